@@ -1,0 +1,41 @@
+// Builds dist/: the WebAssembly kernels, the TypeScript and the web console. A step whose output is current is skipped.
+import { spawnSync } from "node:child_process";
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+
+const STEPS = [
+  {
+    sources: ["dsp/kernels"],
+    output: "dist/dsp/kernels.wasm",
+    command: "assemblyscript/bin/asc.js --config dsp/kernels/asconfig.json",
+  },
+  { command: "typescript/bin/tsc" },
+  {
+    sources: ["src/console"],
+    output: "dist/console/index.html",
+    command: "vite/bin/vite.js build src/console/browser --outDir ../../../dist/console --emptyOutDir --logLevel warn",
+  },
+];
+
+function isCurrent({ sources, output }) {
+  if (
+    sources &&
+    !existsSync(sources[0] === "src/console" ? "src/console/browser/index.html" : "dsp/kernels/asconfig.json")
+  )
+    return true;
+  if (!output || !existsSync(output)) return false;
+  const builtMs = statSync(output).mtimeMs;
+  return sources.every((folder) =>
+    readdirSync(folder, { recursive: true }).every((file) => statSync(join(folder, file)).mtimeMs < builtMs),
+  );
+}
+
+for (const step of STEPS.filter((step) => !isCurrent(step))) {
+  const [tool, ...args] = step.command.split(" ");
+  // Tool output goes to stderr so that `npm pack --json` stays parsable.
+  const { status } = spawnSync(process.execPath, [join("node_modules", tool), ...args], { stdio: ["ignore", 2, 2] });
+  if (status !== 0) process.exitCode = 1;
+}

@@ -1,0 +1,9 @@
+// Makes a fresh clone ready to run: installs the dependencies if they are missing, then builds.
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+// `npm ci` ends by running the build, as the package's prepare script.
+const command = existsSync(`${root}node_modules/typescript`) ? "npm run --silent build" : "npm ci --include=dev";
+process.exitCode = spawnSync(command, { cwd: root, shell: true, stdio: ["ignore", 2, 2] }).status ?? 1;

@@ -1,0 +1,48 @@
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { messageOf, UsageError } from "../common/errors.js";
+import { packagePath } from "../common/package-path.js";
+
+/** Each command lives in the file of its name, which is loaded only when that command is asked for. */
+const COMMANDS: Record<string, string> = {
+  decode: "decode pages from IQ captures or discriminator audio",
+  listen: "decode pages live from a radio",
+  send: "send pages with a HackRF, or write them to a file",
+  analyze: "list the transmissions in a capture and check their health",
+  survey: "measure how busy and how clean channels are",
+  serve: "run a paging station with host protocols and a web console",
+  devices: "list the attached radios",
+};
+
+interface CommandModule {
+  configure(command: Command): void;
+}
+
+async function buildProgram(args: string[]): Promise<Command> {
+  const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
+  const program = new Command("pagewave")
+    .description("A software-defined-radio paging modem for POCSAG and FLEX.")
+    .version(version)
+    .enablePositionalOptions()
+    .exitOverride();
+  const wanted = args[0] === "help" ? args[1] : args[0];
+  for (const [name, summary] of Object.entries(COMMANDS)) {
+    const command = program.command(name).description(summary);
+    if (name === wanted) ((await import(`./${name}.js`)) as CommandModule).configure(command);
+  }
+  return program;
+}
+
+/** Runs the command line. Exit status: 0 done, 1 failed, 2 bad usage. */
+export async function main(args: string[]): Promise<void> {
+  try {
+    await (await buildProgram(args)).parseAsync(args, { from: "user" });
+  } catch (error) {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : 2;
+      return;
+    }
+    console.error(process.env.PAGEWAVE_DEBUG ? error : `pagewave: ${messageOf(error)}`);
+    process.exitCode = error instanceof UsageError ? 2 : 1;
+  }
+}
