@@ -1,0 +1,106 @@
+import type { Mode } from "../codec/modes.js";
+import type { OutgoingPage, Page } from "../codec/page.js";
+
+export type ChannelWidthHz = 25000 | 12500 | 6250;
+export type Priority = "low" | "normal" | "high";
+
+/** A page as a host asks for it. What is left out comes from the station's configuration. */
+export interface PageRequest extends Pick<OutgoingPage, "capcode" | "type" | "text" | "function" | "characterBits"> {
+  mode?: Mode;
+  channelWidthHz?: ChannelWidthHz;
+  priority?: Priority;
+  /** The name of an entry in the channel table. */
+  channel?: string;
+  /** Unix milliseconds before which the page must not go out. */
+  notBefore?: number;
+  /** Transmissions after the first. */
+  repeats?: number;
+}
+
+export type Refusal =
+  /** Out of range or reserved. */
+  | "bad-capcode"
+  /** A character that the page type cannot carry. */
+  | "bad-text"
+  | "too-long"
+  /** A mode, width, channel or hold time that this station cannot give. */
+  | "unsupported"
+  | "duplicate"
+  | "queue-full"
+  /** No transmitter is configured, or the page could not be stored. */
+  | "unavailable";
+
+export type Submission = { accepted: true; ids: number[] } | { accepted: false; refusal: Refusal; message: string };
+
+/** `sent` means radiated in full, for the first time if the page repeats. */
+export type Outcome = "sent" | "expired" | "cancelled" | "failed";
+
+/** What a host can read and change while the station runs. Levels are dBm if the station is calibrated, else dBFS. */
+export interface RadioSettings {
+  /** Must be a configured channel. */
+  txFrequencyHz: number;
+  channelWidthHz: ChannelWidthHz;
+  inverted: boolean;
+  delayUs: number;
+  preambleBits: number;
+  leadInMs: number;
+  leadOutMs: number;
+  /** 0 for no limit. */
+  maxOnAirMs: number;
+  minOffAirMs: number;
+  /** The periodic page goes out only when it has both an interval above 0 and a page. */
+  periodicIntervalMs: number;
+  periodicPage: PageRequest | null;
+  /** 0 when the station has no receiver. */
+  rxFrequencyHz: number;
+  rxEnabled: boolean;
+  /** The modes that the receiver tries. */
+  rxModes: Mode[];
+  /** How the receiver reads POCSAG text; `auto` judges by content. */
+  rxText: "auto" | "alpha" | "numeric" | "8-bit";
+  /** Inclusive. Empty passes every capcode. */
+  rxRanges: { low: number; high: number }[];
+  /** Whether each configured keyword list is in force. */
+  keywordLists: { include: boolean; exclude: boolean; alert: boolean };
+  /** Null when the level does not make the channel busy. */
+  busyThresholdDb: number | null;
+  /** Null when store and forward is off. */
+  forwardDelayMs: number | null;
+  /** 0 when duplicates are not rejected. */
+  duplicateWindowMs: number;
+}
+
+/** All that the host protocols need from a station. Its controls refuse with a PagewaveError. */
+export interface StationPort {
+  /**
+   * Stores all of the pages or none, and resolves only then; it never rejects. `source` is the name of the host.
+   * `onOutcome` is called once for each accepted page, with its index in `pages`.
+   */
+  submit(
+    pages: PageRequest[],
+    source: string,
+    onOutcome?: (outcome: Outcome, index: number) => void,
+  ): Promise<Submission>;
+  /** Withdraws the pages to `capcode`, and their repeats, that `source` submitted and that still wait. Gives the count. */
+  cancelWaiting(capcode: number, source: string): number;
+  /** Received pages that passed the ranges and keywords, damaged ones too. The returned function unsubscribes. */
+  onPage(listener: (page: Page) => void): () => void;
+  /** Handles a page as though the receiver had heard it. */
+  injectReceived(page: Page): void;
+  /** The level on the channel now and that of the last page heard, where known. */
+  levels(): { nowDb?: number; lastPageDb?: number };
+  /** True while a fault stops the transmitter. */
+  transmitterFailed(): boolean;
+  /** Sends a carrier for a limited time, under the same rules as any burst; `off` ends it. */
+  testSignal(kind: "off" | "carrier" | "random", durationMs: number): void;
+  settings(): RadioSettings;
+  /** Applies all of the change or none. It acts at once, and is lost at a restart unless saved. */
+  changeSettings(change: Partial<RadioSettings>): void;
+  /** Keeps the changed radio settings over restarts, and with them `hostSettings`, which only the host reads. */
+  saveSettings(source: string, hostSettings: string): void;
+  savedHostSettings(source: string): string | undefined;
+  /** Returns the radio settings to those of the configuration file, without saving. */
+  restoreDefaults(): void;
+  /** Aborts any burst and returns to the saved settings. Accepted pages stay queued and hosts stay connected. */
+  restart(): void;
+}
