@@ -1,0 +1,70 @@
+import type { Mode, Protocol } from "../../codec/modes.js";
+import type { Page, PageType } from "../../codec/page.js";
+
+/** One site's reception of a page. */
+export interface Sighting {
+  site: string;
+  rssiDbfs?: number;
+  snrDb?: number;
+}
+
+/** A received page as the log keeps it. */
+export interface LogRecord extends Page {
+  time: string;
+  /** It matched an alert keyword. */
+  alert?: boolean;
+  /** Who heard it, in a log that merges sites. */
+  sites?: Sighting[];
+}
+
+export interface LogEntry extends LogRecord {
+  /** Rises with each entry and is never used again. */
+  id: number;
+}
+
+/** Inclusive. */
+export interface CapcodeRange {
+  low: number;
+  high: number;
+}
+
+/** Every condition given must hold. Capcode ranges match the members of a group call too. */
+export interface LogQuery {
+  /** A substring, in any case. */
+  text?: string;
+  /** Pages to these capcodes count as matching `text`. */
+  orCapcodes?: CapcodeRange[];
+  capcodes?: CapcodeRange[];
+  protocol?: Protocol;
+  mode?: Mode;
+  type?: PageType;
+  /** Within 3 kHz. */
+  frequency?: number;
+  complete?: boolean;
+  alert?: boolean;
+  site?: string;
+  /** Inclusive, in Unix milliseconds. */
+  sinceMs?: number;
+  untilMs?: number;
+  beforeId?: number;
+  limit: number;
+}
+
+/** The log of received pages. A write is on disk when it returns, and throws if the disk refuses it. */
+export interface PageLog {
+  /** All in one transaction. */
+  append(records: LogRecord[]): LogEntry[];
+  /** Replaces the entry of the same id, as when another site has a better copy. */
+  replace(entry: LogEntry): void;
+  /** Newest first. */
+  search(query: LogQuery): LogEntry[];
+  /** The entries to `capcode` whose time is within `windowMs` of `timeMs`, oldest first. */
+  near(capcode: number, timeMs: number, windowMs: number): LogEntry[];
+  /** The entries that follow `id`, oldest first. */
+  after(id: number, limit: number): LogEntry[];
+  /** The highest id ever given; 0 in a new log. */
+  lastId(): number;
+  /** How far a named reader has got. It outlasts a restart. */
+  cursor(reader: string): number | undefined;
+  setCursor(reader: string, id: number): void;
+}

@@ -1,0 +1,184 @@
+import type { EventEmitter } from "node:events";
+import type { Mode } from "../codec/modes.js";
+import type { OutgoingPage } from "../codec/page.js";
+import { PagewaveError } from "../common/errors.js";
+import type { ChannelWidthHz, Outcome, PageRequest, Priority, Refusal } from "../hosts/station-port.js";
+import type { ChannelStatus, SignalTrace, StreamInfo } from "../modem/receiver-types.js";
+import type { LogEntry, PageLog } from "./store/log-types.js";
+
+/** A page to send. What is left out comes from the channel it goes out on. */
+export interface JobRequest extends PageRequest, Pick<OutgoingPage, "members"> {
+  /** POCSAG Rapid: a short preamble, and the page in frame 0 whatever its capcode. */
+  rapid?: boolean;
+}
+
+export type JobState = "queued" | "sending" | Outcome;
+
+/** One transmission of an accepted page. Times are ISO 8601, UTC. */
+export interface Job {
+  id: number;
+  state: JobState;
+  page: OutgoingPage;
+  channel: string;
+  channelWidthHz?: ChannelWidthHz;
+  rapid?: boolean;
+  priority: Priority;
+  /** The name of a host, or `console`, `forward` or `periodic`. */
+  origin: string;
+  /** Seconds on air if it were sent alone. */
+  airTime: number;
+  acceptedAt: string;
+  /** It is held until then. */
+  notBefore: string;
+  startedAt?: string;
+  finishedAt?: string;
+  /** Times that it was keyed up. */
+  attempts: number;
+  /** Transmissions that follow this one, each as a job of its own. */
+  repeatsLeft: number;
+  repeatIntervalMs: number;
+  /** The job of the first transmission, if this is a repeat. */
+  repeatOf?: number;
+  /** Why it failed, expired or went back to the queue. */
+  reason?: string;
+}
+
+/** The station did not accept a page, and has kept nothing of it. */
+export class RefusalError extends PagewaveError {
+  override name = "RefusalError";
+
+  constructor(
+    readonly refusal: Refusal,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export const FAULT_IDS = [
+  "transmitter-lost",
+  "receiver-lost",
+  "underrun",
+  "transmit-timeout",
+  "link-fail",
+  "disk-full",
+] as const;
+export type FaultId = (typeof FAULT_IDS)[number];
+export type FaultState = "inactive" | "fleeting" | "active" | "latched";
+
+export interface Fault {
+  id: FaultId;
+  state: FaultState;
+  /** When it entered this state; left out if it has never appeared. */
+  since?: string;
+  detail?: string;
+  /** Times that it has become active since the station started. */
+  count: number;
+  /** Whether nothing is sent while it is active or latched. */
+  inhibitsTransmit: boolean;
+}
+
+export interface FaultEvent {
+  time: string;
+  id: FaultId;
+  state: Exclude<FaultState, "fleeting">;
+  detail?: string;
+}
+
+/** `collecting` waits for more pages or for a held page, `waiting` for a busy channel; `resting` is the off-air time. */
+export type TransmitterState = "idle" | "collecting" | "waiting" | "sending" | "resting" | "inhibited";
+
+export interface ChannelSummary {
+  name: string;
+  frequency: number;
+  widthHz: ChannelWidthHz;
+  /** For pages that name no mode. */
+  mode: Mode;
+  transmit: boolean;
+  receive: boolean;
+  /** Whether pages that name no channel go here. */
+  isDefault: boolean;
+}
+
+/** Since the station started. */
+export interface Counters {
+  accepted: number;
+  refused: number;
+  sent: number;
+  cancelled: number;
+  expired: number;
+  failed: number;
+  bursts: number;
+  airTimeSeconds: number;
+  /** Pages heard that passed the ranges and keywords; `damaged` of them were not complete. */
+  received: number;
+  damaged: number;
+  filtered: number;
+  forwarded: number;
+  duplicates: number;
+  lostSamples: number;
+}
+
+export interface StationStatus {
+  name: string;
+  startedAt: string;
+  /** Left out in a station that only listens. `inhibited` is the operator's switch; a fault shows in `state`. */
+  transmitter?: { device: string; state: TransmitterState; inhibited: boolean };
+  channels: ChannelSummary[];
+  receivers: { name: string; centerHz: number; sampleRateHz: number; ok: boolean }[];
+  hosts: { name: string; protocol: string; address: string; clients: number }[];
+  feeds: { name: string; connected: boolean; pending: number; delivered: number; dropped: number; error?: string }[];
+  sites: { site: string; online: boolean; lastHeard?: string }[];
+  /** Jobs not yet finished, and the most that there may be. */
+  queue: { depth: number; limit: number };
+  counters: Counters;
+}
+
+export interface StationEvents {
+  /** A received page was logged. The same id comes again when another site's copy changes the entry. */
+  page: [entry: LogEntry];
+  /** A job was accepted or changed its state. */
+  job: [job: Job];
+  fault: [fault: Fault];
+  /** The transmitter's state, the inhibit, a receiver or the settings changed: read `status()` again. */
+  status: [];
+  /** The channels of one receiver, about 20 times a second. */
+  channels: [channels: (ChannelStatus & { busy: boolean })[], receiver: string];
+  trace: [trace: SignalTrace];
+  /** Raw samples as they arrive. Copy what you keep. */
+  samples: [bytes: Uint8Array, stream: StreamInfo, receiver: string];
+}
+
+export interface Alias {
+  /** Digits; `_` stands for any digit. */
+  address: string;
+  name: string;
+  agency?: string;
+  color?: string;
+}
+
+/** A running station. */
+export interface Station {
+  readonly events: EventEmitter<StationEvents>;
+  readonly log: PageLog;
+  /** Stores all of the pages or none, and resolves once they are on disk. Rejects with a RefusalError. */
+  submit(requests: JobRequest[], origin: string): Promise<Job[]>;
+  /** Seconds on air for this page alone. Throws the RefusalError that `submit` would give for the page itself. */
+  estimateAirTime(request: JobRequest): number;
+  job(id: number): Job | undefined;
+  /** Up to `limit` unfinished jobs, oldest first, then up to `limit` finished ones, newest first. */
+  jobs(limit: number): Job[];
+  /** Withdraws a queued job and its repeats. False if it is on air, finished or unknown. */
+  cancel(id: number): boolean;
+  /** Keys down at once and keeps the queue. The switch outlasts a restart. */
+  setInhibit(inhibited: boolean): void;
+  faults(): Fault[];
+  /** Newest first. */
+  faultHistory(limit: number): FaultEvent[];
+  /** Clears a latched fault, or all of them. A fault whose cause is still there stays. */
+  clearFault(id?: FaultId): void;
+  aliases(): Alias[];
+  replaceAliases(aliases: Alias[]): void;
+  status(): StationStatus;
+  close(): Promise<void>;
+}
