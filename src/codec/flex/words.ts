@@ -1,0 +1,48 @@
+/** FLEX words are handled as their 21 data bits, with bit 0 first on air and every field least significant bit first. */
+import { encodeWord, reverseBits } from "../bch.js";
+
+export const DATA_BITS = 21;
+export const ALL_ONES = 0x1fffff;
+
+export function field(data: number, firstBit: number, width: number): number {
+  return (data >>> firstBit) & ((1 << width) - 1);
+}
+
+/** The codeword with bit 31 first on air. */
+export function toCodeword(data: number): number {
+  return encodeWord(reverseBits(data) >>> 11);
+}
+
+export function dataOf(codeword: number): number {
+  return reverseBits(codeword) & ALL_ONES;
+}
+
+export function isIdle(data: number): boolean {
+  return data === 0 || data === ALL_ONES;
+}
+
+/** Sets bits 0-3 so that the word's nibbles add up to 15, as information words and vectors need. */
+export function withCheck(data: number): number {
+  let sum = 0;
+  for (let rest = data >>> 4; rest > 0; rest >>>= 4) sum += rest & 15;
+  return (data & ~15) | (~sum & 15);
+}
+
+export function passesCheck(data: number): boolean {
+  return withCheck(data) === data;
+}
+
+/** What the message checksums are made from. */
+export function byteSum(words: number[]): number {
+  return words.reduce((sum, data) => sum + (data & 0xff) + field(data, 8, 8) + (data >>> 16), 0);
+}
+
+/** Cuts values of `fromWidth` bits into values of `toWidth` bits, low bit first. The last is filled with zeros. */
+export function regroup(values: ArrayLike<number>, fromWidth: number, toWidth: number): number[] {
+  const groups = new Array<number>(Math.ceil((values.length * fromWidth) / toWidth)).fill(0);
+  for (let bit = 0; bit < values.length * fromWidth; bit++) {
+    groups[Math.floor(bit / toWidth)] |=
+      field(values[Math.floor(bit / fromWidth)], bit % fromWidth, 1) << (bit % toWidth);
+  }
+  return groups;
+}
