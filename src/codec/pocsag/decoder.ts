@@ -1,0 +1,96 @@
+/** Assembles POCSAG pages from received words, and decides which of them can be promised complete. */
+import type { PocsagMode } from "../modes.js";
+import type { DecodedPage, Page, Reception, TextOptions } from "../page.js";
+import { LOST_WORD_DOUBT, UNCHECKED_PAGE_DOUBT, type ReceivedWord } from "../received-word.js";
+import { alphaCharset } from "./charsets.js";
+import { readMessage, type Message, type Stop } from "./message.js";
+import { IDLE_WORD, isMessageWord, LOST, payloadOf, readAddress, SLOTS_PER_BATCH, SYNC_WORD } from "./words.js";
+
+/** About 2900 characters. POCSAG sets no limit, but a stuck transmitter must not grow memory. */
+const MAX_MESSAGE_WORDS = 1024;
+/** A carrier resting on one tone reads as a valid codeword: all zeros, or all ones with this payload. */
+const DEAD_CARRIER_PAYLOAD = 0xfffff;
+
+interface OpenPage extends Message {
+  reception: Reception;
+  doubt: number;
+  correctedBits: number;
+}
+
+export class PocsagDecoder {
+  private open: OpenPage | undefined;
+  private lastSlot = 0;
+
+  /** Throws a UsageError for an unknown character set. */
+  constructor(
+    private readonly mode: PocsagMode,
+    private readonly text: TextOptions,
+    private readonly emit: (decoded: DecodedPage) => void,
+  ) {
+    alphaCharset(text.charset);
+  }
+
+  /** Takes every word but the sync words, with its slot in the batch (0 to 15). */
+  push(word: ReceivedWord, slot: number, reception: () => Reception): void {
+    const { value, doubt, correctedBits } = word;
+    this.lastSlot = slot;
+    // Noise all but never lands on the idle word, so even a doubtful one is taken as the end of the message.
+    if (value === IDLE_WORD) this.finish("closed", doubt);
+    else if (!(doubt <= LOST_WORD_DOUBT) || value === 0 || value === SYNC_WORD) this.loseWord();
+    else if (isMessageWord(value)) this.append(payloadOf(value), word);
+    else {
+      this.finish("closed", doubt);
+      this.open = { ...readAddress(value, slot), payloads: [], reception: reception(), doubt, correctedBits };
+    }
+  }
+
+  /** The carrier or the sync is gone: reports the page in progress. The decoder can then be used again. */
+  end(): void {
+    this.finish(this.lastSlot === SLOTS_PER_BATCH - 1 ? "batch end" : "broken");
+  }
+
+  private append(payload: number, { doubt, correctedBits }: ReceivedWord): void {
+    if (!this.open) return;
+    this.open.payloads.push(payload);
+    this.open.doubt += doubt;
+    this.open.correctedBits += correctedBits;
+    if (this.open.payloads.length >= MAX_MESSAGE_WORDS) this.finish("broken");
+  }
+
+  /** The word may have been an address. After fill it surely was one, or idle, and what follows is another page. */
+  private loseWord(): void {
+    if (!this.open) return;
+    const isOver = this.open.payloads.at(-1) === LOST || readMessage(this.open, "broken", this.text).ended;
+    if (isOver) this.finish("broken");
+    else this.append(LOST, { value: 0, doubt: 0, correctedBits: 0 });
+  }
+
+  private finish(cause: Stop, closingDoubt = 0): void {
+    const { open } = this;
+    if (!open) return;
+    this.open = undefined;
+
+    const isDebris = (payload: number): boolean =>
+      payload === LOST || (cause !== "closed" && payload === DEAD_CARRIER_PAYLOAD);
+    const payloads = open.payloads.slice(0, open.payloads.findLastIndex((payload) => !isDebris(payload)) + 1);
+    const stop = payloads.length < open.payloads.length ? "broken" : cause;
+    const isSure = open.doubt + closingDoubt < UNCHECKED_PAGE_DOUBT;
+    // A doubtful address with nothing readable after it is what noise looks like.
+    if (payloads.length === 0 && stop !== "closed" && !isSure) return;
+
+    const { type, text, rawText, header, ended } = readMessage({ ...open, payloads }, stop, this.text);
+    const page: Page = {
+      protocol: "POCSAG",
+      mode: this.mode,
+      capcode: open.capcode,
+      function: open.function,
+      type,
+      text,
+      complete: isSure && ended && stop !== "broken" && !payloads.includes(LOST),
+      correctedBits: open.correctedBits,
+      ...header,
+      ...open.reception,
+    };
+    this.emit({ page, rawText });
+  }
+}

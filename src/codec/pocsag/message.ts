@@ -1,0 +1,51 @@
+/** Turns the payloads of one message into text. */
+import type { PageType, TextOptions } from "../page.js";
+import { alphaCharset, NUMERIC } from "./charsets.js";
+import { classifyMessage } from "./classify.js";
+import { judgeEnding, withoutFill } from "./fill.js";
+import { unwrapSkyper, type SkyperHeader } from "./skyper.js";
+import { LOST, unpackCharacters } from "./words.js";
+
+/** What stopped a message: an idle or address word, the signal going at the end of a batch, or anything else. */
+export type Stop = "closed" | "batch end" | "broken";
+
+export interface Message {
+  capcode: number;
+  function: number;
+  /** LOST for a word that could not be read. */
+  payloads: number[];
+}
+
+export interface Reading {
+  type: PageType;
+  text: string;
+  rawText: string;
+  header: SkyperHeader;
+  /** Whether the message is known to end here: it was closed, or its fill shows it. */
+  ended: boolean;
+}
+
+export function readMessage(message: Message, stop: Stop, options: TextOptions): Reading {
+  const { capcode, payloads } = message;
+  if (payloads.length === 0 && stop !== "broken") {
+    return { type: "tone", text: "", rawText: "", header: {}, ended: stop === "closed" };
+  }
+  const { characterBits = 7 } = options;
+  const type =
+    options.typeByCapcode?.find(({ low, high }) => capcode >= low && capcode <= high)?.type ??
+    options.type ??
+    classifyMessage(payloads, message.function, characterBits, stop === "closed");
+  const characters = unpackCharacters(payloads, type === "numeric" ? 4 : characterBits);
+  const ending = stop === "closed" ? "ended" : judgeEnding(characters, type);
+  // Many senders stop at the end of a batch, so there a message is marked as cut only if its last bits show it.
+  const tail = ending === "cut" || (ending === "unknown" && stop === "broken") ? [LOST] : [];
+  const sent = [...characters.codes, ...tail];
+  const content = [...withoutFill(characters.codes, type), ...tail];
+  const ended = ending === "ended";
+  if (type === "numeric") {
+    return { type, text: NUMERIC.decode(content), rawText: NUMERIC.decode(sent), header: {}, ended };
+  }
+  const { codes, header } = options.skyper ? unwrapSkyper(content, capcode) : { codes: content, header: {} };
+  const text = alphaCharset(options.charset, characterBits).decode(codes);
+  return { type, text, rawText: alphaCharset("us", characterBits).decode(sent), header, ended };
+}
