@@ -1,0 +1,18 @@
+import { PagewaveError } from "../src/common/errors.js";
+
+/**
+ * `library`: the driver library is missing. `absent`: no such radio. `permission`, `busy`, `driver`: it is there but
+ * cannot be opened. `setting`: it refused a setting. `lost`: it stopped working. `disk-full`: a file sink has no room.
+ */
+export type RadioFault = "library" | "absent" | "permission" | "busy" | "driver" | "setting" | "lost" | "disk-full";
+
+export class RadioError extends PagewaveError {
+  override name = "RadioError";
+
+  constructor(
+    readonly fault: RadioFault,
+    message: string,
+  ) {
+    super(message);
+  }
+}

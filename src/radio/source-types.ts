@@ -1,0 +1,50 @@
+import type { RadioError } from "../../native-bindings/radio-error.js";
+import type { SourceSpec } from "./device-spec.js";
+
+export interface SourceSettings {
+  device: SourceSpec;
+  centerHz: number;
+  sampleRateHz: number;
+  /** The nearest gain that the radio has is used. By default a fixed, middling one. `auto` is for RTL-SDR only. */
+  gainDb?: number | "auto";
+  /** How fast the radio's crystal runs, in parts per million. */
+  ppm?: number;
+  biasTee?: boolean;
+  /** The RF amplifier of a HackRF. */
+  amplifier?: boolean;
+}
+
+export interface SourceInfo {
+  /** For people: `RTL-SDR 00000001 (R820T tuner)`. */
+  name: string;
+  /** Finds the same radio again after it was unplugged, when its index may have changed. */
+  device: SourceSpec;
+  format: "cu8" | "cs8";
+  sampleRateHz: number;
+  /** The gain really set. */
+  gainDb: number | "auto";
+}
+
+export interface SourceListeners {
+  /** Whole I/Q pairs, which the listener may keep. `ageMs` is how long they have waited since the radio gave them. */
+  samples(bytes: Uint8Array, ageMs: number): void;
+  /** The radio was unplugged, stalled or dropped the link. Nothing follows; `close` must still be called. */
+  lost(error: RadioError): void;
+  /** This many samples were thrown away here because the listener was not keeping up. */
+  dropped?(samples: number): void;
+  /** A HackRF has turned to transmitting. Samples resume by themselves. */
+  paused?(): void;
+  warning?(message: string): void;
+}
+
+/** An open radio that is streaming. No listener is called before the promise that gave it has resolved. */
+export interface SampleSource {
+  readonly info: SourceInfo;
+  /** No samples come between the call and its resolution. All that follow are from the new frequency, and settled. */
+  retune(centerHz: number): Promise<void>;
+  /** Never rejects, and may be called twice. No listener is called afterwards. */
+  close(): Promise<void>;
+}
+
+/** Rejects with a RadioError that names the cure, or a UsageError for settings that such a radio cannot have. */
+export type OpenSource = (settings: SourceSettings, listeners: SourceListeners) => Promise<SampleSource>;

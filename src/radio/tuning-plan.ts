@@ -1,0 +1,113 @@
+// Chooses a centre and a rate that keep every channel clear of the DC spike, the band edges and the mirror images.
+import { UsageError } from "../common/errors.js";
+import { formatHz } from "../common/units.js";
+import type { SourceSpec } from "./device-spec.js";
+import { checkFrequency, checkRate, RADIO_LIMITS } from "./radio-limits.js";
+
+export interface TuningRequest {
+  device: SourceSpec;
+  channelsHz?: number[];
+  /** Kept as given; whichever is left out is chosen. */
+  centerHz?: number;
+  sampleRateHz?: number;
+}
+
+export interface TuningPlan {
+  centerHz: number;
+  sampleRateHz: number;
+  /** About channels that lie badly because of a centre or rate that was given. */
+  warnings: string[];
+}
+
+const HALF_CHANNEL_HZ = 12_500;
+/** More distance than this from DC or an edge gains nothing. */
+const AMPLE_CLEARANCE_HZ = 150_000;
+const CENTER_STEP_HZ = 250;
+const WHOLE_SPAN_RATE_HZ = 2_400_000;
+
+const reachHz = (device: SourceSpec, sampleRateHz: number): number =>
+  RADIO_LIMITS[device.kind].usableOffsetHz(sampleRateHz) - HALF_CHANNEL_HZ;
+
+const distanceHz = (fromHz: number, othersHz: number[]): number =>
+  othersHz.reduce((least, hz) => Math.min(least, Math.abs(hz - fromHz)), Infinity);
+
+const listHz = (channelsHz: number[]): string => channelsHz.map(formatHz).join(", ");
+
+/** `channelsHz` is sorted. Undefined when they are too far apart. */
+function bestCenter(device: SourceSpec, channelsHz: number[], sampleRateHz: number): number | undefined {
+  const [minHz, maxHz] = RADIO_LIMITS[device.kind].tuningRangeHz;
+  const lowHz = channelsHz[channelsHz.length - 1] - reachHz(device, sampleRateHz);
+  const highHz = channelsHz[0] + reachHz(device, sampleRateHz);
+  // Tuned midway between two channels, I/Q imbalance lays the image of each on the other.
+  const midpointsHz = [...new Set(channelsHz.flatMap((a, i) => channelsHz.slice(i + 1).map((b) => (a + b) / 2)))];
+  let best: { centerHz: number; score: number } | undefined;
+  const firstHz = Math.ceil(Math.max(lowHz, minHz) / CENTER_STEP_HZ) * CENTER_STEP_HZ;
+  for (let centerHz = firstHz; centerHz <= Math.min(highHz, maxHz); centerHz += CENTER_STEP_HZ) {
+    const fromDcHz = distanceHz(centerHz, channelsHz);
+    const fromEdgeHz = Math.min(centerHz - lowHz, highHz - centerHz) + 2 * HALF_CHANNEL_HZ;
+    const mirrorFactor = 0.25 + 0.75 * Math.min(1, distanceHz(centerHz, midpointsHz) / HALF_CHANNEL_HZ);
+    const clearanceHz = Math.min(fromDcHz, fromEdgeHz, AMPLE_CLEARANCE_HZ) * mirrorFactor;
+    const score = clearanceHz + (fromDcHz >= HALF_CHANNEL_HZ ? AMPLE_CLEARANCE_HZ : 0);
+    if (!best || score >= best.score) best = { centerHz, score };
+  }
+  return best?.centerHz;
+}
+
+function tooFarApart(device: SourceSpec, channelsHz: number[], sampleRateHz: number): UsageError {
+  const widthHz = 2 * reachHz(device, sampleRateHz) - CENTER_STEP_HZ;
+  const groups = channelsHz.map((lowHz) => channelsHz.filter((hz) => hz >= lowHz && hz <= lowHz + widthHz));
+  const fitting = groups.reduce((most, group) => (group.length > most.length ? group : most));
+  const others = channelsHz.filter((hz) => !fitting.includes(hz));
+  return new UsageError(
+    `${listHz(others)} ${others.length > 1 ? "do" : "does"} not fit in one span with ${listHz(fitting)}: ` +
+      `at a rate of ${sampleRateHz} ${RADIO_LIMITS[device.kind].name} covers channels up to ${formatHz(widthHz)} ` +
+      `apart. Leave ${others.length > 1 ? "them" : "it"} out, or use a second radio`,
+  );
+}
+
+function finishPlan(device: SourceSpec, channelsHz: number[], centerHz: number, sampleRateHz: number): TuningPlan {
+  const lying = (test: (offsetHz: number) => boolean): number[] =>
+    channelsHz.filter((hz) => test(Math.abs(hz - centerHz)));
+  const outside = lying((offsetHz) => offsetHz > sampleRateHz / 2 - HALF_CHANNEL_HZ);
+  if (outside.length > 0) {
+    throw new UsageError(
+      `${listHz(outside)} ${outside.length > 1 ? "do" : "does"} not fit: outside the span of ` +
+        `${formatHz(centerHz)} ± ${formatHz(sampleRateHz / 2)}. Leave out the centre and the rate to have them chosen`,
+    );
+  }
+  const onDc = lying((offsetHz) => offsetHz < HALF_CHANNEL_HZ);
+  const onEdge = lying((offsetHz) => offsetHz > reachHz(device, sampleRateHz));
+  const warnings = [
+    ...onDc.map((hz) => `${formatHz(hz)} lies on the DC spike at the centre, where weak pages are lost`),
+    ...onEdge.map((hz) => `${formatHz(hz)} lies at the edge of the span, where the radio hears less`),
+  ];
+  return { centerHz, sampleRateHz, warnings };
+}
+
+/** Throws a UsageError that names the channels which do not fit. */
+export function planTuning({ device, centerHz, sampleRateHz, channelsHz: wanted = [] }: TuningRequest): TuningPlan {
+  const channelsHz = [...new Set(wanted)].sort((a, b) => a - b);
+  for (const hz of [...channelsHz, ...(centerHz === undefined ? [] : [centerHz])]) checkFrequency(device.kind, hz);
+  if (sampleRateHz !== undefined) checkRate(device.kind, sampleRateHz);
+  const ratesHz = sampleRateHz === undefined ? RADIO_LIMITS[device.kind].goodRatesHz : [sampleRateHz];
+  const widestHz = ratesHz[ratesHz.length - 1];
+
+  if (centerHz !== undefined) {
+    const covers = (rateHz: number): boolean =>
+      channelsHz.length === 0
+        ? rateHz >= WHOLE_SPAN_RATE_HZ
+        : channelsHz.every((hz) => Math.abs(hz - centerHz) <= reachHz(device, rateHz));
+    return finishPlan(device, channelsHz, centerHz, ratesHz.find(covers) ?? widestHz);
+  }
+  if (channelsHz.length === 0) throw new UsageError("name a channel, or a centre to decode the whole span around it");
+
+  let plan: TuningPlan | undefined;
+  for (const rateHz of ratesHz) {
+    const chosenHz = bestCenter(device, channelsHz, rateHz);
+    if (chosenHz === undefined) continue;
+    plan = finishPlan(device, channelsHz, chosenHz, rateHz);
+    if (distanceHz(chosenHz, channelsHz) >= 2 * HALF_CHANNEL_HZ) break;
+  }
+  if (!plan) throw tooFarApart(device, channelsHz, widestHz);
+  return plan;
+}
