@@ -1,0 +1,57 @@
+import type { Job } from "../types.js";
+import type { Database } from "./database.js";
+
+export type NewJob = Omit<Job, "id">;
+
+interface Row {
+  id: number;
+  job: string;
+}
+
+const toJob = ({ id, job }: Row): Job => ({ id, ...(JSON.parse(job) as NewJob) });
+
+/** The queue as it is on disk, and the record of what has been sent. */
+export class JobTable {
+  private readonly statements;
+
+  constructor(database: Database) {
+    this.statements = {
+      insert: database.prepare("INSERT INTO jobs (job) VALUES (?)"),
+      update: database.prepare("UPDATE jobs SET finished_ms = ?, job = ? WHERE id = ?"),
+      byId: database.prepare<[number], Row>("SELECT id, job FROM jobs WHERE id = ?"),
+      unfinished: database.prepare<[], Row>("SELECT id, job FROM jobs WHERE finished_ms IS NULL ORDER BY id"),
+      finished: database.prepare<[number], Row>(
+        "SELECT id, job FROM jobs WHERE finished_ms IS NOT NULL ORDER BY finished_ms DESC, id DESC LIMIT ?",
+      ),
+      prune: database.prepare("DELETE FROM jobs WHERE id IN (SELECT id FROM jobs WHERE finished_ms < ? LIMIT ?)"),
+    };
+  }
+
+  insert(job: NewJob): Job {
+    return { id: Number(this.statements.insert.run(JSON.stringify(job)).lastInsertRowid), ...job };
+  }
+
+  update({ id, ...job }: Job): void {
+    this.statements.update.run(job.finishedAt ? Date.parse(job.finishedAt) : null, JSON.stringify(job), id);
+  }
+
+  get(id: number): Job | undefined {
+    const row = this.statements.byId.get(id);
+    return row && toJob(row);
+  }
+
+  /** Oldest first. */
+  unfinished(): Job[] {
+    return this.statements.unfinished.all().map(toJob);
+  }
+
+  /** Newest first. */
+  finished(limit: number): Job[] {
+    return this.statements.finished.all(limit).map(toJob);
+  }
+
+  /** Removes up to `limit` jobs that finished before `timeMs`, and gives the count. */
+  prune(timeMs: number, limit: number): number {
+    return this.statements.prune.run(timeMs, limit).changes;
+  }
+}
