@@ -1,0 +1,89 @@
+import { powerToDb } from "../../../dsp/spectrum.js";
+import type { Axis } from "./axis.js";
+import type { Html } from "./html.js";
+import { type Box, plot } from "./plot.js";
+import { pngDataUrl } from "./png.js";
+
+const MAX_COLUMNS = 1024;
+const MAX_ROWS = 720;
+const SHADES = 64;
+const LEAST_RANGE_DB = 20;
+const MOST_RANGE_DB = 80;
+/** Brightness rises all the way, so the picture also reads in a black-and-white print. */
+const COLOR_STOPS = [
+  [12, 16, 48],
+  [38, 70, 140],
+  [30, 150, 150],
+  [140, 210, 80],
+  [255, 245, 150],
+];
+
+const PALETTE = Uint8Array.from({ length: 3 * SHADES }, (_, index) => {
+  const position = (Math.floor(index / 3) / SHADES) * (COLOR_STOPS.length - 1);
+  const [below, above] = COLOR_STOPS.slice(Math.floor(position)).map((stop) => stop[index % 3]);
+  return below + (above - below) * (position % 1);
+});
+
+export interface WaterfallView {
+  /** The span of the spectra that were added. */
+  x: Axis;
+  /** The time that they cover. */
+  seconds: number;
+  levelLabel: string;
+  /** Added to every level, as for a calibration. */
+  offsetDb?: number;
+  /** In hertz and seconds. */
+  boxes?: Box[];
+}
+
+/** Collects evenly spaced spectra into a picture of bounded size. Merged cells keep their peak, so no burst is lost. */
+export class Waterfall {
+  private rows: Float32Array[] = [];
+  private spectraPerRow = 1;
+  private spectra = 0;
+
+  /** Takes linear power. Every spectrum must have the same length. */
+  add(power: ArrayLike<number>): void {
+    if (this.spectra === MAX_ROWS * this.spectraPerRow) this.halve();
+    const columns = Math.min(MAX_COLUMNS, power.length);
+    if (this.spectra++ % this.spectraPerRow === 0) this.rows.push(new Float32Array(columns));
+    const row = this.rows[this.rows.length - 1];
+    for (let bin = 0; bin < power.length; bin++) {
+      const column = Math.floor((bin * columns) / power.length);
+      if (power[bin] > row[column]) row[column] = power[bin];
+    }
+  }
+
+  /** Time runs downward. Gives nothing if no spectrum was added. */
+  plot({ x, seconds, levelLabel, offsetDb = 0, boxes }: WaterfallView): Html | undefined {
+    if (this.rows.length === 0) return undefined;
+    const sorted = Float32Array.from(this.rows.flatMap((row) => Array.from(row))).sort();
+    const peakDb = powerToDb(sorted[sorted.length - 1]);
+    const lowDb = Math.max(powerToDb(sorted[Math.floor(sorted.length / 5)]) - 2, peakDb - MOST_RANGE_DB);
+    const highDb = Math.max(peakDb, lowDb + LEAST_RANGE_DB);
+    const shade = (power: number): number =>
+      Math.max(0, Math.round(((powerToDb(power) - lowDb) / (highDb - lowDb)) * (SHADES - 1)));
+    const pixels = this.rows.map((row) => Uint8Array.from(row, shade));
+    const scale = Array.from({ length: SHADES }, (_, index) => Uint8Array.of(SHADES - 1 - index));
+    return plot({
+      title: "Waterfall",
+      x,
+      y: { label: "Time (s)", from: seconds, to: 0 },
+      height: 460,
+      boxes,
+      image: {
+        url: pngDataUrl(pixels, PALETTE),
+        scaleUrl: pngDataUrl(scale, PALETTE),
+        scale: { label: levelLabel, from: lowDb + offsetDb, to: highDb + offsetDb },
+      },
+    });
+  }
+
+  private halve(): void {
+    const { rows } = this;
+    this.rows = Array.from({ length: MAX_ROWS / 2 }, (_, index) =>
+      rows[2 * index].map((power, column) => Math.max(power, rows[2 * index + 1][column])),
+    );
+    this.spectraPerRow *= 2;
+  }
+}
