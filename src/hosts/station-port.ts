@@ -30,7 +30,8 @@ export type Refusal =
   /** No transmitter is configured, or the page could not be stored. */
   | "unavailable";
 
-export type Submission = { accepted: true; ids: number[] } | { accepted: false; refusal: Refusal; message: string };
+export type Refused = { accepted: false; refusal: Refusal; message: string };
+export type Submission = { accepted: true; ids: number[] } | Refused;
 
 /** `sent` means radiated in full, for the first time if the page repeats. */
 export type Outcome = "sent" | "expired" | "cancelled" | "failed";
@@ -58,7 +59,7 @@ export interface RadioSettings {
   rxModes: Mode[];
   /** How the receiver reads POCSAG text; `auto` judges by content. */
   rxText: "auto" | "alpha" | "numeric" | "8-bit";
-  /** Inclusive. Empty passes every capcode. */
+  /** Inclusive. Empty passes every capcode; 0 to 0 is an unused slot. */
   rxRanges: { low: number; high: number }[];
   /** Whether each configured keyword list is in force. */
   keywordLists: { include: boolean; exclude: boolean; alert: boolean };
@@ -81,6 +82,10 @@ export interface StationPort {
     source: string,
     onOutcome?: (outcome: Outcome, index: number) => void,
   ): Promise<Submission>;
+  /** Why `submit` would refuse this page whatever the state of the queue, if it would. */
+  check(page: PageRequest): Refused | undefined;
+  /** The mode of a page that names none. */
+  defaultMode(): Mode;
   /** Withdraws the pages to `capcode`, and their repeats, that `source` submitted and that still wait. Gives the count. */
   cancelWaiting(capcode: number, source: string): number;
   /** Received pages that passed the ranges and keywords, damaged ones too. The returned function unsubscribes. */
