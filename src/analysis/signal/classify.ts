@@ -1,0 +1,125 @@
+/** Names a signal in plain words, from its width, its envelope and the shape of its frequency modulation. */
+import { extractBand, type Samples } from "../../../dsp/band-extractor.js";
+import { PowerSpectrum, spectrumSize } from "../../../dsp/spectrum.js";
+import { discriminate, type Modulation } from "./discriminator.js";
+import { kurtosis, mean, peakIndex, sum } from "./statistics.js";
+import { findSymbolRate, lineSpectrum } from "./symbol-clock.js";
+
+export type SignalClass = "carrier" | "FSK" | "FM voice" | "wideband" | "impulsive" | "unknown";
+
+export interface Classification {
+  signalClass: SignalClass;
+  /** For FSK whose clock shows; good to about a hertz. */
+  symbolRate?: number;
+}
+
+export interface SignalBand {
+  /** The edges of the signal, as offsets within the samples. */
+  lowHz: number;
+  highHz: number;
+  /** Noise power in one hertz. */
+  noiseDensity: number;
+}
+
+export const WIDEBAND_HZ = 30_000;
+const LEAST_SECONDS = 0.02;
+const MARGIN_HZ = 1200;
+const ENVELOPE_BLOCK_SECONDS = 0.02;
+const IMPULSIVE_KURTOSIS = 8;
+const SMOOTHING_REACHES = [0, 1, 2, 4, 8, 16];
+/** Under a sine's 1.5, which only a signal that rests on two levels can reach. */
+const TWO_LEVEL_KURTOSIS = 1.35;
+const KEYED_KURTOSIS = 2.6;
+const TONAL_SHARE = 0.75;
+
+/** Power, and how steady it is: E|s|⁴ / (E|s|²)² is 1 for FM and 2 for noise, once the added noise is taken out. */
+function measureEnvelope(
+  { iq, sampleRateHz }: Samples,
+  noisePower: number,
+): { power: number; peakiness: number; signalPeakiness: number } {
+  const count = iq.length / 2;
+  const blocks = Math.max(1, Math.floor(count / Math.max(200, ENVELOPE_BLOCK_SECONDS * sampleRateHz)));
+  const second = new Float64Array(blocks);
+  const fourth = new Float64Array(blocks);
+  for (let n = 0; n < count; n++) {
+    const power = iq[2 * n] ** 2 + iq[2 * n + 1] ** 2;
+    const block = Math.floor((n * blocks) / count);
+    second[block] += (power * blocks) / count;
+    fourth[block] += (power * power * blocks) / count;
+  }
+  // Block by block, so that fading is not taken for modulation.
+  const cumulant = sum(fourth.map((moment, block) => moment - 2 * second[block] ** 2));
+  return {
+    power: mean(second) - noisePower,
+    peakiness: mean(fourth) / mean(second) ** 2,
+    signalPeakiness: 2 + cumulant / sum(second.map((power) => (power - noisePower) ** 2)),
+  };
+}
+
+/** The power in the strongest spectral line, which may wander from one moment to the next. */
+function linePower({ iq, sampleRateHz }: Samples, noiseDensity: number): number {
+  const size = Math.min(spectrumSize(sampleRateHz, 40), 2 ** Math.floor(Math.log2(iq.length / 2)));
+  const lines: number[] = [];
+  new PowerSpectrum({ sampleRateHz, size, window: "hann" }, (power) => {
+    const peak = peakIndex(power, 2, size - 3);
+    lines.push(sum(power.subarray(peak - 2, peak + 3)) - (5 * noiseDensity * sampleRateHz) / size);
+  }).push(iq);
+  return mean(lines);
+}
+
+/** Test tones repeat exactly, which gives a false clock. */
+function isTonal(track: Float32Array): boolean {
+  const { power, background } = lineSpectrum(track);
+  return sum(power.filter((value, bin) => value > 20 * background[bin])) > TONAL_SHARE * sum(power);
+}
+
+function crossingsPerSample(track: Float32Array): number {
+  const center = mean(track);
+  const margin = 0.5 * mean(track.map((value) => Math.abs(value - center)));
+  let crossings = 0;
+  let side = 1;
+  for (const value of track) {
+    if (side * (value - center) > -margin) continue;
+    side = -side;
+    crossings++;
+  }
+  return crossings / track.length;
+}
+
+/** Whether a demodulated signal steps between levels, and at what rate. */
+export function findKeying(modulation: Modulation): Classification | undefined {
+  const { sampleRateHz } = modulation;
+  const views = SMOOTHING_REACHES.map((reach) => ({ reach, track: modulation.track(reach) }));
+  const shapes = views.map(({ track }) => kurtosis(track));
+  const best = peakIndex(shapes.map((shape) => -shape));
+  const isTwoLevel = shapes[best] < TWO_LEVEL_KURTOSIS;
+  if (!isTwoLevel && (!(shapes[best] < KEYED_KURTOSIS) || isTonal(views[best].track))) return undefined;
+  // No signal changes level more often than once a symbol. This rules out the lines of a repeating idle word.
+  const leastRate = 0.8 * crossingsPerSample(views[best].track) * sampleRateHz;
+  for (const { reach, track } of views) {
+    const symbolRate = findSymbolRate(track, reach, sampleRateHz, isTwoLevel ? leastRate : leastRate / 2);
+    if (symbolRate !== undefined) return { signalClass: "FSK", symbolRate };
+  }
+  return isTwoLevel ? { signalClass: "FSK" } : undefined;
+}
+
+/** Give it 0.2 s or more of samples, at any rate, from while the signal is on. Speech needs longer, for its pauses. */
+export function classifySignal(samples: Samples, { lowHz, highHz, noiseDensity }: SignalBand): Classification {
+  const isBrief = samples.iq.length / 2 < LEAST_SECONDS * samples.sampleRateHz;
+  const halfWidthHz = (highHz - lowHz) / 2 + MARGIN_HZ;
+  const band = extractBand(samples, (lowHz + highHz) / 2, halfWidthHz, Math.max(8000, 4 * halfWidthHz));
+  const noisePower = noiseDensity * Math.min(band.sampleRateHz, 2 * halfWidthHz + 0.023 * band.sampleRateHz);
+  const { power, peakiness, signalPeakiness } = measureEnvelope(band, noisePower);
+  if (isBrief || peakiness > IMPULSIVE_KURTOSIS) return { signalClass: "impulsive" };
+  if (highHz - lowHz > WIDEBAND_HZ) return { signalClass: "wideband" };
+  if (!(power > 0)) return { signalClass: "unknown" };
+
+  // The allowances grow with the noise, whose level is known only to a few per cent.
+  const noiseShare = noisePower / power;
+  const isSteady = signalPeakiness < 1.12 + Math.min(0.5, 0.3 * noiseShare);
+  const keying = isSteady ? findKeying(discriminate(band)) : undefined;
+  if (keying) return keying;
+  if (linePower(band, noiseDensity) / power > Math.max(0.7, 0.95 - 0.15 * noiseShare))
+    return { signalClass: "carrier" };
+  return { signalClass: isSteady && noiseShare < 1 ? "FM voice" : "unknown" };
+}
