@@ -4,6 +4,8 @@ import { UsageError } from "../common/errors.js";
 export interface RtlSdrSpec {
   kind: "rtlsdr";
   id?: string;
+  /** Known once the stick has been opened; it then stands in for `id`. */
+  serial?: string;
 }
 
 /** `serial` may be only the ending of the serial number. */

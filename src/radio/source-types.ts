@@ -32,8 +32,9 @@ export interface SourceListeners {
   lost(error: RadioError): void;
   /** This many samples were thrown away here because the listener was not keeping up. */
   dropped?(samples: number): void;
-  /** A HackRF has turned to transmitting. Samples resume by themselves. */
+  /** A HackRF has turned to transmitting, and back. */
   paused?(): void;
+  resumed?(): void;
   warning?(message: string): void;
 }
 

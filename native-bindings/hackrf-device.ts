@@ -1,0 +1,116 @@
+// An open HackRF, which either receives or transmits. Calls must not overlap; the radio process runs them in turn.
+import koffi from "koffi";
+import { type AttachedRadio, deliverSettled, type StreamListeners } from "./device-types.js";
+import { type BurstFeed, HackRfBurst, type RadiatedBurst } from "./hackrf-burst.js";
+import { checkHackRf, openBoard, type OpenBoard } from "./hackrf-open.js";
+import { BLOCK_CALLBACK, type LibHackRf, TRANSFER } from "./libhackrf.js";
+import { type Pointer, viewBytes } from "./library.js";
+import { RadioError } from "./radio-error.js";
+
+export interface HackRfSettings {
+  /** Already corrected for the crystal's error: the library has no call for that. */
+  tunedHz: number;
+  sampleRateHz: number;
+  filterHz: number;
+  /** When receiving, the sum of the two gain stages. */
+  gainDb: number;
+  amplifier: boolean;
+  biasTee: boolean;
+}
+
+const STREAMING = 1;
+const STREAM_CHECK_MS = 250;
+
+export class HackRfDevice {
+  private receiving?: { callback: Pointer; timer: NodeJS.Timeout; isStopped: boolean };
+  private hasStreamed = false;
+  private open?: OpenBoard;
+
+  private constructor(
+    private readonly library: LibHackRf,
+    readonly board: AttachedRadio,
+  ) {}
+
+  static async open(library: LibHackRf, wanted: { serial?: string; index?: number }): Promise<HackRfDevice> {
+    const open = await openBoard(library, wanted);
+    return Object.assign(new HackRfDevice(library, open.board), { open });
+  }
+
+  private get handle(): Pointer {
+    if (!this.open) throw new RadioError("lost", "the HackRF was unplugged, or its USB link failed");
+    return this.open.handle;
+  }
+
+  async startReceiving(settings: HackRfSettings, listeners: StreamListeners): Promise<void> {
+    const { library, handle } = this;
+    await this.stopReceiving();
+    await this.configure(settings);
+    const lnaDb = Math.min(40, 8 * Math.floor((0.6 * settings.gainDb) / 8));
+    this.check(await library.setLnaGain(handle, lnaDb), "set its gain");
+    this.check(await library.setVgaGain(handle, settings.gainDb - lnaDb), "set its gain");
+
+    const deliver = deliverSettled(settings.sampleRateHz, listeners);
+    const callback = koffi.register((transfer: Pointer) => {
+      const { buffer, validLength } = koffi.decode(transfer, TRANSFER) as { buffer: Pointer; validLength: number };
+      if (!receiving.isStopped) deliver(viewBytes(buffer, validLength & ~1));
+      return 0;
+    }, BLOCK_CALLBACK);
+    let isStarted = false;
+    const timer = setInterval(() => {
+      if (!isStarted || library.isStreaming.now(handle) === STREAMING) return;
+      clearInterval(timer);
+      listeners.lost(new RadioError("lost", "the HackRF was unplugged, or its USB link failed"));
+    }, STREAM_CHECK_MS);
+    const receiving = (this.receiving = { callback, timer, isStopped: false });
+    this.hasStreamed = true;
+    this.check(await library.startRx(handle, callback, null), "start receiving");
+    isStarted = true;
+  }
+
+  async stopReceiving(): Promise<void> {
+    const { receiving } = this;
+    if (!receiving) return;
+    this.receiving = undefined;
+    receiving.isStopped = true;
+    clearInterval(receiving.timer);
+    // Where stopping failed, a transfer may still come: the callback has to outlive it.
+    if ((await this.library.stopRx(this.handle)) === 0) koffi.unregister(receiving.callback);
+  }
+
+  /** Resolves once the whole burst is on the air. However it ends, the radio has been told to unkey. */
+  async transmit(settings: HackRfSettings, feed: BurstFeed): Promise<RadiatedBurst> {
+    await this.stopReceiving();
+    // Releases without a flush start by sending whatever their buffers last held; only opening clears them.
+    if (!this.library.enableTxFlush && this.hasStreamed) await this.reopen();
+    await this.configure(settings);
+    this.check(await this.library.setTxVgaGain(this.handle, settings.gainDb), "set its gain");
+    this.hasStreamed = true;
+    return new HackRfBurst(this.library, this.handle, settings.sampleRateHz, feed).radiate();
+  }
+
+  async close(): Promise<void> {
+    await this.stopReceiving();
+    if (this.open) await this.library.close(this.handle);
+    this.open = undefined;
+    await this.library.exit();
+  }
+
+  private async reopen(): Promise<void> {
+    await this.close();
+    this.open = await openBoard(this.library, { serial: this.board.serial?.toLowerCase() });
+  }
+
+  /** Everything, every time: setting the rate resets the filter, and going idle clears the amplifier and bias tee. */
+  private async configure(settings: HackRfSettings): Promise<void> {
+    const { library, handle } = this;
+    this.check(await library.setSampleRate(handle, settings.sampleRateHz), "set its sample rate");
+    this.check(await library.setFilter(handle, settings.filterHz), "set its filter");
+    this.check(await library.setFreq(handle, Math.round(settings.tunedHz)), "tune");
+    this.check(await library.setAmpEnable(handle, Number(settings.amplifier)), "switch its amplifier");
+    if (settings.biasTee) this.check(await library.setAntennaEnable(handle, 1), "switch on its bias tee");
+  }
+
+  private check(code: number, what: string): void {
+    checkHackRf(this.library, code, what);
+  }
+}

@@ -1,0 +1,38 @@
+// The options that choose and set up a radio for receiving.
+import type { Command } from "commander";
+import { UsageError } from "../../common/errors.js";
+import { parseSourceSpec } from "../../radio/device-spec.js";
+import type { SourceSettings } from "../../radio/source-types.js";
+
+export interface RadioFlags {
+  device?: string;
+  gain?: string;
+  ppm?: string;
+  biasTee?: boolean;
+  amp?: boolean;
+}
+
+export function addRadioOptions(command: Command): void {
+  command
+    .option("--device <radio>", "rtlsdr[:INDEX|SERIAL], hackrf[:SERIAL] or rtl_tcp://HOST:PORT (default: rtlsdr)")
+    .option("--gain <dB>", "receive gain, or auto on an RTL-SDR (default: 33.8 on an RTL-SDR, 48 on a HackRF)")
+    .option("--ppm <error>", "how fast the radio's crystal runs, in parts per million")
+    .option("--bias-tee", "feed power to the antenna socket")
+    .option("--amp", "switch on the RF amplifier of a HackRF");
+}
+
+export function parseDecimal(text: string, what: string): number {
+  if (/^[+-]?(\d+\.?\d*|\.\d+)$/.test(text.trim())) return Number(text);
+  throw new UsageError(`${what} must be a number; got "${text}"`);
+}
+
+export function radioSettings(flags: RadioFlags): Omit<SourceSettings, "centerHz" | "sampleRateHz"> {
+  const { device = "rtlsdr", gain, ppm } = flags;
+  return {
+    device: parseSourceSpec(device),
+    gainDb: gain === undefined || gain === "auto" ? gain : parseDecimal(gain, "--gain"),
+    ppm: ppm === undefined ? undefined : parseDecimal(ppm, "--ppm"),
+    biasTee: flags.biasTee,
+    amplifier: flags.amp,
+  };
+}

@@ -1,0 +1,99 @@
+// Opens any kind of source, and gives all of them the same manners: a stall watchdog and a strict order of events.
+import { RadioError } from "../../native-bindings/radio-error.js";
+import { openHackRfSource } from "./hackrf-source.js";
+import { checkFrequency, checkSourceSettings } from "./radio-limits.js";
+import { openRtlTcpSource } from "./rtl-tcp-source.js";
+import { openRtlSdrSource } from "./rtlsdr-source.js";
+import type { SampleSource, SourceListeners, SourceSettings } from "./source-types.js";
+
+const STALL_SECONDS = 3;
+/** Counting ticks, not time, keeps a pause of this process from being blamed on the radio. */
+const TICK_MS = 250;
+
+function openKind(
+  settings: SourceSettings,
+  listeners: SourceListeners,
+  hasFailed: () => boolean,
+): Promise<SampleSource> {
+  const { device } = settings;
+  if (device.kind === "rtlsdr") return openRtlSdrSource(device, settings, listeners);
+  if (device.kind === "rtl_tcp") return openRtlTcpSource(device, settings, listeners);
+  return openHackRfSource(device, settings, listeners, hasFailed);
+}
+
+/** Rejects with a RadioError that names the cure, or a UsageError for settings that such a radio cannot have. */
+export async function openSource(settings: SourceSettings, listeners: SourceListeners): Promise<SampleSource> {
+  checkSourceSettings(settings);
+  /** Events wait here until the caller has seen its promise resolve. */
+  let held: (() => void)[] | undefined = [];
+  let failure: RadioError | undefined;
+  let closing: Promise<void> | undefined;
+  let failRetune: ((error: RadioError) => void) | undefined;
+  let quietTicks = 0;
+  let isPaused = false;
+  /** Counts retunes, so that samples held from before one are not passed on after it. */
+  let tuning = 0;
+
+  const emit = (event: () => void): void => {
+    if (held) held.push(event);
+    else if (!closing) event();
+  };
+  const release = (): void => {
+    const events = held;
+    held = undefined;
+    events?.forEach(emit);
+  };
+  const lost = (error: RadioError): void => {
+    if (failure) return;
+    failure = error;
+    failRetune?.(error);
+    emit(() => listeners.lost(error));
+  };
+  const inner: SourceListeners = {
+    samples(bytes, ageMs) {
+      quietTicks = 0;
+      if (failure || failRetune) return;
+      const [takenMs, takenTuning] = [performance.now() - ageMs, tuning];
+      emit(() => takenTuning === tuning && listeners.samples(bytes, performance.now() - takenMs));
+    },
+    lost,
+    dropped: (samples) => emit(() => listeners.dropped?.(samples)),
+    paused() {
+      isPaused = true;
+      emit(() => listeners.paused?.());
+    },
+    resumed() {
+      isPaused = false;
+      emit(() => listeners.resumed?.());
+    },
+    warning: (message) => emit(() => listeners.warning?.(message)),
+  };
+
+  const source = await openKind(settings, inner, () => failure !== undefined);
+  setImmediate(release);
+  const watchdog = setInterval(() => {
+    // A retune over rtl_tcp waits for samples that are then thrown away, so it is given longer.
+    if (isPaused || ++quietTicks * TICK_MS < 1000 * STALL_SECONDS * (failRetune ? 4 : 1)) return;
+    lost(new RadioError("lost", `${source.info.name} stalled: no samples for ${STALL_SECONDS} s`));
+  }, TICK_MS).unref();
+
+  return {
+    info: source.info,
+    async retune(centerHz) {
+      checkFrequency(settings.device.kind, centerHz);
+      const interruption = new Promise<never>((_, reject) => (failRetune = reject));
+      tuning++;
+      try {
+        if (failure) throw failure;
+        await Promise.race([source.retune(centerHz), interruption]);
+      } finally {
+        failRetune = undefined;
+        quietTicks = 0;
+      }
+    },
+    close() {
+      clearInterval(watchdog);
+      return (closing ??= source.close());
+    },
+  };
+}

@@ -1,0 +1,45 @@
+import type { Burst } from "../modem/transmitter.js";
+import type { SinkSpec } from "./device-spec.js";
+
+export interface SinkSettings {
+  device: SinkSpec;
+  /** By default 4 MS/s for a HackRF and 48 kS/s for a file. */
+  sampleRateHz?: number;
+  /** The rest are for a HackRF. By default the gain is the lowest, 0 of 47 dB, and the amplifier is off. */
+  gainDb?: number;
+  amplifier?: boolean;
+  biasTee?: boolean;
+  /** How fast the radio's crystal runs, in parts per million. */
+  ppm?: number;
+}
+
+export interface TransmitOptions {
+  frequencyHz: number;
+  /** Unix time at which the first sample should leave. If that has passed, the burst goes at once. */
+  startAtMs?: number;
+  /** Unkeys at once; `transmit` then rejects with the signal's reason. */
+  signal?: AbortSignal;
+  keyed?(): void;
+  /** Several times a second: how far into the burst is surely on the air, with no gap so far. */
+  progress?(radiatedSeconds: number): void;
+}
+
+export interface BurstReport {
+  /** Unix times of the first sample and of unkeying. */
+  startedAtMs: number;
+  endedAtMs: number;
+  /** Gaps in the signal because samples came too late. With any, pagers may have missed pages. */
+  underruns: number;
+}
+
+/** A transmitter. It opens its radio when it needs to, and so again after a loss. */
+export interface BurstSink {
+  /** How long before `startAtMs` to call `transmit`. */
+  readonly leadMs: number;
+  /** Finds out now whether the radio is there, without keying it. */
+  open(): Promise<void>;
+  /** One burst at a time. Resolves once all of it is radiated and the radio is unkeyed; rejects with a RadioError. */
+  transmit(burst: Burst, options: TransmitOptions): Promise<BurstReport>;
+  /** Cuts off any burst. Never rejects. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,72 @@
+import type { Clock } from "../common/clock.js";
+import type { OpenSource, SampleSource, SourceInfo, SourceListeners, SourceSettings } from "./source-types.js";
+
+export type RadioChange = { type: "up"; info: SourceInfo } | { type: "down"; error: Error; retryInMs: number };
+
+export interface SupervisedListeners extends Omit<SourceListeners, "lost"> {
+  /** `down` comes for the loss, and again for each attempt that fails. */
+  change(change: RadioChange): void;
+}
+
+const FIRST_RETRY_MS = 500;
+const LONGEST_RETRY_MS = 15_000;
+/** A radio that opens and fails again at once must not reset the back-off. */
+const HEALTHY_AFTER_MS = 10_000;
+
+/** Keeps a source open until it is stopped: after any failure it closes, waits and opens the same radio again. */
+export class SupervisedSource {
+  /** The outcome of the first attempt. */
+  readonly ready: Promise<SourceInfo>;
+  private source?: SampleSource;
+  private work: Promise<unknown>;
+  private cancelRetry?: () => void;
+  private retryInMs = FIRST_RETRY_MS;
+  private isStopped = false;
+
+  constructor(
+    private settings: SourceSettings,
+    private readonly listeners: SupervisedListeners,
+    private readonly open: OpenSource,
+    private readonly clock: Clock,
+  ) {
+    this.ready = this.attempt();
+    this.work = this.ready.catch(() => {});
+  }
+
+  async stop(): Promise<void> {
+    this.isStopped = true;
+    this.cancelRetry?.();
+    await this.work;
+    await this.source?.close();
+  }
+
+  private async attempt(): Promise<SourceInfo> {
+    const startMs = this.clock.monotonicMs();
+    const lost = (error: Error): void => {
+      if (this.clock.monotonicMs() - startMs >= HEALTHY_AFTER_MS) this.retryInMs = FIRST_RETRY_MS;
+      this.work = this.source?.close() ?? this.work;
+      this.source = undefined;
+      this.retryLater(error);
+    };
+    try {
+      this.source = await this.open(this.settings, { ...this.listeners, lost });
+    } catch (error) {
+      this.retryLater(error as Error);
+      throw error;
+    }
+    const { info } = this.source;
+    this.settings = { ...this.settings, device: info.device };
+    if (!this.isStopped) this.listeners.change({ type: "up", info });
+    return info;
+  }
+
+  private retryLater(error: Error): void {
+    if (this.isStopped) return;
+    const { retryInMs } = this;
+    this.retryInMs = Math.min(2 * retryInMs, LONGEST_RETRY_MS);
+    this.cancelRetry = this.clock.after(retryInMs, () => {
+      this.work = this.work.then(() => (this.isStopped ? undefined : this.attempt())).catch(() => {});
+    });
+    this.listeners.change({ type: "down", error, retryInMs });
+  }
+}
