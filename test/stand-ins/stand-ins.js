@@ -1,0 +1,96 @@
+// Compiles the stand-in radio libraries when they are first needed, and sets the scene for them. Benchmarks use it too.
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { findProgram, lacks } from "../support/requirements.js";
+
+const SOURCES = fileURLToPath(new URL(".", import.meta.url));
+const CACHE = fileURLToPath(new URL("../../node_modules/.cache/pagewave-stand-ins", import.meta.url));
+const FLAGS = "-shared -fPIC -O2 -fcx-limited-range -D_GNU_SOURCE -Wall -Werror -pthread -lm -ldl".split(" ");
+const HACKRF_FILES = ["hackrf.c", "hackrf-stream.c", "world.c"];
+const LIBRARIES = {
+  "librtlsdr.so.0": ["rtlsdr.c", "lockstep.c", "world.c"],
+  "libhackrf.so.0": HACKRF_FILES,
+  "libhackrf-2021.so": [...HACKRF_FILES, "-DRELEASE_2021"],
+};
+
+export const lacksStandIns = () =>
+  lacks(
+    "a C compiler with the headers of librtlsdr-dev and libhackrf-dev",
+    findProgram("cc") !== undefined &&
+      ["rtl-sdr.h", "libhackrf/hackrf.h"].every((h) => existsSync(`/usr/include/${h}`)),
+  );
+
+/** Returns the folder that holds the libraries. */
+function compile() {
+  const hash = createHash("sha256");
+  for (const file of readdirSync(SOURCES).sort()) hash.update(readFileSync(join(SOURCES, file)));
+  const folder = join(CACHE, hash.digest("hex").slice(0, 16));
+  mkdirSync(folder, { recursive: true });
+  for (const [name, inputs] of Object.entries(LIBRARIES)) {
+    if (existsSync(join(folder, name))) continue;
+    // Test files run side by side: none may load a library that another is still writing.
+    const draft = join(folder, `${name}.${process.pid}`);
+    execFileSync("cc", [...inputs, ...FLAGS, "-o", draft], { cwd: SOURCES });
+    renameSync(draft, join(folder, name));
+  }
+  return folder;
+}
+
+/**
+ * Attaches stand-in radios that keep their state in the empty `folder`. Give `env` to pagewave, or to Debian's own
+ * rtl_fm, rtl_tcp, rtl_sdr and hackrf_transfer.
+ *
+ * `emitters` is what the radios hear, in real time and wherever they are tuned. Each is a carrier,
+ * `{frequencyHz, levelDbfs}`, or with `path` and `sampleRateHz` a cf32 file centred on that frequency, scaled by
+ * `levelDbfs`. It begins `startSeconds` after a process takes its first sample, and again every `periodSeconds`.
+ *
+ * With `file`, the RTL-SDR instead plays those cu8 bytes into rtl_fm as fast as it takes them, and then ends it.
+ * `ppm` is the error of the crystals; `noiseDbfs` is the noise in the whole span; `dc` is the offset of I and Q.
+ */
+export function attachRadios(folder, options = {}) {
+  const { emitters = [], sticks = ["00000001"], ppm = 0, noiseDbfs = -35, dc = 0.01, file, oldHackRf } = options;
+  const libraries = compile();
+  const at = (name) => join(folder, name);
+  const lines = emitters.map(({ frequencyHz, levelDbfs = -20, sampleRateHz = 0, ...emitter }) => {
+    const { startSeconds = 0, periodSeconds = 0, path = at("carrier") } = emitter;
+    return [frequencyHz, 10 ** (levelDbfs / 20), sampleRateHz, startSeconds, periodSeconds, path].join(" ");
+  });
+  writeFileSync(at("emitters"), lines.join("\n"));
+
+  const radios = {
+    env: {
+      LD_LIBRARY_PATH: libraries,
+      PAGEWAVE_LIBRTLSDR: join(libraries, "librtlsdr.so.0"),
+      PAGEWAVE_LIBHACKRF: join(libraries, oldHackRf ? "libhackrf-2021.so" : "libhackrf.so.0"),
+      STAND_IN_FOLDER: folder,
+      STAND_IN_PPM: String(ppm),
+      STAND_IN_NOISE_DBFS: String(noiseDbfs),
+      STAND_IN_DC: String(dc),
+      ...(file && { STAND_IN_FILE: file }),
+    },
+    /** All that the HackRF has sent, at its own rate and around its own tuned frequency. */
+    radiatedPath: at("radiated.cs8"),
+    isKeyed: () => existsSync(at("keyed")),
+    /** The serial numbers of the RTL-SDRs, in the order of their indexes. */
+    setSticks: (serials) => writeFileSync(at("sticks"), serials.join("\n")),
+    /**
+     * Both: unplugged, stalled, no-permission, busy. HackRF: old-firmware, no-flush.
+     * RTL-SDR: kernel-driver, detach-fails, no-tuner, no-lock, blog-v4, usb-memory, overrunning, slow-start.
+     */
+    setFault: (name) => writeFileSync(at(name), ""),
+    clearFault: (name) => rmSync(at(name)),
+    /** The calls so far, or those of one name, as `{pid, name, value}`. Breaking a library's rules is a `misuse`. */
+    calls(wanted) {
+      const text = existsSync(at("calls")) ? readFileSync(at("calls"), "utf8") : "";
+      return [...text.matchAll(/^(\d+) (\S+) ?(.*)\n/gm)]
+        .map(([, pid, name, value]) => ({ pid: Number(pid), name, value }))
+        .filter(({ name }) => wanted === undefined || name === wanted);
+    },
+    values: (name) => radios.calls(name).map(({ value }) => value),
+  };
+  radios.setSticks(sticks);
+  return radios;
+}
