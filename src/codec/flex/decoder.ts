@@ -1,0 +1,171 @@
+import { systemClock, type Clock } from "../../common/clock.js";
+import type { FlexMode } from "../modes.js";
+import type { DecodedPage, NetworkTime, Reception } from "../page.js";
+import type { ReceivedWord } from "../received-word.js";
+import { groupSlotOf } from "./address.js";
+import { decodedPage, type Envelope } from "./envelope.js";
+import { FragmentJoiner } from "./fragment-joiner.js";
+import { FIRST_ORDER } from "./fragment.js";
+import { FRAME_SECONDS, frameAfter, FRAMES_PER_CYCLE, phasesOf, type FrameNumber } from "./frame-layout.js";
+import { GroupCalls, type Membership } from "./group-calls.js";
+import { readNetworkTime } from "./network-time.js";
+import { PhaseReader, type Entry } from "./phase-reader.js";
+import { LOST_CHARACTER } from "./words.js";
+
+/** How far off the frame grid, in frames, a frame may start and still be numbered by counting. */
+const GRID_TOLERANCE = 0.02;
+
+export interface FrameStart {
+  mode: FlexMode;
+  /** Absent, like `frame`, if the frame information word was lost. */
+  cycle?: number;
+  frame?: number;
+  /** Called when the frame begins, for its position, and again for each page. */
+  reception: () => Reception;
+}
+
+interface Frame extends Pick<FrameStart, "mode" | "reception"> {
+  number?: FrameNumber;
+  readers: PhaseReader[];
+  blocks: number;
+  /** Entries for temporary addresses, held until every phase has said who the members are. */
+  groupEntries: Map<number, Entry[]>;
+}
+
+/** What the copies of one group message in several phases have in common. */
+function identity({ content }: Entry): string {
+  return content.kind === "fragment" ? content.words.join() : JSON.stringify(content);
+}
+
+/** Turns the words of one channel's FLEX frames into pages, each as soon as its last word is in. */
+export class FlexDecoder {
+  private readonly joiner: FragmentJoiner;
+  private groups = new GroupCalls();
+  private frame?: Frame;
+  private lastNumbered?: { number: FrameNumber; positionSeconds: number };
+
+  /** The clock only settles which 32 years an announced date lies in, when the input has no time of its own. */
+  constructor(
+    private readonly emit: (decoded: DecodedPage) => void,
+    private readonly emitTime?: (time: NetworkTime) => void,
+    private readonly clock: Pick<Clock, "now"> = systemClock,
+  ) {
+    this.joiner = new FragmentJoiner(emit);
+  }
+
+  /** Whether it holds fragments or group members for a later frame. */
+  get waiting(): boolean {
+    return this.joiner.waiting || this.groups.waiting;
+  }
+
+  beginFrame({ mode, cycle, frame, reception }: FrameStart): void {
+    this.endFrame();
+    const positionSeconds = reception().position;
+    const number = cycle === undefined || frame === undefined ? this.countTo(positionSeconds) : { cycle, frame };
+    if (number) this.lastNumbered = { number, positionSeconds };
+    this.joiner.advance(positionSeconds);
+    this.groups.beginFrame(number?.frame, positionSeconds);
+    const readers = phasesOf(mode).map((phase) => new PhaseReader(phase));
+    this.frame = { mode, reception, number, readers, blocks: 0, groupEntries: new Map() };
+  }
+
+  /** Eight words for each phase of `phasesOf(mode)`. A word is asked for once at most, and perhaps blocks later. */
+  pushBlock(phases: (() => ReceivedWord)[][]): void {
+    const { frame } = this;
+    if (!frame) return;
+    const entries = frame.readers.flatMap((reader, index) => reader.push(phases[index]));
+    if (frame.blocks++ === 0) this.reportTime(frame);
+    this.take(frame, entries);
+  }
+
+  /** Pages that the frame did not get to finish are reported as incomplete. */
+  endFrame(): void {
+    const { frame } = this;
+    this.frame = undefined;
+    if (frame)
+      this.take(
+        frame,
+        frame.readers.flatMap((reader) => reader.end()),
+      );
+  }
+
+  /** Gives up on fragments and group messages that are overdue. */
+  advance(positionSeconds: number): void {
+    this.joiner.advance(positionSeconds);
+    this.groups.advance(positionSeconds);
+  }
+
+  end(): void {
+    this.endFrame();
+    this.joiner.advance(Infinity);
+    this.groups = new GroupCalls();
+    this.lastNumbered = undefined;
+  }
+
+  private countTo(positionSeconds: number): FrameNumber | undefined {
+    if (!this.lastNumbered) return undefined;
+    const elapsed = (positionSeconds - this.lastNumbered.positionSeconds) / FRAME_SECONDS;
+    const frames = Math.round(elapsed);
+    const onGrid = frames > 0 && frames <= FRAMES_PER_CYCLE && Math.abs(elapsed - frames) < GRID_TOLERANCE;
+    return onGrid ? frameAfter(this.lastNumbered.number, frames) : undefined;
+  }
+
+  private reportTime(frame: Frame): void {
+    if (!this.emitTime) return;
+    const words = frame.readers.flatMap((reader) => reader.informationWords());
+    if (words.length === 0) return;
+    const reception = frame.reception();
+    const time = readNetworkTime(words, new Date(reception.time ?? this.clock.now()).getUTCFullYear());
+    if (time) this.emitTime({ ...time, ...reception });
+  }
+
+  private take(frame: Frame, entries: Entry[]): void {
+    const { groupEntries } = frame;
+    for (const entry of entries) this.groups.note(entry);
+    for (const entry of entries) {
+      const { capcode } = entry;
+      if (capcode === undefined) continue;
+      if (groupSlotOf(capcode) === undefined) this.deliver(frame, capcode, entry);
+      else groupEntries.set(capcode, [...(groupEntries.get(capcode) ?? []), entry]);
+      if (entries.findLast((other) => other.capcode === capcode) === entry) this.releaseGroup(frame, capcode);
+    }
+    for (const capcode of groupEntries.keys()) this.releaseGroup(frame, capcode);
+  }
+
+  /** A group whose members listen to different phases is sent its message in each: those copies are one page. */
+  private releaseGroup(frame: Frame, capcode: number): void {
+    const [entries, slot] = [frame.groupEntries.get(capcode), groupSlotOf(capcode)];
+    if (!entries || slot === undefined || frame.readers.some((reader) => reader.mayStillConcern(capcode))) return;
+    frame.groupEntries.delete(capcode);
+    const sound = entries.filter((entry) => entry.content.trusted);
+    const copies = sound.length > 0 ? sound : entries.slice(0, 1);
+    for (const entry of copies) {
+      const others = copies.filter((other) => identity(other) !== identity(entry));
+      if (copies.find((copy) => !others.includes(copy)) !== entry) continue;
+      const { content } = entry;
+      const continues = content.kind === "fragment" && (content.header?.order ?? FIRST_ORDER) !== FIRST_ORDER;
+      const otherPhases = others.map(({ phase }) => phase).filter((phase) => phase !== entry.phase);
+      this.deliver(frame, capcode, entry, continues ? undefined : this.groups.claim(slot, otherPhases));
+    }
+  }
+
+  private deliver(frame: Frame, capcode: number, entry: Entry, membership?: Membership): void {
+    const { content, correctedBits, phase } = entry;
+    if (content.kind === "assignment" || content.kind === "control") return;
+    const envelope: Envelope = {
+      protocol: "FLEX",
+      mode: frame.mode,
+      capcode,
+      complete: entry.addressTrusted && (membership?.trusted ?? true),
+      correctedBits,
+      ...frame.reception(),
+      ...frame.number,
+      phase,
+      ...(membership?.members.length ? { members: membership.members } : {}),
+    };
+    if (content.kind === "fragment") return this.joiner.add(envelope, content);
+    const { type, rawText } = content.kind === "page" ? content : ({ type: "alpha", rawText: LOST_CHARACTER } as const);
+    envelope.complete &&= content.trusted;
+    this.emit(decodedPage(envelope, type, rawText.trimEnd(), rawText));
+  }
+}
