@@ -41,8 +41,6 @@ export default defineConfig(
     rules: { "@typescript-eslint/explicit-module-boundary-types": "error" },
   },
   { files: ["src/console/browser/**", "test/console/**"], languageOptions: { globals: globals.browser } },
-  // AssemblyScript's === and == are the same operator, and its integer literals are wider than a double.
-  { files: ["dsp/kernels/**"], rules: { "no-loss-of-precision": "off" } },
   ...layerRules,
   forbidImports(["dsp/**"], "^(\\.\\./)+(src|native-bindings)/", "dsp/ knows nothing of paging or I/O."),
   forbidImports(["native-bindings/**"], "^(\\.\\./)+src/(?!common/)", "native-bindings/ may use only src/common/."),

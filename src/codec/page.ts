@@ -38,6 +38,9 @@ export interface Page extends Reception {
   phase?: FlexPhase;
   /** The capcodes that a FLEX group call was for. */
   members?: number[];
+  /** Skyper news: the rubric and the item in it. */
+  rubric?: number;
+  rubricItem?: number;
 }
 
 /** A page with the on-air detail that the page record leaves out but multimon-ng's lines show. */
@@ -57,6 +60,9 @@ export interface OutgoingPage {
   function?: number;
   /** POCSAG alpha: 8 packs whole bytes, as the WT protocol's `W` transport does. */
   characterBits?: 7 | 8;
+  /** Skyper news: the rubric and the item in it. */
+  rubric?: number;
+  rubricItem?: number;
   /** FLEX: makes this a group call to these capcodes; `capcode` is then ignored. */
   members?: number[];
   /** FLEX numeric pages: which vector carries the digits. */

@@ -1,0 +1,9 @@
+// The hot loops, in AssemblyScript. They keep no state and allocate nothing: every `usize` is a byte address in memory
+// that the caller owns, so several threads can run them on one shared memory. dsp/kernel-exports.ts mirrors these.
+export { selectBand, addHannPower } from "./bands";
+export { fft, interleaveQuads } from "./fft";
+export { interpolate } from "./interpolate";
+export { followPath, buildTemplates } from "./path";
+export { patternContrast, symbolSpectra } from "./patterns";
+export { blankImpulses, convertSamples } from "./samples";
+export { correlateBranches, scoreSymbols } from "./trellis";

@@ -1,0 +1,111 @@
+// The two stages of the search for known symbol patterns. Their tables have a row for each frequency bin and a column
+// for each half symbol; `stride` is the bytes in a row.
+import { laneFft } from "./fft";
+import { add, magnitude, QUAD, storeQuad, sub } from "./simd";
+
+function gather(a: usize, b: usize, c: usize, d: usize): v128 {
+  return v128.load32_lane(d, v128.load32_lane(c, v128.load32_lane(b, v128.load32_zero(a), 1), 2), 3);
+}
+
+function windowAt(start: f64, hop: f64, column: i32): usize {
+  return <usize>(<i32>(start + hop * column + 0.5)) * 4;
+}
+
+/** Magnitude spectra of windows `length` samples long, `hop` apart. Rows start at bin `firstBin`, which may be negative. */
+export function symbolSpectra(
+  re: usize,
+  im: usize,
+  start: f64,
+  hop: f64,
+  length: i32,
+  columns: i32,
+  plan: usize,
+  work: usize,
+  firstBin: i32,
+  bins: i32,
+  table: usize,
+  stride: usize,
+): void {
+  const size = load<i32>(plan),
+    bytes = <usize>size * QUAD,
+    zero = f32x4.splat(0);
+  for (let column = 0; column < columns; column += 4) {
+    const a = windowAt(start, hop, column),
+      b = windowAt(start, hop, column + 1),
+      c = windowAt(start, hop, column + 2),
+      d = windowAt(start, hop, column + 3);
+    let to = work;
+    for (let r = re, i = im, end = re + <usize>length * 4; r < end; r += 4, i += 4, to += QUAD) {
+      storeQuad(to, gather(r + a, r + b, r + c, r + d), gather(i + a, i + b, i + c, i + d));
+    }
+    for (; to < work + bytes; to += QUAD) storeQuad(to, zero, zero);
+    const spectrum = laneFft(plan, work, work + bytes);
+    for (let row = 0, cell = table + <usize>column * 4; row < bins; row++, cell += stride) {
+      const bin = firstBin + row,
+        at = spectrum + <usize>(bin < 0 ? bin + size : bin) * QUAD;
+      v128.store(cell, magnitude(v128.load(at), v128.load(at, 16)));
+    }
+  }
+}
+
+/** Keeps a bin's sums and widens the range of gap/total seen in its column. */
+function record(high: v128, low: v128, gaps: usize, totals: usize, most: usize, least: usize): void {
+  const gap = sub(high, low),
+    total = add(add(high, low), f32x4.splat(1e-20)),
+    ratio = f32x4.div(gap, total);
+  v128.store(gaps, gap);
+  v128.store(totals, total);
+  v128.store(most, f32x4.pmax(v128.load(most), ratio));
+  v128.store(least, f32x4.pmin(v128.load(least), ratio));
+}
+
+/**
+ * For each bin and start column, sums the magnitudes under the pattern's high symbols and under its low ones; `offsets`
+ * lists them in `pairs` of byte offsets. Writes their difference and total, and each column's extremes of that ratio.
+ * Does 16 columns in every `step`. `most` and `least` must start as zeros.
+ */
+export function patternContrast(
+  table: usize,
+  stride: usize,
+  bins: i32,
+  columns: i32,
+  step: i32,
+  offsets: usize,
+  pairs: i32,
+  gaps: usize,
+  totals: usize,
+  most: usize,
+  least: usize,
+): void {
+  const offsetsEnd = offsets + <usize>pairs * 8;
+  for (let row: usize = 0; row < <usize>bins * stride; row += stride) {
+    for (let column: usize = 0; column < <usize>columns * 4; column += <usize>step * 4) {
+      const cell = row + column,
+        base = table + cell;
+      let high0 = f32x4.splat(0),
+        high1 = high0,
+        high2 = high0,
+        high3 = high0,
+        low0 = high0,
+        low1 = high0,
+        low2 = high0,
+        low3 = high0;
+      for (let pair = offsets; pair < offsetsEnd; pair += 8) {
+        const high = base + load<u32>(pair),
+          low = base + load<u32>(pair, 4);
+        high0 = add(high0, v128.load(high));
+        high1 = add(high1, v128.load(high, 16));
+        high2 = add(high2, v128.load(high, 32));
+        high3 = add(high3, v128.load(high, 48));
+        low0 = add(low0, v128.load(low));
+        low1 = add(low1, v128.load(low, 16));
+        low2 = add(low2, v128.load(low, 32));
+        low3 = add(low3, v128.load(low, 48));
+      }
+      record(high0, low0, gaps + cell, totals + cell, most + column, least + column);
+      record(high1, low1, gaps + cell + 16, totals + cell + 16, most + column + 16, least + column + 16);
+      record(high2, low2, gaps + cell + 32, totals + cell + 32, most + column + 32, least + column + 32);
+      record(high3, low3, gaps + cell + 48, totals + cell + 48, most + column + 48, least + column + 48);
+    }
+  }
+}

@@ -1,0 +1,59 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import type { Kernels } from "./kernel-exports.js";
+
+const PAGE_BYTES = 65536;
+const ALIGNMENT_BYTES = 64;
+
+/** A stretch of WebAssembly memory, with the compiled kernels. It can be posted to a worker thread. */
+export interface Region {
+  module: object;
+  memory: { buffer: SharedArrayBuffer };
+  start: number;
+  end: number;
+}
+
+let compiled: object | undefined;
+
+/** The memory never grows, so arrays in it stay valid. Pages that are never touched cost nothing. */
+export function createRegion(bytes: number): Region {
+  compiled ??= new WebAssembly.Module(
+    readFileSync(createRequire(import.meta.url).resolve("#package/dist/dsp/kernels.wasm")),
+  );
+  const pages = Math.ceil(bytes / PAGE_BYTES) + 1;
+  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+  return { module: compiled, memory, start: ALIGNMENT_BYTES, end: pages * PAGE_BYTES };
+}
+
+/** Hands out zeroed arrays that the kernels can reach. Nothing is freed before the whole memory is. */
+export class Workspace {
+  readonly kernels: Kernels;
+  readonly buffer: SharedArrayBuffer;
+  private next: number;
+
+  constructor(private readonly region: Region) {
+    this.kernels = new WebAssembly.Instance(region.module, { env: { memory: region.memory } }).exports as Kernels;
+    this.buffer = region.memory.buffer;
+    this.next = region.start;
+  }
+
+  /** Sets aside a part for another thread's workspace. */
+  reserve(bytes: number): Region {
+    const start = this.next;
+    this.next += Math.ceil(bytes / ALIGNMENT_BYTES) * ALIGNMENT_BYTES;
+    if (this.next > this.region.end) throw new RangeError(`the DSP workspace has no room for ${bytes} more bytes`);
+    return { ...this.region, start, end: this.next };
+  }
+
+  floats(count: number): Float32Array {
+    return new Float32Array(this.buffer, this.reserve(4 * count).start, count);
+  }
+
+  integers(count: number): Int32Array {
+    return new Int32Array(this.buffer, this.reserve(4 * count).start, count);
+  }
+
+  bytes(count: number): Uint8Array {
+    return new Uint8Array(this.buffer, this.reserve(count).start, count);
+  }
+}
