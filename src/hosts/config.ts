@@ -141,7 +141,8 @@ function* conflicts(config: z.output<typeof anyHost>): Generator<[string, string
   if (config.remote && (listen?.scheme !== "udp" || !("receive" in config))) {
     yield ["remote", 'applies only to listen = "udp://…" with salcom, wt, custom or raw'];
   }
-  if (config.allow && (connect || listen?.scheme === "serial")) yield ["allow", "applies only to a TCP or UDP listener"];
+  if (config.allow && (connect || listen?.scheme === "serial"))
+    yield ["allow", "applies only to a TCP or UDP listener"];
   if ("setup" in config && config.login && (connect ?? listen)?.scheme !== "tcp") {
     yield ["login", "applies only to TCP with this protocol"];
   }

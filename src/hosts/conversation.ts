@@ -1,0 +1,184 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { messageOf } from "../common/errors.js";
+import { bytesOf } from "./ascii.js";
+import type { HostConfig } from "./config.js";
+import type { HeardPage, HostServices, Link, Protocol, Session, Step } from "./session.js";
+import type { Outcome, PageRequest, Submission } from "./station-port.js";
+
+/** The longest that one peer's input keeps the others waiting, in bytes. */
+const BYTES_PER_TURN = 4096;
+
+/** One peer as a transport offers it. */
+export interface Wire extends Pick<Link, "address" | "incoming"> {
+  write(bytes: Buffer): void;
+  /** The conversation is over: flush and close. */
+  end(): void;
+}
+
+export interface Host extends HostServices {
+  config: HostConfig;
+  protocol: Protocol;
+}
+
+/** Runs a session over a wire: input, outcomes and time-outs reach it one at a time and in order. */
+export class Conversation {
+  #session: Session;
+  #queue: (Uint8Array | (() => Step))[] = [];
+  #running: Promise<void> | undefined;
+  #quietSinceMs: number;
+  #cancelTimer: (() => void) | undefined;
+  #outcomesOwed = 0;
+  #heard = false;
+  #hungUp = false;
+  #inputEnded = false;
+  #closed = false;
+  /** Bytes received and not yet given to the session. */
+  backlog = 0;
+
+  constructor(
+    private readonly host: Host,
+    private readonly wire: Wire,
+  ) {
+    this.#quietSinceMs = host.clock.monotonicMs();
+    this.#session = this.#openSession();
+    this.#watchForSilence();
+  }
+
+  /** Whether this peer should give up its place when there are too many. */
+  get expendable(): boolean {
+    return this.backlog === 0 && (!this.#heard || this.#inputEnded || (this.#session.awaitingLogin?.() ?? false));
+  }
+
+  /** Resolves when everything received so far has been dealt with. */
+  receive(chunk: Uint8Array): Promise<void> {
+    this.#heard = true;
+    this.backlog += chunk.length;
+    return this.#enqueue(chunk);
+  }
+
+  /** The peer will send no more. The wire ends once it has been told the outcome of its pages. */
+  endInput(): Promise<void> {
+    return this.#enqueue(() => {
+      this.#inputEnded = true;
+      return this.#session.midRequest() ? this.#session.silence() : undefined;
+    });
+  }
+
+  pageReceived(page: HeardPage): void {
+    if (!this.#closed && !this.#session.awaitingLogin?.()) this.#session.pageReceived?.(page);
+  }
+
+  /** Takes no more input, but first answers a page that is being stored. */
+  async finish(): Promise<void> {
+    this.#queue = this.#queue.filter((item) => typeof item === "function");
+    this.backlog = 0;
+    await this.#running;
+    this.close();
+  }
+
+  close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.#queue = [];
+    this.#cancelTimer?.();
+    this.#session.closed?.();
+    this.wire.end();
+  }
+
+  #openSession(): Session {
+    const { address, incoming } = this.wire;
+    return this.host.protocol.open({
+      address,
+      incoming,
+      send: (bytes) => {
+        if (bytes && !this.#closed) this.wire.write(bytesOf(bytes));
+      },
+      hangUp: () => void (this.#hungUp = true),
+      submit: (pages, onOutcome) => this.#submit(pages, onOutcome),
+      warn: (reason) => this.#warn(reason),
+    });
+  }
+
+  #warn(reason: string): void {
+    this.host.log(`${this.wire.address}: ${reason}`);
+  }
+
+  async #submit(pages: PageRequest[], onOutcome?: (outcome: Outcome) => void): Promise<Submission> {
+    const { station, config } = this.host;
+    const report = (outcome: Outcome): void =>
+      void this.#enqueue(() => {
+        this.#outcomesOwed--;
+        return void onOutcome?.(outcome);
+      });
+    const submission = await station.submit(
+      pages.map((page) => ({
+        ...page,
+        channel: page.channel ?? config.channel,
+        priority: page.priority ?? config.priority,
+      })),
+      config.name,
+      onOutcome && report,
+    );
+    if (!submission.accepted) this.#warn(`page refused: ${submission.message}`);
+    else if (onOutcome) this.#outcomesOwed += pages.length;
+    return submission;
+  }
+
+  #enqueue(item: Uint8Array | (() => Step)): Promise<void> {
+    if (this.#closed) return Promise.resolve();
+    this.#queue.push(item);
+    return (this.#running ??= this.#drain());
+  }
+
+  async #drain(): Promise<void> {
+    this.#cancelTimer?.();
+    // Lets #running be set before any step can enqueue more.
+    await Promise.resolve();
+    for (let item; (item = this.#queue.shift());) {
+      try {
+        await (typeof item === "function" ? item() : this.#feed(item));
+      } catch (error) {
+        this.#warn(`session ended by an internal error: ${messageOf(error)}`);
+        this.#hungUp = true;
+      }
+      if (this.#hungUp) this.#endSession();
+    }
+    this.#running = undefined;
+    if (this.#inputEnded && this.#outcomesOwed === 0) this.close();
+    else this.#watchForSilence();
+  }
+
+  /** Gives the session bytes until one makes it wait or hang up, and puts back the rest. */
+  async #feed(chunk: Uint8Array): Promise<void> {
+    let used = 0;
+    let step: Step;
+    try {
+      while (used < Math.min(chunk.length, BYTES_PER_TURN) && !step && !this.#hungUp) {
+        step = this.#session.accept(chunk[used++]);
+      }
+    } finally {
+      this.backlog -= used;
+      if (used < chunk.length) this.#queue.unshift(chunk.subarray(used));
+    }
+    await step;
+    this.#quietSinceMs = this.host.clock.monotonicMs();
+    if (used < chunk.length) await nextTurn();
+  }
+
+  #endSession(): void {
+    this.#hungUp = false;
+    if (this.wire.incoming || this.#closed) return this.close();
+    this.#session.closed?.();
+    this.#session = this.#openSession();
+  }
+
+  #watchForSilence(): void {
+    const patienceMs = this.#closed || this.#inputEnded ? undefined : this.#session.patienceMs();
+    if (patienceMs === undefined) return;
+    const { clock } = this.host;
+    this.#cancelTimer = clock.after(this.#quietSinceMs + patienceMs - clock.monotonicMs(), () => {
+      this.#quietSinceMs = clock.monotonicMs();
+      void this.#enqueue(() => this.#session.silence());
+    });
+  }
+}

@@ -1,0 +1,31 @@
+// COMP1:  text CR, paged to every pager in the table. There are no replies.
+import { isControl, textFromHost } from "../ascii.js";
+import type { ConfigOf } from "../config.js";
+import { lineSession, MAX_TEXT_LENGTH } from "../line-reader.js";
+import { pageTo } from "../pagers.js";
+import type { HostServices, Link, Protocol, Session } from "../session.js";
+import type { StationPort } from "../station-port.js";
+
+function open(config: ConfigOf<"comp1">, station: StationPort, link: Link): Session {
+  return lineSession(config.timeout_s ?? 10, {
+    takesUnterminated: true,
+    refuse: (reason) => void link.warn(reason),
+    async line(line) {
+      const text = textFromHost(line).replaceAll("\t", " ");
+      if (text.length > MAX_TEXT_LENGTH) return link.warn(`the text is over ${MAX_TEXT_LENGTH} characters`);
+      // With no framing to check, this is all that keeps line noise from paging everyone.
+      if ([...text].some(isControl)) return link.warn("a line has control characters");
+      const pages = config.pagers.map((pager) => {
+        const page = pageTo(pager, text, config);
+        // A numeric pager that cannot show the text still beeps, and does not hold up the others.
+        const cannotShow = page.type === "numeric" && station.check(page)?.refusal === "bad-text";
+        return cannotShow ? pageTo(pager, "", config) : page;
+      });
+      await link.submit(pages);
+    },
+  });
+}
+
+export function comp1(config: ConfigOf<"comp1">, { station }: HostServices): Protocol {
+  return { open: (link) => open(config, station, link), refusal: "" };
+}

@@ -1,0 +1,226 @@
+// ESPA 4.4.4, as the paging system. The host is the control station.
+//
+//   poll or select   address ENQ
+//   block            SOH header STX id US value RS id US value … ETX BCC
+import { ACK, bytesOf, ENQ, EOT, ETX, NAK, RS, SOH, STX, textFromHost, US } from "../ascii.js";
+import type { ConfigOf } from "../config.js";
+import { findPager, pageTo } from "../pagers.js";
+import type { HostServices, Link, Protocol, Session, Step } from "../session.js";
+import type { Outcome, Priority, StationPort } from "../station-port.js";
+
+const CONTROL_STATION = "1";
+const MAX_BLOCK_BYTES = 1024;
+const MAX_TEXT_LENGTH = 128;
+/** Bounds what is kept for a host that never polls. */
+const MAX_STATUSES = 256;
+const RETRIES = 2;
+const DEFAULT_TIMEOUT_S = 10;
+
+const HEADER = { call: "1", status: "2", statusRequest: "3" };
+const RECORD = { address: "1", text: "2", beep: "3", callType: "4", sends: "5", priority: "6", call: "7", system: "8" };
+const REASON = { damaged: "1", busy: "2", notUnderstood: "3" };
+const CALL_TYPE = { cancel: "1", speech: "2" };
+const CALL_STATUS = { queued: "2", sent: "3", cancelled: "5", expired: "8", failed: "8" };
+const TRANSMITTER_FAILURE = `${RECORD.system}${US}1`;
+const PRIORITIES: Record<string, Priority | undefined> = { 1: "high", 2: "high", 3: "normal" };
+
+const blockCheck = (bytes: string): string => String.fromCharCode(bytesOf(bytes).reduce((sum, byte) => sum ^ byte, 0));
+
+/** Undefined if a record is malformed or comes twice. */
+function parseRecords(body: string): Map<string, string> | undefined {
+  const records = new Map<string, string>();
+  for (const record of body.split(RS).filter(Boolean)) {
+    const [id, value, extra] = record.split(US);
+    if (value === undefined || extra !== undefined || records.has(id.trim())) return undefined;
+    records.set(id.trim(), id.trim() === RECORD.text ? value : value.trim());
+  }
+  return records;
+}
+
+class EspaSession implements Session {
+  /** What has come since SOH. */
+  #block: string | undefined;
+  #awaitingCheck = false;
+  #previous = "";
+  /** The station that was polled, and the one that it selected, since the last EOT. */
+  #master: string | undefined;
+  #selected: string | undefined;
+  /** Our own turn as master: what awaits its ACK. */
+  #turn: { statusSent: boolean; retries: number } | undefined;
+  #statuses: string[] = [];
+  #lastCalls = new Map<string, keyof typeof CALL_STATUS>();
+  #failureReported = false;
+
+  constructor(
+    private readonly config: ConfigOf<"espa">,
+    private readonly station: StationPort,
+    private readonly link: Link,
+  ) {}
+
+  accept(byte: number): Step {
+    const character = String.fromCharCode(byte);
+    const block = this.#block;
+    if (block !== undefined && this.#awaitingCheck) {
+      this.#block = undefined;
+      this.#awaitingCheck = false;
+      return block.length > MAX_BLOCK_BYTES ? undefined : this.#blockEnded(block, character);
+    }
+    if (block !== undefined && character !== SOH && character !== EOT && character !== ENQ) {
+      this.#awaitingCheck = character === ETX;
+      this.#previous = character;
+      if (block.length > MAX_BLOCK_BYTES) return undefined;
+      this.#block = block + character;
+      return this.#block.length > MAX_BLOCK_BYTES ? this.#refuse(REASON.damaged, "a block is too long") : undefined;
+    }
+    this.#block = character === SOH ? "" : undefined;
+    if (character === SOH) this.#turn = undefined;
+    else if (character === EOT) this.#rest();
+    else if (character === ENQ) this.#addressed(this.#previous);
+    else if (character === ACK || character === NAK) this.#answered(character === ACK);
+    if (character !== " ") this.#previous = character;
+    return undefined;
+  }
+
+  midRequest(): boolean {
+    return this.#block !== undefined;
+  }
+
+  patienceMs(): number | undefined {
+    const busy = this.midRequest() || this.#master || this.#turn;
+    return busy ? (this.config.timeout_s ?? DEFAULT_TIMEOUT_S) * 1000 : undefined;
+  }
+
+  silence(): Step {
+    if (this.#turn) this.link.send(EOT);
+    if (this.#block !== undefined && this.#block.length <= MAX_BLOCK_BYTES) {
+      this.#refuse(REASON.damaged, "a block was never finished");
+    }
+    this.#block = undefined;
+    this.#awaitingCheck = false;
+    return void this.#rest();
+  }
+
+  #rest(): void {
+    this.#master = this.#selected = this.#turn = undefined;
+  }
+
+  #addressed(address: string): void {
+    if (!/^[1-9]$/.test(address)) return;
+    const isOurs = address === String(this.config.address);
+    this.#turn = undefined;
+    if (this.#master && address !== this.#master) {
+      this.#selected = address;
+      if (isOurs) this.link.send(ACK);
+    } else if (isOurs) this.#polled();
+    else [this.#master, this.#selected] = [address, undefined];
+  }
+
+  #polled(): void {
+    const failed = this.config.call_status && this.station.transmitterFailed();
+    if (failed && !this.#failureReported) this.#queueStatus(TRANSMITTER_FAILURE);
+    this.#failureReported = failed;
+    if (this.#statuses.length > 0) this.#turn = { statusSent: false, retries: 0 };
+    this.link.send(this.#turn ? CONTROL_STATION + ENQ : EOT);
+  }
+
+  #answered(acknowledged: boolean): void {
+    const turn = this.#turn;
+    if (!turn) return;
+    if (turn.statusSent && (acknowledged || ++turn.retries > RETRIES)) {
+      this.#statuses.shift();
+      turn.retries = 0;
+    }
+    if (this.#statuses.length === 0 || (!acknowledged && turn.retries === 0)) {
+      this.#rest();
+      return this.link.send(EOT);
+    }
+    turn.statusSent = true;
+    const block = HEADER.status + STX + this.#statuses[0] + ETX;
+    this.link.send(SOH + block + blockCheck(block));
+  }
+
+  #blockEnded(block: string, check: string): Step {
+    if (this.#forAnother()) return undefined;
+    if (blockCheck(block) !== check) return this.#refuse(REASON.damaged, "a block has a wrong BCC");
+    const [header, body] = block.slice(0, -1).split(STX);
+    const records = block.split(STX).length === 2 ? parseRecords(body) : undefined;
+    if (!records) return this.#refuse(REASON.notUnderstood, "a block has malformed records");
+    const address = records.get(RECORD.address) ?? "";
+    switch (header.trim()) {
+      case HEADER.call:
+        return this.#call(address, records);
+      case HEADER.statusRequest:
+        if (this.station.transmitterFailed()) this.#queueStatus(TRANSMITTER_FAILURE);
+        if (address) this.#queueCallStatus(address, this.#lastCalls.get(address) ?? "cancelled");
+        return void this.link.send(ACK);
+      case HEADER.status:
+        return void this.link.send(ACK);
+      default:
+        return this.#refuse(REASON.notUnderstood, "only calls to pagers and status requests are supported");
+    }
+  }
+
+  async #call(address: string, records: Map<string, string>): Promise<void> {
+    const pager = findPager(this.config, address);
+    const text = textFromHost(records.get(RECORD.text) ?? "");
+    const sends = Number(records.get(RECORD.sends) ?? 1);
+    const callType = records.get(RECORD.callType);
+    if (!pager) return this.#refuse(REASON.notUnderstood, "the call address is neither a capcode nor in pagers");
+    if (callType === CALL_TYPE.cancel) {
+      this.station.cancelWaiting(pager.capcode, this.config.name);
+      return this.link.send(ACK);
+    }
+    if (callType === CALL_TYPE.speech) return this.#refuse(REASON.notUnderstood, "speech calls are not supported");
+    if (text.length > MAX_TEXT_LENGTH) return this.#refuse(REASON.notUnderstood, "the text is over 128 characters");
+    if (!Number.isInteger(sends) || sends < 0) return this.#refuse(REASON.notUnderstood, "bad number of transmissions");
+    const beep = records.get(RECORD.beep) ?? "";
+    const page = {
+      ...pageTo(pager, text, this.config, /^[1-4]$/.test(beep) ? Number(beep) - 1 : undefined),
+      priority: PRIORITIES[Number(records.get(RECORD.priority))],
+      repeats: sends > 1 ? sends - 1 : undefined,
+    };
+    const submission = await this.link.submit([page], (outcome) => this.#callEnded(address, outcome));
+    if (submission.accepted) {
+      this.#remember(address, "queued");
+      return this.link.send(ACK);
+    }
+    const passing = submission.refusal === "queue-full" || submission.refusal === "unavailable";
+    this.link.send((passing ? REASON.busy : REASON.notUnderstood) + NAK);
+  }
+
+  #callEnded(address: string, outcome: Outcome): void {
+    this.#remember(address, outcome);
+    if (this.config.call_status) this.#queueCallStatus(address, outcome);
+  }
+
+  #remember(address: string, status: keyof typeof CALL_STATUS): void {
+    this.#lastCalls.delete(address);
+    this.#lastCalls.set(address, status);
+    const [oldest] = this.#lastCalls.keys();
+    if (this.#lastCalls.size > MAX_STATUSES) this.#lastCalls.delete(oldest);
+  }
+
+  #queueCallStatus(address: string, status: keyof typeof CALL_STATUS): void {
+    this.#queueStatus(RECORD.address + US + address + RS + RECORD.call + US + CALL_STATUS[status]);
+  }
+
+  #queueStatus(records: string): void {
+    // The first may be on its way to the host, so the second oldest gives way.
+    if (this.#statuses.push(records) > MAX_STATUSES) this.#statuses.splice(1, 1);
+  }
+
+  /** Several stations can share a line. */
+  #forAnother(): boolean {
+    return this.#selected !== undefined && this.#selected !== String(this.config.address);
+  }
+
+  #refuse(reason: string, why: string): Step {
+    if (this.#forAnother()) return undefined;
+    this.link.warn(why);
+    return void this.link.send(reason + NAK);
+  }
+}
+
+export function espa(config: ConfigOf<"espa">, { station }: HostServices): Protocol {
+  return { open: (link) => new EspaSession(config, station, link), refusal: REASON.busy + NAK };
+}

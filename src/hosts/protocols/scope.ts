@@ -1,0 +1,41 @@
+// Scope:  type (A, N)  [rate (N, F, S)]  7-digit capcode  beep (A to D)  text  CR
+import type { Mode } from "../../codec/modes.js";
+import { textFromHost } from "../ascii.js";
+import type { ConfigOf } from "../config.js";
+import { lineSession, MAX_TEXT_LENGTH } from "../line-reader.js";
+import { content } from "../pagers.js";
+import type { Link, Protocol, Session, Step } from "../session.js";
+
+const RATES: Record<string, Mode | undefined> = { N: "pocsag512", F: "pocsag1200", S: "pocsag2400" };
+const ERROR = "ERROR\r\n";
+
+function open(config: ConfigOf<"scope">, link: Link): Session {
+  const reply = (text: string): Step => void (config.reply && link.send(text));
+  const refuse = (reason: string): Step => {
+    link.warn(reason);
+    return reply(ERROR);
+  };
+  return lineSession(config.timeout_s ?? 30, {
+    refuse,
+    async line(line) {
+      const match = /^([AN])([NFS]?)(\d{7})([A-D])(.*)$/s.exec(line);
+      if (!match) return refuse("a line is not of the form AF1200345Dtext");
+      const [, type, rate, capcode, beep, bytes] = match;
+      const text = textFromHost(bytes);
+      if (text.length > MAX_TEXT_LENGTH) return refuse(`the text is over ${MAX_TEXT_LENGTH} characters`);
+      const { accepted } = await link.submit([
+        {
+          capcode: Number(capcode),
+          ...content(type === "A" ? "alpha" : "numeric", text),
+          mode: RATES[rate] ?? config.mode,
+          function: "ABCD".indexOf(beep),
+        },
+      ]);
+      return reply(accepted ? "Page Queued Okay\r\n" : ERROR);
+    },
+  });
+}
+
+export function scope(config: ConfigOf<"scope">): Protocol {
+  return { open: (link) => open(config, link), refusal: config.reply ? ERROR : "" };
+}

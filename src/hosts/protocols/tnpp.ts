@@ -1,0 +1,191 @@
+// TNPP 3.8, as an end node that pages and forwards nothing.
+//
+//   packet    SOH destination(4) inertia(2) source(4) serial(2) STX block ETB block … ETX CRC-16
+//   CAP page  A type class channel zone function capcode(8) text
+//   ID page   B function identifier(10) text
+//   ETE       > two bytes, answered in a packet of our own with  < the same two bytes @
+import type { Mode } from "../../codec/modes.js";
+import type { Clock } from "../../common/clock.js";
+import { ACK, bytesOf, CAN, ENQ, EOT, ETB, ETX, NAK, RS, SOH, STX, SUB } from "../ascii.js";
+import { textFromHost, unescapeControls } from "../ascii.js";
+import type { ConfigOf } from "../config.js";
+import { crc16Arc } from "../crc.js";
+import { content, pageTo } from "../pagers.js";
+import type { HostServices, Link, Protocol, Session, Step } from "../session.js";
+import type { PageRequest } from "../station-port.js";
+import { TnppOutbox } from "./tnpp-outbox.js";
+
+const MAX_PACKET_BYTES = 1024;
+const REMEMBERED_SERIALS = 64;
+const INERTIA = "08";
+const HIGH_PRIORITY = 0x10;
+const PAGE_TYPES: Record<string, Mode> = { P: "pocsag512", p: "pocsag1200", Q: "pocsag2400" };
+const CLASSES: Record<string, PageRequest["type"]> = { A: "alpha", N: "numeric", B: "tone" };
+const PACKET = new RegExp(`^${SOH}([\\da-f]{4})[\\da-f]{2}([\\da-f]{4})([\\da-f]{2})${STX}(.*)${ETX}$`, "is");
+
+const hex = (value: number, digits: number): string => value.toString(16).toUpperCase().padStart(digits, "0");
+const escapeControls = (bytes: string): string =>
+  bytes.replace(/[^ -\xfe]/g, (byte) => SUB + String.fromCharCode((byte.charCodeAt(0) + 0x40) & 0xff));
+
+class TnppSession implements Session {
+  /** From SOH up to ETX; then the CRC is taken by count, since its bytes can be anything. */
+  #packet: { bytes: string; crc?: string } | undefined;
+  #recent: string[] = [];
+  #serial = 0;
+  #outbox: TnppOutbox;
+
+  constructor(
+    private readonly config: ConfigOf<"tnpp">,
+    clock: Clock,
+    private readonly link: Link,
+  ) {
+    this.#outbox = new TnppOutbox(clock, link);
+  }
+
+  accept(byte: number): Step {
+    const character = String.fromCharCode(byte);
+    const packet = this.#packet;
+    if (packet?.crc !== undefined) {
+      packet.crc += character;
+      if (packet.crc.length < this.#crcLength) return undefined;
+      this.#packet = undefined;
+      return this.#overlong(packet.bytes) ? undefined : this.#packetEnded(packet.bytes, packet.crc);
+    }
+    if (character === SOH) this.#packet = { bytes: SOH };
+    else if (packet) {
+      if (character === ETX) packet.crc = "";
+      if (this.#overlong(packet.bytes)) return undefined;
+      if (this.#overlong((packet.bytes += character))) return this.#refuse(NAK, "a packet is over 1024 bytes");
+    } else if (character === ENQ) this.#reply(EOT);
+    else this.#outbox.answered(character);
+    return undefined;
+  }
+
+  midRequest(): boolean {
+    return this.#packet !== undefined;
+  }
+
+  patienceMs(): number | undefined {
+    return this.#packet ? (this.config.timeout_s ?? 2) * 1000 : undefined;
+  }
+
+  silence(): Step {
+    const answered = this.#overlong(this.#packet?.bytes ?? "");
+    this.#packet = undefined;
+    return answered ? undefined : this.#refuse(NAK, "a packet was never finished");
+  }
+
+  closed(): void {
+    this.#outbox.clear();
+  }
+
+  get #crcLength(): number {
+    return this.config.transparent_crc ? 4 : 2;
+  }
+
+  #overlong(bytes: string): boolean {
+    return bytes.length + this.#crcLength > MAX_PACKET_BYTES;
+  }
+
+  /** The CRC as it is sent, low byte first, and in any other form that is accepted. */
+  #crcForms(bytes: string): string[] {
+    const crc = crc16Arc(bytesOf(bytes));
+    const [low, high] = [crc & 0xff, crc >> 8];
+    return this.config.transparent_crc ? [hex(low, 2) + hex(high, 2), hex(crc, 4)] : [String.fromCharCode(low, high)];
+  }
+
+  async #packetEnded(bytes: string, crc: string): Promise<void> {
+    const { address, transparent_crc, one_way } = this.config;
+    if (!this.#crcForms(bytes).includes(transparent_crc ? crc.toUpperCase() : crc)) {
+      return this.#refuse(NAK, "a packet has a wrong CRC; if all do, check transparent_crc");
+    }
+    const match = PACKET.exec(bytes);
+    if (!match) return this.#refuse(CAN, "a packet has a malformed header");
+    const [, destination, source, serial, body] = match;
+    if (serial === "00") this.#recent = [];
+    if (body === "" && destination === "0000") return this.#reply(ACK);
+    if (address !== undefined && parseInt(destination, 16) !== address) {
+      return this.#refuse(CAN, `a packet is for node ${parseInt(destination, 16)}, and address is ${address}`);
+    }
+    // The body counts too: a sender that restarts reuses serials, and its new pages must not be swallowed.
+    const identity = source + serial + body;
+    if (this.#recent.includes(identity)) return this.#reply(ACK);
+
+    const blocks = this.#readBlocks(body);
+    if (!blocks) return this.#refuse(CAN, "a packet has a block that is not a POCSAG CAP page or a known ID page");
+    const submission = blocks.pages.length > 0 ? await this.link.submit(blocks.pages) : undefined;
+    if (submission && !submission.accepted) {
+      return this.#reply(submission.refusal === "queue-full" || submission.refusal === "unavailable" ? RS : CAN);
+    }
+    if (this.#recent.push(identity) > REMEMBERED_SERIALS) this.#recent.shift();
+    this.#reply(ACK);
+    if (blocks.responses.length === 0 || one_way) return;
+    this.#serial = (this.#serial % 0xff) + 1;
+    const header = source + INERTIA + destination + hex(this.#serial, 2);
+    const response = SOH + header + STX + blocks.responses.map(escapeControls).join(ETB) + ETX;
+    this.#outbox.send(response + this.#crcForms(response)[0]);
+  }
+
+  #readBlocks(body: string): { pages: PageRequest[]; responses: string[] } | undefined {
+    const pages: PageRequest[] = [];
+    const responses: string[] = [];
+    for (let block of body.split(ETB).map(unescapeControls)) {
+      if (block.startsWith(">") && block.length >= 3) {
+        responses.push(`<${block.slice(1, 3)}@`);
+        block = block.slice(3);
+      }
+      if (block === "" || block.startsWith("<")) continue;
+      const page = this.#capPage(block) ?? this.#idPage(block);
+      if (!page) return undefined;
+      pages.push(page);
+    }
+    return { pages, responses };
+  }
+
+  #capPage(block: string): PageRequest | undefined {
+    const match = /^A([PpQ])([ANB])..(.)([\dA-Fa-f]{8})(.*)$/s.exec(block);
+    if (!match) return undefined;
+    const [, pageType, pageClass, functionByte, digits, text] = match;
+    const isHex = this.config.capcode_radix === "hex";
+    const flags = this.#flags(functionByte);
+    if (!flags || (!isHex && /\D/.test(digits))) return undefined;
+    return {
+      capcode: parseInt(digits, isHex ? 16 : 10),
+      ...content(CLASSES[pageClass], textFromHost(text)),
+      mode: PAGE_TYPES[pageType],
+      function: flags.function ?? this.config.function,
+      priority: flags.priority,
+    };
+  }
+
+  #idPage(block: string): PageRequest | undefined {
+    const match = /^B(.)(.{10})(.*)$/s.exec(block);
+    if (!match) return undefined;
+    const unpadded = (id: string): string => id.trim().replace(/^0+(?=.)/, "");
+    const pager = this.config.pagers.find(({ id }) => id !== undefined && unpadded(id) === unpadded(match[2]));
+    const flags = this.#flags(match[1]);
+    if (!pager || !flags) return undefined;
+    return { ...pageTo(pager, textFromHost(match[3]), this.config, flags.function), priority: flags.priority };
+  }
+
+  /** Reads the byte 01xPffff. */
+  #flags(character: string): Pick<PageRequest, "function" | "priority"> | undefined {
+    const byte = character.charCodeAt(0);
+    const bits = (byte & 0x0f) - (this.config.function_numbering === "1-4" ? 1 : 0);
+    if (bits > 3) return undefined;
+    return { function: bits < 0 ? undefined : bits, priority: byte & HIGH_PRIORITY ? "high" : undefined };
+  }
+
+  #refuse(answer: string, why: string): Step {
+    this.link.warn(why);
+    return this.#reply(answer);
+  }
+
+  #reply(answer: string): Step {
+    return void (this.config.one_way || this.link.send(answer));
+  }
+}
+
+export function tnpp(config: ConfigOf<"tnpp">, { clock }: HostServices): Protocol {
+  return { open: (link) => new TnppSession(config, clock, link), refusal: config.one_way ? "" : RS };
+}

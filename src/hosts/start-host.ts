@@ -1,0 +1,76 @@
+import type { Page } from "../codec/page.js";
+import { UsageError } from "../common/errors.js";
+import type { HostConfig, ProtocolName } from "./config.js";
+import type { Host } from "./conversation.js";
+import { formatEndpoint } from "./endpoint.js";
+import { hostLog } from "./host-log.js";
+import { pageTo } from "./pagers.js";
+import { createProtocol } from "./protocol-table.js";
+import type { HeardPage, HostServices } from "./session.js";
+import type { StationPort } from "./station-port.js";
+import { openSerial } from "./transports/serial.js";
+import { connectTcp } from "./transports/tcp-client.js";
+import { listenTcp } from "./transports/tcp-server.js";
+import type { Transport } from "./transports/transport.js";
+import { listenUdp } from "./transports/udp.js";
+
+export interface RunningHost {
+  name: string;
+  protocol: ProtocolName;
+  /** With the real port, if the configuration asked for port 0. */
+  address: string;
+  clients(): number;
+  close(): Promise<void>;
+}
+
+/** Finds at start what would otherwise refuse pages later, perhaps on a protocol with no way to say so. */
+function checkAgainstStation(config: HostConfig, station: StationPort): void {
+  const check = (key: string, page: Parameters<StationPort["check"]>[0]): void => {
+    const refused = station.check({ ...page, channel: config.channel });
+    if (refused && refused.refusal !== "unavailable") {
+      throw new UsageError(`host "${config.name}": ${key}: ${refused.message}`);
+    }
+  };
+  const anyPage = { capcode: 8, type: "tone", text: "" } as const;
+  if (config.channel) check("channel", anyPage);
+  if ("mode" in config && config.mode) check("mode", { ...anyPage, mode: config.mode });
+  if ("pagers" in config) for (const pager of config.pagers) check("pagers", pageTo(pager, "", config));
+}
+
+/** No host protocol can mark a page as damaged or binary, so hosts get only what they can trust as text. */
+function heardPages(page: Page, station: StationPort): HeardPage[] {
+  const { mode, type, text } = page;
+  if (!page.complete || type === "binary" || type === "secure") return [];
+  const characterBits = page.protocol === "POCSAG" && station.settings().rxText === "8-bit" ? 8 : undefined;
+  const capcodes = page.members?.length ? page.members : [page.capcode];
+  return capcodes.map((capcode) => ({ capcode, mode, type, text, function: page.function, characterBits }));
+}
+
+async function openTransport(host: Host): Promise<Transport> {
+  const { listen, connect } = host.config;
+  if (connect) return connectTcp(host, connect);
+  if (!listen) throw new UsageError(`host "${host.config.name}" needs listen or connect`);
+  if (listen.scheme === "serial") return openSerial(host, listen.path);
+  return listen.scheme === "tcp" ? listenTcp(host, listen) : listenUdp(host, listen);
+}
+
+/** Serves one `[[host]]` entry. Rejects with a PagewaveError if its port cannot be opened. */
+export async function startHost(config: HostConfig, { station, clock, log }: HostServices): Promise<RunningHost> {
+  checkAgainstStation(config, station);
+  const services = { station, clock, log: hostLog(config.name, clock, log) };
+  const transport = await openTransport({ ...services, config, protocol: createProtocol(config, services) });
+  const pass = (page: Page): void => {
+    for (const heard of heardPages(page, station)) for (const peer of transport.audience()) peer.pageReceived(heard);
+  };
+  const unsubscribe = "receive" in config && config.receive ? station.onPage(pass) : undefined;
+  return {
+    name: config.name,
+    protocol: config.protocol,
+    address: formatEndpoint(transport.endpoint),
+    clients: () => transport.clients(),
+    close() {
+      unsubscribe?.();
+      return transport.close();
+    },
+  };
+}

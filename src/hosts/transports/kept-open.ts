@@ -1,0 +1,74 @@
+import type { Duplex } from "node:stream";
+import { messageOf } from "../../common/errors.js";
+import type { Conversation, Host } from "../conversation.js";
+import type { Endpoint } from "../endpoint.js";
+import { converseOver } from "./stream.js";
+import type { Transport } from "./transport.js";
+
+const FIRST_RETRY_MS = 500;
+const LONGEST_RETRY_MS = 10_000;
+
+export interface Dialler<Stream extends Duplex> {
+  endpoint: Endpoint;
+  address: string;
+  open(signal: AbortSignal): Promise<Stream>;
+  close(stream: Stream): void;
+}
+
+/** A single link that this end opens, and opens again with back-off whenever it is lost. */
+export function keepOpen<Stream extends Duplex>(host: Host, dialler: Dialler<Stream>, opened?: Stream): Transport {
+  const { endpoint, address } = dialler;
+  const stopping = new AbortController();
+  let current: Conversation | undefined;
+  let retryMs = FIRST_RETRY_MS;
+  let cancelRetry: (() => void) | undefined;
+  let lastProblem: string | undefined;
+
+  const retry = (problem: string): void => {
+    if (stopping.signal.aborted) return;
+    if (problem !== lastProblem) host.log(`${problem}; trying again until it works`);
+    lastProblem = problem;
+    cancelRetry = host.clock.after(retryMs, dial);
+    retryMs = Math.min(retryMs * 2, LONGEST_RETRY_MS);
+  };
+
+  const attach = (stream: Stream): void => {
+    // The "close" that follows an error is what is acted on.
+    stream.on("error", () => {});
+    if (stopping.signal.aborted) return dialler.close(stream);
+    if (lastProblem) host.log("the link is up");
+    lastProblem = undefined;
+    const sinceMs = host.clock.monotonicMs();
+    const { conversation, feed } = converseOver(host, stream, {
+      address,
+      incoming: false,
+      end() {
+        current = undefined;
+        dialler.close(stream);
+        // A peer that accepts and hangs up at once is retried no faster than one that refuses.
+        if (host.clock.monotonicMs() - sinceMs > LONGEST_RETRY_MS) retryMs = FIRST_RETRY_MS;
+        retry("the link was lost");
+      },
+    });
+    current = conversation;
+    const lost = (): void => void conversation.endInput().then(() => conversation.close());
+    stream.on("data", feed).on("end", lost).on("close", lost);
+  };
+
+  function dial(): void {
+    dialler.open(stopping.signal).then(attach, (error) => retry(`cannot open the link: ${messageOf(error)}`));
+  }
+
+  if (opened) attach(opened);
+  else dial();
+  return {
+    endpoint,
+    audience: () => (current ? [current] : []),
+    clients: () => (current ? 1 : 0),
+    async close() {
+      stopping.abort();
+      cancelRetry?.();
+      await current?.finish();
+    },
+  };
+}

@@ -1,0 +1,49 @@
+import { promisify } from "node:util";
+import type { SerialPort } from "serialport";
+import { messageOf, PagewaveError } from "../../common/errors.js";
+import type { ProtocolName } from "../config.js";
+import type { Host } from "../conversation.js";
+import { keepOpen } from "./kept-open.js";
+import type { Transport } from "./transport.js";
+
+const DEFAULT_BAUD = 9600;
+const USUAL_FRAMING: Partial<Record<ProtocolName, string>> = { tap: "7E1", espa: "7E2" };
+const CURES: [cause: RegExp, cure: string][] = [
+  [/No such file/i, "there is no such port; look for it under /dev/serial/by-id"],
+  [/Permission denied/i, "permission is denied; add this user to the dialout group"],
+  [/lock|busy/i, "another program or [[host]] has it open"],
+];
+
+async function openPort({ config }: Host, path: string): Promise<SerialPort> {
+  const { SerialPort } = await import("serialport");
+  const [dataBits, parity, stopBits] = (config.framing ?? USUAL_FRAMING[config.protocol] ?? "8N1").toUpperCase();
+  const port = new SerialPort({
+    path,
+    autoOpen: false,
+    baudRate: config.baud ?? DEFAULT_BAUD,
+    dataBits: dataBits === "7" ? 7 : 8,
+    parity: parity === "E" ? "even" : parity === "O" ? "odd" : "none",
+    stopBits: stopBits === "2" ? 2 : 1,
+  });
+  await promisify(port.open.bind(port))();
+  return port;
+}
+
+/** A port that cannot be opened at start is taken for a mistake; one that is lost later is waited for. */
+export async function openSerial(host: Host, path: string): Promise<Transport> {
+  const opened = await openPort(host, path).catch((error: unknown) => {
+    const cure = CURES.find(([cause]) => cause.test(messageOf(error)))?.[1] ?? messageOf(error);
+    throw new PagewaveError(`host "${host.config.name}" cannot open the serial port ${path}: ${cure}`);
+  });
+  return keepOpen<SerialPort>(
+    host,
+    {
+      endpoint: { scheme: "serial", path },
+      address: path,
+      open: () => openPort(host, path),
+      // After the pending replies have been handed to the driver.
+      close: (port) => void setImmediate(() => port.isOpen && port.close(() => {})),
+    },
+    opened,
+  );
+}
