@@ -1,4 +1,4 @@
-import type { RadioError, RadioFault } from "./radio-error.js";
+import type { RadioError } from "./radio-error.js";
 
 export interface StreamListeners {
   /** A copy, which the listener may keep. */
@@ -12,8 +12,6 @@ export interface AttachedRadio {
   /** Left out when it cannot be read. */
   serial?: string;
   tuner?: string;
-  /** Why the radio cannot be used now. */
-  problem?: { fault: RadioFault; message: string };
 }
 
 /** The tuner's loop and the converters are still settling for this long after tuning. */

@@ -5,7 +5,7 @@
  */
 import { setTimeout as sleep } from "node:timers/promises";
 import koffi from "koffi";
-import { checkHackRf } from "./hackrf-open.js";
+import { checkHackRf } from "./hackrf-errors.js";
 import {
   BLOCK_CALLBACK,
   FLUSH_CALLBACK,

@@ -2,7 +2,8 @@
 import koffi from "koffi";
 import { type AttachedRadio, deliverSettled, type StreamListeners } from "./device-types.js";
 import { type BurstFeed, HackRfBurst, type RadiatedBurst } from "./hackrf-burst.js";
-import { checkHackRf, openBoard, type OpenBoard } from "./hackrf-open.js";
+import { checkHackRf } from "./hackrf-errors.js";
+import { openBoard, type OpenBoard } from "./hackrf-open.js";
 import { BLOCK_CALLBACK, type LibHackRf, TRANSFER } from "./libhackrf.js";
 import { type Pointer, viewBytes } from "./library.js";
 import { RadioError } from "./radio-error.js";

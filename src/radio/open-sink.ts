@@ -1,0 +1,40 @@
+import { RadioError } from "../../native-bindings/radio-error.js";
+import { type Clock, systemClock } from "../common/clock.js";
+import { FileSink } from "./file-sink.js";
+import { HackRfSink } from "./hackrf-sink.js";
+import type { BurstSink, SinkSettings } from "./sink-types.js";
+
+/** Touches no radio yet. Throws a UsageError for a file name or a rate that cannot work. */
+export function createBurstSink(settings: SinkSettings, clock: Clock = systemClock): BurstSink {
+  const { device } = settings;
+  const sink: BurstSink =
+    device.kind === "file"
+      ? new FileSink(device.path, clock, settings.sampleRateHz)
+      : new HackRfSink(device, settings, clock);
+  let sending: { cutOff: AbortController; done: Promise<unknown> } | undefined;
+  return {
+    leadMs: sink.leadMs,
+    open: () => sink.open(),
+    async transmit(burst, options) {
+      const { signal } = options;
+      signal?.throwIfAborted();
+      if (sending) throw new RadioError("busy", "the transmitter is still sending the last burst");
+      const cutOff = new AbortController();
+      const abort = (): void => cutOff.abort(signal?.reason);
+      const report = sink.transmit(burst, { ...options, signal: cutOff.signal });
+      sending = { cutOff, done: report.catch(() => {}) };
+      signal?.addEventListener("abort", abort);
+      try {
+        return await report;
+      } finally {
+        signal?.removeEventListener("abort", abort);
+        sending = undefined;
+      }
+    },
+    async close() {
+      sending?.cutOff.abort(new RadioError("lost", "the transmitter was closed in mid-burst"));
+      await sending?.done;
+      await sink.close();
+    },
+  };
+}
