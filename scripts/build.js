@@ -10,7 +10,7 @@ const STEPS = [
   {
     sources: ["dsp/kernels"],
     output: "dist/dsp/kernels.wasm",
-    command: "assemblyscript/bin/asc.js --config dsp/kernels/asconfig.json",
+    command: "assemblyscript/bin/asc.js --config dsp/kernels/asconfig.json --transform ./dsp/kernels/inline.js",
   },
   { command: "typescript/bin/tsc" },
   {
