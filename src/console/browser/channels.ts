@@ -1,0 +1,70 @@
+import { button, byId, create, isPressed, lamp, onToggle, setChildren, setLamp, setText } from "./dom.js";
+import { fixed, megahertz, modeName, signed } from "./format.js";
+import type { Channel, Tuning } from "./tuning.js";
+
+/** The meter is full this far over the noise. */
+const METER_RANGE_DB = 50;
+
+class ChannelRow {
+  readonly element: HTMLTableRowElement;
+  private readonly chooser: HTMLButtonElement;
+  private readonly name = create("small", "");
+  private readonly state = lamp("off", "");
+  private readonly meter = create("span", "");
+  private readonly level = create("span", "");
+  private readonly figures = [0, 1, 2].map(() => create("td", "number"));
+
+  constructor(frequency: number, tuning: Tuning) {
+    const watch = (): void => tuning.watch(frequency);
+    this.chooser = button(megahertz(frequency), `Watch ${megahertz(frequency)} MHz`, watch);
+    this.element = create(
+      "tr",
+      "",
+      create("td", "", this.chooser, this.name),
+      create("td", "", this.state),
+      create("td", "number", create("span", "meter", this.meter), this.level),
+      ...this.figures,
+    );
+    this.element.addEventListener("click", watch);
+  }
+
+  show({ name, reading }: Channel, isWatched: boolean): void {
+    this.chooser.ariaPressed = String(isWatched);
+    this.element.classList.toggle("watched", isWatched);
+    this.element.classList.toggle("decoding", reading?.decoding === true);
+    setText(this.name, name ?? "");
+    if (reading?.decoding) setLamp(this.state, "good", reading.mode ? modeName(reading.mode) : "Busy");
+    else if (reading?.busy) setLamp(this.state, "warn", "Busy");
+    else setLamp(this.state, "off", reading ? "Clear" : "Not heard");
+
+    const aboveDb = reading?.levelDbfs === undefined ? 0 : reading.levelDbfs - reading.noiseFloorDbfs;
+    this.meter.style.width = `${Math.max(0, Math.min(100, (100 * aboveDb) / METER_RANGE_DB))}%`;
+    setText(this.level, fixed(reading?.levelDbfs));
+    const errorPercent = reading?.bitErrorRate === undefined ? undefined : 100 * reading.bitErrorRate;
+    [fixed(reading?.noiseFloorDbfs), signed(reading?.frequencyError), fixed(errorPercent, 2)].forEach((text, index) =>
+      setText(this.figures[index], text),
+    );
+  }
+}
+
+export function mountChannels(tuning: Tuning): void {
+  const follow = byId("follow");
+  let rows = new Map<number, ChannelRow>();
+  onToggle(follow, () => tuning.follow(isPressed(follow)));
+  tuning.onChange(() => {
+    const watched = tuning.nearest(tuning.watchedHz);
+    rows = new Map(
+      tuning.channels.map((channel) => {
+        const row = rows.get(channel.frequency) ?? new ChannelRow(channel.frequency, tuning);
+        row.show(channel, channel.frequency === watched?.frequency);
+        return [channel.frequency, row];
+      }),
+    );
+    setChildren(
+      byId("channel-rows"),
+      [...rows.values()].map((row) => row.element),
+    );
+    byId("channels-empty").hidden = rows.size > 0;
+    follow.ariaPressed = String(tuning.isFollowing);
+  });
+}

@@ -1,0 +1,26 @@
+import { mountAliases } from "./aliases.js";
+import { mountBand } from "./band.js";
+import { mountChannels } from "./channels.js";
+import { mountFaults } from "./faults.js";
+import { Live } from "./live.js";
+import { mountMasthead } from "./masthead.js";
+import { mountPages } from "./pages.js";
+import { mountQueue } from "./queue.js";
+import { mountSendForm } from "./send-form.js";
+import { mountSignal } from "./signal.js";
+import { mountSystem } from "./system.js";
+import { Tuning } from "./tuning.js";
+
+const live = new Live();
+const tuning = new Tuning(live);
+mountMasthead(live);
+mountBand(live, tuning);
+mountChannels(tuning);
+mountSignal(live, tuning);
+mountPages(live, tuning);
+mountAliases();
+mountSendForm(live);
+mountQueue(live);
+mountFaults(live);
+mountSystem(live);
+void live.connect();

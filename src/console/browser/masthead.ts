@@ -1,0 +1,40 @@
+import type { Status } from "../protocol.js";
+import { call, showFailure } from "./api.js";
+import { byId, isPressed, setLamp, setText, type Tone } from "./dom.js";
+import type { Live } from "./live.js";
+
+const TRANSMITTER: Record<NonNullable<Status["transmitter"]>["state"], [Tone, string]> = {
+  idle: ["off", "TX idle"],
+  collecting: ["warn", "TX queued"],
+  waiting: ["warn", "TX waiting"],
+  sending: ["active", "TX on air"],
+  resting: ["warn", "TX resting"],
+  inhibited: ["bad", "TX inhibited"],
+};
+
+/** The lamps along the top, the inhibit switch, and which panels this server has a use for. */
+export function mountMasthead(live: Live): void {
+  const inhibit = byId("inhibit");
+  inhibit.addEventListener("click", () => {
+    call("PUT", "inhibit", { inhibited: !isPressed(inhibit) }).catch(showFailure);
+  });
+  live.on("closed", () => {
+    setLamp(byId("link-lamp"), "bad", "Reconnecting");
+    document.body.classList.add("stale");
+  });
+  live.on("status", ({ name, transmitter, receivers, queue }) => {
+    setLamp(byId("link-lamp"), "good", "Live");
+    document.body.classList.remove("stale");
+    document.title = `${name} · pagewave`;
+    setText(byId("station-name"), name);
+    for (const element of document.querySelectorAll<HTMLElement>("[data-needs]")) {
+      element.hidden = !(element.dataset.needs === "transmitter" ? transmitter : queue);
+    }
+    byId("spectrum").hidden = byId("channels").hidden = byId("receiver-lamp").hidden = receivers.length === 0;
+    if (receivers.every(({ ok }) => ok)) setLamp(byId("receiver-lamp"), "good", "RX running");
+    else setLamp(byId("receiver-lamp"), "bad", "RX lost");
+    if (!transmitter) return;
+    setLamp(byId("transmitter-lamp"), ...TRANSMITTER[transmitter.state]);
+    inhibit.ariaPressed = String(transmitter.inhibited);
+  });
+}

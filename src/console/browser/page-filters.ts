@@ -1,0 +1,71 @@
+import { MODES } from "../../codec/modes.js";
+import { byId, coalesced, field, setOptions } from "./dom.js";
+import { megahertz, modeName } from "./format.js";
+import type { Live } from "./live.js";
+import type { Tuning } from "./tuning.js";
+
+const TYPING_PAUSE_MS = 200;
+const MINUTE_MS = 60_000;
+
+/** The search form. Gives a function that reads it as the query of `/api/pages`. */
+export function mountPageFilters(live: Live, tuning: Tuning, onChange: () => void): () => URLSearchParams {
+  const form = byId<HTMLFormElement>("page-filters");
+  const offer = (name: string, options: [string, string][]): void =>
+    setOptions(field<HTMLSelectElement>(form, name), [["", "Any"], ...options]);
+  offer(
+    "mode",
+    MODES.map((mode) => [mode, modeName(mode)]),
+  );
+  offer(
+    "type",
+    ["alpha", "numeric", "tone", "binary", "secure"].map((type) => [type, type]),
+  );
+  tuning.onChange(() =>
+    offer(
+      "frequency",
+      tuning.channels.map(({ frequency }) => [String(frequency), megahertz(frequency)]),
+    ),
+  );
+  live.on("status", ({ sites }) => {
+    offer(
+      "site",
+      sites.map(({ site }) => [site, site]),
+    );
+    (field(form, "site").parentElement as HTMLElement).hidden = sites.length === 0;
+  });
+
+  function read(): URLSearchParams {
+    const query = new URLSearchParams();
+    for (const [name, entry] of new FormData(form)) {
+      const value = String(entry).trim();
+      if (value === "") continue;
+      // The fields hold local time to the minute, and the last minute counts in full.
+      if (name === "since") query.set(name, new Date(value).toISOString());
+      else if (name === "until") query.set(name, new Date(Date.parse(value) + MINUTE_MS - 1).toISOString());
+      else query.set(name, value);
+    }
+    return query;
+  }
+
+  const changed = coalesced(TYPING_PAUSE_MS, () => {
+    byId("clear-filters").hidden = read().size === 0;
+    onChange();
+  });
+  form.addEventListener("input", changed);
+  form.addEventListener("submit", (event) => event.preventDefault());
+  form.addEventListener("reset", () => {
+    field(form, "q").focus();
+    changed();
+  });
+  byId("more-filters").addEventListener("click", () => {
+    const fields = byId("filter-fields");
+    fields.hidden = !fields.hidden;
+    byId("more-filters").ariaExpanded = String(!fields.hidden);
+  });
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "/" || (event.target as Element).closest("input, select, dialog")) return;
+    event.preventDefault();
+    field(form, "q").focus();
+  });
+  return read;
+}

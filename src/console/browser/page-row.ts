@@ -1,0 +1,61 @@
+import type { NamedPage } from "../protocol.js";
+import { create } from "./dom.js";
+import { clockTime, fixed, megahertz, modeName, visibleText } from "./format.js";
+
+const LOST = "\uFFFD";
+
+export function pageRow(page: NamedPage): HTMLLIElement {
+  const time = create("time", "", clockTime(page.time));
+  time.dateTime = time.title = page.time;
+  const row = create("li", "page", time, recipient(page), content(page), reception(page));
+  row.classList.toggle("alert", page.alert === true);
+  row.classList.toggle("damaged", !page.complete);
+  return row;
+}
+
+function recipient({ capcode, alias }: NamedPage): HTMLElement {
+  const name = alias && create("bdi", "alias", visibleText(alias.name));
+  if (name && alias.agency) name.title = alias.agency;
+  // The property takes nothing but a colour, whatever the file held.
+  if (name && alias.color) name.style.borderLeftColor = alias.color;
+  return create("span", "recipient", create("span", "capcode", String(capcode)), name);
+}
+
+function content(page: NamedPage): HTMLElement {
+  const pieces = visibleText(page.text).split(/(\uFFFD+)/);
+  const text = pieces.map((piece) => (piece.startsWith(LOST) ? create("mark", "", piece) : piece));
+  const members = page.members?.map((member) => `${member} ${page.memberAliases?.[member] ?? ""}`.trim());
+  const sites = page.sites?.map(({ site, rssiDbfs }) =>
+    rssiDbfs === undefined ? site : `${site} ${fixed(rssiDbfs)} dBFS`,
+  );
+  return create(
+    "span",
+    "content",
+    page.alert && create("span", "tag alert", "Alert"),
+    !page.complete && create("span", "tag damaged", "Damaged"),
+    page.type !== "alpha" && create("span", "tag", page.type),
+    create("bdi", "text", ...text),
+    members && create("small", "", `Group: ${visibleText(members.join(", "))}`),
+    sites && create("small", "sites", `Heard by ${visibleText(sites.join(" · "))}`),
+  );
+}
+
+function reception(page: NamedPage): HTMLElement {
+  const element = create(
+    "span",
+    "reception",
+    create("span", "", page.frequency === undefined ? "" : megahertz(page.frequency)),
+    create("span", "", modeName(page.mode)),
+    create("span", "number", page.rssiDbfs === undefined ? "" : `${fixed(page.rssiDbfs)} dBFS`),
+  );
+  element.title = [
+    page.function !== undefined && `Function ${page.function}`,
+    page.frame !== undefined && `Cycle ${page.cycle}, frame ${page.frame}, phase ${page.phase}`,
+    page.snrDb !== undefined && `Eb/N0 ${fixed(page.snrDb, 1)} dB`,
+    page.frequencyError !== undefined && `Frequency error ${fixed(page.frequencyError)} Hz`,
+    `${page.correctedBits} bits corrected`,
+  ]
+    .filter(Boolean)
+    .join("\n");
+  return element;
+}

@@ -1,0 +1,81 @@
+import { MODES } from "../../codec/modes.js";
+import type { Job, Status } from "../protocol.js";
+import { call, sentenceOf } from "./api.js";
+import { byId, coalesced, field, setOptions } from "./dom.js";
+import { fixed, modeName } from "./format.js";
+import type { Live } from "./live.js";
+
+export function mountSendForm(live: Live): void {
+  const form = byId<HTMLFormElement>("send-form");
+  const [capcode, text] = [field(form, "capcode"), field(form, "text")];
+  const [channel, mode, type, priority] = ["channel", "mode", "type", "priority"].map((name) =>
+    field<HTMLSelectElement>(form, name),
+  );
+  const plain = (values: string[]): [string, string][] => values.map((value) => [value, value]);
+  setOptions(type, plain(["alpha", "numeric", "tone"]));
+  setOptions(priority, plain(["normal", "high", "low"]));
+  setOptions(
+    mode,
+    MODES.map((value) => [value, modeName(value)]),
+  );
+  let channels: Status["channels"] = [];
+  let isSending = false;
+  let isEdited = false;
+  /** Rises with each question, so that only the answer to the latest is shown. */
+  let questions = 0;
+
+  const readPage = (): object => ({
+    capcode: Number(capcode.value),
+    text: text.disabled ? "" : text.value,
+    type: type.value,
+    mode: mode.value,
+    channel: channel.value,
+    priority: priority.value,
+  });
+
+  async function show(answer: Promise<string>): Promise<void> {
+    const asked = ++questions;
+    const [className, textContent] = await answer.then(
+      (said) => ["message", said],
+      (error: unknown) => ["message problem", sentenceOf(error)],
+    );
+    if (asked === questions) Object.assign(byId("air-time"), { className, textContent });
+  }
+
+  async function estimate(): Promise<string> {
+    if (!capcode.validity.valid) return "";
+    const { airTime } = await call<{ airTime: number }>("POST", "air-time", readPage());
+    return `Air time ${fixed(airTime, 2)} s`;
+  }
+
+  async function send(): Promise<string> {
+    isSending = true;
+    const job = await call<Job>("POST", "jobs", readPage()).finally(() => (isSending = false));
+    isEdited = false;
+    text.value = "";
+    return `Accepted as page ${job.id} · air time ${fixed(job.airTime, 2)} s`;
+  }
+
+  function useChannelMode(): void {
+    mode.value = channels.find(({ name }) => name === channel.value)?.mode ?? mode.value;
+  }
+
+  const estimateSoon = coalesced(200, () => isEdited && !isSending && void show(estimate()));
+  form.addEventListener("input", (event) => {
+    if (event.target === channel) useChannelMode();
+    text.disabled = type.value === "tone";
+    isEdited = true;
+    estimateSoon();
+  });
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    if (!isSending) void show(send());
+  });
+  live.on("status", (status) => {
+    const chosen = channel.value;
+    channels = status.channels.filter(({ transmit }) => transmit);
+    channels.sort((a, b) => Number(b.isDefault) - Number(a.isDefault));
+    setOptions(channel, plain(channels.map(({ name }) => name ?? "")));
+    if (channel.value !== chosen) useChannelMode();
+  });
+}

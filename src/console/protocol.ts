@@ -1,0 +1,76 @@
+// What crosses the wire between the server and a browser or script. Types only: the browser code imports this too.
+import type { Mode } from "../codec/modes.js";
+import type { ChannelStatus } from "../modem/receiver-types.js";
+import type { LogEntry } from "../station/store/log-types.js";
+import type { Alias, Counters, Fault, FaultEvent, Job, StationStatus } from "../station/types.js";
+
+export type { Alias, Fault, FaultEvent, Job };
+
+/** A station's status. `listen --web` has no queue, and counts only what it receives. */
+export interface Status extends Omit<StationStatus, "queue" | "counters" | "channels"> {
+  channels: (Pick<StationStatus["channels"][number], "frequency"> & Partial<StationStatus["channels"][number]>)[];
+  queue?: StationStatus["queue"];
+  counters: Pick<Counters, "received" | "damaged" | "lostSamples"> & Partial<Counters>;
+}
+
+export interface NamedPage extends LogEntry {
+  alias?: Alias;
+  /** The names of those members of a group call that have one, by capcode. */
+  memberAliases?: Record<string, string>;
+}
+
+export interface PageList {
+  pages: NamedPage[];
+  /** Pass it as `before` to get the next older pages. Left out at the end of the log. */
+  before?: number;
+}
+
+/** A channel now. The figures of decoding are those of its latest transmission, and outlast it. */
+export interface ChannelReading extends Omit<ChannelStatus, "position" | "levelDbfs"> {
+  receiver: string;
+  busy: boolean;
+  /** Left out while the channel is not being measured. */
+  levelDbfs?: number;
+}
+
+export interface SpectrumRow {
+  receiver: string;
+  centerHz: number;
+  sampleRateHz: number;
+  /** Base64, a byte for each bin from the lowest frequency up: the level is -byte / 2 dBFS. */
+  levels: string;
+}
+
+export interface Trace {
+  frequency: number;
+  mode: Mode;
+  levels: 2 | 4;
+  sampleRateHz: number;
+  deviationHz: number[];
+  /** The middle of each symbol, as a fractional index into `deviationHz`. */
+  symbolCenters: number[];
+}
+
+export interface FaultReport {
+  faults: Fault[];
+  history: FaultEvent[];
+}
+
+export interface AliasImport {
+  imported: number;
+  total: number;
+  /** Rows that were left out, each with its line and the reason. */
+  skipped: string[];
+}
+
+/** The WebSocket's messages are `{"type": topic, "data": LiveTopics[topic]}`. */
+export interface LiveTopics {
+  status: Status;
+  page: NamedPage;
+  job: Job;
+  fault: Fault;
+  aliases: { total: number };
+  channels: ChannelReading[];
+  spectrum: SpectrumRow;
+  trace: Trace;
+}
