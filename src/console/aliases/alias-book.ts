@@ -1,0 +1,79 @@
+import { EventEmitter } from "node:events";
+import { UsageError } from "../../common/errors.js";
+import type { CapcodeRange, LogEntry } from "../../station/store/log-types.js";
+import type { Backend } from "../backend.js";
+import type { Alias, NamedPage } from "../protocol.js";
+
+const MAX_ALIASES = 100_000;
+/** A `_` before the last digit multiplies the ranges that a search needs by ten. */
+const MAX_INNER_WILDCARDS = 2;
+
+const wildcardsIn = (address: string): number => address.replace(/\d/g, "").length;
+
+/** Names for capcodes. Where several addresses match, the one with the fewest wildcards wins. */
+export class AliasBook extends EventEmitter<{ change: [total: number] }> {
+  private byAddress = new Map<string, Alias>();
+  /** The shapes of the addresses that have wildcards, such as `#####__`, narrowest first. */
+  private masks: string[] = [];
+  private searchable: { words: string; address: string }[] = [];
+
+  constructor(private readonly store: Pick<Backend, "aliases" | "replaceAliases">) {
+    super();
+    this.index(store.aliases());
+  }
+
+  all(): Alias[] {
+    return [...this.byAddress.values()];
+  }
+
+  /** Of two aliases for one address, the later is kept. */
+  replace(aliases: Alias[]): void {
+    const unique = [...new Map(aliases.map((alias) => [alias.address, alias])).values()];
+    if (unique.length > MAX_ALIASES) throw new UsageError(`there may be at most ${MAX_ALIASES} aliases`);
+    this.store.replaceAliases(unique);
+    this.index(unique);
+    this.emit("change", unique.length);
+  }
+
+  name(entry: LogEntry): NamedPage {
+    const members = (entry.members ?? []).flatMap((member) => {
+      const alias = this.find(member);
+      return alias ? [[String(member), alias.name] as const] : [];
+    });
+    const memberAliases = members.length > 0 ? Object.fromEntries(members) : undefined;
+    return { ...entry, alias: this.find(entry.capcode), memberAliases };
+  }
+
+  /** The capcodes whose alias or agency holds `text`, in any case. */
+  rangesNamed(text: string): CapcodeRange[] {
+    const wanted = text.toLowerCase();
+    return this.searchable.filter(({ words }) => words.includes(wanted)).flatMap(({ address }) => rangesOf(address));
+  }
+
+  private find(capcode: number): Alias | undefined {
+    let alias = this.byAddress.get(String(capcode));
+    for (const mask of this.masks) {
+      if (alias) break;
+      const digits = String(capcode).padStart(mask.length, "0");
+      if (digits.length > mask.length) continue;
+      alias = this.byAddress.get(mask.replace(/#/g, (_, place: number) => digits[place]));
+    }
+    return alias;
+  }
+
+  private index(aliases: Alias[]): void {
+    this.byAddress = new Map(aliases.map((alias) => [alias.address, alias]));
+    const masks = aliases
+      .filter(({ address }) => address.includes("_"))
+      .map(({ address }) => address.replace(/\d/g, "#"));
+    this.masks = [...new Set(masks)].sort((a, b) => a.split("_").length - b.split("_").length);
+    this.searchable = aliases
+      .filter(({ address }) => wildcardsIn(address.replace(/_+$/, "")) <= MAX_INNER_WILDCARDS)
+      .map(({ address, name, agency = "" }) => ({ address, words: `${name}\n${agency}`.toLowerCase() }));
+  }
+}
+
+function rangesOf(address: string): CapcodeRange[] {
+  if (/_\d/.test(address)) return [..."0123456789"].flatMap((digit) => rangesOf(address.replace("_", digit)));
+  return [{ low: Number(address.replaceAll("_", "0")), high: Number(address.replaceAll("_", "9")) }];
+}

@@ -1,0 +1,93 @@
+// Reads a table of capcodes and names, as a spreadsheet or PagerMon's export saves it.
+import { readCsv, type CsvRow } from "../../common/csv.js";
+import { messageOf, UsageError } from "../../common/errors.js";
+import { decodeUserText } from "../../common/user-text.js";
+import type { Alias } from "../protocol.js";
+
+export const MAX_NAME_LENGTH = 200;
+const MAX_REASONS = 20;
+/** A title or notes may come before the headings. */
+const MAX_HEADING_ROW = 20;
+
+/** What each column may be called, best first. */
+const HEADINGS: Record<keyof Alias, string[]> = {
+  address: ["capcode", "capcodes", "ric", "address", "pager", "code"],
+  name: ["alias", "name", "label", "description"],
+  agency: ["agency"],
+  color: ["color", "colour"],
+};
+
+type Columns = Partial<Record<keyof Alias, number>>;
+
+/** Takes the ways in which spreadsheets dress up a whole number. Leading zeros carry nothing, and are dropped. */
+export function parseAddress(text: string): string {
+  const cell = text.trim().replace(/^="(.*)"$|^'/, "$1");
+  const isGrouped = /^[1-9]\d{0,2}([,.'’\s])\d{3}(\1\d{3})*$/.test(cell);
+  const digits = isGrouped ? cell.replace(/\D/g, "") : cell.replace(/[.,]0+$/, "");
+  const address = digits.replace(/^0+(?=.)/, "");
+  if (/^[\d_]{1,10}$/.test(address)) return address;
+  const hint = /\de[+-]?\d/i.test(cell) ? "format that column as text" : "use digits, with _ for any digit";
+  throw new UsageError(`${JSON.stringify(cell.slice(0, 40))} is not a capcode; ${hint}`);
+}
+
+function isAddress(cell: string): boolean {
+  try {
+    return parseAddress(cell) !== "";
+  } catch {
+    return false;
+  }
+}
+
+function namedColumns({ cells }: CsvRow): Columns {
+  const headings = cells.map((cell) => cell.toLowerCase().replace(/[^a-z]/g, ""));
+  const find = (names: string[]): number | undefined =>
+    names.map((name) => headings.indexOf(name)).find((index) => index >= 0);
+  return Object.fromEntries(Object.entries(HEADINGS).map(([key, names]) => [key, find(names)]));
+}
+
+function findTable(rows: CsvRow[]): { columns: Columns; body: CsvRow[] } {
+  const top = rows.slice(0, MAX_HEADING_ROW);
+  for (const [index, row] of top.entries()) {
+    const columns = namedColumns(row);
+    if (columns.address !== undefined && columns.name !== undefined) return { columns, body: rows.slice(index + 1) };
+  }
+  // With no headings that we know, the capcode and the name are the first two cells, in either order.
+  const first = top.findIndex(({ cells }) => cells.length > 1 && cells.slice(0, 2).some(isAddress));
+  const [left = "", right = "", ...others] = top[first]?.cells ?? [];
+  const isAmbiguous = isAddress(left) && isAddress(right) && others.some((cell) => cell.trim() !== "");
+  if (first < 0 || isAmbiguous) {
+    throw new UsageError('cannot tell which columns hold the capcode and the name; head them "capcode" and "name"');
+  }
+  return { columns: isAddress(left) ? { address: 0, name: 1 } : { address: 1, name: 0 }, body: rows.slice(first) };
+}
+
+function readAlias({ cells }: CsvRow, columns: Columns): Alias {
+  const cell = (key: keyof Alias): string | undefined => {
+    const text = cells[columns[key] ?? -1]?.replace(/\s+/g, " ").trim().normalize();
+    if (text && text.length > MAX_NAME_LENGTH) throw new UsageError(`the ${key} is over ${MAX_NAME_LENGTH} characters`);
+    // PagerMon writes an empty field as "null".
+    return text === "" || text === "null" ? undefined : text;
+  };
+  const [address, name] = [parseAddress(cell("address") ?? ""), cell("name")];
+  if (name === undefined) throw new UsageError(`${address} has no name`);
+  return { address, name, agency: cell("agency"), color: cell("color") };
+}
+
+/** A bad row costs only itself, and is named in `skipped`. A file with no good row is refused. */
+export function readAliasFile(bytes: Uint8Array): { aliases: Alias[]; skipped: string[] } {
+  const text = decodeUserText(bytes);
+  if (text.startsWith("PK\x03\x04")) throw new UsageError("this is a spreadsheet's own format; save it as CSV");
+  const { columns, body } = findTable(readCsv(text));
+  const aliases: Alias[] = [];
+  const skipped: string[] = [];
+  for (const row of body) {
+    try {
+      aliases.push(readAlias(row, columns));
+    } catch (error) {
+      if (skipped.length < MAX_REASONS) skipped.push(`line ${row.line}: ${messageOf(error)}`);
+    }
+  }
+  if (aliases.length === 0) throw new UsageError(`the file holds no alias${skipped[0] ? `; ${skipped[0]}` : ""}`);
+  const unlisted = body.length - aliases.length - skipped.length;
+  return { aliases, skipped: unlisted > 0 ? [...skipped, `${unlisted} more lines`] : skipped };
+}

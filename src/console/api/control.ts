@@ -1,0 +1,102 @@
+// The routes that only a station has: sending, the queue, the inhibit and faults.
+import { z } from "zod";
+import { MODES } from "../../codec/modes.js";
+import type { Refusal } from "../../hosts/station-port.js";
+import { FAULT_IDS, type Job, type JobRequest, type Station } from "../../station/types.js";
+import { isStation, type Backend } from "../backend.js";
+import { check, HttpError, readJson, type Routes } from "../http.js";
+import type { FaultReport } from "../protocol.js";
+import { isoTime, limit } from "./parameters.js";
+
+const FAULT_HISTORY = 100;
+
+export const REFUSAL_STATUS: Record<Refusal, number> = {
+  "bad-capcode": 400,
+  "bad-text": 400,
+  "too-long": 400,
+  unsupported: 400,
+  duplicate: 409,
+  "queue-full": 429,
+  unavailable: 503,
+};
+
+const pageBody = z
+  .strictObject({
+    capcode: z.int(),
+    text: z.string().default(""),
+    type: z.enum(["alpha", "numeric", "tone"]).optional(),
+    mode: z.enum(MODES).optional(),
+    channel: z.string().optional(),
+    function: z.int().min(0).max(3).optional(),
+    priority: z.enum(["low", "normal", "high"]).optional(),
+    repeats: z.int().min(0).optional(),
+    notBefore: isoTime.optional(),
+  })
+  .transform((page): JobRequest => ({ ...page, type: page.type ?? (page.text === "" ? "tone" : "alpha") }));
+
+export function controlRoutes(backend: Backend): Routes {
+  function station(): Station {
+    if (isStation(backend)) return backend;
+    throw new HttpError(404, "`pagewave listen` only receives; this route needs `pagewave serve`");
+  }
+
+  function findJob(id: string): Job {
+    const job = /^\d{1,15}$/.test(id) && station().job(Number(id));
+    if (!job) throw new HttpError(404, "there is no such job");
+    return job;
+  }
+
+  const faultReport = (): FaultReport => ({
+    faults: station().faults(),
+    history: station().faultHistory(FAULT_HISTORY),
+  });
+
+  return {
+    "/api/jobs": {
+      GET: ({ query }) => ({ jobs: station().jobs(check(z.strictObject({ limit }), Object.fromEntries(query)).limit) }),
+      async POST({ request, response }) {
+        const [job] = await station().submit([await readJson(request, pageBody)], "console");
+        response.statusCode = 201;
+        return job;
+      },
+    },
+    "/api/jobs/:id": {
+      GET: ({ id }) => findJob(id),
+      DELETE({ id }) {
+        const job = findJob(id);
+        if (!station().cancel(job.id)) throw new HttpError(409, `page ${id} cannot be cancelled: it is ${job.state}`);
+        return findJob(id);
+      },
+    },
+    "/api/air-time": {
+      POST: async ({ request }) => ({ airTime: station().estimateAirTime(await readJson(request, pageBody)) }),
+    },
+    "/api/inhibit": {
+      async PUT({ request }) {
+        if (!station().status().transmitter) throw new HttpError(409, "this station has no transmitter");
+        const { inhibited } = await readJson(request, z.strictObject({ inhibited: z.boolean() }));
+        station().setInhibit(inhibited);
+        return { inhibited };
+      },
+    },
+    "/api/faults": {
+      GET: faultReport,
+      DELETE() {
+        station().clearFault();
+        return faultReport();
+      },
+    },
+    "/api/faults/:id": {
+      DELETE({ id }) {
+        const known = FAULT_IDS.find((candidate) => candidate === id);
+        if (!known) throw new HttpError(404, `the faults are ${FAULT_IDS.join(", ")}`);
+        station().clearFault(known);
+        const report = faultReport();
+        if (report.faults.some((fault) => fault.id === id && fault.state === "active")) {
+          throw new HttpError(409, `${id} cannot be cleared while its cause is still there`);
+        }
+        return report;
+      },
+    },
+  };
+}

@@ -1,0 +1,15 @@
+import type { EventEmitter } from "node:events";
+import type { PageLog } from "../station/store/log-types.js";
+import type { Station, StationEvents } from "../station/types.js";
+import type { Status } from "./protocol.js";
+
+/** What the console shows: a station, or the receiver of `listen --web`. */
+export interface Backend extends Pick<Station, "aliases" | "replaceAliases"> {
+  readonly events: EventEmitter<StationEvents>;
+  readonly log: Pick<PageLog, "search">;
+  status(): Status;
+}
+
+export function isStation(backend: Backend): backend is Backend & Station {
+  return "submit" in backend;
+}

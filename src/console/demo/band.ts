@@ -1,0 +1,75 @@
+import { RadioError } from "../../../native-bindings/radio-error.js";
+import { systemClock, type Clock } from "../../common/clock.js";
+import type { BurstSink } from "../../radio/sink-types.js";
+import type { OpenSource } from "../../radio/source-types.js";
+import { CENTER_HZ, SAMPLE_RATE_HZ, SimulatedBand } from "./simulated-band.js";
+import { ALIASES, NEIGHBOURS, startTraffic } from "./traffic.js";
+
+const OWN_CHANNEL = { name: "Local", frequency: 439_987_500 };
+const OWN_LEVEL_DBFS = -18;
+const LEAD_MS = 100;
+
+/** All that `serve --demo` needs beside a station: its configuration, and radios that work on a simulated band. */
+export class DemoBand {
+  /** As a TOML file would give it. The devices only satisfy the schema: `source` and `sink` stand in for them. */
+  readonly config = {
+    name: "Demo on a simulated band",
+    transmitter: { device: "file:simulated-band.cs8", frequency: OWN_CHANNEL.frequency },
+    receiver: [{ name: "simulated", device: "rtlsdr", center: CENTER_HZ, rate: SAMPLE_RATE_HZ }],
+    channel: [
+      OWN_CHANNEL,
+      ...NEIGHBOURS.map(({ name, frequencyHz }) => ({ name, frequency: frequencyHz, transmit: false })),
+    ],
+    timing: { min_off_air_s: 0 },
+    filter: { alert: ["fire", "cardiac", "urgent"] },
+    retention_days: 1,
+  };
+  readonly aliases = ALIASES;
+  private readonly band: SimulatedBand;
+
+  constructor(private readonly clock: Clock = systemClock) {
+    this.band = new SimulatedBand(clock);
+  }
+
+  /** The band runs, with its traffic, for as long as this source is open. */
+  readonly source: OpenSource = ({ device }, { samples }) => {
+    const stopBand = this.band.start(samples);
+    const stopTraffic = startTraffic(this.band, this.clock);
+    return Promise.resolve({
+      info: { name: "a simulated band", device, format: "cu8", sampleRateHz: SAMPLE_RATE_HZ, gainDb: 0 },
+      retune: (centerHz) => Promise.resolve(void (this.band.centerHz = centerHz)),
+      close: () => Promise.resolve().then(stopTraffic).then(stopBand),
+    });
+  };
+
+  private cutOff: ((reason: unknown) => void) | undefined;
+
+  readonly sink: BurstSink = {
+    leadMs: LEAD_MS,
+    open: () => Promise.resolve(),
+    transmit: (burst, { frequencyHz, startAtMs, signal, keyed, progress }) =>
+      new Promise((resolve, reject) => {
+        signal?.throwIfAborted();
+        let startedAtMs: number | undefined;
+        const abort = (): void => this.cutOff?.(signal?.reason);
+        const release = (): void => {
+          unkey();
+          signal?.removeEventListener("abort", abort);
+          this.cutOff = undefined;
+        };
+        const unkey = this.band.emit(burst, { frequencyHz, levelDbfs: OWN_LEVEL_DBFS, startAtMs }, (seconds) => {
+          if (startedAtMs === undefined) keyed?.();
+          startedAtMs ??= this.clock.now() - 1000 * seconds;
+          if (seconds < burst.durationSeconds) return progress?.(seconds);
+          release();
+          resolve({ startedAtMs, endedAtMs: this.clock.now(), underruns: 0 });
+        });
+        this.cutOff = (reason) => {
+          release();
+          reject(reason);
+        };
+        signal?.addEventListener("abort", abort);
+      }),
+    close: () => Promise.resolve(this.cutOff?.(new RadioError("lost", "the transmitter was closed in mid-burst"))),
+  };
+}

@@ -1,0 +1,90 @@
+import { EventEmitter } from "node:events";
+import type { Page } from "../codec/page.js";
+import { systemClock, type Clock } from "../common/clock.js";
+import type { ChannelStatus, SignalTrace, StreamInfo } from "../modem/receiver-types.js";
+import { ChannelActivity } from "../radio/channel-activity.js";
+import type { StationEvents } from "../station/types.js";
+import type { Backend } from "./backend.js";
+import { MemoryLog } from "./memory-log.js";
+import type { Alias, Status } from "./protocol.js";
+
+const KEPT_PAGES = 10_000;
+
+export interface MonitorOptions {
+  /** The radio, as the user named it. */
+  device: string;
+  channelsHz?: number[];
+}
+
+/** What `listen --web` shows. It keeps the latest pages and the aliases in memory, and nothing on disk. */
+export class Monitor implements Backend {
+  readonly events = new EventEmitter<StationEvents>();
+  readonly log = new MemoryLog(KEPT_PAGES);
+  private readonly startedAt: string;
+  private readonly counters = { received: 0, damaged: 0, lostSamples: 0 };
+  private readonly receiver: Status["receivers"][number];
+  private keptAliases: Alias[] = [];
+  private readonly activity = new ChannelActivity();
+
+  constructor(
+    private readonly options: MonitorOptions,
+    private readonly clock: Clock = systemClock,
+  ) {
+    this.startedAt = new Date(clock.now()).toISOString();
+    this.receiver = { name: options.device, centerHz: 0, sampleRateHz: 0, ok: false };
+  }
+
+  samples(bytes: Uint8Array, stream: StreamInfo): void {
+    Object.assign(this.receiver, { centerHz: stream.centerHz ?? 0, sampleRateHz: stream.sampleRateHz });
+    this.radio(true);
+    this.events.emit("samples", bytes, stream, this.receiver.name);
+  }
+
+  page(page: Page, alert = false): void {
+    this.counters.received++;
+    if (!page.complete) this.counters.damaged++;
+    const time = page.time ?? new Date(this.clock.now()).toISOString();
+    this.events.emit("page", this.log.append({ ...page, time, ...(alert && { alert }) }));
+  }
+
+  channels(channels: ChannelStatus[]): void {
+    this.events.emit("channels", this.activity.update(channels), this.receiver.name);
+  }
+
+  trace(trace: SignalTrace): void {
+    this.events.emit("trace", trace);
+  }
+
+  radio(ok: boolean): void {
+    if (ok === this.receiver.ok) return;
+    this.receiver.ok = ok;
+    this.events.emit("status");
+  }
+
+  lostSamples(count: number): void {
+    this.counters.lostSamples += count;
+  }
+
+  aliases(): Alias[] {
+    return this.keptAliases;
+  }
+
+  replaceAliases(aliases: Alias[]): void {
+    this.keptAliases = aliases;
+  }
+
+  status(): Status {
+    const { startedAt, receiver, counters, options } = this;
+    const channels = (options.channelsHz ?? []).map((frequency) => ({ frequency }));
+    return {
+      name: options.device,
+      startedAt,
+      channels,
+      receivers: [receiver],
+      hosts: [],
+      feeds: [],
+      sites: [],
+      counters,
+    };
+  }
+}

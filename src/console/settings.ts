@@ -1,0 +1,68 @@
+import { BlockList, isIP } from "node:net";
+import { UsageError } from "../common/errors.js";
+
+const DEFAULT_HOST = "127.0.0.1";
+const DEFAULT_PORT = 8073;
+const TOKEN_FORM = /^[!-~]{16,256}$/;
+
+export interface ConsoleSettings {
+  host: string;
+  port: number;
+  /** Nobody chose the address, so another port will do if this one is taken. */
+  isDefaultAddress: boolean;
+  token?: string;
+  /** Names, with a port where it is not the scheme's own, under which browsers reach the console. */
+  hosts: string[];
+}
+
+/** A value as the user gave it, and what they call it there. */
+interface Given<T> {
+  value: T | undefined;
+  name: string;
+}
+
+const LOOPBACK = new BlockList();
+LOOPBACK.addSubnet("127.0.0.0", 8);
+LOOPBACK.addAddress("::1", "ipv6");
+
+export function isLoopback(host: string): boolean {
+  return host === "localhost" || (isIP(host) !== 0 && LOOPBACK.check(host, isIP(host) === 6 ? "ipv6" : "ipv4"));
+}
+
+function parseAddress(text: string, what: string): { host: string; port: number } {
+  const address = text.trim().replace(/^(?:http|tcp):\/\/|\/$/g, "");
+  const match = /^(?:\[([\da-f:.]+)\]|([\w.-]*))(?::(\d+))?$/i.exec(/^\d+$/.test(address) ? `:${address}` : address);
+  const port = Number(match?.[3] ?? DEFAULT_PORT);
+  if (!match || port > 65535) {
+    throw new UsageError(`${what} must be a port up to 65535, or HOST:PORT such as 127.0.0.1:8073; got "${text}"`);
+  }
+  const host = (match[1] ?? match[2]).toLowerCase();
+  return { host: host === "" || host === "localhost" ? DEFAULT_HOST : host, port };
+}
+
+function parseHostName(text: string, what: string): string {
+  const name = text.toLowerCase().replace(/^https?:\/\/|\/$/g, "");
+  if (/^[\w.-]+(:\d+)?$/.test(name)) return name;
+  throw new UsageError(`${what} takes a name as it is in the browser's address, such as pager.example; got "${text}"`);
+}
+
+export function resolveSettings(address: Given<string>, token: Given<string>, hosts: Given<string[]>): ConsoleSettings {
+  const settings = {
+    ...parseAddress(address.value ?? "", address.name),
+    isDefaultAddress: address.value === undefined,
+    token: token.value,
+    hosts: (hosts.value ?? []).map((name) => parseHostName(name, hosts.name)),
+  };
+  if (token.value !== undefined && !TOKEN_FORM.test(token.value)) {
+    throw new UsageError(`${token.name} must be 16 to 256 ASCII characters with no spaces; try: openssl rand -hex 16`);
+  }
+  // A name other than localhost means that a proxy brings other machines to this port.
+  const reach = isLoopback(settings.host) ? settings.hosts[0] : settings.host;
+  if (reach !== undefined && token.value === undefined) {
+    throw new UsageError(
+      `a console at ${reach} can be reached beyond loopback, so it needs a token: ` +
+        `set ${token.name} to 16 or more characters, such as the output of: openssl rand -hex 16`,
+    );
+  }
+  return settings;
+}
