@@ -1,31 +1,8 @@
 import { z } from "zod";
 import { MODES } from "../codec/modes.js";
+import { flag, oneOf, seconds, table, text, whole } from "../common/config-values.js";
 import { type Endpoint, formatEndpoint, isBeyondLoopback, isNetwork, parseEndpoint } from "./endpoint.js";
-
-const whole = (low: number, high: number) => {
-  const error = `must be a whole number from ${low} to ${high}`;
-  return z.int({ error }).min(low, { error }).max(high, { error });
-};
-const seconds = (low: number, high: number) => {
-  const error = `must be from ${low} to ${high} seconds`;
-  return z.number({ error }).min(low, { error }).max(high, { error });
-};
-const oneOf = <const T extends readonly string[]>(values: T) =>
-  z.enum(values, { error: `must be one of ${values.join(", ")}` });
-const text = (pattern: RegExp, allowed: string) => {
-  const error = `must be ${allowed}`;
-  return z.string({ error }).regex(pattern, { error });
-};
-const flag = (byDefault: boolean) => z.boolean({ error: "must be true or false" }).default(byDefault);
-
-/** A table that answers an unknown key with the keys that it does have. */
-const table = <Shape extends z.ZodRawShape>(shape: Shape) =>
-  z.strictObject(shape, {
-    error: (issue) =>
-      issue.code === "unrecognized_keys"
-        ? `has no key ${issue.keys.join(" or ")}; the keys are ${Object.keys(shape).join(", ")}`
-        : `must be a table with the keys ${Object.keys(shape).join(", ")}`,
-  });
+import { LOGIN_FORM, NO_LOGIN } from "./login.js";
 
 const endpoint = <Scheme extends Endpoint["scheme"]>(schemes: Scheme[], allowed: string) => {
   const message = `must be ${allowed}`;
@@ -73,7 +50,9 @@ const everyHost = {
 
 /** For protocols that name a pager but no rate or encoding. */
 const byPagerId = { mode, function: functionBits, pagers: pagerList.default([]) };
-const login = text(/^[!-9;-~]{3,32}:[!-~]{4,64}$/, '"user:password", with at least 3 and 4 characters').optional();
+const login = text(LOGIN_FORM, '"user:password", with at least 3 and 4 characters')
+  .refine((value) => value !== NO_LOGIN, `must be left out to have none, not "${NO_LOGIN}"`)
+  .optional();
 const twoWay = {
   receive: flag(true),
   control: flag(true),

@@ -2,11 +2,13 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { messageOf } from "../common/errors.js";
 import { bytesOf } from "./ascii.js";
 import type { HostConfig } from "./config.js";
+import { restOfEnding } from "./line-reader.js";
 import type { HeardPage, HostServices, Link, Protocol, Session, Step } from "./session.js";
 import type { Outcome, PageRequest, Submission } from "./station-port.js";
 
 /** The longest that one peer's input keeps the others waiting, in bytes. */
 const BYTES_PER_TURN = 4096;
+const IDLE_MS = 5000;
 
 /** One peer as a transport offers it. */
 export interface Wire extends Pick<Link, "address" | "incoming"> {
@@ -29,7 +31,10 @@ export class Conversation {
   #cancelTimer: (() => void) | undefined;
   #outcomesOwed = 0;
   #heard = false;
+  #paged = false;
   #hungUp = false;
+  /** A session can end halfway through a line ending, whose other half is not for the next session. */
+  #leftOver = "";
   #inputEnded = false;
   #closed = false;
   /** Bytes received and not yet given to the session. */
@@ -44,9 +49,11 @@ export class Conversation {
     this.#watchForSilence();
   }
 
-  /** Whether this peer should give up its place when there are too many. */
-  get expendable(): boolean {
-    return this.backlog === 0 && (!this.#heard || this.#inputEnded || (this.#session.awaitingLogin?.() ?? false));
+  /** What the peer is doing with its place, for when there are too few. */
+  get standing(): "unused" | "idle" | "in use" {
+    if (this.backlog > 0) return "in use";
+    if (!this.#heard || this.#inputEnded || this.#session.awaitingLogin?.()) return "unused";
+    return !this.#paged && this.host.clock.monotonicMs() - this.#quietSinceMs >= IDLE_MS ? "idle" : "in use";
   }
 
   /** Resolves when everything received so far has been dealt with. */
@@ -121,6 +128,7 @@ export class Conversation {
     );
     if (!submission.accepted) this.#warn(`page refused: ${submission.message}`);
     else if (onOutcome) this.#outcomesOwed += pages.length;
+    this.#paged ||= submission.accepted;
     return submission;
   }
 
@@ -150,7 +158,9 @@ export class Conversation {
 
   /** Gives the session bytes until one makes it wait or hang up, and puts back the rest. */
   async #feed(chunk: Uint8Array): Promise<void> {
-    let used = 0;
+    if (chunk.length === 0) return;
+    let used = this.#leftOver.includes(String.fromCharCode(chunk[0] & 0x7f)) ? 1 : 0;
+    this.#leftOver = "";
     let step: Step;
     try {
       while (used < Math.min(chunk.length, BYTES_PER_TURN) && !step && !this.#hungUp) {
@@ -161,6 +171,7 @@ export class Conversation {
       if (used < chunk.length) this.#queue.unshift(chunk.subarray(used));
     }
     await step;
+    if (this.#hungUp) this.#leftOver = restOfEnding(String.fromCharCode(chunk[used - 1] & 0x7f));
     this.#quietSinceMs = this.host.clock.monotonicMs();
     if (used < chunk.length) await nextTurn();
   }

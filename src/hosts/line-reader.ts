@@ -6,11 +6,14 @@ export const OVERLONG = Symbol("overlong line");
 export const MAX_TEXT_LENGTH = 240;
 const MAX_LINE_BYTES = 1024;
 
-/** Cuts bytes into lines that end in CR, LF, CR LF, LF CR or Telnet's CR NUL. */
+/** The characters that, straight after this one, would only complete its line ending: CR LF, LF CR, Telnet's CR NUL. */
+export const restOfEnding = (character: string): string => (character === CR ? LF + NUL : character === LF ? CR : "");
+
+/** Cuts bytes into lines, however they end. */
 export class LineReader {
   #line = "";
   #skipping = false;
-  #lastEnd = "";
+  #restOfEnding = "";
 
   constructor(private readonly maxBytes = MAX_LINE_BYTES) {}
 
@@ -21,13 +24,10 @@ export class LineReader {
   /** A line that outgrows the limit is reported at once, and only once; the rest of it is skipped. */
   push(byte: number): string | typeof OVERLONG | undefined {
     const character = String.fromCharCode(byte);
-    const pair = this.#lastEnd + character;
-    this.#lastEnd = "";
-    if (pair === CR + LF || pair === LF + CR || pair === CR + NUL) return undefined;
-    if (character === CR || character === LF) {
-      this.#lastEnd = character;
-      return this.take();
-    }
+    const skip = this.#restOfEnding.includes(character);
+    this.#restOfEnding = skip ? "" : restOfEnding(character);
+    if (skip) return undefined;
+    if (character === CR || character === LF) return this.take();
     if (this.#skipping) return undefined;
     this.#line += character;
     if (this.#line.length <= this.maxBytes) return undefined;

@@ -2,6 +2,10 @@ import { createHash, timingSafeEqual } from "node:crypto";
 import type { Clock } from "../common/clock.js";
 import type { Link } from "./session.js";
 
+export const LOGIN_FORM = /^[!-9;-~]{3,32}:[!-~]{4,64}$/;
+/** How a TReX says that there is no login. */
+export const NO_LOGIN = "none:none";
+
 const MAX_FAILURES = 10;
 const LOCKOUT_MS = 60_000;
 const MAX_ADDRESSES = 1024;

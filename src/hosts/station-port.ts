@@ -67,7 +67,9 @@ export interface RadioSettings {
   busyThresholdDb: number | null;
   /** Null when store and forward is off. */
   forwardDelayMs: number | null;
-  /** 0 when duplicates are not rejected. */
+  /** For how long a page is not forwarded a second time. */
+  forwardWindowMs: number;
+  /** For how long a repeated submission is refused; 0 for never. */
   duplicateWindowMs: number;
 }
 

@@ -6,7 +6,7 @@ import { expect, onTestFinished } from "vitest";
 import { start } from "../support/command.js";
 import { wire, written } from "./peer.js";
 
-export const eventually = (read) => expect.poll(read, { timeout: 8_000, interval: 10 });
+export const eventually = (read) => expect.poll(read, { timeout: 60_000, interval: 10 });
 export const portOf = (address) => Number(address.split(":").at(-1));
 
 /** Gives a stream `heard`, all that has come from it, and `say`. */

@@ -28,10 +28,19 @@ describe("a [[host]] entry", () => {
     [{ listen: "udp://127.example.org:8234" }, /^allow is needed/],
     [{ protocol: "snpp", listen: "tcp://[::]:444" }, /^allow is needed.*or set login$/],
     [{ protocol: "wt", listen: "udp://0.0.0.0:5080", login: "nurse:s3cret" }, /^login applies only to TCP/],
-    [{ protocol: "wt", listen: "tcp://0.0.0.0:5080", login: "none:none" }, /^login must be/],
+    [{ protocol: "wt", listen: "tcp://0.0.0.0:5080", login: "none:none" }, /^login must be left out/],
     [{ protocol: "tap", password: "s3cret", implied_login: "PG1" }, /^implied_login must be "off"/],
     [{ protocol: "comp1" }, /^pagers must be a list of pagers/],
-    [{ protocol: "comp2", pagers: [{ id: 1, capcode: 8 }, { id: "1", capcode: 16 }] }, /^pagers must not repeat/],
+    [
+      {
+        protocol: "comp2",
+        pagers: [
+          { id: 1, capcode: 8 },
+          { id: "1", capcode: 16 },
+        ],
+      },
+      /^pagers must not repeat/,
+    ],
   ])("may not be %j", (change, message) => {
     const { error } = hostSchema.safeParse({ ...SALCOM, ...change });
     expect(error.issues.map((issue) => `${issue.path.join(".")} ${issue.message}`)).toEqual([

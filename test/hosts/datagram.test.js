@@ -31,7 +31,9 @@ describe("Page Datagram", () => {
 
   it("reads class and function override", async () => {
     const peer = connect();
-    await peer.say(Buffer.concat([frame("00", "0001 0200 00 00000008 00 31"), frame("00", "0000 0960 01 00000008 03")]));
+    await peer.say(
+      Buffer.concat([frame("00", "0001 0200 00 00000008 00 31"), frame("00", "0000 0960 01 00000008 03")]),
+    );
     expect(peer.pages).toEqual([
       { capcode: 8, type: "numeric", text: "1", mode: "pocsag512", function: 0 },
       { capcode: 8, type: "tone", text: "", mode: "pocsag2400", function: 2 },

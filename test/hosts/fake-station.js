@@ -22,6 +22,7 @@ const DEFAULTS = {
   keywordLists: { include: false, exclude: false, alert: false },
   busyThresholdDb: null,
   forwardDelayMs: null,
+  forwardWindowMs: 0,
   duplicateWindowMs: 0,
 };
 

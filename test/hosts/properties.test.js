@@ -19,7 +19,16 @@ function memoryInUse() {
 function traffic(input) {
   const bytes = wire(input);
   const piece = fc.tuple(fc.nat(bytes.length), fc.nat(bytes.length)).map(([from, to]) => bytes.subarray(from, to));
-  const command = fc.constantFrom("*TX_PROTO=RAW\r", "*CONFIG\r", "*RX_RANGE=", "*PSD_F", "DATA\n", "HOLD ", "\r", "\n");
+  const command = fc.constantFrom(
+    "*TX_PROTO=RAW\r",
+    "*CONFIG\r",
+    "*RX_RANGE=",
+    "*PSD_F",
+    "DATA\n",
+    "HOLD ",
+    "\r",
+    "\n",
+  );
   const parts = [fc.constant(bytes), piece, fc.uint8Array({ max: 31 }), fc.uint8Array(), command.map(wire)];
   return fc.array(fc.oneof(...parts), { maxLength: 12 }).map((list) => Buffer.concat(list));
 }
@@ -77,7 +86,7 @@ describe.each(["\r", "\n", "\r\n", "\n\r", "\r\0"])("lines that end in %j", (end
   });
 
   it("suit TAP outside its blocks", async () => {
-    const peer = new Peer({ protocol: "tap" });
+    const peer = new Peer({ protocol: "tap" }, SERIAL);
     const block = `<STX>123<CR>ABC<CR><ETX>17;${ending}`;
     const replies = await peer.say(`${ending}<ESC>PG1${ending}${block}${block}<EOT>${ending}`);
     expect(replies.match(/ID=|\d{3}/g)).toEqual(["ID=", "110", "211", "211", "115"]);

@@ -7,7 +7,10 @@ async function connect(options) {
   expect(await peer.read()).toMatch(/^220 .*<CR><LF>$/);
   peer.codes = async (...lines) => {
     const replies = await peer.say(lines.map((line) => `${line}\r\n`).join(""));
-    return replies.split("<CR><LF>").slice(0, -1).map((reply) => parseInt(reply));
+    return replies
+      .split("<CR><LF>")
+      .slice(0, -1)
+      .map((reply) => parseInt(reply));
   };
   return peer;
 }
@@ -15,7 +18,9 @@ async function connect(options) {
 describe("SNPP", () => {
   it("sends one message to several pagers, then another", async () => {
     const peer = await connect();
-    expect(await peer.codes("PAGEr 1200345 1111", "page 16", "MESSage Pump 3 low", "SEND")).toEqual([250, 250, 250, 250]);
+    expect(await peer.codes("PAGEr 1200345 1111", "page 16", "MESSage Pump 3 low", "SEND")).toEqual([
+      250, 250, 250, 250,
+    ]);
     expect(await peer.codes("SEND", "PAGE 24", "MESS b", "MESS c", "DATA")).toEqual([503, 250, 250, 503, 503]);
     expect(await peer.codes("RESE", "SEND", "QUIT")).toEqual([250, 503, 221]);
     expect(peer.pages).toEqual([PUMP, { ...PUMP, capcode: 16 }]);
@@ -50,7 +55,9 @@ describe("SNPP", () => {
   it("states its limits and goes on", async () => {
     const peer = await connect();
     expect((await peer.codes(...Array(101).fill("PAGE 8"))).slice(-2)).toEqual([250, 552]);
-    expect(await peer.codes("x".repeat(10_000), "DATA", ...Array(99).fill("y".repeat(99)), ".")).toEqual([500, 354, 550]);
+    expect(await peer.codes("x".repeat(10_000), "DATA", ...Array(99).fill("y".repeat(99)), ".")).toEqual([
+      500, 354, 550,
+    ]);
     expect(await peer.codes("HELP")).toEqual([214, 214, 214, 250]);
     peer.station.refusal = "queue-full";
     expect(await peer.codes("MESS a", "SEND")).toEqual([250, 554]);

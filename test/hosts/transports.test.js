@@ -92,13 +92,19 @@ describe("a TCP listener", () => {
     expect(host.logged).toEqual([expect.stringContaining("127.0.0.1: refused, since it is not in allow")]);
   });
 
-  it("makes room by closing a silent client, and otherwise refuses the newcomer", async () => {
+  it("makes room by closing a silent or useless client, and otherwise refuses the newcomer", async () => {
     const host = await serve({ max_clients: 1 });
     const silent = await dial(host.address);
+    const noisy = await dial(host.address);
+    await silent.closed;
+    noisy.say("junk<CR>");
+    await eventually(() => noisy.heard).toBe("ERROR<CR><LF>");
+    host.clock.advance(5000);
     const sender = await dial(host.address);
     sender.say(LINE);
-    await silent.closed;
+    await noisy.closed;
     await eventually(() => sender.heard).toBe(ECHO);
+    host.clock.advance(5000);
     const extra = await dial(host.address);
     await extra.closed;
     expect(extra.heard).toBe("ERROR<CR><LF>");

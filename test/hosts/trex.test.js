@@ -90,10 +90,14 @@ describe("* commands", () => {
     ["RX_MODE=WTE_EN", { rxText: "8-bit" }],
     ["RX_RANGE=2:100,200", { rxRanges: [{ high: 0 }, { low: 100, high: 200 }] }],
     ["RX_BUSY=3,-97", { busyThresholdDb: -97 }],
-    ["STORE_FWD=15,30", { forwardDelayMs: 1500, duplicateWindowMs: 30_000 }],
+    ["STORE_FWD=15,30", { forwardDelayMs: 1500, forwardWindowMs: 30_000 }],
     ["TREX_FILTERS=1,0,1", { keywordLists: { include: true, exclude: false, alert: true } }],
-    ...["TX_BAUD=4800-4L_6", "TX_MODE=POCSAG_N", "TX_LEVEL=2", "TX_CAP=9:1234", "UNIT_ID=Dam", "RX_PROTO=RAW"].map((s) => [s]),
-    ...['CUST_FIELD=10:1,2,"a,b",I,MATCH', 'CUST_RESP=3:"x",CONST', "CUST_OUTPUT=#1:2", "RAW_CONFIG=8,20,0"].map((s) => [s]),
+    ...["TX_BAUD=4800-4L_6", "TX_MODE=POCSAG_N", "TX_LEVEL=2", "TX_CAP=9:1234", "UNIT_ID=Dam", "RX_PROTO=RAW"].map(
+      (s) => [s],
+    ),
+    ...['CUST_FIELD=10:1,2,"a,b",I,MATCH', 'CUST_RESP=3:"x",CONST', "CUST_OUTPUT=#1:2", "RAW_CONFIG=8,20,0"].map(
+      (s) => [s],
+    ),
   ];
 
   it.each(SETTINGS)("sets and reads %s", async (setting, expected = {}) => {
@@ -146,7 +150,11 @@ describe("* commands", () => {
     peer.station.onPage((page) => injected.push(page));
     expect(await peer.say("*RSSI<CR>")).toBe("RSSI=-121<CR><LF>");
     expect(await peer.say(lines("*LAB=1", "*LAB=2,5", "*LAB=0", "*BYPASS=[1200345:2]Pump 3 low"))).toBe(OK.repeat(4));
-    expect(peer.station.calls).toEqual([["carrier", 60_000], ["random", 5000], ["off", 60_000]]);
+    expect(peer.station.calls).toEqual([
+      ["carrier", 60_000],
+      ["random", 5000],
+      ["off", 60_000],
+    ]);
     expect(injected).toMatchObject([{ ...PUMP, function: 2, complete: true }]);
     expect(await peer.say("*LIST<CR>")).toContain("*TX_FREQ<CR><LF>");
     expect(await connect({ control: false }).say("*LAB=1<CR>")).toBe("ERROR<CR>");

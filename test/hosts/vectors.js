@@ -5,9 +5,13 @@ export const TAP_BLOCK = "<STX>1200345<CR>Pump 3 low<CR><ETX>4>5<CR>";
 export const ESPA_CALL = "<SOH>1<STX>1<US>1200345<RS>2<US>Pump 3 low<RS>3<US>1<RS>4<US>3<RS>6<US>3<ETX><62>";
 export const TNPP_PACKET = "<SOH>000208000101<STX>ApA@@@01200345Pump 3 low<ETX><c9><dd>";
 export const DATAGRAM_HI = "<ca><00><11><00><ff><ff><00><01><00><02><04><b0><03><00><12><50><d9><00>Hi<61><be><72><32>";
-export const CUSTOM_RULES = ['1:0,1,"#",,MATCH', '2:1,7,"",,CAP', '3:9,1,"",,LEVEL', '4:11,0,"",,MSG', '5:0,0,"",,UNUSED'].map(
-  (rule) => `*CUST_FIELD=${rule}`,
-);
+export const CUSTOM_RULES = [
+  '1:0,1,"#",,MATCH',
+  '2:1,7,"",,CAP',
+  '3:9,1,"",,LEVEL',
+  '4:11,0,"",,MSG',
+  '5:0,0,"",,UNUSED',
+].map((rule) => `*CUST_FIELD=${rule}`);
 
 export const EXAMPLES = [
   { entry: { protocol: "tap" }, input: `${TAP_LOGIN}${TAP_BLOCK}<EOT><CR>` },

@@ -59,7 +59,9 @@ export async function listenTcp(host: Host, endpoint: NetworkEndpoint): Promise<
     if (address === undefined || !admits(address)) return void socket.destroy();
     if (conversations.size >= host.config.max_clients) {
       // Silent clients must not be able to keep out one that has a page to send.
-      const leaving = [...conversations].find(({ expendable }) => expendable);
+      const oldest = (wanted: Conversation["standing"]): Conversation | undefined =>
+        [...conversations].find(({ standing }) => standing === wanted);
+      const leaving = oldest("unused") ?? oldest("idle");
       host.log(`${address}: max_clients is reached, so ${leaving ? "an idle client makes way" : "it is refused"}`);
       if (!leaving) {
         socket.write(bytesOf(host.protocol.refusal));

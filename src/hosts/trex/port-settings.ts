@@ -2,6 +2,7 @@
 import { PagewaveError } from "../../common/errors.js";
 import { isBeyondLoopback } from "../endpoint.js";
 import { MAX_TEXT_LENGTH } from "../line-reader.js";
+import { LOGIN_FORM, NO_LOGIN } from "../login.js";
 import { RATE_CODES, type RateCode, rateCodeFor } from "../rate-codes.js";
 import { choice, wholeNumber, wholeNumbers } from "../setting-values.js";
 import { ENCODINGS, FIELD_TYPES, FORMATS, type PortSettings, RESPONSE_TYPES, type TrexUnit } from "./unit.js";
@@ -16,7 +17,6 @@ export interface Setting {
 
 /** Our own value, for what is left to the configuration or is more than one of the unit's values. */
 export const AUTO = "AUTO";
-const NO_LOGIN = "none:none";
 const RAW_RANGES = { timeout: [0, 255], length: [1, MAX_TEXT_LENGTH], end: [0, 255] } satisfies Record<
   string,
   [number, number]
@@ -72,7 +72,7 @@ export const PORT_SETTINGS: Record<string, Setting> = {
   USERPASS: {
     read: ({ port }) => port.login ?? NO_LOGIN,
     write({ port, config }, value) {
-      const [login] = matched(value, /^[!-9;-~]{3,32}:[!-~]{4,64}$/, "user:password, of at least 3 and 4 characters");
+      const [login] = matched(value, LOGIN_FORM, "user:password, of at least 3 and 4 characters");
       if (login === NO_LOGIN && isBeyondLoopback(config.listen) && !config.allow) {
         throw new PagewaveError("the login is all that guards this listener; give it an allow list first");
       }

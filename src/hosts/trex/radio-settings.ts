@@ -110,11 +110,11 @@ export const RADIO_SETTINGS: Record<string, Setting> = {
     },
   },
   STORE_FWD: radio(
-    ({ forwardDelayMs, duplicateWindowMs }) =>
-      `${forwardDelayMs === null ? 0 : Math.max(1, Math.round(forwardDelayMs / 100))},${Math.round(duplicateWindowMs / 1000)}`,
+    ({ forwardDelayMs, forwardWindowMs }) =>
+      `${forwardDelayMs === null ? 0 : Math.max(1, Math.round(forwardDelayMs / 100))},${Math.round(forwardWindowMs / 1000)}`,
     (value) => {
       const [delay, reject] = wholeNumbers(value, [0, 240], [0, 60]);
-      return { forwardDelayMs: delay === 0 ? null : delay * 100, duplicateWindowMs: reject * 1000 };
+      return { forwardDelayMs: delay === 0 ? null : delay * 100, forwardWindowMs: reject * 1000 };
     },
   ),
   TREX_FILTERS: radio(

@@ -1,6 +1,6 @@
 // A TReX host port: a login, then `*` commands among pages in WT, CUSTOM or RAW, which those commands can switch.
-import { CR, LF, NUL } from "../ascii.js";
-import { lineSession } from "../line-reader.js";
+import { CR, LF } from "../ascii.js";
+import { lineSession, restOfEnding } from "../line-reader.js";
 import { LoginGuard } from "../login.js";
 import { formatCustomLine, takeCustomLine } from "../protocols/custom.js";
 import { formatRaw, RawInput } from "../protocols/raw.js";
@@ -41,7 +41,7 @@ class TrexSession implements Session {
     const { port, config } = this.unit;
     const command = character === "*" && config.control && this.#raw.betweenMessages;
     const isRaw = port.input === "RAW" && !this.#locked && !this.#lines.midRequest() && !command;
-    if (!isRaw || byte === port.raw.end) this.#restOfEnding = character === CR ? LF + NUL : character === LF ? CR : "";
+    if (!isRaw || byte === port.raw.end) this.#restOfEnding = restOfEnding(character);
     return (isRaw ? this.#raw : this.#lines).accept(byte);
   }
 
