@@ -3,7 +3,7 @@
  * band that is wanted then costs only a small inverse transform. Blocks that no band wants cost a copy.
  * The filter has no delay and unit gain, so times and levels carry over.
  */
-import FFT from "fft.js";
+import { sharedFft } from "./shared-fft.js";
 
 const OUTPUT_BINS = 1024;
 /** The share of a block that is thrown away at each end. */
@@ -52,12 +52,8 @@ export function decimationFor(sampleRateHz: number, leastRateHz: number): number
 export class BandExtractor {
   private readonly outputRateHz: number;
   private readonly size: number;
-  private readonly forward: FFT;
-  private readonly inverse = new FFT(OUTPUT_BINS);
   private readonly block: Float32Array;
-  private readonly bins: Float32Array;
-  private readonly picked = new Float32Array(2 * OUTPUT_BINS);
-  private readonly output = new Float32Array(2 * OUTPUT_BINS);
+  private readonly bins: { re: Float32Array; im: Float32Array };
   /** Latest first. */
   private readonly waiting: BandRequest[];
   private open: OpenBand[] = [];
@@ -72,14 +68,13 @@ export class BandExtractor {
   ) {
     this.outputRateHz = sampleRateHz / decimation;
     this.size = OUTPUT_BINS * decimation;
-    this.forward = new FFT(this.size);
     this.block = new Float32Array(2 * this.size);
-    this.bins = new Float32Array(2 * this.size);
+    this.bins = { re: new Float32Array(this.size), im: new Float32Array(this.size) };
     this.filled = this.size * GUARD;
     this.waiting = requests.toSorted((a, b) => b.startSeconds - a.startSeconds);
   }
 
-  get finished(): boolean {
+  private get finished(): boolean {
     return this.waiting.length + this.open.length === 0;
   }
 
@@ -113,7 +108,7 @@ export class BandExtractor {
       this.open.push(this.openBand(request));
       this.waiting.pop();
     }
-    if (this.open.length > 0) this.forward.transform(this.bins, this.block);
+    if (this.open.length > 0) this.transformBlock();
     this.open = this.open.filter((band) => {
       this.fill(band);
       if (!isLast && band.firstSample + band.iq.length / 2 > blockEnd) return true;
@@ -136,27 +131,41 @@ export class BandExtractor {
     const flatBins = Math.min(request.halfWidthHz / binHz, OUTPUT_BINS / 2 - (this.decimation > 1 ? EDGE_BINS : 0));
     const gains = Float32Array.from({ length: OUTPUT_BINS }, (_, index) => {
       const beyond = Math.min(1, Math.max(0, (Math.abs(index - OUTPUT_BINS / 2) - flatBins) / EDGE_BINS));
-      return (0.5 + 0.5 * Math.cos(Math.PI * beyond)) / this.decimation;
+      return (0.5 + 0.5 * Math.cos(Math.PI * beyond)) / this.size;
     });
     const firstSample = Math.max(0, Math.floor(request.startSeconds * this.outputRateHz));
     const samples = Math.max(0, Math.ceil(request.endSeconds * this.outputRateHz) - firstSample);
     return { request, centerBin, gains, firstSample, iq: new Float32Array(2 * samples) };
   }
 
-  private fill({ centerBin, gains, firstSample, iq }: OpenBand): void {
-    const { bins, picked, output, size } = this;
-    for (let index = 0; index < OUTPUT_BINS; index++) {
-      const from = 2 * ((centerBin + index - OUTPUT_BINS / 2) & (size - 1));
-      const to = 2 * (index ^ (OUTPUT_BINS / 2));
-      picked[to] = bins[from] * gains[index];
-      picked[to + 1] = bins[from + 1] * gains[index];
+  private transformBlock(): void {
+    const { block, size } = this;
+    const fft = sharedFft(size);
+    const { re, im } = fft;
+    for (let n = 0; n < size; n++) {
+      re[n] = block[2 * n];
+      im[n] = block[2 * n + 1];
     }
-    this.inverse.inverseTransform(output, picked);
+    fft.forward();
+    this.bins.re.set(re);
+    this.bins.im.set(im);
+  }
+
+  private fill({ centerBin, gains, firstSample, iq }: OpenBand): void {
+    const { bins, size } = this;
+    const fft = sharedFft(OUTPUT_BINS);
+    const { re, im } = fft;
+    for (let index = 0; index < OUTPUT_BINS; index++) {
+      const from = (centerBin + index - OUTPUT_BINS / 2) & (size - 1);
+      re[index ^ (OUTPUT_BINS / 2)] = bins.re[from] * gains[index];
+      im[index ^ (OUTPUT_BINS / 2)] = bins.im[from] * gains[index];
+    }
+    fft.inverse();
     const at = this.outputSamples - firstSample;
-    const first = Math.max(0, -at);
-    const last = Math.min(KEPT_SAMPLES, iq.length / 2 - at);
-    const guard = OUTPUT_BINS * GUARD;
-    if (last > first) iq.set(output.subarray(2 * (guard + first), 2 * (guard + last)), 2 * (at + first));
+    for (let n = Math.max(0, -at); n < Math.min(KEPT_SAMPLES, iq.length / 2 - at); n++) {
+      iq[2 * (at + n)] = re[OUTPUT_BINS * GUARD + n];
+      iq[2 * (at + n) + 1] = im[OUTPUT_BINS * GUARD + n];
+    }
   }
 }
 

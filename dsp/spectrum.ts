@@ -6,7 +6,7 @@
  * Bins run from −rate/2 upward, with 0 Hz at `size / 2`. The sum over any band is the power in that band, where a
  * full-scale complex tone is 1 (0 dBFS). A tone's own level is its highest bin times `noiseBandwidthBins`.
  */
-import FFT from "fft.js";
+import { sharedFft } from "./shared-fft.js";
 
 /** Cosine-sum coefficients. Side lobes: −31, −92 and −93 dB. A tone between bins reads low by 1.4, 0.8 and 0.01 dB. */
 const WINDOWS = {
@@ -42,6 +42,14 @@ export function spectrumSize(sampleRateHz: number, binHz: number): number {
   return Math.min(MAX_SIZE, Math.max(MIN_SIZE, 2 ** Math.ceil(Math.log2(sampleRateHz / binHz))));
 }
 
+const windows = new Map<string, Float32Array>();
+
+function windowOf(name: WindowName, size: number): Float32Array {
+  const window = windows.get(`${name} ${size}`) ?? makeWindow(name, size);
+  windows.set(`${name} ${size}`, window);
+  return window;
+}
+
 function makeWindow(name: WindowName, size: number): Float32Array {
   const window = Float32Array.from({ length: size }, (_, n) =>
     WINDOWS[name].reduce((sum, weight, k) => sum + (-1) ** k * weight * Math.cos((2 * Math.PI * k * n) / size), 0),
@@ -58,10 +66,7 @@ export class PowerSpectrum {
   readonly noiseBandwidthBins: number;
   private readonly averages: number;
   private readonly window: Float32Array;
-  private readonly fft: FFT;
   private readonly frame: Float32Array;
-  private readonly windowed: Float32Array;
-  private readonly bins: Float32Array;
   private readonly power: Float32Array;
   /** Samples in `frame`; negative while skipping to the next one. */
   private filled = 0;
@@ -83,12 +88,9 @@ export class PowerSpectrum {
     this.hop = hop;
     this.averages = averages;
     this.binHz = sampleRateHz / size;
-    this.window = makeWindow(window, size);
+    this.window = windowOf(window, size);
     this.noiseBandwidthBins = 1 / this.window.reduce((sum, value) => sum + value, 0) ** 2;
-    this.fft = new FFT(size);
     this.frame = new Float32Array(2 * size);
-    this.windowed = new Float32Array(2 * size);
-    this.bins = new Float32Array(2 * size);
     this.power = new Float32Array(size);
   }
 
@@ -119,17 +121,16 @@ export class PowerSpectrum {
   }
 
   private addFrame(): void {
-    const { size, frame, window, windowed, bins, power, averages } = this;
+    const { size, frame, window, power, averages } = this;
+    const fft = sharedFft(size);
+    const { re, im } = fft;
     for (let n = 0; n < size; n++) {
-      windowed[2 * n] = frame[2 * n] * window[n];
-      windowed[2 * n + 1] = frame[2 * n + 1] * window[n];
+      re[n] = frame[2 * n] * window[n];
+      im[n] = frame[2 * n + 1] * window[n];
     }
-    this.fft.transform(bins, windowed);
+    fft.forward(true);
     const weight = 1 / averages;
-    const half = size >> 1;
-    for (let k = 0; k < size; k++) {
-      power[k ^ half] += weight * (bins[2 * k] * bins[2 * k] + bins[2 * k + 1] * bins[2 * k + 1]);
-    }
+    for (let k = 0; k < size; k++) power[k] += weight * (re[k] * re[k] + im[k] * im[k]);
     if (++this.frames % averages !== 0) return;
     this.report(power, (this.frames - averages) * this.hop);
     power.fill(0);
