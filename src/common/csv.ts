@@ -7,7 +7,7 @@ const DELIMITERS = [",", ";", "\t"];
 export interface CsvRow {
   /** The line of the file on which the row starts, from 1. */
   line: number;
-  /** As written: nothing is trimmed. */
+  /** Space is trimmed, except inside quotes. */
   cells: string[];
 }
 
@@ -28,6 +28,7 @@ export function readCsv(text: string): CsvRow[] {
       record_delimiter: "\n",
       relax_column_count: true,
       relax_quotes: true,
+      trim: true,
       on_record(cells: string[]) {
         if (cells.some((cell) => cell.trim() !== "")) rows.push({ line, cells });
         line += cells.join("").split("\n").length;
@@ -36,7 +37,10 @@ export function readCsv(text: string): CsvRow[] {
     });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    const reason = error.code === "CSV_QUOTE_NOT_CLOSED" ? "a quoted cell has no closing quote" : "this is not CSV";
+    const reason =
+      error.code === "CSV_QUOTE_NOT_CLOSED"
+        ? "a quoted cell has no closing quote"
+        : "a cell has text after its closing quote";
     throw new UsageError(`line ${line}: ${reason}`);
   }
   return rows;

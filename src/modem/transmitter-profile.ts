@@ -3,6 +3,8 @@ import { modeInfo, type Mode } from "../codec/modes.js";
 import { UsageError } from "../common/errors.js";
 
 export const CHANNEL_WIDTHS_HZ = [25_000, 12_500, 6250] as const;
+/** By channel width: what the rules for paging transmitters commonly allow for 99 % of the power. */
+export const BANDWIDTH_LIMITS_HZ: Record<number, number> = { 25_000: 14_000, 12_500: 8000, 6250: 5000 };
 export const MAPPINGS = ["normal", "inverted", "legacy", "legacy-inverted", "mirrored"] as const;
 export type Mapping = (typeof MAPPINGS)[number];
 

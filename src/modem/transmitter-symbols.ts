@@ -1,23 +1,36 @@
 /** Asks each protocol's encoder for symbols, and gives them in one form. */
-import { isFlexMode, modeInfo, type Mode } from "../codec/modes.js";
+import { encodeFlex, frameSymbols, resyncSymbols } from "../codec/flex/encoder.js";
+import type { FlexFrame, FlexOptions, SymbolRun } from "../codec/flex/encoder.js";
+import { FRAME_SECONDS, SYNC_BAUD } from "../codec/flex/frame-layout.js";
+import { modeInfo, type Mode } from "../codec/modes.js";
+import type { OutgoingPage } from "../codec/page.js";
 import { encodePocsag, transmissionBits, type PocsagOptions } from "../codec/pocsag/encoder.js";
-import type { PocsagPage } from "../codec/pocsag/page-words.js";
-import { UsageError } from "../common/errors.js";
 
-export type EncodingOptions = PocsagOptions;
+export interface EncodingOptions extends PocsagOptions {
+  /** `resync` sends the re-sync burst first. Frames with no page are always sent, as the carrier stays on. */
+  flex?: Omit<FlexOptions, "idleFrames"> & { resync?: boolean };
+}
 
-export interface Symbols {
+export interface Run {
+  mode: Mode;
   /** In thirds of the outer deviation, on the protocol's standard tones. */
   levels: Int8Array;
   baud: number;
+}
+
+export interface Symbols {
+  runs: Run[];
   /** In the order in which the pages were given. */
   pageEndSeconds: number[];
+  firstFrameSeconds?: number;
 }
 
 /** By two bits, the first on air being the higher. */
 const PAIR_LEVELS = [-3, -1, 3, 1];
+/** A receiver that has just seen the carrier come up needs more than the 32 bits of sync 1 to find the clock. */
+const FLEX_RUN_UP: SymbolRun = { baud: SYNC_BAUD, levels: Array.from({ length: 64 }, (_, bit) => (bit % 2 ? -1 : 1)) };
 
-function pocsagSymbols(mode: Mode, pages: readonly PocsagPage[], options: PocsagOptions): Symbols {
+export function pocsagSymbols(mode: Mode, pages: readonly OutgoingPage[], options: PocsagOptions): Symbols {
   const { baud, bitRate, levels: levelCount } = modeInfo(mode);
   const transmission = encodePocsag(pages, options);
   const bits = transmissionBits(transmission);
@@ -28,10 +41,29 @@ function pocsagSymbols(mode: Mode, pages: readonly PocsagPage[], options: Pocsag
     else if (2 * symbol < transmission.preambleBits) levels[symbol] = symbol % 2 ? -3 : 3;
     else levels[symbol] = PAIR_LEVELS[2 * bits[2 * symbol] + bits[2 * symbol + 1]];
   }
-  return { levels, baud, pageEndSeconds: transmission.pageEndBits.map((bit) => bit / bitRate) };
+  return { runs: [{ mode, levels, baud }], pageEndSeconds: transmission.pageEndBits.map((bit) => bit / bitRate) };
 }
 
-export function encodeSymbols(mode: Mode, pages: readonly PocsagPage[], options: EncodingOptions): Symbols {
-  if (isFlexMode(mode)) throw new UsageError(`${mode} cannot be sent; use a POCSAG mode`);
-  return pocsagSymbols(mode, pages, options);
+/** The frames go back to back, after `opening`. */
+export function flexFrameSymbols(frames: readonly FlexFrame[], opening = FLEX_RUN_UP): Required<Symbols> {
+  const toRun = (mode: Mode, { baud, levels }: SymbolRun): Run => ({
+    mode,
+    baud,
+    levels: Int8Array.from(levels, (level) => Math.round(3 * level)),
+  });
+  const runs = frames.flatMap((frame) => frameSymbols(frame).map((run) => toRun(frame.mode, run)));
+  const firstFrameSeconds = opening.levels.length / opening.baud;
+  return { runs: [toRun(frames[0].mode, opening), ...runs], pageEndSeconds: [], firstFrameSeconds };
+}
+
+/** The pages may be of different FLEX speeds. */
+export function flexSymbols(pages: OutgoingPage[], { flex = {} }: EncodingOptions): Symbols {
+  const opening = flex.resync ? resyncSymbols(flex.collapse) : FLEX_RUN_UP;
+  // The time is given for the start of the burst, and announced for the start of the first frame.
+  const time = flex.time && { ...flex.time, unixMs: flex.time.unixMs + (1000 * opening.levels.length) / opening.baud };
+  const transmission = encodeFlex(pages, { ...flex, time, idleFrames: true });
+  const symbols = flexFrameSymbols(transmission.frames, opening);
+  const endOf = ({ lastOffset }: { lastOffset: number }): number =>
+    symbols.firstFrameSeconds + (lastOffset + 1) * FRAME_SECONDS;
+  return { ...symbols, pageEndSeconds: transmission.pages.map(endOf) };
 }

@@ -8,13 +8,16 @@
 import { AudioModulator, IqModulator } from "../../dsp/fsk-modulator.js";
 import type { FskWaveform, IqOptions, SampleSource } from "../../dsp/fsk-modulator.js";
 import { segmentsSeconds, type FskSegment } from "../../dsp/fsk-phase.js";
-import { modeInfo, type Mode } from "../codec/modes.js";
-import type { PocsagPage } from "../codec/pocsag/page-words.js";
+import { checkFlexPage, type FlexFrame } from "../codec/flex/encoder.js";
+import { isFlexMode, modeInfo, type Mode } from "../codec/modes.js";
+import type { OutgoingPage } from "../codec/page.js";
+import { pageWords } from "../codec/pocsag/page-words.js";
 import { UsageError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
 import { applyMapping, PROFILE_DEFAULTS, shapeFor, validateProfile } from "./transmitter-profile.js";
 import type { ModulationProfile } from "./transmitter-profile.js";
-import { encodeSymbols, type EncodingOptions } from "./transmitter-symbols.js";
+import { flexFrameSymbols, flexSymbols, pocsagSymbols } from "./transmitter-symbols.js";
+import type { EncodingOptions, Symbols } from "./transmitter-symbols.js";
 
 export { validateProfile, type ModulationProfile, type SampleSource };
 
@@ -22,7 +25,7 @@ const MAX_TEST_SECONDS = 3600;
 /** The frequency that audio shows as full scale, unless the tones lie further out. */
 const AUDIO_FULL_SCALE_HZ = 10_000;
 
-export interface BurstPage extends PocsagPage {
+export interface BurstPage extends OutgoingPage {
   /** Overrides the profile's width for this page. */
   channelWidthHz?: number;
 }
@@ -35,6 +38,8 @@ export interface Burst extends FskWaveform {
   durationSeconds: number;
   /** For each page, in the order given: how far into the burst all of it has been sent. */
   pageEndSeconds: number[];
+  /** FLEX: how far into the burst its first frame starts, for keying up in time with the frame grid. */
+  firstFrameSeconds?: number;
 }
 
 /** A page that cannot be sent. `fault` says which part to blame, for host protocols that answer each differently. */
@@ -53,8 +58,18 @@ function carrier(seconds: number): FskSegment[] {
   return seconds > 0 ? [{ levels: new Int8Array(1), baud: 1 / seconds, deviationHz: 0, filterHz: 0 }] : [];
 }
 
-/** Adds what goes round the data. `pageEndSeconds` counts from the start of the data. */
-function keyUp(data: FskSegment[], pageEndSeconds: number[], profile: ModulationProfile): Burst {
+function shape({ runs }: Symbols, profile: ModulationProfile): FskSegment[] {
+  validateProfile(profile);
+  return runs.map(({ mode, baud, levels }) => ({
+    levels: applyMapping(levels, mode, profile.mapping),
+    baud,
+    ...shapeFor(mode, profile),
+  }));
+}
+
+/** Adds what goes round the data. The times in `marks` count from the start of the data. */
+function keyUp(data: FskSegment[], marks: Omit<Symbols, "runs">, profile: ModulationProfile): Burst {
+  const { pageEndSeconds, firstFrameSeconds } = marks;
   const { leadInMs = PROFILE_DEFAULTS.leadInMs, leadOutMs = PROFILE_DEFAULTS.leadOutMs } = profile;
   const { rampMs = PROFILE_DEFAULTS.rampMs, delayUs = 0, carrierOffsetHz = 0 } = profile;
   const delaySeconds = delayUs / 1e6;
@@ -67,42 +82,49 @@ function keyUp(data: FskSegment[], pageEndSeconds: number[], profile: Modulation
     rampSeconds: rampMs / 1000,
     durationSeconds: delaySeconds + segmentsSeconds(segments),
     pageEndSeconds: pageEndSeconds.map((seconds) => delaySeconds + beforeSeconds + seconds),
+    ...(firstFrameSeconds !== undefined && { firstFrameSeconds: delaySeconds + beforeSeconds + firstFrameSeconds }),
   };
 }
 
-/** Pages of one mode and width share a preamble; these groups follow each other in order of first appearance. */
+/** Pages of one width share FLEX frames, or a preamble if they are of one POCSAG mode. The first page's group leads. */
 export function planBurst(pages: readonly BurstPage[], options: BurstOptions = {}): Burst {
   if (pages.length === 0) throw new UsageError("there are no pages to send");
   const widthOf = (page: BurstPage): number =>
     page.channelWidthHz ?? options.channelWidthHz ?? PROFILE_DEFAULTS.channelWidthHz;
   const groups = new Map<string, number[]>();
   pages.forEach((page, index) => {
-    const key = `${page.mode} ${widthOf(page)}`;
+    const key = `${isFlexMode(page.mode) ? "flex" : page.mode} ${widthOf(page)}`;
     if (!groups.has(key)) groups.set(key, []);
     groups.get(key)?.push(index);
   });
 
-  const data: FskSegment[] = [];
+  let data: FskSegment[] = [];
+  let firstFrameSeconds: number | undefined;
   const pageEndSeconds = new Array<number>(pages.length);
   for (const indexes of groups.values()) {
     const members = indexes.map((index) => pages[index]);
     const { mode } = members[0];
-    const profile = { ...options, channelWidthHz: widthOf(members[0]) };
-    validateProfile(profile);
-    const symbols = encodeSymbols(mode, members, options);
+    const symbols = isFlexMode(mode) ? flexSymbols(members, options) : pocsagSymbols(mode, members, options);
     const startSeconds = segmentsSeconds(data);
     indexes.forEach((index, member) => (pageEndSeconds[index] = startSeconds + symbols.pageEndSeconds[member]));
-    const levels = applyMapping(symbols.levels, mode, profile.mapping);
-    data.push({ levels, baud: symbols.baud, ...shapeFor(mode, profile) });
+    if (symbols.firstFrameSeconds !== undefined) firstFrameSeconds ??= startSeconds + symbols.firstFrameSeconds;
+    data = data.concat(shape(symbols, { ...options, channelWidthHz: widthOf(members[0]) }));
   }
-  return keyUp(data, pageEndSeconds, options);
+  return keyUp(data, { pageEndSeconds, firstFrameSeconds }, options);
+}
+
+/** One or more consecutive frames from `encodeFlex`, for a sender that unkeys between the frames that hold pages. */
+export function flexFramesBurst(frames: readonly FlexFrame[], profile: ModulationProfile = {}): Burst {
+  const symbols = flexFrameSymbols(frames);
+  return keyUp(shape(symbols, profile), symbols, profile);
 }
 
 /** Throws a PageRefusal if `planBurst` would not take the page. */
 export function validatePage(page: BurstPage, options: EncodingOptions = {}): void {
   const refusal = (changes: Partial<BurstPage>): UsageError | undefined => {
     try {
-      encodeSymbols(page.mode, [{ ...page, ...changes }], { charset: options.charset });
+      if (isFlexMode(page.mode)) checkFlexPage({ ...page, ...changes });
+      else pageWords({ ...page, ...changes }, options.charset);
     } catch (error) {
       if (error instanceof UsageError) return error;
       throw error;
@@ -124,7 +146,7 @@ function testBurst(seconds: number, profile: ModulationProfile, makeData: () => 
     throw new UsageError(`a test signal must last more than 0 and at most ${MAX_TEST_SECONDS} s; got ${seconds}`);
   }
   validateProfile(profile);
-  return keyUp(makeData(), [], { ...profile, leadInMs: 0, leadOutMs: 0 });
+  return keyUp(makeData(), { pageEndSeconds: [] }, { ...profile, leadInMs: 0, leadOutMs: 0 });
 }
 
 export function carrierBurst(seconds: number, profile: ModulationProfile = {}): Burst {
@@ -147,7 +169,7 @@ export function randomBurst(seconds: number, mode: Mode, profile: ModulationProf
 }
 
 function most(burst: Burst, measure: (segment: FskSegment) => number): number {
-  return Math.max(0, ...burst.segments.filter(({ deviationHz }) => deviationHz > 0).map(measure));
+  return burst.segments.reduce((high, each) => (each.deviationHz > 0 ? Math.max(high, measure(each)) : high), 0);
 }
 
 function checkRate(sampleRateHz: number, neededHz: number): void {

@@ -6,7 +6,7 @@ import { NUMERIC_FILL, spareIsFill, withoutFill, type MessageType } from "./fill
 import { LOST, unpackCharacters, type Characters } from "./words.js";
 
 /** Numeric against alpha, by function. */
-const PRIOR_ODDS = [100, 1 / 2, 1 / 2, 1 / 100];
+const PRIOR_ODDS = [30, 1 / 2, 1 / 2, 1 / 200];
 
 /** Characters fall into kinds that come in runs: `repeat` is the extra chance that the next is of the same kind. */
 interface Kind {
@@ -15,53 +15,70 @@ interface Kind {
   repeat: number;
 }
 
-interface Model {
+/** One way of writing, and the share of messages written so. It never holds a character that is of no kind. */
+interface Style {
+  share: number;
   /** By code: its kind and its share of that kind. */
-  entries: { kind: Kind; weight: number }[];
+  entries: ({ kind: Kind; weight: number } | undefined)[];
+}
+
+interface Model {
+  styles: Style[];
   /** The chance of each length from 0 up; the last stands for all longer ones. */
   lengths: number[];
 }
 
-function makeModel(alphabet: string[], kinds: Kind[], lengths: number[]): Model {
-  const kindOf = alphabet.map((character) => kinds.find(({ members }) => members.test(character)) ?? kinds[0]);
-  const entries = kindOf.map((kind) => ({ kind, weight: 1 / kindOf.filter((other) => other === kind).length }));
-  return { entries, lengths };
+function makeStyle(alphabet: string, share: number, kinds: Kind[]): Style {
+  const kindOf = [...alphabet].map((character) => kinds.find(({ members }) => members.test(character)));
+  const entries = kindOf.map((kind) => kind && { kind, weight: 1 / kindOf.filter((other) => other === kind).length });
+  return { share, entries };
 }
 
-const ALPHA = makeModel(
-  Array.from({ length: 256 }, (_, code) => String.fromCharCode(code)),
-  [
-    { members: /[a-z]/, share: 0.3, repeat: 0.65 },
-    { members: /[A-Z]/, share: 0.3, repeat: 0.45 },
-    { members: /[0-9]/, share: 0.15, repeat: 0.6 },
-    { members: / /, share: 0.15, repeat: 0 },
-    { members: /[.,:/()!?'+*#-]/, share: 0.06, repeat: 0.1 },
-    { members: /[!-~]/, share: 0.02, repeat: 0.1 },
-    { members: /[\r\n]/, share: 0.004, repeat: 0.3 },
-    { members: /[\x80-\xff]/, share: 0.015, repeat: 0.3 },
-    { members: /[^]/, share: 0.001, repeat: 0.05 },
-  ],
-  [0.001, 0.001, 0.005, 0.005, 0.01, 0.01, 0.015],
-);
+const BYTES = String.fromCharCode(...Array.from({ length: 256 }, (_, code) => code));
+const NIBBLES = "0123456789.U -][";
 
-const NUMERIC = makeModel(
-  [..."0123456789.U -]["],
-  [
-    { members: /0/, share: 0.11, repeat: 0.2 },
-    { members: /[1-9]/, share: 0.77, repeat: 0 },
-    { members: /[ -]/, share: 0.1, repeat: 0 },
-    { members: /[^]/, share: 0.02, repeat: 0.1 },
+const ALPHA: Model = {
+  styles: [
+    makeStyle(BYTES, 0.9, [
+      { members: /[a-z]/, share: 0.3, repeat: 0.65 },
+      { members: /[A-Z]/, share: 0.3, repeat: 0.45 },
+      { members: /[0-9]/, share: 0.15, repeat: 0.6 },
+      { members: / /, share: 0.15, repeat: 0 },
+      { members: /[.,:/()!?'+*#-]/, share: 0.06, repeat: 0.1 },
+      { members: /[!-~]/, share: 0.02, repeat: 0.1 },
+      { members: /[\r\n]/, share: 0.004, repeat: 0.3 },
+      { members: /[\x80-\xff]/, share: 0.015, repeat: 0.3 },
+      { members: /[^]/, share: 0.001, repeat: 0.05 },
+    ]),
+    // Telemetry, ciphers and other alphabets.
+    makeStyle(BYTES, 0.1, [{ members: /[ -~]/, share: 1, repeat: 0 }]),
   ],
-  [0.001, 0.02, 0.03, 0.08, 0.08, 0.08, 0.06, 0.08, 0.08, 0.04, 0.08, 0.04, 0.04, 0.015],
-);
+  lengths: [0.001, 0.001, 0.005, 0.005, 0.01, 0.01, 0.015],
+};
+
+const NUMERIC: Model = {
+  styles: [
+    makeStyle(NIBBLES, 0.77, [
+      { members: /0/, share: 0.11, repeat: 0.2 },
+      { members: /[1-9]/, share: 0.89, repeat: 0 },
+    ]),
+    makeStyle(NIBBLES, 0.22, [
+      { members: /[0-9]/, share: 0.88, repeat: 0 },
+      { members: /[ -]/, share: 0.11, repeat: 0 },
+      { members: /[^]/, share: 0.01, repeat: 0 },
+    ]),
+    makeStyle(NIBBLES, 0.01, [{ members: /[^]/, share: 1, repeat: 0 }]),
+  ],
+  lengths: [0.001, 0.02, 0.03, 0.08, 0.08, 0.08, 0.06, 0.08, 0.08, 0.04, 0.08, 0.04, 0.04, 0.015],
+};
 
 /** The chance of each fill character beyond those that the last word needs. */
 const EXTRA_FILL = 0.2;
 /** The chance that a sender leaves something other than fill in the last bits. */
 const ODD_SPARE_BITS = 0.002;
 
-function textScore(codes: number[], { entries, lengths }: Model, width: number): number {
-  let score = Math.log(lengths[Math.min(codes.length, lengths.length - 1)]);
+function styleScore(codes: number[], { share, entries }: Style, width: number): number {
+  let score = Math.log(share);
   let previous: Kind | undefined;
   for (const code of codes) {
     if (code === LOST) {
@@ -70,12 +87,19 @@ function textScore(codes: number[], { entries, lengths }: Model, width: number):
       previous = undefined;
       continue;
     }
-    const { kind, weight } = entries[code];
+    const entry = entries[code];
+    if (!entry) return -Infinity;
+    const { kind, weight } = entry;
     const repeat = previous?.repeat ?? 0;
     score += Math.log(weight * ((1 - repeat) * kind.share + (kind === previous ? repeat : 0)));
     previous = kind;
   }
   return score;
+}
+
+function textScore(codes: number[], { styles, lengths }: Model, width: number): number {
+  const best = Math.max(...styles.map((style) => styleScore(codes, style, width)));
+  return best + Math.log(lengths[Math.min(codes.length, lengths.length - 1)]);
 }
 
 function alphaScore(characters: Characters, width: number, closed: boolean): number {

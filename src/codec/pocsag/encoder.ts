@@ -1,6 +1,7 @@
 /** Lays pages out in POCSAG batches under one preamble. */
 import { UsageError } from "../../common/errors.js";
-import { pageWords, type PocsagPage } from "./page-words.js";
+import type { OutgoingPage } from "../page.js";
+import { pageWords } from "./page-words.js";
 import { FRAMES_PER_BATCH, IDLE_WORD, SLOTS_PER_BATCH, SYNC_WORD } from "./words.js";
 
 const WORD_BITS = 32;
@@ -60,7 +61,7 @@ function orderByFrame(entries: Entry[]): Entry[] {
 }
 
 /** Throws a UsageError for a page or an option that POCSAG cannot carry. */
-export function encodePocsag(pages: readonly PocsagPage[], options: PocsagOptions = {}): PocsagTransmission {
+export function encodePocsag(pages: readonly OutgoingPage[], options: PocsagOptions = {}): PocsagTransmission {
   const { rapid, keepOrder, charset, preambleBits = rapid ? RAPID_PREAMBLE_BITS : STANDARD_PREAMBLE_BITS } = options;
   if (!(preambleBits >= 0 && preambleBits <= MAX_PREAMBLE_BITS && preambleBits % 2 === 0)) {
     throw new UsageError(`the preamble must be an even number of bits up to ${MAX_PREAMBLE_BITS}; got ${preambleBits}`);

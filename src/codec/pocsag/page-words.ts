@@ -3,10 +3,10 @@ import { UsageError } from "../../common/errors.js";
 import type { OutgoingPage } from "../page.js";
 import { alphaCharset, NUMERIC } from "./charsets.js";
 import { NUMERIC_FILL } from "./fill.js";
-import { skyperCapcode, wrapSkyper, type SkyperHeader } from "./skyper.js";
+import { skyperCapcode, wrapSkyper } from "./skyper.js";
 import { addressWord, FRAMES_PER_BATCH, packCharacters } from "./words.js";
 
-export const MAX_POCSAG_CHARACTERS = 2000;
+const MAX_POCSAG_CHARACTERS = 2000;
 const MAX_CAPCODE = 2 ** 21 - 1;
 const DIGITS_PER_WORD = 5;
 const DEFAULT_FUNCTION = { numeric: 0, tone: 1, alpha: 3 };
@@ -16,8 +16,6 @@ const RESERVED = new Map([
   [2_007_664, "the idle word"],
   [2_045_056, "the sync word"],
 ]);
-
-export type PocsagPage = OutgoingPage & SkyperHeader;
 
 function checkCapcode(capcode: number): void {
   if (!Number.isInteger(capcode) || capcode < 0 || capcode > MAX_CAPCODE) {
@@ -32,7 +30,7 @@ function checkCapcode(capcode: number): void {
   }
 }
 
-function messageWords(page: PocsagPage, charset: string | undefined): number[] {
+function messageWords(page: OutgoingPage, charset: string | undefined): number[] {
   const { type, text, rubric, rubricItem, characterBits = 7 } = page;
   if (type === "tone") {
     if (text !== "") throw new UsageError("a tone page carries no text; leave the text out or send an alpha page");
@@ -54,7 +52,7 @@ function messageWords(page: PocsagPage, charset: string | undefined): number[] {
 }
 
 /** Throws a UsageError that says why, if POCSAG cannot carry the page. */
-export function pageWords(page: PocsagPage, charset?: string): number[] {
+export function pageWords(page: OutgoingPage, charset?: string): number[] {
   const { type, capcode } = page;
   if (type !== "alpha" && type !== "numeric" && type !== "tone") {
     throw new UsageError(`POCSAG has no ${type} pages; use alpha, numeric or tone, or a FLEX mode`);

@@ -5,6 +5,7 @@
  *     4520  rubric item:  rubric + 0x1F, item + 0x20, text
  */
 import { UsageError } from "../../common/errors.js";
+import type { Page } from "../page.js";
 import { LOST } from "./words.js";
 
 const NAME_CAPCODE = 4512;
@@ -14,11 +15,7 @@ const ITEM_BASE = 0x20;
 const MAX_RUBRIC = 95;
 const MAX_ITEM = 10;
 
-export interface SkyperHeader {
-  rubric?: number;
-  /** Left out when the text is the name of the rubric. */
-  rubricItem?: number;
-}
+export type SkyperHeader = Pick<Page, "rubric" | "rubricItem">;
 
 const isRubric = (rubric: number): boolean => Number.isInteger(rubric) && rubric >= 1 && rubric <= MAX_RUBRIC;
 const isItem = (item: number): boolean => Number.isInteger(item) && item >= 0 && item <= MAX_ITEM;
