@@ -1,0 +1,95 @@
+import { readFileSync, statSync } from "node:fs";
+import { hostname } from "node:os";
+import { dirname, resolve } from "node:path";
+import { parse, TomlError } from "smol-toml";
+import { messageOf, UsageError } from "../../common/errors.js";
+import { decodeUserText } from "../../common/user-text.js";
+import { STATION_ORIGINS } from "../types.js";
+import { checkKey, checkSection } from "./errors.js";
+import { checkDistinct, resolveRadios, type Radios } from "./radios.js";
+import { stationSchema, type ConfigFile } from "./schema.js";
+
+const MAX_FILE_BYTES = 1 << 20;
+
+/** A configuration that has been checked as a whole, with its paths made absolute. */
+export interface StationConfig extends Omit<ConfigFile, "transmitter" | "receiver" | "channel" | "profile">, Radios {
+  name: string;
+}
+
+function checkReferences(file: ConfigFile, { transmitter, receivers, channels }: Radios): void {
+  const sendable = channels.filter(({ transmit }) => transmit).map(({ name }) => name);
+  const references: [string, string | undefined][] = [
+    ["forward.channel", file.forward.channel],
+    ["periodic.channel", file.periodic?.channel],
+    ["link_fail.page.channel", file.link_fail?.page?.channel],
+    ...file.host.map(({ channel }, index): [string, string | undefined] => [`host[${index + 1}].channel`, channel]),
+  ];
+  for (const [key, name] of references) {
+    if (name === undefined || sendable.includes(name)) continue;
+    throw new UsageError(`${key} must be a channel that transmits (${sendable.join(", ") || "none"}); got "${name}"`);
+  }
+  const sending = { forward: file.forward.enabled, periodic: file.periodic, "link_fail.page": file.link_fail?.page };
+  const listening = { forward: file.forward.enabled, link_fail: file.link_fail, "busy.level": file.busy.level };
+  for (const [key, isUsed] of Object.entries(sending)) {
+    if (isUsed && !transmitter) throw new UsageError(`${key} needs a [transmitter]`);
+  }
+  for (const [key, isUsed] of Object.entries(listening)) {
+    if (isUsed && receivers.length === 0) throw new UsageError(`${key} needs a [[receiver]]`);
+  }
+}
+
+function checkConflicts({ busy, forward, host }: ConfigFile): void {
+  if (busy.threshold_db !== undefined && busy.margin_db !== undefined) {
+    throw new UsageError("busy.margin_db cannot go with busy.threshold_db; keep one of them");
+  }
+  if (forward.duplicate_window_s <= forward.delay_s) {
+    throw new UsageError(`forward.duplicate_window_s must be more than forward.delay_s (${forward.delay_s})`);
+  }
+  // Two hosts that ask for any free port have the same name until they have one.
+  checkDistinct(
+    "host",
+    "name",
+    host.map(({ name }, index) => (name.endsWith(":0") ? index : name)),
+  );
+  const index = host.findIndex(({ name }) => STATION_ORIGINS.includes(name));
+  if (index >= 0) throw new UsageError(`host[${index + 1}].name must not be any of ${STATION_ORIGINS.join(", ")}`);
+}
+
+/** Checks a configuration as TOML gives it. Relative paths start from `folder`. */
+export function parseConfig(raw: unknown, folder: string): StationConfig {
+  const file = checkSection(stationSchema, raw);
+  const radios = resolveRadios(file, folder);
+  checkReferences(file, radios);
+  checkConflicts(file);
+  return { ...file, ...radios, name: file.name ?? hostname(), data_dir: resolve(folder, file.data_dir) };
+}
+
+function readText(path: string): string {
+  try {
+    if (statSync(path).size > MAX_FILE_BYTES) throw new Error("it is over 1 MB");
+    return decodeUserText(readFileSync(path));
+  } catch (error) {
+    const cause = (error as NodeJS.ErrnoException).code === "ENOENT" ? "no such file" : messageOf(error);
+    throw new UsageError(`${cause}. Name a station's TOML file with --config, or try \`pagewave serve --demo\``);
+  }
+}
+
+function parseToml(text: string): unknown {
+  try {
+    return parse(text);
+  } catch (error) {
+    if (!(error instanceof TomlError)) throw error;
+    // The parser's own message quotes the lines around, which may hold a password.
+    const cause = error.message.split("\n")[0].replace("Invalid TOML document: ", "");
+    const line = text.split("\n")[error.line - 1] ?? "";
+    const key = /^\s*([\w.-]+)\s*=/.exec(line)?.[1];
+    const hint = line.includes("\\")
+      ? "Put a path with backslashes in 'single quotes'"
+      : 'Write key = value, each key once, with text in straight quotes: "439.9875M"';
+    throw new UsageError(`line ${error.line}${key ? ` (${key})` : ""} is not valid TOML: ${cause}. ${hint}`);
+  }
+}
+
+export function loadConfig(path: string): StationConfig {
+  return checkKey(path, () => parseConfig(parseToml(readText(path)), dirname(resolve(path))));
+}

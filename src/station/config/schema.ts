@@ -1,0 +1,196 @@
+/** The keys of a station's TOML file, each on its own. What lies between keys is checked in load.ts. */
+import { z } from "zod";
+import { MODES, STANDARD_MODES } from "../../codec/modes.js";
+import { CHARSET_NAMES } from "../../codec/pocsag/charsets.js";
+import { flag, oneOf, quantity, seconds, table, text, whole } from "../../common/config-values.js";
+import { parseHz } from "../../common/units.js";
+import { hostSchema } from "../../hosts/config.js";
+import { CHANNEL_WIDTHS_HZ, MAPPINGS, PROFILE_DEFAULTS } from "../../modem/transmitter-profile.js";
+
+const MAX_CAPCODE = 4_297_068_542;
+const DAY_SECONDS = 86_400;
+
+/** A number, or text with a suffix such as "439.9875M". */
+function hertz<Schema extends z.ZodType>(schema: Schema) {
+  return z.preprocess((value) => {
+    try {
+      return typeof value === "string" ? parseHz(value, "") : value;
+    } catch {
+      return value;
+    }
+  }, schema);
+}
+
+function list<Item extends z.ZodType>(item: Item, example: string, most = 1000) {
+  const error = `must be a list of up to ${most}, such as ${example}`;
+  return z.array(item, { error }).max(most, { error });
+}
+
+/** `[[name]]` entries. A lone `[name]` is taken as a list of one. */
+function tables<Item extends z.ZodType>(item: Item) {
+  return z.preprocess((value) => (Array.isArray(value) ? value : [value]), z.array(item)).default([]);
+}
+
+const milliseconds = (low: number, high: number) => quantity(low, high, "milliseconds");
+const name = text(/^[^\p{Cc}]{1,64}$/u, "a name of 1 to 64 characters, in quotes");
+const frequency = hertz(quantity(500_000, 6_000_000_000, 'Hz; write 439987500 or "439.9875M"'));
+const sampleRate = hertz(quantity(16_000, 20_000_000, "samples a second"));
+const width = hertz(oneOf(CHANNEL_WIDTHS_HZ));
+const mode = oneOf(MODES);
+const capcode = whole(1, MAX_CAPCODE);
+const keywords = list(text(/\S/, "a word or phrase, in quotes"), '["fire", "cardiac arrest"]').default([]);
+
+const RANGE = "must be a capcode, or a pair [low, high] with low first";
+const ranges = list(
+  z.preprocess(
+    (value) => (typeof value === "number" ? [value, value] : value),
+    z
+      .tuple([capcode, capcode], { error: RANGE })
+      .refine(([low, high]) => low <= high, RANGE)
+      .transform(([low, high]) => ({ low, high })),
+  ),
+  "[[1200000, 1200999], 1234567]",
+).default([]);
+
+const preambleBits = whole(32, 2304).multipleOf(32, { error: "must be a multiple of 32, from 32 to 2304" });
+
+const radio = {
+  ppm: quantity(-1000, 1000, "parts per million").optional(),
+  amplifier: flag(false),
+  bias_tee: flag(false),
+};
+
+const transmitter = table({
+  device: text(/./, '"hackrf", "hackrf:SERIAL" or "file:PATH"'),
+  frequency: frequency.optional(),
+  rate: sampleRate.optional(),
+  gain: whole(0, 47).optional(),
+  ...radio,
+  mode: mode.default("pocsag1200"),
+  width: width.default(25_000),
+  profile: name.optional(),
+  charset: oneOf(CHARSET_NAMES).optional(),
+});
+
+const receiver = table({
+  name: name.optional(),
+  device: text(/./, '"rtlsdr", "rtlsdr:SERIAL", "hackrf" or "rtl_tcp://HOST:PORT"'),
+  frequency: frequency.optional(),
+  channels: list(name, '["wards", "porters"]').optional(),
+  center: frequency.optional(),
+  rate: sampleRate.optional(),
+  whole_span: flag(false),
+  gain: z.union([z.number(), z.literal("auto")], { error: 'must be a number of dB, or "auto"' }).optional(),
+  ...radio,
+  calibration_db: quantity(-200, 200, "dB to add to dBFS to give dBm").default(0),
+});
+
+const channel = table({
+  name,
+  frequency,
+  width: width.optional(),
+  mode: mode.optional(),
+  profile: name.optional(),
+  transmit: flag(true),
+  receive: flag(true),
+});
+
+const BT = "must be from 0.2 to 10, or 0 for no filter";
+const profile = table({
+  deviation: hertz(quantity(100, 10_000, "Hz")).optional(),
+  mapping: oneOf(MAPPINGS).default("normal"),
+  bt: z
+    .number({ error: BT })
+    .refine((bt) => bt === 0 || (bt >= 0.2 && bt <= 10), BT)
+    .optional(),
+  carrier_offset: hertz(whole(-4000, 4000)).default(0),
+  delay_us: whole(0, 40_000).multipleOf(5, { error: "must be a multiple of 5, from 0 to 40000" }).default(0),
+});
+
+const timing = table({
+  purge_ms: milliseconds(0, 5000).default(250),
+  transmit_delay_s: seconds(0, 60).default(0),
+  preamble_bits: preambleBits.default(576),
+  lead_in_ms: milliseconds(0, 10_000).default(PROFILE_DEFAULTS.leadInMs),
+  lead_out_ms: milliseconds(0, 30_000).default(PROFILE_DEFAULTS.leadOutMs),
+  max_on_air_s: seconds(0, 300).default(60),
+  min_off_air_s: seconds(0, 300).default(10),
+  transmit_timeout_s: seconds(0, DAY_SECONDS).default(0),
+});
+
+const busy = table({
+  decoding: flag(true),
+  level: flag(false).unwrap().optional(),
+  threshold_db: quantity(-200, 0, "dBFS, or dBm with calibration_db").optional(),
+  margin_db: quantity(1, 100, "dB over the noise floor").optional(),
+  hysteresis_db: quantity(0, 20, "dB").optional(),
+  hold_ms: milliseconds(0, 5000).default(200),
+  send_anyway_s: seconds(0, 3600).default(0),
+});
+
+const page = {
+  capcode,
+  text: z.string({ error: "must be text, in quotes" }).default(""),
+  type: oneOf(["alpha", "numeric", "tone"]).optional(),
+  function: whole(0, 3).optional(),
+  mode: mode.optional(),
+  channel: name.optional(),
+};
+
+const fault = (defaultMs: number) =>
+  table({
+    min_duration_ms: milliseconds(0, 65_535).default(defaultMs),
+    latch: flag(false),
+    inhibit: flag(false),
+  }).prefault({});
+
+const shape = {
+  name: name.optional(),
+  data_dir: text(/./, 'the folder for the queue and the page log, such as "state"'),
+  retention_days: quantity(0, 36_500, "days; 0 keeps everything").default(90),
+  transmitter: transmitter.optional(),
+  receiver: tables(receiver),
+  channel: tables(channel),
+  profile: z.record(z.string(), profile, { error: "must be named tables, such as [profile.east]" }).default({}),
+  timing: timing.prefault({}),
+  queue: table({
+    limit: whole(1, 100_000).default(10_000),
+    max_age_s: seconds(0, 30 * DAY_SECONDS).default(3600),
+    duplicate_window_s: seconds(0, 3600).default(0),
+  }).prefault({}),
+  repeat: tables(table({ capcode: whole(0, MAX_CAPCODE).default(0), count: whole(1, 5), interval_s: seconds(4, 60) })),
+  busy: busy.prefault({}),
+  flex: table({ collapse: whole(0, 7).default(0) }).prefault({}),
+  rapid: table({ ranges, preamble_bits: preambleBits.default(64) }).prefault({}),
+  decode: table({
+    modes: list(mode, '["pocsag1200", "pocsag9600-4"]')
+      .min(1, { error: "must name at least one mode" })
+      .default([...STANDARD_MODES]),
+    text: oneOf(["auto", "alpha", "numeric", "8-bit"]).default("auto"),
+    charset: oneOf(CHARSET_NAMES).optional(),
+  }).prefault({}),
+  filter: table({ ranges, include: keywords, exclude: keywords, alert: keywords }).prefault({}),
+  forward: table({
+    enabled: flag(true),
+    delay_s: seconds(0, 24).default(1),
+    duplicate_window_s: seconds(1, 3600).default(30),
+    channel: name.optional(),
+    limit: whole(1, 10_000).default(100),
+  }).prefault({ enabled: false }),
+  periodic: table({ interval_s: seconds(1, DAY_SECONDS), ...page }).optional(),
+  link_fail: table({ timeout_s: seconds(1, DAY_SECONDS), ranges, page: table(page).optional() }).optional(),
+  faults: table({
+    "transmitter-lost": fault(0),
+    "receiver-lost": fault(2000),
+    underrun: fault(0),
+    "link-fail": fault(0),
+    "disk-full": fault(0),
+  }).prefault({}),
+  host: tables(hostSchema),
+  console: z.unknown().optional(),
+};
+
+export const stationSchema = table(shape);
+
+export type ConfigFile = z.output<typeof stationSchema>;
+export type ConfiguredPage = z.output<z.ZodObject<typeof page>>;
