@@ -12,6 +12,9 @@ export interface JobRequest extends PageRequest, Pick<OutgoingPage, "members"> {
   rapid?: boolean;
 }
 
+/** Where jobs come from, besides the hosts. */
+export const STATION_ORIGINS = ["console", "forward", "periodic", "link-fail"];
+
 export type JobState = "queued" | "sending" | Outcome;
 
 /** One transmission of an accepted page. Times are ISO 8601, UTC. */
@@ -20,10 +23,11 @@ export interface Job {
   state: JobState;
   page: OutgoingPage;
   channel: string;
+  frequency: number;
   channelWidthHz?: ChannelWidthHz;
   rapid?: boolean;
   priority: Priority;
-  /** The name of a host, or `console`, `forward` or `periodic`. */
+  /** The name of a host, or one of STATION_ORIGINS. */
   origin: string;
   /** Seconds on air if it were sent alone. */
   airTime: number;

@@ -1,0 +1,87 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Option, type Command } from "commander";
+import { formatHz } from "../common/units.js";
+import { loadConfig, parseConfig, type StationConfig } from "../station/config/load.js";
+import { startStation, type StationOptions } from "../station/start-station.js";
+import type { Alias, StationStatus } from "../station/types.js";
+import { addWebOptions, planStationConsole, type WebFlags } from "./options/web.js";
+
+interface Flags extends WebFlags {
+  config: string;
+  demo?: boolean;
+}
+
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** A line may quote what a host or the air sent, which must not drive the terminal. */
+const report = (line: string): void => console.error(`pagewave: ${line.replace(/\p{Cc}/gu, "\uFFFD")}`);
+
+/** Resolves at the first signal. A second one ends the process at once, which loses no page. */
+function stopRequested(): Promise<void> {
+  return new Promise((resolve) => {
+    const stop = (): void => {
+      for (const signal of STOP_SIGNALS) process.off(signal, stop);
+      resolve();
+    };
+    for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  });
+}
+
+function announce({ transmitter, channels, receivers, hosts }: StationStatus): void {
+  for (const { name, frequency, mode } of channels.filter(({ transmit }) => transmit)) {
+    report(`channel ${name}: ${formatHz(frequency)}, ${mode} by default, through ${transmitter?.device}`);
+  }
+  for (const { name, centerHz, sampleRateHz } of receivers) {
+    report(`receiver ${name}: ${formatHz(centerHz)} ± ${formatHz(sampleRateHz / 2)}`);
+  }
+  for (const { name, protocol, address } of hosts) {
+    report(`${name.startsWith(`${protocol} `) ? protocol : name}: ${address}`);
+  }
+}
+
+async function run(config: StationConfig, flags: Flags, radios: Partial<StationOptions> = {}, aliases?: Alias[]) {
+  const startConsole = await planStationConsole(config.console, flags);
+  const stopped = stopRequested();
+  const station = await startStation(config, { ...radios, report });
+  try {
+    if (aliases) station.replaceAliases(aliases);
+    announce(station.status());
+    const web = await startConsole(station);
+    report("ready");
+    // Signal handlers alone do not keep a process alive, and a station may have no port open.
+    const keepAlive = setInterval(() => {}, 2 ** 30);
+    await stopped;
+    clearInterval(keepAlive);
+    await web?.close();
+  } finally {
+    await station.close();
+  }
+  const { counters, queue } = station.status();
+  report(`stopped: ${counters.sent} sent, ${counters.received} received, ${queue.depth} left in the queue`);
+}
+
+async function runDemo(flags: Flags): Promise<void> {
+  const { DemoBand } = await import("../console/demo/band.js");
+  const band = new DemoBand();
+  const folder = mkdtempSync(join(tmpdir(), "pagewave-demo-"));
+  try {
+    const config = parseConfig({ ...band.config, data_dir: folder }, folder);
+    await run(config, flags, { openSource: band.source, openSink: () => band.sink }, band.aliases);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+export function configure(command: Command): void {
+  command
+    .option("--config <file>", "the station's TOML file", "station.toml")
+    .addOption(new Option("--demo", "run on a simulated band, with no radio and no file").conflicts("config"));
+  addWebOptions(command);
+  command.action((flags: Flags) => {
+    // A station goes on paging when nobody reads its messages, or they fill the disk.
+    process.stderr.on("error", () => {});
+    return flags.demo ? runDemo(flags) : run(loadConfig(flags.config), flags);
+  });
+}

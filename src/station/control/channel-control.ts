@@ -1,0 +1,243 @@
+/**
+ * Decides what goes on air and when. `step` works out the state afresh after every event and timer:
+ *
+ *     idle -> collecting -> waiting -> sending -> resting -> ...      and, from any of them, inhibited
+ *             purge, hold,  channel               minimum             operator, fault,
+ *             FLEX frame    busy                  off air             radio away
+ */
+import type { Clock } from "../../common/clock.js";
+import { messageOf } from "../../common/errors.js";
+import type { Burst } from "../../modem/transmitter.js";
+import type { BurstSink } from "../../radio/sink-types.js";
+import type { StationConfig } from "../config/load.js";
+import type { Channel } from "../config/radios.js";
+import type { Faults } from "../faults.js";
+import type { Entry, Queue } from "../queue.js";
+import type { Settings } from "../settings.js";
+import type { TransmitterState } from "../types.js";
+import { AirBudget } from "./air-budget.js";
+import { channelOf, planLane, toLanes, type Lane, type Plan } from "./burst-planner.js";
+import type { ChannelSense } from "./channel-sense.js";
+import { Keying } from "./keying.js";
+import { TransmitterWatch } from "./transmitter-watch.js";
+
+/** A FLEX burst is handed to the radio this much early, so that a late timer does not cost it its frame. */
+const FLEX_SLACK_MS = 400;
+/** Within the range of a timer, which a page held for weeks is not. */
+const LONGEST_SLEEP_MS = 3_600_000;
+
+export interface ControlParts {
+  config: StationConfig;
+  settings: Settings;
+  queue: Queue;
+  faults: Faults;
+  sense: ChannelSense;
+  sink: BurstSink;
+  clock: Clock;
+  onState(): void;
+  onBurst(airSeconds: number): void;
+}
+
+interface Wait {
+  state: TransmitterState;
+  forMs: number;
+}
+
+export class ChannelControl {
+  state: TransmitterState = "idle";
+  /** The operator's switch. */
+  isInhibited = false;
+  readonly watch: TransmitterWatch;
+  private readonly budget: AirBudget;
+  private readonly busySinceMs = new Map<Channel, number>();
+  private keying?: Keying;
+  private test?: { burst: Burst; channel: Channel };
+  private cancelTimer?: () => void;
+  private isRunning = false;
+
+  constructor(private readonly parts: ControlParts) {
+    const { sink, faults, clock, settings } = parts;
+    this.watch = new TransmitterWatch(sink, faults, clock, () => this.wake());
+    this.budget = new AirBudget(() => settings.current, clock);
+  }
+
+  start(): void {
+    const { queue, config } = this.parts;
+    const stranded = queue.waiting().filter(({ job }) => !channelOf(job, config.channels));
+    queue.finish(stranded, "failed", "its channel is no longer configured");
+    this.isRunning = true;
+    this.wake();
+  }
+
+  /** Call after anything that may change the state. A cause to inhibit keys down at once. */
+  wake(): void {
+    if (this.isStopped()) {
+      this.test = undefined;
+      this.keying?.cutOff("transmit was inhibited in mid-burst");
+    }
+    this.sleep(0);
+  }
+
+  /** Sends a burst with no pages once no page is ready. With none, ends the one that is waiting or on air. */
+  setTestSignal(test?: { burst: Burst; channel: Channel }): void {
+    if (this.keying?.plan.entries.length === 0) this.keying.cutOff("the test signal was stopped");
+    this.test = test;
+    this.wake();
+  }
+
+  /** Its pages go back to the queue. */
+  cutOff(reason: string): void {
+    this.test = undefined;
+    this.keying?.cutOff(reason);
+  }
+
+  /** Lets a burst of pages finish for up to `graceMs`, since one that is cut off is sent again. */
+  async close(graceMs: number): Promise<void> {
+    this.isRunning = false;
+    this.cancelTimer?.();
+    this.watch.close();
+    const waitMs = this.keying?.plan.entries.length ? graceMs : 0;
+    const cancel = this.parts.clock.after(waitMs, () => this.cutOff("the station stopped in mid-burst"));
+    await this.keying?.ended;
+    cancel();
+  }
+
+  isStopped(): boolean {
+    return this.isInhibited || !this.watch.isUp || this.parts.faults.inhibitTransmit();
+  }
+
+  private sleep(forMs: number): void {
+    this.cancelTimer?.();
+    if (!this.isRunning || forMs === Infinity) return;
+    this.cancelTimer = this.parts.clock.after(Math.min(Math.ceil(forMs), LONGEST_SLEEP_MS), () => this.step());
+  }
+
+  private step(): void {
+    if (this.keying) return;
+    const untilExpiryMs = this.expire();
+    const waits = this.decide();
+    const state = this.keying ? "sending" : (waits.find((wait) => wait.state === "waiting") ?? waits[0]).state;
+    if (state !== "waiting") this.busySinceMs.clear();
+    if (!this.keying) this.sleep(Math.min(untilExpiryMs, ...waits.map(({ forMs }) => forMs)));
+    if (state === this.state) return;
+    this.state = state;
+    this.parts.onState();
+  }
+
+  /** Drops the pages that are too old, and gives the time until the next one is. */
+  private expire(): number {
+    const { queue, clock, config } = this.parts;
+    const { max_age_s } = config.queue;
+    if (max_age_s === 0) return Infinity;
+    const oldestMs = clock.monotonicMs() - 1000 * max_age_s;
+    queue.finish(
+      queue.waiting().filter(({ dueMs }) => dueMs <= oldestMs),
+      "expired",
+      `not sent within ${max_age_s} s`,
+    );
+    return queue.waiting().reduce((least, { dueMs }) => Math.min(least, dueMs - oldestMs), Infinity);
+  }
+
+  /** Keys up if it can, and otherwise gives all that it is waiting for. */
+  private decide(): Wait[] {
+    const { queue, clock, sink } = this.parts;
+    if (this.isStopped()) return [{ state: "inhibited", forMs: Infinity }];
+    const restMs = this.budget.restingForMs();
+    if (restMs > 0) return [{ state: "resting", forMs: restMs }];
+
+    const nowMs = clock.monotonicMs();
+    const waiting = queue.waiting();
+    const due = waiting.filter(({ dueMs }) => dueMs <= nowMs);
+    const heldForMs = waiting.reduce(
+      (least, { dueMs }) => (dueMs > nowMs ? Math.min(least, dueMs - nowMs) : least),
+      Infinity,
+    );
+    const lanes = toLanes(due, this.parts.config.channels);
+    const waits: Wait[] = [];
+    // The time until a more urgent page needs the radio for its FLEX frame.
+    let freeForMs = Infinity;
+    for (const lane of lanes) {
+      const wait = this.collecting(lane, lanes) ?? this.listening(lane.channel);
+      if (wait) {
+        waits.push(wait);
+        continue;
+      }
+      const leftMs = this.budget.leftMs();
+      const plan = this.plan(lane, Math.min(leftMs, freeForMs));
+      if (!plan) return [{ state: "collecting", forMs: 0 }];
+      const earlyMs = (plan.startAtMs ?? 0) - clock.now() - sink.leadMs - FLEX_SLACK_MS;
+      if (earlyMs > 0) {
+        waits.push({ state: "collecting", forMs: earlyMs });
+        freeForMs = Math.min(freeForMs, earlyMs - sink.leadMs);
+      } else if (1000 * plan.burst.durationSeconds <= freeForMs) {
+        return this.keyUp({ ...plan, isCutShort: plan.isCutShort && leftMs <= freeForMs }, lane.channel);
+      }
+    }
+    if (this.test && lanes.length === 0) {
+      const wait = this.listening(this.test.channel);
+      return wait ? [wait] : this.keyUp({ entries: [], burst: this.test.burst, isCutShort: false }, this.test.channel);
+    }
+    return [...waits, { state: waiting.length > 0 ? "collecting" : "idle", forMs: heldForMs }];
+  }
+
+  /** The purge timeout runs from the first page for the channel. Urgent pages and Rapid ones do not wait for company. */
+  private collecting({ channel, kind, entries }: Lane, lanes: Lane[]): Wait | undefined {
+    if (kind !== "pocsag" || entries[0].job.priority === "high") return undefined;
+    const onChannel = lanes.filter((lane) => lane.channel === channel).flatMap((lane) => lane.entries);
+    const firstDueMs = onChannel.reduce((first, { dueMs }) => Math.min(first, dueMs), Infinity);
+    const forMs = firstDueMs + this.parts.config.timing.purge_ms - this.parts.clock.monotonicMs();
+    return forMs > 0 ? { state: "collecting", forMs } : undefined;
+  }
+
+  private listening(channel: Channel): Wait | undefined {
+    const { sense, clock, config } = this.parts;
+    const busyMs = sense.busyForMs(channel.frequency);
+    if (busyMs === 0) return undefined;
+    const sinceMs = this.busySinceMs.get(channel) ?? clock.monotonicMs();
+    this.busySinceMs.set(channel, sinceMs);
+    const patienceMs = sinceMs + (1000 * config.busy.send_anyway_s || Infinity) - clock.monotonicMs();
+    return patienceMs > 0 ? { state: "waiting", forMs: Math.min(busyMs, patienceMs) } : undefined;
+  }
+
+  /** A page that cannot be encoded after all is failed, so that it does not block those behind it. */
+  private plan(lane: Lane, limitMs: number): Plan | undefined {
+    const { settings, queue, clock, sink } = this.parts;
+    const options = settings.burstOptions(lane.channel, lane.kind === "rapid");
+    const planOf = (entries: Entry[]): Plan =>
+      planLane({ ...lane, entries }, options, limitMs, clock.now() + sink.leadMs);
+    try {
+      return planOf(lane.entries);
+    } catch {
+      try {
+        return planOf(lane.entries.slice(0, 1));
+      } catch (error) {
+        queue.finish(lane.entries.slice(0, 1), "failed", messageOf(error));
+        return undefined;
+      }
+    }
+  }
+
+  private keyUp(plan: Plan, { frequency }: Channel): Wait[] {
+    const { budget, watch, parts } = this;
+    const spentMs = budget.spentMs();
+    if (spentMs > 0 && 1000 * plan.burst.durationSeconds > budget.leftMs()) {
+      budget.rest();
+      return [{ state: "resting", forMs: budget.restingForMs() }];
+    }
+    if (plan.entries.length === 0) this.test = undefined;
+    this.keying = new Keying(plan, frequency, { ...parts, timeoutMs: 1000 * parts.config.timing.transmit_timeout_s });
+    void this.keying.ended.then(({ airMs, isWhole, error }) => {
+      this.keying = undefined;
+      budget.spend(spentMs, airMs);
+      if (isWhole && (plan.isCutShort || budget.leftMs() <= 0)) budget.rest();
+      if (isWhole) watch.worked();
+      if (error !== undefined) watch.failed(error);
+      if (airMs > 0) {
+        parts.sense.noteOwnBurst(frequency);
+        parts.onBurst(airMs / 1000);
+      }
+      this.wake();
+    });
+    return [];
+  }
+}

@@ -1,0 +1,180 @@
+/** Wires the parts of a station to each other. It opens no port and no receiver. */
+import { EventEmitter } from "node:events";
+import type { Clock } from "../common/clock.js";
+import { messageOf } from "../common/errors.js";
+import type { RadioSettings } from "../hosts/station-port.js";
+import type { BurstSink } from "../radio/sink-types.js";
+import { checkKey } from "./config/errors.js";
+import type { StationConfig } from "./config/load.js";
+import { ChannelControl } from "./control/channel-control.js";
+import { ChannelSense } from "./control/channel-sense.js";
+import { Faults, isStanding } from "./faults.js";
+import { Intake } from "./intake.js";
+import { Queue } from "./queue.js";
+import { Reception } from "./reception.js";
+import { Repeater } from "./repeater.js";
+import { Settings, toRequest } from "./settings.js";
+import { startRetention } from "./store/retention.js";
+import type { Store } from "./store/store.js";
+import { Writer } from "./store/writer.js";
+import { Supervision } from "./supervision.js";
+import { RefusalError } from "./types.js";
+import type { Counters, Fault, FaultState, Job, JobRequest, StationEvents } from "./types.js";
+
+export class StationCore {
+  readonly events = new EventEmitter<StationEvents>().setMaxListeners(0);
+  readonly counters: Counters = {
+    ...{ accepted: 0, refused: 0, sent: 0, cancelled: 0, expired: 0, failed: 0, bursts: 0, airTimeSeconds: 0 },
+    ...{ received: 0, damaged: 0, filtered: 0, forwarded: 0, duplicates: 0, lostSamples: 0 },
+  };
+  readonly settings: Settings;
+  readonly faults: Faults;
+  readonly writer: Writer;
+  readonly queue: Queue;
+  readonly intake: Intake;
+  readonly sense: ChannelSense;
+  readonly reception: Reception;
+  /** Undefined in a station that only listens. */
+  readonly control?: ChannelControl;
+  private readonly repeater: Repeater;
+  private readonly supervision: Supervision;
+  private stopRetention?: () => void;
+  private isClosing = false;
+
+  /** Throws a UsageError if the configuration names a page that cannot be sent. */
+  constructor(
+    readonly config: StationConfig,
+    readonly store: Store,
+    sink: BurstSink | undefined,
+    readonly clock: Clock,
+    readonly report: (line: string) => void,
+  ) {
+    const { events, counters } = this;
+    const settings = (this.settings = new Settings(config));
+    const latched = store.kept.get<Fault[]>("latched-faults") ?? [];
+    const faults = (this.faults = new Faults(config.faults, latched, clock, (...change) => this.onFault(...change)));
+    const writer = (this.writer = new Writer(store, clock, (trouble) =>
+      trouble ? faults.raise("disk-full", trouble) : faults.resolve("disk-full"),
+    ));
+    const onChange = (job: Job, before: Job | undefined): void => this.onJob(job, before);
+    const queue = (this.queue = new Queue({ table: store.jobs, writer, clock, limit: config.queue.limit, onChange }));
+    const intake = (this.intake = new Intake(config, settings, queue, clock));
+    const sense = (this.sense = new ChannelSense(config.busy, settings, clock));
+    const parts = { config, settings, faults, writer, queue, intake, sense, events, counters, clock, report };
+    const repeater = (this.repeater = new Repeater(parts));
+    const supervision = (this.supervision = new Supervision(parts));
+    this.reception = new Reception({ ...parts, log: store.log, repeater, supervision });
+    const onBurst = (airSeconds: number): void => {
+      counters.bursts++;
+      counters.airTimeSeconds += airSeconds;
+    };
+    this.control = sink && new ChannelControl({ ...parts, sink, onState: () => events.emit("status"), onBurst });
+
+    for (const { name } of config.channels.filter(({ transmit }) => transmit)) {
+      const key = `transmitter.rate or timing.max_on_air_s allows no page on channel ${name}`;
+      checkKey(key, () => intake.prepare({ capcode: 8, type: "tone", text: "", channel: name }, ""));
+    }
+    for (const [key, page] of Object.entries({ periodic: config.periodic, "link_fail.page": config.link_fail?.page })) {
+      if (page) checkKey(key, () => intake.prepare(toRequest(page), key));
+    }
+    for (const { job } of queue.unfinished()) repeater.noteJob(job, undefined);
+    try {
+      settings.current = this.savedSettings();
+    } catch (error) {
+      report(`warning: the settings that a host saved no longer fit, and are ignored: ${messageOf(error)}`);
+    }
+    if (this.control) this.control.isInhibited = store.kept.get<boolean>("inhibited") ?? false;
+  }
+
+  /** Nothing is sent, and no timer runs, until this is called. */
+  start(): void {
+    const { config, store, clock, control, faults, report } = this;
+    const saved = Object.keys(this.settings.changes());
+    if (saved.length > 0) report(`settings saved by a host override the file: ${saved.join(", ")}`);
+    if (control?.isInhibited) report("warning: transmit is inhibited; allow it in the console");
+    for (const { id } of faults.all().filter(({ state }) => state === "latched")) {
+      report(`warning: fault ${id} is still latched; clear it in the console`);
+    }
+    if (this.queue.depth > 0) report(`${this.queue.depth} unsent from the last run`);
+    this.stopRetention = startRetention(store, config.retention_days, clock, (error) =>
+      report(`warning: old entries could not be removed: ${messageOf(error)}`),
+    );
+    this.supervision.start();
+    control?.start();
+  }
+
+  async submit(requests: JobRequest[], origin: string): Promise<Job[]> {
+    try {
+      if (this.isClosing) throw new RefusalError("unavailable", "the station is stopping");
+      return await this.intake.submit(requests, origin);
+    } catch (error) {
+      this.counters.refused += requests.length;
+      if (error instanceof RefusalError && error.refusal === "duplicate") this.counters.duplicates++;
+      throw error;
+    }
+  }
+
+  /** Throws a PagewaveError if they no longer fit the configuration. */
+  savedSettings(): RadioSettings {
+    const saved = this.store.kept.get<Partial<RadioSettings>>("settings") ?? {};
+    return this.settings.with(saved, this.settings.defaults);
+  }
+
+  applySettings(next: RadioSettings): void {
+    this.settings.current = next;
+    this.sense.resetDetectors();
+    this.supervision.followSettings();
+    this.control?.wake();
+    this.events.emit("status");
+  }
+
+  setInhibit(isInhibited: boolean): void {
+    if (!this.control || this.control.isInhibited === isInhibited) return;
+    this.control.isInhibited = isInhibited;
+    this.control.wake();
+    this.writer.eventually(() => void this.store.kept.set("inhibited", isInhibited));
+    this.report(isInhibited ? "transmit inhibited" : "transmit allowed");
+    this.events.emit("status");
+  }
+
+  /** Takes no more pages, and lets the burst on air finish for up to `graceMs`. */
+  async stopSending(graceMs: number): Promise<void> {
+    this.isClosing = true;
+    this.queue.storeArrivals();
+    await this.control?.close(graceMs);
+  }
+
+  /** Call last, once nothing can be heard or submitted. */
+  close(): void {
+    this.supervision.close();
+    this.stopRetention?.();
+    this.queue.storeArrivals();
+    this.writer.close();
+    this.faults.close();
+  }
+
+  private onJob(job: Job, before: Job | undefined): void {
+    const { state, id, page, reason } = job;
+    this.repeater.noteJob(job, before);
+    if (!before) this.counters.accepted++;
+    if (state !== "queued" && state !== "sending") this.counters[state]++;
+    if (state === "expired" || state === "failed")
+      this.report(`warning: page ${id} to ${page.capcode} ${state}: ${reason}`);
+    if (!before || state === "cancelled") this.control?.wake();
+    this.events.emit("job", job);
+  }
+
+  private onFault(fault: Fault, before: FaultState): void {
+    const { id, state, detail, since: time = "" } = fault;
+    this.control?.wake();
+    if (state !== "fleeting" && (isStanding(fault) || isStanding({ state: before }))) {
+      this.report(state === "inactive" ? `fault ${id} cleared` : `fault ${id} ${state}: ${detail}`);
+      const latching = this.faults.latching();
+      this.writer.eventually(() => {
+        this.store.faults.add({ time, id, state, detail });
+        return void this.store.kept.set("latched-faults", latching);
+      });
+    }
+    this.events.emit("fault", fault);
+  }
+}

@@ -1,0 +1,144 @@
+/** Turns requests into queued jobs, or refuses them. */
+import { isFlexMode, MODES } from "../codec/modes.js";
+import type { OutgoingPage } from "../codec/page.js";
+import type { Clock } from "../common/clock.js";
+import { UsageError } from "../common/errors.js";
+import { modulateIq, PageRefusal, planBurst, validatePage } from "../modem/transmitter.js";
+import type { BurstOptions, BurstPage } from "../modem/transmitter.js";
+import type { StationConfig } from "./config/load.js";
+import type { Channel } from "./config/radios.js";
+import { isInRanges, pageKey } from "./page-rules.js";
+import type { Queue } from "./queue.js";
+import { RecentKeys } from "./recent-keys.js";
+import type { Settings } from "./settings.js";
+import type { NewJob } from "./store/job-table.js";
+import { RefusalError, type Job, type JobRequest } from "./types.js";
+
+const MOST_REPEATS = 9;
+/** For repeats that a host asks for and no rule covers. */
+const REPEAT_INTERVAL_MS = 10_000;
+const LONGEST_HOLD_DAYS = 30;
+const DAY_MS = 86_400_000;
+const REFUSALS = { capcode: "bad-capcode", text: "bad-text", length: "too-long", other: "unsupported" } as const;
+
+export class Intake {
+  private readonly submitted: RecentKeys;
+
+  constructor(
+    private readonly config: StationConfig,
+    private readonly settings: Settings,
+    private readonly queue: Queue,
+    private readonly clock: Clock,
+  ) {
+    this.submitted = new RecentKeys(clock);
+  }
+
+  /** The job that a request would become. Throws a RefusalError if the page itself cannot be sent. */
+  prepare(request: JobRequest, origin: string): NewJob {
+    const { capcode, type, text, characterBits, members, channelWidthHz, priority = "normal" } = request;
+    const channel = this.channelFor(request);
+    const { mode = channel.mode } = request;
+    if (!MODES.includes(mode)) throw new RefusalError("unsupported", `the mode must be one of ${MODES.join(", ")}`);
+    const isFlex = isFlexMode(mode);
+    if (isFlex && request.rapid) throw new RefusalError("unsupported", "Rapid is for POCSAG only");
+    const rapid = !isFlex && (request.rapid ?? isInRanges(request, this.config.rapid.ranges));
+    // Many host protocols give function bits with every page, and FLEX has none.
+    const page: OutgoingPage = {
+      mode,
+      capcode,
+      type,
+      text,
+      members,
+      ...(!isFlex && { function: request.function, characterBits }),
+    };
+    const airTime = this.airTime({ ...page, channelWidthHz }, this.settings.burstOptions(channel, rapid));
+    const nowMs = this.clock.now();
+    return {
+      state: "queued",
+      page,
+      channel: channel.name,
+      frequency: channel.frequency,
+      channelWidthHz,
+      rapid: rapid || undefined,
+      priority,
+      origin,
+      airTime,
+      acceptedAt: new Date(nowMs).toISOString(),
+      notBefore: new Date(this.notBeforeMs(request, nowMs)).toISOString(),
+      attempts: 0,
+      ...this.repeatsFor(request, origin),
+    };
+  }
+
+  /** For the station's own pages, which are never duplicates. */
+  async enqueue(requests: JobRequest[], origin: string): Promise<Job[]> {
+    return this.queue.add(requests.map((request) => this.prepare(request, origin)));
+  }
+
+  /** Stores all of the pages or none. */
+  async submit(requests: JobRequest[], origin: string): Promise<Job[]> {
+    const { duplicateWindowMs } = this.settings.current;
+    if (duplicateWindowMs === 0) return this.enqueue(requests, origin);
+    const jobs = requests.map((request) => this.prepare(request, origin));
+    const keys = jobs.map(({ channel, page }) => `${channel}/${pageKey(page)}`);
+    if (keys.some((key) => this.submitted.has(key))) {
+      throw new RefusalError("duplicate", `the same page was accepted in the last ${duplicateWindowMs / 1000} s`);
+    }
+    for (const key of keys) this.submitted.remember(key, duplicateWindowMs);
+    try {
+      return await this.queue.add(jobs);
+    } catch (error) {
+      for (const key of keys) this.submitted.forget(key);
+      throw error;
+    }
+  }
+
+  private channelFor({ channel: name }: JobRequest): Channel {
+    const usual = this.settings.defaultChannel();
+    if (!usual) throw new RefusalError("unavailable", "this station has no transmitter");
+    if (name === undefined) return usual;
+    const sendable = this.config.channels.filter(({ transmit }) => transmit);
+    const channel = sendable.find((candidate) => candidate.name === name);
+    if (channel) return channel;
+    throw new RefusalError("unsupported", `the channel must be one of ${sendable.map((each) => each.name).join(", ")}`);
+  }
+
+  private airTime(page: BurstPage, options: BurstOptions): number {
+    const sink = this.config.transmitter?.sink;
+    let seconds: number;
+    try {
+      validatePage(page, options);
+      const burst = planBurst([page], options);
+      // Throws if the rate is too low for the signal.
+      if (sink?.sampleRateHz) modulateIq(burst, sink.sampleRateHz);
+      seconds = burst.durationSeconds;
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      throw new RefusalError(error instanceof PageRefusal ? REFUSALS[error.fault] : "unsupported", error.message);
+    }
+    const mostSeconds = this.settings.current.maxOnAirMs / 1000;
+    if (mostSeconds === 0 || seconds <= mostSeconds) return Math.round(1000 * seconds) / 1000;
+    throw new RefusalError(
+      "too-long",
+      `this page needs ${seconds.toFixed(1)} s, over the maximum on air of ${mostSeconds} s`,
+    );
+  }
+
+  private notBeforeMs({ notBefore = 0 }: JobRequest, nowMs: number): number {
+    if (!(notBefore <= nowMs + LONGEST_HOLD_DAYS * DAY_MS)) {
+      throw new RefusalError("unsupported", `a page can be held for at most ${LONGEST_HOLD_DAYS} days`);
+    }
+    return Math.max(notBefore, nowMs + 1000 * this.config.timing.transmit_delay_s);
+  }
+
+  private repeatsFor(request: JobRequest, origin: string): Pick<Job, "repeatsLeft" | "repeatIntervalMs"> {
+    // Two repeaters that repeated what they forward could each outwait the other's duplicate window.
+    const rules = origin === "forward" ? [] : this.config.repeat;
+    const rule = rules.find(({ capcode }) => capcode === 0 || capcode === request.capcode);
+    const { repeats = rule?.count ?? 0 } = request;
+    if (!Number.isInteger(repeats) || repeats < 0 || repeats > MOST_REPEATS) {
+      throw new RefusalError("unsupported", `a page can be repeated 0 to ${MOST_REPEATS} times`);
+    }
+    return { repeatsLeft: repeats, repeatIntervalMs: rule ? 1000 * rule.interval_s : REPEAT_INTERVAL_MS };
+  }
+}

@@ -1,0 +1,34 @@
+import type { TextOptions } from "../codec/page.js";
+import type { RadioSettings } from "../hosts/station-port.js";
+import type { LiveOptions } from "../radio/live-receiver.js";
+import { planTuning } from "../radio/tuning-plan.js";
+import type { StationConfig } from "./config/load.js";
+
+const TEXT_OPTIONS: Record<RadioSettings["rxText"], TextOptions> = {
+  auto: {},
+  alpha: { type: "alpha" },
+  numeric: { type: "numeric" },
+  "8-bit": { type: "alpha", characterBits: 8 },
+};
+
+/** How a receiver is tuned under these settings. `rxFrequencyHz` moves the first channel of the first receiver. */
+export function planReceiver(
+  config: StationConfig,
+  index: number,
+  { rxFrequencyHz, rxModes, rxText }: RadioSettings,
+): { options: LiveOptions; warnings: string[] } {
+  const { source, tuning, wholeSpan } = config.receivers[index];
+  const [firstHz = tuning.centerHz, ...othersHz] = tuning.channelsHz;
+  const wanted =
+    index === 0 && rxFrequencyHz !== firstHz
+      ? { ...tuning, centerHz: undefined, channelsHz: [...new Set([rxFrequencyHz, ...othersHz])] }
+      : tuning;
+  const { centerHz, sampleRateHz, warnings } = planTuning(wanted);
+  const options = {
+    source: { ...source, centerHz, sampleRateHz },
+    channelsHz: wholeSpan ? undefined : wanted.channelsHz,
+    modes: rxModes,
+    text: { ...TEXT_OPTIONS[rxText], charset: config.decode.charset },
+  };
+  return { options, warnings };
+}

@@ -1,0 +1,95 @@
+/** Store and forward, and the memory of our own pages that keeps two repeaters from feeding each other. */
+import type { Page } from "../codec/page.js";
+import type { Clock } from "../common/clock.js";
+import { messageOf } from "../common/errors.js";
+import type { StationConfig } from "./config/load.js";
+import type { Intake } from "./intake.js";
+import { pageKey } from "./page-rules.js";
+import { RecentKeys } from "./recent-keys.js";
+import type { Settings } from "./settings.js";
+import type { Counters, Job } from "./types.js";
+
+/** How long after the end of a page a receiver may take to report it. */
+const ECHO_MS = 1000;
+/** Allows for another repeater's purge and hold times, and its wait for the channel. */
+const ROUND_TRIP_SLACK_MS = 5000;
+
+export interface RepeaterParts {
+  config: StationConfig;
+  settings: Settings;
+  intake: Intake;
+  counters: Counters;
+  clock: Clock;
+  report(line: string): void;
+}
+
+const tally = (counts: Map<string, number>, key: string, change: number): void => {
+  const count = (counts.get(key) ?? 0) + change;
+  if (count > 0) counts.set(key, count);
+  else counts.delete(key);
+};
+
+export class Repeater {
+  private readonly unfinished = new Map<string, number>();
+  private readonly onAir = new Map<string, number>();
+  private readonly justSent: RecentKeys;
+  private readonly lately: RecentKeys;
+  /** Pages that are waiting to be forwarded. */
+  private held = 0;
+
+  constructor(private readonly parts: RepeaterParts) {
+    this.justSent = new RecentKeys(parts.clock);
+    this.lately = new RecentKeys(parts.clock);
+  }
+
+  /** Follows every job, whatever its origin, from when it enters the queue. */
+  noteJob(job: Job, before: Job | undefined): void {
+    const key = pageKey(job.page, job.rapid);
+    const entered = (before ? 0 : 1) - (job.finishedAt ? 1 : 0);
+    tally(this.unfinished, key, entered);
+    if (job.origin === "forward") this.held += entered;
+    const keyed = Number(job.state === "sending") - Number(before?.state === "sending");
+    tally(this.onAir, key, keyed);
+    if (keyed >= 0) return;
+    this.justSent.remember(key, ECHO_MS);
+    // However short the window is set, it outlasts the way to a repeater like this one and back.
+    const { forwardWindowMs, forwardDelayMs } = this.parts.settings.current;
+    const roundTripMs = (forwardDelayMs ?? 0) + 2000 * job.airTime + ROUND_TRIP_SLACK_MS;
+    this.lately.remember(key, Math.max(forwardWindowMs, roundTripMs));
+  }
+
+  /** Whether a receiver has only heard our own transmitter. */
+  isEcho(page: Page): boolean {
+    const key = pageKey(page);
+    return this.onAir.has(key) || this.justSent.has(key);
+  }
+
+  forward(page: Page): void {
+    const { config, settings, intake, counters, clock, report } = this.parts;
+    const { forwardDelayMs, rxText } = settings.current;
+    if (forwardDelayMs === null || !page.complete) return;
+    const key = pageKey(page);
+    if (this.unfinished.has(key) || this.lately.has(key)) {
+      counters.duplicates++;
+      return;
+    }
+    const { mode, capcode, type, text, members } = page;
+    if (this.held >= config.forward.limit) {
+      return report(`warning: a page to ${capcode} was not forwarded: ${this.held} are waiting (forward.limit)`);
+    }
+    // This covers the moment until the job is stored.
+    this.lately.remember(key, ECHO_MS);
+    const request = {
+      ...{ mode, capcode, type, text, members, function: page.function },
+      characterBits: rxText === "8-bit" ? (8 as const) : undefined,
+      channel: config.forward.channel,
+      notBefore: clock.now() + forwardDelayMs,
+      // The air must never crowd out the hosts.
+      priority: "low" as const,
+    };
+    intake.enqueue([request], "forward").then(
+      () => counters.forwarded++,
+      (error: unknown) => report(`warning: a page to ${capcode} was not forwarded: ${messageOf(error)}`),
+    );
+  }
+}

@@ -1,0 +1,148 @@
+/** The radio settings that hosts may change while the station runs, over those of the configuration file. */
+import { isDeepStrictEqual } from "node:util";
+import { MODES } from "../codec/modes.js";
+import { PagewaveError } from "../common/errors.js";
+import { formatHz } from "../common/units.js";
+import type { PageRequest, RadioSettings } from "../hosts/station-port.js";
+import { validateProfile, type Mapping } from "../modem/transmitter-profile.js";
+import type { BurstOptions } from "../modem/transmitter.js";
+import type { StationConfig } from "./config/load.js";
+import type { Channel } from "./config/radios.js";
+import type { ConfiguredPage } from "./config/schema.js";
+import { planReceiver } from "./receiver-plan.js";
+
+const OPPOSITE: Record<Mapping, Mapping> = {
+  normal: "inverted",
+  inverted: "normal",
+  legacy: "legacy-inverted",
+  "legacy-inverted": "legacy",
+  mirrored: "normal",
+};
+
+const LIMITS = {
+  preambleBits: ["the preamble in bits", 32, 2304],
+  maxOnAirMs: ["the maximum on air in ms", 0, 300_000],
+  minOffAirMs: ["the minimum off air in ms", 0, 300_000],
+  periodicIntervalMs: ["the periodic interval in ms", 0, 86_400_000],
+  busyThresholdDb: ["the busy threshold in dB", -200, 0],
+  forwardDelayMs: ["the forward delay in ms", 0, 24_000],
+  forwardWindowMs: ["the duplicate window in ms", 0, 3_600_000],
+  duplicateWindowMs: ["the duplicate window in ms", 0, 3_600_000],
+} as const;
+
+const isInverted = (mapping: Mapping = "normal"): boolean => mapping !== "normal" && mapping !== "legacy";
+
+export function toRequest({ capcode, text, type, function: bits, mode, channel }: ConfiguredPage): PageRequest {
+  return { capcode, text, type: type ?? (text === "" ? "tone" : "alpha"), function: bits, mode, channel };
+}
+
+/** The settings that follow the default channel. */
+function settingsOf(channel: Channel | undefined) {
+  return {
+    txFrequencyHz: channel?.frequency ?? 0,
+    channelWidthHz: channel?.widthHz ?? 25_000,
+    inverted: isInverted(channel?.profile.mapping),
+    delayUs: channel?.profile.delayUs ?? 0,
+  };
+}
+
+function configured(config: StationConfig): RadioSettings {
+  const { timing, periodic, forward, filter, decode, receivers } = config;
+  return {
+    ...settingsOf(config.channels.find(({ transmit }) => transmit)),
+    preambleBits: timing.preamble_bits,
+    leadInMs: timing.lead_in_ms,
+    leadOutMs: timing.lead_out_ms,
+    maxOnAirMs: 1000 * timing.max_on_air_s,
+    minOffAirMs: 1000 * timing.min_off_air_s,
+    periodicIntervalMs: 1000 * (periodic?.interval_s ?? 0),
+    periodicPage: periodic ? toRequest(periodic) : null,
+    rxFrequencyHz: receivers.at(0)?.tuning.channelsHz.at(0) ?? receivers.at(0)?.tuning.centerHz ?? 0,
+    rxEnabled: receivers.length > 0,
+    rxModes: decode.modes,
+    rxText: decode.text,
+    rxRanges: filter.ranges,
+    keywordLists: {
+      include: filter.include.length > 0,
+      exclude: filter.exclude.length > 0,
+      alert: filter.alert.length > 0,
+    },
+    busyThresholdDb: config.busy.level === false ? null : (config.busy.threshold_db ?? null),
+    forwardDelayMs: forward.enabled ? 1000 * forward.delay_s : null,
+    forwardWindowMs: 1000 * forward.duplicate_window_s,
+    duplicateWindowMs: 1000 * config.queue.duplicate_window_s,
+  };
+}
+
+export class Settings {
+  readonly defaults: RadioSettings;
+  current: RadioSettings;
+
+  constructor(private readonly config: StationConfig) {
+    this.current = this.defaults = configured(config);
+  }
+
+  /** Undefined in a station that only listens. */
+  defaultChannel(): Channel | undefined {
+    return this.channelAt(this.current.txFrequencyHz);
+  }
+
+  /** `base` with `change` made. Throws a PagewaveError if the station cannot run like that. */
+  with(change: Partial<RadioSettings>, base = this.current): RadioSettings {
+    const { txFrequencyHz = base.txFrequencyHz } = change;
+    const retuned = txFrequencyHz === base.txFrequencyHz ? {} : settingsOf(this.channelAt(txFrequencyHz));
+    const next = { ...base, ...retuned, ...change };
+    if (txFrequencyHz !== this.defaults.txFrequencyHz && !this.channelAt(txFrequencyHz)) {
+      throw new PagewaveError(`${formatHz(txFrequencyHz)} is not a configured channel`);
+    }
+    for (const [key, [what, low, high]] of Object.entries(LIMITS)) {
+      const value = next[key as keyof typeof LIMITS];
+      if (value !== null && !(value >= low && value <= high)) {
+        throw new PagewaveError(`${what} must be from ${low} to ${high}; got ${value}`);
+      }
+    }
+    if (next.preambleBits % 32 !== 0) throw new PagewaveError("the preamble must be a multiple of 32 bits");
+    if (next.rxModes.length === 0 || !next.rxModes.every((mode) => MODES.includes(mode))) {
+      throw new PagewaveError(`the receiver needs one or more of the modes ${MODES.join(", ")}`);
+    }
+    if (!next.rxRanges.every(({ low, high }) => low >= 0 && low <= high)) {
+      throw new PagewaveError("a capcode range must have its low end first");
+    }
+    validateProfile(next);
+    if (this.config.receivers.length > 0) planReceiver(this.config, 0, next);
+    else if (next.rxFrequencyHz !== 0 || next.rxEnabled) throw new PagewaveError("this station has no receiver");
+    return next;
+  }
+
+  /** Only these are saved, so that the file still decides every setting that no host has touched. */
+  changes(): Partial<RadioSettings> {
+    const base = { ...this.defaults, ...settingsOf(this.defaultChannel()), txFrequencyHz: this.defaults.txFrequencyHz };
+    const differs = ([key, value]: [string, unknown]): boolean =>
+      !isDeepStrictEqual(value, base[key as keyof RadioSettings]);
+    return Object.fromEntries(Object.entries(this.current).filter(differs));
+  }
+
+  burstOptions(channel: Channel, rapid = false): BurstOptions {
+    const { config } = this;
+    const { leadInMs, leadOutMs, preambleBits } = this.current;
+    const { channelWidthHz, inverted, delayUs } =
+      channel === this.defaultChannel() ? this.current : settingsOf(channel);
+    const { mapping = "normal" } = channel.profile;
+    return {
+      ...channel.profile,
+      mapping: inverted === isInverted(mapping) ? mapping : OPPOSITE[mapping],
+      channelWidthHz,
+      delayUs,
+      leadInMs,
+      leadOutMs,
+      rapid,
+      preambleBits: rapid ? config.rapid.preamble_bits : preambleBits,
+      charset: config.transmitter?.charset,
+      flex: { collapse: config.flex.collapse },
+    };
+  }
+
+  private channelAt(frequencyHz: number): Channel | undefined {
+    return this.config.channels.find(({ transmit, frequency }) => transmit && frequency === frequencyHz);
+  }
+}

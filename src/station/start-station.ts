@@ -1,0 +1,148 @@
+import { RadioError } from "../../native-bindings/radio-error.js";
+import { systemClock, type Clock } from "../common/clock.js";
+import { messageOf, PagewaveError } from "../common/errors.js";
+import { startHost, type RunningHost } from "../hosts/start-host.js";
+import { formatSpec } from "../radio/device-spec.js";
+import { createBurstSink } from "../radio/open-sink.js";
+import type { BurstSink, SinkSettings } from "../radio/sink-types.js";
+import type { OpenSource } from "../radio/source-types.js";
+import { checkKey } from "./config/errors.js";
+import type { StationConfig } from "./config/load.js";
+import { StationCore } from "./core.js";
+import { createHostPort } from "./host-port.js";
+import type { StationReceiver } from "./receivers.js";
+import { openStore } from "./store/store.js";
+import type { Alias, Station, StationStatus } from "./types.js";
+
+/** How long a stop waits for the burst on air. */
+const STOP_GRACE_MS = 3000;
+
+export interface StationOptions {
+  clock?: Clock;
+  /** Takes a line for the operator. */
+  report(line: string): void;
+  /** Simulated radios, in place of those that the configuration names. */
+  openSource?: OpenSource;
+  openSink?(settings: SinkSettings): BurstSink;
+}
+
+interface Running {
+  core: StationCore;
+  receivers: StationReceiver[];
+  hosts: RunningHost[];
+  startedAt: string;
+}
+
+function statusOf({ core, receivers, hosts, startedAt }: Running): StationStatus {
+  const { config, control, settings } = core;
+  const usual = settings.defaultChannel();
+  const device = config.transmitter && formatSpec(config.transmitter.sink.device);
+  return {
+    name: config.name,
+    startedAt,
+    transmitter: control && device ? { device, state: control.state, inhibited: control.isInhibited } : undefined,
+    channels: config.channels.map((channel) => {
+      const { name, frequency, mode, transmit, receive } = channel;
+      const isDefault = channel === usual;
+      const widthHz = isDefault ? settings.current.channelWidthHz : channel.widthHz;
+      return { name, frequency, widthHz, mode, transmit, receive, isDefault };
+    }),
+    receivers: receivers.map((receiver) => receiver.status()),
+    hosts: hosts.map((host) => ({
+      name: host.name,
+      protocol: host.protocol,
+      address: host.address,
+      clients: host.clients(),
+    })),
+    feeds: [],
+    sites: [],
+    queue: { depth: core.queue.depth, limit: config.queue.limit },
+    counters: { ...core.counters },
+  };
+}
+
+function toStation(running: Running, close: () => Promise<void>): Station {
+  const { core } = running;
+  const { queue, faults, store } = core;
+  return {
+    events: core.events,
+    log: store.log,
+    submit: (requests, origin) => core.submit(requests, origin),
+    estimateAirTime: (request) => core.intake.prepare(request, "").airTime,
+    job: (id) => queue.get(id),
+    jobs: (limit) => [
+      ...queue
+        .unfinished()
+        .slice(0, limit)
+        .map(({ job }) => job),
+      ...store.jobs.finished(limit),
+    ],
+    cancel(id) {
+      const entries = queue.waiting().filter(({ job }) => job.id === id);
+      queue.finish(entries, "cancelled");
+      return entries.length > 0;
+    },
+    setInhibit: (inhibited) => core.setInhibit(inhibited),
+    faults: () => faults.all(),
+    faultHistory: (limit) => store.faults.newest(limit),
+    clearFault: (id) => faults.clear(id),
+    aliases: () => store.kept.get<Alias[]>("aliases") ?? [],
+    replaceAliases: (aliases) => core.writer.now(() => store.kept.set("aliases", aliases)),
+    status: () => statusOf(running),
+    close,
+  };
+}
+
+/** A radio may be plugged in later, but a file that cannot be written is a mistake in the configuration. */
+async function probeTransmitter(sink: BurstSink, { config, control }: StationCore): Promise<void> {
+  try {
+    await sink.open();
+  } catch (error) {
+    const isFull = error instanceof RadioError && error.fault === "disk-full";
+    if (config.transmitter?.sink.device.kind === "file" && !isFull) {
+      throw new PagewaveError(`transmitter.device: ${messageOf(error)}`);
+    }
+    control?.watch.failed(error);
+  }
+}
+
+/** Opens the store, the radios and the hosts, and starts sending. If any of them fails, all is closed again. */
+export async function startStation(config: StationConfig, options: StationOptions): Promise<Station> {
+  const { clock = systemClock, report, openSource, openSink = (sink) => createBurstSink(sink, clock) } = options;
+  const { transmitter } = config;
+  const sink = transmitter && checkKey("transmitter.device", () => openSink(transmitter.sink));
+  const store = await openStore(config.data_dir);
+  /** Run last to first. */
+  const closers: (() => unknown)[] = [() => store.close()];
+  let closing: Promise<void> | undefined;
+  const closeAll = async (): Promise<void> => {
+    for (const closer of closers.toReversed()) await closer();
+  };
+  try {
+    const core = new StationCore(config, store, sink, clock, report);
+    const running: Running = { core, receivers: [], hosts: [], startedAt: new Date(clock.now()).toISOString() };
+    const { receivers, hosts } = running;
+    closers.push(
+      () => core.close(),
+      () => Promise.all([sink?.close(), ...receivers.map((receiver) => receiver.close())]),
+      () => Promise.all(hosts.map((host) => host.close())),
+      () => core.stopSending(STOP_GRACE_MS),
+    );
+    if (sink) await probeTransmitter(sink, core);
+
+    const parts = { ...core, openSource, onPage: core.reception.heard.bind(core.reception) };
+    for (const index of config.receivers.keys()) {
+      const { StationReceiver } = await import("./receivers.js");
+      receivers.push(checkKey(`receiver[${index + 1}]`, () => new StationReceiver(index, parts)));
+    }
+    core.events.on("status", () => receivers.forEach((receiver) => receiver.followSettings()));
+
+    const services = { station: createHostPort(core), clock, log: report };
+    for (const host of config.host) hosts.push(await startHost(host, services));
+    core.start();
+    return toStation(running, () => (closing ??= closeAll()));
+  } catch (error) {
+    await closeAll();
+    throw error;
+  }
+}
