@@ -41,6 +41,8 @@ export interface Page extends Reception {
   /** Skyper news: the rubric and the item in it. */
   rubric?: number;
   rubricItem?: number;
+  /** The text was left out on request. */
+  redacted?: true;
 }
 
 /** A page with the on-air detail that the page record leaves out but multimon-ng's lines show. */

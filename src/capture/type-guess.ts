@@ -1,0 +1,103 @@
+// Tells from the bytes themselves what type of samples they probably are, to explain a mislabelled file.
+import type { SampleFormat } from "../modem/receiver-types.js";
+import { toFloat32 } from "./samples.js";
+
+export interface PairStatistics {
+  /** Of the first and the second value of each pair, less their means. */
+  powers: [number, number];
+  /** From -1 to 1; 0 if either is silent. */
+  correlation: number;
+}
+
+export function pairStatistics(pieces: Float32Array[]): PairStatistics {
+  let [count, sumA, sumB, sumAA, sumBB, sumAB] = [0, 0, 0, 0, 0, 0];
+  for (const values of pieces) {
+    for (let i = 0; i + 1 < values.length; i += 2, count++) {
+      const a = values[i];
+      const b = values[i + 1];
+      sumA += a;
+      sumB += b;
+      sumAA += a * a;
+      sumBB += b * b;
+      sumAB += a * b;
+    }
+  }
+  const spread = (product: number, x: number, y: number): number =>
+    count > 0 ? product / count - (x * y) / count ** 2 : 0;
+  const powers: [number, number] = [spread(sumAA, sumA, sumA), spread(sumBB, sumB, sumB)];
+  const scale = Math.sqrt(powers[0] * powers[1]);
+  return { powers, correlation: scale > 1e-20 ? spread(sumAB, sumA, sumB) / scale : 0 };
+}
+
+/** Integers read as floats are nearly all absurdly large or small. */
+function looksLikeFloats(bytes: Uint8Array): boolean {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let [plausible, count] = [0, 0];
+  for (let at = 0; at + 4 <= bytes.length; at += 4) {
+    const size = Math.abs(view.getFloat32(at, true));
+    if (size !== 0) count++;
+    if (size > 1e-12 && size < 1e5) plausible++;
+  }
+  return plausible > 0.9 * count;
+}
+
+/** In 16-bit samples low and high bytes are spread differently; 8-bit I and Q are spread alike. */
+function looksLike16Bits(bytes: Uint8Array): boolean {
+  const surplus = new Int32Array(32);
+  let [smallHighBytes, smallLowBytes, count] = [0, 0, 0];
+  for (let at = 0; at + 1 < bytes.length; at += 2) {
+    const [low, high] = [bytes[at], bytes[at + 1]];
+    if (low === 0 && high === 0) continue;
+    count++;
+    surplus[low >> 3]++;
+    surplus[high >> 3]--;
+    if (high === 0 || high === 255) smallHighBytes++;
+    if (low === 0 || low === 255) smallLowBytes++;
+  }
+  const distance = surplus.reduce((sum, difference) => sum + Math.abs(difference), 0) / (2 * count);
+  return distance > 0.15 || smallHighBytes - smallLowBytes > 0.3 * count;
+}
+
+function envelopeSpread(bytes: Uint8Array, format: SampleFormat): number {
+  const iq = toFloat32(bytes, format);
+  let [sum, sumOfSquares] = [0, 0];
+  for (let i = 0; i + 1 < iq.length; i += 2) {
+    const power = iq[i] ** 2 + iq[i + 1] ** 2;
+    sum += power;
+    sumOfSquares += power ** 2;
+  }
+  return ((iq.length / 2) * sumOfSquares) / sum ** 2 - 1;
+}
+
+/** Samples crowd round zero, which is byte 128 in cu8 and byte 0 in cs8. A strong FSK signal has a steady envelope. */
+function guess8Bits(bytes: Uint8Array): SampleFormat | undefined {
+  const counts = new Int32Array(256);
+  for (const byte of bytes) counts[byte]++;
+  const near = (zero: number, from: number, to: number): number => {
+    let sum = 0;
+    for (let step = from; step < to; step++) sum += counts[(zero + step) & 255] + counts[(zero - 1 - step) & 255];
+    return sum;
+  };
+  // The two bytes at zero are also the other type's clipped values, so they count only if there is little else.
+  const from = near(128, 1, 8) + near(0, 1, 8) > 0.02 * bytes.length ? 1 : 0;
+  const [unsigned, signed] = [near(128, from, 8), near(0, from, 8)];
+  if (unsigned + signed < 0.5 * bytes.length) {
+    const [asUnsigned, asSigned] = [envelopeSpread(bytes, "cu8"), envelopeSpread(bytes, "cs8")];
+    if (Math.min(asUnsigned, asSigned) < 0.01) return asUnsigned < asSigned ? "cu8" : "cs8";
+  }
+  if (unsigned > 2 * signed) return "cu8";
+  return signed > 2 * unsigned ? "cs8" : undefined;
+}
+
+/** The types that the bytes could well be, or none if there is no telling. They must start on a whole sample. */
+export function likelyFormats(bytes: Uint8Array): SampleFormat[] {
+  if (bytes.length < 4096 || bytes.every((byte) => byte === bytes[0])) return [];
+  const isFloat = looksLikeFloats(bytes);
+  if (!isFloat && !looksLike16Bits(bytes)) return [guess8Bits(bytes) ?? []].flat();
+  const [iq, audio] = isFloat ? (["cf32", "f32"] as const) : (["cs16", "s16"] as const);
+  // Neighbouring audio samples are alike. I and Q are not, though each resembles its own next value.
+  const values = toFloat32(bytes, audio);
+  if (pairStatistics([values]).correlation > 0.6) return [audio];
+  const everyOther = values.filter((_, index) => index % 2 === 0);
+  return Math.abs(pairStatistics([everyOther]).correlation) > 0.6 ? [iq] : [iq, audio];
+}

@@ -1,0 +1,84 @@
+// The options that say what to listen for and how to read it.
+import type { Command } from "commander";
+import { FLEX_MODES, type Mode, parseMode, POCSAG_MODES, STANDARD_MODES } from "../../codec/modes.js";
+import type { TextOptions } from "../../codec/page.js";
+import { alphaCharset, CHARSET_NAMES } from "../../codec/pocsag/charsets.js";
+import { UsageError } from "../../common/errors.js";
+import { parseHz } from "../../common/units.js";
+import type { ReceiverOptions } from "../../modem/receiver-types.js";
+import { parseCapcodeRanges } from "../../outputs/capcode-filter.js";
+import { repeatable } from "./repeatable.js";
+
+const MAX_THREADS = 64;
+
+export interface ReceiverFlags {
+  channel?: string[];
+  mode?: string[];
+  threads?: string;
+  charset?: string;
+  skyper?: boolean;
+  type?: string[];
+}
+
+export type ReceiverSettings = Pick<ReceiverOptions, "channelsHz" | "modes" | "text" | "threads">;
+
+export function addReceiverOptions(command: Command): void {
+  command
+    .option("--channel <frequency>", "a channel to decode; repeat for more (default: all in the span)", repeatable)
+    .option(
+      "--mode <mode>",
+      `${STANDARD_MODES.join(", ")}; or pocsag or flex; repeat for more (default: all)`,
+      repeatable,
+    )
+    .option("--charset <name>", `POCSAG character set: ${CHARSET_NAMES.join(", ")} (default: us)`)
+    .option("--skyper", "undo the Skyper shift on its rubric capcodes")
+    .option("--type <type>", "read POCSAG as alpha or numeric, or only some capcodes, as numeric:2000-2999", repeatable)
+    .option("--threads <count>", "the most worker threads to use (default: one for each core)");
+}
+
+const items = (values: string[]): string[] => values.flatMap((value) => value.split(","));
+
+function parseModes(text: string): readonly Mode[] {
+  const family = text.trim().toLowerCase();
+  return family === "pocsag" ? POCSAG_MODES : family === "flex" ? FLEX_MODES : [parseMode(text)];
+}
+
+function parseThreads(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= MAX_THREADS) return Number(text);
+  throw new UsageError(`--threads must be a whole number from 1 to ${MAX_THREADS}; got "${text}"`);
+}
+
+function parseTypes(values: string[]): Pick<TextOptions, "type" | "typeByCapcode"> {
+  const options: TextOptions = {};
+  for (const value of values.filter((each) => each !== "auto")) {
+    const match = /^(alpha|numeric)(?::(.*))?$/.exec(value.toLowerCase());
+    if (!match)
+      throw new UsageError(`--type takes alpha, numeric or auto, or a form such as numeric:2000-2999; got "${value}"`);
+    const type = match[1] as "alpha" | "numeric";
+    if (match[2] === undefined) options.type = type;
+    else
+      (options.typeByCapcode ??= []).push(
+        ...parseCapcodeRanges(match[2], "--type").map((range) => ({ ...range, type })),
+      );
+  }
+  return options;
+}
+
+export function receiverSettings({
+  channel,
+  mode,
+  threads,
+  charset,
+  skyper,
+  type = [],
+}: ReceiverFlags): ReceiverSettings {
+  // Refused here, a bad name is a usage error rather than the failure of a worker.
+  alphaCharset(charset);
+  return {
+    // Not split at commas: 439,9875M is one frequency written the European way, and is refused.
+    channelsHz: channel && [...new Set(channel.map((text) => parseHz(text, "--channel")))],
+    modes: mode && [...new Set(items(mode).flatMap(parseModes))],
+    text: { charset, skyper, ...parseTypes(type) },
+    threads: threads === undefined ? undefined : parseThreads(threads),
+  };
+}

@@ -1,0 +1,40 @@
+import type { Page } from "../codec/page.js";
+import { printable } from "../common/printable.js";
+
+export type CsvValue = string | number | boolean | undefined;
+
+const COLUMNS = [
+  "time",
+  "position",
+  "frequency",
+  "protocol",
+  "mode",
+  "capcode",
+  "function",
+  "type",
+  "text",
+  "complete",
+  "correctedBits",
+  "frequencyError",
+  "rssiDbfs",
+  "snrDb",
+  "inverted",
+  "cycle",
+  "frame",
+  "phase",
+  "members",
+] as const satisfies (keyof Page)[];
+
+/** Text that a spreadsheet would run as a formula gets an apostrophe in front. A cell never spans lines. */
+export function csvCell(value: CsvValue): string {
+  if (typeof value !== "string") return String(value ?? "");
+  const text = printable(value).replace(/^(?=\s*[=+\-@])/, "'");
+  return /[",;]|^\s|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** Neither this nor a row has a line ending. */
+export const CSV_HEADER = COLUMNS.join(",");
+
+export function csvRow(page: Page): string {
+  return COLUMNS.map((column) => csvCell(column === "members" ? page.members?.join(" ") : page[column])).join(",");
+}
