@@ -34,8 +34,11 @@ export class Repeater {
   private readonly onAir = new Map<string, number>();
   private readonly justSent: RecentKeys;
   private readonly lately: RecentKeys;
-  /** Pages that are waiting to be forwarded. */
+  /** Pages that are waiting to be forwarded: in the queue, or on their way to it. */
   private held = 0;
+  private backlogSeconds = 0;
+  /** The most since the queue was last empty. */
+  private peakBacklogSeconds = 0;
 
   constructor(private readonly parts: RepeaterParts) {
     this.justSent = new RecentKeys(parts.clock);
@@ -45,16 +48,20 @@ export class Repeater {
   /** Follows every job, whatever its origin, from when it enters the queue. */
   noteJob(job: Job, before: Job | undefined): void {
     const key = pageKey(job.page, job.rapid);
+    if (this.unfinished.size === 0) this.backlogSeconds = this.peakBacklogSeconds = 0;
     const entered = (before ? 0 : 1) - (job.finishedAt ? 1 : 0);
     tally(this.unfinished, key, entered);
     if (job.origin === "forward") this.held += entered;
+    this.backlogSeconds += entered * job.airTime;
+    this.peakBacklogSeconds = Math.max(this.peakBacklogSeconds, this.backlogSeconds);
     const keyed = Number(job.state === "sending") - Number(before?.state === "sending");
     tally(this.onAir, key, keyed);
     if (keyed >= 0) return;
     this.justSent.remember(key, ECHO_MS);
-    // However short the window is set, it outlasts the way to a repeater like this one and back.
+    // However short the window is set, it outlasts the way to a repeater like this one and back. That
+    // repeater waits for the end of our backlog and then has the same backlog to send.
     const { forwardWindowMs, forwardDelayMs } = this.parts.settings.current;
-    const roundTripMs = (forwardDelayMs ?? 0) + 2000 * job.airTime + ROUND_TRIP_SLACK_MS;
+    const roundTripMs = (forwardDelayMs ?? 0) + 2000 * this.peakBacklogSeconds + ROUND_TRIP_SLACK_MS;
     this.lately.remember(key, Math.max(forwardWindowMs, roundTripMs));
   }
 
@@ -77,7 +84,8 @@ export class Repeater {
     if (this.held >= config.forward.limit) {
       return report(`warning: a page to ${capcode} was not forwarded: ${this.held} are waiting (forward.limit)`);
     }
-    // This covers the moment until the job is stored.
+    // These cover the moment until the job is stored.
+    this.held++;
     this.lately.remember(key, ECHO_MS);
     const request = {
       ...{ mode, capcode, type, text, members, function: page.function },
@@ -87,9 +95,12 @@ export class Repeater {
       // The air must never crowd out the hosts.
       priority: "low" as const,
     };
-    intake.enqueue([request], "forward").then(
-      () => counters.forwarded++,
-      (error: unknown) => report(`warning: a page to ${capcode} was not forwarded: ${messageOf(error)}`),
-    );
+    intake
+      .enqueue([request], "forward")
+      .finally(() => this.held--)
+      .then(
+        () => counters.forwarded++,
+        (error: unknown) => report(`warning: a page to ${capcode} was not forwarded: ${messageOf(error)}`),
+      );
   }
 }

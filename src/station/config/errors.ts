@@ -27,8 +27,9 @@ function describe({ path, message, code }: z.core.$ZodIssue, raw: unknown, prefi
   const value = valueAt(raw, path);
   if (value === undefined && code !== "custom" && message.startsWith("must")) return `${key} is missing; it ${message}`;
   const isShown = typeof value !== "object" && value !== undefined && message.startsWith("must") && !SECRET.test(key);
+  if (!isShown) return `${key} ${message}`;
   const shown = typeof value === "string" ? JSON.stringify(value.slice(0, LONGEST_VALUE_SHOWN)) : String(value);
-  return isShown ? `${key} ${message}; got ${shown}` : `${key} ${message}`;
+  return `${key} ${message}; got ${shown}`;
 }
 
 /** Throws a UsageError with one line for each mistake, naming the key and what is allowed. */
