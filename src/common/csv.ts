@@ -11,10 +11,13 @@ export interface CsvRow {
   cells: string[];
 }
 
-/** The first one outside quotes, since the first cell is a heading or a number but later ones may hold anything. */
+/** The one that is on the most lines outside quotes. A tie goes to the first seen, since text comes after a number. */
 function findDelimiter(text: string): string {
   const unquoted = text.slice(0, 65_536).replace(/"[^"]*"/g, "");
-  return [...unquoted].find((character) => DELIMITERS.includes(character)) ?? ",";
+  const lines = unquoted.split("\n");
+  const linesWith = (delimiter: string): number => lines.filter((line) => line.includes(delimiter)).length;
+  const present = DELIMITERS.filter((delimiter) => unquoted.includes(delimiter));
+  return present.sort((a, b) => linesWith(b) - linesWith(a) || unquoted.indexOf(a) - unquoted.indexOf(b))[0] ?? ",";
 }
 
 /** Takes the result of `decodeUserText`. Blank rows are left out. Throws a UsageError that names the line. */

@@ -44,6 +44,14 @@ export function pocsagSymbols(mode: Mode, pages: readonly OutgoingPage[], option
   return { runs: [{ mode, levels, baud }], pageEndSeconds: transmission.pageEndBits.map((bit) => bit / bitRate) };
 }
 
+/**
+ * Goes between POCSAG and whatever follows at another rate. A decoder that is still in step would make pages out of
+ * that; two words of preamble at its own rate make it let go.
+ */
+export function pocsagRunOut(mode: Mode): Run {
+  return { mode, baud: modeInfo(mode).baud, levels: new Int8Array(64).map((_, symbol) => (symbol % 2 ? 3 : -3)) };
+}
+
 /** The frames go back to back, after `opening`. */
 export function flexFrameSymbols(frames: readonly FlexFrame[], opening = FLEX_RUN_UP): Required<Symbols> {
   const toRun = (mode: Mode, { baud, levels }: SymbolRun): Run => ({

@@ -16,7 +16,7 @@ import { UsageError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
 import { applyMapping, PROFILE_DEFAULTS, shapeFor, validateProfile } from "./transmitter-profile.js";
 import type { ModulationProfile } from "./transmitter-profile.js";
-import { flexFrameSymbols, flexSymbols, pocsagSymbols } from "./transmitter-symbols.js";
+import { flexFrameSymbols, flexSymbols, pocsagRunOut, pocsagSymbols } from "./transmitter-symbols.js";
 import type { EncodingOptions, Symbols } from "./transmitter-symbols.js";
 
 export { validateProfile, type ModulationProfile, type SampleSource };
@@ -101,10 +101,11 @@ export function planBurst(pages: readonly BurstPage[], options: BurstOptions = {
   let data: FskSegment[] = [];
   let firstFrameSeconds: number | undefined;
   const pageEndSeconds = new Array<number>(pages.length);
-  for (const indexes of groups.values()) {
+  for (const [group, indexes] of [...groups.values()].entries()) {
     const members = indexes.map((index) => pages[index]);
     const { mode } = members[0];
     const symbols = isFlexMode(mode) ? flexSymbols(members, options) : pocsagSymbols(mode, members, options);
+    if (!isFlexMode(mode) && group < groups.size - 1) symbols.runs.push(pocsagRunOut(mode));
     const startSeconds = segmentsSeconds(data);
     indexes.forEach((index, member) => (pageEndSeconds[index] = startSeconds + symbols.pageEndSeconds[member]));
     if (symbols.firstFrameSeconds !== undefined) firstFrameSeconds ??= startSeconds + symbols.firstFrameSeconds;

@@ -11,11 +11,11 @@ it("gives each mode and width one preamble in a single key-up, and times every p
     tone("pocsag512", 8, { channelWidthHz: 12_500 }),
   ];
   const burst = planBurst(pages, { leadInMs: 98, delayUs: 1000 });
-  const [slow, fast] = [1120 / 512, 1120 / 1200];
+  const [slow, fast] = [1184 / 512, 1184 / 1200];
   const expected = [672 / 512, slow + 672 / 1200, 736 / 512, slow + fast + 672 / 512];
   expect(burst.pageEndSeconds).toEqual(expected.map((seconds) => expect.closeTo(0.101 + seconds, 9)));
-  expect(burst.durationSeconds).toBeCloseTo(0.101 + 2 * slow + fast + 0.012, 9);
-  expect(burst.segments.map(({ deviationHz }) => deviationHz)).toEqual([0, 4500, 4500, 2250, 0]);
+  expect(burst.durationSeconds).toBeCloseTo(0.101 + slow + fast + 1120 / 512 + 0.012, 9);
+  expect(burst.segments.map(({ deviationHz }) => deviationHz)).toEqual([0, 4500, 4500, 4500, 4500, 2250, 0]);
 });
 
 it("keeps a FLEX burst on the frame grid while a page waits for its frame", () => {
