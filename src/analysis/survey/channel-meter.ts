@@ -1,0 +1,104 @@
+/** The statistics of one channel, from its power in one stretch of time after another. */
+import { BusyDetector, type BusyOptions } from "../../../dsp/busy-detector.js";
+import { dbToPower, powerToDb } from "../../../dsp/spectrum.js";
+import type { SignalClass } from "../signal/classify.js";
+import type { LocatedSignal } from "./locate-signal.js";
+import { rounded, type ChannelResult } from "./survey-types.js";
+
+/** A channel counts as quiet, for its own noise floor, while it is within this factor of the floor round it. */
+const QUIET = dbToPower(6);
+const LEAST_QUIET_SHARE = 0.02;
+
+export interface Sighting extends LocatedSignal {
+  kind?: SignalClass;
+}
+
+export class ChannelMeter {
+  /** Whether the level is over the threshold now, hold time apart. */
+  hasSignal = false;
+  /** Time with a signal, in all. */
+  signalSeconds = 0;
+  /** For each kind of signal: its strongest sighting, and the time credited to it. */
+  private readonly sightings = new Map<SignalClass | undefined, { sighting: Sighting; seconds: number }>();
+  private held: BusyDetector;
+  private readonly instant: BusyDetector;
+  private seconds = 0;
+  private energy = 0;
+  private peak = 0;
+  private floorEnergy = 0;
+  private quietEnergy = 0;
+  private quietSeconds = 0;
+  private busySeconds = 0;
+  private spellSeconds = 0;
+  private longestSpellSeconds = 0;
+  private isFlat = false;
+
+  constructor(
+    readonly frequencyHz: number,
+    private readonly options: BusyOptions,
+  ) {
+    this.held = new BusyDetector(options);
+    this.instant = new BusyDetector({ ...options, holdMs: 0 });
+  }
+
+  /** `floor` is the noise in a channel's width. `leastFloor` keeps the leakage of the FFT from counting as busy. */
+  add(power: number, floor: number, leastFloor: number, seconds: number, isFlat: boolean): void {
+    this.seconds += seconds;
+    this.energy += power * seconds;
+    this.floorEnergy += floor * seconds;
+    this.isFlat ||= isFlat;
+    if (power > this.peak) this.peak = power;
+    if (power < QUIET * floor) {
+      this.quietEnergy += power * seconds;
+      this.quietSeconds += seconds;
+    }
+    const [levelDb, floorDb] = [powerToDb(power), powerToDb(Math.max(floor, leastFloor))];
+    this.hasSignal = this.instant.update(levelDb, 1000 * this.seconds, floorDb);
+    if (this.hasSignal) this.signalSeconds += seconds;
+    const isBusy = this.held.update(levelDb, 1000 * this.seconds, floorDb);
+    if (isBusy) this.busySeconds += seconds;
+    this.spellSeconds = isBusy ? this.spellSeconds + seconds : 0;
+    this.longestSpellSeconds = Math.max(this.longestSpellSeconds, this.spellSeconds);
+  }
+
+  /** What comes next does not follow on in time. */
+  interrupt(): void {
+    this.held = new BusyDetector(this.options);
+    this.spellSeconds = 0;
+    this.hasSignal = false;
+  }
+
+  credit(sighting: Sighting, seconds: number): void {
+    const known = this.sightings.get(sighting.kind) ?? { sighting, seconds: 0 };
+    if (sighting.power > known.sighting.power) known.sighting = sighting;
+    known.seconds += seconds;
+    this.sightings.set(sighting.kind, known);
+  }
+
+  /** Of the kind that was there for longest. */
+  get sighting(): Sighting | undefined {
+    return [...this.sightings.values()].sort((a, b) => b.seconds - a.seconds)[0]?.sighting;
+  }
+
+  result(rasterHz: number, offsetDb: number): ChannelResult | undefined {
+    const { seconds, sighting, frequencyHz } = this;
+    if (seconds === 0) return undefined;
+    const level = (power: number): number => rounded(powerToDb(power) + offsetDb);
+    const wasQuiet = this.quietSeconds >= LEAST_QUIET_SHARE * seconds;
+    const isSpill =
+      sighting && Math.abs(sighting.centerHz - frequencyHz) > Math.max(0.6 * rasterHz, sighting.widthHz / 2);
+    return {
+      frequency: frequencyHz,
+      noiseFloor: level(wasQuiet ? this.quietEnergy / this.quietSeconds : this.floorEnergy / seconds),
+      average: level(this.energy / seconds),
+      peak: level(this.peak),
+      busyShare: rounded(this.busySeconds / seconds, 4),
+      signalShare: rounded(this.signalSeconds / seconds, 4),
+      longestBusySeconds: rounded(this.longestSpellSeconds),
+      observedSeconds: rounded(seconds, 3),
+      kind: sighting?.kind,
+      spillFrom: isSpill ? Math.round(sighting.centerHz) : undefined,
+      edge: this.isFlat ? undefined : true,
+    };
+  }
+}

@@ -1,0 +1,157 @@
+/**
+ * Finds out what kind of signal makes a channel busy. That takes samples, not spectra, so the last second is kept, and
+ * a channel is looked at when a signal first shows on it and then ever more rarely.
+ */
+import { BandExtractor, decimationFor, type BandRequest } from "../../../dsp/band-extractor.js";
+import { classifySignal, WIDEBAND_HZ } from "../signal/classify.js";
+import { BandPower } from "./band-power.js";
+import type { ChannelMeter, Sighting } from "./channel-meter.js";
+import { locateSignal } from "./locate-signal.js";
+import type { Stop } from "./surveyor.js";
+
+/** A pulse can straddle two blocks; anything longer is a transmission. */
+const IMPULSE_BLOCKS = 2;
+const LEAST_LOOK_RATE_HZ = 48_000;
+const LOOK_MARGIN_HZ = 2000;
+/** After a full look, the next is due once the channel's time with a signal has grown by this factor and margin. */
+const LOOK_AGAIN = { factor: 4, seconds: 5 };
+
+/** One stretch of input, kept in a ring. */
+export interface Block {
+  iq: Float32Array;
+  power: Float32Array;
+}
+
+interface Watch {
+  /** Blocks of the present run of signal, and those of them that are not yet credited to a kind. */
+  runBlocks: number;
+  uncredited: number;
+  dueSignalSeconds: number;
+  shortLooks: number;
+  last?: Sighting;
+}
+
+interface Look {
+  meter: ChannelMeter;
+  watch: Watch;
+  firstBlock: number;
+  endBlock: number;
+  seconds: number;
+}
+
+export class SignalWatcher {
+  private readonly watches = new Map<ChannelMeter, Watch>();
+  private readonly lookBlocks: number;
+  private looks: Look[] = [];
+
+  constructor(
+    private readonly ring: Block[],
+    private readonly sampleRateHz: number,
+    private readonly rasterHz: number,
+  ) {
+    this.lookBlocks = ring.length >> 1;
+  }
+
+  /** Call after the meters have had block number `block`, which counts from the last interruption. */
+  update(stop: Stop, block: number): void {
+    for (const meter of stop.meters) {
+      if (meter.hasSignal) this.extendRun(meter, block + 1);
+      else this.endRun(meter, block);
+    }
+    // Looks wait as long as the ring allows, since all that wait share one transform of the wide stream.
+    if (this.looks.some(({ firstBlock }) => block + 3 - firstBlock >= this.ring.length)) this.takeLooks(stop);
+  }
+
+  /** The input breaks off after `blocks` blocks. */
+  finish(stop: Stop, blocks: number): void {
+    for (const meter of stop.meters) this.endRun(meter, blocks, true);
+    this.takeLooks(stop);
+  }
+
+  private get blockSeconds(): number {
+    return this.ring[0].iq.length / 2 / this.sampleRateHz;
+  }
+
+  private extendRun(meter: ChannelMeter, endBlock: number): void {
+    const watch = this.watches.get(meter) ?? { runBlocks: 0, uncredited: 0, dueSignalSeconds: 0, shortLooks: 0 };
+    this.watches.set(meter, watch);
+    watch.runBlocks++;
+    if (++watch.uncredited >= this.lookBlocks) this.account(meter, watch, endBlock);
+  }
+
+  private endRun(meter: ChannelMeter, endBlock: number, isCut = false): void {
+    const watch = this.watches.get(meter);
+    if (!watch?.runBlocks) return;
+    if (watch.runBlocks > IMPULSE_BLOCKS) this.account(meter, watch, endBlock);
+    else if (!isCut) {
+      const impulse: Sighting = { centerHz: meter.frequencyHz, widthHz: this.rasterHz, power: 0, kind: "impulsive" };
+      meter.credit(impulse, watch.runBlocks * this.blockSeconds);
+    }
+    watch.runBlocks = watch.uncredited = 0;
+  }
+
+  /** Credits the latest blocks of a run to the kind last seen, or asks for a new look at them. */
+  private account(meter: ChannelMeter, watch: Watch, endBlock: number): void {
+    const blocks = watch.uncredited;
+    const seconds = blocks * this.blockSeconds;
+    watch.uncredited = 0;
+    if (meter.signalSeconds < watch.dueSignalSeconds || blocks <= IMPULSE_BLOCKS) {
+      if (watch.last) meter.credit(watch.last, seconds);
+      return;
+    }
+    // A short look may mislead, so a few more follow it.
+    if (blocks >= this.lookBlocks || ++watch.shortLooks >= 3) {
+      watch.dueSignalSeconds = LOOK_AGAIN.factor * meter.signalSeconds + LOOK_AGAIN.seconds;
+    }
+    // The signal may have come or gone part way through the blocks at the ends.
+    this.looks.push({ meter, watch, firstBlock: endBlock - blocks + 1, endBlock: endBlock - 1, seconds });
+  }
+
+  private meanSpectrum({ firstBlock, endBlock }: Look, centerHz: number): BandPower {
+    const sum = new Float32Array(this.ring[0].power.length);
+    for (let block = firstBlock; block < endBlock; block++) {
+      const { power } = this.ring[block % this.ring.length];
+      for (let bin = 0; bin < sum.length; bin++) sum[bin] += power[bin] / (endBlock - firstBlock);
+    }
+    return new BandPower(sum.length, this.sampleRateHz / sum.length, centerHz - this.sampleRateHz / 2).set(sum);
+  }
+
+  private takeLooks({ tuning, noiseDensity }: Stop): void {
+    const { looks, sampleRateHz, blockSeconds, ring } = this;
+    this.looks = [];
+    const oldest = Math.min(...looks.map(({ firstBlock }) => firstBlock));
+    const spectra = new Map<string, BandPower>();
+    const requests: (BandRequest & { sighting: Sighting })[] = [];
+    const sightings = looks.map((look): Sighting => {
+      const stretch = `${look.firstBlock} ${look.endBlock}`;
+      const bands = spectra.get(stretch) ?? this.meanSpectrum(look, tuning.centerHz);
+      spectra.set(stretch, bands);
+      const sighting: Sighting = locateSignal(bands, look.meter.frequencyHz, this.rasterHz, noiseDensity);
+      if (sighting.widthHz > WIDEBAND_HZ) return { ...sighting, kind: "wideband" };
+      const centerHz = sighting.centerHz - tuning.centerHz;
+      const [startSeconds, endSeconds] = [look.firstBlock, look.endBlock].map(
+        (block) => (block - oldest) * blockSeconds,
+      );
+      const twin = requests.find(
+        (other) => other.startSeconds === startSeconds && Math.abs(other.centerHz - centerHz) < 500,
+      );
+      if (twin) return twin.sighting;
+      const halfHz = sighting.widthHz / 2;
+      const deliver: BandRequest["deliver"] = (band) => {
+        const middleHz = centerHz - band.centerHz;
+        const edges = { lowHz: middleHz - halfHz, highHz: middleHz + halfHz, noiseDensity };
+        sighting.kind = classifySignal(band, edges).signalClass;
+      };
+      requests.push({ centerHz, halfWidthHz: halfHz + LOOK_MARGIN_HZ, startSeconds, endSeconds, deliver, sighting });
+      return sighting;
+    });
+
+    if (requests.length > 0) {
+      const extractor = new BandExtractor(sampleRateHz, decimationFor(sampleRateHz, LEAST_LOOK_RATE_HZ), requests);
+      const end = Math.max(...looks.map(({ endBlock }) => endBlock));
+      for (let block = oldest; block < end; block++) extractor.push(ring[block % ring.length].iq);
+      extractor.end();
+    }
+    looks.forEach(({ meter, watch, seconds }, index) => meter.credit((watch.last = sightings[index]), seconds));
+  }
+}

@@ -1,0 +1,175 @@
+/** Collects power spectra, from any tuning, into the spectrum and the channels of a survey. */
+import { BUSY_DEFAULTS } from "../../../dsp/busy-detector.js";
+import { dbToPower, powerToDb } from "../../../dsp/spectrum.js";
+import { UsageError } from "../../common/errors.js";
+import { formatHz } from "../../common/units.js";
+import { Waterfall } from "../report/waterfall.js";
+import type { BandPower } from "./band-power.js";
+import { ChannelMeter } from "./channel-meter.js";
+import { holds, rounded, SURVEY_VERSION } from "./survey-types.js";
+import type { FrequencyRange, SignalResult, Survey, SurveySettings, Tuning } from "./survey-types.js";
+import { Trace } from "./trace.js";
+
+const RESOLUTIONS_HZ = [500, 1000, 2500, 5000, 12_500, 25_000, 50_000, 100_000];
+const USUAL_POINTS = 4000;
+const MAX_POINTS = 500_000;
+const MAX_CHANNELS = 100_000;
+/** The floor is the median of this many estimates, so a burst that fills the whole span does not become the floor. */
+const FLOOR_MEMORY = 1500;
+const FLOOR_REFRESH = 25;
+/** The FFT window leaks about -92 dB of a strong signal into each bin. */
+const LEAKAGE = dbToPower(-85);
+/** Sightings from neighbouring channels that lie this close are of one signal. */
+const SAME_SIGNAL_HZ = 3000;
+
+export type SurveyOrigin = Pick<Survey, "source" | "startTime" | "absolute"> & { uncalibrated?: boolean };
+
+/** A tuning with what the survey remembers of it. */
+export class Stop {
+  /** Noise power per hertz. */
+  noiseDensity = 0;
+  private readonly estimates: number[] = [];
+  private count = 0;
+
+  constructor(
+    readonly tuning: Tuning,
+    readonly meters: ChannelMeter[],
+  ) {}
+
+  trackNoise(density: number): void {
+    // Digital silence is a dropout or padding, and says nothing of the noise.
+    if (density === 0) return;
+    this.estimates[this.count++ % FLOOR_MEMORY] = density;
+    if (this.count > FLOOR_REFRESH && this.count % FLOOR_REFRESH !== 0) return;
+    this.noiseDensity = Float64Array.from(this.estimates).sort()[(this.estimates.length - 1) >> 1];
+  }
+}
+
+export function resolutionFor({ lowHz, highHz }: FrequencyRange): number {
+  return RESOLUTIONS_HZ.find((hz) => (highHz - lowHz) / hz <= USUAL_POINTS) ?? Math.max(...RESOLUTIONS_HZ);
+}
+
+function channelFrequencies({ lowHz, highHz }: FrequencyRange, settings: SurveySettings): number[] {
+  const { rasterHz, channelsOfInterestHz } = settings;
+  const outside = channelsOfInterestHz.find((hz) => hz < lowHz || hz > highHz);
+  if (outside !== undefined) {
+    throw new UsageError(
+      `channel ${formatHz(outside)} is outside the survey, ${formatHz(lowHz)} to ${formatHz(highHz)}`,
+    );
+  }
+  const originHz = channelsOfInterestHz[0] ?? 0;
+  const first = Math.ceil((lowHz - originHz) / rasterHz);
+  const count = Math.floor((highHz - originHz) / rasterHz) - first + 1;
+  if (count > MAX_CHANNELS) {
+    throw new UsageError(
+      `that is ${count} channels, and the most is ${MAX_CHANNELS}; narrow --range or widen --raster`,
+    );
+  }
+  const raster = Array.from({ length: count }, (_, index) => Math.round(originHz + (first + index) * rasterHz));
+  return [...new Set([...raster, ...channelsOfInterestHz.map(Math.round)])].sort((a, b) => a - b);
+}
+
+export class Surveyor {
+  readonly trace: Trace;
+  readonly waterfall = new Waterfall();
+  readonly warnings = new Set<string>();
+  readonly offsetDb: number;
+  readonly meters: ChannelMeter[];
+  /** Since the start, time spent retuning included. Whoever feeds the survey keeps it. */
+  seconds = 0;
+
+  /** No point reaches outside `covered`. `gridHz` is any frequency that points are to be in step with. */
+  constructor(
+    readonly settings: SurveySettings,
+    readonly range: FrequencyRange,
+    readonly origin: SurveyOrigin,
+    { covered = { lowHz: -Infinity, highHz: Infinity }, gridHz = 0 } = {},
+  ) {
+    const { resolutionHz = resolutionFor(range), calibrationDb = 0, busy } = settings;
+    const lowHz = Math.max(range.lowHz, covered.lowHz + 0.49 * resolutionHz);
+    const highHz = Math.min(range.highHz, covered.highHz - 0.49 * resolutionHz);
+    const startHz = gridHz + Math.ceil((lowHz - gridHz) / resolutionHz) * resolutionHz;
+    const points = Math.floor((highHz - startHz) / resolutionHz) + 1;
+    if (points > MAX_POINTS) {
+      throw new UsageError(
+        `that is ${points} points, and the most is ${MAX_POINTS}; narrow --range or raise --resolution`,
+      );
+    }
+    if (points < 1) throw new UsageError("the range is narrower than the resolution; lower --resolution");
+    this.trace = new Trace(startHz, resolutionHz, points);
+    this.offsetDb = calibrationDb;
+    const options = {
+      ...busy,
+      thresholdDb: busy.thresholdDb === undefined ? undefined : busy.thresholdDb - calibrationDb,
+    };
+    this.meters = channelFrequencies(range, settings).map((hz) => new ChannelMeter(hz, options));
+  }
+
+  /** A channel is measured from a tuning only if all of it lies in `span`. */
+  stopAt(tuning: Tuning, span: FrequencyRange): Stop {
+    const halfHz = this.settings.rasterHz / 2;
+    const isMeasured = ({ frequencyHz }: ChannelMeter): boolean =>
+      tuning.windows.some((window) => holds(window, frequencyHz)) &&
+      frequencyHz - halfHz >= span.lowHz &&
+      frequencyHz + halfHz <= span.highHz;
+    return new Stop(tuning, this.meters.filter(isMeasured));
+  }
+
+  /** `power` is the bins of `bands`, if they come straight from the FFT. */
+  add(stop: Stop, bands: BandPower, seconds: number, power?: Float32Array): void {
+    const { rasterHz } = this.settings;
+    const { windows, flat } = stop.tuning;
+    this.trace.add(bands, windows, seconds, power);
+    stop.trackNoise(bands.noiseDensity(flat, power ? 8 : 1));
+    const floor = stop.noiseDensity * rasterHz;
+    const leastFloor = power ? LEAKAGE * bands.total : 0;
+    for (const meter of stop.meters) {
+      meter.add(bands.around(meter.frequencyHz, rasterHz), floor, leastFloor, seconds, holds(flat, meter.frequencyHz));
+    }
+  }
+
+  /** May be called at any time. */
+  result(finished: boolean): Survey {
+    const { rasterHz, calibrationDb, busy } = this.settings;
+    const { source, startTime, absolute, uncalibrated } = this.origin;
+    const { marginDb = BUSY_DEFAULTS.marginDb, hysteresisDb = BUSY_DEFAULTS.hysteresisDb } = busy;
+    return {
+      version: SURVEY_VERSION,
+      source,
+      startTime,
+      seconds: rounded(this.seconds),
+      finished,
+      unit: calibrationDb !== undefined ? "dBm" : uncalibrated ? "dB" : "dBFS",
+      absolute,
+      low: this.range.lowHz,
+      high: this.range.highHz,
+      raster: rasterHz,
+      busy: { thresholdDb: busy.thresholdDb, marginDb, hysteresisDb, holdMs: busy.holdMs ?? BUSY_DEFAULTS.holdMs },
+      warnings: [...this.warnings],
+      channels: this.meters.flatMap((meter) => meter.result(rasterHz, this.offsetDb) ?? []),
+      signals: this.signals(),
+      spectrum: this.trace.result(this.offsetDb),
+    };
+  }
+
+  /** A signal that several channels heard is listed once. Impulses have no frequency of their own. */
+  private signals(): SignalResult[] {
+    const signals: SignalResult[] = [];
+    for (const meter of this.meters) {
+      const { sighting } = meter;
+      if (!sighting || sighting.kind === "impulsive" || sighting.power === 0) continue;
+      const signal = {
+        frequency: Math.round(sighting.centerHz),
+        bandwidth: Math.round(sighting.widthHz),
+        level: rounded(powerToDb(sighting.power) + this.offsetDb),
+        share: meter.result(this.settings.rasterHz, 0)?.signalShare ?? 0,
+        kind: sighting.kind,
+      };
+      const last = signals.at(-1);
+      const reachHz = Math.max(SAME_SIGNAL_HZ, signal.bandwidth / 2, (last?.bandwidth ?? 0) / 2);
+      if (!last || Math.abs(signal.frequency - last.frequency) > reachHz) signals.push(signal);
+      else Object.assign(last, signal.level > last.level ? signal : {}, { share: Math.max(last.share, signal.share) });
+    }
+    return signals.sort((a, b) => b.level - a.level);
+  }
+}
