@@ -1,3 +1,4 @@
+import { inRanges } from "../outputs/capcode-filter.js";
 import type { CapcodeRange, LogEntry, LogQuery, LogRecord } from "../station/store/log-types.js";
 import { isSameChannel } from "./channel-board.js";
 
@@ -28,7 +29,7 @@ export class MemoryLog {
 }
 
 function isTo({ capcode, members = [] }: LogEntry, ranges: CapcodeRange[]): boolean {
-  return [capcode, ...members].some((code) => ranges.some(({ low, high }) => code >= low && code <= high));
+  return [capcode, ...members].some((code) => inRanges(code, ranges));
 }
 
 function matches(entry: LogEntry, query: LogQuery): boolean {

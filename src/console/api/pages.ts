@@ -1,14 +1,19 @@
+import { pipeline } from "node:stream/promises";
+import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import { MODES } from "../../codec/modes.js";
 import { parseHz } from "../../common/units.js";
+import { parseCapcodeRanges } from "../../outputs/capcode-filter.js";
+import { CSV_HEADER, csvCell, csvRow } from "../../outputs/csv.js";
 import type { CapcodeRange, LogQuery } from "../../station/store/log-types.js";
 import type { AliasBook } from "../aliases/alias-book.js";
 import type { Backend } from "../backend.js";
 import { check, HttpError, type Routes } from "../http.js";
-import type { PageList } from "../protocol.js";
+import type { NamedPage, PageList } from "../protocol.js";
 import { isoTime, limit } from "./parameters.js";
 
 const MAX_RANGES = 20;
+const EXPORT_BATCH = 500;
 
 const trueOrFalse = z.enum(["true", "false"]).transform((text) => text === "true");
 
@@ -33,14 +38,9 @@ const filters = z
   .partial();
 
 function parseRanges(text: string): CapcodeRange[] {
-  const parts = text.split(",").filter((part) => part.trim() !== "");
-  if (parts.length > MAX_RANGES) throw new HttpError(400, `capcode: give at most ${MAX_RANGES} capcodes or ranges`);
-  return parts.map((part) => {
-    const [, first, last = first] = /^(\d{1,10})(?:\s*-\s*(\d{1,10}))?$/.exec(part.trim()) ?? [];
-    const [low, high] = [Number(first), Number(last)];
-    if (!(low <= high)) throw new HttpError(400, "capcode: give capcodes or rising ranges, such as 1234,2000-2999");
-    return { low, high };
-  });
+  const ranges = parseCapcodeRanges(text, "capcode");
+  if (ranges.length > MAX_RANGES) throw new HttpError(400, `capcode takes at most ${MAX_RANGES} capcodes or ranges`);
+  return ranges;
 }
 
 function toQuery(given: z.output<typeof filters>, aliases: AliasBook): Omit<LogQuery, "limit"> {
@@ -61,8 +61,34 @@ function toQuery(given: z.output<typeof filters>, aliases: AliasBook): Omit<LogQ
 /** An empty value is a field of a form that was left blank. */
 const filled = (query: URLSearchParams): object => Object.fromEntries([...query].filter(([, value]) => value !== ""));
 
+function csvLine(page: NamedPage): string {
+  const sites = page.sites?.map(({ site, rssiDbfs }) => (rssiDbfs === undefined ? site : `${site} (${rssiDbfs})`));
+  const more = [page.alias?.name, page.alias?.agency, page.alert ?? false, sites?.join("; ")];
+  return `${csvRow(page)},${more.map(csvCell).join(",")}\r\n`;
+}
+
 export function pageRoutes({ log }: Backend, aliases: AliasBook): Routes {
+  /** A batch at a time, as the client takes them, with a turn for the receiver between batches. */
+  async function* exportCsv(query: Omit<LogQuery, "limit">): AsyncGenerator<string> {
+    // Without the byte-order mark, Excel takes UTF-8 for the local code page.
+    yield `\uFEFF${CSV_HEADER},alias,agency,alert,sites\r\n`;
+    for (let { beforeId } = query; ; await setImmediate()) {
+      const entries = log.search({ ...query, beforeId, limit: EXPORT_BATCH });
+      yield entries.map((entry) => csvLine(aliases.name(entry))).join("");
+      if (entries.length < EXPORT_BATCH) return;
+      beforeId = entries[EXPORT_BATCH - 1].id;
+    }
+  }
+
   return {
+    "/api/pages.csv": {
+      async GET({ query, response }) {
+        const wanted = toQuery(check(filters, filled(query)), aliases);
+        response.setHeader("content-type", "text/csv; charset=utf-8");
+        response.setHeader("content-disposition", 'attachment; filename="pages.csv"');
+        await pipeline(exportCsv(wanted), response);
+      },
+    },
     "/api/pages": {
       GET({ query }): PageList {
         const { limit: most, ...given } = check(filters.extend({ limit }), filled(query));

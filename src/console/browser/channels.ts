@@ -11,7 +11,7 @@ class ChannelRow {
   private readonly name = create("small", "");
   private readonly state = lamp("off", "");
   private readonly meter = create("span", "");
-  private readonly level = create("span", "");
+  private readonly level = create("span", "level");
   private readonly figures = [0, 1, 2].map(() => create("td", "number"));
 
   constructor(frequency: number, tuning: Tuning) {

@@ -34,6 +34,7 @@ function content(page: NamedPage): HTMLElement {
     page.alert && create("span", "tag alert", "Alert"),
     !page.complete && create("span", "tag damaged", "Damaged"),
     page.type !== "alpha" && create("span", "tag", page.type),
+    page.redacted && create("span", "tag", "Redacted"),
     create("bdi", "text", ...text),
     members && create("small", "", `Group: ${visibleText(members.join(", "))}`),
     sites && create("small", "sites", `Heard by ${visibleText(sites.join(" · "))}`),

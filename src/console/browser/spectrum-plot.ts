@@ -46,7 +46,6 @@ export function drawSpectrum(canvas: HTMLCanvasElement, { view, range, row, peak
     context.clearRect(0, yOf(levelDb) - 6, 34, 12);
     label(surface, fixed(levelDb), [31, yOf(levelDb)], "right");
   }
-  label(surface, "dBFS", [4, MARKER_HEIGHT / 2]);
 }
 
 function drawFrequencyAxis(surface: Surface, view: BandView): void {
@@ -69,7 +68,7 @@ function drawMarkers(surface: Surface, view: BandView, tuning: Tuning): void {
     tuning.nearest(watchedHz) ?? (watchedHz === undefined ? undefined : { frequency: watchedHz, widthHz: 12_500 });
   // The watched channel comes first, so that its name wins where names would overlap.
   const markers = [...(watched ? [watched] : []), ...tuning.channels.filter((channel) => channel !== watched)];
-  const taken: [left: number, right: number][] = [[0, 36]];
+  const taken: [left: number, right: number][] = [];
   for (const channel of markers) {
     const x = view.positionOf(channel.frequency) * width;
     const markerWidth = Math.max(3, (channel.widthHz / view.widthHz) * width - 2);
@@ -85,4 +84,5 @@ function drawMarkers(surface: Surface, view: BandView, tuning: Tuning): void {
     taken.push([x - half, x + half]);
     label(surface, name, [x, MARKER_HEIGHT / 2], "center", color);
   }
+  if (!taken.some(([left, right]) => left < 34 && right > 0)) label(surface, "dBFS", [4, MARKER_HEIGHT / 2]);
 }

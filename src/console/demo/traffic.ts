@@ -6,8 +6,8 @@ import { planBurst } from "../../modem/transmitter.js";
 import type { Alias } from "../protocol.js";
 import type { Path, SimulatedBand } from "./simulated-band.js";
 
-const SHORTEST_GAP_MS = 2000;
-const LONGEST_GAP_MS = 7000;
+const SHORTEST_GAP_MS = 1000;
+const LONGEST_GAP_MS = 5000;
 const FIRST_BURSTS_APART_MS = 700;
 
 interface Neighbour extends Path {

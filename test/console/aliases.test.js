@@ -1,0 +1,111 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { UsageError } from "../../src/common/errors.js";
+import { readAliasFile } from "../../src/console/aliases/alias-file.js";
+import { aPage, call, get, startMonitor } from "./support.js";
+
+const read = (text, encoding) => readAliasFile(Buffer.from(text, encoding));
+const pairs = ({ aliases }) => aliases.map(({ address, name }) => `${address} ${name}`);
+
+describe("an alias file", () => {
+  it("is read as PagerMon exports it", () => {
+    const file = [
+      "id,address,alias,agency,icon,color,pluginconf,ignore",
+      '7,0012345,"Engine 1, day shift",FIRE,fire,red,"{""Discord"":{""enable"":false}}",0',
+      "8,00480__,Plant,null,question,green,{},0",
+    ];
+    expect(read(file.join("\n")).aliases).toEqual([
+      { address: "12345", name: "Engine 1, day shift", agency: "FIRE", color: "red" },
+      { address: "480__", name: "Plant", color: "green" },
+    ]);
+  });
+
+  it.each([
+    ["with no headings", "1234567,Süd\n8,Two"],
+    ["with the name first", "Süd,1234567\nTwo,8"],
+    ["under headings in another language", "Melder;Einheit\n1234567;Süd\n8;Two"],
+    ["from a European spreadsheet", "\uFEFFsep=;\r\nRIC;Name;\r\n1.234.567;Süd;\r\n;;\r\n8,0;Two;\r\n"],
+    ["in Windows-1252", "capcode,name\n1234567,Süd\n8,Two", "latin1"],
+    ["as Unicode text", "\uFEFFName\tCap Code\r\nSüd\t1234567\r\nTwo\t8", "utf16le"],
+    ["under a title", 'Our pagers,,\n\nNo,Capcode,Alias\n1,"1,234,567", Süd \n2,="0000008",Two'],
+  ])("is read %s", (_, text, encoding) => {
+    expect(pairs(read(text, encoding))).toEqual(["1234567 Süd", "8 Two"]);
+  });
+
+  it("loses only its bad rows, and names them", () => {
+    const result = read("capcode,name\n1.23457E+06,Rounded\n8,Good\n9,\n12x,Odd");
+    expect(pairs(result)).toEqual(["8 Good"]);
+    expect(result.skipped).toEqual([
+      expect.stringMatching(/^line 2: .*format that column as text/),
+      "line 4: 9 has no name",
+      expect.stringMatching(/^line 5: "12x" is not a capcode/),
+    ]);
+  });
+
+  it.each([
+    ["", /cannot tell which columns/],
+    ["1,1234567,Porters\n2,1234568,Nurses", /cannot tell which columns/],
+    ["capcode,name\n", /holds no alias/],
+    ["PK\x03\x04", /save it as CSV/],
+  ])("is refused when it is %j", (text, message) => {
+    expect(() => read(text)).toThrow(message);
+  });
+
+  it("gives back any names that were written", () => {
+    const name = fc.stringMatching(/^[A-Z][\w ,;"'<>é]{0,20}\.$/).filter((text) => !text.includes("  "));
+    const rows = fc.array(fc.tuple(fc.integer({ min: 1, max: 2 ** 31 - 1 }), name), { minLength: 1 });
+    fc.assert(
+      fc.property(rows, fc.constantFrom(",", ";", "\t"), (written, delimiter) => {
+        const cells = [
+          ["capcode", "name"],
+          ...written.map(([code, text]) => [code, `"${text.replaceAll('"', '""')}"`]),
+        ];
+        const file = cells.map((row) => row.join(delimiter)).join("\r\n");
+        expect(pairs(read(file))).toEqual(written.map((row) => row.join(" ")));
+      }),
+    );
+  });
+
+  it("is read or refused plainly, whatever its bytes", () => {
+    fc.assert(
+      fc.property(fc.oneof(fc.uint8Array(), fc.stringMatching(/^[\d_a",;\n.]*$/).map(Buffer.from)), (bytes) => {
+        let result;
+        try {
+          result = readAliasFile(bytes);
+        } catch (error) {
+          return void expect(error).toBeInstanceOf(UsageError);
+        }
+        for (const { address } of result.aliases) expect(address).toMatch(/^[\d_]{1,10}$/);
+      }),
+    );
+  });
+});
+
+describe("aliases over HTTP", () => {
+  const upload = (url, method, body) =>
+    call(url, method, "/api/aliases", { body, headers: { "content-type": "text/csv" } });
+
+  it("name pages by the narrowest match, and are found by search", async () => {
+    const { url, monitor } = await startMonitor();
+    await upload(url, "POST", "address,alias\n12_____,Region\n12345__,Station\n1234567,Chief\n__0_1,Odd");
+    for (const capcode of [1234567, 1234500, 1299999, 12345678, 51]) monitor.page(aPage({ capcode }));
+    monitor.page(aPage({ capcode: 2029568, members: [1234567, 9] }));
+    const { pages } = await get(url, "/api/pages");
+    expect(pages.map(({ alias }) => alias?.name)).toEqual([undefined, "Odd", undefined, "Region", "Station", "Chief"]);
+    expect(pages[0].memberAliases).toEqual({ 1234567: "Chief" });
+    expect((await get(url, "/api/pages?q=CHIE")).pages.map(({ capcode }) => capcode)).toEqual([2029568, 1234567]);
+  });
+
+  it("are added to, replaced and removed, and a refused file changes nothing", async () => {
+    const { url } = await startMonitor();
+    const listed = async () => pairs(await get(url, "/api/aliases"));
+    await upload(url, "POST", "8,A\n9,B");
+    expect((await upload(url, "POST", "009,C\n10,D")).json).toEqual({ imported: 2, total: 3, skipped: [] });
+    expect((await upload(url, "PUT", "nonsense")).status).toBe(400);
+    expect(await listed()).toEqual(["8 A", "9 C", "10 D"]);
+    await upload(url, "PUT", "11,E\n12,F");
+    await call(url, "PUT", "/api/aliases/13", { body: { name: "G" } });
+    await call(url, "DELETE", "/api/aliases/11");
+    expect(await listed()).toEqual(["12 F", "13 G"]);
+  });
+});

@@ -1,0 +1,161 @@
+import { readFileSync } from "node:fs";
+import { chromium } from "playwright-core";
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { scratchFolder } from "../support/command.js";
+import { findProgram, lacksProgram } from "../support/requirements.js";
+import { aPage, call, get, startFileStation, startMonitor, startWithConsole, until } from "./support.js";
+
+const MARKUP = '<img src=x onerror="window.ran=1"><b>bold</b>';
+const FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
+
+let browser;
+
+/** `problems` collects script errors and requests to anywhere else. */
+async function open(url, options) {
+  const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, ...options });
+  onTestFinished(() => page.close());
+  page.setDefaultTimeout(90_000);
+  const problems = [];
+  page.on("pageerror", (error) => problems.push(error.message));
+  page.on("request", (request) => request.url().includes(url) || problems.push(request.url()));
+  await page.goto(url);
+  return { page, problems };
+}
+
+const isLive = (page) => page.locator("#link-lamp", { hasText: "Live" }).waitFor();
+
+async function typePage(page, capcode, text) {
+  await page.locator("#send-form").getByLabel("Capcode").fill(capcode);
+  await page.getByLabel("Message").fill(text);
+}
+
+/** The brightest green in a column of a canvas, `position` of the way across. */
+const brightness = (page, id, position) =>
+  page.locator(id).evaluate((canvas, at) => {
+    const { data } = canvas.getContext("2d").getImageData(at * canvas.width, 0, 1, canvas.height);
+    return Math.max(...data.filter((_, index) => index % 4 === 1));
+  }, position);
+
+describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
+  beforeAll(async () => {
+    browser = await chromium.launch({ executablePath: findProgram("chromium"), args: FLAGS });
+  });
+  afterAll(() => browser?.close());
+
+  it("sends a page in the demo, which shows in the waterfall and comes back as text", async () => {
+    const { url } = await startWithConsole(["serve", "--demo", "--web", "0"]);
+    const { page, problems } = await open(url);
+    await page.locator("#band-empty").waitFor({ state: "hidden" });
+    const { receivers, channels } = await get(url, "/api/status");
+    const position = 0.5 + (channels[0].frequency - receivers[0].centerHz) / receivers[0].sampleRateHz;
+    const band = page.locator("#band");
+    await band.click({ position: { x: position * (await band.boundingBox()).width + 4, y: 200 } });
+    await page.getByText("439.9875 MHz · nothing decoded here yet").waitFor();
+    expect(await brightness(page, "#waterfall", position)).toBeLessThan(100);
+
+    await typePage(page, "424240", MARKUP);
+    await page.getByText(/^Air time \d\.\d\d s$/).waitFor();
+    await page.keyboard.press("Enter");
+    const heard = page.locator(".page", { hasText: "424240" });
+    expect(await heard.locator(".text").textContent()).toBe(MARKUP);
+    expect(await heard.textContent()).toContain("439.9875");
+    expect(await page.locator('.job[data-state="sent"]').textContent()).toContain(MARKUP);
+    await until(async () => (await brightness(page, "#waterfall", position)) > 150);
+    await page.getByText("439.9875 MHz · POCSAG 1200").waitFor();
+    await until(async () => (await brightness(page, "#eye", 0.25)) > 150);
+    expect(await page.evaluate(() => [window.ran, document.querySelector("main img, main b")])).toEqual([
+      undefined,
+      null,
+    ]);
+
+    await band.press("+");
+    await page.locator("h1").hover();
+    await page.getByText("span 128 kHz").waitFor();
+    await page.locator(".page", { hasText: "FLEX 6400" }).first().waitFor();
+    expect(problems).toEqual([]);
+  });
+
+  it("marks, names, searches and exports pages on a phone, and offers no sending without a station", async () => {
+    const { url, monitor } = await startMonitor({ channelsHz: [439_987_500] });
+    const { page, problems } = await open(url, { viewport: { width: 360, height: 740 }, hasTouch: true });
+    await isLive(page);
+    monitor.page(aPage({ capcode: 8, text: "Fire in bay 2" }), true);
+    monitor.page(aPage({ capcode: 9, text: `Pu\uFFFDp\x07${"w".repeat(200)}`, complete: false }));
+    monitor.page(
+      aPage({
+        capcode: 10,
+        sites: [
+          { site: MARKUP, rssiDbfs: -41.2 },
+          { site: "hill", rssiDbfs: -60 },
+        ],
+      }),
+    );
+    expect(await page.locator(".page.alert").textContent()).toContain("AlertFire in bay 2");
+    expect(await page.locator(".page.damaged").textContent()).toContain("DamagedPu\uFFFDp␇");
+    expect(await page.locator(".sites").textContent()).toBe(`Heard by ${MARKUP} −41 dBFS · hill −60 dBFS`);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+    expect(await page.locator("#send").or(page.locator("#inhibit")).filter({ visible: true }).count()).toBe(0);
+
+    await page.getByRole("button", { name: "Aliases" }).tap();
+    const buffer = Buffer.from("Capcode;Name\r\n8;<i>Crew</i>\r\n");
+    await page.getByLabel("Import a CSV file").setInputFiles({ name: "names.csv", mimeType: "text/csv", buffer });
+    await page.getByText("Imported 1").waitFor();
+    await page.keyboard.press("Escape");
+    await page.keyboard.press("/");
+    await page.keyboard.type("crew");
+    await page.getByText("1 matching").waitFor();
+    expect(await page.locator(".page .alias").allTextContents()).toEqual(["<i>Crew</i>"]);
+    monitor.page(aPage({ capcode: 11 }));
+    monitor.page(aPage({ capcode: 8, text: "Stand down" }));
+    await page.getByText("2 matching").waitFor();
+
+    const download = page.waitForEvent("download");
+    await page.getByRole("button", { name: "Export CSV" }).tap();
+    const lines = readFileSync(await (await download).path(), "utf8")
+      .trim()
+      .split("\r\n");
+    expect(lines.slice(1)).toEqual([expect.stringContaining("Stand down"), expect.stringContaining("Fire in bay 2")]);
+    expect(problems).toEqual([]);
+  });
+
+  it("signs in, cancels, finds its way back after a restart, and clears a fault", async () => {
+    const [folder, token] = [scratchFolder(), "a-token/of+16=characters"];
+    const more = `transmit_timeout_s = 0.3\n[console]\ntoken = "${token}"`;
+    const first = await startFileStation(folder, more);
+    const { page, problems } = await open(first.url);
+    for (const attempt of ["wrong", token]) {
+      await page.getByLabel("Token", { exact: true }).fill(attempt);
+      await page.keyboard.press("Enter");
+      if (attempt !== token) await page.getByText("That token was refused.").waitFor();
+    }
+    await page.getByRole("button", { name: "Inhibit transmit" }).press("Space");
+    await page.getByText("TX inhibited").waitFor();
+    for (const text of ["first", "second"]) {
+      await typePage(page, "8", text);
+      await page.keyboard.press("Enter");
+      await page.locator(".job", { hasText: text }).getByText("transmit is inhibited").waitFor();
+    }
+    await page.getByRole("button", { name: "Cancel page 1" }).press("Enter");
+    await page.locator('.job[data-state="cancelled"]').waitFor();
+
+    first.child.kill("SIGKILL");
+    await first.done;
+    await page.getByText("Reconnecting").waitFor();
+    const { url } = await startFileStation(folder, more, new URL(first.url).port);
+    await isLive(page);
+    await page.locator('.job[data-state="queued"]', { hasText: "second" }).waitFor();
+    await page.getByRole("button", { name: "Inhibit transmit" }).click();
+
+    const health = async () =>
+      (await call(url, "GET", "/api/health", { headers: { authorization: `Bearer ${token}` } })).status;
+    const clear = page.getByRole("button", { name: "Clear Transmit timeout" });
+    await clear.waitFor();
+    expect(await health()).toBe(503);
+    await page.getByRole("button", { name: "Inhibit transmit", pressed: false }).click();
+    await page.getByRole("button", { name: "Inhibit transmit", pressed: true }).waitFor();
+    await clear.click();
+    await page.locator("#fault-lamp", { hasText: "No faults" }).waitFor();
+    expect(await health()).toBe(200);
+    expect(problems).toEqual([]);
+  });
+});
