@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Option, type Command } from "commander";
+import { printable } from "../common/printable.js";
 import { formatHz } from "../common/units.js";
 import { loadConfig, parseConfig, type StationConfig } from "../station/config/load.js";
 import { startStation, type StationOptions } from "../station/start-station.js";
@@ -16,7 +17,7 @@ interface Flags extends WebFlags {
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** A line may quote what a host or the air sent, which must not drive the terminal. */
-const report = (line: string): void => console.error(`pagewave: ${line.replace(/\p{Cc}/gu, "\uFFFD")}`);
+const report = (line: string): void => console.error(`pagewave: ${printable(line)}`);
 
 /** Resolves at the first signal. A second one ends the process at once, which loses no page. */
 function stopRequested(): Promise<void> {

@@ -78,11 +78,7 @@ export class StationCore {
       if (page) checkKey(key, () => intake.prepare(toRequest(page), key));
     }
     for (const { job } of queue.unfinished()) repeater.noteJob(job, undefined);
-    try {
-      settings.current = this.savedSettings();
-    } catch (error) {
-      report(`warning: the settings that a host saved no longer fit, and are ignored: ${messageOf(error)}`);
-    }
+    settings.current = this.savedSettings();
     if (this.control) this.control.isInhibited = store.kept.get<boolean>("inhibited") ?? false;
   }
 
@@ -114,10 +110,14 @@ export class StationCore {
     }
   }
 
-  /** Throws a PagewaveError if they no longer fit the configuration. */
   savedSettings(): RadioSettings {
     const saved = this.store.kept.get<Partial<RadioSettings>>("settings") ?? {};
-    return this.settings.with(saved, this.settings.defaults);
+    try {
+      return this.settings.with(saved, this.settings.defaults);
+    } catch (error) {
+      this.report(`warning: the settings that a host saved no longer fit, and are ignored: ${messageOf(error)}`);
+      return this.settings.defaults;
+    }
   }
 
   applySettings(next: RadioSettings): void {

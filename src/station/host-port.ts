@@ -81,6 +81,7 @@ export function createHostPort(core: StationCore): StationPort {
     restoreDefaults: () => core.applySettings(settings.defaults),
     restart() {
       control?.cutOff("a host restarted the station in mid-burst");
+      core.faults.clear();
       core.applySettings(core.savedSettings());
     },
   };

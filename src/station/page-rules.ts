@@ -1,8 +1,8 @@
 /** Capcode ranges, keywords, and what makes two pages the same. */
 import type { OutgoingPage } from "../codec/page.js";
 import type { RadioSettings } from "../hosts/station-port.js";
+import { inRanges, type CapcodeRange } from "../outputs/capcode-filter.js";
 import type { StationConfig } from "./config/load.js";
-import type { CapcodeRange } from "./store/log-types.js";
 
 export type Verdict = "drop" | "accept" | "alert";
 
@@ -11,7 +11,7 @@ type Addressed = Pick<OutgoingPage, "capcode" | "members">;
 const DEFAULT_FUNCTION: Partial<Record<OutgoingPage["type"], number>> = { numeric: 0, tone: 1, alpha: 3 };
 
 export function isInRanges({ capcode, members = [] }: Addressed, ranges: CapcodeRange[]): boolean {
-  return ranges.some(({ low, high }) => [capcode, ...members].some((each) => each >= low && each <= high));
+  return [capcode, ...members].some((each) => inRanges(each, ranges));
 }
 
 /** Ranges come first. Then an alert keyword wins over both other lists, and exclude wins over include. */

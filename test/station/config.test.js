@@ -35,6 +35,12 @@ it("reads the file as Windows editors save it", () => {
   }
 });
 
+it("reads pasted no-break spaces, and does not guess a code page", () => {
+  const named = `name = "S\u00fcd\u00a01"\n${TRANSMITTER}`;
+  expect(load(named.replaceAll(" = ", "\u00a0=\u00a0")).name).toBe("S\u00fcd\u00a01");
+  expect(() => load(Buffer.from(`# S\u00fcd\n${named}`, "latin1"))).toThrow(/line 2 is not UTF-8/);
+});
+
 it("accepts the example, with and without its optional parts", () => {
   expect(load(EXAMPLE).host).toHaveLength(1);
   expect(load(fullExample())).toMatchObject({ forward: { enabled: true }, receivers: [{ wholeSpan: false }] });

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
 import { hostname } from "node:os";
 import { dirname, resolve } from "node:path";
@@ -64,14 +65,25 @@ export function parseConfig(raw: unknown, folder: string): StationConfig {
   return { ...file, ...radios, name: file.name ?? hostname(), data_dir: resolve(folder, file.data_dir) };
 }
 
-function readText(path: string): string {
+function readBytes(path: string): Buffer {
   try {
     if (statSync(path).size > MAX_FILE_BYTES) throw new Error("it is over 1 MB");
-    return decodeUserText(readFileSync(path));
+    return readFileSync(path);
   } catch (error) {
     const cause = (error as NodeJS.ErrnoException).code === "ENOENT" ? "no such file" : messageOf(error);
     throw new UsageError(`${cause}. Name a station's TOML file with --config, or try \`pagewave serve --demo\``);
   }
+}
+
+function toText(bytes: Buffer): string {
+  // A wrongly guessed code page would leave an alert keyword that never matches. UTF-16 shows by its zero bytes.
+  if (!isUtf8(bytes) && !bytes.includes(0)) {
+    const lines = bytes.toString("latin1").split("\n");
+    const index = lines.findIndex((line) => !line.trimStart().startsWith("#") && !isUtf8(Buffer.from(line, "latin1")));
+    if (index >= 0) throw new UsageError(`line ${index + 1} is not UTF-8; save the file as UTF-8`);
+  }
+  // Text pasted from a web page has no-break spaces, which TOML allows only inside quotes.
+  return decodeUserText(bytes).replace(/^[^"'\n]*/gm, (unquoted) => unquoted.replaceAll("\u00a0", " "));
 }
 
 function parseToml(text: string): unknown {
@@ -91,5 +103,5 @@ function parseToml(text: string): unknown {
 }
 
 export function loadConfig(path: string): StationConfig {
-  return checkKey(path, () => parseConfig(parseToml(readText(path)), dirname(resolve(path))));
+  return checkKey(path, () => parseConfig(parseToml(toText(readBytes(path))), dirname(resolve(path))));
 }

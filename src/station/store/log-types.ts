@@ -1,5 +1,8 @@
 import type { Mode, Protocol } from "../../codec/modes.js";
 import type { Page, PageType } from "../../codec/page.js";
+import type { CapcodeRange } from "../../outputs/capcode-filter.js";
+
+export type { CapcodeRange };
 
 /** One site's reception of a page. */
 export interface Sighting {
@@ -20,12 +23,6 @@ export interface LogRecord extends Page {
 export interface LogEntry extends LogRecord {
   /** Rises with each entry and is never used again. */
   id: number;
-}
-
-/** Inclusive. */
-export interface CapcodeRange {
-  low: number;
-  high: number;
 }
 
 /** Every condition given must hold. Capcode ranges match the members of a group call too. */

@@ -7,7 +7,8 @@
  *
  * These terms are stored: changing them needs a migration that builds the index again.
  */
-import type { CapcodeRange, LogQuery, LogRecord } from "./log-types.js";
+import type { CapcodeRange } from "../../outputs/capcode-filter.js";
+import type { LogQuery, LogRecord } from "./log-types.js";
 
 const CAPCODE_DIGITS = 10;
 const FREQUENCY_TOLERANCE_KHZ = 3;
