@@ -37,4 +37,3 @@ export function openError(code: number, reason: string, board: AttachedRadio): R
   if (code === NOT_FOUND || board.serial === undefined || /access|permission/i.test(reason)) return permissionError();
   return new RadioError("lost", `the HackRF would not open (${reason}). Replug it, or try another USB port or cable`);
 }
-

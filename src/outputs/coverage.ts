@@ -41,7 +41,9 @@ function describeWalk({ capcode, total, arrived, damaged }: Walk): string {
   const percent = Math.floor((100 * arrived.size) / total);
   return [
     `coverage of ${capcode}: ${arrived.size} of ${total} numbered pages arrived (${percent} %)`,
-    ...Object.entries(lists).flatMap(([label, numbers]) => (numbers.length > 0 ? `${label} ${formatRanges(numbers)}` : [])),
+    ...Object.entries(lists).flatMap(([label, numbers]) =>
+      numbers.length > 0 ? `${label} ${formatRanges(numbers)}` : [],
+    ),
   ].join("; ");
 }
 

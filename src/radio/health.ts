@@ -1,20 +1,21 @@
 // Signs that a radio is set up wrongly: too much gain, and a crystal that is off.
 import type { Reception } from "../codec/page.js";
+import type { SampleFormat } from "../modem/receiver-types.js";
 
 /** Enough to see clipping, at a small part of the cost of looking at every byte. Odd, so as to see both I and Q. */
-const CLIPPING_STRIDE = 31;
+const STRIDE = 31;
 const KEPT_MEASUREMENTS = 51;
 
-/** The share of values that lie at either end of the converter's range. */
-export function clippedShare(bytes: Uint8Array, format: "cu8" | "cs8"): number {
-  const flip = format === "cs8" ? 0x80 : 0;
-  let clipped = 0;
-  for (let i = 0; i < bytes.length; i += CLIPPING_STRIDE) {
-    const value = bytes[i] ^ flip;
-    // A HackRF's signed values stop at -127.
-    if (value === 255 || value <= flip >> 7) clipped++;
+/** The power in the whole span, and the share of values that lie at either end of the converter's range. */
+export function measureInput(bytes: Uint8Array, format: SampleFormat): { levelDbfs: number; clippedShare: number } {
+  const [flip, zero] = format === "cs8" ? [0x80, 128] : [0, 127.5];
+  let [count, clipped, energy] = [0, 0, 0];
+  for (let i = 0; i < bytes.length; i += STRIDE, count++) {
+    const value = (bytes[i] ^ flip) - zero;
+    if (Math.abs(value) >= 127) clipped++;
+    energy += value * value;
   }
-  return clipped / Math.max(1, Math.ceil(bytes.length / CLIPPING_STRIDE));
+  return { levelDbfs: 10 * Math.log10((2 * energy) / count / 127.5 ** 2), clippedShare: clipped / count };
 }
 
 /** A crystal that runs fast tunes too high, so that a signal seems to lie below its channel. */

@@ -2,14 +2,15 @@
  * Decides what of a live stream is recorded. That a transmission is on the air is known only some time after it
  * began, so samples wait in a delay line until the receiver has had its say about them.
  */
+import { rm } from "node:fs/promises";
 import type { Annotation } from "../capture/capture-types.js";
-import type { WriterOptions } from "../capture/writer.js";
 import { modeInfo } from "../codec/modes.js";
 import type { Page } from "../codec/page.js";
+import type { StreamInfo } from "../modem/receiver-types.js";
 import type { ActiveChannel } from "./channel-activity.js";
 import { Recording, recordingStem } from "./recording.js";
 
-export interface RecorderOptions extends WriterOptions {
+export interface RecorderOptions extends StreamInfo {
   /** Keep only the times at which a channel is decoding, or also those at which one is busy. By default, all. */
   only?: "decoding" | "busy";
   timeMsAt(seconds: number): number;
@@ -37,7 +38,9 @@ export class Recorder {
   readonly paths: string[] = [];
   recordedSeconds = 0;
   private recording?: Recording;
-  private nextFile: Promise<void> = Promise.resolve();
+  /** The file before, kept open for pages that began in it. */
+  private previous?: Recording;
+  private nextFile: Promise<unknown> = Promise.resolve();
   private readonly delayed: { bytes: Uint8Array; first: number }[] = [];
   /** In samples of the stream. */
   private wanted: { from: number; to: number }[] = [];
@@ -88,13 +91,18 @@ export class Recorder {
     await this.nextFile;
     this.release(Infinity);
     this.annotate(Infinity);
-    await this.recording?.close();
+    await Promise.all([this.previous?.close(), this.recording?.close()]);
+  }
+
+  /** Takes away a closed recording that never got a sample. */
+  async remove(): Promise<void> {
+    await Promise.all(["data", "meta"].map((part) => rm(`${this.stem}.sigmf-${part}`, { force: true })));
   }
 
   private async openFile(): Promise<void> {
     const stem = this.paths.length === 0 ? this.stem : `${this.stem}-${this.paths.length + 1}`;
-    const { format, sampleRateHz, centerHz, hardware } = this.options;
-    this.recording = await Recording.create(stem, { format, sampleRateHz, centerHz, hardware }, (e) => this.fail(e));
+    const { format, sampleRateHz, centerHz } = this.options;
+    this.recording = await Recording.create(stem, { format, sampleRateHz, centerHz }, (e) => this.fail(e));
     this.paths.push(this.recording.path);
   }
 
@@ -130,21 +138,21 @@ export class Recorder {
     }
     if (upTo - this.savedAt >= SAVE_EVERY_SECONDS * sampleRateHz) {
       this.savedAt = upTo;
-      recording.saveMetadata();
+      for (const file of [this.previous, recording]) file?.saveMetadata();
     }
     if (recording.isFull && upTo < Infinity) {
-      this.recording = undefined;
-      this.nextFile = recording
-        .close()
-        .then(() => this.openFile())
-        .catch((error: Error) => this.fail(error));
+      const closing = this.previous?.close();
+      [this.previous, this.recording] = [recording, undefined];
+      this.nextFile = Promise.all([closing, this.openFile()]).catch((error: Error) => this.fail(error));
     }
   }
 
   /** An annotation waits until all the samples that it covers have their place in the file. */
   private annotate(upTo: number): void {
     const isDue = ({ startSample, sampleCount }: Annotation): boolean => startSample + sampleCount <= upTo;
-    for (const annotation of this.annotations.filter(isDue)) this.recording?.annotate(annotation);
+    for (const annotation of this.annotations.filter(isDue)) {
+      if (!this.previous?.annotate(annotation)) this.recording?.annotate(annotation);
+    }
     this.annotations = this.annotations.filter((annotation) => !isDue(annotation));
   }
 }

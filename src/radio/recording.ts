@@ -18,13 +18,14 @@ interface Segment {
 export const recordingStem = (path: string): string => path.replace(/\.sigmf(-data|-meta)?$/i, "");
 
 /** Refuses a name that would mislead, or that holds an earlier recording. */
-export async function checkRecordingPath(path: string): Promise<void> {
+async function checkRecordingPath(path: string): Promise<void> {
   if (/\.(cu8|cs8|cs16|cf32|wav|s16)$|[/\\]$|^-?$/i.test(path)) {
     throw new UsageError(`--record writes SigMF: give it a name such as site or site.sigmf-data, not "${path}"`);
   }
   const dataPath = `${recordingStem(path)}.sigmf-data`;
   const found = await stat(dataPath).catch(() => undefined);
-  if (found?.isFile() && found.size > 0) throw new UsageError(`${dataPath} exists already; remove it or use another name`);
+  if (found?.isFile() && found.size > 0)
+    throw new UsageError(`${dataPath} exists already; remove it or use another name`);
 }
 
 export class Recording {
@@ -68,17 +69,18 @@ export class Recording {
     return true;
   }
 
-  /** The annotation counts samples of the stream. What lies outside the recording is cut off. */
-  annotate({ startSample, sampleCount, ...rest }: Annotation): void {
+  /** The annotation counts samples of the stream. What lies outside the recording is cut off; false if all does. */
+  annotate({ startSample, sampleCount, ...rest }: Annotation): boolean {
     const end = startSample + sampleCount;
     const segment =
       this.segments.findLast((each) => each.first <= startSample && startSample < each.end) ??
       this.segments.find((each) => startSample < each.first && each.first < end);
-    if (!segment) return;
+    if (!segment) return false;
     const first = Math.ceil(Math.max(startSample, segment.first));
     const count = Math.floor(Math.min(end, segment.end)) - first;
     this.writer.annotate({ ...rest, startSample: segment.at + first - segment.first, sampleCount: count });
     this.addEntry();
+    return true;
   }
 
   saveMetadata(): void {

@@ -124,6 +124,7 @@ void receive(const struct tuning *tuning, double start, uint8_t *bytes, size_t l
 	if (emitter_count < 0) {
 		load_air();
 		epoch = start;
+		record("first_sample %.6f", epoch);
 	}
 	float dc = setting("STAND_IN_DC", 0.01), low = zero ? 0 : -128;
 	for (size_t done = 0; done < length / 2; done += BLOCK) {

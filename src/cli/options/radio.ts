@@ -4,6 +4,8 @@ import { UsageError } from "../../common/errors.js";
 import { parseSourceSpec } from "../../radio/device-spec.js";
 import type { SourceSettings } from "../../radio/source-types.js";
 
+const UNIT_SECONDS: Record<string, number> = { "": 1, ms: 0.001, s: 1, m: 60, min: 60, h: 3600, d: 86_400 };
+
 export interface RadioFlags {
   device?: string;
   gain?: string;
@@ -35,4 +37,13 @@ export function radioSettings(flags: RadioFlags): Omit<SourceSettings, "centerHz
     biasTee: flags.biasTee,
     amplifier: flags.amp,
   };
+}
+
+/** A length of time above zero: seconds, or with a suffix such as `90s`, `15m` or `2h`. */
+export function parseSeconds(text: string, what: string, maxSeconds = Infinity): number {
+  const match = /^(\d+\.?\d*|\.\d+)\s*(ms|s|m|min|h|d|)$/.exec(text.trim());
+  const seconds = match ? Number(match[1]) * UNIT_SECONDS[match[2]] : NaN;
+  if (seconds > 0 && seconds <= maxSeconds) return seconds;
+  const limit = maxSeconds < Infinity ? ` and at most ${maxSeconds}` : "";
+  throw new UsageError(`${what} must be a number of seconds above 0${limit}, or end in m or h; got "${text}"`);
 }

@@ -1,0 +1,103 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { expect, onTestFinished, vi } from "vitest";
+import { modulateIq, planBurst } from "../../src/modem/transmitter.js";
+import { attachRadios } from "../stand-ins/stand-ins.js";
+import { run, scratchFolder, start } from "../support/command.js";
+
+export const CHANNEL_HZ = 439_987_500;
+
+export const until = (condition) => vi.waitUntil(condition, { timeout: 60_000, interval: 10 });
+
+export const pageOf = (text, capcode = 1_234_560, mode = "pocsag2400") => ({ mode, capcode, type: "alpha", text });
+
+export function samplesOf(burst, sampleRateHz, options) {
+  const source = modulateIq(burst, sampleRateHz, options);
+  const values = new Float32Array(2 * source.sampleCount);
+  source.read(values);
+  return values;
+}
+
+/** A transmitter for the stand-in radios to hear. It sends its page every `periodSeconds`. */
+export function pager(page, { frequencyHz = CHANNEL_HZ, startSeconds = 0.4, periodSeconds = 1, ...rest } = {}) {
+  const path = join(scratchFolder(), "page.cf32");
+  writeFileSync(path, samplesOf(planBurst([page]), 96_000));
+  return { path, sampleRateHz: 96_000, frequencyHz, startSeconds, periodSeconds, ...rest };
+}
+
+/** Stand-in radios for one test, which fails if it breaks a rule of either library. */
+export function standIns(options) {
+  const radios = attachRadios(scratchFolder(), options);
+  onTestFinished(() => expect(radios.values("misuse")).toEqual([]));
+  return radios;
+}
+
+/** The same, for radios that this process opens. Tests that use it cannot run side by side. */
+export function ownStandIns(options) {
+  const radios = standIns(options);
+  for (const [name, value] of Object.entries(radios.env)) vi.stubEnv(name, value);
+  onTestFinished(() => vi.unstubAllEnvs());
+  return radios;
+}
+
+export async function serve(onConnection) {
+  const server = createServer((socket) => {
+    socket.on("error", () => {});
+    onConnection(socket);
+  });
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  return server;
+}
+
+/** Starts Debian's rtl_tcp on the stand-in stick. */
+export async function startRtlTcp(radios, port) {
+  if (port === undefined) {
+    const server = await serve(() => {});
+    port = server.address().port;
+    await new Promise((resolve) => server.close(resolve));
+  }
+  const running = start("stdbuf", ["-oL", "rtl_tcp", "-a", "127.0.0.1", "-p", port], { env: radios.env });
+  await until(() => running.stdout.includes("listening..."));
+  return { child: running.child, done: running.done, port };
+}
+
+/** The level in dBFS of a steady tone in unsigned or signed bytes. */
+export function toneDbfs(bytes, format, sampleRateHz, offsetHz) {
+  const values = format === "cs8" ? new Int8Array(bytes.buffer, bytes.byteOffset, bytes.length) : bytes;
+  const zero = format === "cs8" ? 0 : 127.5;
+  let [re, im] = [0, 0];
+  for (let i = 0; i + 1 < values.length; i += 2) {
+    const angle = (-Math.PI * offsetHz * i) / sampleRateHz;
+    re += (values[i] - zero) * Math.cos(angle) - (values[i + 1] - zero) * Math.sin(angle);
+    im += (values[i] - zero) * Math.sin(angle) + (values[i + 1] - zero) * Math.cos(angle);
+  }
+  return 20 * Math.log10(Math.hypot(re, im) / (values.length / 2) / 127.5);
+}
+
+export function readRadiated(radios) {
+  const bytes = readFileSync(radios.radiatedPath);
+  return new Int8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** What multimon-ng reads of the HackRF stand-in's output on `channelHz`, behind a plain discriminator. */
+export async function hearWithMultimon(radios, channelHz, decoder) {
+  const values = readRadiated(radios);
+  const rateHz = Number(radios.values("set_sample_rate").at(-1));
+  const turn = (-2 * Math.PI * (channelHz - Number(radios.values("start_tx").at(-1)))) / rateHz;
+  const audio = new Int16Array(Math.floor((values.length / 2 / rateHz) * 22_050));
+  let [lastRe, lastIm] = [0, 0];
+  for (let at = 0, i = 0; at < audio.length; at++) {
+    let [re, im] = [0, 0];
+    // Every fifth sample is plenty for a clean signal.
+    for (; i < ((at + 1) * rateHz) / 22_050; i += 5) {
+      const [cos, sin] = [Math.cos(turn * i), Math.sin(turn * i)];
+      re += values[2 * i] * cos - values[2 * i + 1] * sin;
+      im += values[2 * i] * sin + values[2 * i + 1] * cos;
+    }
+    audio[at] = 8000 * Math.atan2(im * lastRe - re * lastIm, re * lastRe + im * lastIm);
+    [lastRe, lastIm] = [re, im];
+  }
+  return (await run("multimon-ng", ["-q", "-t", "raw", "-a", decoder, "-"], { input: Buffer.from(audio.buffer) }))
+    .stdout;
+}
