@@ -31,12 +31,13 @@ interface Running {
   receivers: StationReceiver[];
   hosts: RunningHost[];
   startedAt: string;
+  /** The transmitter, for people. */
+  device?: string;
 }
 
-function statusOf({ core, receivers, hosts, startedAt }: Running): StationStatus {
+function statusOf({ core, receivers, hosts, startedAt, device }: Running): StationStatus {
   const { config, control, settings } = core;
   const usual = settings.defaultChannel();
-  const device = config.transmitter && formatSpec(config.transmitter.sink.device);
   return {
     name: config.name,
     startedAt,
@@ -120,7 +121,8 @@ export async function startStation(config: StationConfig, options: StationOption
   };
   try {
     const core = new StationCore(config, store, sink, clock, report);
-    const running: Running = { core, receivers: [], hosts: [], startedAt: new Date(clock.now()).toISOString() };
+    const device = options.openSink ? "simulated" : transmitter && formatSpec(transmitter.sink.device);
+    const running: Running = { core, receivers: [], hosts: [], startedAt: new Date(clock.now()).toISOString(), device };
     const { receivers, hosts } = running;
     closers.push(
       () => core.close(),
