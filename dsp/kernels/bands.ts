@@ -41,3 +41,8 @@ export function selectBand(re: usize, im: usize, response: usize, count: i32, co
     storeQuad(to, productIm(binRe, binIm, turnRe, turnIm), productRe(binRe, binIm, turnRe, turnIm));
   }
 }
+
+/** JavaScript copies shared memory a word at a time; this is many times faster. */
+export function copyBytes(from: usize, bytes: usize, to: usize): void {
+  memory.copy(to, from, bytes);
+}

@@ -34,10 +34,20 @@ export function isFlexMode(mode: Mode): mode is FlexMode {
   return mode.startsWith("flex");
 }
 
-export function modeInfo(mode: Mode): ModeInfo {
+export function isStandardMode(mode: Mode): boolean {
+  return STANDARD_MODES.some((standard) => standard === mode);
+}
+
+function describe(mode: Mode): ModeInfo {
   const bitRate = parseInt(mode.replace(/^\D+/, ""), 10);
   const levels = mode.endsWith("-4") || mode === "flex6400" ? 4 : 2;
   return { protocol: isFlexMode(mode) ? "FLEX" : "POCSAG", bitRate, baud: (bitRate * 2) / levels, levels };
+}
+
+const INFO = Object.fromEntries(MODES.map((mode) => [mode, describe(mode)])) as Record<Mode, ModeInfo>;
+
+export function modeInfo(mode: Mode): Readonly<ModeInfo> {
+  return INFO[mode];
 }
 
 export function parseMode(text: string): Mode {

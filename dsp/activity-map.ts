@@ -1,0 +1,111 @@
+/**
+ * Shows where in the span something narrow stands out of the noise. The floor under each cell is the morphological
+ * opening of the spectrum: what is left when every bump narrower than about 30 kHz is shaved off. That follows a
+ * dongle's sloping passband and ignores wideband signals.
+ */
+import { BINS_PER_CELL, type Geometry } from "./channelizer.js";
+
+const FLOOR_REACH_HZ = 15_000;
+/** For the mean of 16 blocks. The floor sits about a quarter under the mean of noise, which then passes this rarely. */
+const ACTIVE_RATIO = 2.1;
+const FLOOR_BIAS = 1.3;
+/** Nothing further under the strongest cell than this is taken for a signal. */
+const DYNAMIC_RANGE = 1e-9;
+/** The sidebands of FSK are lines up to a symbol rate apart. */
+const RIPPLE_HZ = 2000;
+
+/** The least (`sign` 1) or greatest (-1) value within `reach` of each, by van Herk's method. */
+function slidingExtreme(
+  values: Float32Array,
+  reach: number,
+  sign: number,
+  rising: Float32Array,
+  out: Float32Array,
+): void {
+  const { length } = values;
+  const width = 2 * reach + 1;
+  for (let start = 0; start < length; start += width) {
+    const end = Math.min(length, start + width);
+    for (let at = start, least = Infinity; at < end; at++) rising[at] = least = Math.min(least, sign * values[at]);
+  }
+  for (let start = width * Math.floor((length - 1) / width); start >= 0; start -= width) {
+    for (let at = Math.min(length, start + width) - 1, least = Infinity; at >= start; at--) {
+      least = Math.min(least, sign * values[at]);
+      if (at + reach < length) out[at + reach] = sign * Math.min(least, rising[Math.min(length - 1, at + 2 * reach)]);
+    }
+  }
+  for (let at = 0; at < Math.min(reach, length); at++) out[at] = sign * rising[Math.min(length - 1, at + reach)];
+}
+
+export class ActivityMap {
+  readonly cellHz: number;
+  readonly power: Float32Array;
+  private readonly floor: Float32Array;
+  private readonly scratch: Float32Array[];
+  /** The cells inside the span, and the first of them. */
+  private readonly firstCell: number;
+  private readonly endCell: number;
+  private weakest = 0;
+
+  constructor(private readonly geometry: Geometry) {
+    const count = geometry.binCount / BINS_PER_CELL;
+    this.cellHz = geometry.binHz * BINS_PER_CELL;
+    this.power = new Float32Array(count);
+    this.floor = new Float32Array(count);
+    this.firstCell = Math.max(4, (-geometry.fftSize / 2 - geometry.lowBin) / BINS_PER_CELL);
+    this.endCell = Math.min(count - 4, (geometry.fftSize / 2 - geometry.lowBin) / BINS_PER_CELL);
+    this.scratch = [0, 1].map(() => new Float32Array(this.endCell - this.firstCell));
+  }
+
+  /** Takes the cells of the latest slices. */
+  update(slices: Float32Array[]): void {
+    const { power, firstCell, endCell } = this;
+    power.fill(0);
+    let strongest = 0;
+    for (const cells of slices) {
+      const share = 1 / slices.length;
+      for (let cell = firstCell; cell < endCell; cell++) power[cell] += share * cells[cell];
+    }
+    for (let cell = firstCell; cell < endCell; cell++) if (power[cell] > strongest) strongest = power[cell];
+    this.weakest = strongest * DYNAMIC_RANGE;
+    const reach = Math.round(FLOOR_REACH_HZ / this.cellHz);
+    const [rising, eroded] = this.scratch;
+    slidingExtreme(power.subarray(firstCell, endCell), reach, 1, rising, eroded);
+    slidingExtreme(eroded, reach, -1, rising, this.floor.subarray(firstCell, endCell));
+  }
+
+  cellAt(hz: number): number {
+    const cell = Math.floor((hz / this.geometry.binHz + 0.5 - this.geometry.lowBin) / BINS_PER_CELL);
+    return Math.max(this.firstCell, Math.min(this.endCell - 1, cell));
+  }
+
+  hzAt(cell: number): number {
+    return (this.geometry.lowBin + BINS_PER_CELL * (cell + 0.5) - 0.5) * this.geometry.binHz;
+  }
+
+  isActive(cell: number): boolean {
+    return this.power[cell] > ACTIVE_RATIO * this.floor[cell] + this.weakest;
+  }
+
+  /** The power of noise in each hertz. */
+  noiseDensityAt(hz: number): number {
+    return (FLOOR_BIAS * this.floor[this.cellAt(hz)]) / this.cellHz;
+  }
+
+  /** The last cell, going from `edge` in `direction` (±1), that belongs to the falling skirt of the signal at `edge`. */
+  skirtEnd(edge: number, direction: number): number {
+    const { power } = this;
+    const ripple = Math.round(RIPPLE_HZ / this.cellHz);
+    let ceiling = Infinity;
+    let cell = edge;
+    for (; cell > this.firstCell && cell < this.endCell - 1; cell += direction) {
+      let behind = 0;
+      for (let back = 0; back <= 2 * ripple; back++) behind = Math.max(behind, power[cell - direction * back] ?? 0);
+      ceiling = Math.min(ceiling, behind);
+      const lastActive =
+        this.isActive(cell) || this.isActive(cell - direction * ripple) || this.isActive(cell + direction * ripple);
+      if (power[cell + direction] > 1.3 * ceiling || !lastActive) break;
+    }
+    return cell;
+  }
+}

@@ -1,0 +1,53 @@
+/** A Kalman filter for a quantity that moves at a nearly steady rate: a symbol clock, or a drifting carrier. */
+export class RampFilter {
+  private covariance = 0;
+
+  constructor(
+    public value: number,
+    public slope: number,
+    public valueVariance: number,
+    public slopeVariance: number,
+  ) {}
+
+  /** Moves on. The noises are the variances that value and slope gain in each step. */
+  advance(steps: number, valueNoise: number, slopeNoise: number): void {
+    this.value += steps * this.slope;
+    this.valueVariance = this.varianceAt(steps) + steps * valueNoise;
+    this.covariance += steps * this.slopeVariance;
+    this.slopeVariance += steps * slopeNoise;
+  }
+
+  varianceAt(steps: number): number {
+    return this.valueVariance + steps * (2 * this.covariance + steps * this.slopeVariance);
+  }
+
+  valueAt(steps: number): number {
+    return this.value + steps * this.slope;
+  }
+
+  /** Takes a measurement of the value `steps` ahead. */
+  observe(measured: number, steps: number, variance: number): void {
+    const withValue = this.valueVariance + steps * this.covariance;
+    const withSlope = this.covariance + steps * this.slopeVariance;
+    this.correct(measured - this.valueAt(steps), withValue, withSlope, this.varianceAt(steps) + variance);
+  }
+
+  observeSlope(measured: number, variance: number): void {
+    this.correct(measured - this.slope, this.covariance, this.slopeVariance, this.slopeVariance + variance);
+  }
+
+  /** Makes each step `factor` times as long. */
+  rescale(factor: number): void {
+    this.slope *= factor;
+    this.covariance *= factor;
+    this.slopeVariance *= factor * factor;
+  }
+
+  private correct(error: number, withValue: number, withSlope: number, errorVariance: number): void {
+    this.value += (withValue * error) / errorVariance;
+    this.slope += (withSlope * error) / errorVariance;
+    this.valueVariance -= (withValue * withValue) / errorVariance;
+    this.covariance -= (withValue * withSlope) / errorVariance;
+    this.slopeVariance -= (withSlope * withSlope) / errorVariance;
+  }
+}

@@ -1,0 +1,150 @@
+/**
+ * Demodulates FSK from IQ by correlation, a block at a time:
+ *
+ *     tuner → resample → sequence detection → ratios
+ *                ↑              ↓ decided symbols
+ *             tracker ← errors, strength, phase memory
+ */
+import { clamp, MARGIN_SYMBOLS, peakOffset, type Demodulator, type Keying, type SignalQuality } from "./demodulator.js";
+import { PhaseMemory } from "./phase-memory.js";
+import { SymbolStrength } from "./symbol-strength.js";
+import { MEASURE, type ToneBank } from "./tone-bank.js";
+import { measureToneErrors } from "./tone-errors.js";
+import { cutoffFor, SHARPEST_EDGE_SECONDS, SOFTEST_EDGE, type ToneFit } from "./tone-fit.js";
+import { ToneTracker } from "./tone-tracker.js";
+
+/** Picking the best of several tones in plain noise gives an apparent SNR a little under these. */
+const PRESENT_SNR = { 2: 1.1, 4: 1.7 };
+const RETUNE_HZ = 250;
+/** The noise bandwidth of the tuner's filter over twice its cutoff. */
+const NOISE_BANDWIDTH = 0.96;
+const EDGE_STEP = 1.4;
+
+export class ToneDemodulator implements Demodulator {
+  readonly tracker: ToneTracker;
+  readonly quality: Required<SignalQuality>;
+  /** Whether the last block held a clean FM signal that the model fits badly, such as one whose tones wander. */
+  misfit = false;
+  keying: Keying;
+  private readonly strength = new SymbolStrength();
+  private readonly memory = new PhaseMemory();
+  private tunedHz: number;
+  private cutoffHz: number;
+  private blocks = 0;
+  private noise = 0;
+
+  constructor(
+    private readonly bank: ToneBank,
+    fit: ToneFit,
+    baud: number,
+    clockTolerance: number,
+  ) {
+    this.tracker = new ToneTracker(fit, baud, clockTolerance);
+    this.keying = { baud, levels: 2 };
+    this.tunedHz = fit.carrierHz;
+    this.cutoffHz = cutoffFor(fit.deviationHz, baud);
+    this.quality = { symbolSnr: 0, power: 0, carrierHz: fit.carrierHz, deviationHz: fit.deviationHz };
+  }
+
+  get seconds(): number {
+    return this.tracker.clock.value;
+  }
+
+  get symbolSeconds(): number {
+    return this.tracker.clock.slope;
+  }
+
+  setKeying(keying: Keying): void {
+    const slower = this.keying.baud / keying.baud;
+    this.tracker.clock.rescale(slower);
+    this.noise /= slower;
+    this.quality.symbolSnr *= slower;
+    this.keying = keying;
+  }
+
+  train(levels: number[]): number[] {
+    return this.read(levels.length, () => levels);
+  }
+
+  read(count: number, judge?: (ratios: number[]) => number[] | undefined): number[] {
+    const { bank, tracker, strength } = this;
+    const { baud, levels } = this.keying;
+    const shape = tracker.shapeFor(count);
+    const cutoffHz = cutoffFor(shape.deviationHz, baud);
+    if (Math.abs(shape.carrierHz - this.tunedHz) > RETUNE_HZ) this.tunedHz = shape.carrierHz;
+    if (Math.abs(cutoffHz - this.cutoffHz) > RETUNE_HZ) this.cutoffHz = cutoffHz;
+    bank.tuner.tune(this.tunedHz, this.cutoffHz);
+    bank.load(tracker.clock.valueAt(-MARGIN_SYMBOLS), this.symbolSeconds, count + 2 * MARGIN_SYMBOLS);
+    bank.expect(shape, levels);
+    bank.detect(this.memory.share);
+
+    const shift = Math.max(1, Math.round(bank.samples / 6));
+    const measure = (): void => {
+      bank.follow(shift);
+      strength.measure(bank.measures, MARGIN_SYMBOLS, count, (2 * NOISE_BANDWIDTH * bank.tuner.cutoffHz) / baud);
+    };
+    measure();
+    const ratios = this.ratios(count);
+    const sent = judge?.(ratios);
+    if (sent && this.correctPath(sent)) measure();
+
+    this.misfit = strength.power < 0.6 * strength.channelPower && bank.kurtosis() < 1.25;
+    if (strength.snr > (sent ? 0.5 : PRESENT_SNR[levels])) this.learn(count, shift);
+    tracker.advance(count);
+    return ratios;
+  }
+
+  private ratios(count: number): number[] {
+    const { scores, samples } = this.bank;
+    const ratios: number[] = [];
+    for (let symbol = MARGIN_SYMBOLS; symbol < MARGIN_SYMBOLS + count; symbol++) {
+      const weight = this.strength.weights[symbol] / samples;
+      const at = 4 * symbol;
+      if (this.keying.levels === 2) ratios.push(weight * (scores[at + 1] - scores[at]));
+      else {
+        ratios.push(weight * (Math.max(scores[at + 2], scores[at + 3]) - Math.max(scores[at], scores[at + 1])));
+        ratios.push(weight * (Math.max(scores[at + 1], scores[at + 2]) - Math.max(scores[at], scores[at + 3])));
+      }
+    }
+    return ratios;
+  }
+
+  /** Returns whether any decision was wrong. */
+  private correctPath(sent: number[]): boolean {
+    const { path } = this.bank;
+    let changed = false;
+    for (let symbol = 0; symbol < sent.length; symbol++) {
+      const index = Math.round(((sent[symbol] + 1) * (this.keying.levels - 1)) / 2);
+      changed ||= path[MARGIN_SYMBOLS + symbol] !== index;
+      path[MARGIN_SYMBOLS + symbol] = index;
+    }
+    return changed;
+  }
+
+  private learn(count: number, shift: number): void {
+    const { bank, tracker, strength, quality } = this;
+    const errors = measureToneErrors(bank, MARGIN_SYMBOLS, count, this.keying.levels, shift, strength.snr);
+    this.memory.learn(bank.measures, MARGIN_SYMBOLS, count, strength.power, strength.snr);
+    if (++this.blocks <= 6 || this.blocks % 5 === 0) this.learnEdge(count);
+    tracker.learn(errors, count);
+
+    const share = Math.max(0.3, 1 / this.blocks);
+    quality.power += share * (strength.power - quality.power);
+    this.noise += share * (strength.noise - this.noise);
+    quality.symbolSnr = quality.power / this.noise;
+    ({ carrierHz: quality.carrierHz, deviationHz: quality.deviationHz } = tracker.shapeFor(count));
+  }
+
+  private learnEdge(count: number): void {
+    const { bank, tracker } = this;
+    const shape = tracker.shapeFor(count);
+    const asIs = bank.total(MEASURE.onTime, MARGIN_SYMBOLS, count);
+    const [sharper, softer] = [1 / EDGE_STEP, EDGE_STEP].map((factor) => {
+      bank.expect({ ...shape, edgeSeconds: shape.edgeSeconds * factor }, this.keying.levels);
+      bank.follow(1);
+      return bank.total(MEASURE.onTime, MARGIN_SYMBOLS, count);
+    });
+    const step = EDGE_STEP ** ((this.blocks <= 6 ? 0.6 : 0.3) * peakOffset(sharper, asIs, softer));
+    tracker.edgeSeconds = clamp(shape.edgeSeconds * step, SHARPEST_EDGE_SECONDS, SOFTEST_EDGE * this.symbolSeconds);
+  }
+}

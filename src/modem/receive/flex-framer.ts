@@ -1,0 +1,112 @@
+/** Follows FLEX frames for as long as they come back to back, and reports their words block by block. */
+import {
+  BLOCKS_PER_FRAME,
+  parseFrameInfo,
+  phasesOf,
+  SYNC_BAUD,
+  sync2Levels,
+  WORDS_PER_BLOCK,
+} from "../../codec/flex/frame-layout.js";
+import { modeInfo, type FlexMode } from "../../codec/modes.js";
+import { decodeSoftWord, evidenceFor } from "../../codec/soft-bch.js";
+import { packWord, type TrackEvent } from "./messages.js";
+import { FLEX_SYNCS, SYNC_KINDS } from "./sync-patterns.js";
+import type { Suspendable, Track } from "./track.js";
+
+const SYNC_1_SYMBOLS = 112;
+/** Sync 1 opens with dotting, which idle fill would match as well. */
+const DOTTING_SYMBOLS = 32;
+const BLOCK_SECONDS = 0.16;
+/** Evidence is in nats. */
+const LEAST_EVIDENCE = { sync: 14, block: 10 };
+/** The log odds, before its evidence, that a block of a frame is FLEX. */
+const BLOCK_PRIOR = 4;
+/** The frame information word also has a checksum. */
+const MOST_FRAME_INFO_DOUBT = 0.05;
+
+/** Ratios with the polarity put right. Mirroring four levels changes only the first bit of each pair. */
+function upright(track: Track, ratios: number[], levels: 2 | 4 = 2): number[] {
+  if (track.state.inverted) for (let bit = 0; bit < ratios.length; bit += levels / 2) ratios[bit] = -ratios[bit];
+  return ratios;
+}
+
+function* readBlock(track: Track, mode: FlexMode): Suspendable<TrackEvent> {
+  const { baud, levels } = modeInfo(mode);
+  const ratios: number[] = [];
+  for (let piece = 0; piece < 4; piece++)
+    ratios.push(...upright(track, yield* track.read((baud * BLOCK_SECONDS) / 4), levels));
+  const phases = phasesOf(mode).length;
+  const words: number[] = [];
+  let strongest = -Infinity;
+  for (let phase = 0; phase < phases; phase++) {
+    const decoded = Array.from({ length: WORDS_PER_BLOCK }, (_, word) =>
+      decodeSoftWord(ratios, phase + phases * word, phases * WORDS_PER_BLOCK),
+    );
+    // Interleaving gives the eight words one fate: together they show whether this was FLEX at all.
+    const evidence = decoded.reduce((sum, word) => sum + word.evidence, 0);
+    const present = 1 / (1 + Math.exp(-evidence - BLOCK_PRIOR));
+    for (const word of decoded) packWord(words, { ...word, doubt: 1 - (1 - word.doubt) * present });
+    strongest = Math.max(strongest, evidence);
+  }
+  track.judge(strongest > LEAST_EVIDENCE.block);
+  return { kind: "block", endSeconds: track.demodulator.seconds, words };
+}
+
+/** Reads a frame from the end of its sync 1. If that was missed, the frame counts only if its first block makes sense. */
+function* readFrame(track: Track, mode: FlexMode, seconds: number, synced: boolean): Suspendable<boolean> {
+  const info = decodeSoftWord(upright(track, yield* track.read(32)), 0, 1);
+  const number = info.doubt < MOST_FRAME_INFO_DOUBT && info.evidence > 0 ? parseFrameInfo(info.value) : undefined;
+  track.demodulator.setKeying(modeInfo(mode));
+  const sync2 = sync2Levels(mode);
+  // Senders differ in the details of sync 2, so it is trusted only where it shows the symbols to be what we expect.
+  const expected = track.state.inverted ? sync2.map((level) => -level) : sync2;
+  const stride = modeInfo(mode).levels / 2;
+  yield* track.read(sync2.length, (ratios) =>
+    evidenceFor(
+      expected,
+      ratios.filter((_, bit) => bit % stride === 0),
+    ) > 3
+      ? expected
+      : undefined,
+  );
+
+  const first = yield* readBlock(track, mode);
+  if (!synced && !track.state.healthy) return false;
+  track.state.mode = mode;
+  track.events.push({ kind: "frame", seconds, mode, number }, first);
+  for (let block = 1; block < BLOCKS_PER_FRAME; block++) {
+    const event = yield* readBlock(track, mode);
+    track.events.push(event);
+  }
+  return true;
+}
+
+export function* frameFlex(track: Track, firstMode: FlexMode): Suspendable {
+  const { demodulator } = track;
+  let mode = firstMode;
+  let seconds = demodulator.seconds;
+  let synced = true;
+  const sync1 = FLEX_SYNCS[mode];
+  const trained = [
+    ...(yield* track.train(sync1.slice(0, SYNC_1_SYMBOLS / 2))),
+    ...(yield* track.train(sync1.slice(SYNC_1_SYMBOLS / 2))),
+  ];
+  if (evidenceFor(sync1.slice(DOTTING_SYMBOLS), upright(track, trained), DOTTING_SYMBOLS) < 0) return;
+  track.judge(true);
+
+  while (yield* readFrame(track, mode, seconds, synced)) {
+    const mayCoast = synced && track.state.healthy;
+    seconds = demodulator.seconds;
+    demodulator.setKeying({ baud: SYNC_BAUD, levels: 2 });
+    const ratios = upright(track, yield* track.read(SYNC_1_SYMBOLS));
+    const evidence = SYNC_KINDS.map((kind) =>
+      evidenceFor(FLEX_SYNCS[kind].slice(DOTTING_SYMBOLS), ratios, DOTTING_SYMBOLS),
+    );
+    const best = Math.max(...evidence);
+    const kind = SYNC_KINDS[evidence.indexOf(best)];
+    synced = best > LEAST_EVIDENCE.sync;
+    track.judge(synced);
+    if (synced ? kind === "reflex" || kind === "resync" : !mayCoast) return;
+    if (synced) mode = kind as FlexMode;
+  }
+}

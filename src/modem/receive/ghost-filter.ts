@@ -1,0 +1,66 @@
+/**
+ * Keeps a radio's own copies of a strong signal from doubling its pages: the mirror image that IQ imbalance puts across
+ * the centre, and spurs. A page from a track that could be such a copy waits a step, and is dropped if the strong
+ * signal carried it too. The same page sent on two channels at like levels comes out on both.
+ */
+import type { DecodedPage, Page } from "../../codec/page.js";
+import { familyOf } from "./sync-patterns.js";
+import type { TrackRecord } from "./track-register.js";
+
+/** Power ratios. */
+const STRONGER = { mirror: 10, spur: 400 };
+const MIRROR_TOLERANCE_HZ = 800;
+const SAME_MOMENT_SECONDS = 0.003;
+const REMEMBERED_STEPS = 6;
+
+interface Entry {
+  decoded: DecodedPage;
+  track: TrackRecord;
+  step: number;
+}
+
+function isStronger(strong: TrackRecord, weak: TrackRecord, ratio: number): boolean {
+  const sameFamily = familyOf(strong.state.mode) === familyOf(weak.state.mode);
+  return sameFamily && (strong.state.quality.power ?? 0) > ratio * (weak.state.quality.power ?? Infinity);
+}
+
+export function isMirrorOf(strong: TrackRecord, weak: TrackRecord): boolean {
+  const isOpposite =
+    Math.abs(strong.carrierHz + weak.carrierHz) < MIRROR_TOLERANCE_HZ && strong.state.inverted !== weak.state.inverted;
+  return isOpposite && isStronger(strong, weak, STRONGER.mirror);
+}
+
+function isCopy(weak: Entry, strong: Entry): boolean {
+  const [copy, original]: Page[] = [weak.decoded.page, strong.decoded.page];
+  if (Math.abs(copy.position - original.position) > SAME_MOMENT_SECONDS) return false;
+  const isSame = copy.capcode === original.capcode && (!copy.complete || copy.text === original.text);
+  if (isMirrorOf(strong.track, weak.track)) return isSame || !copy.complete;
+  return isSame && isStronger(strong.track, weak.track, STRONGER.spur);
+}
+
+export class GhostFilter {
+  private fresh: Entry[] = [];
+  private waiting: Entry[] = [];
+  private recent: Entry[] = [];
+  private step = 0;
+
+  constructor(private readonly emit: (decoded: DecodedPage) => void) {}
+
+  add(decoded: DecodedPage, track: TrackRecord): void {
+    this.fresh.push({ decoded, track, step: this.step });
+  }
+
+  /** Emits what is due, in order of position. With no `tracks`, nothing is kept waiting. */
+  endStep(tracks: TrackRecord[]): void {
+    const { fresh } = this;
+    const isSuspect = ({ track }: Entry): boolean =>
+      tracks.some((other) => isMirrorOf(other, track) || isStronger(other, track, STRONGER.spur));
+    const due = [...this.waiting, ...fresh.filter((entry) => !isSuspect(entry))];
+    this.waiting = fresh.filter(isSuspect);
+    this.recent = [...this.recent.filter((entry) => entry.step > this.step - REMEMBERED_STEPS), ...fresh];
+    this.fresh = [];
+    this.step++;
+    due.sort((a, b) => a.decoded.page.position - b.decoded.page.position);
+    for (const entry of due) if (!this.recent.some((other) => isCopy(entry, other))) this.emit(entry.decoded);
+  }
+}

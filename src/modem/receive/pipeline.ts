@@ -1,0 +1,187 @@
+/**
+ * The receiver's block diagram, run a step (about 0.19 s of input) at a time:
+ *
+ *     input queue → channelizer → history ─┬→ activity → planner → searches → locks ─┐
+ *                                          └→ tracks ← register ←────────────────────┘
+ *                                               └→ words → reporter → pages
+ *
+ * The channelizer, the searches and the tracks run on the workers. Steps are fixed in the input, and results are merged
+ * in a fixed order, so the pages depend neither on how the input was cut nor on the number of threads.
+ */
+import { ActivityMap } from "../../../dsp/activity-map.js";
+import {
+  BLOCKS_PER_SLICE,
+  channelizerBytes,
+  createHistory,
+  historyBytes,
+  sliceCells,
+  type Geometry,
+  type History,
+} from "../../../dsp/channelizer.js";
+import { DcRemover } from "../../../dsp/dc-remover.js";
+import { createRegion, Workspace } from "../../../dsp/workspace.js";
+import { STANDARD_MODES } from "../../codec/modes.js";
+import { isAudio, type ReceiverListeners, type ReceiverOptions } from "../receiver-types.js";
+import { Crew } from "./crew.js";
+import { InputQueue, inputQueueBytes, SLICES_PER_STEP, type Slice } from "./input-queue.js";
+import type { Round, RoundResult, Search } from "./messages.js";
+import { Reporter } from "./reporter.js";
+import { ChannelPlanner, SpanPlanner, type SearchPlanner } from "./search-planner.js";
+import { TrackRegister } from "./track-register.js";
+
+/** Six steps to go back over, and one that the channelizer may already be filling. */
+export const HISTORY_SLICES = 7 * SLICES_PER_STEP;
+/** A track starts a step after its search, and needs its samples still to be there. */
+const SEARCHABLE_SLICES = 4.5 * SLICES_PER_STEP;
+/** For the tuner, the searches and the tone bank of one worker. */
+const WORKER_BYTES = 4e6;
+/** At a break, each ended track can uncover another transmission behind it. */
+const MOST_CLOSING_PASSES = 4;
+
+export interface PipelinePlan {
+  geometry: Geometry;
+  threads: number;
+  /** Offsets from the centre; undefined to decode the whole span. */
+  namedHz?: number[];
+}
+
+export class Pipeline {
+  readonly queue: InputQueue;
+  private readonly buffer: SharedArrayBuffer;
+  private readonly history: History;
+  private readonly crew: Crew;
+  private readonly dc?: DcRemover;
+  private readonly activity: ActivityMap;
+  private readonly planner: SearchPlanner;
+  private readonly register: TrackRegister;
+  private readonly reporter: Reporter;
+  /** In the history, and not yet searched or decoded. */
+  private readonly transformed: Slice[] = [];
+  private endSlice = 0;
+  /** Nothing before the last break is searched again. */
+  private firstSlice = 0;
+
+  constructor(
+    options: ReceiverOptions,
+    private readonly listeners: ReceiverListeners,
+    { geometry, threads, namedHz }: PipelinePlan,
+    /** Called when the queue has gained room. */
+    private readonly released: () => void,
+  ) {
+    const workerBytes = WORKER_BYTES + channelizerBytes(geometry);
+    const workspace = new Workspace(
+      createRegion(historyBytes(geometry) + inputQueueBytes(geometry) + threads * (workerBytes + 64) + 64),
+    );
+    const history = (this.history = createHistory(workspace, geometry));
+    const audio = isAudio(options.format);
+    this.buffer = workspace.buffer;
+    this.queue = new InputQueue(workspace, geometry);
+    this.dc = audio ? undefined : new DcRemover(this.buffer, history);
+    this.activity = new ActivityMap(geometry);
+    this.planner = namedHz ? new ChannelPlanner(this.activity, namedHz, audio) : new SpanPlanner(this.activity);
+    this.register = new TrackRegister(threads, namedHz);
+    this.reporter = new Reporter(options, listeners, this.activity, this.register, namedHz);
+
+    const counter = workspace.integers(1);
+    const shared = {
+      history,
+      jobCounter: counter.byteOffset,
+      modes: [...new Set(options.modes ?? STANDARD_MODES)],
+      traces: !!listeners.trace,
+    };
+    this.crew = new Crew(
+      Array.from({ length: threads }, () => ({ ...shared, region: workspace.reserve(workerBytes) })),
+      counter,
+    );
+  }
+
+  /** Works until the queue is empty. */
+  async drain(): Promise<void> {
+    while (this.queue.slices.length > 0 || this.transformed.length >= SLICES_PER_STEP) {
+      if (this.transformed.length >= SLICES_PER_STEP) await this.step(this.transformed.splice(0, SLICES_PER_STEP));
+      else await this.round([], []);
+    }
+  }
+
+  /** Reports what is still held. The queue must have been broken and drained. */
+  end(): void {
+    this.reporter.end();
+  }
+
+  stop(): Promise<void> {
+    return this.crew.stop();
+  }
+
+  private async step(slices: Slice[]): Promise<void> {
+    const { offsetSeconds, closes } = slices[SLICES_PER_STEP - 1];
+    this.endSlice += SLICES_PER_STEP;
+    this.reporter.offsetSeconds = offsetSeconds;
+    const sounding = slices.filter((slice) => slice.address !== 0);
+    if (sounding.length > 0)
+      this.activity.update(sounding.map(({ index }) => sliceCells(this.buffer, this.history, index)));
+
+    await this.trackAndSearch(false);
+    for (let pass = 1; closes && this.register.running.length > 0; pass++)
+      await this.trackAndSearch(true, pass < MOST_CLOSING_PASSES);
+    if (closes) this.firstSlice = this.endSlice;
+    this.reporter.endStep(this.secondsAt(this.endSlice));
+  }
+
+  private async trackAndSearch(finish: boolean, search = true): Promise<void> {
+    const { register } = this;
+    const results = register.running.length > 0 ? await this.round(register.takeOrders(finish), []) : [];
+    const reports = results.flatMap((result) => result.reports).sort((a, b) => a.id - b.id);
+    const tracks = reports.map((report) => register.update(report));
+    tracks.forEach((track, index) => this.reporter.take(track, reports[index]));
+    if (!search) return;
+
+    const nowSeconds = this.secondsAt(this.endSlice);
+    // A sync word may start at the very first sample, and a search needs to see a little before its peak.
+    const oldestSeconds = this.secondsAt(Math.max(this.firstSlice, this.endSlice - SEARCHABLE_SLICES)) - 0.004;
+    const searches = this.planner.plan(tracks, oldestSeconds, nowSeconds);
+    const found = searches.length > 0 ? await this.round([], searches) : [];
+    register.consider(
+      found.flatMap((result) => result.locks),
+      nowSeconds,
+    );
+  }
+
+  /** Gives the workers their jobs, and with them whatever input the history has room for. */
+  private async round(orders: Round["tracks"][], searches: Search[]): Promise<RoundResult[]> {
+    const { endSlice } = this;
+    const slices = this.queue.slices.slice(0, SLICES_PER_STEP - this.transformed.length);
+    const transforms = slices.map(({ index, address }) => ({ slice: index, address }));
+    const shared = {
+      oldestSlice: Math.max(this.firstSlice, endSlice + SLICES_PER_STEP - HISTORY_SLICES),
+      endSlice,
+      searches,
+      transforms,
+    };
+    const rounds = Array.from({ length: this.crew.size }, (_, worker) =>
+      orders[worker] || worker < searches.length + transforms.length
+        ? { ...shared, tracks: orders[worker] }
+        : undefined,
+    );
+    const results = await this.crew.work(rounds);
+    this.queue.release(slices.length);
+    for (const slice of slices) this.admit(slice);
+    if (slices.length > 0) this.released();
+    return results;
+  }
+
+  private admit(slice: Slice): void {
+    this.transformed.push(slice);
+    if (slice.address !== 0) this.dc?.clean(slice.index);
+    if (!slice.whole || !this.listeners.status) return;
+    const cells = sliceCells(this.buffer, this.history, slice.index);
+    // The meters need a noise floor before the first step has given one.
+    if (this.endSlice === 0)
+      this.activity.update(this.transformed.map(({ index }) => sliceCells(this.buffer, this.history, index)));
+    const seconds = this.secondsAt(slice.index + 1);
+    this.reporter.status(cells, seconds, seconds + slice.offsetSeconds);
+  }
+
+  private secondsAt(slice: number): number {
+    return slice * BLOCKS_PER_SLICE * this.history.blockSeconds;
+  }
+}

@@ -1,0 +1,82 @@
+/** Checks a receiver's options, and sizes its channelizer and its crew from them. */
+import { availableParallelism } from "node:os";
+import { planGeometry } from "../../../dsp/channelizer.js";
+import { isStandardMode, parseMode } from "../../codec/modes.js";
+import { alphaCharset } from "../../codec/pocsag/charsets.js";
+import { UsageError } from "../../common/errors.js";
+import { formatHz } from "../../common/units.js";
+import { BYTES_PER_SAMPLE, isAudio, type ReceiverOptions } from "../receiver-types.js";
+import { HISTORY_SLICES, type PipelinePlan } from "./pipeline.js";
+
+const RATES_HZ = { audio: [6000, 768_000], iq: [8000, 32_000_000] };
+const MOST_CHANNELS = 1000;
+const MOST_THREADS = 32;
+/** Around named channels this much spectrum is kept, to find the noise floor in. */
+const SURROUNDINGS_HZ = 40_000;
+
+function checkRate({ format, sampleRateHz }: ReceiverOptions): void {
+  const [lowHz, highHz] = RATES_HZ[isAudio(format) ? "audio" : "iq"];
+  if (sampleRateHz >= lowHz && sampleRateHz <= highHz) return;
+  const kind = isAudio(format) ? "audio" : "IQ";
+  throw new UsageError(
+    `the sample rate of ${kind} must be from ${formatHz(lowHz)} to ${formatHz(highHz)}; got ${sampleRateHz}. Check --rate`,
+  );
+}
+
+function namedOffsets({
+  format,
+  sampleRateHz,
+  centerHz,
+  channelsHz = [],
+  modes = [],
+}: ReceiverOptions): number[] | undefined {
+  if (isAudio(format)) return [0];
+  // The extended modes are too costly to look for everywhere.
+  if (channelsHz.length === 0) return modes.every(isStandardMode) ? undefined : [0];
+  if (channelsHz.length > MOST_CHANNELS)
+    throw new UsageError(`at most ${MOST_CHANNELS} channels can be named; name none to decode them all`);
+  return [...new Set(channelsHz)].map((channelHz) => {
+    const offsetHz = channelHz - (centerHz ?? 0);
+    if (Math.abs(offsetHz) < sampleRateHz / 2) return offsetHz;
+    const [low, high] = [-1, 1].map((side) => formatHz((centerHz ?? 0) + (side * sampleRateHz) / 2));
+    const cure =
+      centerHz === undefined ? "Give --center, or give --channel as an offset" : "Check --channel, --center and --rate";
+    throw new UsageError(
+      `the channel ${formatHz(channelHz)} is outside the input, which spans ${low} to ${high}. ${cure}`,
+    );
+  });
+}
+
+/** A thread costs memory and start-up time, so a light job gets few. */
+function threadsFor({ threads, sampleRateHz }: ReceiverOptions, namedHz?: number[]): number {
+  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MOST_THREADS)) {
+    throw new UsageError(`the number of threads must be from 1 to ${MOST_THREADS}; got ${threads}`);
+  }
+  const useful = Math.ceil(
+    namedHz
+      ? namedHz.length / 4 + Math.floor(sampleRateHz / 5e6)
+      : Math.min(4 + sampleRateHz / 5e6, sampleRateHz / 5e5),
+  );
+  return threads ?? Math.min(useful, availableParallelism(), 8);
+}
+
+export function planPipeline(options: ReceiverOptions): PipelinePlan {
+  const { format, sampleRateHz, modes = [] } = options;
+  if (!Object.hasOwn(BYTES_PER_SAMPLE, format)) {
+    throw new UsageError(`unknown sample format "${format}"; use one of ${Object.keys(BYTES_PER_SAMPLE).join(", ")}`);
+  }
+  checkRate(options);
+  modes.forEach(parseMode);
+  alphaCharset(options.text?.charset);
+  const namedHz = namedOffsets(options);
+  const geometry = planGeometry({
+    format,
+    bytesPerSample: BYTES_PER_SAMPLE[format],
+    sampleRateHz,
+    lowHz: Math.max(-sampleRateHz / 2, namedHz ? Math.min(...namedHz) - SURROUNDINGS_HZ : -Infinity),
+    highHz: Math.min(sampleRateHz / 2, namedHz ? Math.max(...namedHz) + SURROUNDINGS_HZ : Infinity),
+    historySlices: HISTORY_SLICES,
+    blankImpulses: !isAudio(format),
+  });
+  return { geometry, threads: threadsFor(options, namedHz), namedHz };
+}

@@ -1,0 +1,68 @@
+/** The known symbols by which each mode is found. Levels are as sent with normal polarity. */
+import type { Pattern } from "../../../dsp/demodulator.js";
+import type { TonePattern } from "../../../dsp/tone-search.js";
+import { airBits, levelsOf, SPEED_CODES, SYNC_BAUD, sync1Bits, type SyncKind } from "../../codec/flex/frame-layout.js";
+import { isFlexMode, modeInfo, type Mode, type PocsagMode } from "../../codec/modes.js";
+import { SYNC_WORD } from "../../codec/pocsag/words.js";
+import type { Lock } from "./messages.js";
+
+export const POCSAG_SYNC_BITS = airBits(SYNC_WORD, 32);
+export const SYNC_KINDS = Object.keys(SPEED_CODES) as SyncKind[];
+export const FLEX_SYNCS = Object.fromEntries(SYNC_KINDS.map((kind) => [kind, levelsOf(sync1Bits(kind), 2)])) as Record<
+  SyncKind,
+  number[]
+>;
+/** The longest sync, FLEX's, and a little more. */
+export const SYNC_SECONDS = 0.073;
+const PREAMBLE_SYMBOLS = 64;
+
+/** In noise a contrast has a standard deviation of 0.74/√symbols. These pass about once in ten seconds a channel. */
+const LEAST_CONTRAST = { preamble: 0.46, sync: 0.7 };
+
+export function dotting(count: number, first: number): number[] {
+  return Array.from({ length: count }, (_, index) => (index % 2 ? -first : first));
+}
+
+/** The parts of FLEX's sync 1 that are the same at every speed. The rest is checked afterwards, so this can be lax. */
+export const FLEX_PATTERN: TonePattern = {
+  baud: SYNC_BAUD,
+  levels: FLEX_SYNCS.flex1600.map((level, index) => ((index >= 48 && index < 80) || index >= 96 ? level : 0)),
+  leastContrast: 0.42,
+};
+
+export function pocsagSyncPattern(mode: PocsagMode): TonePattern {
+  const { baud, levels } = modeInfo(mode);
+  // With two levels a 1 is the low tone; with four, pairs of bits map as they do in FLEX.
+  const sent = levelsOf(POCSAG_SYNC_BITS, levels).map((level) => (levels === 2 ? -level : level));
+  return { baud, levels: sent, leastContrast: LEAST_CONTRAST.sync };
+}
+
+export function pocsagPreamblePattern(mode: PocsagMode): TonePattern {
+  return {
+    baud: modeInfo(mode).baud,
+    levels: dotting(PREAMBLE_SYMBOLS, 1),
+    leastContrast: LEAST_CONTRAST.preamble,
+    repeats: true,
+  };
+}
+
+/** All the symbols that a lock is known to start with. */
+export function patternOf({ mode, kind }: Lock): Pattern {
+  if (isFlexMode(mode)) return { baud: SYNC_BAUD, levels: FLEX_SYNCS[mode] };
+  return kind === "sync" ? pocsagSyncPattern(mode) : pocsagPreamblePattern(mode);
+}
+
+/** Tracks of one family read the same transmissions. */
+export function familyOf(mode: Mode): string {
+  return isFlexMode(mode) ? "flex" : mode;
+}
+
+/** The channel filter for a mode that is only received through a discriminator. */
+export function extendedCutoffHz(mode: Mode): number {
+  return 6000 + 0.55 * modeInfo(mode).baud;
+}
+
+/** Audio needs no more than this, and what lies above it is mostly FM noise. */
+export function audioCutoffHz(mode: Mode): number {
+  return Math.max(6000, 0.8 * modeInfo(mode).baud);
+}

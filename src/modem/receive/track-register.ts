@@ -1,0 +1,158 @@
+/** The main thread's list of tracks. It decides which locks become tracks, so that each transmission has just one. */
+import { modeInfo } from "../../codec/modes.js";
+import type { Lock, Round, TrackReport, TrackState } from "./messages.js";
+import { familyOf } from "./sync-patterns.js";
+
+/** A signal further than this from every named channel belongs to none of them. */
+const CARRIER_TOLERANCE_HZ = 6600;
+/** An ended track is remembered for as long as a search could go back over its time. */
+const REMEMBERED_SECONDS = 2;
+
+export class TrackRecord {
+  state: TrackState;
+  ended = false;
+  /** Whether it has found a sync word. */
+  synced = false;
+  /** Whether its last report moved or upheld its claim. */
+  hasNewClaim = true;
+
+  constructor(
+    readonly id: number,
+    readonly worker: number,
+    readonly lock: Lock,
+    /** The named channel that it is on. */
+    readonly namedHz?: number,
+  ) {
+    const { mode, inverted, middleSeconds } = lock;
+    this.state = { mode, inverted, healthy: true, claimedSeconds: middleSeconds + 0.002, quality: { symbolSnr: 0 } };
+  }
+
+  get isHealthy(): boolean {
+    return this.state.healthy && !this.ended;
+  }
+
+  get carrierHz(): number {
+    return this.state.quality.carrierHz ?? this.lock.carrierHz;
+  }
+
+  get deviationHz(): number {
+    return this.state.quality.deviationHz ?? this.lock.deviation;
+  }
+
+  get halfWidthHz(): number {
+    return this.deviationHz + Math.max(600, 0.5 * modeInfo(this.state.mode).baud);
+  }
+}
+
+interface Tones {
+  carrierHz: number;
+  deviationHz: number;
+}
+
+/** Two transmitters sending the same symbols in step also match with the upper tone of one and the lower of the other. */
+function liesBetweenTwo({ carrierHz, deviation }: Lock, others: Tones[]): boolean {
+  return [-1, 1].every((side) =>
+    others.some((other) => Math.abs(other.carrierHz - side * other.deviationHz - (carrierHz + side * deviation)) < 600),
+  );
+}
+
+export class TrackRegister {
+  /** Running, or ended not long ago. */
+  tracks: TrackRecord[] = [];
+  private starting: TrackRecord[] = [];
+  private stopping: TrackRecord[] = [];
+  private nextId = 0;
+
+  constructor(
+    private readonly workers: number,
+    private readonly namedHz?: number[],
+  ) {}
+
+  get running(): TrackRecord[] {
+    return this.tracks.filter((track) => !track.ended);
+  }
+
+  /** What each worker must do to its tracks in the next round; undefined for a worker that has none. */
+  takeOrders(finish: boolean): Round["tracks"][] {
+    const { starting, stopping, running } = this;
+    this.starting = [];
+    this.stopping = [];
+    return Array.from({ length: this.workers }, (_, worker) => {
+      const own = (track: TrackRecord): boolean => track.worker === worker;
+      if (!running.some(own)) return undefined;
+      return {
+        start: starting.filter(own).map(({ id, lock }) => ({ id, lock })),
+        stop: stopping.map(({ id }) => id),
+        finish,
+      };
+    });
+  }
+
+  update(report: TrackReport): TrackRecord {
+    const track = this.tracks.find(({ id }) => id === report.id);
+    if (!track) throw new Error(`a DSP thread reported on track ${report.id}, which was never started`);
+    const wasHealthy = track.isHealthy;
+    const moved = report.claimedSeconds > track.state.claimedSeconds;
+    track.state = report;
+    track.ended = report.ended;
+    track.synced ||= report.events.length > 0;
+    track.hasNewClaim = moved || wasHealthy || track.isHealthy;
+    return track;
+  }
+
+  /** Starts a track for each lock that no track accounts for. */
+  consider(locks: Lock[], nowSeconds: number): void {
+    this.tracks = this.tracks.filter(
+      (track) => !track.ended || track.state.claimedSeconds > nowSeconds - REMEMBERED_SECONDS,
+    );
+    // Threads return locks in any order; this one is the same in every run.
+    locks.sort((a, b) => a.seconds - b.seconds || b.contrast - a.contrast || a.carrier - b.carrier);
+    const tones = [
+      ...this.running,
+      ...locks.map(({ carrierHz, deviation }) => ({ carrierHz, deviationHz: deviation })),
+    ];
+    for (const lock of locks) {
+      const namedHz = this.namedHz?.reduce((a, b) =>
+        Math.abs(b - lock.carrierHz) < Math.abs(a - lock.carrierHz) ? b : a,
+      );
+      if (namedHz !== undefined && Math.abs(namedHz - lock.carrierHz) > CARRIER_TOLERANCE_HZ) continue;
+      const rivals = this.tracks.filter((track) =>
+        namedHz === undefined
+          ? Math.abs(track.carrierHz - lock.carrierHz) < 0.8 * (track.deviationHz + lock.deviation) + 500
+          : track.namedHz === namedHz,
+      );
+      if (!this.isNeeded(lock, rivals, locks) || (lock.carrierHz !== 0 && liesBetweenTwo(lock, tones))) continue;
+      // A track that is coasting would meet the same sync word and report it all again.
+      this.stopping.push(
+        ...rivals.filter(
+          (track) => !track.ended && familyOf(track.lock.mode) === familyOf(lock.mode) && lock.kind === "sync",
+        ),
+      );
+      this.start(lock, namedHz);
+    }
+  }
+
+  private isNeeded(lock: Lock, rivals: TrackRecord[], locks: Lock[]): boolean {
+    const covers = (track: TrackRecord): boolean =>
+      track.lock.seconds < lock.middleSeconds && lock.middleSeconds < track.state.claimedSeconds;
+    if (rivals.some((track) => track.isHealthy || covers(track))) return false;
+    // Once a preamble has led nowhere, a sync word is the better bet.
+    const hasFailed =
+      lock.kind === "preamble" && rivals.some((track) => track.lock.mode === lock.mode && !track.synced);
+    return (
+      !hasFailed ||
+      !locks.some(
+        (other) =>
+          other.kind === "sync" && other.mode === lock.mode && Math.abs(other.carrierHz - lock.carrierHz) < 2000,
+      )
+    );
+  }
+
+  private start(lock: Lock, namedHz?: number): void {
+    const loads = new Array<number>(this.workers).fill(0);
+    for (const track of this.running) loads[track.worker] += 2400 + modeInfo(track.state.mode).bitRate;
+    const track = new TrackRecord(this.nextId++, loads.indexOf(Math.min(...loads)), lock, namedHz);
+    this.tracks.push(track);
+    this.starting.push(track);
+  }
+}

@@ -1,0 +1,98 @@
+/** The tracks of one worker: gives each lock the right demodulator and framer, and runs them as samples arrive. */
+import type { Demodulator } from "../../../dsp/demodulator.js";
+import { IqDemodulator } from "../../../dsp/iq-demodulator.js";
+import { LevelDemodulator } from "../../../dsp/level-demodulator.js";
+import type { LevelSignal } from "../../../dsp/level-signal.js";
+import { ToneBank } from "../../../dsp/tone-bank.js";
+import { ToneDemodulator } from "../../../dsp/tone-demodulator.js";
+import { fitTones } from "../../../dsp/tone-fit.js";
+import { createClock } from "../../../dsp/tone-tracker.js";
+import type { Workspace } from "../../../dsp/workspace.js";
+import { isFlexMode, isStandardMode, modeInfo } from "../../codec/modes.js";
+import { frameFlex } from "./flex-framer.js";
+import type { Lock, Round, TrackReport } from "./messages.js";
+import { framePocsag } from "./pocsag-framer.js";
+import { audioCutoffHz, extendedCutoffHz, patternOf } from "./sync-patterns.js";
+import { Track, type Suspendable } from "./track.js";
+
+/** The relative error to expect of a symbol clock, as a standard deviation. FLEX networks run on GPS time. */
+const CLOCK_TOLERANCE = { POCSAG: 0.005, FLEX: 0.002 };
+const TRACE = { symbols: 64, samplesPerSymbol: 8, audioDeviationHz: 4500 };
+
+export class TrackRunner {
+  private readonly bank: ToneBank;
+  private readonly running = new Map<number, { track: Track; framer: Suspendable }>();
+
+  constructor(
+    workspace: Workspace,
+    private readonly signal: LevelSignal,
+    private readonly traces: boolean,
+  ) {
+    this.bank = new ToneBank(workspace, signal.tuner);
+  }
+
+  advance({ start, stop, finish }: NonNullable<Round["tracks"]>): TrackReport[] {
+    for (const { id, lock } of start) {
+      const track = new Track(lock, this.demodulatorFor(lock));
+      this.running.set(id, { track, framer: isFlexMode(lock.mode) ? frameFlex(track, lock.mode) : framePocsag(track) });
+    }
+    const reports: TrackReport[] = [];
+    for (const [id, { track, framer }] of this.running) {
+      const before = track.demodulator.seconds;
+      // Half a second of silence is enough for any framer to give up what it holds.
+      track.availableSeconds = this.signal.tuner.endSeconds + (finish ? 0.5 : 0);
+      const ended = stop.includes(id) || framer.next().done === true || finish;
+      if (ended) {
+        framer.return();
+        this.running.delete(id);
+      }
+      const report: TrackReport = { ...track.state, id, ended, events: track.events };
+      if (this.traces && !ended && track.state.healthy && track.demodulator.seconds > before)
+        report.trace = this.trace(track);
+      track.events = [];
+      reports.push(report);
+    }
+    return reports;
+  }
+
+  private demodulatorFor(lock: Lock): Demodulator {
+    const { signal, bank } = this;
+    const { mode, carrier, deviation } = lock;
+    const pattern = patternOf(lock);
+    const { baud } = pattern;
+    const tolerance = CLOCK_TOLERANCE[modeInfo(mode).protocol];
+    if (!signal.isAudio && isStandardMode(mode)) {
+      return new IqDemodulator(new ToneDemodulator(bank, fitTones(bank, lock, pattern), baud, tolerance), signal);
+    }
+    return new LevelDemodulator(signal, {
+      keying: { baud, levels: isFlexMode(mode) ? 2 : modeInfo(mode).levels },
+      clock: createClock(lock.seconds, baud, tolerance),
+      centerHz: lock.carrierHz,
+      cutoffHz: signal.isAudio ? audioCutoffHz(mode) : extendedCutoffHz(mode),
+      carrier,
+      deviation,
+    });
+  }
+
+  /** The last symbols that the track read. The tuner is still on its channel. */
+  private trace({ demodulator, lock }: Track): TrackReport["trace"] {
+    const { signal } = this;
+    const { symbols, samplesPerSymbol } = TRACE;
+    const { seconds, symbolSeconds, quality } = demodulator;
+    const position = seconds - symbols * symbolSeconds;
+    const middle = quality.carrierHz ?? lock.carrier;
+    const scale = signal.isAudio ? TRACE.audioDeviationHz / lock.deviation : 1;
+    signal.load(position - symbolSeconds, seconds + symbolSeconds);
+    const levelAt = (sample: number): number =>
+      signal.mean(position + (sample * symbolSeconds) / samplesPerSymbol, symbolSeconds / 2);
+    return {
+      position,
+      sampleRateHz: samplesPerSymbol / symbolSeconds,
+      deviationHz: Float32Array.from(
+        { length: symbols * samplesPerSymbol },
+        (_, sample) => scale * (levelAt(sample) - middle),
+      ),
+      symbolCenters: Float32Array.from({ length: symbols }, (_, symbol) => (symbol + 0.5) * samplesPerSymbol),
+    };
+  }
+}

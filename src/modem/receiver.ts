@@ -1,0 +1,120 @@
+/** The receiver as its users see it: bytes in, with back-pressure or a counted overrun, and pages out. */
+import { Pipeline } from "./receive/pipeline.js";
+import { planPipeline } from "./receive/plan.js";
+import { BYTES_PER_SAMPLE, type Receiver, type ReceiverListeners, type ReceiverOptions } from "./receiver-types.js";
+
+class ThreadedReceiver implements Receiver {
+  private readonly pipeline: Pipeline;
+  private readonly bytesPerSample: number;
+  private draining?: Promise<void>;
+  /** Writes take turns, so that chunks stay in order even when a caller does not wait. */
+  private lastWrite?: Promise<void>;
+  private wakeWriter?: () => void;
+  private ending?: Promise<void>;
+  private failure?: Error;
+  private aborted = false;
+
+  constructor(
+    options: ReceiverOptions,
+    private readonly listeners: ReceiverListeners,
+  ) {
+    const wanted = { ...options, modes: options.modes?.length ? options.modes : undefined };
+    this.pipeline = new Pipeline(wanted, listeners, planPipeline(wanted), () => this.wakeWriter?.());
+    this.bytesPerSample = BYTES_PER_SAMPLE[options.format];
+  }
+
+  write(bytes: Uint8Array): Promise<void> {
+    if (this.ending) return Promise.reject(new Error("the receiver has ended"));
+    const previous = this.lastWrite;
+    const write = previous ? this.appendAfter(previous, Uint8Array.from(bytes)) : this.append(bytes);
+    const settled = (): void => void (this.lastWrite === write && (this.lastWrite = undefined));
+    write.then(settled, settled);
+    return (this.lastWrite = write);
+  }
+
+  offer(bytes: Uint8Array): boolean {
+    if (this.isStopped || this.ending) return false;
+    const { queue } = this.pipeline;
+    const fits = bytes.length <= queue.room;
+    if (fits) queue.append(bytes);
+    else queue.break(bytes.length);
+    this.work();
+    return fits;
+  }
+
+  skip(samples: number): void {
+    if (this.isStopped || this.ending) return;
+    this.pipeline.queue.break(Math.round(samples) * this.bytesPerSample);
+    this.work();
+  }
+
+  end(): Promise<void> {
+    return (this.ending ??= this.finish());
+  }
+
+  async abort(): Promise<void> {
+    this.aborted = true;
+    this.wakeWriter?.();
+    await this.pipeline.stop();
+  }
+
+  private get isStopped(): boolean {
+    return this.aborted || this.failure !== undefined;
+  }
+
+  private async appendAfter(previous: Promise<void>, bytes: Uint8Array): Promise<void> {
+    await previous;
+    await this.append(bytes);
+  }
+
+  private async append(bytes: Uint8Array): Promise<void> {
+    const { queue } = this.pipeline;
+    for (let rest = bytes; !this.isStopped; await new Promise<void>((resolve) => (this.wakeWriter = resolve))) {
+      const piece = rest.subarray(0, queue.room);
+      queue.append(piece);
+      this.work();
+      rest = rest.subarray(piece.length);
+      if (rest.length === 0) return;
+    }
+    if (this.failure) throw this.failure;
+  }
+
+  private work(): void {
+    if (this.pipeline.queue.slices.length > 0) this.draining ??= this.drain();
+  }
+
+  private async drain(): Promise<void> {
+    try {
+      do await this.pipeline.drain();
+      while (this.pipeline.queue.slices.length > 0);
+    } catch (error) {
+      if (this.aborted) return;
+      this.failure = error instanceof Error ? error : new Error(String(error));
+      this.wakeWriter?.();
+      await this.pipeline.stop();
+      this.listeners.error?.(this.failure);
+    } finally {
+      this.draining = undefined;
+    }
+  }
+
+  private async finish(): Promise<void> {
+    try {
+      await this.lastWrite;
+      if (!this.isStopped) {
+        this.pipeline.queue.break(0);
+        this.work();
+      }
+      await this.draining;
+      if (this.failure) throw this.failure;
+      if (!this.aborted) this.pipeline.end();
+    } finally {
+      await this.pipeline.stop();
+    }
+  }
+}
+
+/** Starts a receiver's worker threads. Throws a UsageError for options that it cannot work with. */
+export function createReceiver(options: ReceiverOptions, listeners: ReceiverListeners): Receiver {
+  return new ThreadedReceiver(options, listeners);
+}
