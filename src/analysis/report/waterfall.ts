@@ -29,6 +29,7 @@ export interface WaterfallView {
   x: Axis;
   /** The time that they cover. */
   seconds: number;
+  startSeconds?: number;
   levelLabel: string;
   /** Added to every level, as for a calibration. */
   offsetDb?: number;
@@ -55,7 +56,7 @@ export class Waterfall {
   }
 
   /** Time runs downward. Gives nothing if no spectrum was added. */
-  plot({ x, seconds, levelLabel, offsetDb = 0, boxes }: WaterfallView): Html | undefined {
+  plot({ x, seconds, startSeconds = 0, levelLabel, offsetDb = 0, boxes }: WaterfallView): Html | undefined {
     if (this.rows.length === 0) return undefined;
     const sorted = Float32Array.from(this.rows.flatMap((row) => Array.from(row))).sort();
     const peakDb = powerToDb(sorted[sorted.length - 1]);
@@ -68,7 +69,7 @@ export class Waterfall {
     return plot({
       title: "Waterfall",
       x,
-      y: { label: "Time (s)", from: seconds, to: 0 },
+      y: { label: "Time (s)", from: startSeconds + seconds, to: startSeconds },
       height: 460,
       boxes,
       image: {

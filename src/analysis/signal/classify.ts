@@ -95,9 +95,13 @@ export function findKeying(modulation: Modulation): Classification | undefined {
   const isTwoLevel = shapes[best] < TWO_LEVEL_KURTOSIS;
   if (!isTwoLevel && (!(shapes[best] < KEYED_KURTOSIS) || isTonal(views[best].track))) return undefined;
   // No signal changes level more often than once a symbol. This rules out the lines of a repeating idle word.
-  const leastRate = 0.8 * crossingsPerSample(views[best].track) * sampleRateHz;
-  for (const { reach, track } of views) {
-    const symbolRate = findSymbolRate(track, reach, sampleRateHz, isTwoLevel ? leastRate : leastRate / 2);
+  const crossings = crossingsPerSample(views[best].track);
+  const leastRate = (isTwoLevel ? 0.8 : 0.4) * crossings * sampleRateHz;
+  // Smoothing over a third of a symbol favours the clock's own line over its harmonics.
+  const aptReach = Math.min(1 / (12 * crossings), views[best].reach + 1);
+  const unfitness = ({ reach }: { reach: number }): number => (reach > aptReach ? reach : -reach);
+  for (const { reach, track } of views.toSorted((a, b) => unfitness(a) - unfitness(b))) {
+    const symbolRate = findSymbolRate(track, reach, sampleRateHz, leastRate);
     if (symbolRate !== undefined) return { signalClass: "FSK", symbolRate };
   }
   return isTwoLevel ? { signalClass: "FSK" } : undefined;
@@ -116,10 +120,9 @@ export function classifySignal(samples: Samples, { lowHz, highHz, noiseDensity }
 
   // The allowances grow with the noise, whose level is known only to a few per cent.
   const noiseShare = noisePower / power;
+  const lineShare = linePower(band, noiseDensity) / power;
+  if (lineShare > Math.max(0.7, 0.95 - 0.15 * noiseShare)) return { signalClass: "carrier" };
   const isSteady = signalPeakiness < 1.12 + Math.min(0.5, 0.3 * noiseShare);
   const keying = isSteady ? findKeying(discriminate(band)) : undefined;
-  if (keying) return keying;
-  if (linePower(band, noiseDensity) / power > Math.max(0.7, 0.95 - 0.15 * noiseShare))
-    return { signalClass: "carrier" };
-  return { signalClass: isSteady && noiseShare < 1 ? "FM voice" : "unknown" };
+  return keying ?? { signalClass: isSteady && noiseShare < 0.6 ? "FM voice" : "unknown" };
 }

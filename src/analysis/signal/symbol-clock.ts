@@ -4,7 +4,7 @@
  */
 import { averageSpectrum } from "../../../dsp/spectrum.js";
 import type { Modulation } from "./discriminator.js";
-import { mean, median, peakIndex, vertex } from "./statistics.js";
+import { mean, median, peakIndex, quantile, vertex } from "./statistics.js";
 
 export interface SymbolClock {
   symbolRate: number;
@@ -18,6 +18,7 @@ const MAX_SPECTRUM_SIZE = 1 << 16;
 const BACKGROUND_BINS = 128;
 /** Noise passes this in one bin of about 10⁸. */
 const LINE_OVER_BACKGROUND = 27;
+const EDGE_CEILING_QUANTILE = 0.95;
 const LEAST_SYMBOL_RATE = 40;
 /** A line at a fraction of the strongest one is the true rate if it has this share of its power. */
 const FUNDAMENTAL_SHARE = 0.6;
@@ -102,6 +103,12 @@ export function measureClock(
   const { sampleRateHz } = modulation;
   const reach = Math.max(0, Math.round(sampleRateHz / roughRate / 4 - 0.5));
   const edges = edgeStrength(modulation.track(reach), reach).subarray(first, last);
+  // Where the signal fades or has ended, noise swings far wider than any edge, and would pull the clock.
+  const ceiling = quantile(
+    edges.filter((_, n) => n % 7 === 0),
+    EDGE_CEILING_QUANTILE,
+  );
+  for (let n = 0; n < edges.length; n++) edges[n] = Math.min(edges[n], ceiling);
   const rough = roughRate / sampleRateHz;
   const lineAt = mixDown(edges, rough, Math.ceil(0.1 / (tolerance * rough)));
   const strength = (shift: number): number => Math.hypot(...lineAt(shift));
