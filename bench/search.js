@@ -72,6 +72,8 @@ const SEARCHES = {
   "an alias": { q: "Engine 4321" },
   "a word in a tenth of the aliases": { q: "ambulance" },
   "the same, and damaged alerts": { q: "ambulance", complete: false, alert: true },
+  "the most aliases allowed": { q: "po" },
+  "the same, and filters that exclude each other": { q: "po", type: "numeric", alert: true },
   "a capcode typed as text": { q: capcodeOf(777) },
   "a range of capcodes": { capcode: "123456-1234567" },
   "one channel and one site": { frequency: "439.85M", site: "hill" },

@@ -23,6 +23,8 @@ export interface PageList {
   pages: NamedPage[];
   /** Pass it as `before` to get the next older pages. Left out at the end of the log. */
   before?: number;
+  /** What the search had to leave out. */
+  note?: string;
 }
 
 /** A channel now. The figures of decoding are those of its latest transmission, and outlast it. */
@@ -61,6 +63,7 @@ export interface AliasImport {
   total: number;
   /** Rows that were left out, each with its line and the reason. */
   skipped: string[];
+  warning?: string;
 }
 
 /** The WebSocket's messages are `{"type": topic, "data": LiveTopics[topic]}`. */

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer, STATUS_CODES, type IncomingMessage, type Server, type ServerResponse } from "node:http";
+import { createServer, IncomingMessage, STATUS_CODES, type Server, type ServerResponse } from "node:http";
 import { isIPv6, type AddressInfo } from "node:net";
 import type { Duplex } from "node:stream";
 import { systemClock, type Clock } from "../common/clock.js";
@@ -32,6 +32,15 @@ const HEADERS = {
   "x-frame-options": "DENY",
 };
 
+/** Node hands every request with an `Upgrade` header to the WebSocket side, even a client's offer of HTTP/2. */
+class ConsoleRequest extends IncomingMessage {
+  get upgrade(): boolean {
+    return this.headers.upgrade?.toLowerCase() === "websocket" && /upgrade/i.test(this.headers.connection ?? "");
+  }
+
+  set upgrade(_: boolean) {}
+}
+
 export interface RunningConsole {
   url: string;
   close(): Promise<void>;
@@ -53,7 +62,7 @@ export async function startConsole(
   const assets = loadAssets();
   const aliases = new AliasBook(backend);
   if (added.length > 0) aliases.replace([...aliases.all(), ...added]);
-  const server = createServer({ requestTimeout: REQUEST_TIMEOUT_MS });
+  const server = createServer({ IncomingMessage: ConsoleRequest, requestTimeout: REQUEST_TIMEOUT_MS });
   server.maxConnections = MAX_CONNECTIONS;
   await bind(server, settings, report);
 
@@ -105,7 +114,7 @@ export async function startConsole(
       checkHostAndOrigin(request.headers, settings);
       checkAccess(request.headers, settings);
       const { path, query } = targetOf(request);
-      if (path !== "/api/live") throw new HttpError(404, "the WebSocket is at /api/live, and nothing else upgrades");
+      if (path !== "/api/live") throw new HttpError(404, "the WebSocket is at /api/live");
       hub.accept(request, socket, head, query);
     } catch (error) {
       const status = statusOf(error);

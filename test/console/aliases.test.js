@@ -30,6 +30,7 @@ describe("an alias file", () => {
     ["under a title", 'Our pagers,,\n\nNo,Capcode,Alias\n1,"1,234,567", Süd \n2,="0000008",Two'],
   ])("is read %s", (_, text, encoding) => {
     expect(pairs(read(text, encoding))).toEqual(["1234567 Süd", "8 Two"]);
+    expect(read(text, encoding).warning !== undefined).toBe(encoding === "latin1");
   });
 
   it("loses only its bad rows, and names them", () => {
@@ -45,6 +46,7 @@ describe("an alias file", () => {
   it.each([
     ["", /cannot tell which columns/],
     ["1,1234567,Porters\n2,1234568,Nurses", /cannot tell which columns/],
+    ["capcode,agency\n8,Works", /cannot tell which columns/],
     ["capcode,name\n", /holds no alias/],
     ["PK\x03\x04", /save it as CSV/],
   ])("is refused when it is %j", (text, message) => {
@@ -94,6 +96,17 @@ describe("aliases over HTTP", () => {
     expect(pages.map(({ alias }) => alias?.name)).toEqual([undefined, "Odd", undefined, "Region", "Station", "Chief"]);
     expect(pages[0].memberAliases).toEqual({ 1234567: "Chief" });
     expect((await get(url, "/api/pages?q=CHIE")).pages.map(({ capcode }) => capcode)).toEqual([2029568, 1234567]);
+  });
+
+  it("are left out of a search that too many of them match, which says so", async () => {
+    const { url, monitor } = await startMonitor();
+    await upload(url, "POST", Array.from({ length: 1001 }, (_, index) => `${index + 1},Crew ${index + 1}`).join("\n"));
+    monitor.page(aPage({ capcode: 8 }));
+    expect(await get(url, "/api/pages?q=crew")).toEqual({
+      pages: [],
+      note: expect.stringMatching(/over 1000 aliases/),
+    });
+    expect((await get(url, "/api/pages?q=crew+8")).pages).toHaveLength(1);
   });
 
   it("are added to, replaced and removed, and a refused file changes nothing", async () => {

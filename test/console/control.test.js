@@ -47,7 +47,7 @@ describe("a station's API", () => {
     const station = 'data_dir = "state"\n[transmitter]\ndevice = "file:air.cs8"\nfrequency = 439987500';
     writeFileSync(join(folder, "station.toml"), `${station}\n[console]\n${line}`);
     const { status, stderr } = await pagewave(["serve"], { cwd: folder });
-    expect([status, existsSync(join(folder, "state"))]).toEqual([2, false]);
     expect(stderr).toMatch(message);
+    expect([status, existsSync(join(folder, "state"))]).toEqual([2, false]);
   });
 });

@@ -117,6 +117,14 @@ describe("the token", () => {
   });
 });
 
+describe("a client that offers HTTP/2", () => {
+  it("is answered in HTTP/1.1", async () => {
+    const headers = { connection: "Upgrade, HTTP2-Settings", upgrade: "h2c" };
+    const { json } = await call((await startMonitor()).url, "PUT", "/api/aliases/8", { body: { name: "A" }, headers });
+    expect(json).toEqual({ address: "8", name: "A" });
+  });
+});
+
 describe("bad requests", () => {
   it("get a reason, and leave the server running", async () => {
     const { url } = await startMonitor();

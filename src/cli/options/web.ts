@@ -38,8 +38,9 @@ async function readAliases(path: string | undefined): Promise<Alias[]> {
   if (path === undefined) return [];
   const { readAliasFile } = await import("../../console/aliases/alias-file.js");
   try {
-    const { aliases, skipped } = readAliasFile(await readFile(path));
+    const { aliases, skipped, warning } = readAliasFile(await readFile(path));
     for (const reason of skipped) report(`${path}: skipped ${reason}`);
+    if (warning) report(`${path}: ${warning}`);
     return aliases;
   } catch (error) {
     throw new UsageError(`cannot read aliases from ${path}: ${messageOf(error)}`);

@@ -1,11 +1,13 @@
 // Reads a table of capcodes and names, as a spreadsheet or PagerMon's export saves it.
+import { isUtf8 } from "node:buffer";
 import { readCsv, type CsvRow } from "../../common/csv.js";
 import { messageOf, UsageError } from "../../common/errors.js";
 import { decodeUserText } from "../../common/user-text.js";
-import type { Alias } from "../protocol.js";
+import type { Alias, AliasImport } from "../protocol.js";
 
 export const MAX_NAME_LENGTH = 200;
 const MAX_REASONS = 20;
+const CODE_PAGE_WARNING = "the file was read as Windows-1252; if names look wrong, save it as CSV UTF-8";
 /** A title or notes may come before the headings. */
 const MAX_HEADING_ROW = 20;
 
@@ -55,7 +57,8 @@ function findTable(rows: CsvRow[]): { columns: Columns; body: CsvRow[] } {
   const first = top.findIndex(({ cells }) => cells.length > 1 && cells.slice(0, 2).some(isAddress));
   const [left = "", right = "", ...others] = top[first]?.cells ?? [];
   const isAmbiguous = isAddress(left) && isAddress(right) && others.some((cell) => cell.trim() !== "");
-  if (first < 0 || isAmbiguous) {
+  const { agency = Infinity, color = Infinity } = first > 0 ? namedColumns(top[first - 1]) : {};
+  if (first < 0 || isAmbiguous || Math.min(agency, color) < 2) {
     throw new UsageError('cannot tell which columns hold the capcode and the name; head them "capcode" and "name"');
   }
   return { columns: isAddress(left) ? { address: 0, name: 1 } : { address: 1, name: 0 }, body: rows.slice(first) };
@@ -74,7 +77,7 @@ function readAlias({ cells }: CsvRow, columns: Columns): Alias {
 }
 
 /** A bad row costs only itself, and is named in `skipped`. A file with no good row is refused. */
-export function readAliasFile(bytes: Uint8Array): { aliases: Alias[]; skipped: string[] } {
+export function readAliasFile(bytes: Uint8Array): { aliases: Alias[] } & Pick<AliasImport, "skipped" | "warning"> {
   const text = decodeUserText(bytes);
   if (text.startsWith("PK\x03\x04")) throw new UsageError("this is a spreadsheet's own format; save it as CSV");
   const { columns, body } = findTable(readCsv(text));
@@ -89,5 +92,7 @@ export function readAliasFile(bytes: Uint8Array): { aliases: Alias[]; skipped: s
   }
   if (aliases.length === 0) throw new UsageError(`the file holds no alias${skipped[0] ? `; ${skipped[0]}` : ""}`);
   const unlisted = body.length - aliases.length - skipped.length;
-  return { aliases, skipped: unlisted > 0 ? [...skipped, `${unlisted} more lines`] : skipped };
+  if (unlisted > 0) skipped.push(`${unlisted} more lines`);
+  const isUnicode = isUtf8(bytes) || bytes.includes(0);
+  return { aliases, skipped, warning: isUnicode ? undefined : CODE_PAGE_WARNING };
 }

@@ -14,9 +14,9 @@ export function aliasRoutes(book: AliasBook): Routes {
     (kept: () => Alias[]): Handler =>
     async ({ request }): Promise<AliasImport> => {
       requireType(request, "text/csv");
-      const { aliases, skipped } = readAliasFile(await readBody(request, MAX_FILE_BYTES));
+      const { aliases, ...remarks } = readAliasFile(await readBody(request, MAX_FILE_BYTES));
       book.replace([...kept(), ...aliases]);
-      return { imported: aliases.length, total: book.all().length, skipped };
+      return { imported: aliases.length, total: book.all().length, ...remarks };
     };
 
   return {

@@ -13,6 +13,8 @@ import type { NamedPage, PageList } from "../protocol.js";
 import { isoTime, limit } from "./parameters.js";
 
 const MAX_RANGES = 20;
+/** Each costs the index a look-up, so this bounds the time that a search can take. */
+const MAX_NAMED_RANGES = 1000;
 const EXPORT_BATCH = 500;
 
 const trueOrFalse = z.enum(["true", "false"]).transform((text) => text === "true");
@@ -43,13 +45,18 @@ function parseRanges(text: string): CapcodeRange[] {
   return ranges;
 }
 
-function toQuery(given: z.output<typeof filters>, aliases: AliasBook): Omit<LogQuery, "limit"> {
+type Search = Omit<LogQuery, "limit"> & Pick<PageList, "note">;
+
+function toQuery(given: z.output<typeof filters>, aliases: AliasBook): Search {
   const { q, capcode, frequency, since, until, before, ...exact } = given;
   const typedCapcode = q !== undefined && /^\d{1,10}$/.test(q) ? parseRanges(q) : [];
+  const named = q === undefined ? [] : aliases.rangesNamed(q);
+  const isTooWide = named.length > MAX_NAMED_RANGES;
   return {
     ...exact,
+    note: isTooWide ? `over ${MAX_NAMED_RANGES} aliases match, so only page text was searched` : undefined,
     text: q,
-    orCapcodes: q === undefined ? undefined : [...typedCapcode, ...aliases.rangesNamed(q)],
+    orCapcodes: isTooWide ? typedCapcode : [...typedCapcode, ...named],
     capcodes: capcode === undefined ? undefined : parseRanges(capcode),
     frequency: frequency === undefined ? undefined : parseHz(frequency, "frequency"),
     sinceMs: since,
@@ -92,9 +99,10 @@ export function pageRoutes({ log }: Backend, aliases: AliasBook): Routes {
     "/api/pages": {
       GET({ query }): PageList {
         const { limit: most, ...given } = check(filters.extend({ limit }), filled(query));
-        const found = log.search({ ...toQuery(given, aliases), limit: most + 1 });
+        const { note, ...wanted } = toQuery(given, aliases);
+        const found = log.search({ ...wanted, limit: most + 1 });
         const pages = found.slice(0, most).map((entry) => aliases.name(entry));
-        return { pages, before: found.length > most ? pages[most - 1].id : undefined };
+        return { pages, before: found.length > most ? pages[most - 1].id : undefined, note };
       },
     },
   };

@@ -48,9 +48,11 @@ export function mountAliases(): void {
     if (!chosen) return;
     const method = byId<HTMLInputElement>("alias-replace").checked ? "PUT" : "POST";
     void perform(async () => {
-      const { imported, total, skipped } = await call<AliasImport>(method, "aliases", chosen);
+      const { imported, total, skipped, warning } = await call<AliasImport>(method, "aliases", chosen);
       const summary = `Imported ${count(imported)}; there are now ${count(total)}.`;
-      return [summary, ...skipped.map((reason) => `Skipped ${reason}`)].join("\n");
+      return [summary, ...(warning ? [sentenceOf(warning)] : []), ...skipped.map((reason) => `Skipped ${reason}`)].join(
+        "\n",
+      );
     }).then(() => (file.value = ""));
   });
   form.addEventListener("submit", (event) => {

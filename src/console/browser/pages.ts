@@ -17,6 +17,7 @@ export function mountPages(live: Live, tuning: Tuning): void {
   let capacity = LIVE_ROWS;
   let missed = 0;
   let problem = "";
+  let note: string | undefined;
   /** Rises when the list starts afresh, so that the answer to an earlier search is dropped. */
   let generation = 0;
   const readFilters = mountPageFilters(live, tuning, reload);
@@ -35,7 +36,8 @@ export function mountPages(live: Live, tuning: Tuning): void {
     empty.hidden = rows.size > 0 && !problem;
     setText(empty, problem || (isFiltered ? "No page matches." : "No pages yet."));
     const shown = `${older.hidden ? "" : "latest "}${count(rows.size)}${isFiltered ? " matching" : ""}`;
-    setText(byId("page-count"), missed > 0 ? `${shown} · ${count(missed)} heard since the pause` : shown);
+    const facts = [shown, missed > 0 && `${count(missed)} heard since the pause`, note];
+    setText(byId("page-count"), facts.filter(Boolean).join(" · "));
   }
 
   /** Searches, and hands the answer to `use` unless the list has started afresh meanwhile. */
@@ -45,6 +47,7 @@ export function mountPages(live: Live, tuning: Tuning): void {
     const answer = await call<PageList>("GET", `pages?${query}`).catch(sentenceOf);
     if (asked !== generation) return;
     problem = typeof answer === "string" ? answer : "";
+    note = typeof answer === "string" ? undefined : answer.note;
     if (typeof answer !== "string") use(answer);
     render();
   }
@@ -75,6 +78,8 @@ export function mountPages(live: Live, tuning: Tuning): void {
 
   function addLive(page: NamedPage): void {
     const isUpdate = rows.has(page.id);
+    // Another site's copy of a page that is older than any shown.
+    if (!older.hidden && page.id < Math.min(...rows.keys())) return;
     if (isPressed(pause) && !isUpdate) missed++;
     else if (readFilters().size > 0 && !isUpdate) refreshMatches();
     else rows.set(page.id, pageRow(page));
