@@ -5,9 +5,14 @@ import type { SignalClass } from "../signal/classify.js";
 import type { LocatedSignal } from "./locate-signal.js";
 import { rounded, type ChannelResult } from "./survey-types.js";
 
-/** A channel counts as quiet, for its own noise floor, while it is within this factor of the floor round it. */
-const QUIET = dbToPower(6);
-const LEAST_QUIET_SHARE = 0.02;
+/**
+ * A channel's own floor is its mean level while it is within a factor of the floor round it. The tighter factor leaves
+ * out the fringes of transmissions; the looser one serves a channel whose floor really is raised.
+ */
+const QUIET = [
+  { factor: dbToPower(1.5), leastShare: 0.25 },
+  { factor: dbToPower(6), leastShare: 0.02 },
+];
 
 export interface Sighting extends LocatedSignal {
   kind?: SignalClass;
@@ -26,8 +31,7 @@ export class ChannelMeter {
   private energy = 0;
   private peak = 0;
   private floorEnergy = 0;
-  private quietEnergy = 0;
-  private quietSeconds = 0;
+  private readonly quiet = QUIET.map((rule) => ({ ...rule, energy: 0, seconds: 0 }));
   private busySeconds = 0;
   private spellSeconds = 0;
   private longestSpellSeconds = 0;
@@ -48,9 +52,10 @@ export class ChannelMeter {
     this.floorEnergy += floor * seconds;
     this.isFlat ||= isFlat;
     if (power > this.peak) this.peak = power;
-    if (power < QUIET * floor) {
-      this.quietEnergy += power * seconds;
-      this.quietSeconds += seconds;
+    for (const quiet of this.quiet) {
+      if (power >= quiet.factor * floor) continue;
+      quiet.energy += power * seconds;
+      quiet.seconds += seconds;
     }
     const [levelDb, floorDb] = [powerToDb(power), powerToDb(Math.max(floor, leastFloor))];
     this.hasSignal = this.instant.update(levelDb, 1000 * this.seconds, floorDb);
@@ -84,12 +89,12 @@ export class ChannelMeter {
     const { seconds, sighting, frequencyHz } = this;
     if (seconds === 0) return undefined;
     const level = (power: number): number => rounded(powerToDb(power) + offsetDb);
-    const wasQuiet = this.quietSeconds >= LEAST_QUIET_SHARE * seconds;
+    const quiet = this.quiet.find((each) => each.seconds >= each.leastShare * seconds);
     const isSpill =
       sighting && Math.abs(sighting.centerHz - frequencyHz) > Math.max(0.6 * rasterHz, sighting.widthHz / 2);
     return {
       frequency: frequencyHz,
-      noiseFloor: level(wasQuiet ? this.quietEnergy / this.quietSeconds : this.floorEnergy / seconds),
+      noiseFloor: level(quiet ? quiet.energy / quiet.seconds : this.floorEnergy / seconds),
       average: level(this.energy / seconds),
       peak: level(this.peak),
       busyShare: rounded(this.busySeconds / seconds, 4),

@@ -12,7 +12,7 @@ import { formatSeconds, Wording, type TextColumn } from "./wording.js";
 
 const MOST_ROWS = 400;
 const ZOOM_CHANNELS = 5;
-const NOTICE_KINDS = { clear: "good", usable: "warning", busy: "fault" } as const;
+const NOTICE_KINDS = { clear: "good", usable: "note", busy: "warning" } as const;
 
 export interface ReportExtras {
   waterfall?: Waterfall;

@@ -19,7 +19,7 @@ export function formatSeconds(seconds: number): string {
 
 const percent = (share: number): string => (share > 0 && share < 0.0005 ? "<0.1 %" : `${(100 * share).toFixed(1)} %`);
 const signed = (value: number, decimals: number): string => `${value >= 0 ? "+" : ""}${value.toFixed(decimals)}`;
-export const localTime = (iso: string): string => new Date(iso).toLocaleString("sv-SE", { timeZoneName: "short" });
+const localTime = (iso: string): string => new Date(iso).toLocaleString("sv-SE", { dateStyle: "short", timeStyle: "long" });
 
 export class Wording {
   /** The unit that frequencies are shown in. */
@@ -80,8 +80,8 @@ export class Wording {
     ];
     const use =
       channel.busyShare === 0
-        ? "never busy"
-        : `busy ${percent(channel.busyShare)} of the time (${this.kind(channel)}), for ${formatSeconds(channel.longestBusySeconds)} at the longest,`;
+        ? "never in use"
+        : `in use ${percent(channel.busyShare)} of the time (${this.kind(channel)}), for ${formatSeconds(channel.longestBusySeconds)} at the longest,`;
     return (
       `${this.frequency(frequency)} is ${verdict === "usable" ? "usable with care" : verdict}: ${use} in ` +
       `${formatSeconds(channel.observedSeconds)} observed, with a noise floor of ${channel.noiseFloor.toFixed(1)} ` +
