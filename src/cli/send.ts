@@ -4,48 +4,59 @@ import { formatHz } from "../common/units.js";
 import { isAudio } from "../modem/receiver-types.js";
 import { occupiedBandwidthHz } from "../modem/transmitter-bandwidth.js";
 import { BANDWIDTH_LIMITS_HZ, PROFILE_DEFAULTS } from "../modem/transmitter-profile.js";
-import { planBurst } from "../modem/transmitter.js";
-import { addBurstOptions, burstOptionsFromFlags, type BurstFlags } from "./options/burst.js";
-import { addPageOptions, pagesFromFlags, type PageFlags } from "./options/pages.js";
+import { addBurstOptions, burstOptionsFromFlags } from "./options/burst.js";
+import { addPageOptions } from "./options/pages.js";
+import { addDeviceOptions, sendToDevice, transmitterFromFlags, type DeviceFlags } from "./send-device.js";
 import { addFileOptions, writeBurst, type FileFlags } from "./send-file.js";
+import { addSignalOptions, scheduleFromFlags, type SignalFlags } from "./send-signals.js";
 
-type SendFlags = PageFlags & BurstFlags & FileFlags & { out?: string };
+type SendFlags = SignalFlags & FileFlags & DeviceFlags & { out?: string };
 
 const EXAMPLES = `
 Examples:
   pagewave send --to 1234567 "Pump 3 low" --out page.wav
   pagewave send --pages shift.csv --mode pocsag512 --out shift.sigmf-data
-  pagewave send --mode flex1600 --to 1420033 --to 1420999 --group "A1 test" --out call.cs16 --rate 250k`;
+  pagewave send --mode flex1600 --to 1420033 --to 1420999 --group "A1 test" --out call.cs16 --rate 250k
+  pagewave send --to 1234567 "Pump 3 low" --device hackrf --freq 439.9875M --dry-run`;
+
+function warnIfTooWide(bandwidthHz: number, flags: SendFlags): void {
+  const widthHz = burstOptionsFromFlags(flags).channelWidthHz ?? PROFILE_DEFAULTS.channelWidthHz;
+  if (bandwidthHz <= BANDWIDTH_LIMITS_HZ[widthHz]) return;
+  console.error(
+    `warning: a ${formatHz(widthHz)} channel usually allows ${formatHz(BANDWIDTH_LIMITS_HZ[widthHz])}; ` +
+      "lower --deviation or --bt, or use a slower --mode",
+  );
+}
 
 async function sendToFile(path: string, text: string | undefined, flags: SendFlags): Promise<void> {
-  const options = burstOptionsFromFlags(flags);
-  const pages = await pagesFromFlags(flags, text);
-  const burst = planBurst(pages, options);
+  const { burst, what } = await (await scheduleFromFlags(text, flags)).burst(1);
   const { format, sampleRateHz } = await writeBurst(burst, path, flags);
 
   const bandwidthHz = occupiedBandwidthHz(burst);
   console.error(
-    `wrote ${pages.length} page${pages.length === 1 ? "" : "s"} to ${path === "-" ? "standard output" : path}: ` +
+    `wrote ${what} to ${path === "-" ? "standard output" : path}: ` +
       `${burst.durationSeconds.toFixed(2)} s on air, ${(bandwidthHz / 1000).toFixed(1)} kHz wide, ` +
       `${format} ${isAudio(format) ? "audio" : "IQ"} at --rate ${sampleRateHz}`,
   );
-  const widthHz = options.channelWidthHz ?? PROFILE_DEFAULTS.channelWidthHz;
-  if (bandwidthHz > BANDWIDTH_LIMITS_HZ[widthHz]) {
-    console.error(
-      `warning: a ${formatHz(widthHz)} channel usually allows ${formatHz(BANDWIDTH_LIMITS_HZ[widthHz])}; ` +
-        "lower --deviation or --bt, or use a slower --mode",
-    );
-  }
+  warnIfTooWide(bandwidthHz, flags);
 }
 
 async function send(text: string | undefined, flags: SendFlags): Promise<void> {
-  if (flags.out === undefined) throw new UsageError("say where the pages go: --out FILE, or --device hackrf --freq F");
-  await sendToFile(flags.out, text, flags);
+  if (flags.out !== undefined) return sendToFile(flags.out, text, flags);
+  if (flags.device === undefined && !flags.dryRun) {
+    throw new UsageError("say where the pages go: --out FILE, or --device hackrf --freq F");
+  }
+  const transmitter = transmitterFromFlags(flags);
+  const schedule = await scheduleFromFlags(text, flags);
+  warnIfTooWide(occupiedBandwidthHz((await schedule.burst(1)).burst), flags);
+  await sendToDevice(transmitter, schedule, flags.dryRun);
 }
 
 export function configure(command: Command): void {
   addPageOptions(command);
   addFileOptions(command);
+  addDeviceOptions(command);
+  addSignalOptions(command);
   addBurstOptions(command);
   command.addHelpText("after", EXAMPLES).action(send);
 }

@@ -1,5 +1,6 @@
 // Only one process can open a HackRF, so a source and a sink that name the same one share that process.
 import type { AttachedRadio } from "../../native-bindings/device-types.js";
+import { RadioError } from "../../native-bindings/radio-error.js";
 import type { HackRfSpec } from "./device-spec.js";
 import { RadioProcess } from "./radio-process.js";
 
@@ -53,7 +54,7 @@ export function leaseHackRf(spec: HackRfSpec): Promise<HackRfLease> {
       held.delete(entry);
       const { source } = radio;
       await radio.close();
-      if (radio.failure) source?.lost(radio.failure);
+      source?.lost(new RadioError("lost", "the HackRF failed while it was transmitting"));
     };
     return { radio, board, isShared: () => entry.holders > 1, release: (isBroken) => inTurn(() => release(isBroken)) };
   });
