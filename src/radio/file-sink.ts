@@ -17,6 +17,8 @@ const RATE_RANGE_HZ = [16_000, 20e6];
 const CHUNK_SECONDS = 0.02;
 /** Stands for the time off the air, so that a decoder sees one burst end before the next begins. */
 const SILENCE_SECONDS = 0.05;
+/** After a burst that was cut off: longer than a FLEX frame, whose remainder would otherwise swallow the next. */
+const SILENCE_AFTER_CUT_SECONDS = 2;
 
 function formatOf(path: string): SampleFormat {
   const extension = extname(path).slice(1).toLowerCase();
@@ -50,7 +52,6 @@ export class FileSink implements BurstSink {
     const { clock, sampleRateHz, format } = this;
     const modulator = modulateIq(burst, sampleRateHz);
     const values = new Float32Array(2 * Math.ceil(CHUNK_SECONDS * sampleRateHz));
-    const silence = fromFloat32(new Float32Array(2 * Math.ceil(SILENCE_SECONDS * sampleRateHz)), format);
     return this.withFile(async (file) => {
       await wait(clock, (startAtMs ?? 0) - clock.now(), signal);
       const [startedAtMs, startMs] = [clock.now(), clock.monotonicMs()];
@@ -61,7 +62,7 @@ export class FileSink implements BurstSink {
         await file.appendFile(fromFloat32(values.subarray(0, 2 * count), format));
         progress?.(Math.min(samples / sampleRateHz, burst.durationSeconds));
       }
-      await file.appendFile(silence);
+      await file.appendFile(this.silence());
       return { startedAtMs, endedAtMs: clock.now(), underruns: 0 };
     });
   }
@@ -69,15 +70,29 @@ export class FileSink implements BurstSink {
   /** The file is open only during a burst. */
   async close(): Promise<void> {}
 
+  private silence(): Uint8Array {
+    return fromFloat32(new Float32Array(2 * Math.ceil(SILENCE_SECONDS * this.sampleRateHz)), this.format);
+  }
+
+  private async mend(file: FileHandle): Promise<void> {
+    // A kill or a full disk can leave part of a sample, which would swap I and Q in all that follows.
+    const { size } = await file.stat();
+    const wholeBytes = size - (size % BYTES_PER_SAMPLE[this.format]);
+    if (wholeBytes < size) await file.truncate(wholeBytes);
+
+    const silence = this.silence();
+    const ending = Buffer.alloc(Math.min(wholeBytes, silence.length));
+    if (ending.length > 0) await file.read(ending, 0, ending.length, wholeBytes - ending.length);
+    if (ending.equals(silence.subarray(0, ending.length))) return;
+    for (let i = 0; i < SILENCE_AFTER_CUT_SECONDS / SILENCE_SECONDS; i++) await file.appendFile(silence);
+  }
+
   /** Opens the file afresh each time, so that it can be rotated or removed between bursts. */
   private async withFile<Result>(use: (file: FileHandle) => Promise<Result>): Promise<Result> {
     let file: FileHandle | undefined;
     try {
-      file = await open(this.path, "a");
-      // A kill or a full disk can leave part of a sample, which would swap I and Q in all that follows.
-      const { size } = await file.stat();
-      const strayBytes = size % BYTES_PER_SAMPLE[this.format];
-      if (strayBytes > 0) await file.truncate(size - strayBytes);
+      file = await open(this.path, "a+");
+      await this.mend(file);
       return await use(file);
     } catch (error) {
       const { syscall, code } = (error ?? {}) as NodeJS.ErrnoException;

@@ -142,6 +142,14 @@ describe("a file as transmitter", () => {
     ).toBe(true);
   });
 
+  it("leaves a long silence after a burst that was cut off, once", async () => {
+    const path = join(scratchFolder(), "air.cu8");
+    appendFileSync(path, Buffer.alloc(1001, 200));
+    await fileSink(path).open();
+    await fileSink(path).open();
+    expect(readFileSync(path).equals(Buffer.alloc(1000 + 2 * 2 * 48_000, 128).fill(200, 0, 1000))).toBe(true);
+  });
+
   it("takes one burst at a time, and is cut off by closing", async () => {
     const sink = fileSink(join(scratchFolder(), "air.cs8"));
     const sending = expect(sink.transmit(carrierBurst(100), ON_CHANNEL)).rejects.toThrow(/closed in mid-burst/);
