@@ -4,6 +4,8 @@ import type { Channel, Tuning } from "./tuning.js";
 
 /** The meter is full this far over the noise. */
 const METER_RANGE_DB = 50;
+/** A station may be set to ignore levels, and a channel with a signal on it should still not read as clear. */
+const SIGNAL_DB = 6;
 
 class ChannelRow {
   readonly element: HTMLTableRowElement;
@@ -33,11 +35,12 @@ class ChannelRow {
     this.element.classList.toggle("watched", isWatched);
     this.element.classList.toggle("decoding", reading?.decoding === true);
     setText(this.name, name ?? "");
+    const aboveDb = reading?.levelDbfs === undefined ? 0 : reading.levelDbfs - reading.noiseFloorDbfs;
     if (reading?.decoding) setLamp(this.state, "good", reading.mode ? modeName(reading.mode) : "Busy");
     else if (reading?.busy) setLamp(this.state, "warn", "Busy");
+    else if (aboveDb > SIGNAL_DB) setLamp(this.state, "off", "Signal");
     else setLamp(this.state, "off", reading ? "Clear" : "Not heard");
 
-    const aboveDb = reading?.levelDbfs === undefined ? 0 : reading.levelDbfs - reading.noiseFloorDbfs;
     this.meter.style.width = `${Math.max(0, Math.min(100, (100 * aboveDb) / METER_RANGE_DB))}%`;
     setText(this.level, fixed(reading?.levelDbfs));
     const errorPercent = reading?.bitErrorRate === undefined ? undefined : 100 * reading.bitErrorRate;

@@ -6,7 +6,9 @@ import type { Live } from "./live.js";
 import { SAME_CHANNEL_HZ, type Tuning } from "./tuning.js";
 
 const PIXELS_PER_SYMBOL = 9;
-const EYE_SYMBOLS = 300;
+/** The eye lingers, because a stretch of preamble or FLEX fill shows only the outer levels. */
+const EYE_TRACES = 10;
+const EYE_SYMBOLS_PER_TRACE = 60;
 const AXIS_WIDTH = 26;
 const TOP = 18;
 const BOTTOM = 16;
@@ -14,10 +16,12 @@ const BOTTOM = 16;
 /** The demodulated signal of the watched channel with its recovered clock, and its eye. */
 export function mountSignal(live: Live, tuning: Tuning): void {
   const [scopeCanvas, eyeCanvas] = [byId<HTMLCanvasElement>("scope"), byId<HTMLCanvasElement>("eye")];
-  let trace: Trace | undefined;
+  /** Of one channel and mode, newest first. */
+  let traces: Trace[] = [];
 
   const redraw = animated(scopeCanvas, () => {
     const [scope, eye] = [freshSurface(scopeCanvas), freshSurface(eyeCanvas)];
+    const trace = traces.at(0);
     const limitHz = trace ? scaleLimitHz(trace) : 6000;
     drawGrid(scope, limitHz, AXIS_WIDTH);
     drawGrid(eye, limitHz, 0);
@@ -27,21 +31,22 @@ export function mountSignal(live: Live, tuning: Tuning): void {
     label(eye, trace ? `Eye, ${trace.levels} levels` : "Eye", [6, 9]);
     if (!trace) return;
     drawScope(scope, trace, limitHz);
-    drawEye(eye, trace, limitHz);
+    for (const lingering of traces) drawEye(eye, lingering, limitHz);
   });
 
   const isWatched = ({ frequency }: Trace): boolean =>
     Math.abs(frequency - (tuning.watchedHz ?? NaN)) <= SAME_CHANNEL_HZ;
   live.on("trace", (fresh) => {
     if (!isWatched(fresh) || fresh.symbolCenters.length < 3) return;
-    trace = fresh;
+    traces = [fresh, ...traces.filter(({ mode }) => mode === fresh.mode)].slice(0, EYE_TRACES);
     redraw();
   });
   tuning.onChange(() => {
-    if (trace && !isWatched(trace)) {
-      trace = undefined;
+    if (!traces.every(isWatched)) {
+      traces = [];
       redraw();
     }
+    const trace = traces.at(0);
     if (tuning.watchedHz === undefined) return;
     const reading = tuning.nearest(tuning.watchedHz)?.reading;
     const facts = [`${megahertz(tuning.watchedHz)} MHz`];
@@ -116,8 +121,8 @@ function drawEye(surface: Surface, trace: Trace, limitHz: number): void {
   const period = samplesPerSymbol(trace);
   context.fillStyle = COLORS.peak;
   context.fillRect(Math.round(width / 2), height - 10, 1, 6);
-  context.strokeStyle = `${COLORS.trace}38`;
-  for (const center of trace.symbolCenters.slice(1, -1).slice(-EYE_SYMBOLS)) {
+  context.strokeStyle = `${COLORS.trace}30`;
+  for (const center of trace.symbolCenters.slice(1, -1).slice(-EYE_SYMBOLS_PER_TRACE)) {
     strokeSignal(surface, trace, [center - period, center + period], 0, limitHz);
   }
 }

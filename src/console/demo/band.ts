@@ -21,6 +21,7 @@ export class DemoBand {
       ...NEIGHBOURS.map(({ name, frequencyHz }) => ({ name, frequency: frequencyHz, transmit: false })),
     ],
     timing: { min_off_air_s: 0 },
+    busy: { margin_db: 6 },
     filter: { alert: ["fire", "cardiac", "urgent"] },
     retention_days: 1,
   };
