@@ -44,7 +44,8 @@ export function spectrumSize(sampleRateHz: number, binHz: number): number {
 
 const windows = new Map<string, Float32Array>();
 
-function windowOf(name: WindowName, size: number): Float32Array {
+/** Scaled for the calibration above. Shared: do not change it. */
+export function windowOf(name: WindowName, size: number): Float32Array {
   const window = windows.get(`${name} ${size}`) ?? makeWindow(name, size);
   windows.set(`${name} ${size}`, window);
   return window;
