@@ -47,6 +47,8 @@ export interface Capture {
   sampleCount?: number;
   /** Whether `read` may be called again, for any range. Otherwise it may be called once. */
   seekable: boolean;
+  /** No header vouches for the sample type: it came from the name or an option. */
+  isRaw: boolean;
   /** Where the samples lie, if SigMF metadata can describe that. */
   stored?: StoredSamples;
   /** What was odd about the file or had to be assumed. Reading may add more. */

@@ -21,6 +21,7 @@ export interface Layout {
   hints: NameHints;
   warnings: string[];
   metaPath?: string;
+  isRaw?: boolean;
 }
 
 /** Time stamps are often whole seconds, so only a greater jump shows a gap. */
@@ -113,6 +114,7 @@ export function captureFrom(given: Layout, options: InputOptions): Capture {
     segments,
     sampleCount: total < Infinity ? total : undefined,
     seekable: source.size !== undefined,
+    isRaw: given.isRaw === true && convert === undefined,
     stored:
       path !== undefined && isDescribable
         ? { path, datatype: datatypeOf(type), headerBytes: offset, trailingBytes: fileEnd - offset - length, metaPath }

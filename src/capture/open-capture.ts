@@ -88,9 +88,8 @@ async function layoutsOf(
   if (head.toString("latin1", 0, 4) === "RIFF" && head.length < 12) throw noSamplesError(name);
   if (!type) throw await unknownTypeError(source, options.format === "wav" ? "x.wav" : path, name);
   const { sampleRateHz, centerHz } = /^c(8|16)$/.test(extension) ? await readPortapackSettings(path) : {};
-  return [
-    { name, source, type, sampleRateHz, segments: [{ offset: 0, length: Infinity, centerHz }], hints, warnings: [] },
-  ];
+  const segments = [{ offset: 0, length: Infinity, centerHz }];
+  return [{ name, source, type, sampleRateHz, segments, hints, warnings: [], isRaw: true }];
 }
 
 async function resolveArgument(
@@ -105,7 +104,10 @@ async function resolveArgument(
   return { path: portapack?.path ?? path, options: { ...options, format, sampleRateHz, centerHz } };
 }
 
-/** Opens every recording in an input: an archive or a SigMF file of several channels has more than one. They share one file, so closing one closes all. */
+/**
+ * Opens every recording in an input: an archive, or SigMF with several channels, has more than one. They share one
+ * file, so closing one closes all.
+ */
 export async function openCaptures(input: CaptureInput, given: InputOptions = {}): Promise<Capture[]> {
   if (given.format !== undefined && !INPUT_FORMATS.includes(given.format)) {
     throw new UsageError(`unknown format "${given.format}"; --format takes ${INPUT_FORMATS.join(", ")}`);

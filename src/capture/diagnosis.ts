@@ -1,0 +1,135 @@
+// Says what an input holds when no page came out of it.
+import { averageSpectrum, powerToDb } from "../../dsp/spectrum.js";
+import { formatHz } from "../common/units.js";
+import { isAudio, type StreamInfo } from "../modem/receiver-types.js";
+import { toFloat32 } from "./samples.js";
+import { likelyFormats } from "./type-guess.js";
+
+export interface Evidence {
+  info: StreamInfo;
+  seconds: number;
+  /** Short pieces from all over the input. */
+  snippets: Uint8Array[];
+  /** Whether the type came from a name or an option, and so may be wrong. */
+  isRaw: boolean;
+  channelsHz?: number[];
+}
+
+/** A sync word, an address and one more word at 2400 bit/s take 40 ms; a page with its preamble, far longer. */
+const SHORT_SECONDS = 0.25;
+const SILENCE_DBFS = -75;
+const CLIPPED_SHARE = 0.01;
+const SIGNAL_DB = 8;
+const CHANNEL_WIDTH_HZ = 12_500;
+/** How far from a named channel the receiver follows a carrier. */
+const PULL_IN_HZ = 6000;
+const SPECTRUM_SIZE = 512;
+const MAX_SIGNALS = 3;
+
+interface Signal {
+  offsetHz: number;
+  aboveNoiseDb: number;
+}
+
+/** The variation about the mean of each rail, so that a DC offset is not taken for sound. */
+function powerOf(values: Float32Array): number {
+  const means = [0, 0];
+  values.forEach((value, index) => (means[index % 2] += (2 * value) / values.length));
+  return values.reduce((sum, value, index) => sum + (value - means[index % 2]) ** 2, 0) / values.length;
+}
+
+/** An overdriven converter sits at its limits; a clean full-scale signal only touches them. */
+function clippedShare(pieces: Float32Array[], { format }: StreamInfo): number {
+  const limit = format === "cs8" ? 127 / 128 : 0.9999;
+  const isClipped = (value: number): boolean => Math.abs(value) >= limit && Math.abs(value) <= 1;
+  const clipped = pieces.reduce((sum, piece) => sum + piece.filter(isClipped).length, 0);
+  return clipped / pieces.reduce((sum, piece) => sum + piece.length, 0);
+}
+
+/** Sums each bin with its neighbours over about one channel. */
+function channelSums(power: Float32Array, halfWidth: number): Float32Array {
+  return power.map((_, bin) => {
+    let sum = 0;
+    for (let other = bin - halfWidth; other <= bin + halfWidth; other++) sum += power.at(other % power.length) ?? 0;
+    return sum;
+  });
+}
+
+/** The strongest signals in any one piece, strongest first. */
+function findSignals(pieces: Float32Array[], sampleRateHz: number): Signal[] {
+  const binHz = sampleRateHz / SPECTRUM_SIZE;
+  const halfWidth = Math.max(2, Math.min(SPECTRUM_SIZE / 4, Math.round(CHANNEL_WIDTH_HZ / 2 / binHz)));
+  const peak = new Float32Array(SPECTRUM_SIZE);
+  const mean = new Float32Array(SPECTRUM_SIZE);
+  for (const piece of pieces) {
+    const [sumI, sumQ] = [0, 1].map((rail) => piece.reduce((sum, value, i) => sum + (i % 2 === rail ? value : 0), 0));
+    const centred = piece.map((value, i) => value - (2 * (i % 2 === 0 ? sumI : sumQ)) / piece.length);
+    const power = averageSpectrum(centred, { sampleRateHz, size: SPECTRUM_SIZE });
+    power.forEach((value, bin) => (mean[bin] += value / pieces.length));
+    channelSums(power, halfWidth).forEach((sum, bin) => (peak[bin] = Math.max(peak[bin], sum)));
+  }
+  const noise = mean.toSorted()[SPECTRUM_SIZE / 4] * (2 * halfWidth + 1);
+  const signals: Signal[] = [];
+  while (signals.length < MAX_SIGNALS) {
+    const top = peak.indexOf(Math.max(...peak));
+    const aboveNoiseDb = powerToDb(peak[top]) - powerToDb(noise);
+    // Far under the strongest signal lie only its own skirts and spurs.
+    if (aboveNoiseDb < Math.max(SIGNAL_DB, (signals[0]?.aboveNoiseDb ?? 0) - 30)) break;
+    let [low, high] = [top, top];
+    while (peak[low - 1] > peak[top] / 4) low--;
+    while (peak[high + 1] > peak[top] / 4) high++;
+    signals.push({ offsetHz: ((low + high) / 2 - SPECTRUM_SIZE / 2) * binHz, aboveNoiseDb });
+    peak.fill(0, Math.max(0, low - 2 * halfWidth), high + 2 * halfWidth + 1);
+  }
+  return signals;
+}
+
+function describeSignals(signals: Signal[], { info, channelsHz = [] }: Evidence): string {
+  if (signals.length === 0) return "only noise was seen; check the frequency, the antenna and the gain";
+  const { centerHz = 0, sampleRateHz } = info;
+  const place = ({ offsetHz }: Signal): number => Math.round((centerHz + offsetHz) / 500) * 500;
+  const describe = (signal: Signal): string =>
+    `${formatHz(place(signal))}${info.centerHz === undefined ? " from the centre" : ""} ` +
+    `(${Math.round(signal.aboveNoiseDb)} dB over the noise)`;
+  const isInChannel = (signal: Signal): boolean =>
+    channelsHz.some((channelHz) => Math.abs(place(signal) - channelHz) <= PULL_IN_HZ + sampleRateHz / SPECTRUM_SIZE);
+  const inside = channelsHz.length > 0 ? signals.filter(isInChannel) : signals;
+  if (inside.length === 0) {
+    return (
+      `there is a signal outside the channel, near ${signals.map(describe).join(" and ")}; ` +
+      `try --channel ${place(signals[0])}, or leave --channel out to search the whole span`
+    );
+  }
+  return (
+    `there is a signal near ${inside.map(describe).join(" and ")}, but no page in it; ` +
+    "check --rate and --mode, or see what it is with pagewave analyze"
+  );
+}
+
+/** One or more sentences, the likeliest cause first. */
+export function diagnose(evidence: Evidence): string[] {
+  const { info, seconds, snippets, isRaw } = evidence;
+  const pieces = snippets.map((snippet) => toFloat32(snippet, info.format)).filter((piece) => piece.length > 1);
+  const all = Buffer.concat(snippets);
+  const likely = isRaw ? likelyFormats(all) : [];
+  if (likely.length > 0 && !likely.includes(info.format)) {
+    return [`the bytes look like ${likely.join(" or ")} rather than ${info.format}; try --format ${likely[0]}`];
+  }
+
+  const findings: string[] = [];
+  if (seconds < SHORT_SECONDS) findings.push(`the input lasts only ${seconds.toFixed(3)} s, too short for most pages`);
+  const loudestDbfs = powerToDb(Math.max(0, ...pieces.map(powerOf)));
+  if (loudestDbfs < SILENCE_DBFS) {
+    return [...findings, "the input is silence; check the source, its squelch and its gain"];
+  }
+  const clipped = clippedShare(pieces, info);
+  if (clipped > CLIPPED_SHARE) {
+    findings.push(`there is clipping: ${Math.round(100 * clipped)} % of the values are at full scale; lower the gain`);
+  }
+  if (!isAudio(info.format)) return [...findings, describeSignals(findSignals(pieces, info.sampleRateHz), evidence)];
+  const rate = isRaw ? `that the rate is ${info.sampleRateHz} (--rate), and ` : "";
+  return [
+    ...findings,
+    `there is noise or sound but no page in it; check ${rate}that it is unfiltered FM discriminator audio`,
+  ];
+}

@@ -1,0 +1,131 @@
+import type { Command } from "commander";
+import type { Capture } from "../capture/capture-types.js";
+import { decodeCapture, type DecodeSettings } from "../capture/decode.js";
+import { noSamplesError } from "../capture/layout.js";
+import { openCaptures } from "../capture/open-capture.js";
+import { SparseSample } from "../capture/sparse-sample.js";
+import { PagewaveError, UsageError } from "../common/errors.js";
+import { formatHz } from "../common/units.js";
+import { BYTES_PER_SAMPLE, isAudio } from "../modem/receiver-types.js";
+import { addInputOptions, type InputFlags, inputOptions } from "./options/input.js";
+import { addOutputOptions, counted, type OutputFlags, PageOutput } from "./options/output.js";
+import { addReceiverOptions, type ReceiverFlags, receiverSettings } from "./options/receiver.js";
+import { Progress } from "./progress.js";
+
+type DecodeFlags = InputFlags & ReceiverFlags & OutputFlags;
+
+const EXAMPLES = `
+Examples:
+  pagewave decode gqrx_20260314_091500_439987500_1800000_fc.raw
+  pagewave decode site.cu8 --rate 2.4M --center 439.5M --output json
+  rtl_fm -f 439.9875M -s 22050 | pagewave decode - --format s16`;
+
+export function configure(command: Command): void {
+  command.argument("<file...>", "IQ captures or discriminator audio; - reads standard input");
+  addInputOptions(command);
+  addReceiverOptions(command);
+  addOutputOptions(command);
+  command.addHelpText("after", EXAMPLES).action(decodeFiles);
+}
+
+function describeInput({ info: { format, sampleRateHz, centerHz }, segments }: Capture): string {
+  const rate = `${isAudio(format) ? "audio" : "IQ"} at ${formatHz(sampleRateHz).replace("Hz", "S/s")}`;
+  const tunings = new Set(segments.map((segment) => segment.centerHz)).size;
+  if (tunings > 1) return `${rate}, on ${tunings} centre frequencies`;
+  return centerHz === undefined ? rate : `${rate}, centre ${formatHz(centerHz)}`;
+}
+
+async function decodeOne(capture: Capture, settings: DecodeSettings, output: PageOutput, quiet = false): Promise<void> {
+  const { name, info, sampleCount, warnings, isRaw } = capture;
+  const progress = quiet ? undefined : new Progress();
+  const sample = new SparseSample();
+  const samplesRead = (): number => sample.byteCount / BYTES_PER_SAMPLE[info.format];
+  const seconds = (): number => samplesRead() / info.sampleRateHz;
+  const showWarnings = (): void =>
+    warnings.splice(0).forEach((warning) => console.error(`pagewave: warning: ${warning}`));
+  let pages = 0;
+
+  const describeProgress = (): string => {
+    const share = sampleCount ? `${Math.floor((100 * samplesRead()) / sampleCount)} %, ` : "";
+    return `${name}: ${share}${Math.floor(seconds())} s, ${counted(pages, "page")}`;
+  };
+  showWarnings();
+  try {
+    await decodeCapture(capture, settings, {
+      page(decoded) {
+        pages++;
+        progress?.clear();
+        output.page(decoded);
+      },
+      networkTime:
+        output.networkTime &&
+        ((time) => {
+          progress?.clear();
+          output.networkTime?.(time);
+        }),
+      chunk(bytes) {
+        sample.add(bytes);
+        // A live pipe has no end to come near, and would fill a log.
+        if (sampleCount !== undefined || process.stderr.isTTY) progress?.update(describeProgress);
+        return output.printer.drained();
+      },
+    });
+  } finally {
+    progress?.clear();
+    showWarnings();
+  }
+  if (output.printer.closed.aborted) return;
+  if (sample.byteCount === 0 && !settings.signal?.aborted && !capture.seekable) throw noSamplesError(name);
+  const found = pages > 0 ? counted(pages, "page") : "no pages";
+  if (!quiet) console.error(`${name}: ${found} in ${seconds().toFixed(1)} s of ${describeInput(capture)}`);
+  if (pages > 0 || sample.byteCount === 0) return;
+  const { diagnose } = await import("../capture/diagnosis.js");
+  const evidence = { info, seconds: seconds(), snippets: sample.snippets, isRaw, channelsHz: settings.channelsHz };
+  for (const finding of diagnose(evidence)) console.error(quiet ? `${name}: ${finding}` : `  ${finding}`);
+}
+
+async function decodeFiles(paths: string[], flags: DecodeFlags): Promise<void> {
+  if (paths.filter((path) => path === "-").length > 1) throw new UsageError("standard input can be read only once");
+  if (paths.includes("-") && process.stdin.isTTY) throw new UsageError("standard input is a terminal; pipe samples in");
+  const input = inputOptions(flags);
+  const stop = new AbortController();
+  const settings = { ...receiverSettings(flags), signal: stop.signal };
+  const output = new PageOutput(flags);
+  output.printer.closed.addEventListener("abort", () => stop.abort());
+  // Messages are not worth dying for: `2>&1 | head` closes this pipe too.
+  process.stderr.on("error", () => undefined);
+
+  let recordings = 0;
+  let status = 0;
+  const interrupt = (signal: NodeJS.Signals): void => {
+    // Pages in progress are still printed. A second signal ends the process at once.
+    process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
+    status ||= signal === "SIGINT" ? 130 : 143;
+    stop.abort();
+  };
+  for (const path of paths) {
+    let captures: Capture[] = [];
+    try {
+      captures = await openCaptures(path, input);
+      process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
+      for (const capture of captures) {
+        if (!stop.signal.aborted) await decodeOne(capture, settings, output, flags.quiet);
+        recordings++;
+      }
+    } catch (error) {
+      // One bad file does not cost the pages in the others.
+      if (paths.length === 1 || !(error instanceof PagewaveError)) throw error;
+      console.error(`pagewave: ${error.message}`);
+      status = Math.max(status, error instanceof UsageError ? 2 : 1);
+    } finally {
+      process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
+      await captures[0]?.close();
+    }
+    if (stop.signal.aborted) break;
+  }
+  await output.end();
+  const { incomplete, filtered } = output.counts;
+  const hasMoreToSay = recordings > 1 || incomplete > 0 || filtered > 0;
+  if (hasMoreToSay && !flags.quiet && !output.printer.closed.aborted) console.error(`in all: ${output.summary()}`);
+  process.exitCode = status;
+}
