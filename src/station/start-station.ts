@@ -9,6 +9,7 @@ import type { OpenSource } from "../radio/source-types.js";
 import { checkKey } from "./config/errors.js";
 import type { StationConfig } from "./config/load.js";
 import { StationCore } from "./core.js";
+import { startFeeds, type StationFeeds } from "./feeds/start-feeds.js";
 import { createHostPort } from "./host-port.js";
 import type { StationReceiver } from "./receivers.js";
 import { openStore } from "./store/store.js";
@@ -30,12 +31,13 @@ interface Running {
   core: StationCore;
   receivers: StationReceiver[];
   hosts: RunningHost[];
+  feeds?: StationFeeds;
   startedAt: string;
   /** The transmitter, for people. */
   device?: string;
 }
 
-function statusOf({ core, receivers, hosts, startedAt, device }: Running): StationStatus {
+function statusOf({ core, receivers, hosts, feeds, startedAt, device }: Running): StationStatus {
   const { config, control, settings } = core;
   const usual = settings.defaultChannel();
   return {
@@ -55,8 +57,7 @@ function statusOf({ core, receivers, hosts, startedAt, device }: Running): Stati
       address: host.address,
       clients: host.clients(),
     })),
-    feeds: [],
-    sites: [],
+    ...(feeds?.status() ?? { feeds: [], sites: [] }),
     queue: { depth: core.queue.depth, limit: config.queue.limit },
     counters: { ...core.counters },
   };
@@ -126,11 +127,13 @@ export async function startStation(config: StationConfig, options: StationOption
     const { receivers, hosts } = running;
     closers.push(
       () => core.close(),
+      () => running.feeds?.close(),
       () => Promise.all([sink?.close(), ...receivers.map((receiver) => receiver.close())]),
       () => Promise.all(hosts.map((host) => host.close())),
       () => core.stopSending(STOP_GRACE_MS),
     );
     if (sink) await probeTransmitter(sink, core);
+    running.feeds = await startFeeds(core, report);
 
     const parts = { ...core, openSource, onPage: core.reception.heard.bind(core.reception) };
     for (const index of config.receivers.keys()) {

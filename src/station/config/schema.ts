@@ -6,6 +6,7 @@ import { flag, oneOf, quantity, seconds, table, text, whole } from "../../common
 import { parseHz } from "../../common/units.js";
 import { hostSchema } from "../../hosts/config.js";
 import { CHANNEL_WIDTHS_HZ, MAPPINGS, PROFILE_DEFAULTS } from "../../modem/transmitter-profile.js";
+import { feedSchema, sitesSchema } from "../feeds/config.js";
 
 const MAX_CAPCODE = 4_297_068_542;
 const DAY_SECONDS = 86_400;
@@ -187,6 +188,8 @@ const shape = {
     "disk-full": fault(0),
   }).prefault({}),
   host: tables(hostSchema),
+  feed: tables(feedSchema(name, ranges)),
+  sites: sitesSchema.optional(),
   console: z.unknown().optional(),
 };
 

@@ -9,6 +9,10 @@ export interface Sighting {
   site: string;
   rssiDbfs?: number;
   snrDb?: number;
+  /** Whether this site's copy was whole. */
+  complete: boolean;
+  /** By this site's clock. */
+  time: string;
 }
 
 /** A received page as the log keeps it. */

@@ -1,0 +1,66 @@
+// Publishes a site's pages and status. A broker that restarts may forget what it acknowledged, and forgets who had
+// subscribed, so the site also answers a station that asks for the pages it missed.
+import { randomUUID } from "node:crypto";
+import { jsonLine } from "../json.js";
+import { Broker, parsePayload, topicOf, topicPrefix } from "./broker.js";
+import { feedRecord } from "./feed-record.js";
+import type { Destination, NumberedPage, Origin } from "./feed-types.js";
+
+/** The next few pages after an id, as far as the feed may have them, and the last id that they cover. */
+export type History = (afterId: number) => { pages: NumberedPage[]; last: number; more: boolean };
+
+export function mqtt(url: URL, origin: Origin, history: History, report: (line: string) => void): Destination {
+  const { site, stream } = origin;
+  const status = (online: boolean): string => jsonLine({ ...origin, online });
+  const will = {
+    topic: topicOf(topicPrefix(url), "status", site),
+    payload: status(false),
+    qos: 1,
+    retain: true,
+  } as const;
+  const broker = new Broker(url, { clientId: `pagewave${randomUUID().slice(-12)}`, will }, report);
+  const { client } = broker;
+  let isClosing = false;
+
+  client.on("connect", () => {
+    client.subscribe(broker.topic("ask", site), { qos: 1 }, () => undefined);
+    broker.tell("status", site, status(true), true);
+    client.subscribe(will.topic, { qos: 1 }, () => undefined);
+  });
+  client.on("message", (topic, payload) => {
+    const message = (parsePayload(payload) ?? {}) as { online?: unknown; stream?: unknown; after?: unknown };
+    if (isClosing) return;
+    // The will of an earlier run, or of a link that died unnoticed, may fire after this one has said that it is up.
+    if (topic === will.topic) return void (message.online === false && broker.tell("status", site, status(true), true));
+    const { after } = message;
+    if (message.stream !== stream || typeof after !== "number" || !Number.isSafeInteger(after)) return;
+    const { pages, last, more } = history(after);
+    broker.tell(
+      "replay",
+      site,
+      jsonLine({ ...origin, after, last, more, pages: pages.map((page) => feedRecord(page, origin)) }),
+    );
+  });
+
+  return {
+    // The client keeps a message through reconnections until the broker has acknowledged it.
+    deliveriesFor: (page) => [
+      (signal) =>
+        new Promise((resolve, reject) => {
+          const abort = (): void => reject(signal.reason as Error);
+          signal.addEventListener("abort", abort);
+          client.publish(broker.topic("pages", site), jsonLine(feedRecord(page, origin)), { qos: 1 }, (error) => {
+            signal.removeEventListener("abort", abort);
+            if (error) reject(error);
+            else resolve();
+          });
+        }),
+    ],
+    problem: () => broker.problem,
+    close() {
+      isClosing = true;
+      broker.tell("status", site, status(false), true);
+      return broker.close();
+    },
+  };
+}

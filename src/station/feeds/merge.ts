@@ -1,0 +1,97 @@
+/** Folds the copies of a page that several sites heard into one log entry. Merging a copy twice changes nothing. */
+import type { LogEntry, LogRecord, PageLog, Sighting } from "../store/log-types.js";
+
+const LOST = "\uFFFD";
+/** A doubtful word in a damaged copy may be wrong without being marked. */
+const MIN_AGREEMENT = 0.75;
+/** A run this long identifies a text even where a lost fragment has shifted it. */
+const TELLING_RUN = 16;
+const MAX_SIGHTINGS = 256;
+
+export interface Merged {
+  entry: LogEntry;
+  /** The entry was damaged until now. */
+  isRepaired: boolean;
+}
+
+function couldBeCopy(damaged: string, other: string): boolean {
+  let [compared, agreed] = [0, 0];
+  for (let i = 0; i < Math.min(damaged.length, other.length); i++) {
+    if (damaged[i] === LOST || other[i] === LOST) continue;
+    compared++;
+    if (damaged[i] === other[i]) agreed++;
+  }
+  if (agreed >= MIN_AGREEMENT * compared) return true;
+  return damaged.split(LOST).every((run) => other.includes(run)) && damaged.replaceAll(LOST, "").length >= TELLING_RUN;
+}
+
+function isSamePage(a: LogRecord, b: LogRecord): boolean {
+  if (a.protocol !== b.protocol || a.function !== b.function) return false;
+  const [damaged, other] = a.complete ? [b, a] : [a, b];
+  if (damaged.complete) return a.type === b.type && (a.redacted || b.redacted || a.text === b.text);
+  if (other.complete && other.type === "tone") return damaged.text.replaceAll(LOST, "") === "";
+  return couldBeCopy(damaged.text, other.text) || couldBeCopy(other.text, damaged.text);
+}
+
+/** Whole before damaged, then the most readable text, then the clearest signal. */
+function isBetter(a: LogRecord, b: LogRecord): boolean {
+  const merits = (copy: LogRecord): number[] => [
+    Number(copy.complete),
+    copy.text.replaceAll(LOST, "").length,
+    copy.members?.length ?? 0,
+    copy.snrDb ?? -Infinity,
+    copy.rssiDbfs ?? -Infinity,
+  ];
+  const [ofA, ofB] = [merits(a), merits(b)];
+  const deciding = ofA.findIndex((merit, index) => merit !== ofB[index]);
+  return deciding >= 0 && ofA[deciding] > ofB[deciding];
+}
+
+export function sightingOf({ rssiDbfs, snrDb, complete, time }: LogRecord, site: string): Sighting {
+  return { site, rssiDbfs, snrDb, complete, time };
+}
+
+export class SiteMerger {
+  /** Entries that name no sites are from `ownSite`, logged before it merged. */
+  constructor(
+    private readonly log: PageLog,
+    private readonly windowMs: number,
+    private readonly ownSite: string,
+  ) {}
+
+  /** Gives the entry if it is new or has changed. */
+  merge(copy: LogRecord & { sites: Sighting[] }): Merged | undefined {
+    const entry = this.#entryFor(copy);
+    if (!entry) return { entry: this.log.append([copy])[0], isRepaired: false };
+
+    const known = this.#sightings(entry);
+    const added = copy.sites.filter(({ site }) => !known.some((sighting) => sighting.site === site));
+    const best = isBetter(copy, entry) ? copy : entry;
+    if (added.length === 0 && best === entry) return undefined;
+    const sites = [...known, ...added]
+      .sort((a, b) => (b.rssiDbfs ?? -999) - (a.rssiDbfs ?? -999))
+      .slice(0, MAX_SIGHTINGS);
+    const merged = { ...best, id: entry.id, time: entry.time, sites };
+    this.log.replace(merged);
+    return { entry: merged, isRepaired: merged.complete && !entry.complete };
+  }
+
+  #sightings(entry: LogEntry): Sighting[] {
+    return entry.sites ?? [sightingOf(entry, this.ownSite)];
+  }
+
+  /** A site hears each transmission once: at the same moment it is the same reception again, at another a repeat. */
+  #entryFor(copy: LogRecord & { sites: Sighting[] }): LogEntry | undefined {
+    const timeMs = Date.parse(copy.time);
+    const sharedSites = (entry: LogEntry): boolean[] =>
+      this.#sightings(entry).flatMap((known) =>
+        copy.sites.filter(({ site }) => site === known.site).map(({ time }) => time === known.time),
+      );
+    const candidates = this.log.near(copy.capcode, timeMs, this.windowMs).filter((entry) => isSamePage(entry, copy));
+    const distanceMs = (entry: LogEntry): number => Math.abs(Date.parse(entry.time) - timeMs);
+    return (
+      candidates.find((entry) => sharedSites(entry).includes(true)) ??
+      candidates.filter((entry) => sharedSites(entry).length === 0).sort((a, b) => distanceMs(a) - distanceMs(b))[0]
+    );
+  }
+}
