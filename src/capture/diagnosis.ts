@@ -113,7 +113,12 @@ export function diagnose(evidence: Evidence): string[] {
   const all = Buffer.concat(snippets);
   const likely = isRaw ? likelyFormats(all) : [];
   if (likely.length > 0 && !likely.includes(info.format)) {
-    return [`the bytes look like ${likely.join(" or ")} rather than ${info.format}; try --format ${likely[0]}`];
+    // Heavy clipping in one 8-bit type looks just like a quiet signal in the other.
+    const isAmbiguous = /^c.8$/.test(info.format) && /^c.8$/.test(likely[0]) && clippedShare(pieces, info) > 0.2;
+    const otherwise = isAmbiguous ? `. If it is ${info.format}, there is heavy clipping; lower the gain` : "";
+    return [
+      `the bytes look like ${likely.join(" or ")} rather than ${info.format}; try --format ${likely[0]}${otherwise}`,
+    ];
   }
 
   const findings: string[] = [];

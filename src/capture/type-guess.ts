@@ -58,7 +58,8 @@ function looksLike16Bits(bytes: Uint8Array): boolean {
   return distance > 0.15 || smallHighBytes - smallLowBytes > 0.3 * count;
 }
 
-function envelopeSpread(bytes: Uint8Array, format: SampleFormat): number {
+/** The mean power, and its variance as a share of that squared. */
+function envelopeOf(bytes: Uint8Array, format: SampleFormat): { format: SampleFormat; power: number; spread: number } {
   const iq = toFloat32(bytes, format);
   let [sum, sumOfSquares] = [0, 0];
   for (let i = 0; i + 1 < iq.length; i += 2) {
@@ -66,27 +67,17 @@ function envelopeSpread(bytes: Uint8Array, format: SampleFormat): number {
     sum += power;
     sumOfSquares += power ** 2;
   }
-  return ((iq.length / 2) * sumOfSquares) / sum ** 2 - 1;
+  const count = iq.length / 2;
+  return { format, power: sum / count, spread: (count * sumOfSquares) / sum ** 2 - 1 };
 }
 
-/** Samples crowd round zero, which is byte 128 in cu8 and byte 0 in cs8. A strong FSK signal has a steady envelope. */
+/** Read as the wrong type, small values become large, and the steady envelope of a strong FSK signal is lost. */
 function guess8Bits(bytes: Uint8Array): SampleFormat | undefined {
-  const counts = new Int32Array(256);
-  for (const byte of bytes) counts[byte]++;
-  const near = (zero: number, from: number, to: number): number => {
-    let sum = 0;
-    for (let step = from; step < to; step++) sum += counts[(zero + step) & 255] + counts[(zero - 1 - step) & 255];
-    return sum;
-  };
-  // The two bytes at zero are also the other type's clipped values, so they count only if there is little else.
-  const from = near(128, 1, 8) + near(0, 1, 8) > 0.02 * bytes.length ? 1 : 0;
-  const [unsigned, signed] = [near(128, from, 8), near(0, from, 8)];
-  if (unsigned + signed < 0.5 * bytes.length) {
-    const [asUnsigned, asSigned] = [envelopeSpread(bytes, "cu8"), envelopeSpread(bytes, "cs8")];
-    if (Math.min(asUnsigned, asSigned) < 0.01) return asUnsigned < asSigned ? "cu8" : "cs8";
-  }
-  if (unsigned > 2 * signed) return "cu8";
-  return signed > 2 * unsigned ? "cs8" : undefined;
+  const readings = [envelopeOf(bytes, "cu8"), envelopeOf(bytes, "cs8")];
+  const [quieter] = readings.toSorted((a, b) => a.power - b.power);
+  if (quieter.power < 0.2) return quieter.format;
+  const [steadier, other] = readings.toSorted((a, b) => a.spread - b.spread);
+  return steadier.spread < 0.02 && other.spread > 3 * steadier.spread ? steadier.format : undefined;
 }
 
 /** The types that the bytes could well be, or none if there is no telling. They must start on a whole sample. */

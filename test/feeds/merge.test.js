@@ -1,0 +1,68 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { sightingOf, SiteMerger } from "../../src/station/feeds/merge.js";
+import { page } from "./support.js";
+
+/** The log after these copies, each `[site, fields]`, have arrived in this order. */
+function merged(copies) {
+  const entries = [];
+  const log = {
+    append: ([record]) => [entries[entries.push({ ...record, id: entries.length }) - 1]],
+    replace: (entry) => (entries[entry.id] = entry),
+    near: (capcode, timeMs, windowMs) =>
+      entries.filter((entry) => entry.capcode === capcode && Math.abs(Date.parse(entry.time) - timeMs) <= windowMs),
+  };
+  const merger = new SiteMerger(log, 10_000, "hub");
+  for (const [site, fields] of copies) merger.merge({ ...page(fields), sites: [sightingOf(page(fields), site)] });
+  return entries.map(({ text, snrDb, sites }) => [
+    text,
+    snrDb,
+    sites
+      .map(({ site }) => site)
+      .sort()
+      .join(""),
+  ]);
+}
+
+it("keeps each page once, in its best copy, in whatever order and however often copies arrive", () => {
+  const copies = [
+    ["a", { seconds: 0, snrDb: 12 }],
+    ["b", { seconds: 0.3, snrDb: 15 }],
+    ["c", { seconds: 0.1, snrDb: 30, complete: false, text: "Pump \uFFFD\uFFFD\uFFFDow" }],
+    ["a", { seconds: 1, snrDb: 9, text: "Pump 4 low" }],
+    ["b", { seconds: 60, snrDb: 8 }],
+  ];
+  fc.assert(
+    fc.property(fc.shuffledSubarray([...copies, ...copies], { minLength: 10 }), (order) => {
+      expect(merged(order).sort()).toEqual([
+        ["Pump 3 low", 15, "abc"],
+        ["Pump 3 low", 8, "b"],
+        ["Pump 4 low", 9, "a"],
+      ]);
+    }),
+    { numRuns: 300 },
+  );
+});
+
+it("keeps a repeat apart from the page that it repeats", () => {
+  const copies = [0, 4].flatMap((seconds) => [["a", { seconds, snrDb: 1 }]]);
+  expect(merged([...copies, ["b", { seconds: 4.2, snrDb: 2 }]])).toEqual([
+    ["Pump 3 low", 1, "a"],
+    ["Pump 3 low", 2, "ab"],
+  ]);
+});
+
+it.each([
+  ["cut short", { complete: false, text: "Pump\uFFFD" }, 1],
+  ["without its first fragment", { complete: false, text: "\uFFFDat the north gate house" }, 1],
+  ["redacted", { text: "", redacted: true }, 1],
+  ["damaged, with other text", { complete: false, text: "Fire in \uFFFD" }, 2],
+  ["with other function bits", { function: 1 }, 2],
+])("judges a copy that is %s", (_, fields, count) => {
+  const text = "Pump 3 low at the north gate house";
+  const entries = merged([
+    ["a", { text, ...fields }],
+    ["b", { text }],
+  ]);
+  expect([entries.length, entries.at(-1)[0]]).toEqual([count, text]);
+});
