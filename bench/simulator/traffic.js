@@ -7,13 +7,15 @@ import { amplitudeFor, concatenate, levelTrack, modulate, silence } from "./modu
 const WORDS = `Boiler chiller crew east west lobby porter needed at on site pressure sensor tripped cleared
   meeting cancelled urgent routine floor block gate alarm restored please ring desk shift`.split(/\s+/);
 
-export function randomPage(random, mode, characters = 40) {
+/** With `onlyPhaseA`, the capcode is one whose FLEX pager listens to phase A. */
+function randomPage(random, mode, { characters = 40, onlyPhaseA }) {
   let text = "";
   while (text.length < characters) text += `${random.uniform() < 0.2 ? random.integer(1, 9999) : random.pick(WORDS)} `;
-  return { mode, capcode: random.integer(1000, 1_900_000), type: "alpha", text: `${text.slice(0, characters - 1)}.` };
+  const capcode = random.integer(1000, 1_900_000) & (onlyPhaseA ? ~0b1100 : -1);
+  return { mode, capcode, type: "alpha", text: `${text.slice(0, characters - 1)}.` };
 }
 
-export const dotting = (symbols) => ({
+const dotting = (symbols) => ({
   baud: 1600,
   levels: Array.from({ length: symbols }, (_, index) => (index % 2 ? -1 : 1)),
 });
@@ -46,22 +48,23 @@ export function transmit(random, runs, mode, how) {
 
 /** An endless series of `{iq, pages}`, each a pause and then a transmission, taking the `modes` in turn. */
 export function* transmissions(random, how) {
-  const { modes, rateHz, pagesEach = 1, characters, gapSeconds = [0.2, 0.5] } = how;
+  const { modes, rateHz, pagesEach = 1, gapSeconds = [0.2, 0.5] } = how;
   for (let count = 0; ; count++) {
     const mode = modes[count % modes.length];
-    const pages = Array.from({ length: pagesEach }, () => randomPage(random, mode, characters));
+    const pages = Array.from({ length: pagesEach }, () => randomPage(random, mode, how));
     const pause = silence(random.uniform(...gapSeconds), rateHz);
     yield { iq: concatenate([pause, transmit(random, symbolRuns(pages, how), mode, how)]), pages };
   }
 }
 
-/** `count` transmissions on one channel, with no noise yet. */
+/** `count` transmissions on one channel, with no noise yet. `samplesEach` counts each with the pause before it. */
 export function traffic(random, how) {
   const series = transmissions(random, how);
   const sent = Array.from({ length: how.count ?? how.modes.length }, () => series.next().value);
   return {
     iq: concatenate([...sent.map(({ iq }) => iq), silence(0.5, how.rateHz)]),
     pages: sent.flatMap(({ pages }) => pages),
+    samplesEach: sent.map(({ iq }) => iq.length / 2),
   };
 }
 
