@@ -120,7 +120,7 @@ describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
 
   it("signs in, cancels, finds its way back after a restart, and clears a fault", async () => {
     const [folder, token] = [scratchFolder(), "a-token/of+16=characters"];
-    const more = `transmit_timeout_s = 0.3\n[console]\ntoken = "${token}"`;
+    const more = `transmit_timeout_s = 0.1\n[console]\ntoken = "${token}"`;
     const first = await startFileStation(folder, more);
     const { page, problems } = await open(first.url);
     for (const attempt of ["wrong", token]) {
