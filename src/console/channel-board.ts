@@ -18,22 +18,34 @@ interface Entry {
 
 const round = (value: number, digits: number): number => Number(value.toFixed(digits));
 
-/** The latest that is known of each channel. */
+/** The latest that is known of each named channel, and of each found one on which something has been decoded. */
 export class ChannelBoard {
   private entries: Entry[] = [];
 
-  constructor(private readonly clock: Clock) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly named: () => { frequency: number }[],
+  ) {}
 
   update(channels: (ChannelStatus & { busy: boolean })[], receiver: string): void {
     const updatedMs = this.clock.monotonicMs();
-    for (const { frequency, busy, decoding, levelDbfs, noiseFloorDbfs, ...signal } of channels) {
+    let namedHz: number[] | undefined;
+    // Where two reports fall on one entry, the one that is decoding has the last word.
+    for (const channel of channels.toSorted((a, b) => Number(a.decoding) - Number(b.decoding))) {
+      const { frequency, busy, decoding, levelDbfs, noiseFloorDbfs, mode, snrDb, bitErrorRate } = channel;
       const now = { busy, decoding, levelDbfs, noiseFloorDbfs };
       let entry = this.entries.find(
         ({ reading }) => reading.receiver === receiver && isSameChannel(reading.frequency, frequency),
       );
-      if (!entry) this.add((entry = { reading: { receiver, frequency, ...now }, updatedMs }));
-      const { mode, frequencyError, snrDb, bitErrorRate } = signal;
-      Object.assign(entry.reading, now, decoding && { frequency, mode, frequencyError, snrDb, bitErrorRate });
+      if (!entry) {
+        namedHz ??= this.named().map((named) => named.frequency);
+        if (!decoding && !namedHz.includes(frequency)) continue;
+        this.add((entry = { reading: { receiver, frequency, ...now }, updatedMs }));
+      }
+      // A found channel keeps the frequency at which it was first heard, so that its row and its metrics stay put.
+      const driftHz = frequency - entry.reading.frequency;
+      const frequencyError = channel.frequencyError === undefined ? undefined : channel.frequencyError + driftHz;
+      Object.assign(entry.reading, now, decoding && { mode, frequencyError, snrDb, bitErrorRate });
       entry.updatedMs = updatedMs;
     }
   }

@@ -5,7 +5,7 @@ import type { ChannelStatus, SignalTrace, StreamInfo } from "../modem/receiver-t
 import { ChannelActivity } from "../radio/channel-activity.js";
 import type { StationEvents } from "../station/types.js";
 import type { Backend } from "./backend.js";
-import { MemoryLog } from "./memory-log.js";
+import { RecentPages } from "./recent-pages.js";
 import type { Alias, Status } from "./protocol.js";
 
 const KEPT_PAGES = 10_000;
@@ -19,7 +19,7 @@ export interface MonitorOptions {
 /** What `listen --web` shows. It keeps the latest pages and the aliases in memory, and nothing on disk. */
 export class Monitor implements Backend {
   readonly events = new EventEmitter<StationEvents>();
-  readonly log = new MemoryLog(KEPT_PAGES);
+  readonly log = new RecentPages(KEPT_PAGES);
   private readonly startedAt: string;
   private readonly counters = { received: 0, damaged: 0, lostSamples: 0 };
   private readonly receiver: Status["receivers"][number];

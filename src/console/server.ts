@@ -67,7 +67,7 @@ export async function startConsole(
   await bind(server, settings, report);
 
   const hub = new LiveHub(clock);
-  const board = new ChannelBoard(clock);
+  const board = new ChannelBoard(clock, () => backend.status().channels);
   const stopPublishing = publishLive(backend, { hub, board, aliases, clock });
   const routes: Routes = {
     ...statusRoutes(backend, board, hub),

@@ -71,12 +71,14 @@ describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
     await band.press("+");
     await page.locator("h1").hover();
     await page.getByText("span 128 kHz").waitFor();
+    await page.getByRole("button", { name: "Watch 439.9875 MHz" }).press("ArrowUp");
+    await page.locator("#signal-caption", { hasText: "439.9375 MHz" }).waitFor();
     await page.locator(".page", { hasText: "FLEX 6400" }).first().waitFor();
     expect(problems).toEqual([]);
   });
 
   it("marks, names, searches and exports pages on a phone, and offers no sending without a station", async () => {
-    const { url, monitor } = await startMonitor({ channelsHz: [439_987_500] });
+    const { url, monitor } = await startMonitor();
     const { page, problems } = await open(url, { viewport: { width: 360, height: 740 }, hasTouch: true });
     await isLive(page);
     monitor.page(aPage({ capcode: 8, text: "Fire in bay 2" }), true);

@@ -101,6 +101,14 @@ describe("the WebSocket", () => {
 });
 
 describe("channel readings", () => {
+  it("list a found channel only once it decodes, and then at a steady frequency", async () => {
+    const { url, monitor } = await startMonitor({ channelsHz: [] });
+    monitor.channels([aStatus({ frequency: 1e8 }), aStatus({ decoding: true, frequencyError: 0 })]);
+    monitor.channels([aStatus({ frequency: CHANNEL_HZ + 200, decoding: true, frequencyError: 10 }), aStatus()]);
+    const { channels } = await get(url, "/api/channels");
+    expect(channels).toMatchObject([{ frequency: CHANNEL_HZ, decoding: true, frequencyError: 210 }]);
+  });
+
   it("keep the figures of the last transmission, and lose a level that is no longer measured", async () => {
     const clock = new FakeClock();
     const { url, monitor } = await startMonitor({ clock });

@@ -1,7 +1,7 @@
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { MemoryLog } from "../../src/console/memory-log.js";
+import { RecentPages } from "../../src/console/recent-pages.js";
 import { openStore } from "../../src/station/store/store.js";
 import { scratchFolder } from "../support/command.js";
 import { aPage, call, get, startMonitor } from "./support.js";
@@ -57,7 +57,7 @@ describe("searching pages", () => {
     const fields = { text, complete: fc.boolean(), alert: fc.boolean(), frequency: fc.constantFrom(1e8, 2e8) };
     const records = fc.sample(fc.record({ ...fields, capcode, members: fc.array(capcode, { maxLength: 2 }) }), 200);
     const pages = records.map((record, index) => aPage({ ...record, time: new Date(1000 * index).toISOString() }));
-    const [store, memory] = [await openStore(scratchFolder()), new MemoryLog(pages.length)];
+    const [store, memory] = [await openStore(scratchFolder()), new RecentPages(pages.length)];
     store.log.append(pages);
     for (const page of pages) memory.append(page);
     const conditions = { ...fields, capcodes: ranges, orCapcodes: ranges, sinceMs: fc.nat(2e5), beforeId: fc.nat(200) };
@@ -71,7 +71,7 @@ describe("searching pages", () => {
   });
 
   it("keeps only the latest pages in memory", () => {
-    const log = new MemoryLog(3);
+    const log = new RecentPages(3);
     for (let count = 0; count < 8; count++) log.append(aPage({ time: "2026-03-14T09:00:00.000Z" }));
     expect(log.search({ limit: 10 }).map(({ id }) => id)).toEqual([8, 7, 6]);
   });

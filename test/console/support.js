@@ -25,7 +25,7 @@ export const aPage = (changes) => ({
 });
 
 /** A console with no radio: the test feeds `monitor`. */
-export async function startMonitor({ clock, channelsHz, ...settings } = {}) {
+export async function startMonitor({ clock, channelsHz = [439_987_500], ...settings } = {}) {
   const monitor = new Monitor({ device: "test", channelsHz }, clock);
   const defaults = { host: "127.0.0.1", port: 0, hosts: [] };
   const web = await startConsole(monitor, { ...defaults, ...settings }, { clock, report: console.error });

@@ -37,6 +37,14 @@ export class BandView {
     this.lowHz = Math.min(highestHz, Math.max(lowestHz, frequency - position * this.widthHz));
   }
 
+  /** Undefined outside the span. */
+  peakDbfs(row: Uint8Array, frequency: number, withinHz: number): number | undefined {
+    const binOf = (hz: number): number =>
+      Math.max(0, Math.round(((hz - this.centerHz) / this.spanHz + 0.5) * this.bins));
+    const near = row.subarray(binOf(frequency - withinHz), binOf(frequency + withinHz));
+    return near.length > 0 ? -Math.min(...near) / 2 : undefined;
+  }
+
   /** The dBFS of each pixel column: the strongest of its bins, so that no narrow signal is lost between pixels. */
   columns(row: Uint8Array, count: number): Float32Array {
     const levelsDb = new Float32Array(count);

@@ -42,6 +42,7 @@ export function mountBand(live: Live, tuning: Tuning): void {
     }
     // A byte counts down from full scale, so the peak is the smaller one.
     if (isPressed(peakHold)) peaks = peaks?.map((peak, bin) => Math.min(peak, fresh[bin])) ?? fresh;
+    if (tuning.watchedHz !== undefined) tuning.watchedPeakDbfs = view.peakDbfs(row, tuning.watchedHz, SNAP_HZ);
     range.follow(row);
     waterfall.add(row);
     byId("band-empty").hidden = true;

@@ -30,7 +30,8 @@ class ChannelRow {
     this.element.addEventListener("click", watch);
   }
 
-  show({ name, reading }: Channel, isWatched: boolean): void {
+  show({ name, reading }: Channel, isWatched: boolean, isTabStop: boolean): void {
+    this.chooser.tabIndex = isTabStop ? 0 : -1;
     this.chooser.ariaPressed = String(isWatched);
     this.element.classList.toggle("watched", isWatched);
     this.element.classList.toggle("decoding", reading?.decoding === true);
@@ -54,12 +55,23 @@ export function mountChannels(tuning: Tuning): void {
   const follow = byId("follow");
   let rows = new Map<number, ChannelRow>();
   onToggle(follow, () => tuning.follow(isPressed(follow)));
+  // The table is one stop for Tab, however many channels there are.
+  byId("channel-rows").addEventListener("keydown", (event) => {
+    if (event.key !== "ArrowUp" && event.key !== "ArrowDown") return;
+    event.preventDefault();
+    const row = (event.target as Element).closest("tr");
+    const next = (event.key === "ArrowUp" ? row?.previousElementSibling : row?.nextElementSibling)?.querySelector(
+      "button",
+    );
+    next?.focus();
+    next?.click();
+  });
   tuning.onChange(() => {
     const watched = tuning.nearest(tuning.watchedHz);
     rows = new Map(
       tuning.channels.map((channel) => {
         const row = rows.get(channel.frequency) ?? new ChannelRow(channel.frequency, tuning);
-        row.show(channel, channel.frequency === watched?.frequency);
+        row.show(channel, channel === watched, channel === (watched ?? tuning.channels[0]));
         return [channel.frequency, row];
       }),
     );

@@ -3,6 +3,8 @@ import { call, showFailure } from "./api.js";
 import { byId, isPressed, setLamp, setText, type Tone } from "./dom.js";
 import type { Live } from "./live.js";
 
+const LOSS_SHOWN_MS = 5000;
+
 const TRANSMITTER: Record<NonNullable<Status["transmitter"]>["state"], [Tone, string]> = {
   idle: ["off", "TX idle"],
   collecting: ["warn", "TX queued"],
@@ -18,11 +20,13 @@ export function mountMasthead(live: Live): void {
   inhibit.addEventListener("click", () => {
     call("PUT", "inhibit", { inhibited: !isPressed(inhibit) }).catch(showFailure);
   });
+  let lostSamples = Infinity;
+  let lastLossMs = -Infinity;
   live.on("closed", () => {
     setLamp(byId("link-lamp"), "bad", "Reconnecting");
     document.body.classList.add("stale");
   });
-  live.on("status", ({ name, transmitter, receivers, queue }) => {
+  live.on("status", ({ name, transmitter, receivers, queue, counters }) => {
     setLamp(byId("link-lamp"), "good", "Live");
     document.body.classList.remove("stale");
     document.title = `${name} · pagewave`;
@@ -31,8 +35,11 @@ export function mountMasthead(live: Live): void {
       element.hidden = !(element.dataset.needs === "transmitter" ? transmitter : queue);
     }
     byId("spectrum").hidden = byId("channels").hidden = byId("receiver-lamp").hidden = receivers.length === 0;
-    if (receivers.every(({ ok }) => ok)) setLamp(byId("receiver-lamp"), "good", "RX running");
-    else setLamp(byId("receiver-lamp"), "bad", "RX lost");
+    if (counters.lostSamples > lostSamples) lastLossMs = performance.now();
+    lostSamples = counters.lostSamples;
+    if (receivers.some(({ ok }) => !ok)) setLamp(byId("receiver-lamp"), "bad", "RX lost");
+    else if (performance.now() - lastLossMs < LOSS_SHOWN_MS) setLamp(byId("receiver-lamp"), "warn", "RX overrun");
+    else setLamp(byId("receiver-lamp"), "good", "RX running");
     if (!transmitter) return;
     setLamp(byId("transmitter-lamp"), ...TRANSMITTER[transmitter.state]);
     inhibit.ariaPressed = String(transmitter.inhibited);

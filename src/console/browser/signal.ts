@@ -51,6 +51,7 @@ export function mountSignal(live: Live, tuning: Tuning): void {
     const reading = tuning.nearest(tuning.watchedHz)?.reading;
     const facts = [`${megahertz(tuning.watchedHz)} MHz`];
     if (trace) facts.push(modeName(trace.mode));
+    if (!reading) facts.push(`peak ${fixed(tuning.watchedPeakDbfs)} dBFS`);
     if (!reading?.decoding) facts.push(trace ? "last transmission" : "nothing decoded here yet");
     else if (reading.snrDb !== undefined) facts.push(`Eb/N0 ${fixed(reading.snrDb)} dB`);
     setText(byId("signal-caption"), facts.join(" · "));

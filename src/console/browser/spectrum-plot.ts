@@ -50,7 +50,7 @@ export function drawSpectrum(canvas: HTMLCanvasElement, { view, range, row, peak
 
 function drawFrequencyAxis(surface: Surface, view: BandView): void {
   const { context, width, height } = surface;
-  const { step, values } = ticks(view.frequencyAt(0), view.frequencyAt(1), width / 72);
+  const { step, values } = ticks(view.frequencyAt(0), view.frequencyAt(1), width / 64);
   const digits = Math.max(0, 6 - Math.floor(Math.log10(step)));
   for (const hz of values) {
     const x = Math.round(view.positionOf(hz) * width);
@@ -80,6 +80,7 @@ function drawMarkers(surface: Surface, view: BandView, tuning: Tuning): void {
 
     const name = channel.name ?? megahertz(channel.frequency);
     const half = context.measureText(name).width / 2 + 4;
+    if (x < half || x > width - half) continue;
     if (taken.some(([left, right]) => x + half > left && x - half < right)) continue;
     taken.push([x - half, x + half]);
     label(surface, name, [x, MARKER_HEIGHT / 2], "center", color);

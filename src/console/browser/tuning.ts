@@ -15,6 +15,8 @@ export interface Channel {
 export class Tuning {
   channels: Channel[] = [];
   watchedHz?: number;
+  /** The strongest bin of the spectrum around it, which is all that is known of a signal that is not a channel. */
+  watchedPeakDbfs?: number;
   /** Whether the watch moves by itself to a channel that is decoding. */
   isFollowing = true;
   private configured: Status["channels"] = [];

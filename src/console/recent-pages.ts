@@ -5,7 +5,7 @@ import { isSameChannel } from "./channel-board.js";
 const EXACT_KEYS = ["protocol", "mode", "type", "complete"] as const;
 
 /** The latest pages, searchable as a station's log is. */
-export class MemoryLog {
+export class RecentPages {
   private readonly ring: LogEntry[] = [];
   private lastId = 0;
 
