@@ -45,7 +45,7 @@ export class FakeStation {
 
   check({ capcode, type, text, characterBits, channel }) {
     if (capcode < 1 || capcode > 2_097_151 || capcode >> 3 === 2_007_664 >> 3) return refused("bad-capcode");
-    const outside = type === "numeric" ? /[^\d U\-[\]!]/ : characterBits === 8 ? /[\u0100-\uffff]/ : /[\x80-\uffff]/;
+    const outside = type === "numeric" ? /[^\d U\-[\].]/ : characterBits === 8 ? /[\u0100-\uffff]/ : /[\x80-\uffff]/;
     if (outside.test(text)) return refused("bad-text");
     if (text.length > 1000) return refused("too-long");
     return channel === undefined || channel === "north" ? undefined : refused("unsupported");

@@ -136,11 +136,13 @@ describe("TAP", () => {
   it("has the options of the STI variant", async () => {
     const options = { implied_login: "PG3", stay_logged_in: true, detect_numeric: true, line_end: "crlf" };
     const peer = new Peer({ protocol: "tap", mode: "pocsag512", function_suffix: "letter", ...options });
-    expect(await peer.say(block("1200345B<CR>555-12<CR>7<CR>"))).toBe("211 Queued<CR><LF><ACK><CR><LF>");
+    expect(await peer.say(block("1200345B<CR>555-12!<CR>7<CR>"))).toBe("211 Queued<CR><LF><ACK><CR><LF>");
     await peer.say("<EOT><CR>");
     expect(await peer.wait(1e6)).toBe("");
     expect(peer.ended).toBe(false);
-    expect(peer.pages).toEqual([{ capcode: 1200345, type: "numeric", text: "555-12", function: 1, mode: "pocsag512" }]);
+    expect(peer.pages).toEqual([
+      { capcode: 1200345, type: "numeric", text: "555-12.", function: 1, mode: "pocsag512" },
+    ]);
 
     const byDigit = await loggedIn({ function_suffix: "digit" });
     await byDigit.say(block("12003453<CR>Pump 3 low<CR>"));

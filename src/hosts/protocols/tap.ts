@@ -154,7 +154,9 @@ class TapSession implements Session {
     if (pager.type === "tone" && text) return this.#refuse("504 Pager is tone only");
     const numeric = this.config.detect_numeric && /^[\d!U\-[\] ]+$/.test(text);
     const type = pager.type ?? (numeric ? "numeric" : "alpha");
-    const page = pageTo({ ...pager, type }, text, this.config, suffix < 0 ? undefined : suffix);
+    // STI writes the spare numeric value as "!", and the codec as ".".
+    const shown = type === "numeric" ? text.replaceAll("!", ".") : text;
+    const page = pageTo({ ...pager, type }, shown, this.config, suffix < 0 ? undefined : suffix);
     const submission = await this.link.submit([page]);
     if (submission.accepted) return this.#reply("211 Queued", ACK);
     const notDigits = submission.refusal === "bad-text" && type === "numeric";

@@ -52,7 +52,7 @@ export const RADIO_SETTINGS: Record<string, Setting> = {
   ),
   TX_PREAMBLE: radio(
     ({ preambleBits }) => Math.ceil(preambleBits / PREAMBLE_STEP_BITS),
-    (value) => ({ preambleBits: wholeNumber(value, 1, 255) * PREAMBLE_STEP_BITS }),
+    (value) => ({ preambleBits: wholeNumber(value, 1, 72) * PREAMBLE_STEP_BITS }),
   ),
   TX_LEAD: radio(
     ({ leadInMs, leadOutMs }) => `${Math.round(leadInMs / 10)},${Math.round(leadOutMs / 10)}`,
