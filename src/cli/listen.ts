@@ -10,13 +10,14 @@ import { checkSourceSettings } from "../radio/radio-limits.js";
 import { planTuning } from "../radio/tuning-plan.js";
 import { Screen } from "./listening/screen.js";
 import { type ListenPlan, ListenSession, type Outlets } from "./listening/session.js";
+import { addFeedOptions, type FeedFlags, startFeedsFromFlags } from "./options/feeds.js";
 import { addOutputOptions, type OutputFlags, PageOutput } from "./options/output.js";
 import { addRadioOptions, parseDecimal, parseSeconds, type RadioFlags, radioSettings } from "./options/radio.js";
 import { addReceiverOptions, type ReceiverFlags, receiverSettings } from "./options/receiver.js";
 import { addWebOptions, startListenConsole, type WebFlags } from "./options/web.js";
 import { untilStopped } from "./stop-signal.js";
 
-interface ListenFlags extends RadioFlags, ReceiverFlags, OutputFlags, WebFlags {
+interface ListenFlags extends RadioFlags, ReceiverFlags, OutputFlags, FeedFlags, WebFlags {
   center?: string;
   rate?: string;
   duration?: string;
@@ -98,11 +99,14 @@ async function listen(flags: ListenFlags): Promise<void> {
   const plan = planListening(flags, screen);
   await untilStopped(async (stop) => {
     const { channelsHz } = plan.decoding;
-    const web = await startListenConsole(flags, { device: formatSpec(plan.source.device), channelsHz });
+    const feeds = await startFeedsFromFlags(flags, (line) => screen.say(line));
+    let web;
     try {
-      await run(plan, { screen, output, web }, seconds, stop);
+      web = await startListenConsole(flags, { device: formatSpec(plan.source.device), channelsHz });
+      await run(plan, { screen, output, feeds, web }, seconds, stop);
     } finally {
       await web?.close();
+      for (const line of await feeds.close()) screen.note(line);
     }
     await output.end();
   });
@@ -123,6 +127,7 @@ export function configure(command: Command): void {
   command
     .option("--record <name>", "save the samples as SigMF, with the pages as annotations")
     .addOption(new Option("--record-mode <mode>", "what to save (default: all)").choices(["all", "transmissions"]));
+  addFeedOptions(command.optionsGroup("Feeds:"));
   addWebOptions(command.optionsGroup("Web console:"));
   command.addHelpText("after", EXAMPLES).action(listen);
 }

@@ -2,7 +2,7 @@
  * The process that owns an open radio. It keeps streaming while its parent is busy, a crash in a library cannot take
  * the parent down, and it outlives a killed parent just long enough to unkey.
  */
-import { writeSync } from "node:fs";
+import { readdirSync, writeSync } from "node:fs";
 import { constants, setPriority } from "node:os";
 import { RadioError } from "../../native-bindings/radio-error.js";
 import { messageOf } from "../common/errors.js";
@@ -78,7 +78,9 @@ for (const event of ["disconnect", "SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "un
 if (!process.connected) end();
 
 try {
-  setPriority(constants.priority.PRIORITY_HIGH);
+  // On Linux each thread has its own priority, and the library's threads inherit theirs from the pool.
+  const threads = process.platform === "linux" ? readdirSync("/proc/self/task").map(Number) : [process.pid];
+  for (const thread of threads) setPriority(thread, constants.priority.PRIORITY_HIGH);
 } catch {
   // Only a privileged user may; it just makes a gap less likely on a busy machine.
 }

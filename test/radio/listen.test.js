@@ -1,6 +1,9 @@
+import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
+import { createServer } from "node:http";
 import { join } from "node:path";
-import { describe, expect, it } from "vitest";
+import { text } from "node:stream/consumers";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { lacksStandIns } from "../stand-ins/stand-ins.js";
 import { BIN, jsonLines, pagewave, run, scratchFolder, start, startPagewave } from "../support/command.js";
 import { lacksProgram } from "../support/requirements.js";
@@ -46,6 +49,25 @@ describe.skipIf(lacksStandIns())("pagewave listen", () => {
     const running = listen(radios, ["--device", "hackrf", "--center", "439.7M", "--rate", "2M", "--redact"]);
     expect(await running.nextPage()).toMatchObject({ capcode: 1_234_560, frequency: expect.closeTo(CHANNEL_HZ, -3) });
     expect(await running.stop()).toMatchObject({ status: 0, stdout: expect.not.stringContaining("secret") });
+  });
+
+  it("counts a coverage walk, and feeds its pages to a webhook", async () => {
+    const posted = [];
+    const hook = createServer(async (request, response) => {
+      posted.push(await text(request));
+      response.end();
+    });
+    await once(hook.listen(0, "127.0.0.1"), "listening");
+    onTestFinished(() => void hook.close());
+    const radios = standIns({ emitters: [pager(pageOf("TEST 0002-0003"))] });
+    const running = listen(radios, [
+      ...ONE_CHANNEL,
+      "--coverage",
+      "--webhook",
+      `http://127.0.0.1:${hook.address().port}`,
+    ]);
+    await until(() => posted.some((body) => body.includes("TEST 0002-0003")));
+    expect((await running.stop()).stderr).toMatch(/ delivered, 0 dropped\n.*1 of 3 numbered pages arrived.*missed 1;/);
   });
 
   it("suggests the ppm of a stick that is too far off to hear its channel", async () => {
@@ -107,17 +129,22 @@ describe.skipIf(lacksStandIns())("pagewave listen", () => {
   });
 
   it("records what decodes again to the same page at the same time", async () => {
-    const radios = standIns({ emitters: [pager(pageOf("kept"), { periodSeconds: 0 })] });
+    const radios = standIns({ emitters: [pager(pageOf("kept"))] });
     const stem = join(scratchFolder(), "site");
     const running = listen(radios, [...ONE_CHANNEL, "--record", stem]);
     const page = await running.nextPage();
     await running.stop();
-    const [again] = jsonLines((await pagewave(["decode", `${stem}.sigmf-meta`, "--output", "json"])).stdout);
+    const again = jsonLines((await pagewave(["decode", `${stem}.sigmf-meta`, "--output", "json"])).stdout).find(
+      ({ position }) => Math.abs(position - page.position) < 0.01,
+    );
     expect(again.text).toBe("kept");
     expect(Date.parse(again.time)).toBeCloseTo(Date.parse(page.time), -3);
-    expect(JSON.parse(readFileSync(`${stem}.sigmf-meta`)).annotations).toMatchObject([
-      { "core:comment": "kept", "core:sample_start": expect.closeTo(page.position * 1_024_000, -1) },
-    ]);
+    expect(JSON.parse(readFileSync(`${stem}.sigmf-meta`)).annotations).toContainEqual(
+      expect.objectContaining({
+        "core:comment": "kept",
+        "core:sample_start": expect.closeTo(page.position * 1_024_000, -1),
+      }),
+    );
     expect(await pagewave(["listen", ...ONE_CHANNEL, "--record", stem], radios)).toMatchObject({
       status: 2,
       stderr: expect.stringContaining("exists already"),

@@ -87,7 +87,7 @@ describe.skipIf(lacksStandIns())("pagewave send --device hackrf", () => {
   });
 
   it("does not call a burst with a gap in it a success", async () => {
-    const { done, radioPid } = await inMidBurst([...SLOWLY, "--test", "carrier", "--duration", 1.5]);
+    const { done, radioPid } = await inMidBurst([...SLOWLY, "--test", "carrier", "--duration", 2]);
     process.kill(radioPid, "SIGSTOP");
     // Longer than the queue lasts. On a slow machine it may pass the underrun limit too, and read as a stall.
     setTimeout(() => process.kill(radioPid, "SIGCONT"), 400);

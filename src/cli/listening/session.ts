@@ -11,6 +11,7 @@ import { PpmScout, type Sighting } from "../../radio/ppm-scout.js";
 import { RADIO_LIMITS } from "../../radio/radio-limits.js";
 import { Recorder } from "../../radio/recorder.js";
 import type { SourceInfo, SourceSettings } from "../../radio/source-types.js";
+import type { RunningFeeds } from "../options/feeds.js";
 import { counted, type PageOutput } from "../options/output.js";
 import type { ReceiverSettings } from "../options/receiver.js";
 import type { Screen } from "./screen.js";
@@ -26,6 +27,7 @@ export interface ListenPlan {
 export interface Outlets {
   screen: Screen;
   output: PageOutput;
+  feeds: RunningFeeds;
   web?: Monitor;
 }
 
@@ -149,11 +151,14 @@ export class ListenSession {
   }
 
   private onPage(decoded: DecodedPage): void {
-    const { screen, output, web } = this.outlets;
+    const { screen, output, feeds, web } = this.outlets;
     screen.clearStatus();
     const shown = output.page(decoded)?.page;
-    if (shown) web?.page(shown);
-    if (shown) this.recorder?.page(shown, decoded.rawText.length);
+    if (shown) {
+      feeds.page(shown);
+      web?.page(shown);
+      this.recorder?.page(shown, decoded.rawText.length);
+    }
     if (this.plan.decoding.channelsHz) this.watch.page(decoded.page);
     if (decoded.page.complete) void this.scout?.stop();
   }
