@@ -29,15 +29,15 @@ it("keeps each page once, in its best copy, in whatever order and however often 
     ["a", { seconds: 0, snrDb: 12 }],
     ["b", { seconds: 0.3, snrDb: 15 }],
     ["c", { seconds: 0.1, snrDb: 30, complete: false, text: "Pump \uFFFD\uFFFD\uFFFDow" }],
-    ["a", { seconds: 1, snrDb: 9, text: "Pump 4 low" }],
+    ["a", { seconds: 1, snrDb: 9, text: "Door open" }],
     ["b", { seconds: 60, snrDb: 8 }],
   ];
   fc.assert(
     fc.property(fc.shuffledSubarray([...copies, ...copies], { minLength: 10 }), (order) => {
       expect(merged(order).sort()).toEqual([
+        ["Door open", 9, "a"],
         ["Pump 3 low", 15, "abc"],
         ["Pump 3 low", 8, "b"],
-        ["Pump 4 low", 9, "a"],
       ]);
     }),
     { numRuns: 300 },
@@ -57,6 +57,8 @@ it.each([
   ["without its first fragment", { complete: false, text: "\uFFFDat the north gate house" }, 1],
   ["redacted", { text: "", redacted: true }, 1],
   ["damaged, with other text", { complete: false, text: "Fire in \uFFFD" }, 2],
+  ["wrong in one doubtful word", { complete: false, text: "Pump 4 low" }, 1],
+  ["the same but seconds apart", { complete: false, text: "Pump 4 low", seconds: 3 }, 2],
   ["with other function bits", { function: 1 }, 2],
 ])("judges a copy that is %s", (_, fields, count) => {
   const text = "Pump 3 low at the north gate house";

@@ -9,7 +9,7 @@ import type { ReceiverOptions } from "../../modem/receiver-types.js";
 import { parseCapcodeRanges } from "../../outputs/capcode-filter.js";
 import { repeatable } from "./repeatable.js";
 
-const MAX_THREADS = 64;
+const MAX_THREADS = 32;
 
 export interface ReceiverFlags {
   channel?: string[];

@@ -2,8 +2,9 @@
 import type { LogEntry, LogRecord, PageLog, Sighting } from "../store/log-types.js";
 
 const LOST = "\uFFFD";
-/** A doubtful word in a damaged copy may be wrong without being marked. */
-const MIN_AGREEMENT = 0.75;
+/** A doubtful word in a damaged copy may be wrong without being marked, so copies this close in time may differ a little. */
+const SAME_MOMENT_MS = 1000;
+const SAME_MOMENT_AGREEMENT = 0.75;
 /** A run this long identifies a text even where a lost fragment has shifted it. */
 const TELLING_RUN = 16;
 const MAX_SIGHTINGS = 256;
@@ -14,14 +15,14 @@ export interface Merged {
   isRepaired: boolean;
 }
 
-function couldBeCopy(damaged: string, other: string): boolean {
+function couldBeCopy(damaged: string, other: string, agreement: number): boolean {
   let [compared, agreed] = [0, 0];
   for (let i = 0; i < Math.min(damaged.length, other.length); i++) {
     if (damaged[i] === LOST || other[i] === LOST) continue;
     compared++;
     if (damaged[i] === other[i]) agreed++;
   }
-  if (agreed >= MIN_AGREEMENT * compared) return true;
+  if (agreed >= agreement * compared) return true;
   return damaged.split(LOST).every((run) => other.includes(run)) && damaged.replaceAll(LOST, "").length >= TELLING_RUN;
 }
 
@@ -30,7 +31,8 @@ function isSamePage(a: LogRecord, b: LogRecord): boolean {
   const [damaged, other] = a.complete ? [b, a] : [a, b];
   if (damaged.complete) return a.type === b.type && (a.redacted || b.redacted || a.text === b.text);
   if (other.complete && other.type === "tone") return damaged.text.replaceAll(LOST, "") === "";
-  return couldBeCopy(damaged.text, other.text) || couldBeCopy(other.text, damaged.text);
+  const agreement = Math.abs(Date.parse(a.time) - Date.parse(b.time)) < SAME_MOMENT_MS ? SAME_MOMENT_AGREEMENT : 1;
+  return couldBeCopy(damaged.text, other.text, agreement) || couldBeCopy(other.text, damaged.text, agreement);
 }
 
 /** Whole before damaged, then the most readable text, then the clearest signal. */
