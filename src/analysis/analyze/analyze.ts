@@ -1,0 +1,213 @@
+/** Analyses a capture: one pass to find and decode its signals, then a second over just those, to measure them. */
+import type { BandRequest } from "../../../dsp/band-extractor.js";
+import { dbToPower } from "../../../dsp/spectrum.js";
+import type { Capture, CaptureSegment } from "../../capture/capture-types.js";
+import { modeInfo } from "../../codec/modes.js";
+import { BYTES_PER_SAMPLE, isAudio, type StreamInfo } from "../../modem/receiver-types.js";
+import type { Analysis, AnalysisOptions, Stretch, Transmission } from "./analysis-types.js";
+import { dcPowerOf, isClipped, sampleFaults, sampleRateFault } from "./capture-faults.js";
+import { gatherPaging } from "./decoded.js";
+import { EDGE_SECONDS } from "./excerpt-parts.js";
+import { cutExcerpts } from "./excerpts.js";
+import { finding, judge } from "./findings.js";
+import { isWide, removeGhosts } from "./ghosts.js";
+import { describeTrack, describeTrain, measureAudio, measureIq, type Measurement } from "./measure.js";
+import { type Candidate, planCandidates } from "./plan.js";
+
+import { MOST_TRACKS, quantumPower, type Scan, scanSamples } from "./scan.js";
+import { channelWidthFor, nearest, rasterChannelHz } from "./standards.js";
+
+/** Of a long transmission, this much data is measured. */
+const MEASURED_SECONDS = 4;
+const CHANNEL_REACH_HZ = 7500;
+const AUDIO_HALF_WIDTH_HZ = 8000;
+const MOST_VIEWS = 12;
+const MOST_PICTURES = 8;
+/** No working radio has a DC offset as strong as this. */
+const CENTERED_CARRIER_POWER = dbToPower(-12);
+const SCAN_SHARE_OF_WORK = 0.6;
+
+/** Segments that follow each other at one tuning are analysed as one. */
+function joinSegments(capture: Capture): CaptureSegment[] {
+  const firsts = capture.segments.filter(
+    (segment, index) => index === 0 || segment.centerHz !== capture.segments[index - 1].centerHz,
+  );
+  return firsts.map((segment, index) => {
+    const end = firsts[index + 1]?.startSample ?? capture.sampleCount;
+    return { ...segment, sampleCount: end === undefined ? undefined : end - segment.startSample };
+  });
+}
+
+function findCandidates(scan: Scan, info: StreamInfo, options: AnalysisOptions): Candidate[] {
+  // With too little noise to dither them, the steps of the samples distort as clipping does.
+  const isCoarse = (scan.noiseDensity ?? 0) * info.sampleRateHz < quantumPower(info) / 4;
+  const isDistorted = isCoarse || isClipped(scan.health);
+  const tracks = removeGhosts(scan.tracks, scan.trains, info.sampleRateHz, isDistorted);
+  const centerHz = info.centerHz ?? 0;
+  const candidates = planCandidates(tracks, gatherPaging(scan, centerHz, tracks, isDistorted), scan.noiseDensity ?? 0);
+  const { channelsHz } = options.receiver;
+  if (!channelsHz?.length || isAudio(info.format)) return candidates;
+  return candidates.filter(
+    ({ lowHz, highHz, paging }) =>
+      paging !== undefined ||
+      channelsHz.some(
+        (hz) => hz - centerHz > lowHz - CHANNEL_REACH_HZ / 2 && hz - centerHz < highHz + CHANNEL_REACH_HZ / 2,
+      ),
+  );
+}
+
+/** Moves a transmission from the stretch's own time and frequency to the capture's, and finds its channel. */
+function place(transmission: Transmission, stretch: Stretch, channelsHz: number[] = []): void {
+  const { mode, symbolRate, deviation } = transmission;
+  transmission.start += stretch.startSeconds;
+  if (mode && symbolRate !== null) transmission.symbolRateErrorPpm = 1e6 * (symbolRate / modeInfo(mode).baud - 1);
+  if (isAudio(stretch.format)) transmission.frequency = stretch.centerHz ?? null;
+  if (transmission.frequency === null || isAudio(stretch.format)) return;
+  const carrierHz = (transmission.frequency += stretch.centerHz ?? 0);
+  if (!mode) return;
+  if (channelsHz.length > 0) transmission.channel = nearest(channelsHz, carrierHz);
+  else if (stretch.centerHz !== undefined)
+    transmission.channel = rasterChannelHz(carrierHz, channelWidthFor(deviation ?? Infinity));
+  else if (Math.abs(carrierHz) < CHANNEL_REACH_HZ) transmission.channel = 0;
+  if (transmission.channel !== undefined) transmission.frequencyError = carrierHz - transmission.channel;
+}
+
+class Analyzer {
+  readonly analysis: Analysis;
+  /** The kinds of transmission that the report already has a picture of. */
+  private readonly pictured = new Set<string>();
+
+  constructor(
+    private readonly capture: Capture,
+
+    private readonly options: AnalysisOptions,
+  ) {
+    this.analysis = { name: capture.name, stretches: [], faults: [], transmissions: [], views: new Map() };
+  }
+
+  async addSegment(segment: CaptureSegment): Promise<void> {
+    const { analysis, capture, options } = this;
+    const info = { ...capture.info, centerHz: segment.centerHz, startTimeMs: segment.startTimeMs };
+    const isInSpan = (hz: number): boolean => Math.abs(hz - (info.centerHz ?? 0)) < info.sampleRateHz / 2;
+    // With one tuning, a channel outside the span is a mistake, which the receiver names.
+    const named = options.receiver.channelsHz;
+    const channelsHz = joinSegments(capture).length > 1 ? named?.filter(isInSpan) : named;
+    if (channelsHz?.length === 0) return;
+    const pictures = options.pictures && analysis.stretches.length < MOST_PICTURES;
+    const scan = await scanSamples(this.counted(segment), info, {
+      ...options,
+      receiver: { ...options.receiver, channelsHz },
+      pictures,
+    });
+    const { seconds, noiseDensity, picture, health } = scan;
+    const stretch = { ...info, startSeconds: segment.startSample / info.sampleRateHz, seconds, noiseDensity, picture };
+    analysis.stretches.push(stretch);
+
+    const dcPower = dcPowerOf(health);
+    const isCarrier = !isAudio(info.format) && dcPower > Math.max(CENTERED_CARRIER_POWER, 0.9 * health.meanPower);
+    const faults = sampleFaults(health, info).filter(({ code }) => !(isCarrier && code === "dc-offset"));
+    if (scan.droppedTracks > 0)
+      faults.push(
+        finding(
+          "note",
+          "too-many-signals",
+          `Beside paging, only the first ${MOST_TRACKS} signals are listed; ${scan.droppedTracks} more were seen.`,
+        ),
+      );
+    analysis.faults.push(...faults.filter(({ code }) => !analysis.faults.some((known) => known.code === code)));
+
+    const plain = scan.trains.map((train) => describeTrain(train, info.sampleRateHz));
+    if (isCarrier) {
+      const line = { lowHz: 0, highHz: 0, centerHz: 0, widthHz: 1 / seconds, power: dcPower, contrast: Infinity };
+      plain.push(
+        describeTrack({ startSeconds: 0, endSeconds: seconds, noiseDensity: noiseDensity ?? 0, ...line }, "carrier"),
+      );
+    }
+    const candidates = findCandidates(scan, info, options);
+    const wide = candidates.filter((candidate) => isWide(candidate) && !candidate.paging);
+    for (const transmission of [...plain, ...wide.map((track) => describeTrack(track, "wideband"))])
+      this.record({ transmission }, stretch);
+    const requests = candidates
+      .filter((candidate) => candidate.paging ?? !isWide(candidate))
+      .map((candidate) => this.request(candidate, candidates, stretch));
+    const read = (startSample: number, sampleCount: number): AsyncIterable<Uint8Array> => {
+      this.report(segment, 1, startSample / info.sampleRateHz / seconds);
+      return capture.read({ startSample: segment.startSample + startSample, sampleCount, reuseBuffer: true });
+    };
+    await cutExcerpts({ ...info, seconds, dc: health.dc, read }, requests);
+  }
+
+  private async *counted(segment: CaptureSegment): AsyncIterable<Uint8Array> {
+    let samples = 0;
+    for await (const bytes of this.capture.read({ ...segment, reuseBuffer: true })) {
+      samples += bytes.length / BYTES_PER_SAMPLE[this.capture.info.format];
+      this.report(segment, samples / (segment.sampleCount ?? Infinity), 0);
+      yield bytes;
+    }
+  }
+
+  private report({ startSample, sampleCount = 0 }: CaptureSegment, scanned: number, measured: number): void {
+    const done = startSample + sampleCount * (SCAN_SHARE_OF_WORK * scanned + (1 - SCAN_SHARE_OF_WORK) * measured);
+    this.options.progress?.(done / (this.capture.sampleCount ?? Infinity));
+  }
+
+  private request(candidate: Candidate, all: Candidate[], stretch: Stretch): BandRequest {
+    const { paging } = candidate;
+    const audio = isAudio(stretch.format);
+    return {
+      centerHz: (candidate.lowHz + candidate.highHz) / 2,
+      halfWidthHz: audio ? AUDIO_HALF_WIDTH_HZ : Infinity,
+      startSeconds: Math.max(0, candidate.startSeconds - EDGE_SECONDS),
+      endSeconds: Math.min(candidate.endSeconds + EDGE_SECONDS, (paging ?? candidate).startSeconds + MEASURED_SECONDS),
+      deliver: (excerpt) => {
+        const others = all.filter(
+          (other) =>
+            other !== candidate &&
+            other.startSeconds < candidate.endSeconds - EDGE_SECONDS &&
+            other.endSeconds > candidate.startSeconds + EDGE_SECONDS,
+        );
+        const isOccupied = (lowHz: number, highHz: number): boolean =>
+          others.some((other) => other.lowHz < highHz && other.highHz > lowHz);
+        const measurements = audio
+          ? measureAudio(candidate, excerpt)
+          : measureIq(candidate, excerpt, { ...stretch, isOccupied });
+        for (const measurement of measurements) {
+          if (this.options.pageText)
+            measurement.transmission.messages = paging?.pages.map(({ capcode, type, text, complete }) => ({
+              capcode,
+              type,
+              text,
+              complete,
+            }));
+          this.record(measurement, stretch, isOccupied(candidate.lowHz, candidate.highHz));
+        }
+      },
+    };
+  }
+
+  private record({ transmission, keying, view }: Measurement, stretch: Stretch, isInterfered = false): void {
+    const { analysis, options, pictured } = this;
+    const isCutOff = transmission.start + transmission.duration > stretch.seconds - EDGE_SECONDS;
+    place(transmission, stretch, options.receiver.channelsHz);
+    transmission.findings = judge(transmission, { keying, isInterfered, isCutOff, modes: options.receiver.modes });
+    analysis.transmissions.push(transmission);
+    if (!options.pictures || !view || pictured.size >= MOST_VIEWS) return;
+    const { channel, frequency, mode, findings } = transmission;
+    const kind = [channel ?? Math.round((frequency ?? 0) / 6250), mode, findings.map(({ code }) => code)].join();
+    if (pictured.has(kind)) return;
+    pictured.add(kind);
+    const signal = view();
+    analysis.views.set(transmission, { ...signal, startSeconds: signal.startSeconds + stretch.startSeconds });
+  }
+}
+
+/** The capture must be seekable. */
+export async function analyzeCapture(capture: Capture, options: AnalysisOptions): Promise<Analysis> {
+  const analyzer = new Analyzer(capture, options);
+  for (const segment of joinSegments(capture)) await analyzer.addSegment(segment);
+  const { analysis } = analyzer;
+  analysis.transmissions.sort((a, b) => a.start - b.start || (a.frequency ?? 0) - (b.frequency ?? 0));
+  const rateFault = sampleRateFault(analysis.transmissions, capture.info);
+  if (rateFault) analysis.faults.unshift(rateFault);
+  return analysis;
+}

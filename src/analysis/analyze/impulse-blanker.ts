@@ -1,0 +1,107 @@
+/** Finds pulses of a few milliseconds or less that stand far over their surroundings, and cuts them out. */
+const BLOCK_SECONDS = 0.001;
+/** Blocks either side that set the level. The higher side counts, so that a signal coming on is no pulse. */
+const REACH = 15;
+const RING = 2 * REACH + 1;
+/** Noise passes this once in 10¹³ samples. */
+const PEAK_OVER_LEVEL = 30;
+const BLANK_OVER_LEVEL = 5;
+
+export interface Impulse {
+  startSeconds: number;
+  endSeconds: number;
+  peakPower: number;
+  /** The power of its surroundings. */
+  backgroundPower: number;
+}
+
+export class ImpulseBlanker {
+  private readonly blocks: Float32Array[];
+  private readonly lengths = new Int32Array(RING);
+  private readonly levels = new Float64Array(RING);
+  private readonly peaks = new Float64Array(RING);
+  private readonly blockSeconds: number;
+  private received = 0;
+  private filled = 0;
+
+  /** `forward` gets every sample, a little later. `leastPower` stands in for a quieter background. */
+  constructor(
+    private readonly sampleRateHz: number,
+    private readonly leastPower: number,
+    private readonly forward: (iq: Float32Array) => void,
+    private readonly found?: (impulse: Impulse) => void,
+  ) {
+    const blockSamples = Math.max(32, Math.round(sampleRateHz * BLOCK_SECONDS));
+    this.blockSeconds = blockSamples / sampleRateHz;
+    this.blocks = Array.from({ length: RING }, () => new Float32Array(2 * blockSamples));
+  }
+
+  push(iq: Float32Array): void {
+    for (let at = 0; at < iq.length;) {
+      const block = this.blocks[this.received % RING];
+      const part = iq.subarray(at, at + block.length - this.filled);
+      block.set(part, this.filled);
+      at += part.length;
+      this.filled += part.length;
+      if (this.filled === block.length) this.closeBlock();
+    }
+  }
+
+  end(): void {
+    if (this.filled > 0) this.closeBlock();
+    for (let index = Math.max(0, this.received - REACH); index < this.received; index++) this.release(index);
+  }
+
+  private closeBlock(): void {
+    const slot = this.received % RING;
+    const block = this.blocks[slot];
+    const length = this.filled;
+    let energy = 0;
+    let peak = 0;
+    for (let n = 0; n < length; n += 2) {
+      const power = block[n] * block[n] + block[n + 1] * block[n + 1];
+      energy += power;
+      if (power > peak) peak = power;
+    }
+    this.lengths[slot] = length;
+    this.levels[slot] = (2 * energy) / length;
+    this.peaks[slot] = peak;
+    this.filled = 0;
+    if (++this.received > REACH) this.release(this.received - REACH - 1);
+  }
+
+  private medianLevel(first: number, last: number): number {
+    const levels: number[] = [];
+    for (let index = Math.max(0, first); index <= Math.min(last, this.received - 1); index++) {
+      levels.push(this.levels[index % RING]);
+    }
+    return levels.sort((a, b) => a - b)[levels.length >> 1] ?? 0;
+  }
+
+  private release(index: number): void {
+    const slot = index % RING;
+    const iq = this.blocks[slot].subarray(0, this.lengths[slot]);
+    const peakPower = this.peaks[slot];
+    // Most blocks are cleared by this without the cost of a median. Too short an input has no surroundings.
+    if (this.received > REACH && peakPower > PEAK_OVER_LEVEL * Math.min(...this.levels)) {
+      const before = this.medianLevel(index - REACH, index - 1);
+      const backgroundPower = Math.max(this.leastPower, before, this.medianLevel(index + 1, index + REACH));
+      if (peakPower > PEAK_OVER_LEVEL * backgroundPower) this.blank(iq, index, peakPower, backgroundPower);
+    }
+    this.forward(iq);
+  }
+
+  private blank(iq: Float32Array, index: number, peakPower: number, backgroundPower: number): void {
+    let first = Infinity;
+    let last = 0;
+    for (let n = 0; n < iq.length / 2; n++) {
+      const power = iq[2 * n] ** 2 + iq[2 * n + 1] ** 2;
+      if (power > BLANK_OVER_LEVEL * backgroundPower) iq[2 * n] = iq[2 * n + 1] = 0;
+      if (power <= PEAK_OVER_LEVEL * backgroundPower) continue;
+      first = Math.min(first, n);
+      last = n + 1;
+    }
+    const [startSeconds, endSeconds] = [first, last].map((n) => index * this.blockSeconds + n / this.sampleRateHz);
+    this.found?.({ startSeconds, endSeconds, peakPower, backgroundPower });
+  }
+}
