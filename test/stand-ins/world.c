@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #define MAX_EMITTERS 128
-#define NOISE_VALUES 65521
+#define NOISE_VALUES 4096
 #define SETTLING_SECONDS 0.005
 #define BLOCK 1024
 
@@ -22,7 +22,9 @@ static struct emitter {
 	size_t count;
 } emitters[MAX_EMITTERS];
 static int emitter_count = -1;
-static float noise[NOISE_VALUES + 2 * BLOCK];
+/* Each value is drawn from here afresh: replaying stretches of a table would give the noise a fixed, uneven spectrum. */
+static float noise[NOISE_VALUES];
+static uint64_t noise_state = 1;
 /* Emitters count their time from the first sample that this process takes. */
 static double epoch;
 
@@ -77,8 +79,10 @@ static void load_air(void)
 {
 	emitter_count = 0;
 	double sigma = pow(10, setting("STAND_IN_NOISE_DBFS", -35) / 20) / sqrt(2);
-	for (size_t i = 0; i < sizeof noise / sizeof *noise; i++)
+	for (size_t i = 0; i < NOISE_VALUES; i += 2) {
 		noise[i] = sigma * sqrt(-2 * log(1 - drand48())) * cos(2 * M_PI * drand48());
+		noise[i + 1] = -noise[i];
+	}
 
 	FILE *list = fopen(world_path("emitters"), "r");
 	struct emitter e = {0};
@@ -134,10 +138,13 @@ void receive(const struct tuning *tuning, double start, uint8_t *bytes, size_t l
 		float complex sum[BLOCK] = {0};
 		for (int e = 0; e < emitter_count; e++)
 			add_emitter(&emitters[e], center_hz, tuning->rate_hz, time - epoch, sum, count);
-		const float *values = (float *)sum, *hiss = noise + lrand48() % NOISE_VALUES;
+		const float *values = (float *)sum;
+		uint64_t state = noise_state;
 		for (size_t i = 0; i < 2 * count; i++) {
-			float level = (values[i] + hiss[i] + dc) * 127.5f + (float)zero - low + 0.5f;
+			state = state * 6364136223846793005u + 1442695040888963407u;
+			float level = (values[i] + noise[(state >> 48) % NOISE_VALUES] + dc) * 127.5f + (float)zero - low + 0.5f;
 			bytes[2 * done + i] = (int)(level < 0 ? 0 : level > 255 ? 255 : level) + (int)low;
 		}
+		noise_state = state;
 	}
 }
