@@ -51,7 +51,7 @@ export class IqDemodulator implements Demodulator {
     if (this.active !== tones || !tones.misfit) return ratios;
     const { keying } = tones;
     const { carrierHz, deviationHz } = tones.quality;
-    const slopeVariance = tones.tracker.clock.slopeVariance + (0.001 * symbolSeconds) ** 2;
+    const slopeVariance = tones.tracker.clock.current.slopeVariance + (0.001 * symbolSeconds) ** 2;
     this.active = new LevelDemodulator(this.signal, {
       keying,
       clock: new RampFilter(seconds, symbolSeconds, (0.15 * symbolSeconds) ** 2, slopeVariance),

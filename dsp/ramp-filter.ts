@@ -1,3 +1,6 @@
+/** An error this many standard deviations out means that the quantity has jumped, not that it was measured badly. */
+const SURPRISE = 3.5;
+
 /** A Kalman filter for a quantity that moves at a nearly steady rate: a symbol clock, or a drifting carrier. */
 export class RampFilter {
   private covariance = 0;
@@ -8,6 +11,12 @@ export class RampFilter {
     public valueVariance: number,
     public slopeVariance: number,
   ) {}
+
+  clone(): RampFilter {
+    const copy = new RampFilter(this.value, this.slope, this.valueVariance, this.slopeVariance);
+    copy.covariance = this.covariance;
+    return copy;
+  }
 
   /** Moves on. The noises are the variances that value and slope gain in each step. */
   advance(steps: number, valueNoise: number, slopeNoise: number): void {
@@ -30,6 +39,15 @@ export class RampFilter {
     const withValue = this.valueVariance + steps * this.covariance;
     const withSlope = this.covariance + steps * this.slopeVariance;
     this.correct(measured - this.valueAt(steps), withValue, withSlope, this.varianceAt(steps) + variance);
+  }
+
+  /** The same, but follows a jump quickly. Returns the jump, or 0. */
+  observeOrJump(measured: number, steps: number, variance: number): number {
+    const miss = measured - this.valueAt(steps);
+    const jump = miss * miss > SURPRISE ** 2 * (this.varianceAt(steps) + variance) ? miss : 0;
+    this.valueVariance += (jump / SURPRISE) ** 2;
+    this.observe(measured, steps, variance);
+    return jump;
   }
 
   observeSlope(measured: number, variance: number): void {

@@ -15,6 +15,8 @@ import { ToneTracker } from "./tone-tracker.js";
 
 /** Picking the best of several tones in plain noise gives an apparent SNR a little under these. */
 const PRESENT_SNR = { 2: 1.1, 4: 1.7 };
+/** Above this, non-coherent detection makes no errors worth a finer clock. */
+const STRONG_SNR = 20;
 const RETUNE_HZ = 250;
 /** The noise bandwidth of the tuner's filter over twice its cutoff. */
 const NOISE_BANDWIDTH = 0.96;
@@ -47,11 +49,11 @@ export class ToneDemodulator implements Demodulator {
   }
 
   get seconds(): number {
-    return this.tracker.clock.value;
+    return this.tracker.clock.current.value;
   }
 
   get symbolSeconds(): number {
-    return this.tracker.clock.slope;
+    return this.tracker.clock.current.slope;
   }
 
   setKeying(keying: Keying): void {
@@ -74,7 +76,7 @@ export class ToneDemodulator implements Demodulator {
     if (Math.abs(shape.carrierHz - this.tunedHz) > RETUNE_HZ) this.tunedHz = shape.carrierHz;
     if (Math.abs(cutoffHz - this.cutoffHz) > RETUNE_HZ) this.cutoffHz = cutoffHz;
     bank.tuner.tune(this.tunedHz, this.cutoffHz);
-    bank.load(tracker.clock.valueAt(-MARGIN_SYMBOLS), this.symbolSeconds, count + 2 * MARGIN_SYMBOLS);
+    bank.load(tracker.clock.current.valueAt(-MARGIN_SYMBOLS), this.symbolSeconds, count + 2 * MARGIN_SYMBOLS);
     bank.expect(shape, levels);
     bank.detect(this.memory.share);
 
@@ -126,7 +128,7 @@ export class ToneDemodulator implements Demodulator {
     const errors = measureToneErrors(bank, MARGIN_SYMBOLS, count, this.keying.levels, shift, strength.snr);
     this.memory.learn(bank.measures, MARGIN_SYMBOLS, count, strength.power, strength.snr);
     if (++this.blocks <= 6 || this.blocks % 5 === 0) this.learnEdge(count);
-    tracker.learn(errors, count);
+    tracker.learn(errors, count, Math.max(strength.snr, quality.symbolSnr) < STRONG_SNR);
 
     const share = Math.max(0.3, 1 / this.blocks);
     quality.power += share * (strength.power - quality.power);

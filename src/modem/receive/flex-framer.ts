@@ -10,12 +10,10 @@ import {
 import { modeInfo, type FlexMode } from "../../codec/modes.js";
 import { decodeSoftWord, evidenceFor } from "../../codec/soft-bch.js";
 import { packWord, type TrackEvent } from "./messages.js";
-import { FLEX_SYNCS, SYNC_KINDS } from "./sync-patterns.js";
+import { FLEX_DOTTING_SYMBOLS, FLEX_SYNCS, SYNC_KINDS } from "./sync-patterns.js";
 import type { Suspendable, Track } from "./track.js";
 
 const SYNC_1_SYMBOLS = 112;
-/** Sync 1 opens with dotting, which idle fill would match as well. */
-const DOTTING_SYMBOLS = 32;
 const BLOCK_SECONDS = 0.16;
 /** Evidence is in nats. */
 const LEAST_EVIDENCE = { sync: 14, block: 10 };
@@ -46,7 +44,9 @@ function* readBlock(track: Track, mode: FlexMode): Suspendable<TrackEvent> {
     const evidence = decoded.reduce((sum, word) => sum + word.evidence, 0);
     const present = 1 / (1 + Math.exp(-evidence - BLOCK_PRIOR));
     for (const word of decoded) packWord(words, { ...word, doubt: 1 - (1 - word.doubt) * present });
-    strongest = Math.max(strongest, evidence);
+    // A carrier resting on one tone reads as codewords too, but all the same one.
+    const isKeyed = phase % (levels / 2) === 0 && decoded.some((word) => word.value !== decoded[0].value);
+    if (isKeyed) strongest = Math.max(strongest, evidence);
   }
   track.judge(strongest > LEAST_EVIDENCE.block);
   return { kind: "block", endSeconds: track.demodulator.seconds, words };
@@ -84,14 +84,11 @@ function* readFrame(track: Track, mode: FlexMode, seconds: number, synced: boole
 export function* frameFlex(track: Track, firstMode: FlexMode): Suspendable {
   const { demodulator } = track;
   let mode = firstMode;
-  let seconds = demodulator.seconds;
+  let seconds = demodulator.seconds - FLEX_DOTTING_SYMBOLS / SYNC_BAUD;
   let synced = true;
   const sync1 = FLEX_SYNCS[mode];
-  const trained = [
-    ...(yield* track.train(sync1.slice(0, SYNC_1_SYMBOLS / 2))),
-    ...(yield* track.train(sync1.slice(SYNC_1_SYMBOLS / 2))),
-  ];
-  if (evidenceFor(sync1.slice(DOTTING_SYMBOLS), upright(track, trained), DOTTING_SYMBOLS) < 0) return;
+  const trained = [...(yield* track.train(sync1.slice(0, 40))), ...(yield* track.train(sync1.slice(40)))];
+  if (evidenceFor(sync1, upright(track, trained)) < 0) return;
   track.judge(true);
 
   while (yield* readFrame(track, mode, seconds, synced)) {
@@ -99,9 +96,7 @@ export function* frameFlex(track: Track, firstMode: FlexMode): Suspendable {
     seconds = demodulator.seconds;
     demodulator.setKeying({ baud: SYNC_BAUD, levels: 2 });
     const ratios = upright(track, yield* track.read(SYNC_1_SYMBOLS));
-    const evidence = SYNC_KINDS.map((kind) =>
-      evidenceFor(FLEX_SYNCS[kind].slice(DOTTING_SYMBOLS), ratios, DOTTING_SYMBOLS),
-    );
+    const evidence = SYNC_KINDS.map((kind) => evidenceFor(FLEX_SYNCS[kind], ratios, FLEX_DOTTING_SYMBOLS));
     const best = Math.max(...evidence);
     const kind = SYNC_KINDS[evidence.indexOf(best)];
     synced = best > LEAST_EVIDENCE.sync;

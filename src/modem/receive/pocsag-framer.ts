@@ -1,5 +1,6 @@
 /** Follows a POCSAG transmission from its preamble or a sync word to its end, and reports its words. */
 import { isMessageWord, IDLE_WORD, SLOTS_PER_BATCH } from "../../codec/pocsag/words.js";
+import { countOnes } from "../../codec/bch.js";
 import { modeInfo } from "../../codec/modes.js";
 import { LOST_WORD_DOUBT } from "../../codec/received-word.js";
 import { decodeSoftWord, evidenceFor, type SoftWord } from "../../codec/soft-bch.js";
@@ -12,6 +13,10 @@ const WORD_BITS = 32;
 /** Short reads let the clock pull in from an error of 1 %; longer ones cost less. */
 const READ_SYMBOLS = { first: 32, firstReads: 6, later: 64 };
 const INVERTED_SYNC_BITS = POCSAG_SYNC_BITS.map((bit) => 1 - bit);
+const SHIFTED_IDLES = Array.from(
+  { length: WORD_BITS - 1 },
+  (_, index) => (IDLE_WORD << (index + 1)) | (IDLE_WORD >>> (WORD_BITS - 1 - index)),
+).flatMap((word) => [word, ~word]);
 /** Evidence is in nats: a sync word without errors has 22. */
 const SYNC_EVIDENCE = { afterPreamble: 9, expected: 5, slipped: 14, least: -5 };
 /** The log odds, before its evidence, that a match with no preamble behind it is a sync word. */
@@ -130,11 +135,12 @@ class PocsagFramer {
       if (isSync) {
         const evidence = evidenceFor(POCSAG_SYNC_BITS, this.bits);
         madeSense = evidence > SYNC_EVIDENCE.expected;
-        if (!madeSense && this.hasSlipped()) return;
+        if (!madeSense && this.hasSlipped()) return this.giveUp(presence);
         presence.push(undefined, Math.max(evidence, SYNC_EVIDENCE.least), true);
         wordsWithoutSync = madeSense ? undefined : 0;
       } else {
         const word = decodeSoftWord(this.bits, 0, 1, inMessage ? IDLE.inMessage : IDLE.elsewhere);
+        if (this.isShiftedIdle(word)) return this.giveUp(presence);
         // A carrier resting on one tone reads as a codeword, and says nothing either way.
         const isSteady = word.value === 0 || word.value === 0xffffffff;
         const present = presence.push({ ...word, slot, seconds: this.seconds }, isSteady ? 0 : word.evidence, false);
@@ -149,13 +155,26 @@ class PocsagFramer {
     }
   }
 
-  /** The code is cyclic, so words read a bit or two off still pass as codewords. Only the sync word shows a slip. */
+  /** The code is cyclic, so words read a bit or two off still pass as codewords. Known words show the slip. */
   private hasSlipped(): boolean {
     return [1, 2].some(
       (shift) =>
         evidenceFor(POCSAG_SYNC_BITS, this.bits, shift) > SYNC_EVIDENCE.slipped ||
         evidenceFor(POCSAG_SYNC_BITS.slice(shift), this.bits) > SYNC_EVIDENCE.slipped,
     );
+  }
+
+  private isShiftedIdle({ correctedBits }: SoftWord): boolean {
+    if (correctedBits === 0) return false;
+    let hard = 0;
+    for (let bit = 0; bit < WORD_BITS; bit++) hard = (hard << 1) | Number(this.bits[bit] > 0);
+    return SHIFTED_IDLES.some((idle) => countOnes(hard ^ idle) < Math.min(2, correctedBits));
+  }
+
+  /** After a slip, the words not yet judged cannot be trusted. */
+  private giveUp(presence: Presence<SlotWord | undefined>): void {
+    presence.discard();
+    this.track.judge(false);
   }
 
   /** `word` is undefined for a sync word. */

@@ -38,6 +38,11 @@ export class Presence<Item> {
     return this.present;
   }
 
+  /** Judges every waiting item absent. */
+  discard(): void {
+    for (const { item } of this.pending.splice(0)) this.judged(item, 1);
+  }
+
   /** Judges all but the last `kept` items. */
   release(kept = 0): void {
     const { pending } = this;

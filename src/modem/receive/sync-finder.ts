@@ -1,5 +1,5 @@
 /** Runs a search: tries every wanted mode on one band, and keeps the matches whose symbols bear them out. */
-import type { Match } from "../../../dsp/demodulator.js";
+import { clamp, type Match } from "../../../dsp/demodulator.js";
 import { LevelSearch } from "../../../dsp/level-search.js";
 import type { LevelSignal } from "../../../dsp/level-signal.js";
 import { LONGEST_SEARCH_SECONDS, ToneSearch, type TonePattern } from "../../../dsp/tone-search.js";
@@ -18,7 +18,7 @@ import {
 } from "./sync-patterns.js";
 
 /** The share of the evidence that must side with the pattern, less the share against it. */
-const LEAST_AGREEMENT = { preamble: 0.7, sync: 0.8, flex: 0.72 };
+const LEAST_AGREEMENT = { preamble: 0.7, sync: 0.8, flex: 0.75, flexStart: 0.6 };
 /** For level signals. Four levels have half the symbols to a sync word, so chance comes closer. */
 const LEAST_CORRELATION = { 2: 0.72, 4: 0.9, flex: 0.55 };
 
@@ -26,6 +26,12 @@ interface Target {
   mode: Mode;
   sync: TonePattern;
   preamble?: TonePattern;
+}
+
+/** Caps the loudest symbols. A few strong ones among noise would otherwise agree with almost any pattern. */
+function leveled(soft: number[]): number[] {
+  const cap = Float32Array.from(soft, Math.abs).sort()[Math.floor(0.6 * soft.length)];
+  return soft.map((value) => clamp(value, -cap, cap));
 }
 
 function agreement(levels: number[], soft: number[]): number {
@@ -107,8 +113,13 @@ export class SyncFinder {
       const best = Math.max(...scores);
       const speed = SYNC_KINDS[scores.indexOf(best)];
       if (!(best >= LEAST_AGREEMENT.flex) || speed === "reflex" || speed === "resync") return;
+      // Noise, dotting and A look much like the mirror image of A, B and inverted A.
+      if (!(agreement(FLEX_SYNCS[speed].slice(0, 32), match.soft) >= LEAST_AGREEMENT.flexStart)) return;
       mode = speed;
-    } else if (!(agreement(pattern.levels, match.soft) >= LEAST_AGREEMENT[kind])) return;
+    } else {
+      const agrees = (soft: number[]): boolean => agreement(pattern.levels, soft) >= LEAST_AGREEMENT[kind];
+      if (!agrees(match.soft) || !agrees(leveled(match.soft))) return;
+    }
     const { seconds, inverted, carrier, deviation, contrast } = match;
     const middleSeconds = seconds + pattern.levels.length / pattern.baud / 2;
     const carrierHz = this.signal.isAudio ? 0 : carrier;

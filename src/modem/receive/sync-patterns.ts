@@ -8,12 +8,14 @@ import type { Lock } from "./messages.js";
 
 export const POCSAG_SYNC_BITS = airBits(SYNC_WORD, 32);
 export const SYNC_KINDS = Object.keys(SPEED_CODES) as SyncKind[];
-export const FLEX_SYNCS = Object.fromEntries(SYNC_KINDS.map((kind) => [kind, levelsOf(sync1Bits(kind), 2)])) as Record<
-  SyncKind,
-  number[]
->;
-/** The longest sync, FLEX's, and a little more. */
-export const SYNC_SECONDS = 0.073;
+/** Sync 1 opens with dotting, which idle fill matches as well and which real transmitters key up in the middle of. */
+export const FLEX_DOTTING_SYMBOLS = 32;
+/** The rest of it: A, B and inverted A. */
+export const FLEX_SYNCS = Object.fromEntries(
+  SYNC_KINDS.map((kind) => [kind, levelsOf(sync1Bits(kind).slice(FLEX_DOTTING_SYMBOLS), 2)]),
+) as Record<SyncKind, number[]>;
+/** The longest sync, POCSAG's at 512 bit/s, and a little more. */
+export const SYNC_SECONDS = 0.066;
 const PREAMBLE_SYMBOLS = 64;
 
 /** In noise a contrast has a standard deviation of 0.74/√symbols. These pass about once in ten seconds a channel. */
@@ -26,7 +28,7 @@ export function dotting(count: number, first: number): number[] {
 /** The parts of FLEX's sync 1 that are the same at every speed. The rest is checked afterwards, so this can be lax. */
 export const FLEX_PATTERN: TonePattern = {
   baud: SYNC_BAUD,
-  levels: FLEX_SYNCS.flex1600.map((level, index) => ((index >= 48 && index < 80) || index >= 96 ? level : 0)),
+  levels: FLEX_SYNCS.flex1600.map((level, index) => ((index >= 16 && index < 48) || index >= 64 ? level : 0)),
   leastContrast: 0.42,
 };
 

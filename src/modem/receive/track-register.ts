@@ -13,6 +13,8 @@ export class TrackRecord {
   ended = false;
   /** Whether it has found a sync word. */
   synced = false;
+  /** Whether anything after its lock has made sense. */
+  hasConfirmed = false;
   /** Whether its last report moved or upheld its claim. */
   hasNewClaim = true;
 
@@ -56,6 +58,20 @@ function liesBetweenTwo({ carrierHz, deviation }: Lock, others: Tones[]): boolea
   );
 }
 
+function overlaps(lock: Lock, { carrierHz, deviationHz }: Tones): boolean {
+  return Math.abs(carrierHz - lock.carrierHz) < 0.8 * (deviationHz + lock.deviation) + 500;
+}
+
+/** A strong signal also matches other patterns, rates and tones a little. */
+function isOutshone(lock: Lock, other: Lock): boolean {
+  const together = Math.abs(other.middleSeconds - lock.middleSeconds) < lock.middleSeconds - lock.seconds;
+  return (
+    together &&
+    other.contrast > 1.25 * lock.contrast &&
+    overlaps(lock, { carrierHz: other.carrierHz, deviationHz: other.deviation })
+  );
+}
+
 export class TrackRegister {
   /** Running, or ended not long ago. */
   tracks: TrackRecord[] = [];
@@ -93,6 +109,7 @@ export class TrackRegister {
     if (!track) throw new Error(`a DSP thread reported on track ${report.id}, which was never started`);
     const wasHealthy = track.isHealthy;
     const moved = report.claimedSeconds > track.state.claimedSeconds;
+    track.hasConfirmed ||= moved;
     track.state = report;
     track.ended = report.ended;
     track.synced ||= report.events.length > 0;
@@ -117,9 +134,7 @@ export class TrackRegister {
       );
       if (namedHz !== undefined && Math.abs(namedHz - lock.carrierHz) > CARRIER_TOLERANCE_HZ) continue;
       const rivals = this.tracks.filter((track) =>
-        namedHz === undefined
-          ? Math.abs(track.carrierHz - lock.carrierHz) < 0.8 * (track.deviationHz + lock.deviation) + 500
-          : track.namedHz === namedHz,
+        namedHz === undefined ? overlaps(lock, track) : track.namedHz === namedHz,
       );
       if (!this.isNeeded(lock, rivals, locks) || (lock.carrierHz !== 0 && liesBetweenTwo(lock, tones))) continue;
       // A track that is coasting would meet the same sync word and report it all again.
@@ -135,7 +150,11 @@ export class TrackRegister {
   private isNeeded(lock: Lock, rivals: TrackRecord[], locks: Lock[]): boolean {
     const covers = (track: TrackRecord): boolean =>
       track.lock.seconds < lock.middleSeconds && lock.middleSeconds < track.state.claimedSeconds;
-    if (rivals.some((track) => track.isHealthy || covers(track))) return false;
+    // A track that has yet to prove itself may be a false one, so it keeps out only its own kind.
+    const isOpen = (track: TrackRecord): boolean =>
+      familyOf(track.lock.mode) !== familyOf(lock.mode) && !track.hasConfirmed;
+    if (rivals.some((track) => !isOpen(track) && (track.isHealthy || covers(track)))) return false;
+    if (locks.some((other) => isOutshone(lock, other))) return false;
     // Once a preamble has led nowhere, a sync word is the better bet.
     const hasFailed =
       lock.kind === "preamble" && rivals.some((track) => track.lock.mode === lock.mode && !track.synced);

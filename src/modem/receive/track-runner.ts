@@ -6,7 +6,7 @@ import type { LevelSignal } from "../../../dsp/level-signal.js";
 import { ToneBank } from "../../../dsp/tone-bank.js";
 import { ToneDemodulator } from "../../../dsp/tone-demodulator.js";
 import { fitTones } from "../../../dsp/tone-fit.js";
-import { createClock } from "../../../dsp/tone-tracker.js";
+import { createClock } from "../../../dsp/symbol-clock.js";
 import type { Workspace } from "../../../dsp/workspace.js";
 import { isFlexMode, isStandardMode, modeInfo } from "../../codec/modes.js";
 import { frameFlex } from "./flex-framer.js";
