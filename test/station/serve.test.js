@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, it } from "vitest";
 import { eventually } from "../hosts/client.js";
-import { CHANNEL_HZ, hearWithMultimon, pageOf, pager, standIns } from "../radio/support.js";
+import { CHANNEL_HZ, hearWithMultimon, pageOf, pager, standIns, until } from "../radio/support.js";
 import { lacksStandIns } from "../stand-ins/stand-ins.js";
 import { pagewave, scratchFolder } from "../support/command.js";
 import { lacksProgram } from "../support/requirements.js";
@@ -70,6 +70,20 @@ describe.skipIf(lacksStandIns() || lacksProgram("multimon-ng"))("with stand-in r
     expect(await hearWithMultimon(radios, CHANNEL_HZ, "POCSAG2400")).toMatch(/1200345 .*Kept safe/);
   });
 
+  it("sends a page again when the HackRF is pulled out in mid-burst", async () => {
+    const radios = standIns();
+    const { running, client, stop } = await serve(writeConfig(scratchFolder(), { transmitter }), radios.env);
+    client.say("ca1200345 4 Second try<CR>");
+    await until(radios.isKeyed);
+    radios.setFault("unplugged");
+    await eventually(() => running.stderr).toContain("fault transmitter-lost active");
+    expect(client.heard).toBe("ca12003454<CR>");
+    radios.clearFault("unplugged");
+    await eventually(() => client.heard).toContain("Page Sent");
+    await stop();
+    expect(await hearWithMultimon(radios, CHANNEL_HZ, "POCSAG1200")).toMatch(/1200345 .*Second try/);
+  });
+
   it("hears, forwards and hears again on one HackRF", async () => {
     const radios = standIns({ emitters: [pager(pageOf("Pass it on"), { periodSeconds: 2 })] });
     const settings = {
@@ -83,6 +97,22 @@ describe.skipIf(lacksStandIns() || lacksProgram("multimon-ng"))("with stand-in r
     await eventually(() => client.heard).toContain("Ca1234560 4 Pass it on<CR>");
     await stop();
     expect(await hearWithMultimon(radios, CHANNEL_HZ, "POCSAG2400")).toMatch(/1234560 .*Pass it on/);
+  });
+
+  it("gets its receiver back after an unplug, and retunes it to a fast rate when a host asks", async () => {
+    const frequencyHz = CHANNEL_HZ + 2e6;
+    const radios = standIns({ emitters: [pager(pageOf("Fast", 1_234_560, "pocsag9600-4"), { frequencyHz })] });
+    const host = [{ protocol: "wt", listen: "tcp://127.0.0.1:0" }];
+    const faults = { "receiver-lost": { min_duration_ms: 0 } };
+    radios.setFault("unplugged");
+    const folder = writeConfig(scratchFolder(), { host, receiver: { device: "rtlsdr" }, faults });
+    const { running, client, stop } = await serve(folder, radios.env);
+    await eventually(() => running.stderr).toContain("fault receiver-lost active");
+    radios.clearFault("unplugged");
+    await eventually(() => running.stderr).toContain("fault receiver-lost cleared");
+    client.say(`*RX_FREQ=${frequencyHz}<CR>*RX_BAUD=9600-4L_25<CR>`);
+    await eventually(() => client.heard).toContain("WT1234560A47 Fast<CR>");
+    await stop();
   });
 
   it("holds a page while the RTL-SDR hears a carrier, and sends once the channel counts as clear", async () => {
