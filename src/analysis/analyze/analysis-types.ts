@@ -15,6 +15,7 @@ export interface Finding {
 export interface AdjacentPower {
   /** From the carrier to the middle of the adjacent channel. */
   offset: number;
+  /** What was measured: less than usual where the span of the capture ends within that channel. */
   bandwidth: number;
   dbc: number;
   /** Nothing showed over the noise, so the true figure is at most `dbc`. */

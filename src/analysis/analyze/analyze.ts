@@ -21,6 +21,7 @@ import { channelWidthFor, nearest, rasterChannelHz } from "./standards.js";
 const MEASURED_SECONDS = 4;
 const CHANNEL_REACH_HZ = 7500;
 const AUDIO_HALF_WIDTH_HZ = 8000;
+const AT_START_SECONDS = 0.001;
 const MOST_VIEWS = 12;
 const MOST_PICTURES = 8;
 /** No working radio has a DC offset as strong as this. */
@@ -188,8 +189,16 @@ class Analyzer {
   private record({ transmission, keying, view }: Measurement, stretch: Stretch, isInterfered = false): void {
     const { analysis, options, pictured } = this;
     const isCutOff = transmission.start + transmission.duration > stretch.seconds - EDGE_SECONDS;
+    // A signal that comes on with a ramp is seen to start a little way into the capture.
+    const isJoinedLate = transmission.start < AT_START_SECONDS;
     place(transmission, stretch, options.receiver.channelsHz);
-    transmission.findings = judge(transmission, { keying, isInterfered, isCutOff, modes: options.receiver.modes });
+    transmission.findings = judge(transmission, {
+      keying,
+      isInterfered,
+      isCutOff,
+      isJoinedLate,
+      modes: options.receiver.modes,
+    });
     analysis.transmissions.push(transmission);
     if (!options.pictures || !view || pictured.size >= MOST_VIEWS) return;
     const { channel, frequency, mode, findings } = transmission;

@@ -69,10 +69,12 @@ export class BandPower {
     return { offsetHz, power: this.excess(offsetHz - reachHz, offsetHz + reachHz), widthHz: 2 * reachHz };
   }
 
-  /** Left out if that channel lies outside the capture. */
-  adjacent(carrierHz: number, offset: number, bandwidth: number): AdjacentPower | undefined {
-    const [lowHz, highHz] = [carrierHz + offset - bandwidth / 2, carrierHz + offset + bandwidth / 2];
-    if (lowHz < this.usableHz[0] || highHz > this.usableHz[1]) return undefined;
+  /** Left out if too little of that channel lies in the capture. */
+  adjacent(carrierHz: number, offset: number, channelHz: number): AdjacentPower | undefined {
+    const lowHz = Math.max(this.usableHz[0], carrierHz + offset - channelHz / 2);
+    const highHz = Math.min(this.usableHz[1], carrierHz + offset + channelHz / 2);
+    const bandwidth = highHz - lowHz;
+    if (bandwidth < channelHz / 3) return undefined;
     const spill = this.excess(lowHz, highHz);
     // The level of the noise is itself uncertain, and all the more where the radio's passband is not flat.
     const least = SIGMAS * this.scatter(bandwidth) + 0.15 * this.noiseDensity * bandwidth;

@@ -109,10 +109,10 @@ export function gatherPaging(
 ): Paging[] {
   const groups = groupRuns(decoded.runs, centerHz, tracks);
   assignPages(groups, decoded.pages, centerHz);
-  return groups
-    .filter(isRead)
-    .filter(
-      (group) =>
-        tracks.some((track) => carries(track, group)) || !groups.some((source) => isCopy(group, source, isDistorted)),
-    );
+  return groups.filter(isRead).filter(
+    (group) =>
+      tracks.some((track) => carries(track, group)) ||
+      // The detector finds weaker signals than the receiver can read, so this one is most likely a ghost.
+      (group.pages.length > 0 && !groups.some((source) => isCopy(group, source, isDistorted))),
+  );
 }

@@ -1,5 +1,6 @@
 /** Says in words what is out of tolerance in a transmission, or why it did not decode. */
 import { powerToDb } from "../../../dsp/spectrum.js";
+import { FRAME_SECONDS } from "../../codec/flex/frame-layout.js";
 import { type Mode, modeInfo, STANDARD_MODES } from "../../codec/modes.js";
 import { formatHz } from "../../common/units.js";
 import type { Finding, Transmission } from "./analysis-types.js";
@@ -12,7 +13,7 @@ import { channelWidthFor, nearest, standardDeviationHz, TOLERANCE, WEAK_EB_N0_DB
 const SIGMAS = 3;
 /** The first bits of a preamble may be lost in the power ramp. */
 const PREAMBLE_SLACK_BITS = 16;
-const AT_START_SECONDS = 0.01;
+
 const PAGING_RATES = [...new Set(STANDARD_MODES.map((mode) => modeInfo(mode).baud))];
 
 export interface Evidence {
@@ -21,6 +22,8 @@ export interface Evidence {
   isInterfered: boolean;
   /** Whether it was still on when the capture ended. */
   isCutOff: boolean;
+  /** Whether it was on already when the capture began. */
+  isJoinedLate: boolean;
   /** The modes that the receiver was limited to. */
   modes?: Mode[];
 }
@@ -93,8 +96,9 @@ const PAGING_CHECKS: Check[] = [
       )
     );
   },
-  function polarity({ inverted, deviation }) {
-    return deviation === null
+  function polarity({ inverted, occupiedBandwidth }) {
+    const isAudio = occupiedBandwidth === null;
+    return isAudio
       ? inverted &&
           finding(
             "note",
@@ -108,14 +112,14 @@ const PAGING_CHECKS: Check[] = [
             "The polarity is inverted, which most pagers cannot read. If every signal here is inverted, suspect swapped I and Q in the capture instead.",
           );
   },
-  function preamble({ mode, preambleBits: bits, start }, { keying }) {
+  function preamble({ mode, preambleBits: bits }, { isJoinedLate }) {
     if (
       bits === undefined ||
       modeInfo(mode).protocol !== "POCSAG" ||
       bits >= STANDARD_PREAMBLE_BITS - PREAMBLE_SLACK_BITS
     )
       return undefined;
-    return start < AT_START_SECONDS && (keying?.preamble?.startSeconds ?? 0) < AT_START_SECONDS
+    return isJoinedLate
       ? finding(
           "note",
           "preamble-cut",
@@ -169,7 +173,7 @@ const PAGING_CHECKS: Check[] = [
 ];
 
 function whyNotDecoded(
-  { class: signalClass, symbolRate, levels, snrDb, syncWord }: Transmission,
+  { class: signalClass, symbolRate, levels, snrDb, syncWord, duration }: Transmission,
   evidence: Evidence,
 ): string {
   if (signalClass === "carrier") return "it is a carrier with no modulation.";
@@ -197,6 +201,9 @@ function whyNotDecoded(
   if (evidence.isInterfered) return `it may be paging at ${baud} Bd, but another signal was on the channel.`;
   if (ebN0Db < WEAK_EB_N0_DB - 2)
     return `it may be paging at ${baud} Bd, but is too weak (Eb/N0 ${ebN0Db.toFixed(1)} dB).`;
+  if (!syncWord && evidence.isJoinedLate && duration < FRAME_SECONDS) {
+    return `it may be paging at ${baud} Bd whose sync word came before the capture began.`;
+  }
   return syncWord
     ? `it has the ${syncWord} sync word, but no readable words follow it.`
     : `it has a paging symbol rate (${baud} Bd) but no POCSAG or FLEX sync word, so it is a test pattern or another protocol.`;

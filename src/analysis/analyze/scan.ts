@@ -150,9 +150,12 @@ export async function scanSamples(
   }
   blanker?.end();
   detector.end();
+  const seconds = samples / info.sampleRateHz;
   return {
     ...found,
-    seconds: samples / info.sampleRateHz,
+    seconds,
+    // A frame that the capture cuts off is reported to its nominal end.
+    runs: found.runs.map((run) => ({ ...run, end: Math.min(run.end, seconds) })),
     health: health.end(),
     noiseDensity: detector instanceof Detector ? detector.noiseDensity : undefined,
     picture: picture?.finish(),

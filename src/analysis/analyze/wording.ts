@@ -47,7 +47,7 @@ export function columnsOf(analysis: Analysis): Column[] {
     column("SNR (dB)", (each) => fixed(each.snrDb, 1)),
     column("Pages", (each) => (each.mode ? String(each.pages) : "-")),
     column("Health", verdictOf, false),
-  ];
+  ].filter(({ cell }) => analysis.transmissions.some((each) => cell(each) !== "-"));
 }
 
 export function captureFacts({ stretches }: Analysis): Record<string, string | undefined> {
@@ -69,9 +69,11 @@ export function captureFacts({ stretches }: Analysis): Record<string, string | u
 }
 
 function adjacentWords(sides: AdjacentPower[]): string {
-  if (sides.length === 0) return "not measurable";
-  const [{ dbc, upperBound }] = sides.toSorted((a, b) => Number(a.upperBound) - Number(b.upperBound) || b.dbc - a.dbc);
-  return `${upperBound ? "under " : ""}${dbc.toFixed(0)} dBc`;
+  if (sides.length === 0) return "unknown (out of span, or in use)";
+  const [{ dbc, upperBound, bandwidth }] = sides.toSorted(
+    (a, b) => Number(a.upperBound) - Number(b.upperBound) || b.dbc - a.dbc,
+  );
+  return `${upperBound ? "under " : ""}${dbc.toFixed(0)} dBc in ${Number((bandwidth / 1e3).toFixed(1))} kHz`;
 }
 
 /** What the table has no column for. */
