@@ -77,7 +77,7 @@ function channelOf(mode, onlyPhaseA) {
 
 /** FLEX pages go in phase A, where multimon-ng does best; it loses many in the phases that pick the inner levels. */
 async function measureAlone(mode) {
-  const ourCurve = (measure) => measure((iq) => decode([toInt16(iq)], "cs16", RATE_HZ), TARGET_EBN0_DB[mode] - 2, 0.5);
+  const ourCurve = (measure) => measure((iq) => decode([toInt16(iq)], "cs16", RATE_HZ), TARGET_EBN0_DB[mode] - 4, 0.5);
   const measure = channelOf(mode, true);
   const [alone, anyPhase, tuned, plain] = await Promise.all([
     ourCurve(measure),

@@ -12,7 +12,7 @@ import { score } from "./simulator/traffic.js";
 const RATE_HZ = 32_000;
 const PIECE_SECONDS = 60;
 const PAGES_EACH = 20;
-const LEVELS_DB = [4, 5, 6, 7, 8, 9, 11, 20];
+const LEVELS_DB = [3, 4, 5, 6, 7, 8, 10, 20];
 /** 4-level modes break up this much lower, and are tried this much lower. */
 const FOUR_LEVEL_DB = -2;
 /** Room for the strongest signal with its noise. */

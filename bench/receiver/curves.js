@@ -41,7 +41,7 @@ function panel({ mode, ...curves }) {
     color,
     style,
   }));
-  const x = { label: "Eb/N0 (dB)", from: 2, to: 26 };
+  const x = { label: "Eb/N0 (dB)", from: 0, to: 26 };
   const y = { label: "Pages exact (%)", from: 0, to: 102 };
   const chart = plot({ title: mode, x, y, series, guides: [{ y: 90 }], width: PANEL_WIDTH, height: PANEL_HEIGHT });
   return `<text x="58" y="15" font-weight="bold">${mode}</text><svg width="${PANEL_WIDTH}" height="${PANEL_HEIGHT}">${chart.source}</svg>`;
