@@ -31,10 +31,15 @@ interface Signal {
   aboveNoiseDb: number;
 }
 
-/** The variation about the mean of each rail, so that a DC offset is not taken for sound. */
-function powerOf(values: Float32Array): number {
+function railMeans(values: Float32Array): number[] {
   const means = [0, 0];
   values.forEach((value, index) => (means[index % 2] += (2 * value) / values.length));
+  return means;
+}
+
+/** The variation about the means, so that a DC offset is not taken for sound. */
+function powerOf(values: Float32Array): number {
+  const means = railMeans(values);
   return values.reduce((sum, value, index) => sum + (value - means[index % 2]) ** 2, 0) / values.length;
 }
 
@@ -55,33 +60,43 @@ function channelSums(power: Float32Array, halfWidth: number): Float32Array {
   });
 }
 
+function spectrumOf(piece: Float32Array, sampleRateHz: number): Float32Array {
+  const means = railMeans(piece);
+  return averageSpectrum(
+    piece.map((value, i) => value - means[i % 2]),
+    { sampleRateHz, size: SPECTRUM_SIZE },
+  );
+}
+
 /** The strongest signals in any one piece, strongest first. */
 function findSignals(pieces: Float32Array[], sampleRateHz: number): Signal[] {
   const binHz = sampleRateHz / SPECTRUM_SIZE;
   const halfWidth = Math.max(2, Math.min(SPECTRUM_SIZE / 4, Math.round(CHANNEL_WIDTH_HZ / 2 / binHz)));
+  const spectra = pieces.map((piece) => spectrumOf(piece, sampleRateHz));
   const peak = new Float32Array(SPECTRUM_SIZE);
   const mean = new Float32Array(SPECTRUM_SIZE);
-  for (const piece of pieces) {
-    const [sumI, sumQ] = [0, 1].map((rail) => piece.reduce((sum, value, i) => sum + (i % 2 === rail ? value : 0), 0));
-    const centred = piece.map((value, i) => value - (2 * (i % 2 === 0 ? sumI : sumQ)) / piece.length);
-    const power = averageSpectrum(centred, { sampleRateHz, size: SPECTRUM_SIZE });
+  for (const power of spectra) {
     power.forEach((value, bin) => (mean[bin] += value / pieces.length));
     channelSums(power, halfWidth).forEach((sum, bin) => (peak[bin] = Math.max(peak[bin], sum)));
   }
-  const noise = mean.toSorted()[SPECTRUM_SIZE / 4] * (2 * halfWidth + 1);
-  const signals: Signal[] = [];
-  while (signals.length < MAX_SIGNALS) {
-    const top = peak.indexOf(Math.max(...peak));
-    const aboveNoiseDb = powerToDb(peak[top]) - powerToDb(noise);
-    // Far under the strongest signal lie only its own skirts and spurs.
-    if (aboveNoiseDb < Math.max(SIGNAL_DB, (signals[0]?.aboveNoiseDb ?? 0) - 30)) break;
-    let [low, high] = [top, top];
-    while (peak[low - 1] > peak[top] / 4) low--;
-    while (peak[high + 1] > peak[top] / 4) high++;
-    signals.push({ offsetHz: ((low + high) / 2 - SPECTRUM_SIZE / 2) * binHz, aboveNoiseDb });
-    peak.fill(0, Math.max(0, low - 2 * halfWidth), high + 2 * halfWidth + 1);
-  }
-  return signals;
+  const floor = mean.toSorted()[SPECTRUM_SIZE / 4];
+  const near = (bin: number): [number, number] => [Math.max(0, bin - 2 * halfWidth), bin + 2 * halfWidth + 1];
+  const signalAt = (top: number): Signal => {
+    const [low, high] = near(top);
+    const excess = mean.slice(low, high).map((value) => Math.max(0, value - floor));
+    const total = excess.reduce((sum, value) => sum + value, 0);
+    const middle = total > 0 ? low + excess.reduce((sum, value, i) => sum + value * i, 0) / total : top;
+    const aboveNoiseDb = powerToDb(peak[top]) - powerToDb(floor * (2 * halfWidth + 1));
+    return { offsetHz: (middle - SPECTRUM_SIZE / 2) * binHz, aboveNoiseDb };
+  };
+  const isTop = (bin: number): boolean => peak.indexOf(Math.max(...peak.subarray(...near(bin))), near(bin)[0]) === bin;
+  const signals = [...peak.keys()]
+    .filter(isTop)
+    .map(signalAt)
+    .sort((a, b) => b.aboveNoiseDb - a.aboveNoiseDb);
+  // Far under the strongest signal lie only its own skirts and spurs.
+  const leastDb = Math.max(SIGNAL_DB, signals[0].aboveNoiseDb - 30);
+  return signals.filter(({ aboveNoiseDb }) => aboveNoiseDb >= leastDb).slice(0, MAX_SIGNALS);
 }
 
 function describeSignals(signals: Signal[], { info, channelsHz = [] }: Evidence): string {
@@ -117,7 +132,7 @@ export function diagnose(evidence: Evidence): string[] {
     const isAmbiguous = /^c.8$/.test(info.format) && /^c.8$/.test(likely[0]) && clippedShare(pieces, info) > 0.2;
     const otherwise = isAmbiguous ? `. If it is ${info.format}, there is heavy clipping; lower the gain` : "";
     return [
-      `the bytes look like ${likely.join(" or ")} rather than ${info.format}; try --format ${likely[0]}${otherwise}`,
+      `the bytes look like ${likely.join(" or ")} rather than ${info.format}; try --format ${likely.join(" or ")}${otherwise}`,
     ];
   }
 

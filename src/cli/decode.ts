@@ -4,6 +4,7 @@ import { decodeCapture, type DecodeSettings } from "../capture/decode.js";
 import { noSamplesError } from "../capture/layout.js";
 import { openCaptures } from "../capture/open-capture.js";
 import { SparseSample } from "../capture/sparse-sample.js";
+import { likelyFormats } from "../capture/type-guess.js";
 import { PagewaveError, UsageError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
 import { BYTES_PER_SAMPLE, isAudio } from "../modem/receiver-types.js";
@@ -33,6 +34,16 @@ function describeInput({ info: { format, sampleRateHz, centerHz }, segments }: C
   const tunings = new Set(segments.map((segment) => segment.centerHz)).size;
   if (tunings > 1) return `${rate}, on ${tunings} centre frequencies`;
   return centerHz === undefined ? rate : `${rate}, centre ${formatHz(centerHz)}`;
+}
+
+/** Strong signals still decode when cu8 and cs8 are mixed up, but with ghosts, and weak ones are lost. */
+function warnOfWrongSign({ name, info: { format }, isRaw }: Capture, snippets: Uint8Array[]): void {
+  if (!isRaw || (format !== "cu8" && format !== "cs8")) return;
+  const other = format === "cu8" ? "cs8" : "cu8";
+  if (!likelyFormats(Buffer.concat(snippets.filter((_, index) => index % 16 === 0))).includes(other)) return;
+  console.error(
+    `pagewave: warning: ${name} is heavily clipped, or is ${other} rather than ${format}; try --format ${other}`,
+  );
 }
 
 async function decodeOne(capture: Capture, settings: DecodeSettings, output: PageOutput, quiet = false): Promise<void> {
@@ -78,7 +89,8 @@ async function decodeOne(capture: Capture, settings: DecodeSettings, output: Pag
   if (sample.byteCount === 0 && !settings.signal?.aborted && !capture.seekable) throw noSamplesError(name);
   const found = pages > 0 ? counted(pages, "page") : "no pages";
   if (!quiet) console.error(`${name}: ${found} in ${seconds().toFixed(1)} s of ${describeInput(capture)}`);
-  if (pages > 0 || sample.byteCount === 0) return;
+  if (sample.byteCount === 0) return;
+  if (pages > 0) return warnOfWrongSign(capture, sample.snippets);
   const { diagnose } = await import("../capture/diagnosis.js");
   const evidence = { info, seconds: seconds(), snippets: sample.snippets, isRaw, channelsHz: settings.channelsHz };
   for (const finding of diagnose(evidence)) console.error(quiet ? `${name}: ${finding}` : `  ${finding}`);

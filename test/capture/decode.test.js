@@ -32,6 +32,15 @@ describe("pagewave decode", () => {
     expect(heard.sort(byCapcode)).toMatchObject(sent.sort(byCapcode));
   });
 
+  it("warns of a mislabelled type even though some pages came through", async () => {
+    const path = saved("demo_100k.cs8", readFileSync(inCaptures("demo.sigmf-data")));
+    const { stdout, stderr } = await pagewave(["decode", path, "--channel", "-12.5k"]);
+    expect([stdout, stderr]).toEqual([
+      expect.stringContaining("flex6400"),
+      expect.stringMatching(/warning.*try --format cu8/),
+    ]);
+  });
+
   it("follows the gaps and retunes of a SigMF recording", async () => {
     const path = join(scratchFolder(), "x.sigmf-data");
     const writer = await CaptureWriter.create(path, { sampleRateHz: 48000 });
