@@ -15,6 +15,7 @@ const LAYERS = [
   "hosts",
   "station",
   "console",
+  "library",
   "cli",
 ];
 

@@ -9,6 +9,8 @@ export interface Kernels {
   interleaveQuads(re: Address, im: Address, count: number, quads: Address): void;
   fft(plan: Address, quads: Address, spare: Address, re: Address, im: Address, centered: boolean): void;
   addHannPower(re: Address, im: Address, cellCount: number, scale: number, cells: Address): void;
+  windowQuads(from: Address, window: Address, count: number, offsetRe: number, offsetIm: number, to: Address): void;
+  addPower(re: Address, im: Address, count: number, scale: number, sums: Address): void;
   copyBytes(from: Address, bytes: number, to: Address): void;
   selectBand(re: Address, im: Address, response: Address, count: number, cos: number, sin: number, quads: Address): void;
   symbolSpectra(

@@ -6,4 +6,5 @@ export { interpolate } from "./interpolate";
 export { followPath, buildTemplates } from "./path";
 export { patternContrast, symbolSpectra } from "./patterns";
 export { blankImpulses, convertSamples } from "./samples";
+export { addPower, windowQuads } from "./spectrum";
 export { correlateBranches, scoreSymbols } from "./trellis";
