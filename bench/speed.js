@@ -129,7 +129,7 @@ function addRow(label, channels, result) {
   const ratio = cpuSeconds / (channels * peer.cpuSeconds);
   rows.push([
     label,
-    cpuSeconds.toFixed(2),
+    ((100 * cpuSeconds) / seconds).toFixed(2),
     ratio.toFixed(2),
     (seconds / wallSeconds).toFixed(1),
     peakMb ? Math.round(peakMb) : "",
@@ -160,7 +160,14 @@ for (const count of [14, 72].filter((channels) => cases.includes(String(channels
 }
 console.log(`Captures of ${seconds} s; the median of ${runs} runs; ${multimonVersion()}.\n`);
 printTable(
-  ["Case", "CPU (s)", "CPU over a peer for each channel", "Times real time", "Peak memory (MB)", "Pages exact"],
+  [
+    "Case",
+    "CPU (% of a core)",
+    "CPU over a peer for each channel",
+    "Times real time",
+    "Peak memory (MB)",
+    "Pages exact",
+  ],
   rows,
 );
 if (speedUps.length > 0) console.log(`Two cores finish ${speedUps.join(", and ")}.\n`);
