@@ -12,6 +12,7 @@ const CURES: [cause: RegExp, cure: string][] = [
   [/No such file/i, "there is no such port; look for it under /dev/serial/by-id"],
   [/Permission denied/i, "permission is denied; add this user to the dialout group"],
   [/lock|busy/i, "another program or [[host]] has it open"],
+  [/Inappropriate ioctl/i, "it is not a serial port; look for one under /dev/serial/by-id"],
 ];
 
 async function openPort({ config }: Host, path: string): Promise<SerialPort> {
