@@ -9,6 +9,7 @@ import { formatPowerRows } from "../analysis/survey/rtl-power.js";
 import type { SurveyJob } from "../analysis/survey/survey-job.js";
 import type { Survey, SurveySettings } from "../analysis/survey/survey-types.js";
 import { surveyText } from "../analysis/survey/text.js";
+import { fileError } from "../capture/file-errors.js";
 import { openCapture } from "../capture/open-capture.js";
 import { systemClock } from "../common/clock.js";
 import { PagewaveError, UsageError } from "../common/errors.js";
@@ -116,7 +117,7 @@ async function measure(job: SurveyJob, flags: SurveyFlags, files: SurveyFiles): 
     const reason =
       surveyor.seconds > 0
         ? "no whole channel fits; widen the range or lower --raster"
-        : "the input is under 30 ms long";
+        : "the input is under 20 ms long";
     throw new PagewaveError(`nothing was measured: ${reason}`);
   }
   // Each is tried whatever becomes of the others, so that a full disk does not cost the printed result.
@@ -154,6 +155,12 @@ async function review(path: string, flags: SurveyFlags, files: SurveyFiles): Pro
 }
 
 async function survey(path: string | undefined, flags: SurveyFlags): Promise<void> {
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    // A reader such as `head` may leave early.
+    if (error.code === "EPIPE") return;
+    console.error(`pagewave: ${fileError("write", "standard output", error).message}`);
+    process.exitCode = 1;
+  });
   const files = new SurveyFiles(flags, [path, flags.compare]);
   const input = inputOptions(flags);
   const seconds = secondsFlag(flags.duration, "--duration", 0.1);

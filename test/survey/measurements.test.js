@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { CENTER_HZ, channelAt, fsk, near, scene, surveyOf, voice, wideband } from "./scene.js";
+import { carrier, CENTER_HZ, channelAt, fsk, near, scene, surveyOf, voice, wideband } from "./scene.js";
 
 /** Noise of -50 dBFS over 256 kHz. */
 const noiseIn = (widthHz) => -50 + 10 * Math.log10(widthHz / 256_000);
@@ -73,6 +73,17 @@ describe("levels", () => {
     expect(channelAt(await surveyOf(scene({ dc: 0.05 }), { keepDc: true }), 0).average).toEqual(near(-23, 0.1));
     const beside = scene({ dc: 0.05, signals: [{ offsetHz: 20, dbfs: -30 }] });
     expect(channelAt(await surveyOf(beside), 0).average).toEqual(near(-30, 0.5));
+  });
+
+  it.each([
+    ["FSK", fsk(1200, 4500)],
+    ["carrier", carrier],
+  ])("times a strong %s burst at the very centre, over a DC offset", async (_, modulation) => {
+    const signals = [{ offsetHz: 0, dbfs: -10, modulation, on: [[0.2, 0.7]] }];
+    expect(channelAt(await surveyOf(scene({ seconds: 1.5, noiseDbfs: -60, dc: 0.05, signals })), 0)).toMatchObject({
+      longestBusySeconds: near(0.7, 0.04),
+      peak: near(-10, 0.3),
+    });
   });
 
   it("gives the same result however the input is cut into chunks", async () => {

@@ -57,7 +57,8 @@ export class ChannelMeter {
       quiet.energy += power * seconds;
       quiet.seconds += seconds;
     }
-    const [levelDb, floorDb] = [powerToDb(power), powerToDb(Math.max(floor, leastFloor))];
+    const levelDb = powerToDb(power);
+    const floorDb = powerToDb(Math.max(floor, leastFloor));
     this.hasSignal = this.instant.update(levelDb, 1000 * this.seconds, floorDb);
     if (this.hasSignal) this.signalSeconds += seconds;
     const isBusy = this.held.update(levelDb, 1000 * this.seconds, floorDb);

@@ -1,7 +1,6 @@
 /** Surveys live, retuning the radio in steps where the range is wider than one tuning can measure. */
 import type { Clock } from "../../common/clock.js";
 import { UsageError } from "../../common/errors.js";
-import { BYTES_PER_SAMPLE } from "../../modem/receiver-types.js";
 import { checkFrequency, checkRate, RADIO_LIMITS } from "../../radio/radio-limits.js";
 import type { OpenSource, SourceSettings } from "../../radio/source-types.js";
 import { SampleFeed } from "./sample-feed.js";
@@ -83,8 +82,7 @@ export function radioSurvey(sweep: SweepSettings, settings: SurveySettings, open
     startMs = clock.monotonicMs();
     signal.addEventListener("abort", () => wake(), { once: true });
 
-    // A spectrum is complete only once the samples of the next have begun.
-    const dwellBytes = Math.ceil((dwellSeconds + feed.blockSeconds / 2) * sampleRateHz) * BYTES_PER_SAMPLE[format];
+    const dwellBytes = Math.max(1, Math.round(dwellSeconds / feed.blockSeconds)) * feed.blockBytes;
     const isOver = (): boolean => signal.aborted || failure !== undefined;
     try {
       while (!isOver() && (steps < tunings.length || (isSweep && surveyor.seconds < sweep.seconds))) {

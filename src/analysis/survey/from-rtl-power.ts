@@ -6,6 +6,7 @@ import { fileError } from "../../capture/file-errors.js";
 import { PagewaveError } from "../../common/errors.js";
 import { printable } from "../../common/printable.js";
 import { WIDEBAND_HZ } from "../signal/classify.js";
+import { median } from "../signal/statistics.js";
 import { BandPower } from "./band-power.js";
 import { rangeWithin } from "./from-capture.js";
 import { locateSignal } from "./locate-signal.js";
@@ -61,14 +62,14 @@ async function* sweepsOf(path: string, skipped: (line: number) => void = () => {
   if (sweep.size > 0) yield [...sweep.values()];
 }
 
-/** Lays the rows of a sweep on one grid, so that a channel can straddle two. Empty bins repeat the one before. */
+/** Lays the rows of a sweep on one grid, so that a channel can straddle two. Gaps get a typical level. */
 function joinRows(rows: PowerRow[], firstHz: number, binHz: number, bins: number): BandPower {
-  const power = new Float64Array(bins);
+  const usualPower = dbToPower(median(rows[0].levelsDb.filter(Number.isFinite))) || 0;
+  const power = new Float64Array(bins).fill(usualPower);
   for (const row of rows) {
-    let last = 0;
     row.levelsDb.forEach((levelDb, index) => {
-      if (!Number.isNaN(levelDb)) last = dbToPower(levelDb);
-      power[Math.round((row.firstHz + index * row.binHz - firstHz) / binHz)] = last;
+      const bin = Math.round((row.firstHz + index * row.binHz - firstHz) / binHz);
+      if (!Number.isNaN(levelDb)) power[bin] = dbToPower(levelDb);
     });
   }
   return new BandPower(bins, binHz, firstHz).set(power);
@@ -109,15 +110,16 @@ export async function rtlPowerSurvey(path: string, settings: SurveySettings): Pr
   if (binHz > settings.rasterHz)
     surveyor.warnings.add("the file's bins are wider than a channel, so neighbours blur together");
 
-  const stops = new Map<number, Stop>();
+  const stops = new Map<string, Stop>();
   const measureRow = (row: PowerRow, bands: BandPower): void => {
     const window = { lowHz: row.firstHz - binHz / 2, highHz: row.firstHz + (row.levelsDb.length - 0.5) * binHz };
     const flat = {
       lowHz: Math.max(covered.lowHz, window.lowHz - STRETCH_HZ / 2),
       highHz: Math.min(covered.highHz, window.highHz + STRETCH_HZ / 2),
     };
-    const stop = stops.get(row.firstHz) ?? surveyor.stopAt({ centerHz: row.firstHz, windows: [window], flat }, covered);
-    stops.set(row.firstHz, stop);
+    const key = `${window.lowHz} ${window.highHz}`;
+    const stop = stops.get(key) ?? surveyor.stopAt({ centerHz: row.firstHz, windows: [window], flat }, covered);
+    stops.set(key, stop);
     surveyor.add(stop, bands, row.seconds);
     for (const meter of stop.meters.filter(({ hasSignal }) => hasSignal)) {
       const signal = locateSignal(bands, meter.frequencyHz, settings.rasterHz, stop.noiseDensity);

@@ -4,11 +4,12 @@ import { frequencyAxis, levelAxis, type Axis } from "../report/axis.js";
 import { facts, figure, notice, table, type Report } from "../report/document.js";
 import { html, type Content, type Html } from "../report/html.js";
 import { COLORS, plot, type Guide, type Series } from "../report/plot.js";
+import type { TextColumn } from "../report/text-table.js";
 import type { Waterfall } from "../report/waterfall.js";
 import type { Findings } from "./findings.js";
 import type { Assessment } from "./interference.js";
 import type { ChannelResult, SpectrumResult, Survey } from "./survey-types.js";
-import { formatSeconds, Wording, type TextColumn } from "./wording.js";
+import { formatSeconds, Wording } from "./wording.js";
 
 const MOST_ROWS = 400;
 const ZOOM_CHANNELS = 5;

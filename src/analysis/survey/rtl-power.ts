@@ -53,8 +53,10 @@ export function parsePowerRow(line: string): PowerRow | undefined {
   const bins = Math.round((highHz - lowHz) / binHz);
   const isSane =
     Number.isFinite(timeMs + spectra + binHz) && binHz >= 0.01 && Math.abs(lowHz) + Math.abs(highHz) < 1e12;
-  // Cropping can shift the count a little; far too few levels are the last line of a killed run.
+  // Far too few levels are the last line of a killed run.
   if (!isSane || !(bins >= 1) || levels.length < Math.max(1, 0.98 * bins - 1)) return undefined;
-  const levelsDb = levels.slice(0, bins).map((level) => (Math.abs(level) < 300 ? level : NaN));
-  return { timeMs, firstHz: lowHz, binHz, seconds: Math.max(1, spectra) / binHz, levelsDb };
+  // With cropping, rtl_power prints a level or so beyond each of the edges that it states.
+  const beyond = Math.max(0, Math.min(2, Math.floor((levels.length - 1 - bins) / 2)));
+  const levelsDb = levels.slice(0, bins + 2 * beyond).map((level) => (Math.abs(level) < 300 ? level : NaN));
+  return { timeMs, firstHz: lowHz - beyond * binHz, binHz, seconds: Math.max(1, spectra) / binHz, levelsDb };
 }

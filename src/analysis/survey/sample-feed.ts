@@ -1,37 +1,33 @@
 /** Turns samples into the 20 ms spectra that a survey is made of. */
-import { PowerSpectrum, spectrumSize } from "../../../dsp/spectrum.js";
+import { BlockSpectrum } from "../../../dsp/block-spectrum.js";
+import { spectrumSize } from "../../../dsp/spectrum.js";
 import { toFloat32 } from "../../capture/samples.js";
 import { BYTES_PER_SAMPLE, type SampleFormat } from "../../modem/receiver-types.js";
 import { BandPower } from "./band-power.js";
-import { SignalWatcher, type Block } from "./signal-watcher.js";
+import { SignalWatcher } from "./signal-watcher.js";
 import type { Tuning } from "./survey-types.js";
 import type { Stop, Surveyor } from "./surveyor.js";
 
 const BLOCK_SECONDS = 0.02;
-const RING_BLOCKS = 50;
-const LEAST_RING_BLOCKS = 12;
-const MOST_RING_SAMPLES = 6e6;
+const RING = { blocks: 50, leastBlocks: 12, mostBytes: 48e6 };
 const BINS_PER_POINT = 3;
 const BINS_PER_CHANNEL = 20;
-/** The DC offset is the mean of about a second, so the notch that removes it is under a hertz wide. */
-const DC_BLOCKS = 50;
-const CLIPPING_LEVEL = 0.99;
-const CLIPPED_SHARE = 0.001;
+const CLIPPING = { level: 0.99, share: 0.001, stride: 61 };
 
 export class SampleFeed {
   readonly blockSeconds: number;
-  private readonly spectrum: PowerSpectrum;
+  readonly blockBytes: number;
+  private readonly spectrum: BlockSpectrum;
   private readonly bands: BandPower;
-  private readonly ring: Block[];
+  private readonly ring: { bytes: Uint8Array; power: Float32Array }[];
+  private readonly iq: Float32Array;
   private readonly watcher: SignalWatcher;
   private readonly stops = new Map<Tuning, Stop>();
   private stop: Stop | undefined;
-  /** Since the last interruption: blocks of samples filled, values in the next, and spectra made. */
+  /** Since the last interruption: whole blocks, and bytes of the next. */
   private blocks = 0;
   private filled = 0;
-  private spectra = 0;
-  private dc = { re: 0, im: 0 };
-  private clipping = { seen: 0, clipped: 0 };
+  private readonly clipping = { seen: 0, clipped: 0 };
 
   /** `measured` is called after each spectrum. */
   constructor(
@@ -40,22 +36,27 @@ export class SampleFeed {
     private readonly sampleRateHz: number,
     private readonly measured: () => void,
   ) {
-    const { rasterHz } = surveyor.settings;
-    const size = spectrumSize(
-      sampleRateHz,
-      Math.min(surveyor.trace.resolutionHz / BINS_PER_POINT, rasterHz / BINS_PER_CHANNEL),
-    );
-    const averages = Math.max(1, Math.round((BLOCK_SECONDS * sampleRateHz) / (size / 2)));
-    const blockSamples = (averages * size) / 2;
-    const ringBlocks = Math.max(LEAST_RING_BLOCKS, Math.min(RING_BLOCKS, Math.floor(MOST_RING_SAMPLES / blockSamples)));
-    this.blockSeconds = blockSamples / sampleRateHz;
-    this.spectrum = new PowerSpectrum({ sampleRateHz, size, averages }, (power) => this.addSpectrum(power));
-    this.bands = new BandPower(size, this.spectrum.binHz);
-    this.ring = Array.from({ length: ringBlocks }, () => ({
-      iq: new Float32Array(2 * blockSamples),
+    const { rasterHz, keepDc } = surveyor.settings;
+    const binHz = Math.min(surveyor.trace.resolutionHz / BINS_PER_POINT, rasterHz / BINS_PER_CHANNEL);
+    const size = spectrumSize(sampleRateHz, binHz);
+    const frames = Math.max(2, Math.round((BLOCK_SECONDS * sampleRateHz) / (size / 2)));
+    const samples = (frames * size) / 2;
+    const bytesPerSample = BYTES_PER_SAMPLE[format];
+    const blockSeconds = (this.blockSeconds = samples / sampleRateHz);
+    this.blockBytes = samples * bytesPerSample;
+    const depth = Math.max(RING.leastBlocks, Math.min(RING.blocks, Math.floor(RING.mostBytes / this.blockBytes)));
+    this.spectrum = new BlockSpectrum({ format, bytesPerSample, size, frames, removeDc: !keepDc });
+    this.bands = new BandPower(size, sampleRateHz / size);
+    this.ring = Array.from({ length: depth }, () => ({
+      bytes: new Uint8Array(this.blockBytes),
       power: new Float32Array(size),
     }));
-    this.watcher = new SignalWatcher(this.ring, sampleRateHz, rasterHz);
+    this.iq = new Float32Array(2 * samples);
+    const powerOf = (block: number): Float32Array => this.ring[block % depth].power;
+    this.watcher = new SignalWatcher(
+      { sampleRateHz, blockSeconds, depth, powerOf, iqOf: (block) => this.iqOf(block) },
+      rasterHz,
+    );
   }
 
   /** The samples that follow are from this tuning, and do not follow on from those before. */
@@ -67,72 +68,52 @@ export class SampleFeed {
     this.bands.firstHz = span.lowHz;
   }
 
-  /** Takes whole samples. */
   push(bytes: Uint8Array): void {
-    const bytesPerValue = BYTES_PER_SAMPLE[this.format] / 2;
-    for (let at = 0; at < bytes.length;) {
-      const { iq } = this.ring[this.blocks % this.ring.length];
-      const part = bytes.subarray(at, at + (iq.length - this.filled) * bytesPerValue);
-      this.filled += toFloat32(part, this.format, iq.subarray(this.filled)).length;
+    for (let at = 0; at < bytes.length && this.stop;) {
+      const part = bytes.subarray(at, at + this.blockBytes - this.filled);
+      this.ring[this.blocks % this.ring.length].bytes.set(part, this.filled);
+      this.filled += part.length;
       at += part.length;
-      if (this.filled === iq.length) this.addBlock(iq);
+      if (this.filled === this.blockBytes) this.addBlock(this.stop);
     }
   }
 
-  /** Samples were lost, or there are no more for now. */
+  /** Samples were lost, or there are no more for now. Those short of a block are not counted as observed. */
   interrupt(): void {
     if (!this.stop) return;
-    if (this.filled > 0) this.addBlock(this.ring[this.blocks % this.ring.length].iq.subarray(0, this.filled));
-    this.watcher.finish(this.stop, this.spectra);
+    this.watcher.finish(this.stop, this.blocks);
     for (const meter of this.stop.meters) meter.interrupt();
     this.spectrum.reset();
-    this.blocks = this.spectra = 0;
+    this.blocks = this.filled = 0;
   }
 
-  private addBlock(iq: Float32Array): void {
-    this.blocks++;
+  private addBlock(stop: Stop): void {
+    const { bytes, power } = this.ring[this.blocks % this.ring.length];
     this.filled = 0;
-    this.checkClipping(iq);
-    if (!this.surveyor.settings.keepDc) this.removeDc(iq);
-    this.spectrum.push(iq);
+    power.set(this.spectrum.measure(bytes));
+    if (this.format !== "cf32") this.checkClipping(this.spectrum.values);
+    this.surveyor.add(stop, this.bands.set(power), this.blockSeconds, power);
+    this.watcher.update(stop, this.blocks++);
+    this.measured();
   }
 
-  private checkClipping(iq: Float32Array): void {
-    const { clipping, format } = this;
-    if (format === "cf32") return;
-    for (let index = 0; index < iq.length; index += 61, clipping.seen++) {
-      if (Math.abs(iq[index]) > CLIPPING_LEVEL) clipping.clipped++;
+  private checkClipping(values: Float32Array): void {
+    const { clipping } = this;
+    for (let index = values.length - 1; index > values.length / 2; index -= CLIPPING.stride, clipping.seen++) {
+      if (Math.abs(values[index]) > CLIPPING.level) clipping.clipped++;
     }
-    if (clipping.clipped > 10 && clipping.clipped > CLIPPED_SHARE * clipping.seen) {
+    if (clipping.clipped > 10 && clipping.clipped > CLIPPING.share * clipping.seen) {
       this.surveyor.warnings.add("the samples clip, which makes false signals and wrong levels; lower the gain");
     }
   }
 
-  private removeDc(iq: Float32Array): void {
-    const { dc } = this;
-    const count = iq.length / 2;
-    let [re, im] = [0, 0];
-    // Weights that fall to zero at the ends keep strong signals out of the mean.
-    for (let n = 0; n < count; n++) {
-      const weight = (n + 1) * (count - n);
-      re += weight * iq[2 * n];
-      im += weight * iq[2 * n + 1];
+  private iqOf(block: number): Float32Array {
+    const iq = toFloat32(this.ring[block % this.ring.length].bytes, this.format, this.iq);
+    const { re, im } = this.spectrum.dc;
+    for (let index = 0; index < iq.length; index += 2) {
+      iq[index] -= re;
+      iq[index + 1] -= im;
     }
-    const weights = (count * (count + 1) * (count + 2)) / 6;
-    const gain = 1 / Math.min(this.blocks, DC_BLOCKS);
-    const dcRe = (dc.re += gain * (re / weights - dc.re));
-    const dcIm = (dc.im += gain * (im / weights - dc.im));
-    for (let n = 0; n < count; n++) {
-      iq[2 * n] -= dcRe;
-      iq[2 * n + 1] -= dcIm;
-    }
-  }
-
-  private addSpectrum(power: Float32Array): void {
-    if (!this.stop) return;
-    this.ring[this.spectra % this.ring.length].power.set(power);
-    this.surveyor.add(this.stop, this.bands.set(power), this.blockSeconds, power);
-    this.watcher.update(this.stop, this.spectra++);
-    this.measured();
+    return iq;
   }
 }

@@ -9,17 +9,24 @@ import type { ChannelMeter, Sighting } from "./channel-meter.js";
 import { locateSignal } from "./locate-signal.js";
 import type { Stop } from "./surveyor.js";
 
-/** A pulse can straddle two blocks; anything longer is a transmission. */
+/** A pulse can show in two blocks; anything longer is a transmission. */
 const IMPULSE_BLOCKS = 2;
 const LEAST_LOOK_RATE_HZ = 48_000;
 const LOOK_MARGIN_HZ = 2000;
-/** After a full look, the next is due once the channel's time with a signal has grown by this factor and margin. */
-const LOOK_AGAIN = { factor: 4, seconds: 5 };
+const SAME_SIGNAL_HZ = 1500;
+/**
+ * After a full look, the next is due once the channel's time with a signal has grown by this factor and margin. It
+ * then waits for a turn that all channels share, which costs far less than a turn each.
+ */
+const LOOK_AGAIN = { factor: 4, seconds: 5, everyBlocks: 500 };
 
-/** One stretch of input, kept in a ring. */
-export interface Block {
-  iq: Float32Array;
-  power: Float32Array;
+/** The last `depth` blocks of input, by number. */
+export interface History {
+  sampleRateHz: number;
+  blockSeconds: number;
+  depth: number;
+  powerOf(block: number): Float32Array;
+  iqOf(block: number): Float32Array;
 }
 
 interface Watch {
@@ -45,11 +52,10 @@ export class SignalWatcher {
   private looks: Look[] = [];
 
   constructor(
-    private readonly ring: Block[],
-    private readonly sampleRateHz: number,
+    private readonly history: History,
     private readonly rasterHz: number,
   ) {
-    this.lookBlocks = ring.length >> 1;
+    this.lookBlocks = history.depth >> 1;
   }
 
   /** Call after the meters have had block number `block`, which counts from the last interruption. */
@@ -58,18 +64,14 @@ export class SignalWatcher {
       if (meter.hasSignal) this.extendRun(meter, block + 1);
       else this.endRun(meter, block);
     }
-    // Looks wait as long as the ring allows, since all that wait share one transform of the wide stream.
-    if (this.looks.some(({ firstBlock }) => block + 3 - firstBlock >= this.ring.length)) this.takeLooks(stop);
+    // Looks wait as long as the history allows, since all that wait share one transform of the wide stream.
+    if (this.looks.some(({ firstBlock }) => block + 2 - firstBlock >= this.history.depth)) this.takeLooks(stop);
   }
 
   /** The input breaks off after `blocks` blocks. */
   finish(stop: Stop, blocks: number): void {
     for (const meter of stop.meters) this.endRun(meter, blocks, true);
     this.takeLooks(stop);
-  }
-
-  private get blockSeconds(): number {
-    return this.ring[0].iq.length / 2 / this.sampleRateHz;
   }
 
   private extendRun(meter: ChannelMeter, endBlock: number): void {
@@ -85,7 +87,7 @@ export class SignalWatcher {
     if (watch.runBlocks > IMPULSE_BLOCKS) this.account(meter, watch, endBlock);
     else if (!isCut) {
       const impulse: Sighting = { centerHz: meter.frequencyHz, widthHz: this.rasterHz, power: 0, kind: "impulsive" };
-      meter.credit(impulse, watch.runBlocks * this.blockSeconds);
+      meter.credit(impulse, watch.runBlocks * this.history.blockSeconds);
     }
     watch.runBlocks = watch.uncredited = 0;
   }
@@ -93,9 +95,10 @@ export class SignalWatcher {
   /** Credits the latest blocks of a run to the kind last seen, or asks for a new look at them. */
   private account(meter: ChannelMeter, watch: Watch, endBlock: number): void {
     const blocks = watch.uncredited;
-    const seconds = blocks * this.blockSeconds;
+    const seconds = blocks * this.history.blockSeconds;
     watch.uncredited = 0;
-    if (meter.signalSeconds < watch.dueSignalSeconds || blocks <= IMPULSE_BLOCKS) {
+    const isInTurn = watch.dueSignalSeconds === 0 || endBlock % LOOK_AGAIN.everyBlocks <= this.history.depth;
+    if (meter.signalSeconds < watch.dueSignalSeconds || !isInTurn || blocks <= IMPULSE_BLOCKS) {
       if (watch.last) meter.credit(watch.last, seconds);
       return;
     }
@@ -108,16 +111,25 @@ export class SignalWatcher {
   }
 
   private meanSpectrum({ firstBlock, endBlock }: Look, centerHz: number): BandPower {
-    const sum = new Float32Array(this.ring[0].power.length);
+    const { sampleRateHz, powerOf } = this.history;
+    const sum = new Float32Array(powerOf(firstBlock).length);
     for (let block = firstBlock; block < endBlock; block++) {
-      const { power } = this.ring[block % this.ring.length];
+      const power = powerOf(block);
       for (let bin = 0; bin < sum.length; bin++) sum[bin] += power[bin] / (endBlock - firstBlock);
     }
-    return new BandPower(sum.length, this.sampleRateHz / sum.length, centerHz - this.sampleRateHz / 2).set(sum);
+    return new BandPower(sum.length, sampleRateHz / sum.length, centerHz - sampleRateHz / 2).set(sum);
+  }
+
+  /** A signal that only spills into this channel is left to its own channel to name, if that has done so. */
+  private knownNextDoor({ frequencyHz }: ChannelMeter, { centerHz }: Sighting): Sighting | undefined {
+    if (Math.abs(centerHz - frequencyHz) < 0.75 * this.rasterHz) return undefined;
+    return [...this.watches.values()].find(({ last }) => last && Math.abs(last.centerHz - centerHz) < SAME_SIGNAL_HZ)
+      ?.last;
   }
 
   private takeLooks({ tuning, noiseDensity }: Stop): void {
-    const { looks, sampleRateHz, blockSeconds, ring } = this;
+    const { looks } = this;
+    const { sampleRateHz, blockSeconds, iqOf } = this.history;
     this.looks = [];
     const oldest = Math.min(...looks.map(({ firstBlock }) => firstBlock));
     const spectra = new Map<string, BandPower>();
@@ -128,12 +140,14 @@ export class SignalWatcher {
       spectra.set(stretch, bands);
       const sighting: Sighting = locateSignal(bands, look.meter.frequencyHz, this.rasterHz, noiseDensity);
       if (sighting.widthHz > WIDEBAND_HZ) return { ...sighting, kind: "wideband" };
+      const known = this.knownNextDoor(look.meter, sighting);
+      if (known) return known;
       const centerHz = sighting.centerHz - tuning.centerHz;
       const [startSeconds, endSeconds] = [look.firstBlock, look.endBlock].map(
         (block) => (block - oldest) * blockSeconds,
       );
       const twin = requests.find(
-        (other) => other.startSeconds === startSeconds && Math.abs(other.centerHz - centerHz) < 500,
+        (other) => other.startSeconds === startSeconds && Math.abs(other.centerHz - centerHz) < SAME_SIGNAL_HZ,
       );
       if (twin) return twin.sighting;
       const halfHz = sighting.widthHz / 2;
@@ -149,7 +163,7 @@ export class SignalWatcher {
     if (requests.length > 0) {
       const extractor = new BandExtractor(sampleRateHz, decimationFor(sampleRateHz, LEAST_LOOK_RATE_HZ), requests);
       const end = Math.max(...looks.map(({ endBlock }) => endBlock));
-      for (let block = oldest; block < end; block++) extractor.push(ring[block % ring.length].iq);
+      for (let block = oldest; block < end; block++) extractor.push(iqOf(block));
       extractor.end();
     }
     looks.forEach(({ meter, watch, seconds }, index) => meter.credit((watch.last = sightings[index]), seconds));

@@ -19,6 +19,8 @@ const FLOOR_MEMORY = 1500;
 const FLOOR_REFRESH = 25;
 /** The FFT window leaks about -92 dB of a strong signal into each bin. */
 const LEAKAGE = dbToPower(-85);
+/** Under this lie only rounding errors, as in a generated file with no noise. */
+const LEAST_FLOOR = dbToPower(-170);
 /** Sightings from neighbouring channels that lie this close are of one signal. */
 const SAME_SIGNAL_HZ = 3000;
 
@@ -122,10 +124,16 @@ export class Surveyor {
     this.trace.add(bands, windows, seconds, power);
     stop.trackNoise(bands.noiseDensity(flat, power ? 8 : 1));
     const floor = stop.noiseDensity * rasterHz;
-    const leastFloor = power ? LEAKAGE * bands.total : 0;
+    const leastFloor = power ? Math.max(LEAKAGE * bands.total, LEAST_FLOOR) : 0;
     for (const meter of stop.meters) {
       meter.add(bands.around(meter.frequencyHz, rasterHz), floor, leastFloor, seconds, holds(flat, meter.frequencyHz));
     }
+  }
+
+  /** Call after each sweep, if a waterfall is wanted. */
+  addWaterfallRow(): void {
+    this.waterfall.add(this.trace.held);
+    this.trace.held.fill(0);
   }
 
   /** May be called at any time. */

@@ -1,14 +1,10 @@
 /** A survey as plain text. */
+import { textTable, type TextColumn } from "../report/text-table.js";
 import type { Findings } from "./findings.js";
-import { Wording, type TextColumn } from "./wording.js";
+import { Wording } from "./wording.js";
 
 function table<Row>(columns: TextColumn<Row>[], rows: Row[]): string[] {
-  if (rows.length === 0) return [];
-  const lines = [columns.map(({ heading }) => heading), ...rows.map((row) => columns.map(({ cell }) => cell(row)))];
-  const widths = columns.map((_, column) => lines.reduce((most, cells) => Math.max(most, cells[column].length), 0));
-  const pad = (cell: string, column: number): string =>
-    columns[column].numeric ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
-  return [lines.map((cells) => `  ${cells.map(pad).join("  ")}`.trimEnd()).join("\n")];
+  return rows.length === 0 ? [] : textTable(columns, rows).map((line) => `  ${line}`);
 }
 
 export function surveyText(findings: Findings, listAll: boolean): string {

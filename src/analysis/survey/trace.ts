@@ -26,7 +26,8 @@ function liftLines(power: Float32Array, { firstHz, binHz }: BandPower): Line[] {
     const peak = power[bin];
     const ground = (power[bin - LINE_REACH - 1] + power[bin + LINE_REACH + 1]) / 2;
     if (peak <= LINE_PROMINENCE * ground || peak < power[bin - 1] || peak <= power[bin + 1]) continue;
-    let [sum, moment] = [0, 0];
+    let sum = 0;
+    let moment = 0;
     for (let near = bin - LINE_REACH; near <= bin + LINE_REACH; near++) {
       const excess = Math.max(0, power[near] - ground);
       power[near] -= excess;
@@ -39,8 +40,9 @@ function liftLines(power: Float32Array, { firstHz, binHz }: BandPower): Line[] {
 }
 
 export class Trace {
-  /** The last power measured at each point. */
-  readonly latest: Float32Array;
+  /** The highest power at each point since its reader last cleared it. */
+  readonly held: Float32Array;
+  private readonly latest: Float32Array;
   private readonly energy: Float64Array;
   private readonly seconds: Float64Array;
   private readonly peak: Float32Array;
@@ -55,7 +57,7 @@ export class Trace {
     readonly resolutionHz: number,
     points: number,
   ) {
-    [this.latest, this.peak, this.rowPeak] = [0, 1, 2].map(() => new Float32Array(points));
+    [this.held, this.latest, this.peak, this.rowPeak] = [0, 1, 2, 3].map(() => new Float32Array(points));
     [this.energy, this.seconds, this.rowEnergy, this.rowSeconds] = [0, 1, 2, 3].map(() => new Float64Array(points));
   }
 
@@ -116,7 +118,7 @@ export class Trace {
   }
 
   private accumulate(first: number, end: number, seconds: number): void {
-    const { latest, energy, rowEnergy, rowSeconds, peak, rowPeak, seconds: observed } = this;
+    const { latest, energy, rowEnergy, rowSeconds, peak, rowPeak, held, seconds: observed } = this;
     for (let point = first; point < end; point++) {
       const power = latest[point];
       energy[point] += power * seconds;
@@ -125,6 +127,7 @@ export class Trace {
       rowSeconds[point] += seconds;
       if (power > peak[point]) peak[point] = power;
       if (power > rowPeak[point]) rowPeak[point] = power;
+      if (power > held[point]) held[point] = power;
     }
   }
 }

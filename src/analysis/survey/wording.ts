@@ -1,16 +1,13 @@
 /** The sentences and table cells that the text output and the HTML report share. */
 import { formatHz } from "../../common/units.js";
+import type { TextColumn } from "../report/text-table.js";
 import type { ChannelChange, Comparison } from "./comparison.js";
 import type { Findings } from "./findings.js";
 import { medianFloor, type Assessment, type Interferer, type Product } from "./interference.js";
 import type { RankedChannel } from "./ranking.js";
 import type { ChannelResult } from "./survey-types.js";
 
-export interface TextColumn<Row> {
-  heading: string;
-  cell(row: Row): string;
-  numeric?: boolean;
-}
+const MOST_PULSED_LISTED = 10;
 
 export function formatSeconds(seconds: number): string {
   if (seconds >= 7200) return `${(seconds / 3600).toFixed(1)} h`;
@@ -18,8 +15,10 @@ export function formatSeconds(seconds: number): string {
 }
 
 const percent = (share: number): string => (share > 0 && share < 0.0005 ? "<0.1 %" : `${(100 * share).toFixed(1)} %`);
-const signed = (value: number, decimals: number): string => `${value >= 0 ? "+" : ""}${value.toFixed(decimals)}`;
-const localTime = (iso: string): string => new Date(iso).toLocaleString("sv-SE", { dateStyle: "short", timeStyle: "long" });
+const signed = (value: number, decimals: number): string =>
+  `${Number(value.toFixed(decimals)) < 0 ? "-" : "+"}${Math.abs(value).toFixed(decimals)}`;
+const localTime = (iso: string): string =>
+  new Date(iso).toLocaleString("sv-SE", { dateStyle: "short", timeStyle: "long" });
 
 export class Wording {
   /** The unit that frequencies are shown in. */
@@ -33,9 +32,15 @@ export class Wording {
     return `${this.number(hz)} ${this.scale}`;
   }
 
-  /** Pulses strike whole bands at once, so they get one warning instead of a row for each channel. */
+  /** Pulses that strike a whole band get one warning instead of a row for each channel. */
+  private get widelyPulsed(): number {
+    const count = this.survey.channels.filter(({ kind }) => kind === "impulsive").length;
+    return count > MOST_PULSED_LISTED ? count : 0;
+  }
+
   get busyChannels(): ChannelResult[] {
-    return this.survey.channels.filter(({ busyShare, kind }) => busyShare > 0 && kind !== "impulsive");
+    const listsPulses = this.widelyPulsed === 0;
+    return this.survey.channels.filter(({ busyShare, kind }) => busyShare > 0 && (listsPulses || kind !== "impulsive"));
   }
 
   get facts(): Record<string, string | undefined> {
@@ -61,7 +66,7 @@ export class Wording {
   get warnings(): string[] {
     const { finished, warnings, channels, spectrum } = this.survey;
     const unseen = spectrum.observedSeconds.filter((seconds) => seconds === 0).length / spectrum.observedSeconds.length;
-    const pulsed = channels.filter(({ kind }) => kind === "impulsive").length;
+    const pulsed = this.widelyPulsed;
     return [
       ...warnings,
       ...(finished ? [] : ["the survey did not run to its end; this is what it had measured"]),

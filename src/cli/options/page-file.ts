@@ -56,7 +56,7 @@ function toRecord(place: string, entries: [name: string, value: string][]): Page
 }
 
 function csvRecords(text: string): PageRecord[] {
-  const rows = readCsv(text.replace(/^(?:#.*\n)+/, (comments) => comments.replace(/[^\n]/g, "")));
+  const rows = readCsv(text);
   const isData = (cells: string[]): boolean => /^(?:="|')?\d[\d\s.,']*"?$/.test(cells[0]);
   const isHeading = (cells: string[]): boolean =>
     cells.some((cell) => ["capcode", "members"].includes(fieldOf(cell) ?? ""));
@@ -113,7 +113,10 @@ export function parsePageFile(bytes: Uint8Array): PageRecord[] {
   if (WORKBOOK_SIGNATURES.includes(Buffer.from(bytes.subarray(0, 4)).toString("hex"))) {
     throw new UsageError("this is a spreadsheet's own format; save it as CSV");
   }
-  const text = decodeUserText(bytes);
+  const text = decodeUserText(bytes)
+    .replace(/^(?:(?:#|\/\/)(?![,;\t]).*\n)+/, (comments) => comments.replace(/[^\n]/g, ""))
+    // Pasted text brings no-break spaces, which nobody can see to remove.
+    .replace(/[\u00a0\u202f]/g, " ");
   return /^\s*[[{]/.test(text) ? jsonRecords(text) : csvRecords(text);
 }
 
