@@ -15,8 +15,11 @@ import { ToneTracker } from "./tone-tracker.js";
 
 /** Picking the best of several tones in plain noise gives an apparent SNR a little under these. */
 const PRESENT_SNR = { 2: 1.1, 4: 1.7 };
-/** Above this, non-coherent detection makes no errors worth a finer clock. */
-const STRONG_SNR = 20;
+/** Above these, the fine clock and then phase memory are not worth their risk and cost. */
+const STRONG_SNR = { forClock: 20, forMemory: 50 };
+/** In nats. Both were set by comparing the doubt of decoded words with how often they were wrong, on simulated signals. */
+const MOST_FROM_PHASE = 5.5;
+const CAUTION = 0.9;
 const RETUNE_HZ = 250;
 /** The noise bandwidth of the tuner's filter over twice its cutoff. */
 const NOISE_BANDWIDTH = 0.96;
@@ -78,7 +81,10 @@ export class ToneDemodulator implements Demodulator {
     bank.tuner.tune(this.tunedHz, this.cutoffHz);
     bank.load(tracker.clock.current.valueAt(-MARGIN_SYMBOLS), this.symbolSeconds, count + 2 * MARGIN_SYMBOLS);
     bank.expect(shape, levels);
-    bank.detect(this.memory.share);
+    bank.detect(0);
+    const alone = this.scoreGaps(count);
+    const memory = this.quality.symbolSnr < STRONG_SNR.forMemory ? this.memory.share : 0;
+    if (memory > 0) bank.detect(memory);
 
     const shift = Math.max(1, Math.round(bank.samples / 6));
     const measure = (): void => {
@@ -86,7 +92,7 @@ export class ToneDemodulator implements Demodulator {
       strength.measure(bank.measures, MARGIN_SYMBOLS, count, (2 * NOISE_BANDWIDTH * bank.tuner.cutoffHz) / baud);
     };
     measure();
-    const ratios = this.ratios(count);
+    const ratios = this.ratios(alone, memory > 0 ? this.scoreGaps(count) : alone);
     const sent = judge?.(ratios);
     if (sent && this.correctPath(sent)) measure();
 
@@ -96,17 +102,32 @@ export class ToneDemodulator implements Demodulator {
     return ratios;
   }
 
-  private ratios(count: number): number[] {
-    const { scores, samples } = this.bank;
-    const ratios: number[] = [];
-    for (let symbol = MARGIN_SYMBOLS; symbol < MARGIN_SYMBOLS + count; symbol++) {
-      const weight = this.strength.weights[symbol] / samples;
-      const at = 4 * symbol;
-      if (this.keying.levels === 2) ratios.push(weight * (scores[at + 1] - scores[at]));
+  /** For each bit, the best score with it set less the best with it clear. */
+  private scoreGaps(count: number): number[] {
+    const { scores } = this.bank;
+    const gaps: number[] = [];
+    for (let at = 4 * MARGIN_SYMBOLS; at < 4 * (MARGIN_SYMBOLS + count); at += 4) {
+      if (this.keying.levels === 2) gaps.push(scores[at + 1] - scores[at]);
       else {
-        ratios.push(weight * (Math.max(scores[at + 2], scores[at + 3]) - Math.max(scores[at], scores[at + 1])));
-        ratios.push(weight * (Math.max(scores[at + 1], scores[at + 2]) - Math.max(scores[at], scores[at + 3])));
+        gaps.push(Math.max(scores[at + 2], scores[at + 3]) - Math.max(scores[at], scores[at + 1]));
+        gaps.push(Math.max(scores[at + 1], scores[at + 2]) - Math.max(scores[at], scores[at + 3]));
       }
+    }
+    return gaps;
+  }
+
+  /**
+   * Phase continuity adds to what each symbol says alone, but only so much: a wrong path can be in phase with itself
+   * for several symbols, which then all look sure, and the word decoder would count that one mistake many times.
+   */
+  private ratios(alone: number[], inPhase: number[]): number[] {
+    const { weights } = this.strength;
+    const shift = this.keying.levels === 2 ? 0 : 1;
+    const ratios: number[] = [];
+    for (let bit = 0; bit < alone.length; bit++) {
+      const weight = weights[MARGIN_SYMBOLS + (bit >> shift)] / this.bank.samples;
+      const added = weight * (inPhase[bit] - alone[bit]);
+      ratios.push(CAUTION * weight * alone[bit] + added / Math.sqrt(1 + (added / MOST_FROM_PHASE) ** 2));
     }
     return ratios;
   }
@@ -126,9 +147,10 @@ export class ToneDemodulator implements Demodulator {
   private learn(count: number, shift: number): void {
     const { bank, tracker, strength, quality } = this;
     const errors = measureToneErrors(bank, MARGIN_SYMBOLS, count, this.keying.levels, shift, strength.snr);
-    this.memory.learn(bank.measures, MARGIN_SYMBOLS, count, strength.power, strength.snr);
+    if (quality.symbolSnr < STRONG_SNR.forMemory)
+      this.memory.learn(bank.measures, MARGIN_SYMBOLS, count, strength.power, strength.snr);
     if (++this.blocks <= 6 || this.blocks % 5 === 0) this.learnEdge(count);
-    tracker.learn(errors, count, Math.max(strength.snr, quality.symbolSnr) < STRONG_SNR);
+    tracker.learn(errors, count, Math.max(strength.snr, quality.symbolSnr) < STRONG_SNR.forClock);
 
     const share = Math.max(0.3, 1 / this.blocks);
     quality.power += share * (strength.power - quality.power);
