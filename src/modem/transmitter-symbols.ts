@@ -1,6 +1,6 @@
 /** Asks each protocol's encoder for symbols, and gives them in one form. */
 import { encodeFlex, frameSymbols, resyncSymbols } from "../codec/flex/encoder.js";
-import type { FlexFrame, FlexOptions, SymbolRun } from "../codec/flex/encoder.js";
+import type { FlexOptions, SymbolRun } from "../codec/flex/encoder.js";
 import { FRAME_SECONDS, SYNC_BAUD } from "../codec/flex/frame-layout.js";
 import { modeInfo, type Mode } from "../codec/modes.js";
 import type { OutgoingPage } from "../codec/page.js";
@@ -52,26 +52,22 @@ export function pocsagRunOut(mode: Mode): Run {
   return { mode, baud: modeInfo(mode).baud, levels: new Int8Array(64).map((_, symbol) => (symbol % 2 ? 3 : -3)) };
 }
 
-/** The frames go back to back, after `opening`. */
-export function flexFrameSymbols(frames: readonly FlexFrame[], opening = FLEX_RUN_UP): Required<Symbols> {
+/** The pages may be of different FLEX speeds. */
+export function flexSymbols(pages: OutgoingPage[], { flex = {} }: EncodingOptions): Symbols {
+  const opening = flex.resync ? resyncSymbols(flex.collapse) : FLEX_RUN_UP;
+  const firstFrameSeconds = opening.levels.length / opening.baud;
+  // The time is given for the start of the burst, and announced for the start of the first frame.
+  const time = flex.time && { ...flex.time, unixMs: flex.time.unixMs + 1000 * firstFrameSeconds };
+  const { frames, pages: spans } = encodeFlex(pages, { ...flex, time, idleFrames: true });
   const toRun = (mode: Mode, { baud, levels }: SymbolRun): Run => ({
     mode,
     baud,
     levels: Int8Array.from(levels, (level) => Math.round(3 * level)),
   });
   const runs = frames.flatMap((frame) => frameSymbols(frame).map((run) => toRun(frame.mode, run)));
-  const firstFrameSeconds = opening.levels.length / opening.baud;
-  return { runs: [toRun(frames[0].mode, opening), ...runs], pageEndSeconds: [], firstFrameSeconds };
-}
-
-/** The pages may be of different FLEX speeds. */
-export function flexSymbols(pages: OutgoingPage[], { flex = {} }: EncodingOptions): Symbols {
-  const opening = flex.resync ? resyncSymbols(flex.collapse) : FLEX_RUN_UP;
-  // The time is given for the start of the burst, and announced for the start of the first frame.
-  const time = flex.time && { ...flex.time, unixMs: flex.time.unixMs + (1000 * opening.levels.length) / opening.baud };
-  const transmission = encodeFlex(pages, { ...flex, time, idleFrames: true });
-  const symbols = flexFrameSymbols(transmission.frames, opening);
-  const endOf = ({ lastOffset }: { lastOffset: number }): number =>
-    symbols.firstFrameSeconds + (lastOffset + 1) * FRAME_SECONDS;
-  return { ...symbols, pageEndSeconds: transmission.pages.map(endOf) };
+  return {
+    runs: [toRun(frames[0].mode, opening), ...runs],
+    pageEndSeconds: spans.map(({ lastOffset }) => firstFrameSeconds + (lastOffset + 1) * FRAME_SECONDS),
+    firstFrameSeconds,
+  };
 }

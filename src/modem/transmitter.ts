@@ -8,7 +8,7 @@
 import { AudioModulator, IqModulator } from "../../dsp/fsk-modulator.js";
 import type { FskWaveform, IqOptions, SampleSource } from "../../dsp/fsk-modulator.js";
 import { segmentsSeconds, type FskSegment } from "../../dsp/fsk-phase.js";
-import { checkFlexPage, type FlexFrame } from "../codec/flex/encoder.js";
+import { checkFlexPage } from "../codec/flex/encoder.js";
 import { isFlexMode, modeInfo, type Mode } from "../codec/modes.js";
 import type { OutgoingPage } from "../codec/page.js";
 import { pageWords } from "../codec/pocsag/page-words.js";
@@ -16,7 +16,7 @@ import { UsageError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
 import { applyMapping, PROFILE_DEFAULTS, shapeFor, validateProfile } from "./transmitter-profile.js";
 import type { ModulationProfile } from "./transmitter-profile.js";
-import { flexFrameSymbols, flexSymbols, pocsagRunOut, pocsagSymbols } from "./transmitter-symbols.js";
+import { flexSymbols, pocsagRunOut, pocsagSymbols } from "./transmitter-symbols.js";
 import type { EncodingOptions, Symbols } from "./transmitter-symbols.js";
 
 export { validateProfile, type ModulationProfile, type SampleSource };
@@ -112,12 +112,6 @@ export function planBurst(pages: readonly BurstPage[], options: BurstOptions = {
     data = data.concat(shape(symbols, { ...options, channelWidthHz: widthOf(members[0]) }));
   }
   return keyUp(data, { pageEndSeconds, firstFrameSeconds }, options);
-}
-
-/** One or more consecutive frames from `encodeFlex`, for a sender that unkeys between the frames that hold pages. */
-export function flexFramesBurst(frames: readonly FlexFrame[], profile: ModulationProfile = {}): Burst {
-  const symbols = flexFrameSymbols(frames);
-  return keyUp(shape(symbols, profile), symbols, profile);
 }
 
 /** Throws a PageRefusal if `planBurst` would not take the page. */
