@@ -6,7 +6,15 @@ import { median } from "../signal/statistics.js";
 import { measureClock, type SymbolClock } from "../signal/symbol-clock.js";
 import type { SignalView } from "./analysis-types.js";
 import type { Paging } from "./decoded.js";
-import { countPreamble, decide, type Decisions, findSync, flexRepeat, type SymbolReadings } from "./symbols.js";
+import {
+  announcesDoubleRate,
+  countPreamble,
+  decide,
+  type Decisions,
+  findSync,
+  flexRepeat,
+  type SymbolReadings,
+} from "./symbols.js";
 import { findTone, measureTones, type SymbolGrid, type Tones } from "./tones.js";
 
 const LEAST_SYMBOLS = 40;
@@ -108,6 +116,11 @@ export function measureKeying(request: KeyingRequest): Keying | undefined {
 
   const syncOf = (protocol: Protocol, repeat: number): ReturnType<typeof findSync> =>
     findSync(values, decisions.center, protocol, repeat, paging ? 3 : 1, symbolAt(span[0]) - 2);
+  // An idle frame at 3200 Bd changes only on every second symbol, and so passes for half that rate.
+  const slowFlex = paging ? undefined : syncOf("FLEX", 1);
+  if (slowFlex && announcesDoubleRate(values, decisions.center, slowFlex)) {
+    return measureKeying({ ...request, roughSymbolRate: 2 * clock.symbolRate });
+  }
   const sync = info && syncOf(info.protocol, info.protocol === "FLEX" ? flexRepeat(info.baud) : 1);
   // A sync word later than the one that the receiver started from has data before it, not a preamble.
   const bits = sync && sync.symbol < range[0] + 64 * sync.repeat ? countPreamble(decisions.levels, sync) : undefined;
@@ -120,7 +133,7 @@ export function measureKeying(request: KeyingRequest): Keying | undefined {
       ? undefined
       : syncOf("POCSAG", 1)
         ? "POCSAG"
-        : (syncOf("FLEX", 1) ?? syncOf("FLEX", 2))
+        : (slowFlex ?? syncOf("FLEX", 2))
           ? "FLEX"
           : undefined,
     preamble:

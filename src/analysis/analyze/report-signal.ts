@@ -8,6 +8,7 @@ import type { SignalView } from "./analysis-types.js";
 
 const TRACE_SYMBOLS = 60;
 const HISTOGRAM_BINS = 91;
+const SPECTRUM_REACH_HZ = 35_000;
 const HALF = { width: 440, height: 230 };
 
 function demodulated({ trace, sampleRateHz, startSeconds, symbolCenters }: SignalView, y: Axis, guides: Guide[]): Html {
@@ -84,7 +85,7 @@ function histogram({ symbolValues, tones }: SignalView, x: Axis): Html {
 function channelSpectrum({ offsetsHz, levelsDbc, resolutionHz }: NonNullable<SignalView["spectrum"]>): Html {
   return plot({
     title: "Spectrum of the channel",
-    x: { label: "Offset from the carrier (kHz)", from: offsetsHz[0], to: offsetsHz[offsetsHz.length - 1], unit: 1e3 },
+    x: { label: "Offset from the carrier (kHz)", from: Math.max(-SPECTRUM_REACH_HZ, offsetsHz[0]), to: Math.min(SPECTRUM_REACH_HZ, offsetsHz[offsetsHz.length - 1]), unit: 1e3 },
     y: levelAxis(`Level (dBc in ${formatHz(resolutionHz)})`, [levelsDbc], 100),
     height: 220,
     series: [{ x: offsetsHz, y: levelsDbc, color: COLORS.blue }],
@@ -100,7 +101,7 @@ export function signalFigures(view: SignalView, isAudio: boolean): Content {
   return [
     figure(
       demodulated(view, level, guides),
-      "The demodulated signal with its recovered clock. Dashed lines are the measured levels.",
+      "The demodulated signal with its recovered clock. Dashed lines are the measured levels; noise pulls the trace inside them.",
     ),
     html`<div class="pair">
       ${figure(eye(view, level, guides), "Eye diagram: the wider it opens at 0, the better.")}

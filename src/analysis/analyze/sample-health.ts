@@ -30,26 +30,12 @@ const OFF_AXIS = 0.3;
 const LEAST_LIMIT_STEPS = 30;
 const LEAST_CLIPPED_SAMPLES = 20;
 
-/** Sums over one block, with x = i + jq and p = |x|². */
-class Sums {
-  count = 0;
-  clipped = 0;
-  /** The highest p, not a sum. */
-  peak = 0;
-  i = 0;
-  q = 0;
-  p = 0;
-  pi = 0;
-  pq = 0;
-  xxRe = 0;
-  xxIm = 0;
-  pxxRe = 0;
-  pxxIm = 0;
-}
+/** Sums over one block, with x = i + jq and p = |x|². `peak` is the highest p. */
+const NO_SUMS = { count: 0, clipped: 0, peak: 0, i: 0, q: 0, p: 0, pi: 0, pq: 0, xxRe: 0, xxIm: 0, pxxRe: 0, pxxIm: 0 };
 
 export class HealthMeter {
   private readonly blockSamples: number;
-  private block = new Sums();
+  private block = { ...NO_SUMS };
   private samples = 0;
   private energy = 0;
   private limit: number;
@@ -87,8 +73,11 @@ export class HealthMeter {
   }
 
   private accumulate(iq: Float32Array): void {
-    const [dcI, dcQ] = this.dc;
-    let { peak, i: sumI, q: sumQ, p, pi, pq, xxRe, xxIm, pxxRe, pxxIm } = this.block;
+    // Locals that start as numbers stay in registers.
+    // prettier-ignore
+    let peak = 0, sumI = 0, sumQ = 0, p = 0, pi = 0, pq = 0, xxRe = 0, xxIm = 0, pxxRe = 0, pxxIm = 0;
+    const dcI = this.dc[0];
+    const dcQ = this.dc[1];
     let nearLimit = AT_LIMIT * this.limit;
     for (let n = 0; n < iq.length; n += 2) {
       if (Math.abs(iq[n]) >= nearLimit || Math.abs(iq[n + 1]) >= nearLimit) {
@@ -111,19 +100,9 @@ export class HealthMeter {
       pxxRe += power * re;
       pxxIm += power * im;
     }
-    Object.assign(this.block, {
-      count: this.block.count + iq.length / 2,
-      peak,
-      i: sumI,
-      q: sumQ,
-      p,
-      pi,
-      pq,
-      xxRe,
-      xxIm,
-      pxxRe,
-      pxxIm,
-    });
+    const sums = { count: iq.length / 2, i: sumI, q: sumQ, p, pi, pq, xxRe, xxIm, pxxRe, pxxIm };
+    for (const name of Object.keys(sums) as (keyof typeof sums)[]) this.block[name] += sums[name];
+    this.block.peak = Math.max(this.block.peak, peak);
   }
 
   /** The limit is the highest value seen, since a radio may clip short of the file's full scale. */
@@ -173,7 +152,7 @@ export class HealthMeter {
     ellipse.squaredPower += count * power ** 2;
     ellipse.rippleRe += block.pxxRe - power * block.xxRe;
     ellipse.rippleIm += block.pxxIm - power * block.xxIm;
-    this.block = new Sums();
+    this.block = { ...NO_SUMS };
   }
 
   /** E[x²] / E|x|² is zero for a balanced radio, and twice the amplitude of the mirror image otherwise. */

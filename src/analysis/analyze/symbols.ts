@@ -1,7 +1,7 @@
 /** Reads the symbols of an FSK signal whose clock is known, and finds the sync word and preamble among them. */
 import { Matrix, solve } from "ml-matrix";
-import { SYNC_BAUD } from "../../codec/flex/frame-layout.js";
-import type { Protocol } from "../../codec/modes.js";
+import { SPEED_CODES, SYNC_BAUD } from "../../codec/flex/frame-layout.js";
+import { FLEX_MODES, modeInfo, type Protocol } from "../../codec/modes.js";
 import { SYNC_WORD } from "../../codec/pocsag/words.js";
 import { countOnes } from "../../codec/bch.js";
 import { mean, median, quantile } from "../signal/statistics.js";
@@ -145,6 +145,17 @@ export function findSync(
 }
 
 export const flexRepeat = (symbolRate: number): number => (symbolRate > 1.5 * SYNC_BAUD ? 2 : 1);
+
+/** Whether the speed code of a FLEX frame, read at one symbol a bit, announces twice that symbol rate. */
+export function announcesDoubleRate(values: Float32Array, center: number, { symbol }: SyncPosition): boolean {
+  const code = values
+    .subarray(Math.max(0, symbol), symbol + FLEX_MARKER.bitsBefore)
+    .reduce((bits, value) => (bits << 1) | Number(value > center), 0);
+
+  return FLEX_MODES.some(
+    (mode) => modeInfo(mode).baud > SYNC_BAUD && [code, code ^ 0xffff].includes(SPEED_CODES[mode]),
+  );
+}
 
 /** Alternating bits before the sync word, riding over the odd error. */
 export function countPreamble(levels: Float32Array, { symbol, repeat }: SyncPosition): number {

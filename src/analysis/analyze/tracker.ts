@@ -12,8 +12,8 @@ export interface Track extends Lobe {
 /** A signal may move this far at a steady level, as from its carrier to one of its tones. */
 const HOP = { widthHz: 12_000, powerRatio: 10 };
 const WEAK_CONTRAST = 4;
-/** How many spectra a signal may miss. A weak one flickers. */
-const HOLD_ROWS = { strong: 1, weak: 12 };
+/** How many spectra a signal may miss. A weak one flickers, but must first outlast the click of another going off. */
+const HOLD_ROWS = { strong: 1, weak: 12, weakAfter: 3 };
 /** Noise alone can pass the threshold, but only for as long as the smoothing lasts. */
 const LEAST_WEAK_ROWS = 7;
 /** Once a track has settled, a step in power as big as this is another transmitter. */
@@ -33,7 +33,7 @@ class OpenTrack {
   private readonly tail: number[] = [];
 
   constructor(
-    private readonly firstRow: number,
+    private firstRow: number,
     lobe: Lobe,
     private readonly edgeRows: number,
   ) {
@@ -41,7 +41,11 @@ class OpenTrack {
     this.recent = lobe;
   }
 
-  get isWeak(): boolean {
+  get holdRows(): number {
+    return this.isWeak && this.rows >= HOLD_ROWS.weakAfter ? HOLD_ROWS.weak : HOLD_ROWS.strong;
+  }
+
+  private get isWeak(): boolean {
     return this.sums.contrast < WEAK_CONTRAST * this.rows;
   }
 
@@ -61,8 +65,11 @@ class OpenTrack {
 
   add(row: number, lobe: Lobe): void {
     const { sums, recent } = this;
-    // The click of a signal coming on or going off is wide but weak, and must not set its edges.
-    if (lobe.power > 4 * this.peakPower) [this.lowHz, this.highHz] = [lobe.lowHz, lobe.highHz];
+    // The click of a signal coming on or going off is wide but weak, and must set neither its edges nor its start.
+    if (lobe.power > 4 * this.peakPower) {
+      [this.lowHz, this.highHz] = [lobe.lowHz, lobe.highHz];
+      if (this.rows < STEP.afterRows) [this.firstRow, this.head.length] = [row, 0];
+    }
     this.peakPower = Math.max(this.peakPower, lobe.power);
     if (lobe.power > this.peakPower / 4) {
       this.lowHz = Math.min(this.lowHz, lobe.lowHz);
@@ -134,7 +141,7 @@ export class Tracker {
       else if (nearest.lastRow === row) continue;
       nearest.add(row, lobe);
     }
-    this.closeWhere((track) => row - track.lastRow > (track.isWeak ? HOLD_ROWS.weak : HOLD_ROWS.strong));
+    this.closeWhere((track) => row - track.lastRow > track.holdRows);
     this.row++;
   }
 

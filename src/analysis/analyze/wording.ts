@@ -56,7 +56,8 @@ export function captureFacts({ stretches }: Analysis): Record<string, string | u
   const centers = [...new Set(stretches.flatMap(({ centerHz }) => centerHz ?? []))];
   return {
     Length: `${sum(stretches.map(({ seconds }) => seconds)).toFixed(2)} s`,
-    Samples: `${first.format} ${isAudio(first.format) ? "audio" : "IQ"} at ${first.sampleRateHz} S/s`,
+    Format: `${first.format} ${isAudio(first.format) ? "audio" : "IQ"}`,
+    "Sample rate": `${first.sampleRateHz} S/s`,
     Centre: centers.length > 3 ? `${centers.length} tunings` : centers.map(formatHz).join(", ") || undefined,
     Recorded:
       first.startTimeMs === undefined
@@ -69,7 +70,7 @@ export function captureFacts({ stretches }: Analysis): Record<string, string | u
 }
 
 function adjacentWords(sides: AdjacentPower[]): string {
-  if (sides.length === 0) return "unknown (out of span, or in use)";
+  if (sides.length === 0) return "not measured: in use or out of span";
   const [{ dbc, upperBound, bandwidth }] = sides.toSorted(
     (a, b) => Number(a.upperBound) - Number(b.upperBound) || b.dbc - a.dbc,
   );

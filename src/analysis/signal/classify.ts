@@ -30,7 +30,7 @@ const SMOOTHING_REACHES = [0, 1, 2, 4, 8, 16];
 /** Under a sine's 1.5, which only a signal that rests on two levels can reach. */
 const TWO_LEVEL_KURTOSIS = 1.35;
 const KEYED_KURTOSIS = 2.6;
-const TONAL_SHARE = 0.75;
+const TONAL = { seconds: 0.1, share: 0.7 };
 
 /** Power, and how steady it is: E|s|⁴ / (E|s|²)² is 1 for FM and 2 for noise, once the added noise is taken out. */
 function measureEnvelope(
@@ -67,10 +67,14 @@ function linePower({ iq, sampleRateHz }: Samples, noiseDensity: number): number 
   return mean(lines);
 }
 
-/** Test tones repeat exactly, which gives a false clock. */
-function isTonal(track: Float32Array): boolean {
-  const { power, background } = lineSpectrum(track);
-  return sum(power.filter((value, bin) => value > 20 * background[bin])) > TONAL_SHARE * sum(power);
+/** Test tones repeat exactly, which gives a false clock. So does idle data, but not throughout. */
+function isTonal(track: Float32Array, sampleRateHz: number): boolean {
+  const length = Math.min(track.length, 2 ** Math.round(Math.log2(TONAL.seconds * sampleRateHz)));
+  for (let first = 0; first + length <= track.length; first += length) {
+    const { power, background } = lineSpectrum(track.subarray(first, first + length));
+    if (sum(power.filter((value, bin) => value > 10 * background[bin])) < TONAL.share * sum(power)) return false;
+  }
+  return true;
 }
 
 function crossingsPerSample(track: Float32Array): number {
@@ -93,7 +97,7 @@ export function findKeying(modulation: Modulation): Classification | undefined {
   const shapes = views.map(({ track }) => kurtosis(track));
   const best = peakIndex(shapes.map((shape) => -shape));
   const isTwoLevel = shapes[best] < TWO_LEVEL_KURTOSIS;
-  if (!isTwoLevel && (!(shapes[best] < KEYED_KURTOSIS) || isTonal(views[best].track))) return undefined;
+  if (!isTwoLevel && (!(shapes[best] < KEYED_KURTOSIS) || isTonal(views[best].track, sampleRateHz))) return undefined;
   // No signal changes level more often than once a symbol. This rules out the lines of a repeating idle word.
   const crossings = crossingsPerSample(views[best].track);
   const leastRate = (isTwoLevel ? 0.8 : 0.4) * crossings * sampleRateHz;
