@@ -190,6 +190,14 @@ describe("kinds of signal", () => {
     expect(channelAt(survey, 62_500)).toMatchObject({ kind: "wideband", spillFrom: undefined });
   });
 
+  it("looks again, and gives the kind that was there for longest", async () => {
+    const signals = [
+      { offsetHz: 12_500, dbfs: -30, on: [[0, 1]] },
+      { offsetHz: 12_500, dbfs: -30, modulation: fsk(1200, 2250), on: [[2, 25]] },
+    ];
+    expect(channelAt(await surveyOf(scene({ rate: 40_000, seconds: 25, signals })), 12_500).kind).toBe("FSK");
+  });
+
   it("calls pulses impulsive", async () => {
     const input = scene({});
     for (const seconds of [0.2, 0.45, 0.8]) input.iq[2 * seconds * input.rate] = 2;

@@ -44,6 +44,20 @@ interface Look {
   firstBlock: number;
   endBlock: number;
   seconds: number;
+  /** Whether the channel has had a full look before. */
+  isRepeat: boolean;
+}
+
+function addScaled(sums: Float32Array, values: Float32Array, scale: number): void {
+  for (let index = 0; index < sums.length; index++) sums[index] += scale * values[index];
+}
+
+/** A named signal that has kept its frequency, width and level need not be named again. */
+function isUnchanged(before: Sighting | undefined, now: Sighting): boolean {
+  if (!before || before.kind === "unknown") return false;
+  const isWithin = (factor: number, a: number, b: number): boolean => a < factor * b && b < factor * a;
+  const isInPlace = Math.abs(before.centerHz - now.centerHz) < SAME_SIGNAL_HZ;
+  return isInPlace && isWithin(1.2, before.widthHz, now.widthHz) && isWithin(1.4, before.power, now.power);
 }
 
 export class SignalWatcher {
@@ -97,7 +111,8 @@ export class SignalWatcher {
     const blocks = watch.uncredited;
     const seconds = blocks * this.history.blockSeconds;
     watch.uncredited = 0;
-    const isInTurn = watch.dueSignalSeconds === 0 || endBlock % LOOK_AGAIN.everyBlocks <= this.history.depth;
+    const isRepeat = watch.dueSignalSeconds > 0;
+    const isInTurn = !isRepeat || endBlock % LOOK_AGAIN.everyBlocks <= this.history.depth;
     if (meter.signalSeconds < watch.dueSignalSeconds || !isInTurn || blocks <= IMPULSE_BLOCKS) {
       if (watch.last) meter.credit(watch.last, seconds);
       return;
@@ -107,16 +122,13 @@ export class SignalWatcher {
       watch.dueSignalSeconds = LOOK_AGAIN.factor * meter.signalSeconds + LOOK_AGAIN.seconds;
     }
     // The signal may have come or gone part way through the blocks at the ends.
-    this.looks.push({ meter, watch, firstBlock: endBlock - blocks + 1, endBlock: endBlock - 1, seconds });
+    this.looks.push({ meter, watch, firstBlock: endBlock - blocks + 1, endBlock: endBlock - 1, seconds, isRepeat });
   }
 
   private meanSpectrum({ firstBlock, endBlock }: Look, centerHz: number): BandPower {
     const { sampleRateHz, powerOf } = this.history;
     const sum = new Float32Array(powerOf(firstBlock).length);
-    for (let block = firstBlock; block < endBlock; block++) {
-      const power = powerOf(block);
-      for (let bin = 0; bin < sum.length; bin++) sum[bin] += power[bin] / (endBlock - firstBlock);
-    }
+    for (let block = firstBlock; block < endBlock; block++) addScaled(sum, powerOf(block), 1 / (endBlock - firstBlock));
     return new BandPower(sum.length, sampleRateHz / sum.length, centerHz - sampleRateHz / 2).set(sum);
   }
 
@@ -140,6 +152,7 @@ export class SignalWatcher {
       spectra.set(stretch, bands);
       const sighting: Sighting = locateSignal(bands, look.meter.frequencyHz, this.rasterHz, noiseDensity);
       if (sighting.widthHz > WIDEBAND_HZ) return { ...sighting, kind: "wideband" };
+      if (look.isRepeat && isUnchanged(look.watch.last, sighting)) return { ...sighting, kind: look.watch.last?.kind };
       const known = this.knownNextDoor(look.meter, sighting);
       if (known) return known;
       const centerHz = sighting.centerHz - tuning.centerHz;
