@@ -34,6 +34,7 @@ const pagewave = (args, { env }) =>
     stdio: ["ignore", "pipe", "ignore"],
   });
 
+/** A FLEX page counts as ending with its frame, so one that is printed as soon as its words are in shows as negative. */
 async function measureLatency(folder, mode, tuning) {
   const burst = planBurst([{ mode, capcode: 1_234_560, type: "alpha", text: "Pump 3 low" }]);
   const source = modulateIq(burst, 96_000);

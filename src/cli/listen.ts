@@ -86,7 +86,8 @@ async function run(plan: ListenPlan, outlets: Outlets, seconds: number, stop: Ab
       outlets.output.printer.closed.aborted ||
       isOutputClosed() ||
       systemClock.monotonicMs() >= endMs;
-    while (!isOver()) await sleep(CHECK_EVERY_MS);
+    // A service manager signals the radio's process too; stopping at once keeps that from reading as a lost radio.
+    while (!isOver()) await sleep(CHECK_EVERY_MS, undefined, { signal: stop.signal }).catch(() => {});
   } finally {
     await session.stop();
   }

@@ -9,6 +9,7 @@ import { END_OF_CALL, systemMonotonicMs } from "./radio-messages.js";
 import type { SourceListeners } from "./source-types.js";
 
 const CALL_DEADLINE_SECONDS = 15;
+const ABORT_DEADLINE_SECONDS = 4;
 const EXIT_DEADLINE_MS = 4000;
 const KEPT_LOG_LINES = 40;
 
@@ -88,6 +89,8 @@ export class RadioProcess {
 
   abortBurst(): void {
     this.send({ type: "abort" });
+    // A process that hangs must not be given the rest of a long burst to answer in.
+    for (const call of this.calls.values()) call.secondsLeft = Math.min(call.secondsLeft, ABORT_DEADLINE_SECONDS);
   }
 
   /** Unkeys and closes the radio, and resolves when the process has gone. */

@@ -76,7 +76,7 @@ export class Watch {
       return;
     }
     const message = `${time} ${change.error.message}; retrying in ${change.retryInMs / 1000} s`;
-    if (this.downSinceMs !== undefined) return this.screen.warn(message, "retry");
+    if (this.downSinceMs !== undefined) return this.screen.warn(message, change.error.message);
     this.downSinceMs = nowMs;
     this.outages++;
     this.screen.say(`warning: ${message}`);
