@@ -154,11 +154,11 @@ describe("analyze, on everything else", () => {
   });
 
   it("says why a signal did not decode", async () => {
-    const weak = paging("pocsag1200");
+    const weak = paging("flex6400");
     const scene = new Scene(5.5)
       .add(randomFsk(1, 1200, 4500), { at: 0.3 })
       .add(randomFsk(1, 2000, 3000), { at: 1.6 })
-      .add(weak, { at: 3.2, snrDb: 2, bandwidthHz: 1200 });
+      .add(weak, { at: 3.2, snrDb: -1, bandwidthHz: 6400 });
     const { transmissions } = await analyze(scene);
     expect(transmissions.map(({ findings }) => findings[0].message)).toEqual([
       expect.stringMatching(/1200 Bd.* no POCSAG or FLEX sync word/),

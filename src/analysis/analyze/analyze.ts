@@ -21,8 +21,10 @@ import { channelWidthFor, nearest, rasterChannelHz } from "./standards.js";
 const MEASURED_SECONDS = 4;
 const CHANNEL_REACH_HZ = 7500;
 const AUDIO_HALF_WIDTH_HZ = 8000;
+const HUMP_CENTER_HZ = 300;
 const AT_START_SECONDS = 0.001;
-const MOST_VIEWS = 12;
+/** Other FSK cannot use up the room for paging. */
+const MOST_VIEWS = { paging: 12, other: 4 };
 const MOST_PICTURES = 8;
 /** No working radio has a DC offset as strong as this. */
 const CENTERED_CARRIER_POWER = dbToPower(-12);
@@ -55,6 +57,11 @@ function findCandidates(scan: Scan, info: StreamInfo, options: AnalysisOptions):
         (hz) => hz - centerHz > lowHz - CHANNEL_REACH_HZ / 2 && hz - centerHz < highHz + CHANNEL_REACH_HZ / 2,
       ),
   );
+}
+
+/** Many radios have a hump of their own low-frequency noise round the DC spike. */
+function isCenterHump({ class: signalClass, frequency, duration }: Transmission, { seconds }: Stretch): boolean {
+  return signalClass === "unknown" && Math.abs(frequency ?? Infinity) < HUMP_CENTER_HZ && duration > 0.95 * seconds;
 }
 
 /** Moves a transmission from the stretch's own time and frequency to the capture's, and finds its channel. */
@@ -172,7 +179,7 @@ class Analyzer {
         const measurements = audio
           ? measureAudio(candidate, excerpt)
           : measureIq(candidate, excerpt, { ...stretch, isOccupied });
-        for (const measurement of measurements) {
+        for (const measurement of measurements.filter(({ transmission }) => !isCenterHump(transmission, stretch))) {
           if (this.options.pageText)
             measurement.transmission.messages = paging?.pages.map(({ capcode, type, text, complete }) => ({
               capcode,
@@ -200,7 +207,7 @@ class Analyzer {
       modes: options.receiver.modes,
     });
     analysis.transmissions.push(transmission);
-    if (!options.pictures || !view || pictured.size >= MOST_VIEWS) return;
+    if (!options.pictures || !view || pictured.size >= MOST_VIEWS[transmission.mode ? "paging" : "other"]) return;
     const { channel, frequency, mode, findings } = transmission;
     const kind = [channel ?? Math.round((frequency ?? 0) / 6250), mode, findings.map(({ code }) => code)].join();
     if (pictured.has(kind)) return;

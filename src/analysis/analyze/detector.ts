@@ -22,7 +22,7 @@ export interface SpectrumShape {
 }
 
 export class Detector {
-  /** The typical noise in one hertz, in the latest stretch that was not silent. */
+  /** The noise in one hertz near the centre, in the latest stretch that was not silent. */
   noiseDensity?: number;
   private readonly sigma: number;
   private readonly stretchRows: number;
@@ -89,7 +89,7 @@ export class Detector {
     if (spectra.length === 0) return;
     const sigma = this.sigma * Math.sqrt(SMOOTHED_ROWS / Math.min(SMOOTHED_ROWS, this.rows.length));
     this.floor = estimateFloor(spectra, sigma, binHz, leastPower);
-    this.noiseDensity = median(this.floor.noise) / binHz;
+    this.noiseDensity = median(this.floor.noise.subarray((3 * size) / 8, (5 * size) / 8)) / binHz;
   }
 
   private search(endRow: number): void {

@@ -22,7 +22,7 @@ const CLOCK_TOLERANCE = { paging: 0.02, found: 0.004 };
 /** The middle part of a symbol that is read. Four levels need more room from the edges, and have the power for it. */
 const SYMBOL_SHARE = { 2: 0.8, 4: 0.55 };
 const WEAK_SHARE = 1 / 6;
-const VIEW = { symbols: 240, samplesPerSymbol: 24 };
+const VIEW = { symbols: 240, samplesPerSymbol: 24, histogramSymbols: 1000 };
 
 export interface KeyingRequest {
   /** The signal alone. Its rate must be several times the symbol rate. */
@@ -143,6 +143,8 @@ export function measureKeying(request: KeyingRequest): Keying | undefined {
       const count = Math.min(VIEW.symbols, range[1] - first);
       const [zero, unit] =
         reachHz === undefined ? [decisions.center, decisions.outer] : [tones?.carrierHz ?? decisions.center, 1];
+      // Over a whole FLEX frame, idle fill would dwarf the inner levels.
+      const histogramStart = Math.max(range[0], Math.min(first, range[1] - VIEW.histogramSymbols));
       const track = modulation.track(Math.floor(period / 6));
       const trace = new Float32Array(count * VIEW.samplesPerSymbol).map((_, index) => {
         const at = Math.max(
@@ -158,7 +160,9 @@ export function measureKeying(request: KeyingRequest): Keying | undefined {
         sampleRateHz: clock.symbolRate * VIEW.samplesPerSymbol,
         startSeconds: secondsAt(first),
         symbolCenters: Array.from({ length: count }, (_, symbol) => (symbol + 0.5) * VIEW.samplesPerSymbol),
-        symbolValues: values.slice(...range).map((value) => (value - zero) / unit),
+        symbolValues: values
+          .slice(histogramStart, Math.min(range[1], histogramStart + VIEW.histogramSymbols))
+          .map((value) => (value - zero) / unit),
         tones: [-outer, ...(tones?.innerHz ?? (levels === 4 ? [-outer / 3, outer / 3] : [])), outer],
       };
     },

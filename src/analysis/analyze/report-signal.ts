@@ -85,7 +85,12 @@ function histogram({ symbolValues, tones }: SignalView, x: Axis): Html {
 function channelSpectrum({ offsetsHz, levelsDbc, resolutionHz }: NonNullable<SignalView["spectrum"]>): Html {
   return plot({
     title: "Spectrum of the channel",
-    x: { label: "Offset from the carrier (kHz)", from: Math.max(-SPECTRUM_REACH_HZ, offsetsHz[0]), to: Math.min(SPECTRUM_REACH_HZ, offsetsHz[offsetsHz.length - 1]), unit: 1e3 },
+    x: {
+      label: "Offset from the carrier (kHz)",
+      from: Math.max(-SPECTRUM_REACH_HZ, offsetsHz[0]),
+      to: Math.min(SPECTRUM_REACH_HZ, offsetsHz[offsetsHz.length - 1]),
+      unit: 1e3,
+    },
     y: levelAxis(`Level (dBc in ${formatHz(resolutionHz)})`, [levelsDbc], 100),
     height: 220,
     series: [{ x: offsetsHz, y: levelsDbc, color: COLORS.blue }],
