@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { encodeWord } from "../../src/codec/bch.js";
+import { UNCHECKED_PAGE_DOUBT } from "../../src/codec/received-word.js";
 import { IDLE, page, receive, slotsFor } from "./support.js";
 
 const TEXT = "The quick brown fox jumps over the lazy dog and runs off into the woods at night";
@@ -80,8 +81,9 @@ describe("doubt", () => {
   });
 
   it("adds up the doubts of address, message and closing word", () => {
-    expect(receive(slots, { doubts: { 0: 0.0015, 4: 0.0015 } })).toMatchObject([{ complete: true, correctedBits: 2 }]);
-    expect(receive(slots, { doubts: { 0: 0.0015, 4: 0.0015, 8: 0.0015 } })).toMatchObject([
+    const some = 0.4 * UNCHECKED_PAGE_DOUBT;
+    expect(receive(slots, { doubts: { 0: some, 4: some } })).toMatchObject([{ complete: true, correctedBits: 2 }]);
+    expect(receive(slots, { doubts: { 0: some, 4: some, 8: some } })).toMatchObject([
       { text: TEXT.slice(0, 20), complete: false },
     ]);
   });
