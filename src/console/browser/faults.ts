@@ -47,14 +47,13 @@ function fact({ id, state }: Pick<Fault, "id" | "state">, details: (string | fal
   return create("li", "", lamp(...STATES[state]), create("span", "", titleOf(id)), detail);
 }
 
-function banner({ id, state, detail, inhibitsTransmit }: Fault): HTMLElement {
-  const advice = state === "latched" ? "It stays until it is cleared." : "Its cause is still there.";
-  const text = [detail?.replace(/\.?$/, "."), inhibitsTransmit && "Nothing is being sent.", advice];
+function banner({ id, state, detail = "" }: Fault): HTMLElement {
   return create(
     "p",
     "banner",
     create("strong", "", titleOf(id)),
-    create("span", "detail", text.filter(Boolean).join(" ")),
+    lamp(...STATES[state]),
+    create("span", "detail", detail),
     button("Clear", `Clear ${titleOf(id)}`, () => void call("DELETE", `faults/${id}`).catch(showFailure)),
   );
 }

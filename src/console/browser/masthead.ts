@@ -41,7 +41,9 @@ export function mountMasthead(live: Live): void {
     else if (performance.now() - lastLossMs < LOSS_SHOWN_MS) setLamp(byId("receiver-lamp"), "warn", "RX overrun");
     else setLamp(byId("receiver-lamp"), "good", "RX running");
     if (!transmitter) return;
-    setLamp(byId("transmitter-lamp"), ...TRANSMITTER[transmitter.state]);
+    const isStoppedByFault = transmitter.state === "inhibited" && !transmitter.inhibited;
+    const [tone, text] = TRANSMITTER[transmitter.state];
+    setLamp(byId("transmitter-lamp"), tone, isStoppedByFault ? "TX stopped" : text);
     inhibit.ariaPressed = String(transmitter.inhibited);
   });
 }

@@ -50,7 +50,7 @@ function parts({ receivers, transmitter, hosts, feeds, sites }: Status): HTMLEle
     ...hosts.map(({ name, protocol, address, clients }) =>
       part(
         clients > 0 ? upOrDown(true) : lamp("off", "Idle"),
-        `Host ${name}`,
+        name.startsWith(`${protocol} `) ? "Host" : `Host ${name}`,
         protocol,
         address,
         `${clients} connected`,
