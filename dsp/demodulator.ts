@@ -22,6 +22,8 @@ export interface Match {
   deviation: number;
   /** How far the match stands out, in each search's own measure. */
   contrast: number;
+  /** In IQ, the amplitude of the signal that follows the pattern. */
+  amplitude?: number;
   /** Each symbol as received, un-mirrored, in no particular unit. */
   soft: number[];
 }

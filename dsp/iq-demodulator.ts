@@ -10,9 +10,11 @@ import type { ToneDemodulator } from "./tone-demodulator.js";
 import { cutoffFor } from "./tone-fit.js";
 
 const WANDER_ROOM_HZ = 1000;
+const LASTING_MISFITS = 3;
 
 export class IqDemodulator implements Demodulator {
   private active: Demodulator;
+  private misfits = 0;
 
   constructor(
     private readonly tones: ToneDemodulator,
@@ -34,7 +36,8 @@ export class IqDemodulator implements Demodulator {
   }
 
   setKeying(keying: Keying): void {
-    this.active.setKeying(keying);
+    this.tones.setKeying(keying);
+    if (this.active !== this.tones) this.active.setKeying(keying);
   }
 
   read(count: number, judge?: (ratios: number[]) => number[] | undefined): number[] {
@@ -45,21 +48,32 @@ export class IqDemodulator implements Demodulator {
     return this.withFallback((demodulator) => demodulator.train(levels));
   }
 
+  /** Both run side by side for the first misfits, which may be only a burst of interference. */
   private withFallback(take: (demodulator: Demodulator) => number[]): number[] {
-    const { tones, seconds, symbolSeconds } = this;
-    const ratios = take(this.active);
-    if (this.active !== tones || !tones.misfit) return ratios;
-    const { keying } = tones;
-    const { carrierHz, deviationHz } = tones.quality;
-    const slopeVariance = tones.tracker.clock.current.slopeVariance + (0.001 * symbolSeconds) ** 2;
-    this.active = new LevelDemodulator(this.signal, {
+    const { tones } = this;
+    if (this.misfits >= LASTING_MISFITS) return take(this.active);
+    const { seconds, symbolSeconds } = tones;
+    const ratios = take(tones);
+    if (!tones.misfit) {
+      this.active = tones;
+      this.misfits = Math.max(0, this.misfits - 0.25);
+      return ratios;
+    }
+    this.misfits++;
+    if (this.active === tones) this.active = this.discriminatorFrom(seconds, symbolSeconds);
+    return take(this.active);
+  }
+
+  private discriminatorFrom(seconds: number, symbolSeconds: number): Demodulator {
+    const { keying, quality, tracker } = this.tones;
+    const slopeVariance = tracker.clock.current.slopeVariance + (0.002 * symbolSeconds) ** 2;
+    return new LevelDemodulator(this.signal, {
       keying,
       clock: new RampFilter(seconds, symbolSeconds, (0.15 * symbolSeconds) ** 2, slopeVariance),
-      centerHz: carrierHz,
-      cutoffHz: cutoffFor(deviationHz, keying.baud) + WANDER_ROOM_HZ,
-      carrier: carrierHz,
-      deviation: deviationHz,
+      centerHz: quality.carrierHz,
+      cutoffHz: cutoffFor(quality.deviationHz, keying.baud) + WANDER_ROOM_HZ,
+      carrier: quality.carrierHz,
+      deviation: quality.deviationHz,
     });
-    return take(this.active);
   }
 }

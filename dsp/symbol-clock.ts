@@ -12,17 +12,31 @@ const WANDER = { time: 5e-6 ** 2, rate: 5e-6 ** 2 };
 /** In standard deviations of the coarse clock. */
 const MOST_DISAGREEMENT = 3.5;
 
-/** A symbol clock: its value is the time of the next symbol, its slope their length. */
-export function createClock(seconds: number, baud: number, tolerance: number): RampFilter {
-  return new RampFilter(seconds, 1 / baud, (0.1 / baud) ** 2, (tolerance / baud) ** 2);
+/** Timing as found from a run of known symbols, which fixes it best in their middle. */
+export interface ClockFit {
+  middleSeconds: number;
+  symbolSeconds: number;
+  symbols: number;
+}
+
+/** A symbol clock, set to the first of those symbols: its value is the time of the next symbol, its slope their length. */
+export function createClock({ middleSeconds, symbolSeconds, symbols }: ClockFit, tolerance: number): RampFilter {
+  const clock = new RampFilter(
+    middleSeconds,
+    symbolSeconds,
+    (0.07 * symbolSeconds) ** 2,
+    (tolerance * symbolSeconds) ** 2,
+  );
+  clock.advance(-symbols / 2, 0, 0);
+  return clock;
 }
 
 export class SymbolClock {
   private readonly coarse: RampFilter;
   private fine: RampFilter;
 
-  constructor(seconds: number, baud: number, tolerance: number) {
-    this.coarse = createClock(seconds, baud, tolerance);
+  constructor(fit: ClockFit, tolerance: number) {
+    this.coarse = createClock(fit, tolerance);
     this.fine = this.coarse.clone();
   }
 

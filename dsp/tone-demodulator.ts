@@ -10,7 +10,7 @@ import { PhaseMemory } from "./phase-memory.js";
 import { SymbolStrength } from "./symbol-strength.js";
 import { MEASURE, type ToneBank } from "./tone-bank.js";
 import { measureToneErrors } from "./tone-errors.js";
-import { cutoffFor, SHARPEST_EDGE_SECONDS, SOFTEST_EDGE, type ToneFit } from "./tone-fit.js";
+import { cutoffFor, isChirp, SHARPEST_EDGE_SECONDS, SOFTEST_EDGE, type ToneFit } from "./tone-fit.js";
 import { ToneTracker } from "./tone-tracker.js";
 
 /** Picking the best of several tones in plain noise gives an apparent SNR a little under these. */
@@ -20,6 +20,9 @@ const STRONG_SNR = { forClock: 20, forMemory: 50 };
 /** In nats. Both were set by comparing the doubt of decoded words with how often they were wrong, on simulated signals. */
 const MOST_FROM_PHASE = 5.5;
 const CAUTION = 0.9;
+/** The share of a signal that the model must explain, where a discriminator would have this much SNR to work with. */
+const LEAST_EXPLAINED = 0.55;
+const DISCRIMINATOR_SNR = { 2: 55, 4: 110 };
 const RETUNE_HZ = 250;
 /** The noise bandwidth of the tuner's filter over twice its cutoff. */
 const NOISE_BANDWIDTH = 0.96;
@@ -86,7 +89,9 @@ export class ToneDemodulator implements Demodulator {
     const memory = this.quality.symbolSnr < STRONG_SNR.forMemory ? this.memory.share : 0;
     if (memory > 0) bank.detect(memory);
 
-    const shift = Math.max(1, Math.round(bank.samples / 6));
+    // A wide gate pulls the clock in, and a narrow one holds it more steadily.
+    const isUnsure = tracker.clock.current.varianceAt(count / 2) > (0.06 * this.symbolSeconds) ** 2;
+    const shift = isChirp(shape) ? 1 : Math.round(bank.samples / (isUnsure ? 3.5 : 6));
     const measure = (): void => {
       bank.follow(shift);
       strength.measure(bank.measures, MARGIN_SYMBOLS, count, (2 * NOISE_BANDWIDTH * bank.tuner.cutoffHz) / baud);
@@ -96,10 +101,20 @@ export class ToneDemodulator implements Demodulator {
     const sent = judge?.(ratios);
     if (sent && this.correctPath(sent)) measure();
 
-    this.misfit = strength.power < 0.6 * strength.channelPower && bank.kurtosis() < 1.25;
+    this.misfit = this.isMisfit();
     if (strength.snr > (sent ? 0.5 : PRESENT_SNR[levels])) this.learn(count, shift);
     tracker.advance(count);
     return ratios;
+  }
+
+  /** The envelope's steadiness tells how much of the channel's power is one FM signal, whatever its waveform. */
+  private isMisfit(): boolean {
+    const { bank, keying } = this;
+    const explained = this.strength.power / this.strength.channelPower;
+    if (explained > LEAST_EXPLAINED) return false;
+    const signal = Math.sqrt(Math.max(0, 2 - bank.kurtosis()));
+    const snr = ((signal / Math.max(1e-3, 1 - signal)) * 2 * bank.tuner.cutoffHz) / keying.baud;
+    return explained < LEAST_EXPLAINED * signal && snr > DISCRIMINATOR_SNR[keying.levels];
   }
 
   /** For each bit, the best score with it set less the best with it clear. */

@@ -3,6 +3,7 @@
  * signal with soft edges hardly rests on its tones, so their rounding must be found together with the deviation.
  */
 import { clamp, peakOffset, type Match, type Pattern } from "./demodulator.js";
+import type { ClockFit } from "./symbol-clock.js";
 import { MEASURE, type ToneBank, type ToneShape } from "./tone-bank.js";
 
 export const SHARPEST_EDGE_SECONDS = 15e-6;
@@ -10,56 +11,84 @@ export const SHARPEST_EDGE_SECONDS = 15e-6;
 export const SOFTEST_EDGE = 0.32;
 const USUAL_EDGE_SECONDS = 45e-6;
 const SOFT_EDGES = [0.06, 0.11, 0.18, 0.265];
+const TIMINGS = [MEASURE.early, MEASURE.onTime, MEASURE.late];
+const CLOCK_ERRORS = [-0.009, 0.009];
+/** An unusual waveform or clock must correlate this much better than the usual one to be believed. */
+const CLEAR_GAIN = 1.025;
 
-export interface ToneFit extends ToneShape {
-  seconds: number;
-}
+export type ToneFit = ToneShape & ClockFit;
 
 /** The channel filter: wide enough for the keying's sidebands, and no wider, to keep neighbours out. */
 export function cutoffFor(deviationHz: number, baud: number): number {
   return deviationHz + Math.max(1700, 0.85 * baud);
 }
 
+/** Whether edges take so long that the waveform is a chirp, whose correlation peak is only a sample or two wide. */
+export function isChirp({ deviationHz, edgeSeconds }: ToneShape): boolean {
+  return deviationHz * edgeSeconds > 0.7;
+}
+
 /** The pattern must have two levels and no symbol that varies. */
 export function fitTones(bank: ToneBank, match: Omit<Match, "soft">, { baud, levels }: Pattern): ToneFit {
   const count = levels.length;
-  let seconds = match.seconds;
+  let middleSeconds = match.seconds + count / 2 / baud;
+  let symbolSeconds = 1 / baud;
   let shape: ToneShape = { carrierHz: match.carrier, deviationHz: match.deviation, edgeSeconds: USUAL_EDGE_SECONDS };
   bank.tuner.tune(match.carrier, cutoffFor(match.deviation, baud) + 300);
   for (let symbol = 0; symbol < count; symbol++) bank.path[symbol] = Number(levels[symbol] > 0 !== match.inverted);
-  bank.load(seconds, 1 / baud, count);
 
+  const load = (length = symbolSeconds): void => bank.load(middleSeconds - (count / 2) * length, length, count);
   const total = (measure: number): number => bank.total(measure, 1, count - 2);
   const score = (candidate: ToneShape, shift = 1): number => {
     bank.expect(candidate, 2);
     bank.follow(shift);
     return total(MEASURE.onTime);
   };
-  const polishTiming = (share: number): void => {
-    const shift = Math.ceil(bank.samples * share);
-    const onTime = score(shape, shift);
-    seconds += (peakOffset(total(MEASURE.early), onTime, total(MEASURE.late)) * shift) / bank.samples / baud;
-    bank.load(seconds, 1 / baud, count);
+  const delay = (samples: number): void => {
+    middleSeconds += (samples * symbolSeconds) / bank.samples;
+    load();
   };
-  const polish = (from: ToneShape, key: "carrierHz" | "deviationHz"): ToneShape => {
-    const moved = (steps: number): ToneShape => ({ ...from, [key]: from[key] + (steps * baud) / 4 });
-    return moved(peakOffset(score(moved(-1)), score(from), score(moved(1))));
+  const polishTiming = (shift: number): void => {
+    const onTime = score(shape, shift);
+    delay(shift * peakOffset(total(MEASURE.early), onTime, total(MEASURE.late)));
+  };
+  const polish = (key: "carrierHz" | "deviationHz"): void => {
+    const moved = (steps: number): ToneShape => ({ ...shape, [key]: shape[key] + (steps * baud) / 4 });
+    shape = moved(peakOffset(score(moved(-1)), score(shape), score(moved(1))));
   };
 
-  polishTiming(1 / 6);
-  shape = polish(polish(shape, "carrierHz"), "deviationHz");
-  let best = score(shape);
+  load();
+  polish("deviationHz");
+
   // Soft edges pull the apparent tones inward, so each rounding is tried with deviations from the apparent one up.
   const apparent = shape;
+  const shift = Math.ceil(bank.samples / 14);
+  score(shape, shift);
+  let best = Math.max(...TIMINGS.map(total)) * CLEAR_GAIN;
+  let bestDelay = 0;
   for (const edge of SOFT_EDGES.filter((edge) => edge / baud > 1.3 * USUAL_EDGE_SECONDS)) {
     const widestHz = apparent.deviationHz * (1 + 5 * edge * edge) + baud / 6;
     for (let deviationHz = apparent.deviationHz; deviationHz <= widestHz; deviationHz += baud / 3) {
       const candidate = { ...apparent, deviationHz, edgeSeconds: edge / baud };
-      const value = score(candidate);
-      if (value > best) [best, shape] = [value, candidate];
+      score(candidate, shift);
+      for (const measure of TIMINGS) {
+        if (total(measure) > best)
+          [best, shape, bestDelay] = [total(measure), candidate, shift * (measure - MEASURE.onTime)];
+      }
     }
   }
-  polishTiming(1 / 12);
-  shape = polish(polish(shape, "carrierHz"), "deviationHz");
-  return { ...shape, deviationHz: clamp(shape.deviationHz, 500, 6500), seconds };
+  if (bestDelay !== 0) delay(bestDelay);
+  polishTiming(isChirp(shape) ? 1 : Math.ceil(bank.samples / 6));
+  polish("carrierHz");
+  polishTiming(isChirp(shape) ? 1 : Math.ceil(bank.samples / 12));
+
+  best = score(shape) * CLEAR_GAIN;
+  for (const error of CLOCK_ERRORS) {
+    load((1 + error) / baud);
+    if (score(shape) > best) [best, symbolSeconds] = [total(MEASURE.onTime), (1 + error) / baud];
+  }
+  load();
+  polish("carrierHz");
+  polish("deviationHz");
+  return { ...shape, deviationHz: clamp(shape.deviationHz, 500, 6500), middleSeconds, symbolSeconds, symbols: count };
 }

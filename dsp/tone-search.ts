@@ -157,6 +157,7 @@ export class ToneSearch {
       carrier: (low.hz + high.hz) / 2,
       deviation: (high.hz - low.hz) / 2,
       contrast: low.ratio + high.ratio,
+      amplitude: (gapAt(column) * this.baud) / this.tuner.rateHz / pattern.levels.filter(Boolean).length,
       soft,
     };
   }

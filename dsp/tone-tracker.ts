@@ -17,7 +17,7 @@ export class ToneTracker {
   private readonly deviation: RampFilter;
 
   constructor(fit: ToneFit, baud: number, clockTolerance: number) {
-    this.clock = new SymbolClock(fit.seconds, baud, clockTolerance);
+    this.clock = new SymbolClock(fit, clockTolerance);
     this.carrier = new RampFilter(fit.carrierHz, 0, (baud / 12) ** 2, DRIFT_HZ_PER_SECOND ** 2);
     this.deviation = new RampFilter(fit.deviationHz, 0, (baud / 8) ** 2, 0);
     this.edgeSeconds = fit.edgeSeconds;

@@ -32,10 +32,16 @@ export function isMirrorOf(strong: TrackRecord, weak: TrackRecord): boolean {
 
 function isCopy(weak: Entry, strong: Entry): boolean {
   const [copy, original]: Page[] = [weak.decoded.page, strong.decoded.page];
-  if (Math.abs(copy.position - original.position) > SAME_MOMENT_SECONDS) return false;
   const isSame = copy.capcode === original.capcode && (!copy.complete || copy.text === original.text);
-  if (isMirrorOf(strong.track, weak.track)) return isSame || !copy.complete;
-  return isSame && isStronger(strong.track, weak.track, STRONGER.spur);
+  if (!isSame || Math.abs(copy.position - original.position) > SAME_MOMENT_SECONDS) return false;
+  return isMirrorOf(strong.track, weak.track) || isStronger(strong.track, weak.track, STRONGER.spur);
+}
+
+/** A damaged page cannot be compared, so its track is. FLEX networks share their timing, so that proves nothing there. */
+function isGhostTrack(weak: TrackRecord, strong: TrackRecord): boolean {
+  if (strong.state.claimedSeconds < weak.lock.seconds || weak.state.claimedSeconds < strong.lock.seconds) return false;
+  const isInStep = Math.abs(strong.syncSeconds - weak.syncSeconds) < SAME_MOMENT_SECONDS / 4;
+  return isMirrorOf(strong, weak) || (isInStep && isStronger(strong, weak, STRONGER.spur));
 }
 
 export class GhostFilter {
@@ -50,17 +56,21 @@ export class GhostFilter {
     this.fresh.push({ decoded, track, step: this.step });
   }
 
-  /** Emits what is due, in order of position. With no `tracks`, nothing is kept waiting. */
-  endStep(tracks: TrackRecord[]): void {
+  /** Emits what is due, in order of position. `tracks` are the recent ones; at the end nothing may wait. */
+  endStep(tracks: TrackRecord[], isEnd = false): void {
     const { fresh } = this;
     const isSuspect = ({ track }: Entry): boolean =>
-      tracks.some((other) => isMirrorOf(other, track) || isStronger(other, track, STRONGER.spur));
+      !isEnd &&
+      tracks.some((other) => !other.ended && (isMirrorOf(other, track) || isStronger(other, track, STRONGER.spur)));
     const due = [...this.waiting, ...fresh.filter((entry) => !isSuspect(entry))];
     this.waiting = fresh.filter(isSuspect);
     this.recent = [...this.recent.filter((entry) => entry.step > this.step - REMEMBERED_STEPS), ...fresh];
     this.fresh = [];
     this.step++;
     due.sort((a, b) => a.decoded.page.position - b.decoded.page.position);
-    for (const entry of due) if (!this.recent.some((other) => isCopy(entry, other))) this.emit(entry.decoded);
+    for (const entry of due) {
+      const isGhost = !entry.decoded.page.complete && tracks.some((other) => isGhostTrack(entry.track, other));
+      if (!isGhost && !this.recent.some((other) => isCopy(entry, other))) this.emit(entry.decoded);
+    }
   }
 }

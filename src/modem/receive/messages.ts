@@ -41,6 +41,7 @@ export interface Lock {
   carrier: number;
   deviation: number;
   contrast: number;
+  amplitude?: number;
 }
 
 export interface Transform {

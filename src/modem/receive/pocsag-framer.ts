@@ -1,11 +1,11 @@
 /** Follows a POCSAG transmission from its preamble or a sync word to its end, and reports its words. */
 import { isMessageWord, IDLE_WORD, SLOTS_PER_BATCH } from "../../codec/pocsag/words.js";
-import { countOnes } from "../../codec/bch.js";
 import { modeInfo } from "../../codec/modes.js";
 import { LOST_WORD_DOUBT } from "../../codec/received-word.js";
 import { decodeSoftWord, evidenceFor, type SoftWord } from "../../codec/soft-bch.js";
 import { PACKED_WORD, packWord } from "./messages.js";
 import { Presence } from "./presence.js";
+import { SlipDetector } from "./slip-detector.js";
 import { dotting, patternOf, POCSAG_SYNC_BITS } from "./sync-patterns.js";
 import type { Suspendable, Track } from "./track.js";
 
@@ -13,10 +13,6 @@ const WORD_BITS = 32;
 /** Short reads let the clock pull in from an error of 1 %; longer ones cost less. */
 const READ_SYMBOLS = { first: 32, firstReads: 6, later: 64 };
 const INVERTED_SYNC_BITS = POCSAG_SYNC_BITS.map((bit) => 1 - bit);
-const SHIFTED_IDLES = Array.from(
-  { length: WORD_BITS - 1 },
-  (_, index) => (IDLE_WORD << (index + 1)) | (IDLE_WORD >>> (WORD_BITS - 1 - index)),
-).flatMap((word) => [word, ~word]);
 /** Evidence is in nats: a sync word without errors has 22. */
 const SYNC_EVIDENCE = { afterPreamble: 9, expected: 5, slipped: 14, least: -5 };
 /** The log odds, before its evidence, that a match with no preamble behind it is a sync word. */
@@ -126,21 +122,23 @@ class PocsagFramer {
 
   private *readBatches(presence: Presence<SlotWord | undefined>): Suspendable {
     const { track } = this;
+    const slips = new SlipDetector();
+    let lastBit = 0;
     let inMessage = false;
     let wordsWithoutSync: number | undefined;
     for (let slot = 0; ; slot = (slot + 1) % (SLOTS_PER_BATCH + 1)) {
       const isSync = slot === SLOTS_PER_BATCH;
-      while (this.bits.length < WORD_BITS + (isSync ? 2 : 0)) this.append(yield* track.read(this.nextReadSymbols()));
+      while (this.bits.length < WORD_BITS + 2) this.append(yield* track.read(this.nextReadSymbols()));
       let madeSense: boolean;
       if (isSync) {
         const evidence = evidenceFor(POCSAG_SYNC_BITS, this.bits);
         madeSense = evidence > SYNC_EVIDENCE.expected;
-        if (!madeSense && this.hasSlipped()) return this.giveUp(presence);
+        if (!madeSense && this.isSyncShifted()) return this.giveUp(presence);
         presence.push(undefined, Math.max(evidence, SYNC_EVIDENCE.least), true);
         wordsWithoutSync = madeSense ? undefined : 0;
       } else {
         const word = decodeSoftWord(this.bits, 0, 1, inMessage ? IDLE.inMessage : IDLE.elsewhere);
-        if (this.isShiftedIdle(word)) return this.giveUp(presence);
+        if (slips.hasSlipped(lastBit, this.bits, word.correctedBits)) return this.giveUp(presence);
         // A carrier resting on one tone reads as a codeword, and says nothing either way.
         const isSteady = word.value === 0 || word.value === 0xffffffff;
         const present = presence.push({ ...word, slot, seconds: this.seconds }, isSteady ? 0 : word.evidence, false);
@@ -150,25 +148,17 @@ class PocsagFramer {
         if (madeSense) wordsWithoutSync = undefined;
         else if (wordsWithoutSync !== undefined && ++wordsWithoutSync >= MOST_WORDS_WITHOUT_SYNC) return;
       }
-      this.bits.splice(0, WORD_BITS);
+      lastBit = this.bits.splice(0, WORD_BITS)[WORD_BITS - 1];
       track.judge(madeSense, this.seconds);
     }
   }
 
-  /** The code is cyclic, so words read a bit or two off still pass as codewords. Known words show the slip. */
-  private hasSlipped(): boolean {
+  private isSyncShifted(): boolean {
     return [1, 2].some(
       (shift) =>
         evidenceFor(POCSAG_SYNC_BITS, this.bits, shift) > SYNC_EVIDENCE.slipped ||
         evidenceFor(POCSAG_SYNC_BITS.slice(shift), this.bits) > SYNC_EVIDENCE.slipped,
     );
-  }
-
-  private isShiftedIdle({ correctedBits }: SoftWord): boolean {
-    if (correctedBits === 0) return false;
-    let hard = 0;
-    for (let bit = 0; bit < WORD_BITS; bit++) hard = (hard << 1) | Number(this.bits[bit] > 0);
-    return SHIFTED_IDLES.some((idle) => countOnes(hard ^ idle) < Math.min(2, correctedBits));
   }
 
   /** After a slip, the words not yet judged cannot be trusted. */

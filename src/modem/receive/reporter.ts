@@ -73,13 +73,13 @@ export class Reporter {
   endStep(nowSeconds: number): void {
     for (const channel of this.channels) channel.advance(this.position(nowSeconds));
     this.channels = this.channels.filter((channel) => !channel.isIdle || this.isAwake(channel, nowSeconds));
-    this.ghosts.endStep(this.register.running);
+    this.ghosts.endStep(this.register.tracks);
   }
 
   /** At the end of the input. */
   end(): void {
     for (const channel of this.channels) channel.end();
-    this.ghosts.endStep([]);
+    this.ghosts.endStep(this.register.tracks, true);
   }
 
   /** Reports the channels as they were in one slice. */

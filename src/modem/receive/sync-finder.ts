@@ -120,9 +120,9 @@ export class SyncFinder {
       const agrees = (soft: number[]): boolean => agreement(pattern.levels, soft) >= LEAST_AGREEMENT[kind];
       if (!agrees(match.soft) || !agrees(leveled(match.soft))) return;
     }
-    const { seconds, inverted, carrier, deviation, contrast } = match;
+    const { seconds, inverted, carrier, deviation, contrast, amplitude } = match;
     const middleSeconds = seconds + pattern.levels.length / pattern.baud / 2;
     const carrierHz = this.signal.isAudio ? 0 : carrier;
-    locks.push({ mode, kind, seconds, middleSeconds, inverted, carrierHz, carrier, deviation, contrast });
+    locks.push({ mode, kind, seconds, middleSeconds, inverted, carrierHz, carrier, deviation, contrast, amplitude });
   }
 }

@@ -13,6 +13,8 @@ export class TrackRecord {
   ended = false;
   /** Whether it has found a sync word. */
   synced = false;
+  /** When its first POCSAG sync word started. */
+  syncSeconds = NaN;
   /** Whether anything after its lock has made sense. */
   hasConfirmed = false;
   /** Whether its last report moved or upheld its claim. */
@@ -64,12 +66,12 @@ function overlaps(lock: Lock, { carrierHz, deviationHz }: Tones): boolean {
 
 /** A strong signal also matches other patterns, rates and tones a little. */
 function isOutshone(lock: Lock, other: Lock): boolean {
+  const isBetter =
+    lock.amplitude && other.amplitude
+      ? other.contrast * other.amplitude > 1.4 * lock.contrast * lock.amplitude
+      : other.contrast > 1.25 * lock.contrast;
   const together = Math.abs(other.middleSeconds - lock.middleSeconds) < lock.middleSeconds - lock.seconds;
-  return (
-    together &&
-    other.contrast > 1.25 * lock.contrast &&
-    overlaps(lock, { carrierHz: other.carrierHz, deviationHz: other.deviation })
-  );
+  return together && isBetter && overlaps(lock, { carrierHz: other.carrierHz, deviationHz: other.deviation });
 }
 
 export class TrackRegister {
@@ -112,6 +114,7 @@ export class TrackRegister {
     track.hasConfirmed ||= moved;
     track.state = report;
     track.ended = report.ended;
+    if (report.events[0]?.kind === "sync") track.syncSeconds = report.events[0].seconds;
     track.synced ||= report.events.length > 0;
     track.hasNewClaim = moved || wasHealthy || track.isHealthy;
     return track;

@@ -66,7 +66,10 @@ export class TrackRunner {
     }
     return new LevelDemodulator(signal, {
       keying: { baud, levels: isFlexMode(mode) ? 2 : modeInfo(mode).levels },
-      clock: createClock(lock.seconds, baud, tolerance),
+      clock: createClock(
+        { middleSeconds: lock.middleSeconds, symbolSeconds: 1 / baud, symbols: pattern.levels.length },
+        tolerance,
+      ),
       centerHz: lock.carrierHz,
       cutoffHz: signal.isAudio ? audioCutoffHz(mode) : extendedCutoffHz(mode),
       carrier,
