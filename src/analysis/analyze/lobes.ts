@@ -27,7 +27,7 @@ const TONES = { spacingHz: 10_600, widthHz: 15_500, powerRatio: 30 };
 /** The value of mean-1 gamma noise that is as rare as `sigmas` of normal noise (Wilson and Hilferty). */
 const threshold = (sigma: number, sigmas: number): number => (1 - sigma ** 2 / 9 + (sigmas * sigma) / 3) ** 3;
 
-export function joinLobes(a: Lobe, b: Lobe): Lobe {
+function joinLobes(a: Lobe, b: Lobe): Lobe {
   const power = a.power + b.power;
   return {
     lowHz: Math.min(a.lowHz, b.lowHz),

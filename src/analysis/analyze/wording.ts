@@ -1,5 +1,6 @@
 /** How the text output and the report put an analysis into words and columns. */
 import { powerToDb } from "../../../dsp/spectrum.js";
+import { counted } from "../../common/counted.js";
 import { formatHz } from "../../common/units.js";
 import { isAudio } from "../../modem/receiver-types.js";
 import type { TextColumn } from "../report/text-table.js";
@@ -12,7 +13,6 @@ const NUMBERS_SHOWN = 8;
 
 type Column = TextColumn<Transmission>;
 
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 export const needsAttention = ({ severity }: Finding): boolean => severity !== "note";
 
 const fixed = (value: number | null | undefined, decimals: number): string =>
