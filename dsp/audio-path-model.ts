@@ -83,6 +83,11 @@ export class AudioPathModel {
     }
   }
 
+  /** For a jump in time. */
+  loseBaseline(): void {
+    this.covariance[BASELINE] += UNCERTAINTY[BASELINE] ** 2;
+  }
+
   /** Adapts to symbols `factor` times as long. The shorter they are, the more of each spills into its neighbours. */
   rescale(factor: number): void {
     const { state, covariance } = this;

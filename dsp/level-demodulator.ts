@@ -64,6 +64,13 @@ export class LevelDemodulator implements Demodulator {
   }
 
   train(levels: number[]): number[] {
+    if (this.last === 0) {
+      // A sync word is short for learning both the path and the clock, so the first one is gone over twice.
+      this.run(levels.length, levels);
+      this.start.clock.advance(-levels.length, 0, 0);
+      this.model.loseBaseline();
+      this.last = this.older = 0;
+    }
     return this.run(levels.length, levels);
   }
 
@@ -88,7 +95,8 @@ export class LevelDemodulator implements Demodulator {
       const side = Number(level > 0);
       this.trackClock(level, Math.max(variances[0], variances[1]));
       middles += this.lastBaseline = model.baseline;
-      model.learn(mean, error, variances[side], next, level, this.last, this.older);
+      // Nothing is known of the symbols before the first.
+      model.learn(mean, error, variances[side] + (this.older === 0 ? 0.1 : 0), next, level, this.last, this.older);
       const surprise = Math.min(error * error, 12 * variances[side]);
       variances[side] = Math.max(LEAST_VARIANCE, variances[side] + (surprise - variances[side]) / 24);
       this.older = this.last;
@@ -153,14 +161,15 @@ export class LevelDemodulator implements Demodulator {
 
   private measureQuality(): void {
     const { quality, start, model, variances, signal } = this;
-    quality.symbolSnr = model.height ** 2 / (variances[0] + variances[1]);
+    // The figures fall slowly, so that the noise after a transmission does not spoil those of its last page.
+    quality.symbolSnr = Math.max(model.height ** 2 / (variances[0] + variances[1]), 0.85 * quality.symbolSnr);
     if (signal.isAudio) return;
     const { tuner } = signal;
     let power = 0;
     const end = Math.floor(tuner.indexAt(this.seconds));
     const first = Math.max(0, end - 256);
     for (let at = first; at < end; at++) power += tuner.re[at] ** 2 + tuner.im[at] ** 2;
-    quality.power = power / (end - first);
+    quality.power = Math.max(power / (end - first), 0.85 * (quality.power ?? 0));
     quality.carrierHz = start.carrier + this.middle * start.deviation;
     quality.deviationHz = Math.abs(model.height) * start.deviation;
   }

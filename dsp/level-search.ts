@@ -18,9 +18,11 @@ interface Template {
 }
 
 function makeTemplate({ levels }: Pattern, droop: number): Template {
+  const spill = levels.some((level) => level % 1 !== 0) ? 0.15 : 0;
   let baseline = 0;
-  const drooped = levels.map((level) => {
-    const value = level - baseline;
+  const drooped = levels.map((level, index) => {
+    // Four levels are only sent fast, through a filter that spills each symbol into its neighbours.
+    const value = level - baseline + spill * ((levels[index - 1] ?? 0) + (levels[index + 1] ?? 0));
     baseline += droop * value;
     return value;
   });

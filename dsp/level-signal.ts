@@ -19,8 +19,8 @@ export class LevelSignal {
     const { tuner, integral } = this;
     const { re, im, rateHz } = tuner;
     tuner.cover(fromSeconds - 0.001, toSeconds + 0.001);
-    const first = Math.floor(tuner.indexAt(fromSeconds)) - 2;
-    const count = Math.ceil((toSeconds - fromSeconds) * rateHz) + 6;
+    const first = Math.floor(tuner.indexAt(fromSeconds)) - 3;
+    const count = Math.ceil((toSeconds - fromSeconds) * rateHz) + 9;
     // A sample stands for the time around it; a step in phase for the time since the sample before.
     this.originSeconds = fromSeconds + (first - tuner.indexAt(fromSeconds) - (this.isAudio ? 0.5 : 1)) / rateHz;
     this.rateHz = rateHz;
@@ -40,8 +40,14 @@ export class LevelSignal {
     return (this.integralAt(middle + width / 2) - this.integralAt(middle - width / 2)) / width;
   }
 
+  /** A cubic through the four nearest points: the fastest modes have little over two samples to a symbol. */
   private integralAt(position: number): number {
+    const { integral } = this;
     const index = Math.floor(position);
-    return this.integral[index] + (position - index) * (this.integral[index + 1] - this.integral[index]);
+    const share = position - index;
+    const rise = integral[index + 1] - integral[index];
+    const bendBefore = rise - (integral[index] - integral[index - 1]);
+    const bendAfter = integral[index + 2] - integral[index + 1] - rise;
+    return integral[index] + share * (rise - ((1 - share) * ((2 - share) * bendBefore + (1 + share) * bendAfter)) / 6);
   }
 }

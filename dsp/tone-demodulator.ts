@@ -8,7 +8,7 @@
 import { clamp, MARGIN_SYMBOLS, peakOffset, type Demodulator, type Keying, type SignalQuality } from "./demodulator.js";
 import { PhaseMemory } from "./phase-memory.js";
 import { SymbolStrength } from "./symbol-strength.js";
-import { MEASURE, type ToneBank } from "./tone-bank.js";
+import { MEASURE, type ToneBank, type ToneShape } from "./tone-bank.js";
 import { measureToneErrors } from "./tone-errors.js";
 import { cutoffFor, isChirp, SHARPEST_EDGE_SECONDS, SOFTEST_EDGE, type ToneFit } from "./tone-fit.js";
 import { ToneTracker } from "./tone-tracker.js";
@@ -23,6 +23,8 @@ const CAUTION = 0.9;
 /** The share of a signal that the model must explain, where a discriminator would have this much SNR to work with. */
 const LEAST_EXPLAINED = 0.55;
 const DISCRIMINATOR_SNR = { 2: 55, 4: 110 };
+/** In radians a symbol. A block that moves the tones by more than this is detected again. */
+const WORTH_REDOING = 0.1;
 const RETUNE_HZ = 250;
 /** The noise bandwidth of the tuner's filter over twice its cutoff. */
 const NOISE_BANDWIDTH = 0.96;
@@ -38,7 +40,9 @@ export class ToneDemodulator implements Demodulator {
   private readonly memory = new PhaseMemory();
   private tunedHz: number;
   private cutoffHz: number;
+  private gateSamples = 1;
   private blocks = 0;
+  private isEdgeMoving = false;
   private noise = 0;
 
   constructor(
@@ -75,36 +79,54 @@ export class ToneDemodulator implements Demodulator {
   }
 
   read(count: number, judge?: (ratios: number[]) => number[] | undefined): number[] {
-    const { bank, tracker, strength } = this;
-    const { baud, levels } = this.keying;
+    const { tracker, strength } = this;
     const shape = tracker.shapeFor(count);
-    const cutoffHz = cutoffFor(shape.deviationHz, baud);
+    let ratios = this.detect(shape, count);
+    const sent = judge?.(ratios);
+    if (sent && this.correctPath(sent)) this.measure(count);
+    this.misfit = this.isMisfit();
+
+    if (strength.snr > (sent ? 0.5 : PRESENT_SNR[this.keying.levels])) {
+      this.learn(count);
+      const learned = tracker.shapeFor(count);
+      const movedHz = Math.abs(learned.carrierHz - shape.carrierHz) + Math.abs(learned.deviationHz - shape.deviationHz);
+      if (!sent && 2 * Math.PI * movedHz * this.symbolSeconds > WORTH_REDOING) ratios = this.detect(learned, count);
+    }
+    tracker.advance(count);
+    return ratios;
+  }
+
+  private detect(shape: ToneShape, count: number): number[] {
+    const { bank } = this;
+    const clock = this.tracker.clock.current;
+    const cutoffHz = cutoffFor(shape.deviationHz, this.keying.baud);
     if (Math.abs(shape.carrierHz - this.tunedHz) > RETUNE_HZ) this.tunedHz = shape.carrierHz;
     if (Math.abs(cutoffHz - this.cutoffHz) > RETUNE_HZ) this.cutoffHz = cutoffHz;
     bank.tuner.tune(this.tunedHz, this.cutoffHz);
-    bank.load(tracker.clock.current.valueAt(-MARGIN_SYMBOLS), this.symbolSeconds, count + 2 * MARGIN_SYMBOLS);
-    bank.expect(shape, levels);
+    bank.load(clock.valueAt(-MARGIN_SYMBOLS), clock.slope, count + 2 * MARGIN_SYMBOLS);
+    bank.expect(shape, this.keying.levels);
+
     bank.detect(0);
     const alone = this.scoreGaps(count);
     const memory = this.quality.symbolSnr < STRONG_SNR.forMemory ? this.memory.share : 0;
     if (memory > 0) bank.detect(memory);
 
     // A wide gate pulls the clock in, and a narrow one holds it more steadily.
-    const isUnsure = tracker.clock.current.varianceAt(count / 2) > (0.06 * this.symbolSeconds) ** 2;
-    const shift = isChirp(shape) ? 1 : Math.round(bank.samples / (isUnsure ? 3.5 : 6));
-    const measure = (): void => {
-      bank.follow(shift);
-      strength.measure(bank.measures, MARGIN_SYMBOLS, count, (2 * NOISE_BANDWIDTH * bank.tuner.cutoffHz) / baud);
-    };
-    measure();
-    const ratios = this.ratios(alone, memory > 0 ? this.scoreGaps(count) : alone);
-    const sent = judge?.(ratios);
-    if (sent && this.correctPath(sent)) measure();
+    const isUnsure = clock.varianceAt(count / 2) > (0.06 * clock.slope) ** 2;
+    this.gateSamples = isChirp(shape) ? 1 : Math.round(bank.samples / (isUnsure ? 3.5 : 6));
+    this.measure(count);
+    return this.ratios(alone, memory > 0 ? this.scoreGaps(count) : alone);
+  }
 
-    this.misfit = this.isMisfit();
-    if (strength.snr > (sent ? 0.5 : PRESENT_SNR[levels])) this.learn(count, shift);
-    tracker.advance(count);
-    return ratios;
+  private measure(count: number): void {
+    const { bank } = this;
+    bank.follow(this.gateSamples);
+    this.strength.measure(
+      bank.measures,
+      MARGIN_SYMBOLS,
+      count,
+      (2 * NOISE_BANDWIDTH * bank.tuner.cutoffHz) / this.keying.baud,
+    );
   }
 
   /** The envelope's steadiness tells how much of the channel's power is one FM signal, whatever its waveform. */
@@ -159,12 +181,12 @@ export class ToneDemodulator implements Demodulator {
     return changed;
   }
 
-  private learn(count: number, shift: number): void {
+  private learn(count: number): void {
     const { bank, tracker, strength, quality } = this;
-    const errors = measureToneErrors(bank, MARGIN_SYMBOLS, count, this.keying.levels, shift, strength.snr);
+    const errors = measureToneErrors(bank, MARGIN_SYMBOLS, count, this.keying.levels, this.gateSamples, strength.snr);
     if (quality.symbolSnr < STRONG_SNR.forMemory)
       this.memory.learn(bank.measures, MARGIN_SYMBOLS, count, strength.power, strength.snr);
-    if (++this.blocks <= 6 || this.blocks % 5 === 0) this.learnEdge(count);
+    if (++this.blocks <= 4 || this.blocks % 4 === 0 || this.isEdgeMoving) this.learnEdge(count);
     tracker.learn(errors, count, Math.max(strength.snr, quality.symbolSnr) < STRONG_SNR.forClock);
 
     const share = Math.max(0.3, 1 / this.blocks);
@@ -183,7 +205,10 @@ export class ToneDemodulator implements Demodulator {
       bank.follow(1);
       return bank.total(MEASURE.onTime, MARGIN_SYMBOLS, count);
     });
-    const step = EDGE_STEP ** ((this.blocks <= 6 ? 0.6 : 0.3) * peakOffset(sharper, asIs, softer));
+    const offset = peakOffset(sharper, asIs, softer);
+    // Near the right edge, or with very sharp ones, the three hardly differ and their peak is mostly noise.
+    this.isEdgeMoving = Math.max(sharper, softer) > 1.01 * asIs;
+    const step = EDGE_STEP ** ((this.isEdgeMoving ? 0.7 : 0.25) * offset);
     tracker.edgeSeconds = clamp(shape.edgeSeconds * step, SHARPEST_EDGE_SECONDS, SOFTEST_EDGE * this.symbolSeconds);
   }
 }

@@ -18,6 +18,8 @@ export interface ToneErrors {
   /** In radians a symbol. */
   carrier?: Estimate;
   deviation?: Estimate;
+  /** Whether both tones lasted for more than a symbol somewhere. Until they have, the deviation is only roughly known. */
+  hasSteadyTones?: boolean;
   /** In symbols; positive when the signal is late. */
   envelopeTiming?: Estimate;
   /** Radians for each unit of rise in level, over the first and second halves of the block and over the whole. */
@@ -165,6 +167,9 @@ export function measureToneErrors(
   if (low && high) {
     const variance = (low.variance + high.variance) / 4;
     errors.carrier = { error: (high.error + low.error) / 2, variance };
+    errors.hasSteadyTones = [0, top].every(
+      (level) => steps[5 * level].count + steps[16 + 5 * level].count >= count / 12,
+    );
     errors.deviation = { error: (high.error - low.error) / 2, variance };
   }
   if (errors.vernier) {

@@ -7,12 +7,15 @@ import type { ToneErrors } from "./tone-errors.js";
 import type { ToneFit } from "./tone-fit.js";
 
 const DRIFT_HZ_PER_SECOND = 80;
+/** In radians a symbol: how far off the deviation may be when it was measured on dotting alone. */
+const DOTTING_BIAS = 0.3;
 /** Variances gained in a second, in Hz² and (Hz/s)². */
 const WANDER = { carrier: 30, drift: 300, deviation: 10 };
 
 export class ToneTracker {
   readonly clock: SymbolClock;
   edgeSeconds: number;
+  private hasSteadyTones = false;
   private readonly carrier: RampFilter;
   private readonly deviation: RampFilter;
 
@@ -38,6 +41,9 @@ export class ToneTracker {
     const symbolSeconds = this.clock.current.slope;
     const hzPerRadian = 1 / (2 * Math.PI * symbolSeconds);
     const { carrier, deviation } = errors;
+    if (errors.hasSteadyTones && !this.hasSteadyTones)
+      this.deviation.valueVariance += (DOTTING_BIAS * hzPerRadian) ** 2;
+    this.hasSteadyTones ||= errors.hasSteadyTones === true;
     if (carrier) {
       this.carrier.observeOrJump(
         carrierHz + carrier.error * hzPerRadian,

@@ -116,7 +116,7 @@ export class SyncFinder {
       // Noise, dotting and A look much like the mirror image of A, B and inverted A.
       if (!(agreement(FLEX_SYNCS[speed].slice(0, 32), match.soft) >= LEAST_AGREEMENT.flexStart)) return;
       mode = speed;
-    } else {
+    } else if (modeInfo(mode).levels === 2) {
       const agrees = (soft: number[]): boolean => agreement(pattern.levels, soft) >= LEAST_AGREEMENT[kind];
       if (!agrees(match.soft) || !agrees(leveled(match.soft))) return;
     }
