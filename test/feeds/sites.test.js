@@ -68,6 +68,7 @@ describe.skipIf(lacksProgram("mosquitto"))("with a real broker", () => {
     await broker.start();
     sites.hear(40, 50);
     await hasAll(hub, 50);
+    expect(hub.status().counters.received).toBe(50);
     await eventually(() => expect(online(hub)).toHaveLength(3));
   });
 

@@ -39,7 +39,7 @@ async function followSites(
   feeds: Feed[],
   report: (line: string) => void,
 ) {
-  const { config, store, reception, events, writer, clock } = core;
+  const { config, store, reception, events, writer, counters, clock } = core;
   const merger = new SiteMerger(store.log, 1000 * sites.window_s, config.name);
   const entryOf = (merged: Merged | undefined): LogEntry | undefined => {
     // Feeds read the log, so they wait until the transaction is over.
@@ -68,10 +68,14 @@ async function followSites(
     clientId: `pagewave${createHash("sha256").update(`${config.name} ${stream}`).digest("hex").slice(0, 12)}`,
     log: store.log,
     store(pages, site, alsoWrite) {
+      const newestId = store.log.lastId();
       const entries = writer.now(() => {
         alsoWrite();
         return pages.flatMap((page) => mergeRemote(page, site));
       });
+      const added = new Map(entries.filter(({ id }) => id > newestId).map((entry) => [entry.id, entry]));
+      counters.received += added.size;
+      counters.damaged += [...added.values()].filter(({ complete }) => !complete).length;
       for (const entry of entries) events.emit("page", entry);
     },
     changed: () => void events.emit("status"),
