@@ -1,5 +1,4 @@
 // Bytes from a file or a stream, behind one interface.
-import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -154,7 +153,7 @@ export async function openByteSource(path: string, name: string): Promise<ByteSo
 /** Copies a stream to a temporary file that has no name, so that nothing is left behind however the process ends. */
 export async function makeSeekable(source: ByteSource, name: string): Promise<ByteSource> {
   if (source.size !== undefined) return source;
-  const path = join(tmpdir(), `pagewave-${randomUUID()}`);
+  const path = join(tmpdir(), `pagewave-${crypto.randomUUID()}`);
   let descriptor: number | undefined;
   try {
     descriptor = await open(path, "wx+", 0o600);

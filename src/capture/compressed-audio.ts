@@ -2,7 +2,7 @@
 import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { resolve } from "node:path";
-import { pipeline } from "node:stream/promises";
+import { pipeline } from "node:stream";
 import { PagewaveError } from "../common/errors.js";
 import { printable } from "../common/printable.js";
 import { type ByteSource, streamSource } from "./byte-source.js";
@@ -62,7 +62,7 @@ export async function decompress(
   const closed = once(child, "close");
   // A converter that stops reading says why itself.
   if (source.path) stdin.end();
-  else pipeline(source.chunks({ offset: 0, length: Infinity }, 1), stdin).catch(() => undefined);
+  else pipeline(source.chunks({ offset: 0, length: Infinity }, 1), stdin, () => undefined);
 
   async function* output(): AsyncGenerator<Uint8Array> {
     let bytes = 0;

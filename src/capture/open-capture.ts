@@ -38,17 +38,17 @@ function refuseForeignContainer(head: Buffer, name: string): void {
   }
 }
 
-async function unknownTypeError(source: ByteSource, path: string, name: string): Promise<UsageError> {
-  const reasons: Record<string, string | undefined> = {
-    wav: `${name} has no WAV header`,
-    sigmf: `${name} is not a tar archive`,
-    "sigmf-data": `${name} has no .sigmf-meta file beside it`,
-  };
+async function unknownTypeError(source: ByteSource, claimed: string, name: string): Promise<UsageError> {
+  const reasons = new Map([
+    ["wav", `${name} has no WAV header`],
+    ["sigmf", `${name} is not a tar archive`],
+    ["sigmf-data", `${name} has no .sigmf-meta file beside it`],
+  ]);
   const middle = Math.max(0, Math.floor(((source.size ?? 0) - GUESS_BYTES) / 16) * 8);
   // A live pipe may be slow to fill a sample, and the answer should not wait.
   const likely = source.size === undefined ? [] : likelyFormats(await source.peek(middle, GUESS_BYTES));
   return new UsageError(
-    `${reasons[extensionOf(path)] ?? `the sample type of ${name} is not known`}; set the type with --format: ` +
+    `${reasons.get(claimed) ?? `the sample type of ${name} is not known`}; set the type with --format: ` +
       "cu8 (rtl_sdr), cs8 (hackrf_transfer), cs16, cf32 (GNU Radio) or s16 (rtl_fm audio)" +
       (likely.length > 0 ? `. It looks like ${likely.join(" or ")}` : ""),
   );
@@ -85,8 +85,10 @@ async function layoutsOf(
   if (isTar(head)) return archiveLayouts(source, name, forced);
   if (isSdriq(head) || claimed === "sdriq") return [{ ...describeSdriq(head, name), name, source, hints }];
   if (!forced) refuseForeignContainer(head, name);
-  if (head.toString("latin1", 0, 4) === "RIFF" && head.length < 12) throw noSamplesError(name);
-  if (!type) throw await unknownTypeError(source, options.format === "wav" ? "x.wav" : path, name);
+  if (!type && head.toString("latin1", 0, 4) === "RIFF") {
+    throw new PagewaveError(`${name} is cut short or damaged: it starts as WAV does, but has no WAVE header`);
+  }
+  if (!type) throw await unknownTypeError(source, claimed, name);
   const { sampleRateHz, centerHz } = /^c(8|16)$/.test(extension) ? await readPortapackSettings(path) : {};
   const segments = [{ offset: 0, length: Infinity, centerHz }];
   return [{ name, source, type, sampleRateHz, segments, hints, warnings: [], isRaw: true }];

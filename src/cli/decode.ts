@@ -9,7 +9,8 @@ import { PagewaveError, UsageError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
 import { BYTES_PER_SAMPLE, isAudio } from "../modem/receiver-types.js";
 import { addInputOptions, type InputFlags, inputOptions } from "./options/input.js";
-import { addOutputOptions, counted, type OutputFlags, PageOutput } from "./options/output.js";
+import { addOutputOptions, type OutputFlags, PageOutput } from "./options/output.js";
+import { counted } from "../common/counted.js";
 import { addReceiverOptions, type ReceiverFlags, receiverSettings } from "./options/receiver.js";
 import { Progress } from "./progress.js";
 

@@ -8,7 +8,7 @@ import type { ActiveChannel } from "../../radio/channel-activity.js";
 import { measureInput, PpmEstimator } from "../../radio/health.js";
 import type { SourceSettings } from "../../radio/source-types.js";
 import type { RadioChange } from "../../radio/supervised-source.js";
-import { counted } from "../options/output.js";
+import { counted } from "../../common/counted.js";
 import type { Screen } from "./screen.js";
 
 const CLIPPING_SHARE = 0.005;

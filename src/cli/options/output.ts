@@ -1,6 +1,7 @@
 // The options that say which pages to print and how, and the output that obeys them.
 import { type Command, Option } from "commander";
 import type { DecodedPage, NetworkTime } from "../../codec/page.js";
+import { counted } from "../../common/counted.js";
 import { type PageSelection, parseCapcodeRanges, selectPage } from "../../outputs/capcode-filter.js";
 import { CoverageCounter } from "../../outputs/coverage.js";
 import { OUTPUT_FORMATS, type OutputFormat, PagePrinter } from "../../outputs/page-printer.js";
@@ -28,8 +29,6 @@ export function addOutputOptions(command: Command): void {
     .option("--coverage", "at the end, say which numbered pages of a coverage walk arrived")
     .option("-q, --quiet", "no progress or summary; warnings and errors still show");
 }
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 /** Filters, prints and counts pages. */
 export class PageOutput {
