@@ -19,7 +19,7 @@ import { wavLayout } from "./wav-layout.js";
 /** A path, `-` for standard input, or a stream of bytes. */
 export type CaptureInput = string | AsyncIterable<Uint8Array>;
 
-export const INPUT_FORMATS = [...Object.keys(RAW_TYPES), "wav", "sdriq", ...COMPRESSED_FORMATS];
+const INPUT_FORMATS = [...Object.keys(RAW_TYPES), "wav", "sdriq", ...COMPRESSED_FORMATS];
 
 const HEAD_BYTES = 512;
 const GUESS_BYTES = 2 ** 16;

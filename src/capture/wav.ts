@@ -97,10 +97,13 @@ async function dataLength(source: ByteSource, { offset, length }: Extent, name: 
     );
   }
   if (length > available) return available;
-  if (await onlyChunksFollow(source, offset + length + (length % 2), source.size)) return length;
-  if (length === 0 || isPlaceholder(length)) return available;
   // A plain RIFF size wraps at 4 GiB.
-  return length + Math.floor((available - length) / 2 ** 32) * 2 ** 32;
+  const unwrapped = length + Math.floor((available - length) / 2 ** 32) * 2 ** 32;
+  if (unwrapped === available) return available;
+  if (await onlyChunksFollow(source, offset + unwrapped + (length % 2), source.size)) return unwrapped;
+  if (length > 0 && !isPlaceholder(length))
+    warnings.push(`${name} goes on past the size in its header; reading it all`);
+  return available;
 }
 
 export async function readWavHeader(source: ByteSource, name: string, warnings: string[]): Promise<WavHeader> {

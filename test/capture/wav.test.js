@@ -46,6 +46,11 @@ describe("WAV headers", () => {
     expect(warnings[0]).toMatch(/cut short: it has 200 of the 6000 bytes/);
   });
 
+  it("reads past a size that a killed recorder had not brought up to date", async () => {
+    const { integers, warnings } = await load(saved("x.wav", riff([fmt(), chunk("data", DATA, 1000)])));
+    expect([integers, warnings]).toEqual([SOUND, [expect.stringMatching(/past the size/)]]);
+  });
+
   it("sees that the size has wrapped in a file of over 4 GiB", async () => {
     const path = saved("x.wav", PLAIN);
     truncateSync(path, PLAIN.length + 2 ** 32);
