@@ -13,8 +13,12 @@ import { addOutputOptions, type OutputFlags, PageOutput } from "./options/output
 import { counted } from "../common/counted.js";
 import { addReceiverOptions, type ReceiverFlags, receiverSettings } from "./options/receiver.js";
 import { Progress } from "./progress.js";
+import { untilStopped } from "./stop-signal.js";
 
 type DecodeFlags = InputFlags & ReceiverFlags & OutputFlags;
+
+/** What a shell reports for Ctrl-C. */
+const INTERRUPTED_STATUS = 130;
 
 const EXAMPLES = `
 Examples:
@@ -110,28 +114,28 @@ async function decodeFiles(paths: string[], flags: DecodeFlags): Promise<void> {
 
   let recordings = 0;
   let status = 0;
-  const interrupt = (signal: NodeJS.Signals): void => {
-    // Pages in progress are still printed. A second signal ends the process at once.
-    process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
-    status ||= signal === "SIGINT" ? 130 : 143;
+  const interrupt = (): void => {
+    status ||= INTERRUPTED_STATUS;
     stop.abort();
   };
   for (const path of paths) {
     let captures: Capture[] = [];
     try {
+      // Until an input is open there is nothing to save, so a signal ends the process as usual.
       captures = await openCaptures(path, input);
-      process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
-      for (const capture of captures) {
-        if (!stop.signal.aborted) await decodeOne(capture, settings, output, flags.quiet);
-        recordings++;
-      }
+      await untilStopped(async ({ signal }) => {
+        signal.addEventListener("abort", interrupt);
+        for (const capture of captures) {
+          if (!stop.signal.aborted) await decodeOne(capture, settings, output, flags.quiet);
+          recordings++;
+        }
+      });
     } catch (error) {
       // One bad file does not cost the pages in the others.
       if (paths.length === 1 || !(error instanceof PagewaveError)) throw error;
       console.error(`pagewave: ${error.message}`);
       status = Math.max(status, error instanceof UsageError ? 2 : 1);
     } finally {
-      process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
       await captures[0]?.close();
     }
     if (stop.signal.aborted) break;
