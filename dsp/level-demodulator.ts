@@ -8,8 +8,9 @@ import { clamp, LEVELS, MARGIN_SYMBOLS, type Demodulator, type Keying, type Sign
 import type { LevelSignal } from "./level-signal.js";
 import type { RampFilter } from "./ramp-filter.js";
 
-/** The share of a symbol that is averaged. */
+/** The share of a symbol that is averaged. The fastest modes suffer more from their neighbours than from noise. */
 const APERTURE = 0.85;
+const FAST = { baud: 8000, aperture: 0.4 };
 /** Of Student's t distribution, which stands for the noise. */
 const FREEDOM = 9;
 const LEAST_VARIANCE = 0.025 ** 2;
@@ -111,9 +112,9 @@ export class LevelDemodulator implements Demodulator {
     return ratios;
   }
 
-  private meanAt(symbols: number): number {
+  private meanAt(symbols: number, aperture = this.keying.baud >= FAST.baud ? FAST.aperture : APERTURE): number {
     const { clock, carrier, deviation } = this.start;
-    return clamp((this.signal.mean(clock.valueAt(symbols), APERTURE * clock.slope) - carrier) / deviation, -8, 8);
+    return clamp((this.signal.mean(clock.valueAt(symbols), aperture * clock.slope) - carrier) / deviation, -8, 8);
   }
 
   /** Appends the symbol's ratios and returns the index of its likeliest level. */
@@ -155,7 +156,7 @@ export class LevelDemodulator implements Demodulator {
     const rise = (model.height * (level - last)) / APERTURE;
     if (last === 0 || Math.abs(rise) < 0.3) return;
     const expected = (model.baseline + this.lastBaseline + model.height * (level + last)) / 2;
-    const late = clamp((expected - this.meanAt(0)) / rise, -0.5, 0.5);
+    const late = clamp((expected - this.meanAt(0, APERTURE)) / rise, -0.5, 0.5);
     clock.observe(clock.valueAt(late), 0, ((2 * variance + 0.02) / rise ** 2) * clock.slope ** 2);
   }
 

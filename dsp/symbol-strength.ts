@@ -41,6 +41,8 @@ export class SymbolStrength {
   power = 0;
   noise = 0;
   channelPower = 0;
+  /** In the deepest fade. */
+  leastSnr = 0;
   /** For each symbol, 2·amplitude/noise: what turns a difference of correlations into a log-likelihood ratio. */
   readonly weights = new Float64Array(SIZE);
 
@@ -62,9 +64,11 @@ export class SymbolStrength {
     const floor = 1e-5 * meanCorrelated + 1e-30;
     this.noise = meanNoise + floor;
     this.power = Math.max(0, meanCorrelated - meanNoise);
+    this.leastSnr = Infinity;
     this.channelPower = meanCorrelated + meanNoise * (dimensions - 1);
     for (let symbol = first; symbol < first + count; symbol++) {
       const noise = Math.max(0, residual[symbol]) + floor;
+      this.leastSnr = Math.min(this.leastSnr, correlated[symbol] / noise - 1);
       this.weights[symbol] = (2 * Math.sqrt(Math.max(0, correlated[symbol] - noise))) / noise;
     }
   }

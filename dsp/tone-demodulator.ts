@@ -15,10 +15,9 @@ import { ToneTracker } from "./tone-tracker.js";
 
 /** Picking the best of several tones in plain noise gives an apparent SNR a little under these. */
 const PRESENT_SNR = { 2: 1.1, 4: 1.7 };
-/** Above these, the fine clock and then phase memory are not worth their risk and cost. */
-const STRONG_SNR = { forClock: 20, forMemory: 50 };
-/** In nats. Both were set by comparing the doubt of decoded words with how often they were wrong, on simulated signals. */
-const MOST_FROM_PHASE = 5.5;
+/** Above this, non-coherent detection makes no errors worth a finer clock or a second pass. */
+const STRONG_SNR = 20;
+/** Ratios are scaled by this for what the model leaves out. */
 const CAUTION = 0.9;
 /** The share of a signal that the model must explain, where a discriminator would have this much SNR to work with. */
 const LEAST_EXPLAINED = 0.55;
@@ -29,6 +28,13 @@ const RETUNE_HZ = 250;
 /** The noise bandwidth of the tuner's filter over twice its cutoff. */
 const NOISE_BANDWIDTH = 0.96;
 const EDGE_STEP = 1.4;
+
+export interface Tolerances {
+  /** The relative error to expect of the symbol clock, as a standard deviation. */
+  clock: number;
+  /** The most, in nats, that phase continuity may add to a bit's ratio. */
+  mostFromPhase: number;
+}
 
 export class ToneDemodulator implements Demodulator {
   readonly tracker: ToneTracker;
@@ -49,9 +55,9 @@ export class ToneDemodulator implements Demodulator {
     private readonly bank: ToneBank,
     fit: ToneFit,
     baud: number,
-    clockTolerance: number,
+    private readonly tolerances: Tolerances,
   ) {
-    this.tracker = new ToneTracker(fit, baud, clockTolerance);
+    this.tracker = new ToneTracker(fit, baud, tolerances.clock);
     this.keying = { baud, levels: 2 };
     this.tunedHz = fit.carrierHz;
     this.cutoffHz = cutoffFor(fit.deviationHz, baud);
@@ -106,16 +112,20 @@ export class ToneDemodulator implements Demodulator {
     bank.load(clock.valueAt(-MARGIN_SYMBOLS), clock.slope, count + 2 * MARGIN_SYMBOLS);
     bank.expect(shape, this.keying.levels);
 
-    bank.detect(0);
-    const alone = this.scoreGaps(count);
-    const memory = this.quality.symbolSnr < STRONG_SNR.forMemory ? this.memory.share : 0;
-    if (memory > 0) bank.detect(memory);
-
     // A wide gate pulls the clock in, and a narrow one holds it more steadily.
     const isUnsure = clock.varianceAt(count / 2) > (0.06 * clock.slope) ** 2;
     this.gateSamples = isChirp(shape) ? 1 : Math.round(bank.samples / (isUnsure ? 3.5 : 6));
+
+    bank.detect(0);
+    const alone = this.scoreGaps(count);
+    const wasWeak = this.quality.symbolSnr < STRONG_SNR;
+    if (!wasWeak || this.memory.share === 0) {
+      this.measure(count);
+      if (this.strength.leastSnr > STRONG_SNR || this.memory.share === 0) return this.ratios(alone, alone);
+    }
+    bank.detect(this.memory.share);
     this.measure(count);
-    return this.ratios(alone, memory > 0 ? this.scoreGaps(count) : alone);
+    return this.ratios(alone, this.scoreGaps(count));
   }
 
   private measure(count: number): void {
@@ -164,7 +174,7 @@ export class ToneDemodulator implements Demodulator {
     for (let bit = 0; bit < alone.length; bit++) {
       const weight = weights[MARGIN_SYMBOLS + (bit >> shift)] / this.bank.samples;
       const added = weight * (inPhase[bit] - alone[bit]);
-      ratios.push(CAUTION * weight * alone[bit] + added / Math.sqrt(1 + (added / MOST_FROM_PHASE) ** 2));
+      ratios.push(CAUTION * weight * alone[bit] + added / Math.sqrt(1 + (added / this.tolerances.mostFromPhase) ** 2));
     }
     return ratios;
   }
@@ -184,10 +194,10 @@ export class ToneDemodulator implements Demodulator {
   private learn(count: number): void {
     const { bank, tracker, strength, quality } = this;
     const errors = measureToneErrors(bank, MARGIN_SYMBOLS, count, this.keying.levels, this.gateSamples, strength.snr);
-    if (quality.symbolSnr < STRONG_SNR.forMemory)
+    if (strength.leastSnr < 2 * STRONG_SNR)
       this.memory.learn(bank.measures, MARGIN_SYMBOLS, count, strength.power, strength.snr);
     if (++this.blocks <= 4 || this.blocks % 4 === 0 || this.isEdgeMoving) this.learnEdge(count);
-    tracker.learn(errors, count, Math.max(strength.snr, quality.symbolSnr) < STRONG_SNR.forClock);
+    tracker.learn(errors, count, Math.max(strength.snr, quality.symbolSnr) < STRONG_SNR);
 
     const share = Math.max(0.3, 1 / this.blocks);
     quality.power += share * (strength.power - quality.power);

@@ -13,10 +13,8 @@ const USUAL_EDGE_SECONDS = 45e-6;
 const SOFT_EDGES = [0.06, 0.11, 0.18, 0.265];
 const TIMINGS = [MEASURE.early, MEASURE.onTime, MEASURE.late];
 const CLOCK_ERRORS = [-0.009, 0.009];
-/** An unusual waveform or clock must correlate this much better than the usual one to be believed. */
-const CLEAR_GAIN = 1.025;
 
-export type ToneFit = ToneShape & ClockFit;
+export type ToneFit = ToneShape & ClockFit & { snr: number };
 
 /** The channel filter: wide enough for the keying's sidebands, and no wider, to keep neighbours out. */
 export function cutoffFor(deviationHz: number, baud: number): number {
@@ -44,6 +42,14 @@ export function fitTones(bank: ToneBank, match: Omit<Match, "soft">, { baud, lev
     bank.follow(shift);
     return total(MEASURE.onTime);
   };
+  const snr = (): number => {
+    const explained = (total(MEASURE.onTime) / (count - 2)) ** 2;
+    return (
+      (explained * 2 * bank.tuner.cutoffHz) / baud / Math.max(1e-30, total(MEASURE.power) / (count - 2) - explained)
+    );
+  };
+  // An unusual waveform or clock is believed only if it beats the usual one by more than noise would.
+  const clearGain = (caution: number): number => 1.015 + (1.5 * caution) / Math.sqrt(snr() * count);
   const delay = (samples: number): void => {
     middleSeconds += (samples * symbolSeconds) / bank.samples;
     load();
@@ -64,7 +70,7 @@ export function fitTones(bank: ToneBank, match: Omit<Match, "soft">, { baud, lev
   const apparent = shape;
   const shift = Math.ceil(bank.samples / 14);
   score(shape, shift);
-  let best = Math.max(...TIMINGS.map(total)) * CLEAR_GAIN;
+  let best = Math.max(...TIMINGS.map(total)) * clearGain(0.4);
   let bestDelay = 0;
   for (const edge of SOFT_EDGES.filter((edge) => edge / baud > 1.3 * USUAL_EDGE_SECONDS)) {
     const widestHz = apparent.deviationHz * (1 + 5 * edge * edge) + baud / 6;
@@ -82,7 +88,7 @@ export function fitTones(bank: ToneBank, match: Omit<Match, "soft">, { baud, lev
   polish("carrierHz");
   polishTiming(isChirp(shape) ? 1 : Math.ceil(bank.samples / 12));
 
-  best = score(shape) * CLEAR_GAIN;
+  best = score(shape) * clearGain(1);
   for (const error of CLOCK_ERRORS) {
     load((1 + error) / baud);
     if (score(shape) > best) [best, symbolSeconds] = [total(MEASURE.onTime), (1 + error) / baud];
@@ -90,5 +96,12 @@ export function fitTones(bank: ToneBank, match: Omit<Match, "soft">, { baud, lev
   load();
   polish("carrierHz");
   polish("deviationHz");
-  return { ...shape, deviationHz: clamp(shape.deviationHz, 500, 6500), middleSeconds, symbolSeconds, symbols: count };
+  return {
+    ...shape,
+    deviationHz: clamp(shape.deviationHz, 500, 6500),
+    middleSeconds,
+    symbolSeconds,
+    symbols: count,
+    snr: snr(),
+  };
 }

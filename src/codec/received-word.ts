@@ -10,6 +10,6 @@ export interface ReceivedWord {
 /** A word with more doubt than this is lost: nothing may be read from it. */
 export const LOST_WORD_DOUBT = 0.2;
 /** A page with no checksum is complete only if the doubts of all the words it needs add up to less than this. */
-export const UNCHECKED_PAGE_DOUBT = 0.002;
+export const UNCHECKED_PAGE_DOUBT = 0.001;
 /** The same for words that a passing message checksum vouches for. */
 export const CHECKED_PAGE_DOUBT = 0.5;

@@ -7,8 +7,8 @@ import type { DecodedPage, Page } from "../../codec/page.js";
 import { familyOf } from "./sync-patterns.js";
 import type { TrackRecord } from "./track-register.js";
 
-/** Power ratios. */
-const STRONGER = { mirror: 10, spur: 400 };
+/** Power ratios. Rounding a clean signal to 8 bits makes spurs that carry garbled copies of it. */
+const STRONGER = { mirror: 10, spur: 400, rounding: 10_000 };
 const MIRROR_TOLERANCE_HZ = 800;
 const SAME_MOMENT_SECONDS = 0.003;
 const REMEMBERED_STEPS = 6;
@@ -41,7 +41,7 @@ function isCopy(weak: Entry, strong: Entry): boolean {
 function isGhostTrack(weak: TrackRecord, strong: TrackRecord): boolean {
   if (strong.state.claimedSeconds < weak.lock.seconds || weak.state.claimedSeconds < strong.lock.seconds) return false;
   const isInStep = Math.abs(strong.syncSeconds - weak.syncSeconds) < SAME_MOMENT_SECONDS / 4;
-  return isMirrorOf(strong, weak) || (isInStep && isStronger(strong, weak, STRONGER.spur));
+  return isMirrorOf(strong, weak) || isStronger(strong, weak, isInStep ? STRONGER.spur : STRONGER.rounding);
 }
 
 export class GhostFilter {

@@ -138,7 +138,7 @@ class PocsagFramer {
         wordsWithoutSync = madeSense ? undefined : 0;
       } else {
         const word = decodeSoftWord(this.bits, 0, 1, inMessage ? IDLE.inMessage : IDLE.elsewhere);
-        if (slips.hasSlipped(lastBit, this.bits, word.correctedBits)) return this.giveUp(presence);
+        if (slips.hasSlipped(lastBit, this.bits, word)) return this.giveUp(presence);
         // A carrier resting on one tone reads as a codeword, and says nothing either way.
         const isSteady = word.value === 0 || word.value === 0xffffffff;
         const present = presence.push({ ...word, slot, seconds: this.seconds }, isSteady ? 0 : word.evidence, false);

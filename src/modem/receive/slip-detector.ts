@@ -4,6 +4,8 @@
  */
 import { countOnes, syndrome } from "../../codec/bch.js";
 import { IDLE_WORD } from "../../codec/pocsag/words.js";
+import type { ReceivedWord } from "../../codec/received-word.js";
+import { SUREST_RATIO } from "../../codec/soft-bch.js";
 
 /** No more than are still waiting to be judged. */
 const TELLING_RUN = 4;
@@ -18,9 +20,10 @@ export class SlipDetector {
     { words: 0, better: 0 },
     { words: 0, better: 0 },
   ];
+  private lastIdle?: number;
 
   /** `bits` holds the ratios of a word and of one more bit; `before` is that of the bit before it. */
-  hasSlipped(before: number, bits: number[], correctedBits: number): boolean {
+  hasSlipped(before: number, bits: number[], { value, correctedBits }: ReceivedWord): boolean {
     let hard = 0;
     for (let bit = 0; bit < 32; bit++) hard = (hard << 1) | Number(bits[bit] > 0);
     const shifted = [(Number(before > 0) << 31) | (hard >>> 1), (hard << 1) | Number(bits[32] > 0)];
@@ -29,8 +32,23 @@ export class SlipDetector {
       run.words = isCodeword ? run.words + 1 : 0;
       run.better = isCodeword ? run.better + Number(correctedBits > 0) : 0;
     });
-    if (correctedBits === 0) return false;
-    if (this.runs.some(({ words, better }) => words >= TELLING_RUN && better >= 2)) return true;
-    return SHIFTED_IDLES.some((idle) => countOnes(hard ^ idle) < Math.min(2, correctedBits));
+    const isOffByOne = correctedBits > 0 && this.runs.some(({ words, better }) => words >= TELLING_RUN && better >= 2);
+    return isOffByOne || this.isShiftedIdle(hard, bits, value);
+  }
+
+  /** Idle words are most of the traffic, and one shift of them lies only six bits from the inverted sync word. */
+  private isShiftedIdle(hard: number, bits: number[], value: number): boolean {
+    const costOf = (word: number): number =>
+      bits
+        .slice(0, 32)
+        .reduce(
+          (sum, ratio, bit) => sum + ((word ^ hard) & (1 << (31 - bit)) ? Math.min(Math.abs(ratio), SUREST_RATIO) : 0),
+          0,
+        );
+    const last = this.lastIdle;
+    const near = value === IDLE_WORD ? undefined : SHIFTED_IDLES.find((idle) => countOnes(hard ^ idle) <= 5);
+    const lead = near === undefined ? -Infinity : costOf(value) - costOf(near);
+    this.lastIdle = lead > -SUREST_RATIO / 2 ? near : undefined;
+    return lead > SUREST_RATIO / 2 || (this.lastIdle !== undefined && this.lastIdle === last);
   }
 }

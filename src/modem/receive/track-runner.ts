@@ -15,8 +15,11 @@ import { framePocsag } from "./pocsag-framer.js";
 import { audioCutoffHz, extendedCutoffHz, patternOf } from "./sync-patterns.js";
 import { Track, type Suspendable } from "./track.js";
 
-/** The relative error to expect of a symbol clock, as a standard deviation. FLEX networks run on GPS time. */
-const CLOCK_TOLERANCE = { POCSAG: 0.005, FLEX: 0.002 };
+/**
+ * FLEX networks run on GPS time, and their interleaving and checksums allow more faith in the phase. Both limits were
+ * set by comparing the doubt of decoded words with how often they were wrong, on simulated signals.
+ */
+const TOLERANCES = { POCSAG: { clock: 0.005, mostFromPhase: 3.7 }, FLEX: { clock: 0.002, mostFromPhase: 6 } };
 const TRACE = { symbols: 64, samplesPerSymbol: 8, audioDeviationHz: 4500 };
 
 export class TrackRunner {
@@ -60,15 +63,15 @@ export class TrackRunner {
     const { mode, carrier, deviation } = lock;
     const pattern = patternOf(lock);
     const { baud } = pattern;
-    const tolerance = CLOCK_TOLERANCE[modeInfo(mode).protocol];
+    const tolerances = TOLERANCES[modeInfo(mode).protocol];
     if (!signal.isAudio && isStandardMode(mode)) {
-      return new IqDemodulator(new ToneDemodulator(bank, fitTones(bank, lock, pattern), baud, tolerance), signal);
+      return new IqDemodulator(new ToneDemodulator(bank, fitTones(bank, lock, pattern), baud, tolerances), signal);
     }
     return new LevelDemodulator(signal, {
       keying: { baud, levels: isFlexMode(mode) ? 2 : modeInfo(mode).levels },
       clock: createClock(
         { middleSeconds: lock.middleSeconds, symbolSeconds: 1 / baud, symbols: pattern.levels.length },
-        tolerance,
+        tolerances.clock,
       ),
       centerHz: lock.carrierHz,
       cutoffHz: signal.isAudio ? audioCutoffHz(mode) : extendedCutoffHz(mode),
