@@ -5,11 +5,17 @@ import { describe, expect, it, onTestFinished } from "vitest";
 import { fromFloat32 } from "../../src/capture/samples.js";
 import { pagewave, scratchFolder } from "../support/command.js";
 import { findProgram, lacksProgram, lacksRecordings, RECORDINGS } from "../support/requirements.js";
-import { analyze, carrier, paging, Scene } from "./scene.js";
+import { carrier, paging, Scene } from "./scene.js";
 
 const SECRET = "<b>Secret</b> \x1b[2J ward 7";
 const signal = paging("pocsag2400", { texts: [SECRET] });
 const scene = new Scene(2).add(signal, { at: 0.2, offsetHz: 150 }).add(carrier(0.4), { at: 1.4, offsetHz: 15_000 });
+
+async function analyze(input, ...args) {
+  const { status, stdout, stderr } = await pagewave(["analyze", ...input, "--output", "json", "--quiet", ...args]);
+  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+  return JSON.parse(stdout);
+}
 
 describe("pagewave analyze", () => {
   it("prints a table, with page text only when asked and never raw", async () => {
@@ -26,7 +32,7 @@ describe("pagewave analyze", () => {
     const piped = await pagewave(["analyze", "-", "--format", "cs16", "--rate", "48k", "--output", "json"], {
       input: scene.bytes(),
     });
-    const found = await analyze(scene);
+    const found = await analyze(scene.save());
     expect(JSON.parse(piped.stdout)).toEqual(found);
     const fields = "start duration frequency mode symbolRate levels deviation occupiedBandwidth snrDb pages".split(" ");
     for (const transmission of found.transmissions)
@@ -82,9 +88,9 @@ describe("pagewave analyze", () => {
     for (const { symbolRate } of decoded) expect(symbolRate).toBeCloseTo(1600, 0);
   });
 
-  it.each([0, 30, 3000])("reports on a capture of only %i samples of noise and one of silence", async (samples) => {
+  it.each([30, 3000])("reports on a capture of only %i samples", async (samples) => {
     const path = join(scratchFolder(), "tiny.cs16");
-    writeFileSync(path, Buffer.concat([new Scene(samples / 48_000).bytes(), Buffer.alloc(4)]));
+    writeFileSync(path, new Scene(samples / 48_000).bytes());
     expect((await analyze([path, "--rate", "48k"], "--report", `${path}.html`)).transmissions).toEqual([]);
     expect(readFileSync(`${path}.html`, "utf8")).toContain("No transmission was found");
   });

@@ -1,8 +1,17 @@
 import { describe, expect, it } from "vitest";
+import { analyzeCapture } from "../../src/analysis/analyze/analyze.js";
+import { openCapture } from "../../src/capture/open-capture.js";
 import { modeInfo, STANDARD_MODES } from "../../src/codec/modes.js";
-import { analyze, carrier, codesOf, paging, randomFsk, Scene, voice } from "./scene.js";
+import { carrier, paging, randomFsk, Scene, voice } from "./scene.js";
 
 const CENTER_HZ = 450e6;
+
+const codesOf = (findings) => findings.map(({ code }) => code);
+
+async function analyze(scene, { format, channelsHz, ...input } = {}) {
+  const capture = await openCapture(scene.save(format)[0], { sampleRateHz: scene.sampleRateHz, ...input });
+  return analyzeCapture(capture, { receiver: { channelsHz } }).finally(() => capture.close());
+}
 
 function expectWithin(value, expected, tolerance) {
   expect(value).toBeGreaterThan(expected - tolerance);
@@ -37,7 +46,7 @@ describe("analyze, on paging", () => {
       ...how,
     }));
     const { scene, sent } = traffic(specs);
-    const { transmissions, faults } = await analyze(scene, "--center", CENTER_HZ);
+    const { transmissions, faults } = await analyze(scene, { centerHz: CENTER_HZ });
     expect(faults).toEqual([]);
     expect(transmissions.map(({ mode }) => mode)).toEqual(STANDARD_MODES);
     transmissions.forEach((found, index) => {
@@ -78,7 +87,7 @@ describe("analyze, on paging", () => {
       [{ mode: "flex3200-4", texts: fourPages, inner: 0.48 }, ["inner-levels"]],
     ];
     const { scene } = traffic(cases.map(([spec]) => ({ mode: "pocsag2400", ebN0Db: 24, ...spec })));
-    const { transmissions } = await analyze(scene, "--center", CENTER_HZ, "--channel", CENTER_HZ);
+    const { transmissions } = await analyze(scene, { centerHz: CENTER_HZ, channelsHz: [CENTER_HZ] });
     expect(transmissions.map(({ findings }) => codesOf(findings))).toEqual(cases.map(([, codes]) => codes));
     expectWithin(transmissions[1].frequencyError, -2200, 30);
     expect(transmissions[1].findings[0].message).toMatch(/2\.\d+ kHz below 450 MHz/);
@@ -131,7 +140,7 @@ describe("analyze, on everything else", () => {
       .add(randomFsk(1, 4800, 1944, 4), { at: 0.6, offsetHz: 150_000, snrDb: 25 })
       .addWideband({ seconds: 0.6, widthHz: 100_000, at: 0.8, offsetHz: 330_000, snrDb: 12 })
       .addImpulses({ at: 1.7, count: 20, everySeconds: 0.02 });
-    const { transmissions, faults } = await analyze(scene.save("cu8"), "--center", CENTER_HZ);
+    const { transmissions, faults } = await analyze(scene, { format: "cu8", centerHz: CENTER_HZ });
     expect(faults).toEqual([]);
     expect(transmissions.map((found) => [found.class, found.mode, found.pages])).toEqual([
       ["carrier", null, 0],
@@ -209,15 +218,21 @@ describe("analyze, on faults of the capture", () => {
     expect(transmissions.map(({ mode }) => mode)).toEqual(["pocsag2400"]);
   });
 
+  it("lists one signal in 8-bit samples that have no noise to hide their rounding", async () => {
+    const scene = new Scene(1, 250_000, { noiseDbfs: -200 });
+    scene.add(paging("pocsag2400"), { at: 0.15, offsetHz: 30_000, amplitude: 0.9 });
+    const { transmissions, faults } = await analyze(scene, { format: "cu8" });
+    expect(faults).toEqual([]);
+    expect(transmissions).toMatchObject([{ mode: "pocsag2400", pages: 1, findings: [] }]);
+  });
+
   it.each([
     [48_000, 44_100],
     [250_000, 256_000],
     [96_000, 48_000],
   ])("works out that %i S/s was stated as %i", async (trueHz, statedHz) => {
-    const [path] = traffic([{ mode: "pocsag1200", ebN0Db: 25, deviationHz: trueHz === 96_000 ? 4400 : 4500 }], {
-      sampleRateHz: trueHz,
-    }).scene.save();
-    const { faults } = await analyze([path, "--rate", statedHz]);
+    const { scene } = traffic([{ mode: "pocsag1200", ebN0Db: 25 }], { sampleRateHz: trueHz });
+    const { faults } = await analyze(scene, { sampleRateHz: statedHz });
     expect(faults).toMatchObject([{ code: "sample-rate", message: expect.stringContaining(`--rate ${trueHz}`) }]);
   });
 });

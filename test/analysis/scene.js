@@ -2,11 +2,10 @@
 // clock can be made wrong.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect } from "vitest";
 import { fromFloat32 } from "../../src/capture/samples.js";
 import { modeInfo } from "../../src/codec/modes.js";
 import { planBurst } from "../../src/modem/transmitter.js";
-import { pagewave, scratchFolder } from "../support/command.js";
+import { scratchFolder } from "../support/command.js";
 
 export function randomSource(seed) {
   let state = Math.imul(seed + Number(process.env.PAGEWAVE_TEST_SEED ?? 1) * 7919, 0x9e3779b1) | 1;
@@ -16,7 +15,7 @@ export function randomSource(seed) {
     state ^= state << 5;
     return ((state >>> 0) + 0.5) / 2 ** 32;
   };
-  return { uniform, normal: () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform()) };
+  return { uniform };
 }
 
 /** The error function, to 0.001. */
@@ -80,8 +79,14 @@ export class Scene {
     this.sampleRateHz = sampleRateHz;
     this.noiseDensity = 10 ** (noiseDbfs / 10) / sampleRateHz;
     this.random = randomSource(seed);
-    const sigma = Math.sqrt(10 ** (noiseDbfs / 10) / 2);
-    this.iq = new Float32Array(2 * Math.round(seconds * sampleRateHz)).map(() => sigma * this.random.normal());
+    this.iq = new Float32Array(2 * Math.round(seconds * sampleRateHz));
+    const noisePower = 10 ** (noiseDbfs / 10);
+    for (let n = 0; n < this.iq.length; n += 2) {
+      const size = Math.sqrt(-noisePower * Math.log(this.random.uniform()));
+      const angle = 2 * Math.PI * this.random.uniform();
+      this.iq[n] = size * Math.cos(angle);
+      this.iq[n + 1] = size * Math.sin(angle);
+    }
   }
 
   /** `snrDb` is over the noise in `bandwidthHz`: give the bit rate to set Eb/N0. */
@@ -140,13 +145,3 @@ export class Scene {
     return [path, "--rate", this.sampleRateHz];
   }
 }
-
-/** Runs the built command on a scene, or on the arguments of an input, and gives its JSON. */
-export async function analyze(input, ...args) {
-  const source = input instanceof Scene ? input.save() : input;
-  const { status, stdout, stderr } = await pagewave(["analyze", ...source, "--output", "json", "--quiet", ...args]);
-  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
-  return JSON.parse(stdout);
-}
-
-export const codesOf = (findings) => findings.map(({ code }) => code);

@@ -42,12 +42,11 @@ function joinSegments(capture: Capture): CaptureSegment[] {
 }
 
 function findCandidates(scan: Scan, info: StreamInfo, options: AnalysisOptions): Candidate[] {
-  // With too little noise to dither them, the steps of the samples distort as clipping does.
   const isCoarse = (scan.noiseDensity ?? 0) * info.sampleRateHz < quantumPower(info) / 4;
-  const isDistorted = isCoarse || isClipped(scan.health);
-  const tracks = removeGhosts(scan.tracks, scan.trains, info.sampleRateHz, isDistorted);
+  const distortion = isCoarse && !isAudio(info.format) ? "coarse" : isClipped(scan.health) ? "clipped" : "none";
+  const tracks = removeGhosts(scan.tracks, scan.trains, info.sampleRateHz, distortion);
   const centerHz = info.centerHz ?? 0;
-  const candidates = planCandidates(tracks, gatherPaging(scan, centerHz, tracks, isDistorted), scan.noiseDensity ?? 0);
+  const candidates = planCandidates(tracks, gatherPaging(scan, centerHz, tracks, distortion), scan.noiseDensity ?? 0);
   const { channelsHz } = options.receiver;
   if (!channelsHz?.length || isAudio(info.format)) return candidates;
   return candidates.filter(

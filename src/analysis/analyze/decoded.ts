@@ -4,14 +4,14 @@ import { isFlexMode, type Mode, modeInfo } from "../../codec/modes.js";
 import type { Page } from "../../codec/page.js";
 import type { DecodedRun } from "../../modem/receiver-types.js";
 import { sum } from "../signal/statistics.js";
-import { isWide } from "./ghosts.js";
+import { type Distortion, isWide } from "./ghosts.js";
 import type { Track } from "./tracker.js";
 
 const SAME_CARRIER_HZ = 1500;
 /** How far from its carrier a paging signal has power worth counting. */
 export const PAGING_REACH_HZ = 7000;
 const BATCH_BITS = 544;
-const COPY = { seconds: 0.003, underDb: 14 };
+const COPY = { seconds: 0.1, underDb: 14 };
 
 export interface Paging {
   mode: Mode;
@@ -90,14 +90,13 @@ function isRead({ runs, pages }: Paging): boolean {
   return pages.length > 0 || sum(runs.map(({ words, lostWords }) => words - 2 * lostWords)) > 1;
 }
 
-/** A mirror image or a harmonic decodes in step with its source. */
-function isCopy(copy: Paging, source: Paging, isDistorted: boolean): boolean {
+/** A mirror image or a harmonic decodes while its source does, but weaker. */
+function isCopy(copy: Paging, source: Paging, distortion: Distortion): boolean {
   const isMirrored = Math.abs(copy.carrierHz + source.carrierHz) < SAME_CARRIER_HZ;
   const underDb = (source.runs[0].snrDb ?? NaN) - (copy.runs[0].snrDb ?? NaN);
-  const isInStep = [copy.startSeconds - source.startSeconds, copy.endSeconds - source.endSeconds].some(
-    (seconds) => Math.abs(seconds) < COPY.seconds,
-  );
-  return isInStep && copy.mode === source.mode && (isMirrored || isDistorted) && underDb > COPY.underDb;
+  const isDuring =
+    copy.startSeconds > source.startSeconds - COPY.seconds && copy.endSeconds < source.endSeconds + COPY.seconds;
+  return isDuring && copy.mode === source.mode && (isMirrored || distortion === "clipped") && underDb > COPY.underDb;
 }
 
 /** In order of time. */
@@ -105,7 +104,7 @@ export function gatherPaging(
   decoded: { runs: DecodedRun[]; pages: Page[] },
   centerHz: number,
   tracks: Track[],
-  isDistorted: boolean,
+  distortion: Distortion,
 ): Paging[] {
   const groups = groupRuns(decoded.runs, centerHz, tracks);
   assignPages(groups, decoded.pages, centerHz);
@@ -113,6 +112,8 @@ export function gatherPaging(
     (group) =>
       tracks.some((track) => carries(track, group)) ||
       // The detector finds weaker signals than the receiver can read, so this one is most likely a ghost.
-      (group.pages.length > 0 && !groups.some((source) => isCopy(group, source, isDistorted))),
+      (group.pages.length > 0 &&
+        distortion !== "coarse" &&
+        !groups.some((source) => isCopy(group, source, distortion))),
   );
 }

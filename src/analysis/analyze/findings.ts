@@ -11,9 +11,9 @@ import { channelWidthFor, nearest, standardDeviationHz, TOLERANCE, WEAK_EB_N0_DB
 
 /** A figure is out of tolerance only if it is so by more than this many of its own standard deviations. */
 const SIGMAS = 3;
-/** The first bits of a preamble may be lost in the power ramp. */
-const PREAMBLE_SLACK_BITS = 16;
-
+/** The first bits of a preamble may be lost in the power ramp, and many more in a fade. */
+const PREAMBLE_SLACK_BITS = { steady: 16, fading: 128 };
+const FADING_SHARE = 0.05;
 const PAGING_RATES = [...new Set(STANDARD_MODES.map((mode) => modeInfo(mode).baud))];
 
 export interface Evidence {
@@ -112,12 +112,9 @@ const PAGING_CHECKS: Check[] = [
             "The polarity is inverted, which most pagers cannot read. If every signal here is inverted, suspect swapped I and Q in the capture instead.",
           );
   },
-  function preamble({ mode, preambleBits: bits }, { isJoinedLate }) {
-    if (
-      bits === undefined ||
-      modeInfo(mode).protocol !== "POCSAG" ||
-      bits >= STANDARD_PREAMBLE_BITS - PREAMBLE_SLACK_BITS
-    )
+  function preamble({ mode, preambleBits: bits }, { keying, isJoinedLate }) {
+    const slackBits = PREAMBLE_SLACK_BITS[(keying?.fadedShare ?? 0) > FADING_SHARE ? "fading" : "steady"];
+    if (bits === undefined || modeInfo(mode).protocol !== "POCSAG" || bits >= STANDARD_PREAMBLE_BITS - slackBits)
       return undefined;
     return isJoinedLate
       ? finding(

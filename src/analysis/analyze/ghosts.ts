@@ -11,6 +11,9 @@ const HARMONICS = [-3, 5, -7, 9];
 const UNDER_SOURCE = { image: dbToPower(14), harmonic: dbToPower(9), spur: dbToPower(25), splatter: dbToPower(20) };
 const SPLATTER = { reachHz: 60_000, seconds: 0.3, contrast: 3 };
 
+/** With too little noise to dither them, the steps of coarse samples distort much as clipping does. */
+export type Distortion = "none" | "clipped" | "coarse";
+
 export const secondsOf = (span: { startSeconds: number; endSeconds: number }): number =>
   span.endSeconds - span.startSeconds;
 export const isWide = (track: Track): boolean => track.widthHz > WIDEBAND_HZ;
@@ -41,13 +44,14 @@ function isImage(track: Track, sources: Track[], sampleRateHz: number): boolean 
   return sum(shared.filter((seconds) => seconds > 0)) > 0.9 * secondsOf(track);
 }
 
-function isGhostOf(track: Track, source: Track, sampleRateHz: number, isDistorted: boolean): boolean {
+function isGhostOf(track: Track, source: Track, sampleRateHz: number, distortion: Distortion): boolean {
   const ratio = source.power / track.power;
   if (ratio <= 1 || !isDuring(track, source)) return false;
 
-  if (isDistorted && ratio > UNDER_SOURCE.spur) return true;
+  const isInStep = secondsOf(track) > secondsOf(source) - 2 * SLACK.seconds;
+  if (ratio > UNDER_SOURCE.spur && (distortion === "coarse" || (distortion === "clipped" && isInStep))) return true;
   if (
-    isDistorted &&
+    distortion !== "none" &&
     ratio > UNDER_SOURCE.harmonic &&
     HARMONICS.some((by) => liesAtMultiple(track, source, by, sampleRateHz))
   )
@@ -66,7 +70,7 @@ export function removeGhosts(
   tracks: Track[],
   trains: ImpulseTrain[],
   sampleRateHz: number,
-  isDistorted: boolean,
+  distortion: Distortion,
 ): Track[] {
   const byStart = tracks.toSorted((a, b) => a.startSeconds - b.startSeconds);
   let sources: Track[] = [];
@@ -76,9 +80,9 @@ export function removeGhosts(
       sources.push(byStart[next++]);
     sources = sources.filter((source) => source.endSeconds + SLACK.seconds > track.startSeconds);
     if (isImage(track, sources, sampleRateHz)) return false;
-    if (sources.some((source) => isGhostOf(track, source, sampleRateHz, isDistorted))) return false;
+    if (sources.some((source) => isGhostOf(track, source, sampleRateHz, distortion))) return false;
     // Clipping pushes the noise down while a signal is on, so that it seems to rise between signals.
-    if (isDistorted && track.widthHz > 0.8 * sampleRateHz) return false;
+    if (distortion !== "none" && track.widthHz > 0.8 * sampleRateHz) return false;
     // Blanking leaves a little of each impulse.
     const isResidue =
       (track.widthHz > sampleRateHz / 2 || secondsOf(track) < SPLATTER.seconds) && track.contrast < SPLATTER.contrast;

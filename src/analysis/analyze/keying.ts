@@ -18,7 +18,7 @@ import {
 import { findTone, measureTones, type SymbolGrid, type Tones } from "./tones.js";
 
 const LEAST_SYMBOLS = 40;
-const CLOCK_TOLERANCE = { paging: 0.02, found: 0.004 };
+const CLOCK_TOLERANCE = { paging: 0.06, found: 0.004 };
 /** The middle part of a symbol that is read. Four levels need more room from the edges, and have the power for it. */
 const SYMBOL_SHARE = { 2: 0.8, 4: 0.55 };
 const WEAK_SHARE = 1 / 6;
@@ -41,6 +41,8 @@ export interface Keying {
   levels: 2 | 4;
   /** Offsets within the band. Left out for audio. */
   tones?: Tones;
+  /** The share of its symbols that were in a fade. */
+  fadedShare: number;
   syncWord?: Protocol;
   preamble?: { bits: number; startSeconds: number };
   view(): SignalView;
@@ -129,6 +131,7 @@ export function measureKeying(request: KeyingRequest): Keying | undefined {
     clock,
     levels,
     tones,
+    fadedShare: readings.isStrong.slice(...range).filter((isStrong) => !isStrong).length / (range[1] - range[0]),
     syncWord: paging
       ? undefined
       : syncOf("POCSAG", 1)

@@ -1,6 +1,7 @@
 /** Joins what the receiver decoded with what the detector saw, into one candidate for each transmission. */
 import { isFlexMode, modeInfo } from "../../codec/modes.js";
 import { carries, type Paging, PAGING_REACH_HZ } from "./decoded.js";
+import { EDGE_SECONDS } from "./excerpt-parts.js";
 import { secondsOf } from "./ghosts.js";
 import type { Track } from "./tracker.js";
 
@@ -9,6 +10,7 @@ const LONGEST_PREAMBLE_BITS = 2304;
 /** More carrier than this round the data is listed by itself. */
 const LONGEST_LEAD_SECONDS = 1.5;
 const LEAST_REMAINDER_SECONDS = 0.25;
+const CLEAR_CONTRAST = 4;
 const TWINS = { spacingHz: 26_000, seconds: 0.1, powerRatio: 4 };
 
 /** Frequencies are offsets from the centre of the capture. */
@@ -29,6 +31,9 @@ function claim(paging: Paging, own: Track[], sharers: Paging[], noiseDensity: nu
   );
   const onSeconds = Math.max(previousEnd, Math.min(...own.map((track) => track.startSeconds)));
   const offSeconds = Math.max(...own.map((track) => track.endSeconds));
+  // The receiver may read on into the noise, where the detector saw a clear signal end.
+  const hasEnded =
+    own.some((track) => track.contrast > CLEAR_CONTRAST) && offSeconds < paging.endSeconds - EDGE_SECONDS;
   const isOwnLead =
     own.length > 0 && paging.startSeconds - onSeconds < LONGEST_PREAMBLE_BITS * bitSeconds + LONGEST_LEAD_SECONDS;
   const isOwnTail =
@@ -42,12 +47,12 @@ function claim(paging: Paging, own: Track[], sharers: Paging[], noiseDensity: nu
   return {
     ...(own[0] ?? { power: 0, contrast: 0, noiseDensity }),
     startSeconds: Math.min(leadSeconds, paging.startSeconds),
-    endSeconds: isOwnTail ? Math.max(offSeconds, paging.endSeconds) : paging.endSeconds,
+    endSeconds: hasEnded ? offSeconds : isOwnTail ? Math.max(offSeconds, paging.endSeconds) : paging.endSeconds,
     lowHz: carrierHz - halfWidthHz,
     highHz: carrierHz + halfWidthHz,
     centerHz: carrierHz,
     widthHz: 2 * halfWidthHz,
-    paging,
+    paging: hasEnded ? { ...paging, endSeconds: offSeconds } : paging,
   };
 }
 

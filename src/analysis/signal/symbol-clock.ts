@@ -109,21 +109,28 @@ export function measureClock(
     EDGE_CEILING_QUANTILE,
   );
   for (let n = 0; n < edges.length; n++) edges[n] = Math.min(edges[n], ceiling);
-  const rough = roughRate / sampleRateHz;
-  const lineAt = mixDown(edges, rough, Math.ceil(0.1 / (tolerance * rough)));
-  const strength = (shift: number): number => Math.hypot(...lineAt(shift));
+  const { power, background } = lineSpectrum(edges);
+  const size = 2 * power.length;
+  const [lowBin, highBin] = [-tolerance, tolerance].map((off) =>
+    Math.min(power.length - 1, Math.round(((1 + off) * roughRate * size) / sampleRateHz)),
+  );
+  const line = peakIndex(power, lowBin, highBin);
 
+  // The spectrum places the line to a bin; the whole length, taken at once, places it far closer.
+  const rough = line / size;
+  const lineAt = mixDown(edges, rough, Math.ceil(size / 64));
+  const strength = (shift: number): number => Math.hypot(...lineAt(shift));
   let step = 0.5 / edges.length;
-  const steps = Math.max(16, Math.ceil((tolerance * rough) / step));
-  const strengths = Array.from({ length: 2 * steps + 1 }, (_, index) => strength((index - steps) * step));
-  let shift = (peakIndex(strengths) - steps) * step;
+  const steps = Math.ceil(1 / size / step);
+  let shift =
+    (peakIndex(Array.from({ length: 2 * steps + 1 }, (_, index) => strength((index - steps) * step))) - steps) * step;
   for (let round = 0; round < 3; round++, step /= 4) {
     shift += step * vertex(strength(shift - step), strength(shift), strength(shift + step));
   }
   const [real, imaginary] = lineAt(shift);
   const turns = -Math.atan2(imaginary, real) / (2 * Math.PI);
   const period = 1 / (rough + shift);
-  const lineSnr = (Math.LN2 * (real ** 2 + imaginary ** 2)) / median(strengths) ** 2;
+  const lineSnr = (power[line] / background[line]) * (edges.length / size);
   return {
     symbolRate: sampleRateHz / period,
     // The Cramér-Rao bound for the frequency of a tone.
