@@ -6,7 +6,7 @@ import { median } from "../signal/statistics.js";
 import type { Finding, Transmission } from "./analysis-types.js";
 import { finding, percent } from "./findings.js";
 import { QUANTUM, type SampleHealth } from "./sample-health.js";
-import { standardDeviationHz } from "./standards.js";
+import { MOST_DEVIATION_HZ, standardDeviationHz } from "./standards.js";
 
 const CLIPPED_SHARE = { overall: 5e-4, worst: 0.02 };
 /** DC is a fault from this level, or from the lower one if it is also stronger than all else together. */
@@ -96,7 +96,7 @@ function impliedRates({ mode, syncWord, symbolRate, deviation }: Transmission, s
     return { rateHz: statedHz * ratio, ratio, misfit };
   });
   // A signal that decoded is what it seems, unless its deviation is one that nobody would choose.
-  const seemsRight = mode !== null && (deviation === null || deviation < 7500);
+  const seemsRight = mode !== null && (deviation === null || deviation < MOST_DEVIATION_HZ);
   return fits
     .filter(({ ratio, misfit }) => (seemsRight ? Math.abs(ratio - 1) < 0.1 : misfit < 0.2))
     .sort((a, b) => Math.abs(Math.log(a.ratio)) - Math.abs(Math.log(b.ratio)))

@@ -7,7 +7,14 @@ import type { Finding, Transmission } from "./analysis-types.js";
 import type { Keying } from "./keying.js";
 import { REFERENCE_BANDWIDTH_HZ } from "./measure.js";
 import { STANDARD_PREAMBLE_BITS } from "./plan.js";
-import { channelWidthFor, nearest, standardDeviationHz, TOLERANCE, WEAK_EB_N0_DB } from "./standards.js";
+import {
+  channelWidthFor,
+  nearest,
+  standardDeviationHz,
+  MOST_DEVIATION_HZ,
+  TOLERANCE,
+  WEAK_EB_N0_DB,
+} from "./standards.js";
 
 /** A figure is out of tolerance only if it is so by more than this many of its own standard deviations. */
 const SIGMAS = 3;
@@ -170,7 +177,7 @@ const PAGING_CHECKS: Check[] = [
 ];
 
 function whyNotDecoded(
-  { class: signalClass, symbolRate, levels, snrDb, syncWord, duration }: Transmission,
+  { class: signalClass, symbolRate, levels, snrDb, syncWord, duration, deviation }: Transmission,
   evidence: Evidence,
 ): string {
   if (signalClass === "carrier") return "it is a carrier with no modulation.";
@@ -195,6 +202,9 @@ function whyNotDecoded(
     snrDb === null ? Infinity : snrDb + powerToDb(REFERENCE_BANDWIDTH_HZ / (symbolRate * (levels === 4 ? 2 : 1)));
   if (evidence.modes && !evidence.modes.some((mode) => modeInfo(mode).baud === baud))
     return `--mode leaves out its symbol rate of ${baud} Bd.`;
+  if (syncWord && deviation !== null && deviation > MOST_DEVIATION_HZ) {
+    return `it has the ${syncWord} sync word, but its deviation of ±${Math.round(deviation)} Hz is far too high.`;
+  }
   if (evidence.isInterfered) return `it may be paging at ${baud} Bd, but another signal was on the channel.`;
   if (ebN0Db < WEAK_EB_N0_DB - 2)
     return `it may be paging at ${baud} Bd, but is too weak (Eb/N0 ${ebN0Db.toFixed(1)} dB).`;

@@ -48,6 +48,9 @@ export const TOLERANCE = {
   bitErrorRate: 1e-3,
 };
 
+/** No paging transmitter is set to more than this on purpose. */
+export const MOST_DEVIATION_HZ = 7500;
+
 /** Under this Eb/N0, errors need no other explanation. */
 export const WEAK_EB_N0_DB = 11;
 
