@@ -10,7 +10,7 @@
 const [BASELINE, BEFORE, MAIN, AFTER, TAIL, BEND, DROOP, CREEP] = [0, 1, 2, 3, 4, 5, 6, 7];
 const SIZE = 8;
 /** Standard deviations at the start and of the change in a symbol, the outer level being about 1. */
-const UNCERTAINTY = [0.5, 0.12, 0.3, 0.2, 0.08, 0.2, 0.2, 0.05];
+const UNCERTAINTY = [0.5, 0.12, 0.3, 0.2, 0.08, 0.2, 0.25, 0.05];
 const WANDER = [0.012, 0.0005, 0.002, 0.0005, 0.0003, 0.001, 0.0002, 0.0001];
 
 export class AudioPathModel {
@@ -19,8 +19,12 @@ export class AudioPathModel {
   private readonly inputs = new Float64Array(SIZE);
   private readonly gains = new Float64Array(SIZE);
 
-  constructor() {
-    UNCERTAINTY.forEach((deviation, index) => (this.covariance[index * (SIZE + 1)] = deviation ** 2));
+  constructor(baud: number) {
+    // The shorter a symbol is, the less AC coupling can do during it.
+    const scaleOf = (index: number): number => (index >= DROOP ? Math.min(1, 1000 / baud) : 1);
+    UNCERTAINTY.forEach(
+      (deviation, index) => (this.covariance[index * (SIZE + 1)] = (deviation * scaleOf(index)) ** 2),
+    );
   }
 
   get baseline(): number {

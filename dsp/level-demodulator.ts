@@ -30,7 +30,7 @@ export interface LevelStart {
 
 export class LevelDemodulator implements Demodulator {
   readonly quality: SignalQuality = { symbolSnr: 0 };
-  private readonly model = new AudioPathModel();
+  private readonly model: AudioPathModel;
   /** Of the error under low and under high tones. */
   private readonly variances = Float64Array.of(0.05, 0.05);
   private readonly costs = new Float64Array(4);
@@ -46,6 +46,7 @@ export class LevelDemodulator implements Demodulator {
     private readonly start: LevelStart,
   ) {
     this.keying = start.keying;
+    this.model = new AudioPathModel(start.keying.baud);
   }
 
   get seconds(): number {

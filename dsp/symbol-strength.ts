@@ -8,6 +8,8 @@ import { MEASURE } from "./tone-bank.js";
 
 const REACH = 3;
 const WINDOW = 2 * REACH + 1;
+/** Under 1, because in a fade the best of several correlations is mostly noise. */
+const FADE_CEILING = 0.8;
 const SIZE = MOST_SYMBOLS + 2 * MARGIN_SYMBOLS;
 
 // Scratch for `measure`, which finishes before another can start.
@@ -15,8 +17,17 @@ const correlated = new Float64Array(SIZE);
 const residual = new Float64Array(SIZE);
 const local = new Float64Array(SIZE);
 
-/** Replaces values by blended means. `spread` gives the variance of one value by chance, from the block's mean. */
-function smooth(values: Float64Array, first: number, count: number, spread: (mean: number) => number): number {
+/**
+ * Replaces values by blended means. `spread` gives the variance of one value by chance, from the block's mean.
+ * Where the local means vary, none of the results is over `ceiling` times its own.
+ */
+function smooth(
+  values: Float64Array,
+  first: number,
+  count: number,
+  spread: (mean: number) => number,
+  ceiling = 1e9,
+): number {
   let sum = 0;
   let total = 0;
   let squares = 0;
@@ -31,8 +42,13 @@ function smooth(values: Float64Array, first: number, count: number, spread: (mea
   const mean = total / count;
   const variance = squares / count - mean * mean;
   const localShare = variance > 0 ? Math.max(0, 1 - (1.3 * spread(mean)) / WINDOW / variance) : 0;
-  for (let symbol = first; symbol < first + count; symbol++)
-    values[symbol] = mean + localShare * (local[symbol] - mean);
+  for (let symbol = first; symbol < first + count; symbol++) {
+    // Even a trace of a strong block's mean would hide a deep fade.
+    values[symbol] = Math.min(
+      mean + localShare * (local[symbol] - mean),
+      local[symbol] * (ceiling / (localShare + 1e-9)),
+    );
+  }
   return mean;
 }
 
@@ -59,6 +75,7 @@ export class SymbolStrength {
       first,
       count,
       (mean) => meanNoise * Math.max(meanNoise, 2 * mean - meanNoise),
+      FADE_CEILING,
     );
     // The floor keeps silence and noise-free signals finite.
     const floor = 1e-5 * meanCorrelated + 1e-30;

@@ -35,6 +35,14 @@ async function buildProgram(args: string[]): Promise<Command> {
 
 /** Runs the command line. Exit status: 0 done, 1 failed, 2 bad usage. */
 export async function main(args: string[]): Promise<void> {
+  // A reader that leaves early, as `head` does, is no failure. Commands that stream also stop when it happens.
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on("error", (error: NodeJS.ErrnoException) => {
+      if (error.code === "EPIPE" || stream.listenerCount("error") > 1) return;
+      if (stream === process.stdout) console.error(`pagewave: cannot write the output: ${error.message}`);
+      process.exitCode = 1;
+    });
+  }
   try {
     await (await buildProgram(args)).parseAsync(args, { from: "user" });
   } catch (error) {

@@ -132,7 +132,10 @@ export class Pipeline {
     const results = register.running.length > 0 ? await this.round(register.takeOrders(finish), []) : [];
     const reports = results.flatMap((result) => result.reports).sort((a, b) => a.id - b.id);
     const tracks = reports.map((report) => register.update(report));
-    tracks.forEach((track, index) => this.reporter.take(track, reports[index]));
+    const duplicates = register.settleContests();
+    tracks.forEach((track, index) =>
+      this.reporter.take(track, duplicates.includes(track) ? { ...reports[index], events: [] } : reports[index]),
+    );
     if (!search) return;
 
     const nowSeconds = this.secondsAt(this.endSlice);

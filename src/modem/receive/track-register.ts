@@ -1,5 +1,5 @@
 /** The main thread's list of tracks. It decides which locks become tracks, so that each transmission has just one. */
-import { modeInfo } from "../../codec/modes.js";
+import { isFlexMode, modeInfo } from "../../codec/modes.js";
 import type { Lock, Round, TrackReport, TrackState } from "./messages.js";
 import { familyOf } from "./sync-patterns.js";
 
@@ -79,6 +79,7 @@ export class TrackRegister {
   tracks: TrackRecord[] = [];
   private starting: TrackRecord[] = [];
   private stopping: TrackRecord[] = [];
+  private contests: { holder: TrackRecord; challenger: TrackRecord }[] = [];
   private nextId = 0;
 
   constructor(
@@ -120,6 +121,22 @@ export class TrackRegister {
     return track;
   }
 
+  /**
+   * A lock beside a coasting track may be false, or may be a sync word that both will read. Whichever makes sense first
+   * keeps the channel. Call it after a round's updates; it returns the tracks whose events must be ignored.
+   */
+  settleContests(): TrackRecord[] {
+    const duplicates: TrackRecord[] = [];
+    this.contests = this.contests.filter(({ holder, challenger }) => {
+      if (holder.state.claimedSeconds > challenger.lock.middleSeconds) duplicates.push(challenger);
+      else if (challenger.hasConfirmed) this.stopping.push(holder);
+      else return !holder.ended && !challenger.ended;
+      return false;
+    });
+    this.stopping.push(...duplicates);
+    return duplicates;
+  }
+
   /** Starts a track for each lock that no track accounts for. */
   consider(locks: Lock[], nowSeconds: number): void {
     this.tracks = this.tracks.filter(
@@ -140,13 +157,11 @@ export class TrackRegister {
         namedHz === undefined ? overlaps(lock, track) : track.namedHz === namedHz,
       );
       if (!this.isNeeded(lock, rivals, locks) || (lock.carrierHz !== 0 && liesBetweenTwo(lock, tones))) continue;
-      // A track that is coasting would meet the same sync word and report it all again.
-      this.stopping.push(
-        ...rivals.filter(
-          (track) => !track.ended && familyOf(track.lock.mode) === familyOf(lock.mode) && lock.kind === "sync",
-        ),
-      );
-      this.start(lock, namedHz);
+      const coasting = rivals.filter((track) => !track.ended && familyOf(track.lock.mode) === familyOf(lock.mode));
+      const track = this.start(lock, namedHz);
+      // FLEX's sync is too long to match by chance, so it replaces a coasting track at once.
+      if (isFlexMode(lock.mode)) this.stopping.push(...coasting);
+      else this.contests.push(...coasting.map((holder) => ({ holder, challenger: track })));
     }
   }
 
@@ -170,11 +185,12 @@ export class TrackRegister {
     );
   }
 
-  private start(lock: Lock, namedHz?: number): void {
+  private start(lock: Lock, namedHz?: number): TrackRecord {
     const loads = new Array<number>(this.workers).fill(0);
     for (const track of this.running) loads[track.worker] += 2400 + modeInfo(track.state.mode).bitRate;
     const track = new TrackRecord(this.nextId++, loads.indexOf(Math.min(...loads)), lock, namedHz);
     this.tracks.push(track);
     this.starting.push(track);
+    return track;
   }
 }
