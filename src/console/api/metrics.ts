@@ -7,8 +7,8 @@ type Value = number | boolean | undefined;
 type Sample = [labels: Record<string, string | number>, value: Value];
 
 const COUNTERS: Record<keyof Counters, [name: string, help: string]> = {
-  received: ["pages_received_total", "Pages logged."],
-  damaged: ["pages_damaged_total", "Logged pages that were not complete."],
+  received: ["pages_received_total", "Pages logged from our own receivers."],
+  damaged: ["pages_damaged_total", "Those of them that were not complete."],
   filtered: ["pages_filtered_total", "Pages heard that the filters left out."],
   duplicates: ["pages_duplicate_total", "Pages rejected as duplicates."],
   forwarded: ["pages_forwarded_total", "Received pages queued to be sent on."],

@@ -5,7 +5,7 @@ import { clockTime, count, visibleText } from "./format.js";
 import type { Live } from "./live.js";
 
 const COUNTERS: [keyof Status["counters"], string][] = [
-  ["received", "Received"],
+  ["received", "Received here"],
   ["damaged", "Damaged"],
   ["sent", "Sent"],
   ["failed", "Failed"],
