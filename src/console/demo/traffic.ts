@@ -67,7 +67,7 @@ export const NEIGHBOURS: Neighbour[] = [
     name: "Distant",
     frequencyHz: 439_937_500,
     levelDbfs: -40,
-    fadeHz: 0.17,
+    fadeHz: 0.25,
     modes: ["pocsag1200"],
     carrierOffsetHz: 890,
     pages: [
