@@ -72,7 +72,7 @@ async function snppClient(port, capcodes) {
   return waitsMs;
 }
 
-/** Writes all of its pages at once, and gives how many different ones were reported sent. */
+/** Writes all of its pages at once, and gives how many were reported sent. */
 async function wtClient(port, capcodes) {
   const { socket, reply } = dial(port);
   socket.write(capcodes.map((capcode) => `WT${capcode}A49 ${textFor(capcode)}\r`).join(""));

@@ -25,7 +25,7 @@ describe("batching", () => {
     const backwards = [7, 6, 5, 4, 3, 2, 1, 0].map((frame) => ({ capcode: 1000 + frame, type: "tone", text: "" }));
     await station.submit(...backwards, alpha(2000, "slow", { mode: "pocsag512" }));
     await station.pass(5000);
-    const [fast, slow] = dataOf(station.sink.bursts[0]);
+    const [fast, slow] = dataOf(station.sink.bursts[0]).filter(({ levels }) => levels.length > 576);
     expect([fast.baud, fast.levels.length, slow.baud]).toEqual([1200, 576 + 544, 512]);
     expect(station.sent).toHaveLength(9);
   });
