@@ -11,6 +11,8 @@ const ACTIVE_RATIO = 2.1;
 const FLOOR_BIAS = 1.3;
 /** Nothing further under the strongest cell than this is taken for a signal. */
 const DYNAMIC_RANGE = 1e-9;
+/** What rounding I and Q to 8 bits adds. */
+const ROUNDING_POWER = 2 / 12 / 128 ** 2;
 /** The sidebands of FSK are lines up to a symbol rate apart. */
 const RIPPLE_HZ = 2000;
 
@@ -90,6 +92,20 @@ export class ActivityMap {
   /** The power of noise in each hertz. */
   noiseDensityAt(hz: number): number {
     return (FLOOR_BIAS * this.floor[this.cellAt(hz)]) / this.cellHz;
+  }
+
+  /**
+   * The power under which a signal is not to be believed. Noise smooths the rounding to 8 bits; where there is less noise
+   * than rounding, as in a generated file, the rounding makes spurs, which can carry a strong signal's data.
+   */
+  get spurPower(): number {
+    const { format, sampleRateHz } = this.geometry;
+    if (format !== "cu8" && format !== "cs8") return 0;
+    const floors = new Float32Array(31).map(
+      (_, index) => this.floor[this.firstCell + Math.floor(((index + 0.5) * (this.endCell - this.firstCell)) / 31)],
+    );
+    const noisePower = (FLOOR_BIAS * floors.sort()[15] * sampleRateHz) / this.cellHz;
+    return noisePower < 1.5 * ROUNDING_POWER ? ROUNDING_POWER : 0;
   }
 
   /** The last cell, going from `edge` in `direction` (±1), that belongs to the falling skirt of the signal at `edge`. */

@@ -140,10 +140,13 @@ export class Channelizer {
         const runLength = fftSize % 64 === 0 && fftSize > 2048 ? 64 : 16;
         kernels.blankImpulses(this.quads, fftSize, runLength, IMPULSE_POWER_RATIO, this.spare);
       }
-      kernels.fft(history.plan, this.quads, this.spare, this.re, this.im, true);
       const kept = binAddress(history, block, firstBin);
-      kernels.copyBytes(this.re + keptFrom, keptBytes, kept);
-      kernels.copyBytes(this.im + keptFrom, keptBytes, kept + 4 * binCount);
+      if (keptBytes === 4 * fftSize) kernels.fft(history.plan, this.quads, this.spare, kept, kept + 4 * binCount, true);
+      else {
+        kernels.fft(history.plan, this.quads, this.spare, this.re, this.im, true);
+        kernels.copyBytes(this.re + keptFrom, keptBytes, kept);
+        kernels.copyBytes(this.im + keptFrom, keptBytes, kept + 4 * binCount);
+      }
       // The outermost cells are left out, as the window reads one bin beyond those that it sums.
       const cellCount = binCount / BINS_PER_CELL - 8;
       kernels.addHannPower(row + 128, row + 128 + 4 * binCount, cellCount, powerScale, cells.byteOffset + 16);

@@ -1,12 +1,18 @@
-/** Takes a receiver's DC offset out of the history. A constant falls wholly in the bin at 0 Hz, so only that changes. */
+/**
+ * Takes a receiver's DC offset out of the history. A constant falls wholly in the bin at 0 Hz, so only that changes.
+ * A signal centred on 0 Hz fills that bin too, but not steadily, and is left alone.
+ */
 import { binAddress, BINS_PER_CELL, BLOCKS_PER_SLICE, sliceCells, type History } from "./channelizer.js";
 
-/** About 0.75 s: a notch far narrower than any FSK tone. */
-const AVERAGED_SLICES = 16;
+/** About 0.4 s: a notch far narrower than any FSK tone. */
+const AVERAGED_SLICES = 8;
+/** The offset's power must be this many times that of the bin's changes. A weaker one does no harm. */
+const STEADY_RATIO = 6;
 
 export class DcRemover {
   private readonly floats: Float32Array;
-  private readonly offset = [0, 0];
+  private re = 0;
+  private im = 0;
   private slices = 0;
 
   constructor(
@@ -18,22 +24,29 @@ export class DcRemover {
 
   /** Call it once for each slice that held samples, in order. */
   clean(slice: number): void {
-    const { history, floats, offset } = this;
+    const { history, floats } = this;
+    const { binCount } = history;
     const cell = -history.lowBin / BINS_PER_CELL;
     const cells = sliceCells(this.buffer, history, slice);
     if (cell < 2 || cell > cells.length - 2) return;
+
+    const bins = Array.from(
+      { length: BLOCKS_PER_SLICE },
+      (_, block) => binAddress(history, slice * BLOCKS_PER_SLICE + block, 0) / 4,
+    );
+    const meanOf = (value: (bin: number) => number): number =>
+      bins.reduce((sum, bin) => sum + value(bin), 0) / BLOCKS_PER_SLICE;
     const weight = 1 / Math.min(++this.slices, AVERAGED_SLICES);
-    for (const part of [0, 1]) {
-      const indexOf = (block: number): number =>
-        binAddress(history, slice * BLOCKS_PER_SLICE + block, 0) / 4 + part * history.binCount;
-      let sum = 0;
-      for (let block = 0; block < BLOCKS_PER_SLICE; block++) sum += floats[indexOf(block)];
-      offset[part] += weight * (sum / BLOCKS_PER_SLICE - offset[part]);
-      for (let block = 0; block < BLOCKS_PER_SLICE; block++) floats[indexOf(block)] -= offset[part];
+    const re = (this.re += weight * (meanOf((bin) => floats[bin]) - this.re));
+    const im = (this.im += weight * (meanOf((bin) => floats[bin + binCount]) - this.im));
+    const change = meanOf((bin) => (floats[bin] - re) ** 2 + (floats[bin + binCount] - im) ** 2);
+    if (re * re + im * im < STEADY_RATIO * change) return;
+
+    for (const bin of bins) {
+      floats[bin] -= re;
+      floats[bin + binCount] -= im;
     }
-    // The window spread the offset over two cells: a sixth into the one below 0 Hz. What remains there is not negative.
-    const power = (offset[0] ** 2 + offset[1] ** 2) / history.fftSize ** 2;
-    const around = (cells[cell - 2] + cells[cell + 1]) / 2;
-    if (power > around / 4) cells[cell - 1] = cells[cell] = around;
+    // The window spread the offset over the cells on both sides of 0 Hz.
+    cells[cell - 1] = cells[cell] = (cells[cell - 2] + cells[cell + 1]) / 2;
   }
 }

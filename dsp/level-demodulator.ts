@@ -40,6 +40,7 @@ export class LevelDemodulator implements Demodulator {
   private older = 0;
   private lastBaseline = 0;
   private middle = 0;
+  private symbols = 0;
 
   constructor(
     private readonly signal: LevelSignal,
@@ -100,7 +101,10 @@ export class LevelDemodulator implements Demodulator {
       // Nothing is known of the symbols before the first.
       model.learn(mean, error, variances[side] + (this.older === 0 ? 0.1 : 0), next, level, this.last, this.older);
       const surprise = Math.min(error * error, 12 * variances[side]);
-      variances[side] = Math.max(LEAST_VARIANCE, variances[side] + (surprise - variances[side]) / 24);
+      variances[side] = Math.max(
+        LEAST_VARIANCE,
+        variances[side] + (surprise - variances[side]) / Math.min(24, 4 + this.symbols++ / 3),
+      );
       this.older = this.last;
       this.last = level;
       clock.advance(1, (CLOCK_WANDER.phase * clock.slope) ** 2, (CLOCK_WANDER.rate * clock.slope) ** 2);

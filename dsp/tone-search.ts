@@ -14,6 +14,7 @@ export const WIDEST_SEARCH_HZ = 24_000;
 const TABLE_CELLS = 96_000;
 const MOST_COLUMNS = 2400;
 const DEVIATIONS_HZ = { least: 650, most: 5700 };
+const PROMISING_AGREEMENT = 0.68;
 /** A pattern that repeats is tried only once in this many columns. */
 const REPEATING_STEP = 64;
 
@@ -91,7 +92,7 @@ export class ToneSearch {
     const { extremes } = this;
     const starts = this.columns - 2 * (pattern.levels.length - 1);
     const offsets = this.offsetsOf(pattern);
-    const most = extremes.fill(0).byteOffset;
+    const most = extremes.fill(0, 0, this.stride).fill(0, MOST_COLUMNS, MOST_COLUMNS + this.stride).byteOffset;
     // prettier-ignore
     this.workspace.kernels.patternContrast(
       this.table.byteOffset, 4 * this.stride, this.rows, Math.max(0, starts), pattern.repeats ? REPEATING_STEP : 16,
@@ -102,6 +103,7 @@ export class ToneSearch {
     for (let column = 1; column < starts - 1; column += pattern.repeats && column % 2 === 0 ? REPEATING_STEP - 1 : 1) {
       const range = rangeAt(column);
       if (range < pattern.leastContrast || range <= rangeAt(column - 1) || range < rangeAt(column + 1)) continue;
+      if (!this.isPromising(pattern, column)) continue;
       for (const [low, high] of pairPeaks(this.peaksAt(column, pattern), pattern.leastContrast)) {
         matches.push(this.describe(pattern, column, low, high));
       }
@@ -121,6 +123,31 @@ export class ToneSearch {
       this.offsets.set(pattern, offsets);
     }
     return offsets;
+  }
+
+  /** A strong signal gives much contrast with any pattern. This cheap look at its likeliest tones turns most away. */
+  private isPromising(pattern: Pattern, column: number): boolean {
+    const { gaps, totals, stride } = this;
+    let [highest, lowest, clearest, dullest] = [column, column, column, column];
+    for (let cell = column + stride; cell < this.rows * stride; cell += stride) {
+      if (gaps[cell] > gaps[highest]) highest = cell;
+      if (gaps[cell] < gaps[lowest]) lowest = cell;
+      if (gaps[cell] * totals[clearest] > gaps[clearest] * totals[cell]) clearest = cell;
+      if (gaps[cell] * totals[dullest] < gaps[dullest] * totals[cell]) dullest = cell;
+    }
+    return this.follows(pattern, highest, lowest) || this.follows(pattern, clearest, dullest);
+  }
+
+  private follows({ levels }: Pattern, high: number, low: number): boolean {
+    const { table, totals } = this;
+    let along = 0;
+    let all = 0;
+    for (let symbol = 0; symbol < levels.length; symbol++) {
+      const lead = levels[symbol] * (table[high + 2 * symbol] * totals[low] - table[low + 2 * symbol] * totals[high]);
+      along += lead;
+      all += Math.abs(lead);
+    }
+    return along > PROMISING_AGREEMENT * all;
   }
 
   /** The bins that follow the pattern more than their neighbours do, less those that are sidelobes of another. */

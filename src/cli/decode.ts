@@ -8,6 +8,7 @@ import { likelyFormats } from "../capture/type-guess.js";
 import { PagewaveError, UsageError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
 import { BYTES_PER_SAMPLE, isAudio } from "../modem/receiver-types.js";
+import { compileLessEagerly } from "./compiler-tuning.js";
 import { addInputOptions, type InputFlags, inputOptions } from "./options/input.js";
 import { addOutputOptions, type OutputFlags, PageOutput } from "./options/output.js";
 import { counted } from "../common/counted.js";
@@ -45,7 +46,7 @@ function describeInput({ info: { format, sampleRateHz, centerHz }, segments }: C
 function warnOfWrongSign({ name, info: { format }, isRaw }: Capture, snippets: Uint8Array[]): void {
   if (!isRaw || (format !== "cu8" && format !== "cs8")) return;
   const other = format === "cu8" ? "cs8" : "cu8";
-  if (!likelyFormats(Buffer.concat(snippets.filter((_, index) => index % 16 === 0))).includes(other)) return;
+  if (!likelyFormats(Buffer.concat(snippets.filter((_, index) => index % 48 === 0))).includes(other)) return;
   console.error(
     `pagewave: warning: ${name} is heavily clipped, or is ${other} rather than ${format}; try --format ${other}`,
   );
@@ -104,6 +105,7 @@ async function decodeOne(capture: Capture, settings: DecodeSettings, output: Pag
 async function decodeFiles(paths: string[], flags: DecodeFlags): Promise<void> {
   if (paths.filter((path) => path === "-").length > 1) throw new UsageError("standard input can be read only once");
   if (paths.includes("-") && process.stdin.isTTY) throw new UsageError("standard input is a terminal; pipe samples in");
+  compileLessEagerly();
   const input = inputOptions(flags);
   const stop = new AbortController();
   const settings = { ...receiverSettings(flags), signal: stop.signal };

@@ -8,6 +8,7 @@ import type { ReceivedWord } from "./received-word.js";
 
 /** No bit is surer than this, so that a glitch in a strong signal can still be corrected. */
 export const SUREST_RATIO = 9;
+const HOPELESS_ODDS = 13;
 const CHASE_BITS = 6;
 const COSETS = 2048;
 /** The words at distance 6 from a codeword, as a share of all patterns of six errors, over 6!. */
@@ -124,7 +125,9 @@ export function decodeSoftWord(
   let errors = 0;
   let best = 1;
   let codewords = 1 + NEAREST_RIVALS * oddsSum ** 6;
-  if (favoured < 1e5 * everyWord && (hardSyndrome !== 0 || oddsSum > 0.5)) {
+  // Bits this unsure fit hundreds of codewords, so there is nothing to search for.
+  if (oddsSum > HOPELESS_ODDS) [best, codewords] = [0, everyWord / COSETS];
+  else if (favoured < 1e5 * everyWord && (hardSyndrome !== 0 || oddsSum > 0.5)) {
     errors = hardSyndrome === 0 ? 0 : likeliestErrors(hardSyndrome);
     best = errors === -1 ? 0 : Math.exp(-costOf(errors));
     codewords = Math.max(best, (everyWord * codewordShare(hard)) / COSETS);

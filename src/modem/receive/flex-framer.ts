@@ -43,7 +43,8 @@ function* readBlock(track: Track, mode: FlexMode): Suspendable<TrackEvent> {
     // Interleaving gives the eight words one fate: together they show whether this was FLEX at all.
     const evidence = decoded.reduce((sum, word) => sum + word.evidence, 0);
     const present = 1 / (1 + Math.exp(-evidence - BLOCK_PRIOR));
-    for (const word of decoded) packWord(words, { ...word, doubt: 1 - (1 - word.doubt) * present });
+    for (const { value, doubt, correctedBits } of decoded)
+      packWord(words, { value, doubt: 1 - (1 - doubt) * present, correctedBits });
     // A carrier resting on one tone reads as codewords too, but all the same one.
     const isKeyed = phase % (levels / 2) === 0 && decoded.some((word) => word.value !== decoded[0].value);
     if (isKeyed) strongest = Math.max(strongest, evidence);

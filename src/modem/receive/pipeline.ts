@@ -143,8 +143,10 @@ export class Pipeline {
     const oldestSeconds = this.secondsAt(Math.max(this.firstSlice, this.endSlice - SEARCHABLE_SLICES)) - 0.004;
     const searches = this.planner.plan(tracks, oldestSeconds, nowSeconds);
     const found = searches.length > 0 ? await this.round([], searches) : [];
+    const locks = found.flatMap((result) => result.locks);
+    const spurPower = locks.length > 0 ? this.activity.spurPower : 0;
     register.consider(
-      found.flatMap((result) => result.locks),
+      locks.filter(({ amplitude = 1 }) => amplitude ** 2 >= spurPower),
       nowSeconds,
     );
   }

@@ -1,8 +1,8 @@
 /** Follows a POCSAG transmission from its preamble or a sync word to its end, and reports its words. */
 import { isMessageWord, IDLE_WORD, SLOTS_PER_BATCH } from "../../codec/pocsag/words.js";
 import { modeInfo } from "../../codec/modes.js";
-import { LOST_WORD_DOUBT } from "../../codec/received-word.js";
-import { decodeSoftWord, evidenceFor, type SoftWord } from "../../codec/soft-bch.js";
+import { LOST_WORD_DOUBT, type ReceivedWord } from "../../codec/received-word.js";
+import { decodeSoftWord, evidenceFor } from "../../codec/soft-bch.js";
 import { PACKED_WORD, packWord } from "./messages.js";
 import { Presence } from "./presence.js";
 import { SlipDetector } from "./slip-detector.js";
@@ -24,7 +24,7 @@ const IDLE = {
   elsewhere: { word: IDLE_WORD, probability: 0.7 },
 };
 
-interface SlotWord extends SoftWord {
+interface SlotWord extends ReceivedWord {
   slot: number;
   seconds: number;
 }
@@ -125,7 +125,8 @@ class PocsagFramer {
     const slips = new SlipDetector();
     let lastBit = 0;
     let inMessage = false;
-    let wordsWithoutSync: number | undefined;
+    // A match with no preamble behind it must be borne out as soon as a missed sync word must.
+    let wordsWithoutSync = track.lock.kind === "sync" ? 0 : undefined;
     for (let slot = 0; ; slot = (slot + 1) % (SLOTS_PER_BATCH + 1)) {
       const isSync = slot === SLOTS_PER_BATCH;
       while (this.bits.length < WORD_BITS + 2) this.append(yield* track.read(this.nextReadSymbols()));
@@ -141,7 +142,11 @@ class PocsagFramer {
         if (slips.hasSlipped(lastBit, this.bits, word)) return this.giveUp(presence);
         // A carrier resting on one tone reads as a codeword, and says nothing either way.
         const isSteady = word.value === 0 || word.value === 0xffffffff;
-        const present = presence.push({ ...word, slot, seconds: this.seconds }, isSteady ? 0 : word.evidence, false);
+        const present = presence.push(
+          { value: word.value, doubt: word.doubt, correctedBits: word.correctedBits, slot, seconds: this.seconds },
+          isSteady ? 0 : word.evidence,
+          false,
+        );
         madeSense = !isSteady && word.doubt < LOST_WORD_DOUBT && word.evidence > 0 && present > 0.9;
         if (word.doubt < LOST_WORD_DOUBT)
           inMessage = word.value !== IDLE_WORD && (inMessage || !isMessageWord(word.value));

@@ -58,9 +58,11 @@ export class Reporter {
   }
 
   take(track: TrackRecord, { events, trace, mode }: TrackReport): void {
-    if (!track.synced) return;
+    // Until something after its lock has made sense, a track may be false and must leave no mark.
+    track.untold.push(...events);
+    if (!track.synced || !track.hasConfirmed) return;
     const channel = this.channelFor(track);
-    channel.take(track, events);
+    channel.take(track, track.untold.splice(0));
     if (!trace || this.isMirror(track)) return;
     this.listeners.trace?.({
       ...trace,

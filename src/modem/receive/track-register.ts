@@ -1,6 +1,6 @@
 /** The main thread's list of tracks. It decides which locks become tracks, so that each transmission has just one. */
 import { isFlexMode, modeInfo } from "../../codec/modes.js";
-import type { Lock, Round, TrackReport, TrackState } from "./messages.js";
+import type { Lock, Round, TrackEvent, TrackReport, TrackState } from "./messages.js";
 import { familyOf } from "./sync-patterns.js";
 
 /** A signal further than this from every named channel belongs to none of them. */
@@ -17,6 +17,8 @@ export class TrackRecord {
   syncSeconds = NaN;
   /** Whether anything after its lock has made sense. */
   hasConfirmed = false;
+  /** Events that have yet to reach its channel. */
+  readonly untold: TrackEvent[] = [];
   /** Whether its last report moved or upheld its claim. */
   hasNewClaim = true;
 
