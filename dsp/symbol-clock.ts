@@ -11,6 +11,8 @@ import type { ToneErrors } from "./tone-errors.js";
 const WANDER = { time: 5e-6 ** 2, rate: 5e-6 ** 2 };
 /** In standard deviations of the coarse clock. */
 const MOST_DISAGREEMENT = 3.5;
+/** In symbols. */
+const UNAMBIGUOUS_TURN = 0.55;
 
 /** Timing as found from a run of known symbols, which fixes it best in their middle. */
 export interface ClockFit {
@@ -58,6 +60,13 @@ export class SymbolClock {
       coarse.slopeVariance += (jump / count / 4) ** 2;
     }
     const turnSeconds = 1 / (2 * deviationHz);
+    if (vernier && turnSeconds > UNAMBIGUOUS_TURN * symbolSeconds) {
+      // Tones this close give the envelope little to go by, but then a turn is too long to mistake.
+      const secondsPerRadian = turnSeconds / Math.PI;
+      const variance = vernier.whole.variance * secondsPerRadian ** 2 + (0.02 * symbolSeconds) ** 2;
+      const jump = coarse.observeOrJump(expected + vernier.whole.error * secondsPerRadian, middle, variance);
+      coarse.slopeVariance += (jump / count / 4) ** 2;
+    }
     if (vernier && isWeak) this.readVernier(vernier, count, expected, symbolSeconds, turnSeconds);
 
     const spread = Math.sqrt(coarse.varianceAt(middle));

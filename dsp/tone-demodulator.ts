@@ -24,6 +24,9 @@ const LEAST_EXPLAINED = 0.55;
 const DISCRIMINATOR_SNR = { 2: 55, 4: 110 };
 /** In radians a symbol. A block that moves the tones by more than this is detected again. */
 const WORTH_REDOING = 0.1;
+/** Blocks are kept so short that an unsure clock slides by about this share of a symbol in each. */
+const MOST_SLIDE = 0.05;
+const SHORTEST_BLOCK = 11;
 const RETUNE_HZ = 250;
 /** The noise bandwidth of the tuner's filter over twice its cutoff. */
 const NOISE_BANDWIDTH = 0.96;
@@ -81,10 +84,35 @@ export class ToneDemodulator implements Demodulator {
   }
 
   train(levels: number[]): number[] {
-    return this.read(levels.length, () => levels);
+    return this.inPieces(levels.length, (first, count) =>
+      this.readBlock(count, () => levels.slice(first, first + count)),
+    );
   }
 
   read(count: number, judge?: (ratios: number[]) => number[] | undefined): number[] {
+    if (count <= this.safeSymbols) return this.readBlock(count, judge);
+    const ratios = this.inPieces(count, (_, piece) => this.readBlock(piece));
+    judge?.(ratios);
+    return ratios;
+  }
+
+  /** How far the clock can be trusted to run without correction. */
+  private get safeSymbols(): number {
+    const { slope, slopeVariance } = this.tracker.clock.current;
+    return Math.max(SHORTEST_BLOCK, (MOST_SLIDE * slope) / Math.sqrt(slopeVariance));
+  }
+
+  private inPieces(count: number, take: (first: number, count: number) => number[]): number[] {
+    const ratios: number[] = [];
+    for (let first = 0; first < count;) {
+      const piece = Math.ceil((count - first) / Math.ceil((count - first) / this.safeSymbols));
+      ratios.push(...take(first, piece));
+      first += piece;
+    }
+    return ratios;
+  }
+
+  private readBlock(count: number, judge?: (ratios: number[]) => number[] | undefined): number[] {
     const { tracker, strength } = this;
     const shape = tracker.shapeFor(count);
     let ratios = this.detect(shape, count);

@@ -49,7 +49,7 @@ export function fitTones(bank: ToneBank, match: Omit<Match, "soft">, { baud, lev
     );
   };
   // An unusual waveform or clock is believed only if it beats the usual one by more than noise would.
-  const clearGain = (caution: number): number => 1.015 + (1.5 * caution) / Math.sqrt(snr() * count);
+  const clearGain = (caution: number): number => 1.003 + (1.5 * caution) / Math.sqrt(snr() * count);
   const delay = (samples: number): void => {
     middleSeconds += (samples * symbolSeconds) / bank.samples;
     load();

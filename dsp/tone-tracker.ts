@@ -21,7 +21,7 @@ export class ToneTracker {
 
   constructor(fit: ToneFit, baud: number, clockTolerance: number) {
     // Few clocks are far off, and on a weak signal allowing for it would let noise pull the rest away.
-    this.clock = new SymbolClock(fit, clockTolerance * clamp(fit.snr / 25, 0.15, 1));
+    this.clock = new SymbolClock(fit, clockTolerance * clamp(fit.snr / 18, 0.15, 1.5));
     this.carrier = new RampFilter(fit.carrierHz, 0, (baud / 12) ** 2, DRIFT_HZ_PER_SECOND ** 2);
     this.deviation = new RampFilter(fit.deviationHz, 0, (baud / 8) ** 2, 0);
     this.edgeSeconds = fit.edgeSeconds;

@@ -10,8 +10,8 @@ import { dotting, patternOf, POCSAG_SYNC_BITS } from "./sync-patterns.js";
 import type { Suspendable, Track } from "./track.js";
 
 const WORD_BITS = 32;
-/** Short reads let the clock pull in from an error of 1 %; longer ones cost less. */
-const READ_SYMBOLS = { first: 32, firstReads: 6, later: 64 };
+/** Short reads let the tracking settle sooner; longer ones cost less. */
+const READ_SYMBOLS = { first: 32, firstReads: 4, later: 64 };
 const INVERTED_SYNC_BITS = POCSAG_SYNC_BITS.map((bit) => 1 - bit);
 /** Evidence is in nats: a sync word without errors has 22. */
 const SYNC_EVIDENCE = { afterPreamble: 9, expected: 5, slipped: 14, least: -5 };

@@ -49,18 +49,22 @@ function overFloor(activity: ActivityMap, cell: number): number {
 }
 
 /** Tiles overlap by a signal's width, so that one of them holds both of its tones. */
-function tiles(activity: ActivityMap, cells: Cells): Band[] {
-  const [lowHz, highHz] = cells.map((cell) => activity.hzAt(cell));
+function tiles(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
   const isWeak = overFloor(activity, strongestCell(activity, cells)) < OVER_FLOOR.weak;
-  const padHz = isWeak ? Math.max(PAD_HZ, WIDEST_SIGNAL_HZ - (highHz - lowHz)) : PAD_HZ;
-  const widthHz = highHz - lowHz + 2 * padHz;
+  const padCells = isWeak ? WIDEST_SIGNAL_HZ / activity.cellHz - (cells[1] - cells[0]) : 0;
+  const [lowHz, highHz] = [-1, 1].map((side, end) => {
+    let cell = cells[end];
+    while (side * (cell - cells[end]) < padCells && marks[cell + side] !== CELL.taken) cell += side;
+    return activity.hzAt(cell) + side * PAD_HZ;
+  });
+  const widthHz = highHz - lowHz;
   const count = Math.max(1, Math.ceil((widthHz - WIDEST_SIGNAL_HZ) / (WIDEST_SEARCH_HZ - WIDEST_SIGNAL_HZ)));
   const strideHz = (widthHz - WIDEST_SIGNAL_HZ) / count;
   const cutoffHz = (strideHz + WIDEST_SIGNAL_HZ) / 2;
   return Array.from({ length: count }, (_, tile) => ({
     cells,
     cutoffHz,
-    centerHz: lowHz - padHz + cutoffHz + tile * strideHz,
+    centerHz: lowHz + cutoffHz + tile * strideHz,
   }));
 }
 
@@ -77,13 +81,13 @@ export function bandsBesideStrongest(activity: ActivityMap, marks: Uint8Array, c
   }
   const [first, last] = withSkirts(activity, core);
   marks.fill(CELL.taken, first, last + 1);
-  return clusters(activity, marks, cells).flatMap((rest) => tiles(activity, rest));
+  return clusters(activity, marks, cells).flatMap((rest) => tiles(activity, marks, rest));
 }
 
 /** Changes `marks`. */
 export function bandsFor(activity: ActivityMap, marks: Uint8Array): Band[] {
   return clusters(activity, marks, [0, marks.length - 1]).flatMap((cells) => [
-    ...tiles(activity, cells),
+    ...tiles(activity, marks, cells),
     ...bandsBesideStrongest(activity, marks, cells),
   ]);
 }

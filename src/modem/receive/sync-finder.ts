@@ -14,6 +14,7 @@ import {
   pocsagPreamblePattern,
   pocsagSyncPattern,
   SYNC_KINDS,
+  SYNC_LOOKALIKE,
   SYNC_SECONDS,
 } from "./sync-patterns.js";
 
@@ -42,6 +43,13 @@ function agreement(levels: number[], soft: number[]): number {
     all += Math.abs(soft[symbol]);
   }
   return along / all;
+}
+
+/** Such a match gives a poor fit, and a later one in the same preamble will do better. */
+function startsInNoise(levels: number[], soft: number[]): boolean {
+  const meanOver = (count: number): number =>
+    soft.slice(0, count).reduce((sum, value, symbol) => sum + value * levels[symbol], 0) / count;
+  return meanOver(levels.length / 4) < 0.4 * meanOver(levels.length);
 }
 
 export class SyncFinder {
@@ -119,6 +127,8 @@ export class SyncFinder {
     } else if (modeInfo(mode).levels === 2) {
       const agrees = (soft: number[]): boolean => agreement(pattern.levels, soft) >= LEAST_AGREEMENT[kind];
       if (!agrees(match.soft) || !agrees(leveled(match.soft))) return;
+      if (kind === "preamble" && startsInNoise(pattern.levels, match.soft)) return;
+      if (kind === "sync" && agreement(SYNC_LOOKALIKE, match.soft) > agreement(pattern.levels, match.soft)) return;
     }
     const { seconds, inverted, carrier, deviation, contrast, amplitude } = match;
     const middleSeconds = seconds + pattern.levels.length / pattern.baud / 2;

@@ -3,10 +3,12 @@ import type { Pattern } from "../../../dsp/demodulator.js";
 import type { TonePattern } from "../../../dsp/tone-search.js";
 import { airBits, levelsOf, SPEED_CODES, SYNC_BAUD, sync1Bits, type SyncKind } from "../../codec/flex/frame-layout.js";
 import { isFlexMode, modeInfo, type Mode, type PocsagMode } from "../../codec/modes.js";
-import { SYNC_WORD } from "../../codec/pocsag/words.js";
+import { IDLE_WORD, SYNC_WORD } from "../../codec/pocsag/words.js";
 import type { Lock } from "./messages.js";
 
 export const POCSAG_SYNC_BITS = airBits(SYNC_WORD, 32);
+/** A run of idle words, read 18 bits off and mirrored, differs from the sync word in only six places. */
+export const SYNC_LOOKALIKE = levelsOf(airBits((IDLE_WORD << 18) | (IDLE_WORD >>> 14), 32), 2);
 export const SYNC_KINDS = Object.keys(SPEED_CODES) as SyncKind[];
 /** Sync 1 opens with dotting, which idle fill matches as well and which real transmitters key up in the middle of. */
 export const FLEX_DOTTING_SYMBOLS = 32;
