@@ -6,6 +6,7 @@
  *             tracker ← errors, strength, phase memory
  */
 import { clamp, MARGIN_SYMBOLS, peakOffset, type Demodulator, type Keying, type SignalQuality } from "./demodulator.js";
+import { isMisfit } from "./misfit.js";
 import { PhaseMemory } from "./phase-memory.js";
 import { SymbolStrength } from "./symbol-strength.js";
 import { MEASURE, type ToneBank, type ToneShape } from "./tone-bank.js";
@@ -19,9 +20,6 @@ const PRESENT_SNR = { 2: 1.1, 4: 1.7 };
 const STRONG_SNR = 20;
 /** Ratios are scaled by this for what the model leaves out. */
 const CAUTION = 0.9;
-/** The share of a signal that the model must explain, where a discriminator would have this much SNR to work with. */
-const LEAST_EXPLAINED = 0.55;
-const DISCRIMINATOR_SNR = { 2: 55, 4: 110 };
 /** In radians a symbol. A block that moves the tones by more than this is detected again. */
 const WORTH_REDOING = 0.1;
 /** Blocks are kept so short that an unsure clock slides by about this share of a symbol in each. */
@@ -118,7 +116,7 @@ export class ToneDemodulator implements Demodulator {
     let ratios = this.detect(shape, count);
     const sent = judge?.(ratios);
     if (sent && this.correctPath(sent)) this.measure(count);
-    this.misfit = this.isMisfit();
+    this.misfit = isMisfit(this.bank, strength, this.keying);
 
     if (strength.snr > (sent ? 0.5 : PRESENT_SNR[this.keying.levels])) {
       this.learn(count);
@@ -165,16 +163,6 @@ export class ToneDemodulator implements Demodulator {
       count,
       (2 * NOISE_BANDWIDTH * bank.tuner.cutoffHz) / this.keying.baud,
     );
-  }
-
-  /** The envelope's steadiness tells how much of the channel's power is one FM signal, whatever its waveform. */
-  private isMisfit(): boolean {
-    const { bank, keying } = this;
-    const explained = this.strength.power / this.strength.channelPower;
-    if (explained > LEAST_EXPLAINED) return false;
-    const signal = Math.sqrt(Math.max(0, 2 - bank.kurtosis()));
-    const snr = ((signal / Math.max(1e-3, 1 - signal)) * 2 * bank.tuner.cutoffHz) / keying.baud;
-    return explained < LEAST_EXPLAINED * signal && snr > DISCRIMINATOR_SNR[keying.levels];
   }
 
   /** For each bit, the best score with it set less the best with it clear. */

@@ -11,6 +11,8 @@ export const SUREST_RATIO = 9;
 const HOPELESS_ODDS = 13;
 const CHASE_BITS = 6;
 const COSETS = 2048;
+/** How the evidence for a codeword is made up; see `hardErrorShare`. */
+const SHARES = { asRatiosSay: 0.3, oneError: 0.1, twoErrors: 0.6, least: 0.01 };
 /** The words at distance 6 from a codeword, as a share of all patterns of six errors, over 6!. */
 const NEAREST_RIVALS = 27_776 / 906_192 / 720;
 
@@ -143,7 +145,7 @@ export function decodeSoftWord(
     value: (hard ^ errors) >>> 0,
     doubt: total > 0 ? Math.max(0, 1 - best / total) : 1,
     correctedBits,
-    evidence: Math.log(0.5 * softShare + hardErrorShare(TWO_ERRORS[hardSyndrome])),
+    evidence: Math.log(SHARES.asRatiosSay * softShare + hardErrorShare(TWO_ERRORS[hardSyndrome])),
   };
 }
 
@@ -152,8 +154,8 @@ export function decodeSoftWord(
  * for a codeword, and no single word can rule one out.
  */
 function hardErrorShare(errors: number): number {
-  if (errors === -1) return 0.02;
-  return countOnes(errors) === 1 ? (0.15 * COSETS) / 32 : (0.35 * COSETS) / 496;
+  if (errors === -1) return SHARES.least;
+  return countOnes(errors) === 1 ? (SHARES.oneError * COSETS) / 32 : (SHARES.twoErrors * COSETS) / 496;
 }
 
 /** The log of how much likelier the bits from `ratios[first]` on are to be `bits` than to be random. */

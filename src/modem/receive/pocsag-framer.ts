@@ -1,4 +1,5 @@
 /** Follows a POCSAG transmission from its preamble or a sync word to its end, and reports its words. */
+import type { SignalQuality } from "../../../dsp/demodulator.js";
 import { isMessageWord, IDLE_WORD, SLOTS_PER_BATCH } from "../../codec/pocsag/words.js";
 import { modeInfo } from "../../codec/modes.js";
 import { LOST_WORD_DOUBT, type ReceivedWord } from "../../codec/received-word.js";
@@ -17,6 +18,8 @@ const INVERTED_SYNC_BITS = POCSAG_SYNC_BITS.map((bit) => 1 - bit);
 const SYNC_EVIDENCE = { afterPreamble: 9, expected: 5, slipped: 14, least: -5 };
 /** The log odds, before its evidence, that a match with no preamble behind it is a sync word. */
 const BLIND_SYNC_PRIOR = -17;
+/** From here up a search is sure to find a sync word with no preamble. */
+const BLIND_SYNC_SNR = 12;
 const MOST_SYMBOLS_WITHOUT_PREAMBLE = 128;
 const MOST_WORDS_WITHOUT_SYNC = 6;
 const IDLE = {
@@ -27,6 +30,16 @@ const IDLE = {
 interface SlotWord extends ReceivedWord {
   slot: number;
   seconds: number;
+}
+
+/** A fade lowers the signal; a wrong waveform raises what is left over as noise. */
+function fitsWorse(now: SignalQuality, before: SignalQuality): boolean {
+  const noiseOf = ({ power = 0, symbolSnr }: SignalQuality): number => power / symbolSnr;
+  return (
+    before.symbolSnr > BLIND_SYNC_SNR &&
+    now.symbolSnr < 0.75 * before.symbolSnr &&
+    noiseOf(now) > 1.25 * noiseOf(before)
+  );
 }
 
 class PocsagFramer {
@@ -94,7 +107,10 @@ class PocsagFramer {
       symbolsWithout = isPreamble ? 0 : symbolsWithout + count;
       // One block that is not preamble is to be expected: it holds the start of the sync word.
       if (isPreamble || symbolsWithout > count) track.judge(isPreamble);
-      if (!isPreamble && this.findSync()) return true;
+      if (isPreamble) continue;
+      // Dotting cannot tell soft edges from a small deviation. If the data shows the fit wrong, a search fits it anew.
+      if (fitsWorse(track.demodulator.quality, track.state.quality)) return false;
+      if (this.findSync()) return true;
     }
     return false;
   }
