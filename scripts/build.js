@@ -8,29 +8,22 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
 const STEPS = [
   {
-    sources: ["dsp/kernels"],
+    source: "dsp/kernels",
     output: "dist/dsp/kernels.wasm",
     command: "assemblyscript/bin/asc.js --config dsp/kernels/asconfig.json --transform ./dsp/kernels/inline.js",
   },
   { command: "typescript/bin/tsc" },
   {
-    sources: ["src/console"],
+    source: "src",
     output: "dist/console/index.html",
     command: "vite/bin/vite.js build src/console/browser --outDir ../../../dist/console --emptyOutDir --logLevel warn",
   },
 ];
 
-function isCurrent({ sources, output }) {
-  if (
-    sources &&
-    !existsSync(sources[0] === "src/console" ? "src/console/browser/index.html" : "dsp/kernels/asconfig.json")
-  )
-    return true;
+function isCurrent({ source, output }) {
   if (!output || !existsSync(output)) return false;
   const builtMs = statSync(output).mtimeMs;
-  return sources.every((folder) =>
-    readdirSync(folder, { recursive: true }).every((file) => statSync(join(folder, file)).mtimeMs < builtMs),
-  );
+  return readdirSync(source, { recursive: true }).every((file) => statSync(join(source, file)).mtimeMs < builtMs);
 }
 
 for (const step of STEPS.filter((step) => !isCurrent(step))) {

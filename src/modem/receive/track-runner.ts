@@ -41,7 +41,7 @@ export class TrackRunner {
     }
     const reports: TrackReport[] = [];
     for (const [id, { track, framer }] of this.running) {
-      const before = track.demodulator.seconds;
+      const before = track.state.claimedSeconds;
       // Half a second of silence is enough for any framer to give up what it holds.
       track.availableSeconds = this.signal.tuner.endSeconds + (finish ? 0.5 : 0);
       const ended = stop.includes(id) || framer.next().done === true || finish;
@@ -50,7 +50,7 @@ export class TrackRunner {
         this.running.delete(id);
       }
       const report: TrackReport = { ...track.state, id, ended, events: track.events };
-      if (this.traces && !ended && track.state.healthy && track.demodulator.seconds > before)
+      if (this.traces && !ended && track.state.healthy && track.state.claimedSeconds > before)
         report.trace = this.trace(track);
       track.events = [];
       reports.push(report);
@@ -80,11 +80,12 @@ export class TrackRunner {
     });
   }
 
-  /** The last symbols that the track read. The tuner is still on its channel. */
-  private trace({ demodulator, lock }: Track): TrackReport["trace"] {
+  /** The last symbols that made sense. The tuner is still on its channel. */
+  private trace({ demodulator, lock, state }: Track): TrackReport["trace"] {
     const { signal } = this;
     const { symbols, samplesPerSymbol } = TRACE;
-    const { seconds, symbolSeconds, quality } = demodulator;
+    const { symbolSeconds } = demodulator;
+    const { claimedSeconds: seconds, quality } = state;
     const position = seconds - symbols * symbolSeconds;
     const middle = quality.carrierHz ?? lock.carrier;
     const scale = signal.isAudio ? TRACE.audioDeviationHz / lock.deviation : 1;
