@@ -90,6 +90,13 @@ function isRead({ runs, pages }: Paging): boolean {
   return pages.length > 0 || sum(runs.map(({ words, lostWords }) => words - 2 * lostWords)) > 1;
 }
 
+/** A strong signal can also pass for a faint one of another mode on the same carrier, though never yield its pages. */
+function isMisreading(group: Paging, other: Paging): boolean {
+  const sharedSeconds = Math.min(group.endSeconds, other.endSeconds) - Math.max(group.startSeconds, other.startSeconds);
+  const isWeaker = (group.runs[0].snrDb ?? NaN) < (other.runs[0].snrDb ?? NaN);
+  return sharedSeconds > COPY.seconds && isWeaker && Math.abs(group.carrierHz - other.carrierHz) < PAGING_REACH_HZ;
+}
+
 /** A mirror image or a harmonic decodes while its source does, but weaker. */
 function isCopy(copy: Paging, source: Paging, distortion: Distortion): boolean {
   const isMirrored = Math.abs(copy.carrierHz + source.carrierHz) < SAME_CARRIER_HZ;
@@ -108,7 +115,10 @@ export function gatherPaging(
 ): Paging[] {
   const groups = groupRuns(decoded.runs, centerHz, tracks);
   assignPages(groups, decoded.pages, centerHz);
-  return groups.filter(isRead).filter(
+  const read = groups.filter(
+    (group) => isRead(group) && (group.pages.length > 0 || !groups.some((other) => isMisreading(group, other))),
+  );
+  return read.filter(
     (group) =>
       tracks.some((track) => carries(track, group)) ||
       // The detector finds weaker signals than the receiver can read, so this one is most likely a ghost.
