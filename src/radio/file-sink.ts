@@ -54,8 +54,6 @@ export class FileSink implements BurstSink {
     const values = new Float32Array(2 * Math.ceil(CHUNK_SECONDS * sampleRateHz));
     return this.withFile(async (file) => {
       await wait(clock, (startAtMs ?? 0) - clock.now(), signal);
-      // The first burst needs time off the air before it too, for a decoder to settle in.
-      if ((await file.stat()).size === 0) await file.appendFile(this.silence());
       const [startedAtMs, startMs] = [clock.now(), clock.monotonicMs()];
       keyed?.();
       for (let samples = 0, count; (count = modulator.read(values)) > 0;) {

@@ -24,10 +24,16 @@ function isStronger(strong: TrackRecord, weak: TrackRecord, ratio: number): bool
   return sameFamily && (strong.state.quality.power ?? 0) > ratio * (weak.state.quality.power ?? Infinity);
 }
 
+/** Judged at the lock as well as now, since an image's track is pulled away when a real signal starts on top of it. */
 export function isMirrorOf(strong: TrackRecord, weak: TrackRecord): boolean {
-  const isOpposite =
-    Math.abs(strong.carrierHz + weak.carrierHz) < MIRROR_TOLERANCE_HZ && strong.state.inverted !== weak.state.inverted;
-  return isOpposite && isStronger(strong, weak, STRONGER.mirror);
+  const liesOpposite = (carrierHz: number): boolean => Math.abs(strong.carrierHz + carrierHz) < MIRROR_TOLERANCE_HZ;
+  if (
+    strong.state.inverted === weak.state.inverted ||
+    !(liesOpposite(weak.carrierHz) || liesOpposite(weak.lock.carrierHz))
+  )
+    return false;
+  const wasWeaker = (strong.lock.amplitude ?? 0) ** 2 > STRONGER.mirror * (weak.lock.amplitude ?? Infinity) ** 2;
+  return isStronger(strong, weak, STRONGER.mirror) || (wasWeaker && isStronger(strong, weak, 1));
 }
 
 function isCopy(weak: Entry, strong: Entry): boolean {

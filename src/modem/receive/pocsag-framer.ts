@@ -15,11 +15,12 @@ const WORD_BITS = 32;
 const READ_SYMBOLS = { first: 32, firstReads: 4, later: 64 };
 const INVERTED_SYNC_BITS = POCSAG_SYNC_BITS.map((bit) => 1 - bit);
 /** Evidence is in nats: a sync word without errors has 22. */
-const SYNC_EVIDENCE = { afterPreamble: 9, expected: 5, slipped: 14, least: -5 };
+const SYNC_EVIDENCE = { afterPreamble: 9, blind: 6, blindFourLevel: 15, expected: 5, slipped: 14, least: -5 };
 /** The log odds, before its evidence, that a match with no preamble behind it is a sync word. */
 const BLIND_SYNC_PRIOR = -17;
 /** From here up a search is sure to find a sync word with no preamble. */
 const BLIND_SYNC_SNR = 12;
+const CLEAR_WORD_EVIDENCE = 4;
 const MOST_SYMBOLS_WITHOUT_PREAMBLE = 128;
 const MOST_WORDS_WITHOUT_SYNC = 6;
 const IDLE = {
@@ -59,8 +60,9 @@ class PocsagFramer {
     let syncOdds = 5;
     if (track.lock.kind === "sync") {
       this.append(yield* track.train(patternOf(track.lock).levels));
-      // A level demodulator is still learning during its first symbols, so its ratios understate the match.
-      syncOdds = BLIND_SYNC_PRIOR + Math.max(evidenceFor(POCSAG_SYNC_BITS, this.bits), 12);
+      const evidence = evidenceFor(POCSAG_SYNC_BITS, this.bits);
+      if (evidence < (this.bitsPerSymbol === 1 ? SYNC_EVIDENCE.blind : SYNC_EVIDENCE.blindFourLevel)) return;
+      syncOdds = BLIND_SYNC_PRIOR + evidence;
     } else if (!(yield* this.awaitSync())) return;
     track.events.push({ kind: "sync", seconds: this.seconds });
     this.bits.splice(0, WORD_BITS);
@@ -69,7 +71,7 @@ class PocsagFramer {
       this.report(word, absent),
     );
     try {
-      yield* this.readBatches(presence);
+      yield* this.readBatches(presence, syncOdds > 0);
     } finally {
       presence.release();
     }
@@ -136,7 +138,7 @@ class PocsagFramer {
     return false;
   }
 
-  private *readBatches(presence: Presence<SlotWord | undefined>): Suspendable {
+  private *readBatches(presence: Presence<SlotWord | undefined>, isProved: boolean): Suspendable {
     const { track } = this;
     const slips = new SlipDetector();
     let lastBit = 0;
@@ -153,14 +155,18 @@ class PocsagFramer {
         if (!madeSense && this.isSyncShifted()) return this.giveUp(presence);
         presence.push(undefined, Math.max(evidence, SYNC_EVIDENCE.least), true);
         wordsWithoutSync = madeSense ? undefined : 0;
+        isProved = madeSense;
       } else {
         const word = decodeSoftWord(this.bits, 0, 1, inMessage ? IDLE.inMessage : IDLE.elsewhere);
         if (slips.hasSlipped(lastBit, this.bits, word)) return this.giveUp(presence);
         // A carrier resting on one tone reads as a codeword, and says nothing either way.
         const isSteady = word.value === 0 || word.value === 0xffffffff;
+        // Another signal's repeating pattern can lie near a codeword every time, so only a clear word makes up for a weak sync.
+        isProved ||= !isSteady && word.evidence > CLEAR_WORD_EVIDENCE;
+        const evidence = isSteady ? 0 : isProved ? word.evidence : Math.min(0, word.evidence);
         const present = presence.push(
           { value: word.value, doubt: word.doubt, correctedBits: word.correctedBits, slot, seconds: this.seconds },
-          isSteady ? 0 : word.evidence,
+          evidence,
           false,
         );
         madeSense = !isSteady && word.doubt < LOST_WORD_DOUBT && word.evidence > 0 && present > 0.9;

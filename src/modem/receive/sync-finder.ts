@@ -19,7 +19,7 @@ import {
 } from "./sync-patterns.js";
 
 /** The share of the evidence that must side with the pattern, less the share against it. */
-const LEAST_AGREEMENT = { preamble: 0.7, sync: 0.8, flex: 0.75, flexStart: 0.6 };
+const LEAST_AGREEMENT = { preamble: 0.7, sync: 0.8, flex: 0.75, flexPart: 0.6 };
 /** For level signals. Four levels have half the symbols to a sync word, so chance comes closer. */
 const LEAST_CORRELATION = { 2: 0.72, 4: 0.9, flex: 0.55 };
 
@@ -122,7 +122,8 @@ export class SyncFinder {
       const speed = SYNC_KINDS[scores.indexOf(best)];
       if (!(best >= LEAST_AGREEMENT.flex) || speed === "reflex" || speed === "resync") return;
       // Noise, dotting and A look much like the mirror image of A, B and inverted A.
-      if (!(agreement(FLEX_SYNCS[speed].slice(0, 32), match.soft) >= LEAST_AGREEMENT.flexStart)) return;
+      if (!(agreement(FLEX_SYNCS[speed].slice(0, 32), match.soft) >= LEAST_AGREEMENT.flexPart)) return;
+      if (!(agreement(FLEX_SYNCS[speed], leveled(match.soft)) >= LEAST_AGREEMENT.flexPart)) return;
       mode = speed;
     } else if (modeInfo(mode).levels === 2) {
       const agrees = (soft: number[]): boolean => agreement(pattern.levels, soft) >= LEAST_AGREEMENT[kind];
