@@ -113,16 +113,17 @@ export function streamSource(stream: AsyncIterable<Uint8Array>, name: string): B
       await hold(offset + length);
       return Buffer.from(held.subarray(offset, offset + length));
     },
-    async *chunks({ offset, length }, frameBytes) {
+    async *chunks({ offset, length }, frameBytes, reuseBuffer) {
+      const hand = (count: number): Uint8Array => (reuseBuffer ? take(count) : new Uint8Array(take(count)));
       if (offset < position) throw new PagewaveError(`${name} is a stream and cannot be read twice; save it to a file`);
       do await hold(1);
       while (position < offset && take(offset - position).length > 0);
       for (const end = offset + length; position < end && held.length > 0;) {
         const available = Math.min(held.length, end - position);
-        if (available >= frameBytes) yield take(available - (available % frameBytes));
+        if (available >= frameBytes) yield hand(available - (available % frameBytes));
         if (position < end) await hold(frameBytes);
         const left = Math.min(held.length, end - position);
-        if (left > 0 && left < frameBytes) yield take(left);
+        if (left > 0 && left < frameBytes) yield hand(left);
       }
     },
     async close() {
@@ -140,11 +141,9 @@ export async function openByteSource(path: string, name: string): Promise<ByteSo
     const descriptor = path === "-" ? 0 : await open(path, "r");
     const stats = fs.fstatSync(descriptor);
     if (stats.isFile()) return fileSource(descriptor, stats.size, name, path === "-" ? undefined : path);
-    if (path === "-") return streamSource(process.stdin, name);
-    if (!stats.isFIFO()) return streamSource(fs.createReadStream("", { fd: descriptor }), name);
-    // A blocking read of an idle FIFO could not be cancelled, and would keep the process alive.
-    const { Socket } = await import("node:net");
-    return streamSource(new Socket({ fd: descriptor, writable: false }), name);
+    if (stats.isFIFO() || stats.isSocket())
+      return streamSource((await import("./pipe-reader.js")).readPipe(descriptor), name);
+    return streamSource(path === "-" ? process.stdin : fs.createReadStream("", { fd: descriptor }), name);
   } catch (error) {
     throw fileError("read", name, error);
   }

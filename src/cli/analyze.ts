@@ -1,3 +1,4 @@
+import { isatty } from "node:tty";
 import { access, constants } from "node:fs/promises";
 import { dirname } from "node:path";
 import { type Command, Option } from "commander";
@@ -72,7 +73,7 @@ async function analyzeWithProgress(capture: Capture, flags: AnalyzeFlags): Promi
 
 async function analyzeFile(path: string, flags: AnalyzeFlags): Promise<void> {
   const { report, annotate } = flags;
-  if (path === "-" && process.stdin.isTTY) throw new UsageError("standard input is a terminal; pipe samples in");
+  if (path === "-" && isatty(0)) throw new UsageError("standard input is a terminal; pipe samples in");
   if (path === "-" && annotate === true)
     throw new UsageError("with standard input, --annotate needs a .sigmf-meta file");
   await checkDestination("--report", report, [".html", ".htm"]);

@@ -1,3 +1,4 @@
+import { isatty } from "node:tty";
 import type { Command } from "commander";
 import type { Capture } from "../capture/capture-types.js";
 import { decodeCapture, type DecodeSettings } from "../capture/decode.js";
@@ -8,7 +9,7 @@ import { likelyFormats } from "../capture/type-guess.js";
 import { PagewaveError, UsageError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
 import { BYTES_PER_SAMPLE, isAudio } from "../modem/receiver-types.js";
-import { compileLessEagerly } from "./compiler-tuning.js";
+import { tuneEngine } from "./engine-tuning.js";
 import { addInputOptions, type InputFlags, inputOptions } from "./options/input.js";
 import { addOutputOptions, type OutputFlags, PageOutput } from "./options/output.js";
 import { counted } from "../common/counted.js";
@@ -104,8 +105,8 @@ async function decodeOne(capture: Capture, settings: DecodeSettings, output: Pag
 
 async function decodeFiles(paths: string[], flags: DecodeFlags): Promise<void> {
   if (paths.filter((path) => path === "-").length > 1) throw new UsageError("standard input can be read only once");
-  if (paths.includes("-") && process.stdin.isTTY) throw new UsageError("standard input is a terminal; pipe samples in");
-  compileLessEagerly();
+  if (paths.includes("-") && isatty(0)) throw new UsageError("standard input is a terminal; pipe samples in");
+  tuneEngine();
   const input = inputOptions(flags);
   const stop = new AbortController();
   const settings = { ...receiverSettings(flags), signal: stop.signal };

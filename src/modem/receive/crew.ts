@@ -32,8 +32,8 @@ export class Crew {
     return this.workers.length;
   }
 
-  /** `rounds[i]` goes to worker i; a worker with none rests. */
-  async work(rounds: (Round | undefined)[]): Promise<RoundResult[]> {
+  /** `rounds[i]` goes to worker i; a worker with none rests. `meanwhile` runs while they work. */
+  async work(rounds: (Round | undefined)[], meanwhile?: () => void): Promise<RoundResult[]> {
     const workers = await Promise.all(this.workers);
     if (this.failure) throw this.failure;
     Atomics.store(this.jobCounter, 0, 0);
@@ -46,6 +46,7 @@ export class Crew {
         this.replies[index] = (result) => void (results.push(result) === expected && resolve(results));
         workers[index].postMessage(round);
       });
+      meanwhile?.();
     });
   }
 

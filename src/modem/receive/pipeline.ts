@@ -27,7 +27,7 @@ import { InputQueue, inputQueueBytes, SLICES_PER_STEP, type Slice } from "./inpu
 import type { Round, RoundResult, Search } from "./messages.js";
 import { Reporter } from "./reporter.js";
 import { ChannelPlanner, SpanPlanner, type SearchPlanner } from "./search-planner.js";
-import { TrackRegister } from "./track-register.js";
+import { TrackRegister, type TrackRecord } from "./track-register.js";
 
 /** Six steps to go back over, and one that the channelizer may already be filling. */
 export const HISTORY_SLICES = 7 * SLICES_PER_STEP;
@@ -44,6 +44,8 @@ export interface PipelinePlan {
   /** Offsets from the centre; undefined to decode the whole span. */
   namedHz?: number[];
 }
+
+const sizeOf = (search: Search): number => (search.toSeconds - search.fromSeconds) * search.cutoffHz;
 
 export class Pipeline {
   readonly queue: InputQueue;
@@ -120,42 +122,53 @@ export class Pipeline {
     if (sounding.length > 0)
       this.activity.update(sounding.map(({ index }) => sliceCells(this.buffer, this.history, index)));
 
-    await this.trackAndSearch(false);
-    for (let pass = 1; closes && this.register.running.length > 0; pass++)
-      await this.trackAndSearch(true, pass < MOST_CLOSING_PASSES);
-    if (closes) this.firstSlice = this.endSlice;
-    this.reporter.endStep(this.secondsAt(this.endSlice));
+    const nowSeconds = this.secondsAt(this.endSlice);
+    for (let pass = 0; pass === 0 || (closes && this.register.running.length > 0); pass++) {
+      const { tracks, tell } = await this.advanceTracks(pass > 0);
+      const searches = pass < MOST_CLOSING_PASSES ? this.planner.plan(tracks, this.oldestSeconds, nowSeconds) : [];
+      await this.search(searches, nowSeconds, () => {
+        tell();
+        if (!closes) this.reporter.endStep(nowSeconds);
+      });
+    }
+    if (!closes) return;
+    this.firstSlice = this.endSlice;
+    this.reporter.endStep(nowSeconds);
   }
 
-  private async trackAndSearch(finish: boolean, search = true): Promise<void> {
-    const { register } = this;
+  /** A sync word may start at the very first sample, and a search needs to see a little before its peak. */
+  private get oldestSeconds(): number {
+    return this.secondsAt(Math.max(this.firstSlice, this.endSlice - SEARCHABLE_SLICES)) - 0.004;
+  }
+
+  /** `tell` passes the tracks' words on to the reporter. It is left to the caller, to run while the workers search. */
+  private async advanceTracks(finish: boolean): Promise<{ tracks: TrackRecord[]; tell: () => void }> {
+    const { register, reporter } = this;
     const results = register.running.length > 0 ? await this.round(register.takeOrders(finish), []) : [];
     const reports = results.flatMap((result) => result.reports).sort((a, b) => a.id - b.id);
     const tracks = reports.map((report) => register.update(report));
-    const duplicates = register.settleContests();
-    tracks.forEach((track, index) =>
-      this.reporter.take(track, duplicates.includes(track) ? { ...reports[index], events: [] } : reports[index]),
-    );
-    if (!search) return;
+    for (const duplicate of register.settleContests()) reports[tracks.indexOf(duplicate)]?.events.splice(0);
+    return { tracks, tell: () => tracks.forEach((track, index) => reporter.take(track, reports[index])) };
+  }
 
-    const nowSeconds = this.secondsAt(this.endSlice);
-    // A sync word may start at the very first sample, and a search needs to see a little before its peak.
-    const oldestSeconds = this.secondsAt(Math.max(this.firstSlice, this.endSlice - SEARCHABLE_SLICES)) - 0.004;
-    const searches = this.planner.plan(tracks, oldestSeconds, nowSeconds);
-    const found = searches.length > 0 ? await this.round([], searches) : [];
-    const locks = found.flatMap((result) => result.locks);
+  private async search(searches: Search[], nowSeconds: number, meanwhile: () => void): Promise<void> {
+    if (searches.length === 0) meanwhile();
+    const results = searches.length > 0 ? await this.round([], searches, meanwhile) : [];
+    const locks = results.flatMap((result) => result.locks);
     const spurPower = locks.length > 0 ? this.activity.spurPower : 0;
-    register.consider(
+    this.register.consider(
       locks.filter(({ amplitude = 1 }) => amplitude ** 2 >= spurPower),
       nowSeconds,
     );
   }
 
   /** Gives the workers their jobs, and with them whatever input the history has room for. */
-  private async round(orders: Round["tracks"][], searches: Search[]): Promise<RoundResult[]> {
+  private async round(orders: Round["tracks"][], searches: Search[], meanwhile?: () => void): Promise<RoundResult[]> {
     const { endSlice } = this;
     const slices = this.queue.slices.slice(0, SLICES_PER_STEP - this.transformed.length);
     const transforms = slices.map(({ index, address }) => ({ slice: index, address }));
+    // The longest first, so that the workers finish together.
+    searches.sort((a, b) => sizeOf(b) - sizeOf(a));
     const shared = {
       oldestSlice: Math.max(this.firstSlice, endSlice + SLICES_PER_STEP - HISTORY_SLICES),
       endSlice,
@@ -167,7 +180,7 @@ export class Pipeline {
         ? { ...shared, tracks: orders[worker] }
         : undefined,
     );
-    const results = await this.crew.work(rounds);
+    const results = await this.crew.work(rounds, meanwhile);
     this.queue.release(slices.length);
     for (const slice of slices) this.admit(slice);
     if (slices.length > 0) this.released();

@@ -10,6 +10,9 @@ const REMEMBERED_SECONDS = 2;
 
 export class TrackRecord {
   state: TrackState;
+  /** As last measured. */
+  carrierHz: number;
+  deviationHz: number;
   ended = false;
   /** Whether it has found a sync word. */
   synced = false;
@@ -30,19 +33,13 @@ export class TrackRecord {
     readonly namedHz?: number,
   ) {
     const { mode, inverted, middleSeconds } = lock;
+    this.carrierHz = lock.carrierHz;
+    this.deviationHz = lock.deviation;
     this.state = { mode, inverted, healthy: true, claimedSeconds: middleSeconds + 0.002, quality: { symbolSnr: 0 } };
   }
 
   get isHealthy(): boolean {
     return this.state.healthy && !this.ended;
-  }
-
-  get carrierHz(): number {
-    return this.state.quality.carrierHz ?? this.lock.carrierHz;
-  }
-
-  get deviationHz(): number {
-    return this.state.quality.deviationHz ?? this.lock.deviation;
   }
 
   get halfWidthHz(): number {
@@ -116,6 +113,8 @@ export class TrackRegister {
     const moved = report.claimedSeconds > track.state.claimedSeconds;
     track.hasConfirmed ||= moved;
     track.state = report;
+    track.carrierHz = report.quality.carrierHz ?? track.carrierHz;
+    track.deviationHz = report.quality.deviationHz ?? track.deviationHz;
     track.ended = report.ended;
     if (report.events[0]?.kind === "sync") track.syncSeconds = report.events[0].seconds;
     track.synced ||= report.events.length > 0;
