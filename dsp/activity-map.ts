@@ -89,6 +89,15 @@ export class ActivityMap {
     return this.power[cell] > ACTIVE_RATIO * this.floor[cell] + this.weakest;
   }
 
+  /** The power above the noise within `reachHz` of a frequency. */
+  excessPower(hz: number, reachHz: number): number {
+    let sum = 0;
+    for (let cell = this.cellAt(hz - reachHz), last = this.cellAt(hz + reachHz); cell <= last; cell++) {
+      if (this.isActive(cell)) sum += this.power[cell] - FLOOR_BIAS * this.floor[cell];
+    }
+    return sum;
+  }
+
   /** The power of noise in each hertz. */
   noiseDensityAt(hz: number): number {
     return (FLOOR_BIAS * this.floor[this.cellAt(hz)]) / this.cellHz;

@@ -19,7 +19,7 @@ export interface Kernels {
   ): void;
   patternContrast(
     table: Address, stride: number, bins: number, columns: number, step: number, offsets: Address, pairs: number,
-    gaps: Address, totals: Address, most: Address, least: Address,
+    gaps: Address, totals: Address, extremes: Address,
   ): void;
   interpolate(re: Address, im: Address, start: number, step: number, count: number, taps: Address, pairs: Address): void;
   buildTemplates(ramp: Address, samples: number, tones: Address, levels: number, templates: Address): void;

@@ -54,7 +54,7 @@ export class ToneSearch {
     this.table = workspace.floats(TABLE_CELLS);
     this.gaps = workspace.floats(TABLE_CELLS);
     this.totals = workspace.floats(TABLE_CELLS);
-    this.extremes = workspace.floats(2 * MOST_COLUMNS);
+    this.extremes = workspace.floats(4 * MOST_COLUMNS);
     this.work = workspace.floats(16 * 256).byteOffset;
   }
 
@@ -89,20 +89,21 @@ export class ToneSearch {
   }
 
   find(pattern: TonePattern): Match[] {
-    const { extremes } = this;
+    const { extremes, stride } = this;
     const starts = this.columns - 2 * (pattern.levels.length - 1);
     const offsets = this.offsetsOf(pattern);
-    const most = extremes.fill(0, 0, this.stride).fill(0, MOST_COLUMNS, MOST_COLUMNS + this.stride).byteOffset;
+    extremes.fill(0, 0, 4 * stride);
     // prettier-ignore
     this.workspace.kernels.patternContrast(
       this.table.byteOffset, 4 * this.stride, this.rows, Math.max(0, starts), pattern.repeats ? REPEATING_STEP : 16,
-      offsets.byteOffset, offsets.length / 2, this.gaps.byteOffset, this.totals.byteOffset, most, most + 4 * MOST_COLUMNS,
+      offsets.byteOffset, offsets.length / 2, this.gaps.byteOffset, this.totals.byteOffset, extremes.byteOffset,
     );
     const matches: Match[] = [];
-    const rangeAt = (column: number): number => extremes[column] - extremes[MOST_COLUMNS + column];
+    const rangeAt = (at: number): number => extremes[at] - extremes[at + stride];
+    const isSummit = (at: number): boolean => rangeAt(at) > rangeAt(at - 1) && rangeAt(at) >= rangeAt(at + 1);
     for (let column = 1; column < starts - 1; column += pattern.repeats && column % 2 === 0 ? REPEATING_STEP - 1 : 1) {
-      const range = rangeAt(column);
-      if (range < pattern.leastContrast || range <= rangeAt(column - 1) || range < rangeAt(column + 1)) continue;
+      // The gaps peak at the right time for the strongest signal, whose sidelobes can have fine ratios at any time.
+      if (rangeAt(column) < pattern.leastContrast || !(isSummit(column) || isSummit(2 * stride + column))) continue;
       if (!this.isPromising(pattern, column)) continue;
       for (const [low, high] of pairPeaks(this.peaksAt(column, pattern), pattern.leastContrast)) {
         matches.push(this.describe(pattern, column, low, high));

@@ -48,21 +48,26 @@ export function symbolSpectra(
   }
 }
 
-/** Keeps a bin's sums and widens the range of gap/total seen in its column. */
-function record(high: v128, low: v128, gaps: usize, totals: usize, most: usize, least: usize): void {
-  const gap = sub(high, low),
-    total = add(add(high, low), f32x4.splat(1e-20)),
-    ratio = f32x4.div(gap, total);
+function widen(values: v128, most: usize, least: usize): void {
+  v128.store(most, f32x4.pmax(v128.load(most), values));
+  v128.store(least, f32x4.pmin(v128.load(least), values));
+}
+
+/** Keeps a bin's sums, and widens the ranges seen in its column. */
+function record(high: v128, low: v128, gaps: usize, totals: usize, extremes: usize, stride: usize): void {
+  const gap = sub(high, low);
+  const total = add(add(high, low), f32x4.splat(1e-20));
   v128.store(gaps, gap);
   v128.store(totals, total);
-  v128.store(most, f32x4.pmax(v128.load(most), ratio));
-  v128.store(least, f32x4.pmin(v128.load(least), ratio));
+  widen(f32x4.div(gap, total), extremes, extremes + stride);
+  widen(gap, extremes + 2 * stride, extremes + 3 * stride);
 }
 
 /**
  * For each bin and start column, sums the magnitudes under the pattern's high symbols and under its low ones; `offsets`
- * lists them in `pairs` of byte offsets. Writes their difference and total, and each column's extremes of that ratio.
- * Does 16 columns in every `step`. `most` and `least` must start as zeros.
+ * lists them in `pairs` of byte offsets. Writes their difference, the gap, and their total.
+ * Does 16 columns in every `step`. `extremes` is four rows that start as zeros: they get each column's greatest
+ * and least gap/total, then its greatest and least gap.
  */
 export function patternContrast(
   table: usize,
@@ -74,8 +79,7 @@ export function patternContrast(
   pairs: i32,
   gaps: usize,
   totals: usize,
-  most: usize,
-  least: usize,
+  extremes: usize,
 ): void {
   const offsetsEnd = offsets + <usize>pairs * 8;
   for (let row: usize = 0; row < <usize>bins * stride; row += stride) {
@@ -102,10 +106,10 @@ export function patternContrast(
         low2 = add(low2, v128.load(low, 32));
         low3 = add(low3, v128.load(low, 48));
       }
-      record(high0, low0, gaps + cell, totals + cell, most + column, least + column);
-      record(high1, low1, gaps + cell + 16, totals + cell + 16, most + column + 16, least + column + 16);
-      record(high2, low2, gaps + cell + 32, totals + cell + 32, most + column + 32, least + column + 32);
-      record(high3, low3, gaps + cell + 48, totals + cell + 48, most + column + 48, least + column + 48);
+      record(high0, low0, gaps + cell, totals + cell, extremes + column, stride);
+      record(high1, low1, gaps + cell + 16, totals + cell + 16, extremes + column + 16, stride);
+      record(high2, low2, gaps + cell + 32, totals + cell + 32, extremes + column + 32, stride);
+      record(high3, low3, gaps + cell + 48, totals + cell + 48, extremes + column + 48, stride);
     }
   }
 }

@@ -16,7 +16,7 @@ import type { Suspendable, Track } from "./track.js";
 const SYNC_1_SYMBOLS = 112;
 const BLOCK_SECONDS = 0.16;
 /** Evidence is in nats. */
-const LEAST_EVIDENCE = { sync: 14, block: 10 };
+const LEAST_EVIDENCE = { lock: 5, sync: 14, block: 10 };
 /** The log odds, before its evidence, that a block of a frame is FLEX. */
 const BLOCK_PRIOR = 4;
 /** The frame information word also has a checksum. */
@@ -28,7 +28,7 @@ function upright(track: Track, ratios: number[], levels: 2 | 4 = 2): number[] {
   return ratios;
 }
 
-function* readBlock(track: Track, mode: FlexMode): Suspendable<TrackEvent> {
+function* readBlock(track: Track, mode: FlexMode, isFirst = false): Suspendable<TrackEvent> {
   const { baud, levels } = modeInfo(mode);
   const ratios: number[] = [];
   for (let piece = 0; piece < 4; piece++)
@@ -47,13 +47,15 @@ function* readBlock(track: Track, mode: FlexMode): Suspendable<TrackEvent> {
       packWord(words, { value, doubt: 1 - (1 - doubt) * present, correctedBits });
     // A carrier resting on one tone reads as codewords too, but all the same one.
     const isKeyed = phase % (levels / 2) === 0 && decoded.some((word) => word.value !== decoded[0].value);
-    if (isKeyed) strongest = Math.max(strongest, evidence);
+    // Other signals can pass for idle fill, but a frame opens with a block information word.
+    const opensWell = !isFirst || decoded.some(({ value }) => value !== 0 && value !== 0xffffffff);
+    if (isKeyed && opensWell) strongest = Math.max(strongest, evidence);
   }
   track.judge(strongest > LEAST_EVIDENCE.block);
   return { kind: "block", endSeconds: track.demodulator.seconds, words };
 }
 
-/** Reads a frame from the end of its sync 1. If that was missed, the frame counts only if its first block makes sense. */
+/** Reads a frame from the end of its sync 1. Unless that and its number were read, its first block must make sense. */
 function* readFrame(track: Track, mode: FlexMode, seconds: number, synced: boolean): Suspendable<boolean> {
   const info = decodeSoftWord(upright(track, yield* track.read(32)), 0, 1);
   const number = info.doubt < MOST_FRAME_INFO_DOUBT && info.evidence > 0 ? parseFrameInfo(info.value) : undefined;
@@ -71,8 +73,8 @@ function* readFrame(track: Track, mode: FlexMode, seconds: number, synced: boole
       : undefined,
   );
 
-  const first = yield* readBlock(track, mode);
-  if (!synced && !track.state.healthy) return false;
+  const first = yield* readBlock(track, mode, true);
+  if (!(synced && number) && !track.state.healthy) return false;
   track.state.mode = mode;
   track.events.push({ kind: "frame", seconds, mode, number }, first);
   for (let block = 1; block < BLOCKS_PER_FRAME; block++) {
@@ -89,7 +91,7 @@ export function* frameFlex(track: Track, firstMode: FlexMode): Suspendable {
   let synced = true;
   const sync1 = FLEX_SYNCS[mode];
   const trained = [...(yield* track.train(sync1.slice(0, 40))), ...(yield* track.train(sync1.slice(40)))];
-  if (evidenceFor(sync1, upright(track, trained)) < 0) return;
+  if (evidenceFor(sync1, upright(track, trained)) < LEAST_EVIDENCE.lock) return;
   track.judge(true);
 
   while (yield* readFrame(track, mode, seconds, synced)) {

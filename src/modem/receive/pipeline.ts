@@ -81,7 +81,7 @@ export class Pipeline {
     this.dc = audio ? undefined : new DcRemover(this.buffer, history);
     this.activity = new ActivityMap(geometry);
     this.planner = namedHz ? new ChannelPlanner(this.activity, namedHz, audio) : new SpanPlanner(this.activity);
-    this.register = new TrackRegister(threads, namedHz);
+    this.register = new TrackRegister(threads, this.activity, namedHz);
     this.reporter = new Reporter(options, listeners, this.activity, this.register, namedHz);
 
     const counter = workspace.integers(1);

@@ -39,7 +39,7 @@ export class ChannelPlanner implements SearchPlanner {
     return this.offsetsHz.flatMap((centerHz, index) => {
       const own = tracks.filter((track) => track.namedHz === centerHz);
       for (const track of own) if (track.hasNewClaim) this.searchedSeconds[index] = resumeSeconds(track);
-      if (own.some((track) => track.isHealthy)) return [];
+      if (own.some((track) => track.holdsChannel)) return [];
       const times = {
         fromSeconds: Math.max(this.searchedSeconds[index], oldestSeconds),
         toSeconds: nowSeconds - SYNC_SECONDS,
@@ -85,9 +85,9 @@ export class SpanPlanner implements SearchPlanner {
         activity.cellAt(track.carrierHz - track.halfWidthHz),
         activity.cellAt(track.carrierHz + track.halfWidthHz),
       ];
-      const [first, last] = track.isHealthy ? withSkirts(activity, core) : core;
+      const [first, last] = track.holdsChannel ? withSkirts(activity, core) : core;
       searchedSeconds.fill(resumeSeconds(track), first, last + 1);
-      if (track.isHealthy) marks.fill(CELL.taken, first, last + 1);
+      if (track.holdsChannel) marks.fill(CELL.taken, first, last + 1);
     }
     for (let cell = 0; cell < marks.length; cell++) {
       if (activity.isActive(cell)) activeSeconds[cell] = nowSeconds;

@@ -45,11 +45,12 @@ function agreement(levels: number[], soft: number[]): number {
   return along / all;
 }
 
-/** Such a match gives a poor fit, and a later one in the same preamble will do better. */
-function startsInNoise(levels: number[], soft: number[]): boolean {
-  const meanOver = (count: number): number =>
-    soft.slice(0, count).reduce((sum, value, symbol) => sum + value * levels[symbol], 0) / count;
-  return meanOver(levels.length / 4) < 0.4 * meanOver(levels.length);
+/** How strongly the first and the last quarter follow the pattern, over how strongly the whole does. */
+function endShares(levels: number[], soft: number[]): [number, number] {
+  const quarters = [0, 0, 0, 0];
+  levels.forEach((level, symbol) => (quarters[Math.floor((4 * symbol) / levels.length)] += level * soft[symbol]));
+  const mean = (quarters[0] + quarters[1] + quarters[2] + quarters[3]) / 4;
+  return [quarters[0] / mean, quarters[3] / mean];
 }
 
 export class SyncFinder {
@@ -128,7 +129,9 @@ export class SyncFinder {
     } else if (modeInfo(mode).levels === 2) {
       const agrees = (soft: number[]): boolean => agreement(pattern.levels, soft) >= LEAST_AGREEMENT[kind];
       if (!agrees(match.soft) || !agrees(leveled(match.soft))) return;
-      if (kind === "preamble" && startsInNoise(pattern.levels, match.soft)) return;
+      // A preamble that starts in noise gives a poor fit, and a sync word that ends in noise leads nowhere.
+      const [first, last] = endShares(pattern.levels, match.soft);
+      if (kind === "preamble" ? first < 0.4 : last < 0.15) return;
       if (kind === "sync" && agreement(SYNC_LOOKALIKE, match.soft) > agreement(pattern.levels, match.soft)) return;
     }
     const { seconds, inverted, carrier, deviation, contrast, amplitude } = match;

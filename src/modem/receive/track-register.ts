@@ -1,10 +1,14 @@
 /** The main thread's list of tracks. It decides which locks become tracks, so that each transmission has just one. */
+import type { ActivityMap } from "../../../dsp/activity-map.js";
 import { isFlexMode, modeInfo } from "../../codec/modes.js";
 import type { Lock, Round, TrackEvent, TrackReport, TrackState } from "./messages.js";
 import { familyOf } from "./sync-patterns.js";
 
 /** A signal further than this from every named channel belongs to none of them. */
 const CARRIER_TOLERANCE_HZ = 6600;
+/** Of the power this near its carrier, a track should account for this share. */
+const LEAST_REACH_HZ = 4000;
+const LEAST_SHARE = 0.3;
 /** An ended track is remembered for as long as a search could go back over its time. */
 const REMEMBERED_SECONDS = 2;
 
@@ -22,6 +26,8 @@ export class TrackRecord {
   hasConfirmed = false;
   /** Events that have yet to reach its channel. */
   readonly untold: TrackEvent[] = [];
+  /** Whether most of the power on its channel is something else. It may then be false, and must not keep searches out. */
+  isOutweighed = false;
   /** Whether its last report moved or upheld its claim. */
   hasNewClaim = true;
 
@@ -36,6 +42,11 @@ export class TrackRecord {
     this.carrierHz = lock.carrierHz;
     this.deviationHz = lock.deviation;
     this.state = { mode, inverted, healthy: true, claimedSeconds: middleSeconds + 0.002, quality: { symbolSnr: 0 } };
+  }
+
+  /** Whether there is no need to search its channel. */
+  get holdsChannel(): boolean {
+    return this.isHealthy && !this.isOutweighed;
   }
 
   get isHealthy(): boolean {
@@ -73,6 +84,11 @@ function isOutshone(lock: Lock, other: Lock): boolean {
   return together && isBetter && overlaps(lock, { carrierHz: other.carrierHz, deviationHz: other.deviation });
 }
 
+function isFarBetter(lock: Lock, track: TrackRecord): boolean {
+  const amplitude = Math.max(track.lock.amplitude ?? Infinity, Math.sqrt(track.state.quality.power ?? 0));
+  return (lock.amplitude ?? 0) > 1.6 * amplitude;
+}
+
 export class TrackRegister {
   /** Running, or ended not long ago. */
   tracks: TrackRecord[] = [];
@@ -83,6 +99,7 @@ export class TrackRegister {
 
   constructor(
     private readonly workers: number,
+    private readonly activity: ActivityMap,
     private readonly namedHz?: number[],
   ) {}
 
@@ -118,7 +135,10 @@ export class TrackRegister {
     track.ended = report.ended;
     if (report.events[0]?.kind === "sync") track.syncSeconds = report.events[0].seconds;
     track.synced ||= report.events.length > 0;
-    track.hasNewClaim = moved || wasHealthy || track.isHealthy;
+    const { power = Infinity } = report.quality;
+    track.isOutweighed =
+      power < LEAST_SHARE * this.activity.excessPower(track.carrierHz, Math.max(LEAST_REACH_HZ, track.halfWidthHz));
+    track.hasNewClaim = !track.isOutweighed && (moved || wasHealthy || track.isHealthy);
     return track;
   }
 
@@ -158,21 +178,26 @@ export class TrackRegister {
         namedHz === undefined ? overlaps(lock, track) : track.namedHz === namedHz,
       );
       if (!this.isNeeded(lock, rivals, locks) || (lock.carrierHz !== 0 && liesBetweenTwo(lock, tones))) continue;
-      const coasting = rivals.filter((track) => !track.ended && familyOf(track.lock.mode) === familyOf(lock.mode));
+      const holders = rivals.filter((track) => !track.ended && familyOf(track.lock.mode) === familyOf(lock.mode));
       const track = this.start(lock, namedHz);
-      // FLEX's sync is too long to match by chance, so it replaces a coasting track at once.
-      if (isFlexMode(lock.mode)) this.stopping.push(...coasting);
-      else this.contests.push(...coasting.map((holder) => ({ holder, challenger: track })));
+      for (const holder of holders) {
+        // FLEX's sync is too long to match by chance.
+        if (isFlexMode(lock.mode) || holder.isHealthy) this.stopping.push(holder);
+        else this.contests.push({ holder, challenger: track });
+      }
     }
   }
 
   private isNeeded(lock: Lock, rivals: TrackRecord[], locks: Lock[]): boolean {
-    const covers = (track: TrackRecord): boolean =>
-      track.lock.seconds < lock.middleSeconds && lock.middleSeconds < track.state.claimedSeconds;
-    // A track that has yet to prove itself may be a false one, so it keeps out only its own kind.
-    const isOpen = (track: TrackRecord): boolean =>
-      familyOf(track.lock.mode) !== familyOf(lock.mode) && !track.hasConfirmed;
-    if (rivals.some((track) => !isOpen(track) && (track.isHealthy || covers(track)))) return false;
+    const keepsOut = (track: TrackRecord): boolean => {
+      // A track that may be false keeps out only its own kind, and not even that when the new match is far better.
+      const mayBeFalse = !track.hasConfirmed || track.isOutweighed;
+      if (mayBeFalse && (familyOf(track.lock.mode) !== familyOf(lock.mode) || isFarBetter(lock, track))) return false;
+      return (
+        track.isHealthy || (track.lock.seconds < lock.middleSeconds && lock.middleSeconds < track.state.claimedSeconds)
+      );
+    };
+    if (rivals.some(keepsOut)) return false;
     if (locks.some((other) => isOutshone(lock, other))) return false;
     // Once a preamble has led nowhere, a sync word is the better bet.
     const hasFailed =
