@@ -31,3 +31,8 @@ export function encodeWord(data: number): number {
   const word = (data << 11) | (syndrome(data << 11) & 0x7fe);
   return (word | (countOnes(word) & 1)) >>> 0;
 }
+
+/** All zeros and all ones are codewords, and are what a carrier resting on one tone reads as. */
+export function isSteady(word: number): boolean {
+  return word === 0 || word === 0xffffffff;
+}

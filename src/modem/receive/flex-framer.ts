@@ -1,4 +1,5 @@
 /** Follows FLEX frames for as long as they come back to back, and reports their words block by block. */
+import { isSteady } from "../../codec/bch.js";
 import {
   BLOCKS_PER_FRAME,
   parseFrameInfo,
@@ -41,21 +42,27 @@ function* readBlock(track: Track, mode: FlexMode, isFirst = false): Suspendable<
       decodeSoftWord(ratios, phase + phases * word, phases * WORDS_PER_BLOCK),
     );
     // Interleaving gives the eight words one fate: together they show whether this was FLEX at all.
-    const evidence = decoded.reduce((sum, word) => sum + word.evidence, 0);
+    // A signal that merely repeats gives the same word several times, which is no more telling than once.
+    const isRepeat = (value: number, index: number): boolean =>
+      !isSteady(value) && decoded.slice(0, index).some((word) => isSteady((word.value ^ value) >>> 0));
+    const evidence = decoded.reduce(
+      (sum, word, index) => sum + (isRepeat(word.value, index) ? Math.min(0, word.evidence) : word.evidence),
+      0,
+    );
     const present = 1 / (1 + Math.exp(-evidence - BLOCK_PRIOR));
     for (const { value, doubt, correctedBits } of decoded)
       packWord(words, { value, doubt: 1 - (1 - doubt) * present, correctedBits });
     // A carrier resting on one tone reads as codewords too, but all the same one.
     const isKeyed = phase % (levels / 2) === 0 && decoded.some((word) => word.value !== decoded[0].value);
     // Other signals can pass for idle fill, but a frame opens with a block information word.
-    const opensWell = !isFirst || decoded.some(({ value }) => value !== 0 && value !== 0xffffffff);
+    const opensWell = !isFirst || decoded.some(({ value }) => !isSteady(value));
     if (isKeyed && opensWell) strongest = Math.max(strongest, evidence);
   }
   track.judge(strongest > LEAST_EVIDENCE.block);
   return { kind: "block", endSeconds: track.demodulator.seconds, words };
 }
 
-/** Reads a frame from the end of its sync 1. Unless that and its number were read, its first block must make sense. */
+/** Reads a frame from the end of its sync 1. Sync 2 can stand in for a missed sync 1, if the first block bears it out. */
 function* readFrame(track: Track, mode: FlexMode, seconds: number, synced: boolean): Suspendable<boolean> {
   const info = decodeSoftWord(upright(track, yield* track.read(32)), 0, 1);
   const number = info.doubt < MOST_FRAME_INFO_DOUBT && info.evidence > 0 ? parseFrameInfo(info.value) : undefined;
@@ -64,14 +71,15 @@ function* readFrame(track: Track, mode: FlexMode, seconds: number, synced: boole
   // Senders differ in the details of sync 2, so it is trusted only where it shows the symbols to be what we expect.
   const expected = track.state.inverted ? sync2.map((level) => -level) : sync2;
   const stride = modeInfo(mode).levels / 2;
-  yield* track.read(sync2.length, (ratios) =>
+  const sync2Evidence = (ratios: number[]): number =>
     evidenceFor(
       expected,
       ratios.filter((_, bit) => bit % stride === 0),
-    ) > 3
-      ? expected
-      : undefined,
+    );
+  const ratios = yield* track.read(sync2.length, (read) =>
+    sync2Evidence(read) > LEAST_EVIDENCE.lock ? expected : undefined,
   );
+  if (!synced && !number && sync2Evidence(ratios) < LEAST_EVIDENCE.block) return false;
 
   const first = yield* readBlock(track, mode, true);
   if (!(synced && number) && !track.state.healthy) return false;

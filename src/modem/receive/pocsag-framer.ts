@@ -1,6 +1,7 @@
 /** Follows a POCSAG transmission from its preamble or a sync word to its end, and reports its words. */
 import type { SignalQuality } from "../../../dsp/demodulator.js";
 import { isMessageWord, IDLE_WORD, SLOTS_PER_BATCH } from "../../codec/pocsag/words.js";
+import { isSteady } from "../../codec/bch.js";
 import { modeInfo } from "../../codec/modes.js";
 import { LOST_WORD_DOUBT, type ReceivedWord } from "../../codec/received-word.js";
 import { decodeSoftWord, evidenceFor } from "../../codec/soft-bch.js";
@@ -160,16 +161,16 @@ class PocsagFramer {
         const word = decodeSoftWord(this.bits, 0, 1, inMessage ? IDLE.inMessage : IDLE.elsewhere);
         if (slips.hasSlipped(lastBit, this.bits, word)) return this.giveUp(presence);
         // A carrier resting on one tone reads as a codeword, and says nothing either way.
-        const isSteady = word.value === 0 || word.value === 0xffffffff;
+        const steady = isSteady(word.value);
         // Another signal's repeating pattern can lie near a codeword every time, so only a clear word makes up for a weak sync.
-        isProved ||= !isSteady && word.evidence > CLEAR_WORD_EVIDENCE;
-        const evidence = isSteady ? 0 : isProved ? word.evidence : Math.min(0, word.evidence);
+        isProved ||= !steady && word.evidence > CLEAR_WORD_EVIDENCE;
+        const evidence = steady ? 0 : isProved ? word.evidence : Math.min(0, word.evidence);
         const present = presence.push(
           { value: word.value, doubt: word.doubt, correctedBits: word.correctedBits, slot, seconds: this.seconds },
           evidence,
           false,
         );
-        madeSense = !isSteady && word.doubt < LOST_WORD_DOUBT && word.evidence > 0 && present > 0.9;
+        madeSense = !steady && word.doubt < LOST_WORD_DOUBT && word.evidence > 0 && present > 0.9;
         if (word.doubt < LOST_WORD_DOUBT)
           inMessage = word.value !== IDLE_WORD && (inMessage || !isMessageWord(word.value));
         if (madeSense) wordsWithoutSync = undefined;
@@ -201,7 +202,7 @@ class PocsagFramer {
       return;
     }
     word.doubt = 1 - (1 - word.doubt) * (1 - absent);
-    if (this.held && (word.doubt > LOST_WORD_DOUBT || word.value === 0 || word.value === 0xffffffff)) {
+    if (this.held && (word.doubt > LOST_WORD_DOUBT || isSteady(word.value))) {
       this.held.push(word);
       return;
     }
