@@ -95,6 +95,11 @@ export interface TrackState {
   quality: SignalQuality;
 }
 
+/** A track claims its own pattern from the start, which keeps a false lock from being found again. */
+export function firstState({ mode, inverted, middleSeconds }: Lock, quality: SignalQuality): TrackState {
+  return { mode, inverted, healthy: true, claimedSeconds: middleSeconds + 0.002, quality };
+}
+
 export interface TrackReport extends TrackState {
   id: number;
   ended: boolean;

@@ -1,7 +1,7 @@
 /** The main thread's list of tracks. It decides which locks become tracks, so that each transmission has just one. */
 import type { ActivityMap } from "../../../dsp/activity-map.js";
 import { isFlexMode, modeInfo } from "../../codec/modes.js";
-import type { Lock, Round, TrackEvent, TrackReport, TrackState } from "./messages.js";
+import { firstState, type Lock, type Round, type TrackEvent, type TrackReport, type TrackState } from "./messages.js";
 import { familyOf } from "./sync-patterns.js";
 
 /** A signal further than this from every named channel belongs to none of them. */
@@ -38,10 +38,9 @@ export class TrackRecord {
     /** The named channel that it is on. */
     readonly namedHz?: number,
   ) {
-    const { mode, inverted, middleSeconds } = lock;
     this.carrierHz = lock.carrierHz;
     this.deviationHz = lock.deviation;
-    this.state = { mode, inverted, healthy: true, claimedSeconds: middleSeconds + 0.002, quality: { symbolSnr: 0 } };
+    this.state = firstState(lock, { symbolSnr: 0 });
   }
 
   /** Whether there is no need to search its channel. */

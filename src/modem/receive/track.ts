@@ -3,7 +3,7 @@
  * when they are not in the history yet, it is suspended until a later round.
  */
 import { MARGIN_SYMBOLS, type Demodulator } from "../../../dsp/demodulator.js";
-import type { Lock, TrackEvent, TrackState } from "./messages.js";
+import { firstState, type Lock, type TrackEvent, type TrackState } from "./messages.js";
 
 export type Suspendable<Result = void> = Generator<void, Result>;
 
@@ -17,15 +17,7 @@ export class Track {
     readonly lock: Lock,
     readonly demodulator: Demodulator,
   ) {
-    const { mode, inverted, middleSeconds } = lock;
-    // Claiming the pattern itself keeps a false lock from being found again.
-    this.state = {
-      mode,
-      inverted,
-      healthy: true,
-      claimedSeconds: middleSeconds + 0.002,
-      quality: { ...demodulator.quality },
-    };
+    this.state = firstState(lock, { ...demodulator.quality });
   }
 
   *read(count: number, judge?: (ratios: number[]) => number[] | undefined): Suspendable<number[]> {
