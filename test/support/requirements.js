@@ -1,10 +1,10 @@
-// Pass these to `it.skipIf`. Under CI nothing may skip, so a missing requirement fails the test file instead.
+// Pass these to `it.skipIf`. CI installs every outside program, so there a missing one fails the test file instead.
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export function lacks(what, isPresent) {
-  if (!isPresent && process.env.CI === "true") throw new Error(`${what} is missing, and no test may skip under CI`);
+  if (!isPresent && process.env.CI === "true") throw new Error(`${what} is missing, and CI must have it`);
   return !isPresent;
 }
 
@@ -15,6 +15,6 @@ export function findProgram(name) {
 
 export const lacksProgram = (name) => lacks(name, findProgram(name) !== undefined);
 
-/** Third-party recordings are not ours to ship; they lie beside the checkout. */
+/** Third-party recordings are not ours to ship; they lie beside the checkout. Without them even CI skips. */
 export const RECORDINGS = fileURLToPath(new URL("../../../shared/recordings", import.meta.url));
-export const lacksRecordings = () => lacks("the folder of third-party recordings", existsSync(RECORDINGS));
+export const lacksRecordings = () => !existsSync(RECORDINGS);
