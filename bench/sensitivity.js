@@ -8,8 +8,8 @@ import { isFlexMode, modeInfo, STANDARD_MODES } from "../dist/src/codec/modes.js
 import { ninetyPercentDb, plotCurves, sweep } from "./receiver/curves.js";
 import { readOptions } from "./receiver/options.js";
 import { decode, MULTIMON_ARGS, multimonPages, multimonVersion, requirePrograms, run } from "./receiver/programs.js";
+import { PUBLISHED_EBN0_DB } from "./receiver/published.js";
 import { printTable } from "./receiver/table.js";
-import { TARGET_EBN0_DB } from "./receiver/targets.js";
 import { discriminate, filtered, lowPassTaps } from "./simulator/audio.js";
 import { bandScene } from "./simulator/band.js";
 import { addNoise } from "./simulator/channel.js";
@@ -77,7 +77,8 @@ function channelOf(mode, onlyPhaseA) {
 
 /** FLEX pages go in phase A, where multimon-ng does best; it loses many in the phases that pick the inner levels. */
 async function measureAlone(mode) {
-  const ourCurve = (measure) => measure((iq) => decode([toInt16(iq)], "cs16", RATE_HZ), TARGET_EBN0_DB[mode] - 4, 0.5);
+  const ourCurve = (measure) =>
+    measure((iq) => decode([toInt16(iq)], "cs16", RATE_HZ), Math.floor(PUBLISHED_EBN0_DB[mode]), 0.5);
   const measure = channelOf(mode, true);
   const [alone, anyPhase, tuned, plain] = await Promise.all([
     ourCurve(measure),
@@ -124,10 +125,10 @@ for (let stepDb = -0.5; stepDb >= -2 && results.some(({ inSpan }) => inSpan[0].s
 const shown = (db) => (Number.isNaN(db) ? "none" : db.toFixed(1));
 console.log(`Eb/N0 in dB for 90 % of pages exact; ${pageCount} pages a point, seed ${seed}, ${multimonVersion()}.\n`);
 printTable(
-  ["Mode", "Target", "pagewave", "In a span", "multimon-ng, tuned", "multimon-ng, plain", "Gain over tuned"],
+  ["Mode", "pagewave", "In a span", "multimon-ng, tuned", "multimon-ng, plain", "Gain over tuned"],
   results.map(({ mode, alone, inSpan, tuned, plain }) => {
     const levels = [alone, inSpan, tuned, plain].map(ninetyPercentDb);
-    return [mode, ...[TARGET_EBN0_DB[mode], ...levels, levels[2] - levels[0]].map(shown)];
+    return [mode, ...[...levels, levels[2] - levels[0]].map(shown)];
   }),
 );
 for (const { mode, anyPhase } of results) {

@@ -36,8 +36,8 @@ export function symbolRuns(pages, { preambleBits } = {}) {
  */
 export function transmit(random, runs, mode, how) {
   const { rateHz, ebn0Db, offsetHz = 0, offsetSpreadHz = 500, clockPpm = 0, driftHzPerSecond } = how;
-  const { deviationHz = isFlexMode(mode) ? 4800 : 4500 } = how;
-  const track = levelTrack(runs, rateHz / (1 + (clockPpm + random.within(20)) / 1e6));
+  const { deviationHz = isFlexMode(mode) ? 4800 : 4500, riseSeconds } = how;
+  const track = levelTrack(runs, rateHz / (1 + (clockPpm + random.within(20)) / 1e6), riseSeconds);
   return modulate(track, rateHz, {
     amplitude: amplitudeFor(ebn0Db, modeInfo(mode).bitRate),
     deviationHz: deviationHz * (1 + random.within(0.03)),

@@ -1,0 +1,27 @@
+// Preloaded into the command and its threads, this switches off the gain that WITHOUT_GAIN names.
+import { PhaseMemory } from "../../dist/dsp/phase-memory.js";
+import { SymbolClock } from "../../dist/dsp/symbol-clock.js";
+import { ToneDemodulator } from "../../dist/dsp/tone-demodulator.js";
+
+function replace({ prototype }, method, make) {
+  if (!prototype[method]) throw new Error(`there is no method ${method} to switch off`);
+  prototype[method] = make(prototype[method]);
+}
+
+const SWITCHES = {
+  "phase memory": () =>
+    replace(PhaseMemory, "learn", () => {
+      return function () {
+        this.share = 0;
+      };
+    }),
+  "the fine clock": () =>
+    replace(SymbolClock, "learn", (learn) => {
+      return function (errors, count, deviationHz) {
+        learn.call(this, errors, count, deviationHz, false);
+      };
+    }),
+  "edge tracking": () => replace(ToneDemodulator, "learnEdge", () => () => {}),
+};
+
+SWITCHES[process.env.WITHOUT_GAIN]();
