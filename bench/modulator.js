@@ -1,5 +1,5 @@
 // What the IQ modulator costs at a HackRF's rates, as the share of one core that it needs to keep up (CPU time).
-import { modulateIq, randomBurst } from "../dist/src/modem/transmitter.js";
+import { modulateIq, randomBurst } from "../dist/src/modem/transmit/transmitter.js";
 
 const SECONDS = 10;
 const iq = new Float32Array(1 << 16);

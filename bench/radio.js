@@ -7,7 +7,7 @@ import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
-import { modulateIq, planBurst } from "../dist/src/modem/transmitter.js";
+import { modulateIq, planBurst } from "../dist/src/modem/transmit/transmitter.js";
 import { attachRadios } from "../test/stand-ins/stand-ins.js";
 
 const BIN = fileURLToPath(new URL("../bin/pagewave.js", import.meta.url));

@@ -2,9 +2,9 @@
 // in noise. After a build: node captures/make-demo.js
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { CaptureWriter } from "../dist/src/capture/writer.js";
-import { modulateIq, planBurst } from "../dist/src/modem/transmitter.js";
 import { Random } from "../bench/simulator/random.js";
+import { CaptureWriter } from "../dist/src/capture/writer.js";
+import { modulateIq, planBurst } from "../dist/src/modem/transmit/transmitter.js";
 
 const RATE_HZ = 100_000;
 const CENTER_HZ = 439_975_000;

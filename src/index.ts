@@ -5,4 +5,4 @@ export { openRadio, type Radio, type RadioOptions } from "./library/radio.js";
 export type { Mode } from "./codec/modes.js";
 export type { OutgoingPage, Page } from "./codec/page.js";
 export { PagewaveError, UsageError } from "./common/errors.js";
-export type { SampleFormat } from "./modem/receiver-types.js";
+export type { SampleFormat } from "../dsp/sample-format.js";

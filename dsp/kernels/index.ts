@@ -1,5 +1,5 @@
 // The hot loops, in AssemblyScript. They keep no state and allocate nothing: every `usize` is a byte address in memory
-// that the caller owns, so several threads can run them on one shared memory. dsp/kernel-exports.ts mirrors these.
+// that the caller owns, so several threads can run them on one shared memory. dsp/wasm/kernel-exports.ts mirrors these.
 export { addHannPower, copyBytes, selectBand } from "./bands";
 export { fft, interleaveQuads } from "./fft";
 export { interpolate } from "./interpolate";

@@ -1,7 +1,7 @@
 // From raw samples to quads of floats with full scale 1, and the impulse blanker.
 import { add, evenLanes, highHalves, mul, oddLanes, power, QUAD, storeQuad, sub, sumLanes } from "./simd";
 
-// In the order of RAW_FORMATS in dsp/channelizer.ts.
+// In the order of RAW_FORMATS in dsp/sample-format.ts.
 enum Format {
   CU8,
   CS8,

@@ -1,4 +1,4 @@
-import type { StreamInfo } from "../modem/receiver-types.js";
+import type { StreamInfo } from "../../dsp/sample-format.js";
 
 /** What the user says about an input. Each overrides the file's own metadata and its name. */
 export interface InputOptions {

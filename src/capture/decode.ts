@@ -1,7 +1,8 @@
 // Plays a capture through the receiver, following its retunes and gaps.
+import { isAudio } from "../../dsp/sample-format.js";
 import type { Reception } from "../codec/page.js";
+import type { ReceiverListeners, ReceiverOptions } from "../modem/receiver-types.js";
 import { createReceiver } from "../modem/receiver.js";
-import { isAudio, type ReceiverListeners, type ReceiverOptions } from "../modem/receiver-types.js";
 import type { Capture, CaptureSegment } from "./capture-types.js";
 
 export interface DecodeSettings extends Pick<ReceiverOptions, "channelsHz" | "modes" | "text" | "threads"> {

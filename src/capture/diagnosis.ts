@@ -1,7 +1,7 @@
 // Says what an input holds when no page came out of it.
-import { averageSpectrum, powerToDb } from "../../dsp/spectrum.js";
+import { isAudio, type StreamInfo } from "../../dsp/sample-format.js";
+import { averageSpectrum, powerToDb } from "../../dsp/spectrum/power-spectrum.js";
 import { formatHz } from "../common/units.js";
-import { isAudio, type StreamInfo } from "../modem/receiver-types.js";
 import { toFloat32 } from "./samples.js";
 import { likelyFormats } from "./type-guess.js";
 

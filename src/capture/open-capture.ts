@@ -4,17 +4,17 @@ import { PagewaveError, UsageError } from "../common/errors.js";
 import { printable } from "../common/printable.js";
 import { type ByteSource, makeSeekable, openByteSource, streamSource } from "./byte-source.js";
 import type { Capture, InputOptions } from "./capture-types.js";
-import { COMPRESSED_FORMATS, compressedFormatOf, decompress } from "./compressed-audio.js";
 import { extensionOf, hintsFromName, type NameHints, splitPrefix } from "./file-names.js";
+import { COMPRESSED_FORMATS, compressedFormatOf, decompress } from "./formats/compressed-audio.js";
+import { findSibling, readPortapackSettings } from "./formats/portapack.js";
+import { describeSdriq, isSdriq } from "./formats/sdriq.js";
+import { archiveLayouts, sigmfLayouts, sigmfMetaPath } from "./formats/sigmf.js";
+import { isTar } from "./formats/tar.js";
+import { wavLayout } from "./formats/wav-layout.js";
+import { isWav } from "./formats/wav.js";
 import { captureFrom, type Layout, noSamplesError } from "./layout.js";
-import { findSibling, readPortapackSettings } from "./portapack.js";
 import { RAW_TYPES, rawType } from "./sample-types.js";
-import { describeSdriq, isSdriq } from "./sdriq.js";
-import { archiveLayouts, sigmfLayouts, sigmfMetaPath } from "./sigmf.js";
-import { isTar } from "./tar.js";
 import { likelyFormats } from "./type-guess.js";
-import { isWav } from "./wav.js";
-import { wavLayout } from "./wav-layout.js";
 
 /** A path, `-` for standard input, or a stream of bytes. */
 export type CaptureInput = string | AsyncIterable<Uint8Array>;

@@ -1,5 +1,5 @@
 // The ways in which files store samples, and how each becomes a format that the receiver takes.
-import type { SampleFormat } from "../modem/receiver-types.js";
+import type { SampleFormat } from "../../dsp/sample-format.js";
 
 export type ValueType = "u8" | "i8" | "u16" | "i16" | "i24" | "u32" | "i32" | "f32" | "f64";
 

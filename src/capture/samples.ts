@@ -1,5 +1,5 @@
 // Bytes to numbers and back. IQ is interleaved, I then Q, and full scale is ±1.
-import type { SampleFormat } from "../modem/receiver-types.js";
+import type { SampleFormat } from "../../dsp/sample-format.js";
 
 const BYTES_PER_VALUE: Record<SampleFormat, number> = { cu8: 1, cs8: 1, cs16: 2, cf32: 4, s16: 2, f32: 4 };
 

@@ -1,5 +1,5 @@
 // Tells from the bytes themselves what type of samples they probably are, to explain a mislabelled file.
-import type { SampleFormat } from "../modem/receiver-types.js";
+import type { SampleFormat } from "../../dsp/sample-format.js";
 import { toFloat32 } from "./samples.js";
 
 export interface PairStatistics {

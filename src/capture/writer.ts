@@ -1,18 +1,18 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { extname } from "node:path";
+import { BYTES_PER_SAMPLE, type SampleFormat, type StreamInfo } from "../../dsp/sample-format.js";
 import { UsageError } from "../common/errors.js";
-import { BYTES_PER_SAMPLE, type SampleFormat, type StreamInfo } from "../modem/receiver-types.js";
 import type { Annotation } from "./capture-types.js";
 import { fileError } from "./file-errors.js";
-import { fromFloat32 } from "./samples.js";
-import type { SigmfDocument } from "./sigmf-metadata.js";
+import type { SigmfDocument } from "./formats/sigmf-metadata.js";
 import {
   annotationFields,
   newSigmfDocument,
   saveSigmfDocument,
   segmentFields,
   type SegmentStart,
-} from "./sigmf-writer.js";
+} from "./formats/sigmf-writer.js";
+import { fromFloat32 } from "./samples.js";
 
 const FORMAT_BY_EXTENSION: Record<string, SampleFormat | undefined> = {
   ".cu8": "cu8",

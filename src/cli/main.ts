@@ -3,15 +3,15 @@ import { Command, CommanderError } from "commander";
 import { messageOf, UsageError } from "../common/errors.js";
 import { packagePath } from "../common/package-path.js";
 
-/** Each command lives in the file of its name, which is loaded only when that command is asked for. */
-const COMMANDS: Record<string, string> = {
-  decode: "decode pages from IQ captures or discriminator audio",
-  listen: "decode pages live from a radio",
-  send: "send pages with a HackRF, or write them to a file",
-  analyze: "list the transmissions in a capture and check their health",
-  survey: "measure how busy and how clean channels are",
-  serve: "run a paging station with host protocols and a web console",
-  devices: "list the attached radios",
+/** A command's code is loaded only when that command is asked for. */
+const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModule>]> = {
+  decode: ["decode pages from IQ captures or discriminator audio", () => import("./decode.js")],
+  listen: ["decode pages live from a radio", () => import("./listen/command.js")],
+  send: ["send pages with a HackRF, or write them to a file", () => import("./send/command.js")],
+  analyze: ["list the transmissions in a capture and check their health", () => import("./analyze.js")],
+  survey: ["measure how busy and how clean channels are", () => import("./survey/command.js")],
+  serve: ["run a paging station with host protocols and a web console", () => import("./serve.js")],
+  devices: ["list the attached radios", () => import("./devices.js")],
 };
 
 interface CommandModule {
@@ -26,9 +26,9 @@ async function buildProgram(args: string[]): Promise<Command> {
     .enablePositionalOptions()
     .exitOverride();
   const wanted = args[0] === "help" ? args[1] : args[0];
-  for (const [name, summary] of Object.entries(COMMANDS)) {
+  for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(summary);
-    if (name === wanted) ((await import(`./${name}.js`)) as CommandModule).configure(command);
+    if (name === wanted) (await load()).configure(command);
   }
   return program;
 }

@@ -1,12 +1,13 @@
 import { EventEmitter } from "node:events";
+import type { StreamInfo } from "../../dsp/sample-format.js";
 import type { Page } from "../codec/page.js";
-import { systemClock, type Clock } from "../common/clock.js";
-import type { ChannelStatus, SignalTrace, StreamInfo } from "../modem/receiver-types.js";
+import { type Clock, systemClock } from "../common/clock.js";
+import type { ChannelStatus, SignalTrace } from "../modem/receiver-types.js";
 import { ChannelActivity } from "../radio/channel-activity.js";
 import type { StationEvents } from "../station/types.js";
 import type { Backend } from "./backend.js";
-import { RecentPages } from "./recent-pages.js";
 import type { Alias, Status } from "./protocol.js";
+import { RecentPages } from "./recent-pages.js";
 
 const KEPT_PAGES = 10_000;
 

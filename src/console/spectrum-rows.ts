@@ -1,6 +1,6 @@
-import { PowerSpectrum, powerToDb, spectrumSize } from "../../dsp/spectrum.js";
+import type { StreamInfo } from "../../dsp/sample-format.js";
+import { PowerSpectrum, powerToDb, spectrumSize } from "../../dsp/spectrum/power-spectrum.js";
 import { toFloat32 } from "../capture/samples.js";
-import type { StreamInfo } from "../modem/receiver-types.js";
 import type { SpectrumRow } from "./protocol.js";
 
 const ROWS_PER_SECOND = 15;

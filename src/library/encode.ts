@@ -1,10 +1,10 @@
+import { BYTES_PER_SAMPLE, isAudio, type SampleFormat } from "../../dsp/sample-format.js";
 import { fromFloat32 } from "../capture/samples.js";
-import type { OutgoingPage } from "../codec/page.js";
 import { parseMode } from "../codec/modes.js";
+import type { OutgoingPage } from "../codec/page.js";
 import { UsageError } from "../common/errors.js";
-import { BYTES_PER_SAMPLE, isAudio, type SampleFormat } from "../modem/receiver-types.js";
-import { modulateAudio, modulateIq, planBurst } from "../modem/transmitter.js";
-import type { ModulationProfile } from "../modem/transmitter-profile.js";
+import type { ModulationProfile } from "../modem/transmit/profile.js";
+import { modulateAudio, modulateIq, planBurst } from "../modem/transmit/transmitter.js";
 
 export interface EncodeOptions extends ModulationProfile {
   /** IQ centred on the channel, or `s16` or `f32` for discriminator audio. */

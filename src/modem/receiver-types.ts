@@ -1,23 +1,6 @@
+import type { StreamInfo } from "../../dsp/sample-format.js";
 import type { Mode } from "../codec/modes.js";
 import type { DecodedPage, NetworkTime, TextOptions } from "../codec/page.js";
-
-/** Little-endian samples. `s16` and `f32` are mono discriminator audio; the rest are I then Q. */
-export type SampleFormat = "cu8" | "cs8" | "cs16" | "cf32" | "s16" | "f32";
-
-export const BYTES_PER_SAMPLE: Record<SampleFormat, number> = { cu8: 2, cs8: 2, cs16: 4, cf32: 8, s16: 2, f32: 4 };
-
-export function isAudio(format: SampleFormat): boolean {
-  return format === "s16" || format === "f32";
-}
-
-export interface StreamInfo {
-  format: SampleFormat;
-  sampleRateHz: number;
-  /** For audio, the frequency that the radio was tuned to. */
-  centerHz?: number;
-  /** Unix time of the first sample. */
-  startTimeMs?: number;
-}
 
 export interface ReceiverOptions extends StreamInfo {
   /** Absolute, or offsets when `centerHz` is unknown. With none, every channel in the span is found and decoded. */

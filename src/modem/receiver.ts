@@ -1,7 +1,8 @@
 /** The receiver as its users see it: bytes in, with back-pressure or a counted overrun, and pages out. */
+import { BYTES_PER_SAMPLE } from "../../dsp/sample-format.js";
 import { Pipeline } from "./receive/pipeline.js";
 import { planPipeline } from "./receive/plan.js";
-import { BYTES_PER_SAMPLE, type Receiver, type ReceiverListeners, type ReceiverOptions } from "./receiver-types.js";
+import type { Receiver, ReceiverListeners, ReceiverOptions } from "./receiver-types.js";
 
 class ThreadedReceiver implements Receiver {
   private readonly pipeline: Pipeline;

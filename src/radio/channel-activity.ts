@@ -1,4 +1,4 @@
-import { BusyDetector, type BusyOptions } from "../../dsp/busy-detector.js";
+import { BusyDetector, type BusyOptions } from "../../dsp/measure/busy-detector.js";
 import type { ChannelStatus } from "../modem/receiver-types.js";
 
 export interface ActiveChannel extends ChannelStatus {

@@ -1,6 +1,6 @@
 // Signs that a radio is set up wrongly: too much gain, and a crystal that is off.
+import type { SampleFormat } from "../../dsp/sample-format.js";
 import type { Reception } from "../codec/page.js";
-import type { SampleFormat } from "../modem/receiver-types.js";
 
 /** Enough to see clipping, at a small part of the cost of looking at every byte. Odd, so as to see both I and Q. */
 const STRIDE = 31;

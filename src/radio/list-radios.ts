@@ -2,7 +2,7 @@ import type { AttachedRadio } from "../../native-bindings/device-types.js";
 import { NO_HACKRF } from "../../native-bindings/hackrf-errors.js";
 import { RadioError, type RadioFault } from "../../native-bindings/radio-error.js";
 import { NO_RTL_SDR } from "../../native-bindings/rtlsdr-open.js";
-import { RadioProcess } from "./radio-process.js";
+import { RadioProcess } from "./process/radio-process.js";
 
 export interface ListedRadio extends Omit<AttachedRadio, "index"> {
   kind: "rtlsdr" | "hackrf";

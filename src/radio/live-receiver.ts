@@ -1,7 +1,8 @@
 // A radio and a receiver together: reopens the radio when it fails, gives pages the time of day, and counts losses.
+import type { StreamInfo } from "../../dsp/sample-format.js";
 import type { Reception } from "../codec/page.js";
 import { type Clock, systemClock } from "../common/clock.js";
-import type { Receiver, ReceiverListeners, ReceiverOptions, StreamInfo } from "../modem/receiver-types.js";
+import type { Receiver, ReceiverListeners, ReceiverOptions } from "../modem/receiver-types.js";
 import { createReceiver } from "../modem/receiver.js";
 import { openSource } from "./open-source.js";
 import { RADIO_LIMITS } from "./radio-limits.js";

@@ -3,10 +3,10 @@
  * began, so samples wait in a delay line until the receiver has had its say about them.
  */
 import { rm } from "node:fs/promises";
+import type { StreamInfo } from "../../dsp/sample-format.js";
 import type { Annotation } from "../capture/capture-types.js";
 import { modeInfo } from "../codec/modes.js";
 import type { Page } from "../codec/page.js";
-import type { StreamInfo } from "../modem/receiver-types.js";
 import type { ActiveChannel } from "./channel-activity.js";
 import { Recording, recordingStem } from "./recording.js";
 

@@ -1,4 +1,4 @@
-import type { Burst } from "../modem/transmitter.js";
+import type { Burst } from "../modem/transmit/transmitter.js";
 import type { SinkSpec } from "./device-spec.js";
 
 export interface SinkSettings {

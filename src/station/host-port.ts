@@ -1,7 +1,7 @@
 /** The station as the host protocols see it. */
 import { messageOf, PagewaveError } from "../common/errors.js";
 import type { Outcome, Refused, StationPort } from "../hosts/station-port.js";
-import { carrierBurst, randomBurst } from "../modem/transmitter.js";
+import { carrierBurst, randomBurst } from "../modem/transmit/transmitter.js";
 import type { StationCore } from "./core.js";
 import { RefusalError } from "./types.js";
 

@@ -1,9 +1,10 @@
 import type { EventEmitter } from "node:events";
+import type { StreamInfo } from "../../dsp/sample-format.js";
 import type { Mode } from "../codec/modes.js";
 import type { OutgoingPage } from "../codec/page.js";
 import { PagewaveError } from "../common/errors.js";
 import type { ChannelWidthHz, Outcome, PageRequest, Priority, Refusal } from "../hosts/station-port.js";
-import type { ChannelStatus, SignalTrace, StreamInfo } from "../modem/receiver-types.js";
+import type { ChannelStatus, SignalTrace } from "../modem/receiver-types.js";
 import type { LogEntry, PageLog } from "./store/log-types.js";
 
 /** A page to send. What is left out comes from the channel it goes out on. */

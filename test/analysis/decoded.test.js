@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { gatherPaging } from "../../src/analysis/analyze/decoded.js";
+import { gatherPaging } from "../../src/analysis/analyze/detect/paging-runs.js";
 
 const BATCH_SECONDS = 544 / 1200;
 const track = { startSeconds: 0, endSeconds: 9, lowHz: 19e3, highHz: 31e3, centerHz: 25e3, widthHz: 12e3 };

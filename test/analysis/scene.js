@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fromFloat32 } from "../../src/capture/samples.js";
 import { modeInfo } from "../../src/codec/modes.js";
-import { planBurst } from "../../src/modem/transmitter.js";
+import { planBurst } from "../../src/modem/transmit/transmitter.js";
 import { scratchFolder } from "../support/command.js";
 
 export function randomSource(seed) {

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { BusyDetector } from "../../dsp/busy-detector.js";
+import { BusyDetector } from "../../dsp/measure/busy-detector.js";
 
 /** One level every 100 ms. */
 const statesOf = (detector, levelsDb) =>

@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
-import { ActivityMap } from "../../dsp/activity-map.js";
+import { Random } from "../../bench/simulator/random.js";
+import { ActivityMap } from "../../dsp/channelize/activity-map.js";
 import {
   BLOCKS_PER_SLICE,
   Channelizer,
@@ -8,10 +9,9 @@ import {
   historyBytes,
   planGeometry,
   sliceCells,
-} from "../../dsp/channelizer.js";
-import { Tuner } from "../../dsp/tuner.js";
-import { createRegion, Workspace } from "../../dsp/workspace.js";
-import { Random } from "../../bench/simulator/random.js";
+} from "../../dsp/channelize/channelizer.js";
+import { Tuner } from "../../dsp/channelize/tuner.js";
+import { createRegion, Workspace } from "../../dsp/wasm/workspace.js";
 
 const SLICES = 4;
 const RATES_HZ = [16_000, 39_062.5, 250_000, 1_024_000];

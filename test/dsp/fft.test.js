@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import Reference from "fft.js";
 import { expect, it } from "vitest";
-import { Fft } from "../../dsp/fft.js";
+import { Fft } from "../../dsp/spectrum/fft.js";
 
 const noise = (count) => fc.sample(fc.integer({ min: -1000, max: 1000 }), count).map((value) => value / 1000);
 

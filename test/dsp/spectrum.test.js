@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { BandExtractor, extractBand } from "../../dsp/band-extractor.js";
-import { averageSpectrum, PowerSpectrum, powerToDb, spectrumSize } from "../../dsp/spectrum.js";
+import { BandExtractor, extractBand } from "../../dsp/channelize/band-extractor.js";
+import { averageSpectrum, PowerSpectrum, powerToDb, spectrumSize } from "../../dsp/spectrum/power-spectrum.js";
 
 function tone(samples, cyclesPerSample, amplitude = 1) {
   return new Float32Array(2 * samples).map(

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { fragmentWords } from "../../src/codec/flex/fragment.js";
-import { regroup, withCheck } from "../../src/codec/flex/words.js";
+import { regroup, withCheck } from "../../src/codec/flex/frame/words.js";
+import { fragmentWords } from "../../src/codec/flex/message/fragment.js";
 import { alpha, damaged, decode, filled, framesOf, listener, LOST, summary } from "./frames.js";
 
 // Words: 0 layout, 1-3 addresses, 4-6 vectors, 7-10, 11-14 and 15-18 messages.

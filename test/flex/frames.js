@@ -1,6 +1,6 @@
 import { FlexDecoder } from "../../src/codec/flex/decoder.js";
 import { encodeFlex } from "../../src/codec/flex/encoder.js";
-import { toCodeword } from "../../src/codec/flex/words.js";
+import { toCodeword } from "../../src/codec/flex/frame/words.js";
 
 export const alpha = (capcode, text, more) => ({ mode: "flex1600", capcode, type: "alpha", text, ...more });
 export const framesOf = (pages, options) => encodeFlex(pages, options).frames;

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { reverseBits } from "../../src/codec/bch.js";
-import { addressWords, longCapcode } from "../../src/codec/flex/address.js";
 import { frameSymbols, resyncSymbols } from "../../src/codec/flex/encoder.js";
-import { parseFrameInfo, sync2Levels } from "../../src/codec/flex/frame-layout.js";
-import { toCodeword } from "../../src/codec/flex/words.js";
+import { addressWords, longCapcode } from "../../src/codec/flex/frame/address.js";
+import { parseFrameInfo, sync2Levels } from "../../src/codec/flex/frame/frame-layout.js";
+import { toCodeword } from "../../src/codec/flex/frame/words.js";
 import { alpha, decode, filled, framesOf, listener } from "./frames.js";
 
 // Frame information word first, then the phase from word 0; bit 0 goes on air first.

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { crc16Arc } from "../../src/hosts/crc.js";
+import { crc16Arc } from "../../src/common/crc.js";
 import { Peer, wire, written } from "./peer.js";
 import { PUMP, TNPP_PACKET } from "./vectors.js";
 

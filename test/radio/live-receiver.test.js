@@ -1,7 +1,7 @@
 import { setImmediate as settle } from "node:timers/promises";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { fromFloat32 } from "../../src/capture/samples.js";
-import { planBurst } from "../../src/modem/transmitter.js";
+import { planBurst } from "../../src/modem/transmit/transmitter.js";
 import { LiveReceiver } from "../../src/radio/live-receiver.js";
 import { FakeClock } from "../support/fake-clock.js";
 import { CHANNEL_HZ, pageOf, samplesOf, until } from "./support.js";

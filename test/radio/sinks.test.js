@@ -2,7 +2,7 @@ import { appendFileSync, existsSync, readFileSync, statSync, symlinkSync } from 
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { fromFloat32 } from "../../src/capture/samples.js";
-import { carrierBurst, planBurst } from "../../src/modem/transmitter.js";
+import { carrierBurst, planBurst } from "../../src/modem/transmit/transmitter.js";
 import { createBurstSink } from "../../src/radio/open-sink.js";
 import { openSource } from "../../src/radio/open-source.js";
 import { lacksStandIns } from "../stand-ins/stand-ins.js";

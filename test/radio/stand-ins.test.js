@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { fromFloat32 } from "../../src/capture/samples.js";
-import { planBurst } from "../../src/modem/transmitter.js";
+import { planBurst } from "../../src/modem/transmit/transmitter.js";
 import { lacksStandIns } from "../stand-ins/stand-ins.js";
 import { run, scratchFolder, start } from "../support/command.js";
 import { lacksProgram } from "../support/requirements.js";

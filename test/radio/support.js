@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, vi } from "vitest";
-import { modulateIq, planBurst } from "../../src/modem/transmitter.js";
+import { modulateIq, planBurst } from "../../src/modem/transmit/transmitter.js";
 import { attachRadios } from "../stand-ins/stand-ins.js";
 import { run, scratchFolder, start } from "../support/command.js";
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { flexRuns, symbolRuns } from "../../bench/simulator/traffic.js";
 import { encodeFlex, frameSymbols, resyncSymbols } from "../../src/codec/flex/encoder.js";
-import { sync1Bits } from "../../src/codec/flex/frame-layout.js";
+import { sync1Bits } from "../../src/codec/flex/frame/frame-layout.js";
 import { FLEX_MODES } from "../../src/codec/modes.js";
 import { expectExactly, onAir, receiveIq } from "./receive.js";
 

@@ -4,9 +4,9 @@ import { addNoise } from "../../bench/simulator/channel.js";
 import { amplitudeFor, concatenate, levelTrack, modulate, silence } from "../../bench/simulator/modulation.js";
 import { Random } from "../../bench/simulator/random.js";
 import { symbolRuns } from "../../bench/simulator/traffic.js";
-import { EXTENDED_MODES, modeInfo, POCSAG_MODES } from "../../src/codec/modes.js";
-import { modulateIq, planBurst } from "../../src/modem/transmitter.js";
 import { fromFloat32 } from "../../src/capture/samples.js";
+import { EXTENDED_MODES, modeInfo, POCSAG_MODES } from "../../src/codec/modes.js";
+import { modulateIq, planBurst } from "../../src/modem/transmit/transmitter.js";
 import { expectExactly, onAir, receive, receiveIq, seedFor } from "./receive.js";
 
 const RATE_HZ = 48_000;

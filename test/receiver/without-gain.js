@@ -1,7 +1,7 @@
 // Preloaded into the command and its threads, this switches off the gain that WITHOUT_GAIN names.
-import { PhaseMemory } from "../../dist/dsp/phase-memory.js";
-import { SymbolClock } from "../../dist/dsp/symbol-clock.js";
-import { ToneDemodulator } from "../../dist/dsp/tone-demodulator.js";
+import { PhaseMemory } from "../../dist/dsp/fsk/correlator/phase-memory.js";
+import { SymbolClock } from "../../dist/dsp/fsk/correlator/symbol-clock.js";
+import { ToneDemodulator } from "../../dist/dsp/fsk/correlator/tone-demodulator.js";
 
 function replace({ prototype }, method, make) {
   if (!prototype[method]) throw new Error(`there is no method ${method} to switch off`);

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { homeFrame } from "../../src/codec/flex/address.js";
+import { homeFrame } from "../../src/codec/flex/frame/address.js";
 import { alpha, fakeStation, FREQUENCY, RECEIVER } from "./fake-station.js";
 
 const many = (count, more) =>

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { BlockSpectrum } from "../../dsp/block-spectrum.js";
-import { averageSpectrum } from "../../dsp/spectrum.js";
+import { BlockSpectrum } from "../../dsp/spectrum/block-spectrum.js";
+import { averageSpectrum } from "../../dsp/spectrum/power-spectrum.js";
 import { fromFloat32, toFloat32 } from "../../src/capture/samples.js";
 import { scene } from "./scene.js";
 

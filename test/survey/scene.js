@@ -1,6 +1,6 @@
 // Builds IQ scenes with known answers, and surveys them in this process.
 import { findingsOf } from "../../src/analysis/survey/findings.js";
-import { captureSurvey } from "../../src/analysis/survey/from-capture.js";
+import { captureSurvey } from "../../src/analysis/survey/inputs/from-capture.js";
 
 export const CENTER_HZ = 450e6;
 export const SETTINGS = { rasterHz: 12_500, channelsOfInterestHz: [], busy: {} };

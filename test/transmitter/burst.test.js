@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { carrierBurst, planBurst, validatePage, validateProfile } from "../../src/modem/transmitter.js";
+import { carrierBurst, planBurst, validatePage, validateProfile } from "../../src/modem/transmit/transmitter.js";
 
 const tone = (mode, capcode, more) => ({ mode, capcode, type: "tone", text: "", ...more });
 

@@ -1,8 +1,14 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { STANDARD_MODES } from "../../src/codec/modes.js";
-import { occupiedBandwidthHz } from "../../src/modem/transmitter-bandwidth.js";
-import { carrierBurst, modulateAudio, modulateIq, planBurst, randomBurst } from "../../src/modem/transmitter.js";
+import { occupiedBandwidthHz } from "../../src/modem/transmit/bandwidth.js";
+import {
+  carrierBurst,
+  modulateAudio,
+  modulateIq,
+  planBurst,
+  randomBurst,
+} from "../../src/modem/transmit/transmitter.js";
 import { bandwidth99, frequencyTrack, powerSpectrum, render } from "./support.js";
 
 const BARE = { leadInMs: 0, leadOutMs: 0, rampMs: 0 };

@@ -1,7 +1,8 @@
 // `pagewave analyze --output json` prints `Transmission` and `Finding` as they stand: times in seconds, the rest in Hz.
+import type { StreamInfo } from "../../../dsp/sample-format.js";
 import type { Mode } from "../../codec/modes.js";
 import type { Page } from "../../codec/page.js";
-import type { ReceiverOptions, StreamInfo } from "../../modem/receiver-types.js";
+import type { ReceiverOptions } from "../../modem/receiver-types.js";
 import type { Waterfall } from "../report/waterfall.js";
 import type { SignalClass } from "../signal/classify.js";
 

@@ -1,21 +1,20 @@
 /** Analyses a capture: one pass to find and decode its signals, then a second over just those, to measure them. */
-import type { BandRequest } from "../../../dsp/band-extractor.js";
-import { dbToPower } from "../../../dsp/spectrum.js";
+import type { BandRequest } from "../../../dsp/channelize/band-extractor.js";
+import { BYTES_PER_SAMPLE, isAudio, type StreamInfo } from "../../../dsp/sample-format.js";
+import { dbToPower } from "../../../dsp/spectrum/power-spectrum.js";
 import type { Capture, CaptureSegment } from "../../capture/capture-types.js";
 import { modeInfo } from "../../codec/modes.js";
-import { BYTES_PER_SAMPLE, isAudio, type StreamInfo } from "../../modem/receiver-types.js";
 import type { Analysis, AnalysisOptions, Stretch, Transmission } from "./analysis-types.js";
-import { dcPowerOf, isClipped, sampleFaults, sampleRateFault } from "./capture-faults.js";
-import { gatherPaging } from "./decoded.js";
-import { EDGE_SECONDS } from "./excerpt-parts.js";
-import { cutExcerpts } from "./excerpts.js";
-import { finding, judge } from "./findings.js";
-import { isWide, removeGhosts } from "./ghosts.js";
-import { describeTrack, describeTrain, measureAudio, measureIq, type Measurement } from "./measure.js";
-import { type Candidate, planCandidates } from "./plan.js";
-
-import { MOST_TRACKS, quantumPower, type Scan, scanSamples } from "./scan.js";
-import { channelWidthFor, nearest, rasterChannelHz } from "./standards.js";
+import { type Candidate, planCandidates } from "./detect/candidates.js";
+import { isWide, removeGhosts } from "./detect/ghosts.js";
+import { gatherPaging } from "./detect/paging-runs.js";
+import { MOST_TRACKS, quantumPower, type Scan, scanSamples } from "./detect/scan.js";
+import { dcPowerOf, isClipped, sampleFaults, sampleRateFault } from "./findings/capture-faults.js";
+import { finding, judge } from "./findings/findings.js";
+import { channelWidthFor, nearest, rasterChannelHz } from "./findings/standards.js";
+import { EDGE_SECONDS } from "./measure/excerpt-parts.js";
+import { cutExcerpts } from "./measure/excerpts.js";
+import { describeTrack, describeTrain, measureAudio, measureIq, type Measurement } from "./measure/measure.js";
 
 /** Of a long transmission, this much data is measured. */
 const MEASURED_SECONDS = 4;

@@ -1,5 +1,5 @@
+import { BYTES_PER_SAMPLE, isAudio, type SampleFormat } from "../../../dsp/sample-format.js";
 import { toFloat32 } from "../../capture/samples.js";
-import { BYTES_PER_SAMPLE, isAudio, type SampleFormat } from "../../modem/receiver-types.js";
 
 /** Turns bytes into I and Q, in a buffer that is reused. Audio becomes I, with Q zero. */
 export function complexConverter(format: SampleFormat): (bytes: Uint8Array) => Float32Array {

@@ -1,4 +1,4 @@
-import { powerToDb } from "../../../dsp/spectrum.js";
+import { powerToDb } from "../../../dsp/spectrum/power-spectrum.js";
 import type { Axis } from "./axis.js";
 import type { Html } from "./html.js";
 import { type Box, plot } from "./plot.js";

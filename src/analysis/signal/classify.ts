@@ -1,9 +1,9 @@
 /** Names a signal in plain words, from its width, its envelope and the shape of its frequency modulation. */
-import { extractBand, type Samples } from "../../../dsp/band-extractor.js";
-import { PowerSpectrum, spectrumSize } from "../../../dsp/spectrum.js";
-import { discriminate, type Modulation } from "./discriminator.js";
-import { kurtosis, mean, peakIndex, sum } from "./statistics.js";
-import { findSymbolRate, lineSpectrum } from "./symbol-clock.js";
+import { extractBand, type Samples } from "../../../dsp/channelize/band-extractor.js";
+import { kurtosis, mean, peakIndex, sum } from "../../../dsp/math/statistics.js";
+import { findSymbolRate, lineSpectrum } from "../../../dsp/measure/blind-clock.js";
+import { discriminate, type Modulation } from "../../../dsp/measure/discriminator.js";
+import { PowerSpectrum, spectrumSize } from "../../../dsp/spectrum/power-spectrum.js";
 
 export type SignalClass = "carrier" | "FSK" | "FM voice" | "wideband" | "impulsive" | "unknown";
 

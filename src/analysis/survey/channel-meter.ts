@@ -1,6 +1,6 @@
 /** The statistics of one channel, from its power in one stretch of time after another. */
-import { BusyDetector, type BusyOptions } from "../../../dsp/busy-detector.js";
-import { dbToPower, powerToDb } from "../../../dsp/spectrum.js";
+import { BusyDetector, type BusyOptions } from "../../../dsp/measure/busy-detector.js";
+import { dbToPower, powerToDb } from "../../../dsp/spectrum/power-spectrum.js";
 import type { SignalClass } from "../signal/classify.js";
 import type { LocatedSignal } from "./locate-signal.js";
 import { rounded, type ChannelResult } from "./survey-types.js";

@@ -1,6 +1,6 @@
 /** Finds where the signal that is heard in a channel really lies, since it may be off the raster or next door. */
+import type { BandPower } from "../../../dsp/spectrum/band-power.js";
 import { WIDEBAND_HZ } from "../signal/classify.js";
-import type { BandPower } from "./band-power.js";
 
 /** Takes in both tones of a paging signal, but not a neighbour at 12.5 kHz. */
 const WINDOW_HZ = 14_000;

@@ -1,5 +1,5 @@
 /** Orders channels by how little would disturb a pager on them. */
-import { dbToPower, powerToDb } from "../../../dsp/spectrum.js";
+import { dbToPower, powerToDb } from "../../../dsp/spectrum/power-spectrum.js";
 import { fallsOn, type Product } from "./interference.js";
 import { rounded, type ChannelResult, type Survey } from "./survey-types.js";
 

@@ -2,9 +2,9 @@
  * Finds out what kind of signal makes a channel busy. That takes samples, not spectra, so the last second is kept, and
  * a channel is looked at when a signal first shows on it and then ever more rarely.
  */
-import { BandExtractor, decimationFor, type BandRequest } from "../../../dsp/band-extractor.js";
+import { BandExtractor, type BandRequest, decimationFor } from "../../../dsp/channelize/band-extractor.js";
+import { BandPower } from "../../../dsp/spectrum/band-power.js";
 import { classifySignal, WIDEBAND_HZ } from "../signal/classify.js";
-import { BandPower } from "./band-power.js";
 import type { ChannelMeter, Sighting } from "./channel-meter.js";
 import { locateSignal } from "./locate-signal.js";
 import type { Stop } from "./surveyor.js";

@@ -1,12 +1,8 @@
-import type { BusyOptions } from "../../../dsp/busy-detector.js";
+import type { BusyOptions } from "../../../dsp/measure/busy-detector.js";
+import type { FrequencyRange } from "../../../dsp/spectrum/band-power.js";
 import type { SignalClass } from "../signal/classify.js";
 
 export const SURVEY_VERSION = 1;
-
-export interface FrequencyRange {
-  lowHz: number;
-  highHz: number;
-}
 
 export interface SurveySettings {
   /** By default, all that the input covers. */

@@ -1,13 +1,20 @@
 /** Collects power spectra, from any tuning, into the spectrum and the channels of a survey. */
-import { BUSY_DEFAULTS } from "../../../dsp/busy-detector.js";
-import { dbToPower, powerToDb } from "../../../dsp/spectrum.js";
+import { BUSY_DEFAULTS } from "../../../dsp/measure/busy-detector.js";
+import type { BandPower, FrequencyRange } from "../../../dsp/spectrum/band-power.js";
+import { dbToPower, powerToDb } from "../../../dsp/spectrum/power-spectrum.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
 import { Waterfall } from "../report/waterfall.js";
-import type { BandPower } from "./band-power.js";
 import { ChannelMeter } from "./channel-meter.js";
-import { holds, rounded, SURVEY_VERSION } from "./survey-types.js";
-import type { FrequencyRange, SignalResult, Survey, SurveySettings, Tuning } from "./survey-types.js";
+import {
+  holds,
+  rounded,
+  type SignalResult,
+  type Survey,
+  SURVEY_VERSION,
+  type SurveySettings,
+  type Tuning,
+} from "./survey-types.js";
 import { Trace } from "./trace.js";
 
 const RESOLUTIONS_HZ = [500, 1000, 2500, 5000, 12_500, 25_000, 50_000, 100_000];

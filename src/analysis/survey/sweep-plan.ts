@@ -5,9 +5,10 @@
  *     first    |#####|  ^  |#####|
  *     second         |#####|  ^  |#####|
  */
+import type { FrequencyRange } from "../../../dsp/spectrum/band-power.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
-import type { FrequencyRange, Tuning } from "./survey-types.js";
+import type { Tuning } from "./survey-types.js";
 
 /** Of the radio's usable span: the very flattest part. */
 const FLAT_SHARE = 0.72;

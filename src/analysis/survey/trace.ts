@@ -4,9 +4,9 @@
  * Each point holds the power within its own width, so points add up to channels and noise reads true. A tone would be
  * split between two points by the skirts of the FFT window, so each spectral line is first gathered into one.
  */
-import { powerToDb } from "../../../dsp/spectrum.js";
-import { BandPower } from "./band-power.js";
-import { rounded, type FrequencyRange, type SpectrumResult } from "./survey-types.js";
+import { BandPower, type FrequencyRange } from "../../../dsp/spectrum/band-power.js";
+import { powerToDb } from "../../../dsp/spectrum/power-spectrum.js";
+import { rounded, type SpectrumResult } from "./survey-types.js";
 
 /** A Blackman-Harris window keeps all but 0.01 dB of a tone within this many bins of its peak. */
 const LINE_REACH = 3;

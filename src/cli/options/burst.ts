@@ -1,11 +1,11 @@
 /** The options of `send` that say how pages are framed and modulated. */
 import { type Command, Option } from "commander";
-import { localZonedTime, type ZonedTime } from "../../codec/flex/network-time.js";
+import { localZonedTime, type ZonedTime } from "../../codec/flex/frame/network-time.js";
 import { alphaCharset, CHARSET_NAMES } from "../../codec/pocsag/charsets.js";
 import { UsageError } from "../../common/errors.js";
 import { parseHz } from "../../common/units.js";
-import { MAPPINGS, PROFILE_DEFAULTS, type Mapping } from "../../modem/transmitter-profile.js";
-import { validateProfile, type BurstOptions } from "../../modem/transmitter.js";
+import { MAPPINGS, PROFILE_DEFAULTS, type Mapping } from "../../modem/transmit/profile.js";
+import { validateProfile, type BurstOptions } from "../../modem/transmit/transmitter.js";
 
 type NumberFlag = "preamble" | "collapse" | "cycle" | "frame" | "bt" | "delay" | "leadIn" | "leadOut" | "ramp";
 

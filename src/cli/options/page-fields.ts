@@ -3,7 +3,7 @@ import { isFlexMode, parseMode } from "../../codec/modes.js";
 import { skyperCapcode } from "../../codec/pocsag/skyper.js";
 import { UsageError } from "../../common/errors.js";
 import { printable } from "../../common/printable.js";
-import type { BurstPage } from "../../modem/transmitter.js";
+import type { BurstPage } from "../../modem/transmit/transmitter.js";
 
 export const DEFAULT_MODE = "pocsag1200";
 export const PAGE_TYPES = ["alpha", "numeric", "tone", "binary", "secure"] as const;

@@ -2,7 +2,7 @@
 import { type Command, Option } from "commander";
 import { isFlexMode, parseMode, STANDARD_MODES } from "../../codec/modes.js";
 import { UsageError } from "../../common/errors.js";
-import { validatePage, type BurstPage } from "../../modem/transmitter.js";
+import { validatePage, type BurstPage } from "../../modem/transmit/transmitter.js";
 import {
   DEFAULT_MODE,
   FLEX_FIELDS,

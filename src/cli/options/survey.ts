@@ -1,7 +1,8 @@
 /** The options of `survey` that say what to measure and how. */
 import type { Command } from "commander";
-import { BUSY_DEFAULTS } from "../../../dsp/busy-detector.js";
-import type { FrequencyRange, SurveySettings } from "../../analysis/survey/survey-types.js";
+import { BUSY_DEFAULTS } from "../../../dsp/measure/busy-detector.js";
+import type { FrequencyRange } from "../../../dsp/spectrum/band-power.js";
+import type { SurveySettings } from "../../analysis/survey/survey-types.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz, parseHz } from "../../common/units.js";
 import { parseDecimal } from "./radio.js";

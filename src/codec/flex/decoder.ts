@@ -1,16 +1,16 @@
-import { systemClock, type Clock } from "../../common/clock.js";
+import { type Clock, systemClock } from "../../common/clock.js";
 import type { FlexMode } from "../modes.js";
 import type { DecodedPage, NetworkTime, Reception } from "../page.js";
 import type { ReceivedWord } from "../received-word.js";
-import { groupSlotOf } from "./address.js";
-import { decodedPage, type Envelope } from "./envelope.js";
-import { FragmentJoiner } from "./fragment-joiner.js";
-import { FIRST_ORDER } from "./fragment.js";
-import { FRAME_SECONDS, frameAfter, FRAMES_PER_CYCLE, phasesOf, type FrameNumber } from "./frame-layout.js";
-import { GroupCalls, type Membership } from "./group-calls.js";
-import { readNetworkTime } from "./network-time.js";
-import { PhaseReader, type Entry } from "./phase-reader.js";
-import { LOST_CHARACTER } from "./words.js";
+import { groupSlotOf } from "./frame/address.js";
+import { FRAME_SECONDS, frameAfter, type FrameNumber, FRAMES_PER_CYCLE, phasesOf } from "./frame/frame-layout.js";
+import { readNetworkTime } from "./frame/network-time.js";
+import { type Entry, PhaseReader } from "./frame/phase-reader.js";
+import { LOST_CHARACTER } from "./frame/words.js";
+import { decodedPage, type Envelope } from "./message/envelope.js";
+import { FragmentJoiner } from "./message/fragment-joiner.js";
+import { FIRST_ORDER } from "./message/fragment.js";
+import { GroupCalls, type Membership } from "./message/group-calls.js";
 
 /** How far off the frame grid, in frames, a frame may start and still be numbered by counting. */
 const GRID_TOLERANCE = 0.02;

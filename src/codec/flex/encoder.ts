@@ -1,14 +1,15 @@
 /** Pages to FLEX frames, and frames to symbols. */
 import { UsageError } from "../../common/errors.js";
-import { modeInfo, type FlexMode } from "../modes.js";
+import { type FlexMode, modeInfo } from "../modes.js";
 import type { OutgoingPage } from "../page.js";
-import { homeFrame } from "./address.js";
+import { homeFrame } from "./frame/address.js";
 import {
   airBits,
   BLOCKS_PER_FRAME,
   FRAME_SECONDS,
   frameAfter,
   frameInfoWord,
+  type FrameNumber,
   FRAMES_PER_CYCLE,
   FRAMES_PER_HOUR,
   levelsOf,
@@ -17,13 +18,12 @@ import {
   sync1Bits,
   sync2Levels,
   WORDS_PER_BLOCK,
-  type FrameNumber,
-} from "./frame-layout.js";
-import { encodeMessage } from "./message.js";
-import { timeWords, type ZonedTime } from "./network-time.js";
-import { buildPhase } from "./phase-builder.js";
-import { emptyFrame, Schedule, type FrameSpan } from "./schedule.js";
-import { toCodeword } from "./words.js";
+} from "./frame/frame-layout.js";
+import { timeWords, type ZonedTime } from "./frame/network-time.js";
+import { buildPhase } from "./frame/phase-builder.js";
+import { emptyFrame, type FrameSpan, Schedule } from "./frame/schedule.js";
+import { toCodeword } from "./frame/words.js";
+import { encodeMessage } from "./message/message.js";
 
 export const FRAME_MS = FRAME_SECONDS * 1000;
 const RESYNC_BITS = 96;

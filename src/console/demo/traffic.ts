@@ -2,7 +2,7 @@
 import type { Mode } from "../../codec/modes.js";
 import type { OutgoingPage } from "../../codec/page.js";
 import type { Clock } from "../../common/clock.js";
-import { planBurst } from "../../modem/transmitter.js";
+import { planBurst } from "../../modem/transmit/transmitter.js";
 import type { Alias } from "../protocol.js";
 import type { Path, SimulatedBand } from "./simulated-band.js";
 

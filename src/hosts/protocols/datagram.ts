@@ -4,9 +4,9 @@
 //   submit    text length 2 | baud 2 | class 1 | capcode 4 | function override 1 | text
 //   response  code 4
 import { POCSAG_MODES } from "../../codec/modes.js";
+import { crc32 } from "../../common/crc.js";
 import { textFromHost } from "../ascii.js";
 import type { ConfigOf } from "../config.js";
-import { crc32 } from "../crc.js";
 import { content } from "../pagers.js";
 import type { Link, Protocol, Session, Step } from "../session.js";
 

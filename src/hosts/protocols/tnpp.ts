@@ -6,10 +6,24 @@
 //   ETE       > two bytes, answered in a packet of our own with  < the same two bytes @
 import type { Mode } from "../../codec/modes.js";
 import type { Clock } from "../../common/clock.js";
-import { ACK, bytesOf, CAN, ENQ, EOT, ETB, ETX, NAK, RS, SOH, STX, SUB } from "../ascii.js";
-import { textFromHost, unescapeControls } from "../ascii.js";
+import { crc16Arc } from "../../common/crc.js";
+import {
+  ACK,
+  bytesOf,
+  CAN,
+  ENQ,
+  EOT,
+  ETB,
+  ETX,
+  NAK,
+  RS,
+  SOH,
+  STX,
+  SUB,
+  textFromHost,
+  unescapeControls,
+} from "../ascii.js";
 import type { ConfigOf } from "../config.js";
-import { crc16Arc } from "../crc.js";
 import { content, pageTo } from "../pagers.js";
 import type { HostServices, Link, Protocol, Session, Step } from "../session.js";
 import type { PageRequest } from "../station-port.js";

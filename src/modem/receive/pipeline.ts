@@ -8,26 +8,27 @@
  * The channelizer, the searches and the tracks run on the workers. Steps are fixed in the input, and results are merged
  * in a fixed order, so the pages depend neither on how the input was cut nor on the number of threads.
  */
-import { ActivityMap } from "../../../dsp/activity-map.js";
+import { ActivityMap } from "../../../dsp/channelize/activity-map.js";
 import {
   BLOCKS_PER_SLICE,
   channelizerBytes,
   createHistory,
-  historyBytes,
-  sliceCells,
   type Geometry,
   type History,
-} from "../../../dsp/channelizer.js";
-import { DcRemover } from "../../../dsp/dc-remover.js";
-import { createRegion, Workspace } from "../../../dsp/workspace.js";
+  historyBytes,
+  sliceCells,
+} from "../../../dsp/channelize/channelizer.js";
+import { DcRemover } from "../../../dsp/channelize/dc-remover.js";
+import { isAudio } from "../../../dsp/sample-format.js";
+import { createRegion, Workspace } from "../../../dsp/wasm/workspace.js";
 import { STANDARD_MODES } from "../../codec/modes.js";
-import { isAudio, type ReceiverListeners, type ReceiverOptions } from "../receiver-types.js";
-import { Crew } from "./crew.js";
-import { InputQueue, inputQueueBytes, SLICES_PER_STEP, type Slice } from "./input-queue.js";
-import type { Round, RoundResult, Search } from "./messages.js";
-import { Reporter } from "./reporter.js";
-import { ChannelPlanner, SpanPlanner, type SearchPlanner } from "./search-planner.js";
-import { TrackRegister, type TrackRecord } from "./track-register.js";
+import type { ReceiverListeners, ReceiverOptions } from "../receiver-types.js";
+import { Reporter } from "./report/reporter.js";
+import { ChannelPlanner, type SearchPlanner, SpanPlanner } from "./search/search-planner.js";
+import { InputQueue, inputQueueBytes, type Slice, SLICES_PER_STEP } from "./threads/input-queue.js";
+import type { Round, RoundResult, Search } from "./threads/messages.js";
+import { Crew } from "./threads/worker-group.js";
+import { type TrackRecord, TrackRegister } from "./track/track-arbiter.js";
 
 /** Six steps to go back over, and one that the channelizer may already be filling. */
 export const HISTORY_SLICES = 7 * SLICES_PER_STEP;

@@ -1,11 +1,12 @@
 /** Checks a receiver's options, and sizes its channelizer and its crew from them. */
 import { availableParallelism } from "node:os";
-import { planGeometry } from "../../../dsp/channelizer.js";
+import { planGeometry } from "../../../dsp/channelize/channelizer.js";
+import { BYTES_PER_SAMPLE, isAudio } from "../../../dsp/sample-format.js";
 import { isStandardMode, parseMode } from "../../codec/modes.js";
 import { alphaCharset } from "../../codec/pocsag/charsets.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
-import { BYTES_PER_SAMPLE, isAudio, type ReceiverOptions } from "../receiver-types.js";
+import type { ReceiverOptions } from "../receiver-types.js";
 import { HISTORY_SLICES, type PipelinePlan } from "./pipeline.js";
 
 const RATES_HZ = { audio: [6000, 768_000], iq: [8000, 32_000_000] };

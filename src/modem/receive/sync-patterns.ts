@@ -1,10 +1,17 @@
 /** The known symbols by which each mode is found. Levels are as sent with normal polarity. */
-import type { Pattern } from "../../../dsp/demodulator.js";
-import type { TonePattern } from "../../../dsp/tone-search.js";
-import { airBits, levelsOf, SPEED_CODES, SYNC_BAUD, sync1Bits, type SyncKind } from "../../codec/flex/frame-layout.js";
-import { isFlexMode, modeInfo, type Mode, type PocsagMode } from "../../codec/modes.js";
+import type { TonePattern } from "../../../dsp/fsk/correlator/tone-search.js";
+import type { Pattern } from "../../../dsp/fsk/demodulator.js";
+import {
+  airBits,
+  levelsOf,
+  SPEED_CODES,
+  SYNC_BAUD,
+  sync1Bits,
+  type SyncKind,
+} from "../../codec/flex/frame/frame-layout.js";
+import { isFlexMode, type Mode, modeInfo, type PocsagMode } from "../../codec/modes.js";
 import { IDLE_WORD, SYNC_WORD } from "../../codec/pocsag/words.js";
-import type { Lock } from "./messages.js";
+import type { Lock } from "./threads/messages.js";
 
 export const POCSAG_SYNC_BITS = airBits(SYNC_WORD, 32);
 /** A run of idle words, read 18 bits off and mirrored, differs from the sync word in only six places. */

@@ -1,7 +1,7 @@
 // Delivers the pages of a log to one destination: in order, at least once, and never holding up the receiver.
 import type { Clock } from "../../common/clock.js";
 import { messageOf } from "../../common/errors.js";
-import { wait } from "../../radio/wait.js";
+import { wait } from "../../common/wait.js";
 import {
   type Delivery,
   type Destination,

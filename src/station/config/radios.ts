@@ -4,7 +4,7 @@ import type { Mode } from "../../codec/modes.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
 import type { ChannelWidthHz } from "../../hosts/station-port.js";
-import type { ModulationProfile } from "../../modem/transmitter-profile.js";
+import type { ModulationProfile } from "../../modem/transmit/profile.js";
 import { formatSpec, parseSinkSpec, parseSourceSpec } from "../../radio/device-spec.js";
 import { checkFrequency, checkRate, checkSourceSettings } from "../../radio/radio-limits.js";
 import type { SinkSettings } from "../../radio/sink-types.js";

@@ -5,7 +5,7 @@ import { CHARSET_NAMES } from "../../codec/pocsag/charsets.js";
 import { flag, oneOf, quantity, seconds, table, text, whole } from "../../common/config-values.js";
 import { parseHz } from "../../common/units.js";
 import { hostSchema } from "../../hosts/config.js";
-import { CHANNEL_WIDTHS_HZ, MAPPINGS, PROFILE_DEFAULTS } from "../../modem/transmitter-profile.js";
+import { CHANNEL_WIDTHS_HZ, MAPPINGS, PROFILE_DEFAULTS } from "../../modem/transmit/profile.js";
 import { feedSchema, sitesSchema } from "../feeds/config.js";
 
 const MAX_CAPCODE = 4_297_068_542;

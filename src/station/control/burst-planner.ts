@@ -1,8 +1,8 @@
 /** Sorts due pages into those that can share a burst, and fits them to the time that there is. */
 import { encodeFlex, FRAME_MS, nextFlexFrame } from "../../codec/flex/encoder.js";
-import { frameAfter } from "../../codec/flex/frame-layout.js";
+import { frameAfter } from "../../codec/flex/frame/frame-layout.js";
 import { isFlexMode } from "../../codec/modes.js";
-import { planBurst, type Burst, type BurstOptions } from "../../modem/transmitter.js";
+import { planBurst, type Burst, type BurstOptions } from "../../modem/transmit/transmitter.js";
 import type { Channel } from "../config/radios.js";
 import { byUrgency, type Entry } from "../queue.js";
 import type { Job } from "../types.js";

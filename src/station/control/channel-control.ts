@@ -7,7 +7,7 @@
  */
 import type { Clock } from "../../common/clock.js";
 import { messageOf } from "../../common/errors.js";
-import type { Burst } from "../../modem/transmitter.js";
+import type { Burst } from "../../modem/transmit/transmitter.js";
 import type { BurstSink } from "../../radio/sink-types.js";
 import type { StationConfig } from "../config/load.js";
 import type { Channel } from "../config/radios.js";

@@ -1,4 +1,4 @@
-import { BusyDetector } from "../../../dsp/busy-detector.js";
+import { BusyDetector } from "../../../dsp/measure/busy-detector.js";
 import type { Clock } from "../../common/clock.js";
 import type { ChannelStatus } from "../../modem/receiver-types.js";
 import type { StationConfig } from "../config/load.js";

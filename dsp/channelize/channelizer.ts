@@ -1,0 +1,155 @@
+/**
+ * The forward half of an overlap-save filter bank. Blocks of raw samples, overlapping by an eighth, are transformed once
+ * and kept for over a second as a history of spectra, from which a Tuner can cut any channel at any recent time.
+ * Four blocks make a slice (about 47 ms), which also yields a power spectrum in cells of eight bins (about 600 Hz).
+ */
+import { RAW_FORMATS, type SampleFormat } from "../sample-format.js";
+import { planFft } from "../spectrum/fft-plan.js";
+import type { Workspace } from "../wasm/workspace.js";
+
+export const BLOCKS_PER_SLICE = 4;
+export const BINS_PER_CELL = 8;
+/** The widest transform that a Tuner makes. The history has half of it as a margin at each end. */
+export const WIDEST_TUNING_BINS = 1024;
+
+const FINEST_BIN_HZ = 72;
+/** Gaussian noise passes this about once in a million samples. */
+const IMPULSE_POWER_RATIO = 14;
+
+export interface ChannelizerOptions {
+  format: SampleFormat;
+  bytesPerSample: number;
+  sampleRateHz: number;
+  /** The part of the span to keep, as offsets from its centre. */
+  lowHz: number;
+  highHz: number;
+  historySlices: number;
+  blankImpulses: boolean;
+}
+
+export interface Geometry extends ChannelizerOptions {
+  fftSize: number;
+  binHz: number;
+  blockSeconds: number;
+  /** The new samples in a slice, and those that it repeats from the slice before. */
+  sliceSamples: number;
+  overlapSamples: number;
+  /** The first bin kept, counted from 0 Hz. Bins outside the span stay zero. */
+  lowBin: number;
+  binCount: number;
+}
+
+/** A geometry with the addresses of its tables. Threads that share the memory can share this. */
+export interface History extends Geometry {
+  plan: number;
+  spectra: number;
+  cells: number;
+}
+
+export function planGeometry(options: ChannelizerOptions): Geometry {
+  const { sampleRateHz } = options;
+  const sizes = [16, 48, 144, 432].map(
+    (base) => base * 2 ** Math.floor(Math.log2(sampleRateHz / FINEST_BIN_HZ / base)),
+  );
+  const fftSize = Math.max(0, ...sizes.filter((size) => size % 16 === 0));
+  if (fftSize < 48) throw new RangeError(`the sample rate must be at least ${48 * FINEST_BIN_HZ}; got ${sampleRateHz}`);
+  const binHz = sampleRateHz / fftSize;
+  const lowBin = 32 * Math.floor(options.lowHz / binHz / 32) - WIDEST_TUNING_BINS / 2;
+  const highBin = 32 * Math.ceil(options.highHz / binHz / 32) + WIDEST_TUNING_BINS / 2;
+  return {
+    ...options,
+    fftSize,
+    binHz,
+    blockSeconds: 7 / 8 / binHz,
+    sliceSamples: (BLOCKS_PER_SLICE * fftSize * 7) / 8,
+    overlapSamples: fftSize / 8,
+    lowBin,
+    binCount: highBin - lowBin,
+  };
+}
+
+export function historyBytes({ historySlices, binCount, fftSize }: Geometry): number {
+  return historySlices * binCount * (8 * BLOCKS_PER_SLICE + 1) + 12 * fftSize + 4096;
+}
+
+export function channelizerBytes({ fftSize }: Geometry): number {
+  return 25 * fftSize + 4096;
+}
+
+export function createHistory(workspace: Workspace, geometry: Geometry): History {
+  const { historySlices, binCount, fftSize } = geometry;
+  return {
+    ...geometry,
+    plan: planFft(workspace, fftSize).byteOffset,
+    spectra: workspace.reserve(historySlices * BLOCKS_PER_SLICE * binCount * 8).start,
+    cells: workspace.reserve((historySlices * binCount * 4) / BINS_PER_CELL).start,
+  };
+}
+
+/** Where the real part of a bin lies. Its imaginary part is `4 * binCount` bytes on. */
+export function binAddress(history: History, block: number, bin: number): number {
+  const row = block % (history.historySlices * BLOCKS_PER_SLICE);
+  return history.spectra + 8 * row * history.binCount + 4 * (bin - history.lowBin);
+}
+
+/** The mean power in each cell during a slice, full scale being 1. */
+export function sliceCells(buffer: SharedArrayBuffer, history: History, slice: number): Float32Array {
+  const count = history.binCount / BINS_PER_CELL;
+  return new Float32Array(buffer, history.cells + 4 * count * (slice % history.historySlices), count);
+}
+
+export class Channelizer {
+  private readonly quads: number;
+  private readonly spare: number;
+  private readonly re: number;
+  private readonly im: number;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly history: History,
+  ) {
+    const { fftSize } = history;
+    this.quads = workspace.reserve(8 * fftSize).start;
+    this.spare = workspace.reserve(8 * fftSize).start;
+    this.re = workspace.reserve(4 * fftSize).start;
+    this.im = workspace.reserve(4 * fftSize).start;
+  }
+
+  /** Adds a slice to the history. `samples` is the address of its raw samples, overlap first; 0 stands for silence. */
+  transform(slice: number, samples: number): void {
+    const { history, workspace } = this;
+    const { kernels, buffer } = workspace;
+    const { fftSize, lowBin, binCount } = history;
+    const cells = sliceCells(buffer, history, slice).fill(0);
+    const firstBin = Math.max(lowBin, -fftSize / 2);
+    const keptBytes = 4 * (Math.min(lowBin + binCount, fftSize / 2) - firstBin);
+    const keptFrom = 4 * (firstBin + fftSize / 2);
+    // A Hann window passes 3/8 of the power, and the kernel's window is twice as high.
+    const powerScale = 1 / (1.5 * fftSize * fftSize * BLOCKS_PER_SLICE);
+
+    for (let part = 0; part < BLOCKS_PER_SLICE; part++) {
+      const block = slice * BLOCKS_PER_SLICE + part;
+      const row = binAddress(history, block, lowBin);
+      if (samples === 0) {
+        new Float32Array(buffer, row, 2 * binCount).fill(0);
+        continue;
+      }
+      const from = samples + ((part * history.sliceSamples) / BLOCKS_PER_SLICE) * history.bytesPerSample;
+      kernels.convertSamples(RAW_FORMATS.indexOf(history.format), from, fftSize, this.quads);
+      if (history.blankImpulses && fftSize >= 80) {
+        const runLength = fftSize % 64 === 0 && fftSize > 2048 ? 64 : 16;
+        kernels.blankImpulses(this.quads, fftSize, runLength, IMPULSE_POWER_RATIO, this.spare);
+      }
+      const kept = binAddress(history, block, firstBin);
+      if (keptBytes === 4 * fftSize) kernels.fft(history.plan, this.quads, this.spare, kept, kept + 4 * binCount, true);
+      else {
+        kernels.fft(history.plan, this.quads, this.spare, this.re, this.im, true);
+        kernels.copyBytes(this.re + keptFrom, keptBytes, kept);
+        kernels.copyBytes(this.im + keptFrom, keptBytes, kept + 4 * binCount);
+      }
+      // The outermost cells are left out, as the window reads one bin beyond those that it sums.
+      const cellCount = binCount / BINS_PER_CELL - 8;
+      kernels.addHannPower(row + 128, row + 128 + 4 * binCount, cellCount, powerScale, cells.byteOffset + 16);
+    }
+  }
+}

@@ -1,0 +1,143 @@
+/**
+ * The inverse half of the overlap-save filter bank: cuts one channel out of the history as baseband samples, by
+ * filtering a few hundred bins of each block and transforming them back. Time is in seconds from the first sample.
+ */
+import { planFft } from "../spectrum/fft-plan.js";
+import type { Workspace } from "../wasm/workspace.js";
+import { binAddress, type History, WIDEST_TUNING_BINS } from "./channelizer.js";
+import { lowPassTap } from "./kaiser.js";
+
+const SIZES = [256, 384, 512, 768, WIDEST_TUNING_BINS];
+/** The filter is as long as the overlap. With this window it is 75 dB down within 20 bins of its cutoff. */
+const KAISER_BETA = 7.3;
+const SKIRT_BINS = 20;
+const CUTOFF_STEP_BINS = 4;
+const CAPACITY_BLOCKS = 128;
+export const TUNER_CAPACITY = (CAPACITY_BLOCKS * WIDEST_TUNING_BINS * 7) / 8;
+
+export class Tuner {
+  readonly re: Float32Array;
+  readonly im: Float32Array;
+  /** What `tune` really obtained. */
+  centerHz = 0;
+  cutoffHz = 0;
+  rateHz = 0;
+
+  private readonly plans = new Map<number, number>();
+  private readonly responses = new Map<number, number>();
+  private readonly work: number;
+  private centerBin = 0;
+  private cutoffBins = 0;
+  private size = 0;
+  private oldestBlock = 0;
+  private endBlock = 0;
+  private coveredFrom = 0;
+  private coveredTo = 0;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly history: History,
+  ) {
+    this.re = workspace.floats(TUNER_CAPACITY);
+    this.im = workspace.floats(TUNER_CAPACITY);
+    this.work = workspace.floats(6 * WIDEST_TUNING_BINS).byteOffset;
+  }
+
+  /** Says which blocks the history holds. Any other time reads as silence. */
+  setAvailable(oldestBlock: number, endBlock: number): void {
+    this.oldestBlock = Math.max(0, oldestBlock);
+    this.endBlock = endBlock;
+    this.coveredTo = this.coveredFrom;
+  }
+
+  get endSeconds(): number {
+    return this.endBlock * this.history.blockSeconds;
+  }
+
+  tune(centerHz: number, cutoffHz: number): void {
+    const { binHz, lowBin, binCount } = this.history;
+    const margin = WIDEST_TUNING_BINS / 2;
+    const centerBin = Math.min(lowBin + binCount - margin, Math.max(lowBin + margin, Math.round(centerHz / binHz)));
+    const cutoffBins = Math.min(
+      margin - SKIRT_BINS,
+      CUTOFF_STEP_BINS * Math.round(cutoffHz / binHz / CUTOFF_STEP_BINS),
+    );
+    if (centerBin === this.centerBin && cutoffBins === this.cutoffBins) return;
+    this.centerBin = centerBin;
+    this.cutoffBins = cutoffBins;
+    this.size = SIZES.find((size) => size / 2 >= cutoffBins + SKIRT_BINS) ?? WIDEST_TUNING_BINS;
+    this.centerHz = centerBin * binHz;
+    this.cutoffHz = cutoffBins * binHz;
+    this.rateHz = this.size * binHz;
+    this.coveredTo = this.coveredFrom;
+  }
+
+  /** Makes `re` and `im` hold that stretch of time. */
+  cover(fromSeconds: number, toSeconds: number): void {
+    const first = Math.floor(fromSeconds / this.history.blockSeconds);
+    const end = Math.floor(toSeconds / this.history.blockSeconds) + 1;
+    if (!(end - first <= CAPACITY_BLOCKS)) throw new RangeError(`a tuner covers at most ${CAPACITY_BLOCKS} blocks`);
+    if (first < this.coveredFrom || first >= this.coveredTo || end - this.coveredFrom > CAPACITY_BLOCKS) {
+      this.coveredFrom = this.coveredTo = first;
+    }
+    for (; this.coveredTo < end; this.coveredTo++) this.extract(this.coveredTo);
+  }
+
+  /** The fractional index into `re` and `im` of a covered time. */
+  indexAt(seconds: number): number {
+    return (seconds - this.coveredFrom * this.history.blockSeconds) * this.rateHz;
+  }
+
+  private extract(block: number): void {
+    const { size, history, work } = this;
+    const { kernels } = this.workspace;
+    const length = (size * 7) / 8;
+    const at = (block - this.coveredFrom) * length;
+    if (block < this.oldestBlock || block >= this.endBlock) {
+      this.re.fill(0, at, at + length);
+      this.im.fill(0, at, at + length);
+      return;
+    }
+    // Shifting bins restarts the mixer's phase in each block; blocks are 7/8 of a transform apart.
+    const angle = (-2 * Math.PI * ((7 * (block % 8) * this.centerBin) % 8)) / 8;
+    const bins = binAddress(history, block, this.centerBin - size / 2);
+    const outRe = work + 16 * size;
+    const outIm = outRe + 4 * size;
+    kernels.selectBand(
+      bins,
+      bins + 4 * history.binCount,
+      this.response(),
+      size,
+      Math.cos(angle),
+      Math.sin(angle),
+      work,
+    );
+    kernels.fft(this.plan(), work, work + 8 * size, outIm, outRe, false);
+    kernels.copyBytes(outRe + size / 4, 4 * length, this.re.byteOffset + 4 * at);
+    kernels.copyBytes(outIm + size / 4, 4 * length, this.im.byteOffset + 4 * at);
+  }
+
+  private plan(): number {
+    let plan = this.plans.get(this.size);
+    if (plan === undefined) this.plans.set(this.size, (plan = planFft(this.workspace, this.size).byteOffset));
+    return plan;
+  }
+
+  private response(): number {
+    let response = this.responses.get(this.cutoffBins);
+    if (response === undefined) this.responses.set(this.cutoffBins, (response = this.designResponse()));
+    return response;
+  }
+
+  private designResponse(): number {
+    const { size } = this;
+    const response = this.workspace.floats(size);
+    for (let offset = 0; offset <= size / 16; offset++) {
+      const tap = (offset === 0 ? 1 : 2) * lowPassTap(offset, this.cutoffBins / size, size / 16, KAISER_BETA);
+      for (let bin = 0; bin < size; bin++) {
+        response[bin] += (tap * Math.cos((2 * Math.PI * offset * (bin - size / 2)) / size)) / this.history.fftSize;
+      }
+    }
+    return response.byteOffset;
+  }
+}

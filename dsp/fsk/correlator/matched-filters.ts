@@ -1,0 +1,179 @@
+/**
+ * The matched filters of continuous-phase FSK with rounded edges, over one block of symbols. It resamples the block to a
+ * whole number of samples a symbol, then either searches for the likeliest symbols or correlates with given ones.
+ * One bank serves every signal on its thread: it keeps nothing from block to block.
+ */
+import { lowPassTap } from "../../channelize/kaiser.js";
+import type { Tuner } from "../../channelize/tuner.js";
+import type { Workspace } from "../../wasm/workspace.js";
+import { LEVELS, MARGIN_SYMBOLS, MOST_SYMBOLS } from "../demodulator.js";
+
+const BLOCK_SYMBOLS = MOST_SYMBOLS + 2 * MARGIN_SYMBOLS;
+const MOST_SAMPLES = 48;
+
+export interface ToneShape {
+  /** Offset from the centre of the span. */
+  carrierHz: number;
+  deviationHz: number;
+  /** The standard deviation of the Gaussian that rounds the edges. */
+  edgeSeconds: number;
+}
+
+/** What `follow` measures of each symbol: the places in a record of `measures`. */
+export const MEASURE = {
+  early: 0,
+  onTime: 1,
+  late: 2,
+  power: 3,
+  re: 4,
+  im: 5,
+  halvesRe: 6,
+  halvesIm: 7,
+  size: 8,
+} as const;
+
+/** The integral of the standard normal distribution function, by the approximation of Zelen and Severo. */
+function smoothRamp(z: number): number {
+  const density = Math.exp((-z * z) / 2) / Math.sqrt(2 * Math.PI);
+  const t = 1 / (1 + 0.33267 * Math.abs(z));
+  const tail = density * t * (0.4361836 + t * (-0.1201676 + t * 0.937298));
+  return z * (z > 0 ? 1 - tail : tail) + density;
+}
+
+export class ToneBank {
+  /** The index into LEVELS of each symbol: written by `detect`, read by `follow`. */
+  readonly path: Uint8Array;
+  /** Four for each symbol: the correlation, in amplitude times samples, of the best path through each level. */
+  readonly scores: Float32Array;
+  readonly measures: Float32Array;
+  /** In each symbol of the loaded block. */
+  samples = 0;
+
+  private readonly taps: Float32Array;
+  private readonly pairs: Float32Array;
+  private readonly ramp: Float32Array;
+  private readonly tones: Float32Array;
+  private readonly templates: number;
+  private readonly branches: number;
+  private readonly states: number;
+  private count = 0;
+  private symbolSeconds = 0;
+  private levels: 2 | 4 = 2;
+  private rampSamples = 0;
+  private rampEdge = 0;
+
+  constructor(
+    private readonly workspace: Workspace,
+    readonly tuner: Tuner,
+  ) {
+    this.path = workspace.bytes(BLOCK_SYMBOLS);
+    this.scores = workspace.floats(4 * BLOCK_SYMBOLS);
+    this.measures = workspace.floats(MEASURE.size * BLOCK_SYMBOLS);
+    this.pairs = workspace.floats(2 * MOST_SAMPLES * BLOCK_SYMBOLS);
+    this.ramp = workspace.floats(2 * (MOST_SAMPLES + 1));
+    this.tones = workspace.floats(4);
+    this.templates = workspace.floats(32 * (MOST_SAMPLES + 1)).byteOffset;
+    this.branches = workspace.floats(64 * BLOCK_SYMBOLS).byteOffset;
+    this.states = workspace.floats(12 * (BLOCK_SYMBOLS + 1)).byteOffset;
+    this.taps = workspace.floats(128 * 16);
+    for (let tap = 0; tap < this.taps.length; tap++) {
+      this.taps[tap] = lowPassTap((tap % 16) - 7 - ((tap >> 4) + 0.5) / 128, 0.5, 8, 4);
+    }
+  }
+
+  /** Resamples `count` symbols of what the tuner passes. */
+  load(startSeconds: number, symbolSeconds: number, count: number): void {
+    const { tuner } = this;
+    this.count = count;
+    this.symbolSeconds = symbolSeconds;
+    this.samples = Math.min(MOST_SAMPLES, 2 * Math.max(3, Math.ceil(1.05 * tuner.cutoffHz * symbolSeconds)));
+    const stepSeconds = symbolSeconds / this.samples;
+    tuner.cover(startSeconds - 0.001, startSeconds + count * symbolSeconds + 0.001);
+    const start = tuner.indexAt(startSeconds + stepSeconds / 2);
+    const [re, im, taps, pairs] = [
+      tuner.re.byteOffset,
+      tuner.im.byteOffset,
+      this.taps.byteOffset,
+      this.pairs.byteOffset,
+    ];
+    this.workspace.kernels.interpolate(re, im, start, stepSeconds * tuner.rateHz, count * this.samples, taps, pairs);
+  }
+
+  /** Sets the waveform to look for in the loaded block. */
+  expect({ carrierHz, deviationHz, edgeSeconds }: ToneShape, levels: 2 | 4): void {
+    const { samples, symbolSeconds, ramp, tones } = this;
+    const edge = Math.round((1000 * edgeSeconds) / symbolSeconds) / 1000;
+    if (samples !== this.rampSamples || edge !== this.rampEdge) {
+      const before = smoothRamp(-0.5 / edge);
+      for (let sample = 0; sample <= samples; sample++) {
+        const time = Math.min(1, (sample + 0.5) / samples);
+        ramp[2 * sample] = time;
+        ramp[2 * sample + 1] = edge * (smoothRamp((time - 0.5) / edge) - before);
+      }
+      this.rampSamples = samples;
+      this.rampEdge = edge;
+    }
+    this.levels = levels;
+    for (let level = 0; level < levels; level++) {
+      tones[level] = (carrierHz - this.tuner.centerHz + deviationHz * LEVELS[levels][level]) * symbolSeconds;
+    }
+    this.workspace.kernels.buildTemplates(ramp.byteOffset, samples, tones.byteOffset, levels, this.templates);
+  }
+
+  /** `memory` is the share of the phase reference kept from symbol to symbol: 0 is non-coherent, near 1 is coherent. */
+  detect(memory: number): void {
+    const { count, samples, levels, templates, branches, states, scores, path } = this;
+    const { kernels } = this.workspace;
+    kernels.correlateBranches(this.firstMiddle, count - 1, samples, levels, templates, branches);
+    kernels.scoreSymbols(
+      branches,
+      count,
+      samples,
+      levels,
+      templates,
+      memory,
+      states,
+      scores.byteOffset,
+      path.byteOffset,
+    );
+  }
+
+  /** Fills `measures` for all but the first and last symbols. Early and late are `shift` samples off. */
+  follow(shift: number): void {
+    const { path, count, samples, templates, measures } = this;
+    this.workspace.kernels.followPath(
+      this.firstMiddle,
+      path.byteOffset,
+      count,
+      samples,
+      shift,
+      templates,
+      measures.byteOffset,
+    );
+  }
+
+  /** The sum of one measure over a run of symbols. */
+  total(measure: number, first: number, count: number): number {
+    let sum = 0;
+    for (let symbol = first; symbol < first + count; symbol++) sum += this.measures[symbol * MEASURE.size + measure];
+    return sum;
+  }
+
+  /** Mean fourth power over squared mean power: 1 for a steady envelope, 2 for noise. */
+  kurtosis(): number {
+    const { pairs } = this;
+    let second = 0;
+    let fourth = 0;
+    let count = 0;
+    for (let at = 0; at < 2 * this.count * this.samples; at += 10, count++) {
+      const power = pairs[at] ** 2 + pairs[at + 1] ** 2;
+      second += power;
+      fourth += power * power;
+    }
+    return (count * fourth) / (second * second);
+  }
+
+  private get firstMiddle(): number {
+    return this.pairs.byteOffset + 4 * this.samples;
+  }
+}

@@ -1,0 +1,44 @@
+/**
+ * Learns how long a signal's phase can be relied on. A clean transmitter in a steady channel allows nearly coherent
+ * detection, worth over 2 dB; edge jitter, fading or a poor estimate of the tones do not. Each candidate memory is
+ * scored by the likelihood that it gives to the symbols just decided.
+ */
+import { MEASURE } from "./matched-filters.js";
+
+const MEMORIES = [0, 0.4, 0.62, 0.76, 0.85, 0.91];
+const REMEMBERED_SYMBOLS = 200;
+/** Above this the choice hardly matters, and small flaws in the model would dominate the scores. */
+const HIGHEST_SNR = 15;
+
+export class PhaseMemory {
+  /** The share of the phase reference to keep from one symbol to the next. */
+  share = MEMORIES[1];
+  private readonly likelihoods = new Float64Array(MEMORIES.length);
+
+  learn(measures: Float32Array, first: number, count: number, power: number, snr: number): void {
+    const weight = (2 * Math.min(snr, HIGHEST_SNR)) / Math.sqrt(power);
+    const kept = Math.exp(-count / REMEMBERED_SYMBOLS);
+    let best = 0;
+    for (let index = 0; index < MEMORIES.length; index++) {
+      const memory = MEMORIES[index];
+      let re = 0;
+      let im = 0;
+      let length = 0;
+      let gain = 0;
+      let widths = 1;
+      // Each symbol adds log I0(after) - log I0(before), with log I0(x) close to x - log(1 + 2πx)/2.
+      for (let symbol = first; symbol < first + count; symbol++) {
+        const before = memory * length;
+        re = memory * re + weight * measures[symbol * MEASURE.size + MEASURE.re];
+        im = memory * im + weight * measures[symbol * MEASURE.size + MEASURE.im];
+        length = Math.sqrt(re * re + im * im);
+        gain += length - before;
+        widths *= (1 + 2 * Math.PI * length) / (1 + 2 * Math.PI * before) / (memory === 0 ? 30 : 1);
+      }
+      const logWidths = Math.log(widths) + (memory === 0 ? count * Math.log(30) : 0);
+      this.likelihoods[index] = kept * this.likelihoods[index] + gain - logWidths / 2;
+      if (this.likelihoods[index] > this.likelihoods[best]) best = index;
+    }
+    this.share = MEMORIES[best];
+  }
+}

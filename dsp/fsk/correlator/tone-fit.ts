@@ -1,0 +1,108 @@
+/**
+ * Turns a search's rough match into the timing and waveform that correlate best with the known symbols. At 512 bit/s a
+ * signal with soft edges hardly rests on its tones, so their rounding must be found together with the deviation.
+ */
+import { clamp, peakOffset } from "../../math/statistics.js";
+import type { Match, Pattern } from "../demodulator.js";
+import { MEASURE, type ToneBank, type ToneShape } from "./matched-filters.js";
+import type { ClockFit } from "./symbol-clock.js";
+
+export const SHARPEST_EDGE_SECONDS = 15e-6;
+/** In symbols. Gaussian filtering with BT 0.5 gives 0.265. */
+export const SOFTEST_EDGE = 0.32;
+const USUAL_EDGE_SECONDS = 45e-6;
+const SOFT_EDGES = [0.06, 0.11, 0.18, 0.265];
+const TIMINGS = [MEASURE.early, MEASURE.onTime, MEASURE.late];
+const CLOCK_ERRORS = [-0.009, 0.009];
+
+export type ToneFit = ToneShape & ClockFit & { snr: number };
+
+/** The channel filter: wide enough for the keying's sidebands, and no wider, to keep neighbours out. */
+export function cutoffFor(deviationHz: number, baud: number): number {
+  return deviationHz + Math.max(1700, 0.85 * baud);
+}
+
+/** Whether edges take so long that the waveform is a chirp, whose correlation peak is only a sample or two wide. */
+export function isChirp({ deviationHz, edgeSeconds }: ToneShape): boolean {
+  return deviationHz * edgeSeconds > 0.7;
+}
+
+/** The pattern must have two levels and no symbol that varies. */
+export function fitTones(bank: ToneBank, match: Omit<Match, "soft">, { baud, levels }: Pattern): ToneFit {
+  const count = levels.length;
+  let middleSeconds = match.seconds + count / 2 / baud;
+  let symbolSeconds = 1 / baud;
+  let shape: ToneShape = { carrierHz: match.carrier, deviationHz: match.deviation, edgeSeconds: USUAL_EDGE_SECONDS };
+  bank.tuner.tune(match.carrier, cutoffFor(match.deviation, baud) + 300);
+  for (let symbol = 0; symbol < count; symbol++) bank.path[symbol] = Number(levels[symbol] > 0 !== match.inverted);
+
+  const load = (length = symbolSeconds): void => bank.load(middleSeconds - (count / 2) * length, length, count);
+  const total = (measure: number): number => bank.total(measure, 1, count - 2);
+  const score = (candidate: ToneShape, shift = 1): number => {
+    bank.expect(candidate, 2);
+    bank.follow(shift);
+    return total(MEASURE.onTime);
+  };
+  const snr = (): number => {
+    const explained = (total(MEASURE.onTime) / (count - 2)) ** 2;
+    return (
+      (explained * 2 * bank.tuner.cutoffHz) / baud / Math.max(1e-30, total(MEASURE.power) / (count - 2) - explained)
+    );
+  };
+  // An unusual waveform or clock is believed only if it beats the usual one by more than noise would.
+  const clearGain = (caution: number): number => 1.003 + (1.5 * caution) / Math.sqrt(snr() * count);
+  const delay = (samples: number): void => {
+    middleSeconds += (samples * symbolSeconds) / bank.samples;
+    load();
+  };
+  const polishTiming = (shift: number): void => {
+    const onTime = score(shape, shift);
+    delay(shift * peakOffset(total(MEASURE.early), onTime, total(MEASURE.late)));
+  };
+  const polish = (key: "carrierHz" | "deviationHz"): void => {
+    const moved = (steps: number): ToneShape => ({ ...shape, [key]: shape[key] + (steps * baud) / 4 });
+    shape = moved(peakOffset(score(moved(-1)), score(shape), score(moved(1))));
+  };
+
+  load();
+  polish("deviationHz");
+
+  // Soft edges pull the apparent tones inward, so each rounding is tried with deviations from the apparent one up.
+  const apparent = shape;
+  const shift = Math.ceil(bank.samples / 14);
+  score(shape, shift);
+  let best = Math.max(...TIMINGS.map(total)) * clearGain(0.4);
+  let bestDelay = 0;
+  for (const edge of SOFT_EDGES.filter((edge) => edge / baud > 1.3 * USUAL_EDGE_SECONDS)) {
+    const widestHz = apparent.deviationHz * (1 + 5 * edge * edge) + baud / 6;
+    for (let deviationHz = apparent.deviationHz; deviationHz <= widestHz; deviationHz += baud / 3) {
+      const candidate = { ...apparent, deviationHz, edgeSeconds: edge / baud };
+      score(candidate, shift);
+      for (const measure of TIMINGS) {
+        if (total(measure) > best)
+          [best, shape, bestDelay] = [total(measure), candidate, shift * (measure - MEASURE.onTime)];
+      }
+    }
+  }
+  if (bestDelay !== 0) delay(bestDelay);
+  polishTiming(isChirp(shape) ? 1 : Math.ceil(bank.samples / 6));
+  polish("carrierHz");
+  polishTiming(isChirp(shape) ? 1 : Math.ceil(bank.samples / 12));
+
+  best = score(shape) * clearGain(1);
+  for (const error of CLOCK_ERRORS) {
+    load((1 + error) / baud);
+    if (score(shape) > best) [best, symbolSeconds] = [total(MEASURE.onTime), (1 + error) / baud];
+  }
+  load();
+  polish("carrierHz");
+  polish("deviationHz");
+  return {
+    ...shape,
+    deviationHz: clamp(shape.deviationHz, 500, 6500),
+    middleSeconds,
+    symbolSeconds,
+    symbols: count,
+    snr: snr(),
+  };
+}

@@ -1,0 +1,218 @@
+/**
+ * Finds a known 2-level pattern in IQ when neither tone is known. Symbol-long spectra are taken twice a symbol, and each
+ * bin's magnitude is correlated with the pattern on its own: the high tone's bin rises with it, the low tone's falls.
+ * A bin's ratio, (high - low) / (high + low), does not depend on level. A match's contrast is the sum of its two.
+ */
+import type { Tuner } from "../../channelize/tuner.js";
+import { peakOffset } from "../../math/statistics.js";
+import { isSmooth, planLanes } from "../../spectrum/fft-plan.js";
+import type { Workspace } from "../../wasm/workspace.js";
+import type { Match, Pattern } from "../demodulator.js";
+
+/** The longest stretch, and the widest band, of one search. */
+export const LONGEST_SEARCH_SECONDS = 0.4;
+export const WIDEST_SEARCH_HZ = 24_000;
+const TABLE_CELLS = 96_000;
+const MOST_COLUMNS = 2400;
+const DEVIATIONS_HZ = { least: 650, most: 5700 };
+const PROMISING_AGREEMENT = 0.68;
+/** A pattern that repeats is tried only once in this many columns. */
+const REPEATING_STEP = 64;
+
+export interface TonePattern extends Pattern {
+  leastContrast: number;
+  repeats?: boolean;
+}
+
+interface Peak {
+  row: number;
+  hz: number;
+  gap: number;
+  ratio: number;
+  bestContrast: number;
+}
+
+export class ToneSearch {
+  private readonly table: Float32Array;
+  private readonly gaps: Float32Array;
+  private readonly totals: Float32Array;
+  private readonly extremes: Float32Array;
+  private readonly work: number;
+  private readonly plans = new Map<number, number>();
+  private readonly offsets = new Map<Pattern, Int32Array>();
+  private startSeconds = 0;
+  private baud = 0;
+  private columns = 0;
+  private stride = 0;
+  private rows = 0;
+  private lowestHz = 0;
+  private rowHz = 0;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly tuner: Tuner,
+  ) {
+    this.table = workspace.floats(TABLE_CELLS);
+    this.gaps = workspace.floats(TABLE_CELLS);
+    this.totals = workspace.floats(TABLE_CELLS);
+    this.extremes = workspace.floats(4 * MOST_COLUMNS);
+    this.work = workspace.floats(16 * 256).byteOffset;
+  }
+
+  /** Takes the spectra of what the tuner passes, for patterns that lie wholly between the two times. */
+  load(baud: number, fromSeconds: number, toSeconds: number): void {
+    const { tuner } = this;
+    const length = Math.round(tuner.rateHz / baud);
+    let size = 2 * length - 1;
+    while (!isSmooth(size)) size++;
+    let plan = this.plans.get(size);
+    if (plan === undefined) this.plans.set(size, (plan = planLanes(this.workspace, size).byteOffset));
+
+    this.baud = baud;
+    this.rowHz = tuner.rateHz / size;
+    const sideRows = Math.min(Math.ceil(tuner.cutoffHz / this.rowHz), (size - 1) >> 1);
+    this.rows = 2 * sideRows + 1;
+    this.lowestHz = tuner.centerHz - sideRows * this.rowHz;
+    this.startSeconds = fromSeconds;
+    this.columns = Math.ceil((toSeconds - fromSeconds) * 2 * baud);
+    this.stride = 16 * Math.ceil(this.columns / 16) + 20;
+    if (this.stride > MOST_COLUMNS || this.stride * this.rows > TABLE_CELLS)
+      throw new RangeError("the search is too large");
+
+    tuner.cover(fromSeconds - 0.001, toSeconds + 4 / baud);
+    const start = tuner.indexAt(fromSeconds + 0.5 / baud) - (length - 1) / 2;
+    const { re, im, rateHz } = tuner;
+    // prettier-ignore
+    this.workspace.kernels.symbolSpectra(
+      re.byteOffset, im.byteOffset, start, rateHz / baud / 2, length, this.columns,
+      plan, this.work, -sideRows, this.rows, this.table.byteOffset, 4 * this.stride,
+    );
+  }
+
+  find(pattern: TonePattern): Match[] {
+    const { extremes, stride } = this;
+    const starts = this.columns - 2 * (pattern.levels.length - 1);
+    const offsets = this.offsetsOf(pattern);
+    extremes.fill(0, 0, 4 * stride);
+    // prettier-ignore
+    this.workspace.kernels.patternContrast(
+      this.table.byteOffset, 4 * this.stride, this.rows, Math.max(0, starts), pattern.repeats ? REPEATING_STEP : 16,
+      offsets.byteOffset, offsets.length / 2, this.gaps.byteOffset, this.totals.byteOffset, extremes.byteOffset,
+    );
+    const matches: Match[] = [];
+    const rangeAt = (at: number): number => extremes[at] - extremes[at + stride];
+    const isSummit = (at: number): boolean => rangeAt(at) > rangeAt(at - 1) && rangeAt(at) >= rangeAt(at + 1);
+    for (let column = 1; column < starts - 1; column += pattern.repeats && column % 2 === 0 ? REPEATING_STEP - 1 : 1) {
+      // The gaps peak at the right time for the strongest signal, whose sidelobes can have fine ratios at any time.
+      if (rangeAt(column) < pattern.leastContrast || !(isSummit(column) || isSummit(2 * stride + column))) continue;
+      if (!this.isPromising(pattern, column)) continue;
+      for (const [low, high] of pairPeaks(this.peaksAt(column, pattern), pattern.leastContrast)) {
+        matches.push(this.describe(pattern, column, low, high));
+      }
+    }
+    return matches;
+  }
+
+  private offsetsOf(pattern: Pattern): Int32Array {
+    let offsets = this.offsets.get(pattern);
+    if (!offsets) {
+      const under = (sign: number): number[] =>
+        pattern.levels.flatMap((level, index) => (level === sign ? [8 * index] : []));
+      const [high, low] = [under(1), under(-1)];
+      if (high.length !== low.length) throw new RangeError("a pattern needs as many high symbols as low ones");
+      offsets = this.workspace.integers(2 * high.length);
+      offsets.set(high.flatMap((offset, index) => [offset, low[index]]));
+      this.offsets.set(pattern, offsets);
+    }
+    return offsets;
+  }
+
+  /** A strong signal gives much contrast with any pattern. This cheap look at its likeliest tones turns most away. */
+  private isPromising(pattern: Pattern, column: number): boolean {
+    const { gaps, totals, stride } = this;
+    let [highest, lowest, clearest, dullest] = [column, column, column, column];
+    for (let cell = column + stride; cell < this.rows * stride; cell += stride) {
+      if (gaps[cell] > gaps[highest]) highest = cell;
+      if (gaps[cell] < gaps[lowest]) lowest = cell;
+      if (gaps[cell] * totals[clearest] > gaps[clearest] * totals[cell]) clearest = cell;
+      if (gaps[cell] * totals[dullest] < gaps[dullest] * totals[cell]) dullest = cell;
+    }
+    return this.follows(pattern, highest, lowest) || this.follows(pattern, clearest, dullest);
+  }
+
+  private follows({ levels }: Pattern, high: number, low: number): boolean {
+    const { table, totals } = this;
+    let along = 0;
+    let all = 0;
+    for (let symbol = 0; symbol < levels.length; symbol++) {
+      const lead = levels[symbol] * (table[high + 2 * symbol] * totals[low] - table[low + 2 * symbol] * totals[high]);
+      along += lead;
+      all += Math.abs(lead);
+    }
+    return along > PROMISING_AGREEMENT * all;
+  }
+
+  /** The bins that follow the pattern more than their neighbours do, less those that are sidelobes of another. */
+  private peaksAt(column: number, pattern: TonePattern): Peak[] {
+    const { gaps, stride, rows } = this;
+    const peaks: Peak[] = [];
+    for (let row = 0, cell = column; row < rows; row++, cell += stride) {
+      const gap = gaps[cell];
+      const ratio = Math.abs(gap) / this.totals[cell];
+      if (ratio < 0.3 * pattern.leastContrast) continue;
+      const below = row > 0 ? gaps[cell - stride] / gap : 0;
+      const above = row < rows - 1 ? gaps[cell + stride] / gap : 0;
+      if (below >= 1 || above > 1) continue;
+      const hz = this.lowestHz + (row + peakOffset(below, 1, above)) * this.rowHz;
+      peaks.push({ row, hz, gap, ratio, bestContrast: 0 });
+    }
+    const isSidelobe = (peak: Peak, other: Peak): boolean =>
+      Math.abs(peak.gap / other.gap) < Math.min(0.5, this.baud / Math.abs(peak.hz - other.hz));
+    return peaks.filter((peak) => !peaks.some((other) => isSidelobe(peak, other)));
+  }
+
+  private describe(pattern: Pattern, column: number, low: Peak, high: Peak): Match {
+    const { table, gaps, stride } = this;
+    const sign = Math.sign(high.gap);
+    const gapAt = (at: number): number => sign * (gaps[high.row * stride + at] - gaps[low.row * stride + at]);
+    const soft: number[] = [];
+    for (let symbol = 0, at = column; symbol < pattern.levels.length; symbol++, at += 2) {
+      soft.push(sign * (table[high.row * stride + at] - table[low.row * stride + at]));
+    }
+    const offset = peakOffset(gapAt(column - 1), gapAt(column), gapAt(column + 1));
+    return {
+      seconds: this.startSeconds + (column + offset) / (2 * this.baud),
+      inverted: sign < 0,
+      carrier: (low.hz + high.hz) / 2,
+      deviation: (high.hz - low.hz) / 2,
+      contrast: low.ratio + high.ratio,
+      amplitude: (gapAt(column) * this.baud) / this.tuner.rateHz / pattern.levels.filter(Boolean).length,
+      soft,
+    };
+  }
+}
+
+/** Pairs peaks of opposite sign and like strength. Two transmitters in step can give more than one pair. */
+function pairPeaks(peaks: Peak[], leastContrast: number): [Peak, Peak][] {
+  const pairs: [Peak, Peak][] = [];
+  const outshone = (peak: Peak): boolean =>
+    peaks.some(
+      (other) =>
+        other.gap / peak.gap > 1 &&
+        Math.abs(other.hz - peak.hz) < DEVIATIONS_HZ.most &&
+        !peaks.some((between) => between.gap / peak.gap < -0.7 && (between.hz - peak.hz) * (between.hz - other.hz) < 0),
+    );
+  const tones = peaks.filter((peak) => !outshone(peak));
+  for (const low of tones) {
+    for (const high of tones) {
+      const deviationHz = (high.hz - low.hz) / 2;
+      const balance = -high.gap / low.gap;
+      if (deviationHz < DEVIATIONS_HZ.least || deviationHz > DEVIATIONS_HZ.most || balance < 0.25 || balance > 4)
+        continue;
+      if (low.ratio + high.ratio < leastContrast) continue;
+      pairs.push([low, high]);
+      for (const peak of [low, high]) peak.bestContrast = Math.max(peak.bestContrast, low.ratio + high.ratio);
+    }
+  }
+  return pairs.filter(([low, high]) => low.ratio + high.ratio >= 0.85 * Math.max(low.bestContrast, high.bestContrast));
+}

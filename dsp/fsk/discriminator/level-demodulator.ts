@@ -1,0 +1,183 @@
+/**
+ * Demodulates FSK from a level signal. Each symbol is averaged, then decided together with the next against a model of
+ * the audio path. The clock follows the mean across each edge. Noise is tracked for each tone apart, since simulcast
+ * often spoils only one, and is taken to have heavy tails, as FM clicks do.
+ */
+import type { RampFilter } from "../../math/rate-kalman.js";
+import { clamp } from "../../math/statistics.js";
+import { type Demodulator, type Keying, LEVELS, MARGIN_SYMBOLS, type SignalQuality } from "../demodulator.js";
+import { AudioPathModel } from "./audio-path-model.js";
+import type { LevelSignal } from "./level-signal.js";
+
+/** The share of a symbol that is averaged. The fastest modes suffer more from their neighbours than from noise. */
+const APERTURE = 0.85;
+const FAST = { baud: 8000, aperture: 0.4 };
+/** Of Student's t distribution, which stands for the noise. */
+const FREEDOM = 9;
+const LEAST_VARIANCE = 0.025 ** 2;
+/** What the clock's phase and rate gain in a symbol, as standard deviations in symbols. */
+const CLOCK_WANDER = { phase: 1e-3, rate: 2e-6 };
+
+export interface LevelStart {
+  keying: Keying;
+  clock: RampFilter;
+  /** The channel to tune to. */
+  centerHz: number;
+  cutoffHz: number;
+  /** The level midway between the tones, and of the outer deviation. */
+  carrier: number;
+  deviation: number;
+}
+
+export class LevelDemodulator implements Demodulator {
+  readonly quality: SignalQuality = { symbolSnr: 0 };
+  private readonly model: AudioPathModel;
+  /** Of the error under low and under high tones. */
+  private readonly variances = Float64Array.of(0.05, 0.05);
+  private readonly costs = new Float64Array(4);
+  private readonly bestNext = new Float64Array(4);
+  private keying: Keying;
+  private last = 0;
+  private older = 0;
+  private lastBaseline = 0;
+  private middle = 0;
+  private symbols = 0;
+
+  constructor(
+    private readonly signal: LevelSignal,
+    private readonly start: LevelStart,
+  ) {
+    this.keying = start.keying;
+    this.model = new AudioPathModel(start.keying.baud);
+  }
+
+  get seconds(): number {
+    return this.start.clock.value;
+  }
+
+  get symbolSeconds(): number {
+    return this.start.clock.slope;
+  }
+
+  setKeying(keying: Keying): void {
+    const slower = this.keying.baud / keying.baud;
+    this.keying = keying;
+    if (slower === 1) return;
+    this.start.clock.rescale(slower);
+    this.model.rescale(slower);
+  }
+
+  train(levels: number[]): number[] {
+    if (this.last === 0) {
+      // A sync word is short for learning both the path and the clock, so the first one is gone over twice.
+      this.run(levels.length, levels);
+      this.start.clock.advance(-levels.length, 0, 0);
+      this.model.loseBaseline();
+      this.last = this.older = 0;
+    }
+    return this.run(levels.length, levels);
+  }
+
+  read(count: number): number[] {
+    return this.run(count);
+  }
+
+  private run(count: number, known?: number[]): number[] {
+    const { signal, start, model, variances } = this;
+    const { clock } = start;
+    signal.tuner.tune(start.centerHz, start.cutoffHz);
+    signal.load(clock.valueAt(-MARGIN_SYMBOLS), clock.valueAt(count + MARGIN_SYMBOLS));
+    const [earliest, latest] = [clock.valueAt(-2), clock.valueAt(count + 2)];
+    const ratios: number[] = [];
+    let middles = 0;
+    for (let symbol = 0; symbol < count; symbol++) {
+      const mean = this.meanAt(0.5);
+      const index = this.decide(mean, this.meanAt(1.5), ratios);
+      const level = known ? known[symbol] : LEVELS[this.keying.levels][index];
+      const next = known && symbol + 1 < count ? known[symbol + 1] : this.bestNext[index];
+      const error = mean - model.baseline - model.predict(next, level, this.last, this.older);
+      const side = Number(level > 0);
+      this.trackClock(level, Math.max(variances[0], variances[1]));
+      middles += this.lastBaseline = model.baseline;
+      // Nothing is known of the symbols before the first.
+      model.learn(mean, error, variances[side] + (this.older === 0 ? 0.1 : 0), next, level, this.last, this.older);
+      const surprise = Math.min(error * error, 12 * variances[side]);
+      variances[side] = Math.max(
+        LEAST_VARIANCE,
+        variances[side] + (surprise - variances[side]) / Math.min(24, 4 + this.symbols++ / 3),
+      );
+      this.older = this.last;
+      this.last = level;
+      clock.advance(1, (CLOCK_WANDER.phase * clock.slope) ** 2, (CLOCK_WANDER.rate * clock.slope) ** 2);
+      // Noise must not run the clock out of the loaded signal.
+      clock.value = clamp(clock.value, earliest, latest);
+      clock.slope = clamp(clock.slope, 0.97 / this.keying.baud, 1.03 / this.keying.baud);
+    }
+    this.middle = middles / count;
+    this.measureQuality();
+    return ratios;
+  }
+
+  private meanAt(symbols: number, aperture = this.keying.baud >= FAST.baud ? FAST.aperture : APERTURE): number {
+    const { clock, carrier, deviation } = this.start;
+    return clamp((this.signal.mean(clock.valueAt(symbols), aperture * clock.slope) - carrier) / deviation, -8, 8);
+  }
+
+  /** Appends the symbol's ratios and returns the index of its likeliest level. */
+  private decide(mean: number, nextMean: number, ratios: number[]): number {
+    const { model, variances, costs, last, older } = this;
+    const values = LEVELS[this.keying.levels];
+    const here = mean - model.baseline;
+    const ahead = nextMean - model.baselineAfter(mean);
+    const unknown = model.precursor ** 2;
+    let best = 0;
+    for (let index = 0; index < values.length; index++) {
+      const level = values[index];
+      const variance = variances[Number(level > 0)];
+      let least = Infinity;
+      for (const next of values) {
+        const error = here - model.predict(next, level, last, older);
+        const nextError = ahead - model.predict(0, next, level, last);
+        const nextVariance = variances[Number(next > 0)] + unknown;
+        const misfit = (1 + error ** 2 / (FREEDOM * variance)) * (1 + nextError ** 2 / (FREEDOM * nextVariance));
+        if (misfit < least) {
+          least = misfit;
+          this.bestNext[index] = next;
+        }
+      }
+      costs[index] = ((FREEDOM + 1) * Math.log(least) + Math.log(variance)) / 2;
+      if (costs[index] < costs[best]) best = index;
+    }
+    if (values.length === 2) ratios.push(costs[0] - costs[1]);
+    else {
+      ratios.push(Math.min(costs[0], costs[1]) - Math.min(costs[2], costs[3]));
+      ratios.push(Math.min(costs[0], costs[3]) - Math.min(costs[1], costs[2]));
+    }
+    return best;
+  }
+
+  private trackClock(level: number, variance: number): void {
+    const { model, last } = this;
+    const { clock } = this.start;
+    const rise = (model.height * (level - last)) / APERTURE;
+    if (last === 0 || Math.abs(rise) < 0.3) return;
+    const expected = (model.baseline + this.lastBaseline + model.height * (level + last)) / 2;
+    const late = clamp((expected - this.meanAt(0, APERTURE)) / rise, -0.5, 0.5);
+    clock.observe(clock.valueAt(late), 0, ((2 * variance + 0.02) / rise ** 2) * clock.slope ** 2);
+  }
+
+  private measureQuality(): void {
+    const { quality, start, model, variances, signal } = this;
+    // The figures fall slowly, so that the noise after a transmission does not spoil those of its last page.
+    quality.symbolSnr = Math.max(model.height ** 2 / (variances[0] + variances[1]), 0.85 * quality.symbolSnr);
+    if (signal.isAudio) return;
+    const { tuner } = signal;
+    let power = 0;
+    const end = Math.floor(tuner.indexAt(this.seconds));
+    const first = Math.max(0, end - 256);
+    for (let at = first; at < end; at++) power += tuner.re[at] ** 2 + tuner.im[at] ** 2;
+    quality.power = Math.max(power / (end - first), 0.85 * (quality.power ?? 0));
+    quality.carrierHz = start.carrier + this.middle * start.deviation;
+    quality.deviationHz = Math.abs(model.height) * start.deviation;
+  }
+}

@@ -1,0 +1,40 @@
+/** A complex FFT on the SIMD kernel: X[k] = Σ x[n]·exp(-2πi·k·n/size), unscaled. */
+import { createRegion, Workspace } from "../wasm/workspace.js";
+import { planFft } from "./fft-plan.js";
+
+/** Each instance holds a WebAssembly memory, so make few and reuse them. */
+export class Fft {
+  /** Fill these, call `forward`, and read the result from them. */
+  readonly re: Float32Array;
+  readonly im: Float32Array;
+  private readonly workspace: Workspace;
+  private readonly plan: number;
+  private readonly quads: number;
+  private readonly spare: number;
+
+  /** `size` is 16 times a product of 2s and 3s. */
+  constructor(readonly size: number) {
+    this.workspace = new Workspace(createRegion(40 * size + 4096));
+    this.plan = planFft(this.workspace, size).byteOffset;
+    this.re = this.workspace.floats(size);
+    this.im = this.workspace.floats(size);
+    this.quads = this.workspace.floats(2 * size).byteOffset;
+    this.spare = this.workspace.floats(2 * size).byteOffset;
+  }
+
+  /** `centered` puts 0 Hz at index size/2. */
+  forward(centered = false): void {
+    this.transform(this.re.byteOffset, this.im.byteOffset, centered);
+  }
+
+  /** Unscaled too: `forward` then `inverse` multiplies by `size`. */
+  inverse(): void {
+    this.transform(this.im.byteOffset, this.re.byteOffset, false);
+  }
+
+  private transform(re: number, im: number, centered: boolean): void {
+    const { kernels } = this.workspace;
+    kernels.interleaveQuads(re, im, this.size, this.quads);
+    kernels.fft(this.plan, this.quads, this.spare, re, im, centered);
+  }
+}

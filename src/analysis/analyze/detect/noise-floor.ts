@@ -1,0 +1,88 @@
+/**
+ * The noise in each bin of a spectrogram. A low quantile over time sees past signals that come and go, and a
+ * morphological opening over frequency removes those that never stop, while keeping the radio's own roll-off.
+ */
+import { peakIndex, quantile } from "../../../../dsp/math/statistics.js";
+
+const TIME_QUANTILE = 0.2;
+/** How many standard deviations that quantile lies under the mean, and its own error for one observation. */
+const QUANTILE_SIGMAS = 0.84;
+const QUANTILE_ERROR = 1.43;
+const MOST_OBSERVATIONS = 100;
+const NARROW_HZ = { least: 16_000, most: 40_000 };
+const WIDE_SHARE_OF_SPAN = 0.45;
+/** A broad hump lower than this is taken for the shape of the passband. */
+const WIDE_SIGNAL_OVER_FLOOR = 2.5;
+/** Whatever lies 80 dB under the strongest bin is as likely made by the radio or the arithmetic as received. */
+const DYNAMIC_RANGE = 1e-8;
+const DC_REACH_BINS = 2;
+const CHANNEL_FILTER = { widthHz: 7000, flatness: 1.4, depth: 30 };
+
+export interface NoiseFloor {
+  noise: Float32Array;
+  /** The noise with the DC spike: what a signal must rise over. */
+  background: Float32Array;
+}
+
+/** Removes every peak narrower than `width` bins. */
+function opening(values: Float32Array, width: number): Float32Array {
+  const reach = Math.min(values.length, Math.round(width));
+  const steps: number[] = [];
+  for (let covered = 1; covered < reach; covered += steps[steps.length - 1])
+    steps.push(Math.min(covered, reach - covered));
+  const result = values.slice();
+  for (const step of steps) {
+    for (let bin = 0; bin + step < result.length; bin++) result[bin] = Math.min(result[bin], result[bin + step]);
+  }
+  result.fill(0, result.length - reach + 1);
+  for (const step of steps) {
+    for (let bin = result.length - 1; bin >= step; bin--) result[bin] = Math.max(result[bin], result[bin - step]);
+  }
+  return result;
+}
+
+/** A capture taken behind a channel filter has a flat plateau of noise round its centre, which is no signal. */
+function hasChannelFilter(lasting: Float32Array, floor: Float32Array, binHz: number): boolean {
+  const center = lasting.length / 2;
+  const reach = CHANNEL_FILTER.widthHz / 2 / binHz;
+  const plateau = lasting.filter((_, bin) => Math.abs(bin - center) > DC_REACH_BINS && Math.abs(bin - center) <= reach);
+  const lowest = Math.min(...plateau);
+  return (
+    plateau.length > 0 &&
+    lowest > CHANNEL_FILTER.depth * floor[center] &&
+    Math.max(...plateau) < CHANNEL_FILTER.flatness * lowest
+  );
+}
+
+/** `spectra` are independent, and in noise their values scatter by `sigma` of the mean. `rounding` is per bin. */
+export function estimateFloor(spectra: Float32Array[], sigma: number, binHz: number, rounding: number): NoiseFloor {
+  const size = spectra[0].length;
+  const stride = Math.ceil(spectra.length / MOST_OBSERVATIONS);
+  const observed = spectra.filter((_, index) => index % stride === 0);
+  const column = new Float32Array(observed.length);
+  const lasting = new Float32Array(size).map((_, bin) => {
+    for (let index = 0; index < observed.length; index++) column[index] = observed[index][bin];
+    return quantile(column, TIME_QUANTILE) / (1 - QUANTILE_SIGMAS * sigma);
+  });
+
+  const narrowBins = Math.max(NARROW_HZ.least / binHz, Math.min(NARROW_HZ.most / binHz, size / 2));
+  const narrow = opening(lasting, narrowBins);
+  const wide = opening(lasting, Math.max(narrowBins, WIDE_SHARE_OF_SPAN * size));
+  let floor: Float32Array = narrow.map((power, bin) =>
+    power > WIDE_SIGNAL_OVER_FLOOR * wide[bin] ? wide[bin] : power,
+  );
+  if (hasChannelFilter(lasting, floor, binHz)) floor = opening(lasting, CHANNEL_FILTER.widthHz / binHz);
+
+  // An opening follows the troughs of the estimate, about two of its errors down.
+  const correction = 1 + (2 * QUANTILE_ERROR * sigma) / Math.sqrt(observed.length);
+  const leastPower = Math.max(
+    rounding,
+    DYNAMIC_RANGE * Math.max(...observed.map((spectrum) => spectrum[peakIndex(spectrum)])),
+  );
+  const noise = floor.map((power) => Math.max(leastPower, power * correction));
+  // Silence in an unsigned format is half a step of DC, which has a few times the power of the rounding noise.
+  const background = noise.map((power, bin) =>
+    Math.abs(bin - size / 2) > DC_REACH_BINS ? power : Math.max(power, 1.3 * lasting[bin], 2 * size * rounding),
+  );
+  return { noise, background };
+}

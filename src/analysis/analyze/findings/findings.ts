@@ -1,0 +1,226 @@
+/** Says in words what is out of tolerance in a transmission, or why it did not decode. */
+import { powerToDb } from "../../../../dsp/spectrum/power-spectrum.js";
+import { FRAME_SECONDS } from "../../../codec/flex/frame/frame-layout.js";
+import { type Mode, modeInfo, STANDARD_MODES } from "../../../codec/modes.js";
+import { formatHz } from "../../../common/units.js";
+import type { Finding, Transmission } from "../analysis-types.js";
+import { STANDARD_PREAMBLE_BITS } from "../detect/candidates.js";
+import type { Keying } from "../measure/keying.js";
+import { REFERENCE_BANDWIDTH_HZ } from "../measure/measure.js";
+import {
+  channelWidthFor,
+  MOST_DEVIATION_HZ,
+  nearest,
+  standardDeviationHz,
+  TOLERANCE,
+  WEAK_EB_N0_DB,
+} from "./standards.js";
+
+/** A figure is out of tolerance only if it is so by more than this many of its own standard deviations. */
+const SIGMAS = 3;
+/** The first bits of a preamble may be lost in the power ramp, and many more in a fade. */
+const PREAMBLE_SLACK_BITS = { steady: 16, fading: 128 };
+const FADING_SHARE = 0.05;
+const PAGING_RATES = [...new Set(STANDARD_MODES.map((mode) => modeInfo(mode).baud))];
+
+export interface Evidence {
+  keying?: Keying;
+  /** Whether another signal lay on its frequency at the time. */
+  isInterfered: boolean;
+  /** Whether it was still on when the capture ended. */
+  isCutOff: boolean;
+  /** Whether it was on already when the capture began. */
+  isJoinedLate: boolean;
+  /** The modes that the receiver was limited to. */
+  modes?: Mode[];
+}
+
+type Check = (transmission: Transmission & { mode: Mode }, evidence: Evidence) => Finding | false | undefined;
+
+export const finding = (severity: Finding["severity"], code: string, message: string): Finding => ({
+  code,
+  severity,
+  message,
+});
+export const percent = (share: number): string => `${Number(Math.abs(100 * share).toPrecision(2))} %`;
+const overOrUnder = (difference: number): string => (difference > 0 ? "above" : "below");
+
+const PAGING_CHECKS: Check[] = [
+  function carrier({ channel, frequencyError = 0, deviation }) {
+    const { carrierToleranceHz } = channelWidthFor(deviation ?? Infinity);
+    if (channel === undefined || Math.abs(frequencyError) <= carrierToleranceHz) return undefined;
+    const where = `${formatHz(Math.abs(frequencyError))} ${overOrUnder(frequencyError)} ${channel === 0 ? "the centre of the capture" : formatHz(channel)}`;
+    return finding(
+      "warning",
+      "carrier-offset",
+      `The carrier is off frequency: ${where} (tolerance ±${formatHz(carrierToleranceHz)}). The error of the recording radio is part of this figure.`,
+    );
+  },
+  function drift({ drift = 0 }) {
+    return (
+      Math.abs(drift) > TOLERANCE.driftHzPerSecond &&
+      finding(
+        "warning",
+        "drift",
+        `The carrier drifts ${drift > 0 ? "up" : "down"} by ${formatHz(Math.abs(drift))} a second.`,
+      )
+    );
+  },
+  function deviation({ mode, deviation }) {
+    if (deviation === null) return undefined;
+    const standardHz = standardDeviationHz(modeInfo(mode).protocol, deviation);
+    const error = deviation / standardHz - 1;
+    return (
+      Math.abs(error) > TOLERANCE.deviationShare &&
+      finding(
+        "warning",
+        "deviation",
+        `The deviation is too ${error > 0 ? "high" : "low"}: ±${Math.round(deviation)} Hz is ${percent(error)} ${overOrUnder(error)} the standard ±${standardHz} Hz (tolerance ${percent(TOLERANCE.deviationShare)}).`,
+      )
+    );
+  },
+  function innerLevels(_, { keying }) {
+    const { innerHz, innerErrorHz = 0, deviationHz = 0 } = keying?.tones ?? {};
+    const allowedHz = TOLERANCE.innerShare * deviationHz + SIGMAS * innerErrorHz;
+    return (
+      innerHz?.some((hz) => Math.abs(Math.abs(hz) - deviationHz / 3) > allowedHz) &&
+      finding(
+        "warning",
+        "inner-levels",
+        `The inner levels are misplaced: they lie at ${Math.round(innerHz[0])} and +${Math.round(innerHz[1])} Hz, and belong at ±${Math.round(deviationHz / 3)} Hz, a third of the outer deviation.`,
+      )
+    );
+  },
+  function symbolRate({ mode, symbolRateErrorPpm: ppm = 0 }, { keying }) {
+    const { baud } = modeInfo(mode);
+    const allowedPpm = TOLERANCE.symbolRatePpm + (SIGMAS * 1e6 * (keying?.clock.uncertainty ?? 0)) / baud;
+    return (
+      Math.abs(ppm) > allowedPpm &&
+      finding(
+        "warning",
+        "symbol-rate",
+        `The symbol clock is ${ppm > 0 ? "fast" : "slow"}: the symbol rate is ${Math.abs(Math.round(ppm))} ppm ${overOrUnder(ppm)} ${baud} Bd (tolerance ±${TOLERANCE.symbolRatePpm} ppm).`,
+      )
+    );
+  },
+  function polarity({ inverted, occupiedBandwidth }) {
+    const isAudio = occupiedBandwidth === null;
+    return isAudio
+      ? inverted &&
+          finding(
+            "note",
+            "inverted",
+            "The polarity is inverted. Many radios invert their audio, so the transmitter may be right.",
+          )
+      : inverted &&
+          finding(
+            "warning",
+            "inverted",
+            "The polarity is inverted, which most pagers cannot read. If every signal here is inverted, suspect swapped I and Q in the capture instead.",
+          );
+  },
+  function preamble({ mode, preambleBits: bits }, { keying, isJoinedLate }) {
+    const slackBits = PREAMBLE_SLACK_BITS[(keying?.fadedShare ?? 0) > FADING_SHARE ? "fading" : "steady"];
+    if (bits === undefined || modeInfo(mode).protocol !== "POCSAG" || bits >= STANDARD_PREAMBLE_BITS - slackBits)
+      return undefined;
+    return isJoinedLate
+      ? finding(
+          "note",
+          "preamble-cut",
+          `Only ${bits} bits of preamble were seen: either it is short, or the capture began after it did.`,
+        )
+      : finding(
+          "warning",
+          "short-preamble",
+          `The preamble is too short: ${bits} bits, where a pager that is saving its battery needs ${STANDARD_PREAMBLE_BITS}.`,
+        );
+  },
+  function bandwidth({ occupiedBandwidth: widthHz, deviation, snrDb }) {
+    const { mostOccupiedHz, spacingHz } = channelWidthFor(deviation ?? Infinity);
+    return (
+      widthHz !== null &&
+      widthHz > mostOccupiedHz &&
+      (snrDb ?? 0) > WEAK_EB_N0_DB &&
+      finding(
+        "warning",
+        "bandwidth",
+        `The signal is too wide: it occupies ${formatHz(widthHz)}, and a ${formatHz(spacingHz)} channel allows ${formatHz(mostOccupiedHz)}.`,
+      )
+    );
+  },
+  function adjacentPower({ adjacentChannelPower: sides = [], deviation }) {
+    const { mostAdjacentDbc } = channelWidthFor(deviation ?? Infinity);
+    const worstDbc = Math.max(...sides.map((side) => side.dbc));
+    // Splatter goes both ways. Power on one side alone is more likely a faint neighbour.
+    return (
+      worstDbc > mostAdjacentDbc &&
+      sides.every((side) => !side.upperBound && side.dbc > worstDbc - 10) &&
+      finding(
+        "warning",
+        "adjacent-power",
+        `It splatters into the adjacent channel, at ${worstDbc.toFixed(0)} dBc (limit ${mostAdjacentDbc} dBc). Its edges are too sharp, or the recording radio is overloaded.`,
+      )
+    );
+  },
+  function errors({ bitErrorRate = 0, lostWords = 0, words, damagedPages = 0, snrDb }, { isInterfered, isCutOff }) {
+    if (bitErrorRate <= TOLERANCE.bitErrorRate && damagedPages === 0 && lostWords <= 1) return undefined;
+    if (isCutOff && bitErrorRate <= TOLERANCE.bitErrorRate)
+      return finding("note", "cut-off", "The capture ends before this transmission does.");
+    const cause = isInterfered
+      ? "Another signal was on the channel."
+      : snrDb !== null && snrDb < WEAK_EB_N0_DB
+        ? `The signal is weak (Eb/N0 ${snrDb.toFixed(1)} dB).`
+        : "Suspect fading, simulcast overlap, interference or distortion.";
+    const damage = `${percent(bitErrorRate)} of its bits needed correcting, and ${lostWords} of ${words} words were lost.`;
+    return finding(damagedPages > 0 ? "warning" : "note", "bit-errors", `${damage} ${cause}`);
+  },
+];
+
+function whyNotDecoded(
+  { class: signalClass, symbolRate, levels, snrDb, syncWord, duration, deviation }: Transmission,
+  evidence: Evidence,
+): string {
+  if (signalClass === "carrier") return "it is a carrier with no modulation.";
+  if (signalClass === "FM voice") return "it is analogue FM, such as speech or a tone, not data.";
+  if (signalClass === "wideband") return "it is far wider than a paging channel.";
+  if (signalClass === "impulsive") return "it is short pulses, as from ignition, switching or radar.";
+  if (signalClass === "unknown") {
+    return snrDb !== null && snrDb < 3
+      ? `it is too weak to identify (${snrDb.toFixed(1)} dB over the noise).`
+      : "it is not a clean FSK signal: another kind of modulation, or signals that overlap.";
+  }
+  if (symbolRate === null) return "it is FSK with no steady symbol clock.";
+  const baud = nearest(PAGING_RATES, symbolRate);
+  const error = symbolRate / baud - 1;
+  const rate = `${Number(symbolRate.toFixed(1))} Bd`;
+  if (Math.abs(error) > 0.01) {
+    return syncWord
+      ? `it has the ${syncWord} sync word, but its symbol rate of ${rate} is not a standard one. Either its clock or the stated sample rate is wrong, or --mode must name it.`
+      : `it is ${levels}-level FSK at ${rate}, which is not a paging symbol rate.`;
+  }
+  const ebN0Db =
+    snrDb === null ? Infinity : snrDb + powerToDb(REFERENCE_BANDWIDTH_HZ / (symbolRate * (levels === 4 ? 2 : 1)));
+  if (evidence.modes && !evidence.modes.some((mode) => modeInfo(mode).baud === baud))
+    return `--mode leaves out its symbol rate of ${baud} Bd.`;
+  if (syncWord && deviation !== null && deviation > MOST_DEVIATION_HZ) {
+    return `it has the ${syncWord} sync word, but its deviation of ±${Math.round(deviation)} Hz is far too high.`;
+  }
+  if (evidence.isInterfered) return `it may be paging at ${baud} Bd, but another signal was on the channel.`;
+  if (ebN0Db < WEAK_EB_N0_DB - 2)
+    return `it may be paging at ${baud} Bd, but is too weak (Eb/N0 ${ebN0Db.toFixed(1)} dB).`;
+  if (!syncWord && evidence.isJoinedLate && duration < FRAME_SECONDS) {
+    return `it may be paging at ${baud} Bd whose sync word came before the capture began.`;
+  }
+  return syncWord
+    ? `it has the ${syncWord} sync word, but no readable words follow it.`
+    : `it has a paging symbol rate (${baud} Bd) but no POCSAG or FLEX sync word, so it is a test pattern or another protocol.`;
+}
+
+export function judge(transmission: Transmission, evidence: Evidence): Finding[] {
+  const { mode, syncWord } = transmission;
+  if (mode === null)
+    return [
+      finding(syncWord ? "warning" : "note", "not-decoded", `Not decoded: ${whyNotDecoded(transmission, evidence)}`),
+    ];
+  return PAGING_CHECKS.flatMap((check) => check({ ...transmission, mode }, evidence) || []);
+}

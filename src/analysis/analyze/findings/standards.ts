@@ -1,0 +1,82 @@
+/** What a healthy paging transmitter keeps to. The tolerances are this project's own choice, not a regulator's. */
+import type { Protocol } from "../../../codec/modes.js";
+
+export interface ChannelWidth {
+  spacingHz: number;
+  /** The outer deviations in common use. */
+  deviationsHz: Record<Protocol, number[]>;
+  carrierToleranceHz: number;
+  mostOccupiedHz: number;
+  adjacentBandwidthHz: number;
+  mostAdjacentDbc: number;
+}
+
+const CHANNEL_WIDTHS: ChannelWidth[] = [
+  {
+    spacingHz: 25_000,
+    deviationsHz: { POCSAG: [4500], FLEX: [4800] },
+    carrierToleranceHz: 1000,
+    mostOccupiedHz: 16_000,
+    adjacentBandwidthHz: 16_000,
+    mostAdjacentDbc: -55,
+  },
+  {
+    spacingHz: 12_500,
+    deviationsHz: { POCSAG: [2250, 2500], FLEX: [2400] },
+    carrierToleranceHz: 600,
+    mostOccupiedHz: 11_000,
+    adjacentBandwidthHz: 8500,
+    mostAdjacentDbc: -45,
+  },
+  {
+    spacingHz: 6250,
+    deviationsHz: { POCSAG: [1000], FLEX: [1000] },
+    carrierToleranceHz: 300,
+    mostOccupiedHz: 6000,
+    adjacentBandwidthHz: 4000,
+    mostAdjacentDbc: -30,
+  },
+];
+
+export const TOLERANCE = {
+  deviationShare: 0.1,
+  /** Of the outer deviation. */
+  innerShare: 0.05,
+  symbolRatePpm: 100,
+  driftHzPerSecond: 50,
+
+  bitErrorRate: 1e-3,
+};
+
+/** No paging transmitter is set to more than this on purpose. */
+export const MOST_DEVIATION_HZ = 7500;
+
+/** Under this Eb/N0, errors need no other explanation. */
+export const WEAK_EB_N0_DB = 11;
+
+/** A transmitter is taken to mean the width whose deviation is nearest its own. */
+export function channelWidthFor(deviationHz: number): ChannelWidth {
+  return CHANNEL_WIDTHS[deviationHz > 2900 ? 0 : deviationHz > 1400 ? 1 : 2];
+}
+
+export function nearest(values: number[], to: number): number {
+  return values.reduce((best, value) => (Math.abs(value - to) < Math.abs(best - to) ? value : best));
+}
+
+export function standardDeviationHz(protocol: Protocol, deviationHz: number): number {
+  return nearest(channelWidthFor(deviationHz).deviationsHz[protocol], deviationHz);
+}
+
+/**
+ * The channel that a carrier is meant for: the nearest on the 12.5 kHz raster, unless the carrier fits the 6.25 kHz
+ * raster, or the 5 kHz one that is used at VHF.
+ */
+export function rasterChannelHz(carrierHz: number, { carrierToleranceHz }: ChannelWidth): number {
+  const rastersHz = carrierHz > 30e6 && carrierHz < 174e6 ? [12_500, 6250, 5000] : [12_500, 6250];
+  const channelsHz = rastersHz.map((rasterHz) => rasterHz * Math.round(carrierHz / rasterHz));
+  return (
+    channelsHz.find(
+      (channelHz, index) => Math.abs(channelHz - carrierHz) <= carrierToleranceHz / (index === 0 ? 1 : 2),
+    ) ?? channelsHz[0]
+  );
+}

@@ -1,0 +1,67 @@
+/** Finds the sync word and the preamble among the symbols of an FSK signal. */
+import { countOnes } from "../../../codec/bch.js";
+import { SPEED_CODES, SYNC_BAUD } from "../../../codec/flex/frame/frame-layout.js";
+import { FLEX_MODES, modeInfo, type Protocol } from "../../../codec/modes.js";
+import { SYNC_WORD } from "../../../codec/pocsag/words.js";
+
+/** The 32 bits that every FLEX sync 1 shares, and the bits of speed code between them and the bit sync. */
+const FLEX_MARKER = { word: 0x59395555, bitsBefore: 16 };
+/** How a preamble's length is scored: it starts where the score, counted back from the sync word, peaks. */
+const SCORE = { match: 1, unclear: -0.4, mismatch: -3 };
+
+export interface SyncPosition {
+  /** The symbol after the last one of the preamble. */
+  symbol: number;
+  /** Symbols in one bit there: FLEX starts every frame at 1600 Bd. */
+  repeat: number;
+}
+
+/** The first sync word from symbol `from` on, in either polarity. */
+export function findSync(
+  values: Float32Array,
+  center: number,
+  protocol: Protocol,
+  repeat: number,
+  mostErrors: number,
+  from = 0,
+): SyncPosition | undefined {
+  const { word, bitsBefore } = protocol === "FLEX" ? FLEX_MARKER : { word: SYNC_WORD, bitsBefore: 0 };
+  const registers = new Int32Array(repeat);
+  for (let k = Math.max(0, from); k < values.length; k++) {
+    registers[k % repeat] = (registers[k % repeat] << 1) | Number(values[k] > center);
+    const errors = registers.reduce((total, register) => total + countOnes(register ^ word), 0);
+    const first = k + 1 - 32 * repeat;
+    if (first >= from && Math.min(errors, 32 * repeat - errors) <= mostErrors * repeat) {
+      return { symbol: first - bitsBefore * repeat, repeat };
+    }
+  }
+  return undefined;
+}
+
+export const flexRepeat = (symbolRate: number): number => (symbolRate > 1.5 * SYNC_BAUD ? 2 : 1);
+
+/** Whether the speed code of a FLEX frame, read at one symbol a bit, announces twice that symbol rate. */
+export function announcesDoubleRate(values: Float32Array, center: number, { symbol }: SyncPosition): boolean {
+  const code = values
+    .subarray(Math.max(0, symbol), symbol + FLEX_MARKER.bitsBefore)
+    .reduce((bits, value) => (bits << 1) | Number(value > center), 0);
+
+  return FLEX_MODES.some(
+    (mode) => modeInfo(mode).baud > SYNC_BAUD && [code, code ^ 0xffff].includes(SPEED_CODES[mode]),
+  );
+}
+
+/** Alternating bits before the sync word, riding over the odd error. */
+export function countPreamble(levels: Float32Array, { symbol, repeat }: SyncPosition): number {
+  const lengths = [1, -1].map((lastSign) => {
+    let best = { score: 0, bits: 0 };
+    for (let bits = 1, score = 0; symbol - bits * repeat >= 0; bits++) {
+      const first = symbol - bits * repeat;
+      const agreement = (levels[first] + levels[first + repeat - 1]) * lastSign * (-1) ** bits;
+      score += agreement === 0 ? SCORE.unclear : agreement > 0 ? SCORE.match : SCORE.mismatch;
+      if (score > best.score) best = { score, bits };
+    }
+    return best.bits;
+  });
+  return Math.max(...lengths);
+}

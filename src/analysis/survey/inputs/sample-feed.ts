@@ -1,0 +1,119 @@
+/** Turns samples into the 20 ms spectra that a survey is made of. */
+import { BYTES_PER_SAMPLE, type SampleFormat } from "../../../../dsp/sample-format.js";
+import { BandPower } from "../../../../dsp/spectrum/band-power.js";
+import { BlockSpectrum } from "../../../../dsp/spectrum/block-spectrum.js";
+import { spectrumSize } from "../../../../dsp/spectrum/power-spectrum.js";
+import { toFloat32 } from "../../../capture/samples.js";
+import { SignalWatcher } from "../signal-watcher.js";
+import type { Tuning } from "../survey-types.js";
+import type { Stop, Surveyor } from "../surveyor.js";
+
+const BLOCK_SECONDS = 0.02;
+const RING = { blocks: 50, leastBlocks: 12, mostBytes: 48e6 };
+const BINS_PER_POINT = 3;
+const BINS_PER_CHANNEL = 20;
+const CLIPPING = { level: 0.99, share: 0.001, stride: 61 };
+
+export class SampleFeed {
+  readonly blockSeconds: number;
+  readonly blockBytes: number;
+  private readonly spectrum: BlockSpectrum;
+  private readonly bands: BandPower;
+  private readonly ring: { bytes: Uint8Array; power: Float32Array }[];
+  private readonly iq: Float32Array;
+  private readonly watcher: SignalWatcher;
+  private readonly stops = new Map<Tuning, Stop>();
+  private stop: Stop | undefined;
+  /** Since the last interruption: whole blocks, and bytes of the next. */
+  private blocks = 0;
+  private filled = 0;
+  private readonly clipping = { seen: 0, clipped: 0 };
+
+  /** `measured` is called after each spectrum. */
+  constructor(
+    private readonly surveyor: Surveyor,
+    private readonly format: SampleFormat,
+    private readonly sampleRateHz: number,
+    private readonly measured: () => void,
+  ) {
+    const { rasterHz, keepDc } = surveyor.settings;
+    const binHz = Math.min(surveyor.trace.resolutionHz / BINS_PER_POINT, rasterHz / BINS_PER_CHANNEL);
+    const size = spectrumSize(sampleRateHz, binHz);
+    const frames = Math.max(2, Math.round((BLOCK_SECONDS * sampleRateHz) / (size / 2)));
+    const samples = (frames * size) / 2;
+    const bytesPerSample = BYTES_PER_SAMPLE[format];
+    const blockSeconds = (this.blockSeconds = samples / sampleRateHz);
+    this.blockBytes = samples * bytesPerSample;
+    const depth = Math.max(RING.leastBlocks, Math.min(RING.blocks, Math.floor(RING.mostBytes / this.blockBytes)));
+    this.spectrum = new BlockSpectrum({ format, bytesPerSample, size, frames, removeDc: !keepDc });
+    this.bands = new BandPower(size, sampleRateHz / size);
+    this.ring = Array.from({ length: depth }, () => ({
+      bytes: new Uint8Array(this.blockBytes),
+      power: new Float32Array(size),
+    }));
+    this.iq = new Float32Array(2 * samples);
+    const powerOf = (block: number): Float32Array => this.ring[block % depth].power;
+    this.watcher = new SignalWatcher(
+      { sampleRateHz, blockSeconds, depth, powerOf, iqOf: (block) => this.iqOf(block) },
+      rasterHz,
+    );
+  }
+
+  /** The samples that follow are from this tuning, and do not follow on from those before. */
+  tune(tuning: Tuning): void {
+    this.interrupt();
+    const span = { lowHz: tuning.centerHz - this.sampleRateHz / 2, highHz: tuning.centerHz + this.sampleRateHz / 2 };
+    this.stop = this.stops.get(tuning) ?? this.surveyor.stopAt(tuning, span);
+    this.stops.set(tuning, this.stop);
+    this.bands.firstHz = span.lowHz;
+  }
+
+  push(bytes: Uint8Array): void {
+    for (let at = 0; at < bytes.length && this.stop;) {
+      const part = bytes.subarray(at, at + this.blockBytes - this.filled);
+      this.ring[this.blocks % this.ring.length].bytes.set(part, this.filled);
+      this.filled += part.length;
+      at += part.length;
+      if (this.filled === this.blockBytes) this.addBlock(this.stop);
+    }
+  }
+
+  /** Samples were lost, or there are no more for now. Those short of a block are not counted as observed. */
+  interrupt(): void {
+    if (!this.stop) return;
+    this.watcher.finish(this.stop, this.blocks);
+    for (const meter of this.stop.meters) meter.interrupt();
+    this.spectrum.reset();
+    this.blocks = this.filled = 0;
+  }
+
+  private addBlock(stop: Stop): void {
+    const { bytes, power } = this.ring[this.blocks % this.ring.length];
+    this.filled = 0;
+    power.set(this.spectrum.measure(bytes));
+    if (this.format !== "cf32") this.checkClipping(this.spectrum.values);
+    this.surveyor.add(stop, this.bands.set(power), this.blockSeconds, power);
+    this.watcher.update(stop, this.blocks++);
+    this.measured();
+  }
+
+  private checkClipping(values: Float32Array): void {
+    const { clipping } = this;
+    for (let index = values.length - 1; index > values.length / 2; index -= CLIPPING.stride, clipping.seen++) {
+      if (Math.abs(values[index]) > CLIPPING.level) clipping.clipped++;
+    }
+    if (clipping.clipped > 10 && clipping.clipped > CLIPPING.share * clipping.seen) {
+      this.surveyor.warnings.add("the samples clip, which makes false signals and wrong levels; lower the gain");
+    }
+  }
+
+  private iqOf(block: number): Float32Array {
+    const iq = toFloat32(this.ring[block % this.ring.length].bytes, this.format, this.iq);
+    const { re, im } = this.spectrum.dc;
+    for (let index = 0; index < iq.length; index += 2) {
+      iq[index] -= re;
+      iq[index + 1] -= im;
+    }
+    return iq;
+  }
+}

@@ -1,0 +1,44 @@
+/** Writes a running survey as rtl_power's CSV, a sweep at a time, so that a crash loses only the last moments. */
+import { formatPowerRows } from "../inputs/rtl-power.js";
+import type { Boundary } from "../survey-job.js";
+import type { Surveyor } from "../surveyor.js";
+
+/** A slow sweep is written in parts, all with the time at which it began. */
+const PART_SECONDS = 5;
+
+export class PowerLog {
+  private readonly createdMs = Date.now();
+  private sweepStartSeconds = 0;
+  private writtenSeconds = 0;
+  private isPartWritten = false;
+
+  /** Sweeps are averaged over `intervalSeconds`, which is 1 or more: rows tell the time only to a second. */
+  constructor(
+    private readonly surveyor: Surveyor,
+    private readonly trace: "average" | "peak",
+    private readonly intervalSeconds: number,
+    private readonly write: (rows: string) => void,
+  ) {}
+
+  update(boundary: Boundary): void {
+    const { seconds } = this.surveyor;
+    const intervalOf = (time: number): number => Math.floor(time / this.intervalSeconds);
+    if (boundary === "sweep" && (this.isPartWritten || intervalOf(seconds) > intervalOf(this.sweepStartSeconds))) {
+      this.flush();
+      this.sweepStartSeconds = seconds;
+      this.isPartWritten = false;
+    } else if (boundary === "step" && seconds - this.writtenSeconds >= this.intervalSeconds + PART_SECONDS) {
+      this.flush();
+      this.isPartWritten = true;
+    }
+  }
+
+  flush(): void {
+    const { origin, trace, offsetDb, seconds } = this.surveyor;
+    const startMs = origin.startTime === undefined ? this.createdMs : Date.parse(origin.startTime);
+    this.write(
+      formatPowerRows(trace.takeRecent(offsetDb), this.trace, startMs + 1000 * Math.floor(this.sweepStartSeconds)),
+    );
+    this.writtenSeconds = seconds;
+  }
+}

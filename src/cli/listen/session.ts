@@ -1,0 +1,180 @@
+// One run of `listen`: joins the live receiver to everything that wants its pages, samples and state.
+import type { BusyOptions } from "../../../dsp/measure/busy-detector.js";
+import type { DecodedPage } from "../../codec/page.js";
+import { systemClock } from "../../common/clock.js";
+import { counted } from "../../common/counted.js";
+import { formatHz } from "../../common/units.js";
+import type { Monitor } from "../../console/monitor.js";
+import type { ChannelStatus } from "../../modem/receiver-types.js";
+import { ChannelActivity } from "../../radio/channel-activity.js";
+import { LiveReceiver } from "../../radio/live-receiver.js";
+import { PpmScout, type Sighting } from "../../radio/ppm-search.js";
+import { RADIO_LIMITS } from "../../radio/radio-limits.js";
+import { Recorder } from "../../radio/recorder.js";
+import type { SourceInfo, SourceSettings } from "../../radio/source-types.js";
+import type { RunningFeeds } from "../options/feeds.js";
+import type { PageOutput } from "../options/output.js";
+import type { ReceiverSettings } from "../options/receiver.js";
+import type { Screen } from "./screen.js";
+import { Watch } from "./watch.js";
+
+export interface ListenPlan {
+  source: SourceSettings;
+  decoding: ReceiverSettings;
+  busy: BusyOptions;
+  record?: { path: string; onlyTransmissions: boolean };
+}
+
+export interface Outlets {
+  screen: Screen;
+  output: PageOutput;
+  feeds: RunningFeeds;
+  web?: Monitor;
+}
+
+const STATUS_EVERY_MS = 200;
+
+export class ListenSession {
+  private readonly watch: Watch;
+  private readonly activity: ChannelActivity;
+  private live?: LiveReceiver;
+  private recorder?: Recorder;
+  private scout?: PpmScout;
+  private statusTimer?: NodeJS.Timeout;
+  /** Set once the radio has opened. Failing to open it the first time ends the command, and is reported that way. */
+  private startedMs?: number;
+
+  /** `failed` is called if decoding cannot go on. */
+  constructor(
+    private readonly plan: ListenPlan,
+    private readonly outlets: Outlets,
+    private readonly failed: (error: Error) => void,
+  ) {
+    this.watch = new Watch(plan.source, outlets.screen, systemClock);
+    this.activity = new ChannelActivity(plan.busy);
+  }
+
+  /** Resolves once the radio is streaming. Call `stop` whether it does or not. */
+  async start(): Promise<void> {
+    const { source, decoding } = this.plan;
+    const { screen, output, web } = this.outlets;
+    const { channelsHz } = decoding;
+    const stream = {
+      format: RADIO_LIMITS[source.device.kind].format,
+      sampleRateHz: source.sampleRateHz,
+      centerHz: source.centerHz,
+    };
+    this.recorder = await this.startRecorder(stream);
+    if (channelsHz && source.ppm === undefined) {
+      this.scout = new PpmScout({ ...decoding, ...stream, channelsHz }, (sighting) => this.onSighting(sighting));
+    }
+    this.live = new LiveReceiver(
+      { ...decoding, source },
+      {
+        page: (decoded) => this.onPage(decoded),
+        status: screen.hasStatus || web || this.recorder ? (statuses) => this.onStatus(statuses) : undefined,
+        trace: web && ((trace) => web.trace(trace)),
+        networkTime:
+          output.networkTime &&
+          ((time) => {
+            screen.clearStatus();
+            output.networkTime?.(time);
+          }),
+        samples: (bytes, firstSample) => {
+          this.watch.samples(bytes, stream.format);
+          this.recorder?.samples(bytes, firstSample);
+          this.scout?.samples(bytes, firstSample);
+          web?.samples(bytes, stream);
+        },
+        lostSamples: (samples, where) => {
+          this.watch.lostSamples(samples, where);
+          web?.lostSamples(samples);
+        },
+        radio: (change) => {
+          if (this.startedMs !== undefined) this.watch.radio(change);
+          web?.radio(change.type === "up");
+        },
+        warning: (message) => screen.warn(message),
+        error: this.failed,
+      },
+    );
+    this.announce(await this.live.ready);
+    this.startedMs = systemClock.monotonicMs();
+    if (!screen.hasStatus) return;
+    const showStatus = (): void => screen.showStatus(this.watch.statusLine(this.activity.channels, output.summary()));
+    this.statusTimer = setInterval(showStatus, STATUS_EVERY_MS);
+  }
+
+  /** Rejects if decoding or recording failed. */
+  async stop(): Promise<void> {
+    const { screen, output } = this.outlets;
+    const { recorder, startedMs } = this;
+    const seconds = (systemClock.monotonicMs() - (startedMs ?? NaN)) / 1000;
+    clearInterval(this.statusTimer);
+    screen.clearStatus();
+    try {
+      await Promise.all([this.scout?.stop(), this.live?.stop()]);
+    } finally {
+      await recorder?.close();
+    }
+    if (startedMs === undefined) return recorder?.remove();
+    screen.note(`${output.summary()} in ${seconds.toFixed(1)} s`);
+    for (const line of this.watch.summary()) screen.note(line);
+    if (recorder?.failure) throw recorder.failure;
+    if (recorder) screen.note(`recorded ${recorder.recordedSeconds.toFixed(1)} s to ${recorder.paths.join(", ")}`);
+  }
+
+  private startRecorder(stream: LiveReceiver["stream"]): Promise<Recorder> | undefined {
+    const { record, decoding } = this.plan;
+    if (!record) return undefined;
+    // In a whole span something is nearly always busy, so there only paging counts.
+    const activity = decoding.channelsHz ? "busy" : "decoding";
+    return Recorder.create(record.path, {
+      ...stream,
+      only: record.onlyTransmissions ? activity : undefined,
+      timeMsAt: (seconds) => this.live?.timeMsAt(seconds) ?? systemClock.now(),
+      warning: (message) => this.outlets.screen.warn(message),
+    });
+  }
+
+  private announce({ name, gainDb }: SourceInfo): void {
+    const { source, decoding } = this.plan;
+    const { channelsHz: named } = decoding;
+    const channels = !named
+      ? "the whole span"
+      : named.length > 4
+        ? counted(named.length, "channel")
+        : named.map(formatHz).join(", ");
+    this.outlets.screen.note(
+      `listening to ${channels} with ${name}: centre ${formatHz(source.centerHz)}, ${source.sampleRateHz / 1e6} MS/s, ` +
+        `gain ${gainDb === "auto" ? gainDb : `${gainDb} dB`}`,
+    );
+  }
+
+  private onPage(decoded: DecodedPage): void {
+    const { screen, output, feeds, web } = this.outlets;
+    screen.clearStatus();
+    const shown = output.page(decoded)?.page;
+    if (shown) {
+      feeds.page(shown);
+      web?.page(shown);
+      this.recorder?.page(shown, decoded.rawText.length);
+    }
+    if (this.plan.decoding.channelsHz) this.watch.page(decoded.page);
+    if (decoded.page.complete) void this.scout?.stop();
+  }
+
+  private onStatus(statuses: ChannelStatus[]): void {
+    const channels = this.activity.update(statuses);
+    this.recorder?.activity(channels);
+    this.outlets.web?.channels(statuses);
+  }
+
+  private onSighting({ heardHz, channelHz, ppm }: Sighting): void {
+    const away = `${(Math.abs(heardHz - channelHz) / 1000).toFixed(1)} kHz ${heardHz > channelHz ? "above" : "below"}`;
+    this.outlets.screen.warn(
+      `nothing is heard on ${formatHz(channelHz)}, but there is paging ${away} it. ` +
+        `If that is your channel, the radio is off frequency: use --ppm ${ppm}`,
+    );
+  }
+}

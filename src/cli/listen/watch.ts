@@ -1,0 +1,116 @@
+// Watches the health of a live receiver, and puts what it sees into words.
+import { BusyDetector } from "../../../dsp/measure/busy-detector.js";
+import type { SampleFormat } from "../../../dsp/sample-format.js";
+import type { Page } from "../../codec/page.js";
+import type { Clock } from "../../common/clock.js";
+import { counted } from "../../common/counted.js";
+import { formatHz } from "../../common/units.js";
+import type { ActiveChannel } from "../../radio/channel-activity.js";
+import { measureInput, PpmEstimator } from "../../radio/health.js";
+import type { SourceSettings } from "../../radio/source-types.js";
+import type { RadioChange } from "../../radio/supervised-source.js";
+import type { Screen } from "./screen.js";
+
+const CLIPPING_SHARE = 0.005;
+const CLIPPING_SHOWN_MS = 2000;
+const PAGES_BEFORE_ADVICE = 3;
+
+export class Watch {
+  private readonly ppm: PpmEstimator;
+  private readonly span = new BusyDetector();
+  private spanLevelDbfs = NaN;
+  private clippedAtMs = -Infinity;
+  private lostSeconds = 0;
+  private outages = 0;
+  private downSinceMs?: number;
+  private hasAdvisedPpm = false;
+
+  constructor(
+    private readonly source: SourceSettings,
+    private readonly screen: Screen,
+    private readonly clock: Clock,
+  ) {
+    this.ppm = new PpmEstimator(source.device.kind === "hackrf" ? (source.ppm ?? 0) : Math.round(source.ppm ?? 0));
+  }
+
+  samples(bytes: Uint8Array, format: SampleFormat): void {
+    const { levelDbfs, clippedShare } = measureInput(bytes, format);
+    this.spanLevelDbfs = levelDbfs;
+    this.span.update(levelDbfs, this.clock.monotonicMs());
+    if (clippedShare < CLIPPING_SHARE || clippedShare * bytes.length < 100) return;
+    this.clippedAtMs = this.clock.monotonicMs();
+    const percent = (100 * clippedShare).toFixed(1);
+    this.screen.warn(
+      `the input is clipping (${percent} % of samples), which hides weak pages; lower --gain`,
+      "clipping",
+    );
+  }
+
+  lostSamples(samples: number, where: "radio" | "decoder"): void {
+    this.lostSeconds += samples / this.source.sampleRateHz;
+    const link = this.source.device.kind === "rtl_tcp" ? "a faster network" : "another USB port or cable";
+    const cause =
+      where === "radio"
+        ? `on their way from the radio. Try ${link}, or a lower --rate`
+        : "because decoding fell behind. Try fewer channels or modes, or a lower --rate";
+    this.screen.warn(`lost samples (${this.lostSeconds.toFixed(2)} s so far) ${cause}`, where);
+  }
+
+  /** For pages on named channels only: others have no true frequency to compare with. */
+  page(page: Page): void {
+    if (page.complete) this.ppm.add(page);
+    const advice = this.ppm.count >= PAGES_BEFORE_ADVICE && !this.hasAdvisedPpm && this.ppmAdvice();
+    if (!advice) return;
+    this.hasAdvisedPpm = true;
+    this.screen.note(advice);
+  }
+
+  radio(change: RadioChange): void {
+    const [time, nowMs] = [new Date(this.clock.now()).toISOString(), this.clock.monotonicMs()];
+    if (change.type === "up") {
+      if (this.downSinceMs === undefined) return;
+      this.screen.say(
+        `${time} reconnected to ${change.info.name} after ${((nowMs - this.downSinceMs) / 1000).toFixed(1)} s`,
+      );
+      this.downSinceMs = undefined;
+      return;
+    }
+    const message = `${time} ${change.error.message}; retrying in ${change.retryInMs / 1000} s`;
+    if (this.downSinceMs !== undefined) return this.screen.warn(message, change.error.message);
+    this.downSinceMs = nowMs;
+    this.outages++;
+    this.screen.say(`warning: ${message}`);
+  }
+
+  /** Shows the loudest channel, or the whole span while none is awake. */
+  statusLine(channels: ActiveChannel[], pages: string): string {
+    const loudest = channels.toSorted((a, b) => +b.busy - +a.busy || b.levelDbfs - a.levelDbfs).at(0);
+    const { levelDbfs = this.spanLevelDbfs, noiseFloorDbfs = this.span.noiseFloorDb } = loudest ?? {};
+    const busyCount = channels.filter(({ busy }) => busy).length;
+    const state = busyCount === 0 ? "idle" : channels.length > 1 ? `${busyCount} BUSY` : "BUSY";
+    const name = loudest ? formatHz(loudest.frequency) : "span";
+    const levels = `${name} level ${levelDbfs.toFixed(0)} dBFS, noise floor ${noiseFloorDbfs.toFixed(0)}, ${state}`;
+    return [
+      this.downSinceMs !== undefined ? "RADIO LOST, retrying" : Number.isNaN(levelDbfs) ? "starting" : levels,
+      this.clock.monotonicMs() - this.clippedAtMs < CLIPPING_SHOWN_MS && "CLIPPING",
+      pages,
+      this.lostSeconds > 0 && `${this.lostSeconds.toFixed(1)} s lost`,
+    ]
+      .filter(Boolean)
+      .join(" | ");
+  }
+
+  summary(): string[] {
+    return [
+      this.lostSeconds > 0 && `lost ${this.lostSeconds.toFixed(2)} s of samples`,
+      this.outages > 0 && `the radio was lost ${counted(this.outages, "time")}`,
+      this.ppmAdvice(),
+    ].filter((line) => typeof line === "string");
+  }
+
+  private ppmAdvice(): string | undefined {
+    const ppm = this.ppm.suggestion();
+    if (ppm === undefined) return undefined;
+    return `by ${counted(this.ppm.count, "page")} on known channels, the radio is off frequency: use --ppm ${ppm}`;
+  }
+}

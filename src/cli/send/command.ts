@@ -1,0 +1,62 @@
+import type { Command } from "commander";
+import { isAudio } from "../../../dsp/sample-format.js";
+import { UsageError } from "../../common/errors.js";
+import { formatHz } from "../../common/units.js";
+import { occupiedBandwidthHz } from "../../modem/transmit/bandwidth.js";
+import { BANDWIDTH_LIMITS_HZ, PROFILE_DEFAULTS } from "../../modem/transmit/profile.js";
+import { addBurstOptions, burstOptionsFromFlags } from "../options/burst.js";
+import { addPageOptions } from "../options/pages.js";
+import { addSignalOptions, scheduleFromFlags, type SignalFlags } from "./signals.js";
+import { addDeviceOptions, type DeviceFlags, sendToDevice, transmitterFromFlags } from "./to-device.js";
+import { addFileOptions, type FileFlags, writeBurst } from "./to-file.js";
+
+type SendFlags = SignalFlags & FileFlags & DeviceFlags & { out?: string };
+
+const EXAMPLES = `
+Examples:
+  pagewave send --to 1234567 "Pump 3 low" --out page.wav
+  pagewave send --pages shift.csv --mode pocsag512 --out shift.sigmf-data
+  pagewave send --mode flex1600 --to 1420033 --to 1420999 --group "A1 test" --out call.cs16 --rate 250k
+  pagewave send --to 1234567 "Pump 3 low" --device hackrf --freq 439.9875M --dry-run`;
+
+function warnIfTooWide(bandwidthHz: number, flags: SendFlags): void {
+  const widthHz = burstOptionsFromFlags(flags).channelWidthHz ?? PROFILE_DEFAULTS.channelWidthHz;
+  if (bandwidthHz <= BANDWIDTH_LIMITS_HZ[widthHz]) return;
+  console.error(
+    `warning: a ${formatHz(widthHz)} channel usually allows ${formatHz(BANDWIDTH_LIMITS_HZ[widthHz])}; ` +
+      "lower --deviation or --bt, or use a slower --mode",
+  );
+}
+
+async function sendToFile(path: string, text: string | undefined, flags: SendFlags): Promise<void> {
+  const { burst, what } = await (await scheduleFromFlags(text, flags)).burst(1);
+  const { format, sampleRateHz } = await writeBurst(burst, path, flags);
+
+  const bandwidthHz = occupiedBandwidthHz(burst);
+  console.error(
+    `wrote ${what} to ${path === "-" ? "standard output" : path}: ` +
+      `${burst.durationSeconds.toFixed(2)} s on air, ${(bandwidthHz / 1000).toFixed(1)} kHz wide, ` +
+      `${format} ${isAudio(format) ? "audio" : "IQ"} at --rate ${sampleRateHz}`,
+  );
+  warnIfTooWide(bandwidthHz, flags);
+}
+
+async function send(text: string | undefined, flags: SendFlags): Promise<void> {
+  if (flags.out !== undefined) return sendToFile(flags.out, text, flags);
+  if (flags.device === undefined && !flags.dryRun) {
+    throw new UsageError("say where the pages go: --out FILE, or --device hackrf --freq F");
+  }
+  const transmitter = transmitterFromFlags(flags);
+  const schedule = await scheduleFromFlags(text, flags);
+  warnIfTooWide(occupiedBandwidthHz((await schedule.burst(1)).burst), flags);
+  await sendToDevice(transmitter, schedule, flags.dryRun);
+}
+
+export function configure(command: Command): void {
+  addPageOptions(command);
+  addFileOptions(command);
+  addDeviceOptions(command);
+  addSignalOptions(command);
+  addBurstOptions(command);
+  command.addHelpText("after", EXAMPLES).action(send);
+}

@@ -1,0 +1,131 @@
+/** `send --device`: puts bursts on the air. */
+import { type Command, Option } from "commander";
+import { systemClock } from "../../common/clock.js";
+import { PagewaveError, UsageError } from "../../common/errors.js";
+import { formatHz, parseHz } from "../../common/units.js";
+import { wait } from "../../common/wait.js";
+import { occupiedBandwidthHz } from "../../modem/transmit/bandwidth.js";
+import type { Burst } from "../../modem/transmit/transmitter.js";
+import { formatSpec, parseSinkSpec } from "../../radio/device-spec.js";
+import { planHackRfTransmit } from "../../radio/devices/hackrf-sink.js";
+import { createBurstSink } from "../../radio/open-sink.js";
+import type { BurstSink, SinkSettings } from "../../radio/sink-types.js";
+import { parseDecimal, type RadioFlags } from "../options/radio.js";
+import { untilStopped } from "../stop-signal.js";
+import type { Schedule } from "./signals.js";
+
+export interface DeviceFlags extends RadioFlags {
+  freq?: string;
+  rate?: string;
+  dryRun?: boolean;
+}
+
+export interface Transmitter {
+  settings: SinkSettings;
+  frequencyHz: number;
+}
+
+export function addDeviceOptions(command: Command): void {
+  const options = [
+    new Option("--device <radio>", "transmit with hackrf or hackrf:SERIAL, on the channel of --freq"),
+    new Option("--gain <dB>", "transmit gain, 0 to 47 (default: 0, the lowest)"),
+    new Option("--amp", "switch on the RF amplifier, about 11 dB"),
+    new Option("--bias-tee", "feed 3.3 V to the antenna socket while transmitting"),
+    new Option("--ppm <error>", "how fast the radio's crystal runs, in parts per million"),
+    new Option("--dry-run", "print frequency, air time and bandwidth, and send nothing"),
+  ];
+  command.optionsGroup("HackRF:");
+  for (const option of options) command.addOption(option.conflicts(["out", "format", "center"]));
+}
+
+export function transmitterFromFlags(flags: DeviceFlags): Transmitter {
+  const { device = "hackrf", freq, rate, gain, ppm } = flags;
+  const settings: SinkSettings = {
+    device: parseSinkSpec(device),
+    sampleRateHz: rate === undefined ? undefined : parseHz(rate, "--rate"),
+    gainDb: gain === undefined ? undefined : parseDecimal(gain, "--gain"),
+    ppm: ppm === undefined ? undefined : parseDecimal(ppm, "--ppm"),
+    amplifier: flags.amp,
+    biasTee: flags.biasTee,
+  };
+  if (freq === undefined) {
+    throw new UsageError("transmitting needs --freq, a frequency on which you may send; there is no default");
+  }
+  const frequencyHz = parseHz(freq, "--freq");
+  if (settings.device.kind === "hackrf") planHackRfTransmit(settings, frequencyHz);
+  return { settings, frequencyHz };
+}
+
+function describePlan({ settings, frequencyHz }: Transmitter, schedule: Schedule, burst: Burst, what: string): string {
+  const { count, intervalSeconds } = schedule;
+  const repeats = count > 1 ? ` each, one every ${intervalSeconds} s` : "";
+  const lines = [
+    `dry run: would send ${count > 1 ? `${count} numbered pages` : what} with ${formatSpec(settings.device)}`,
+    `frequency   ${formatHz(frequencyHz + burst.carrierOffsetHz)}`,
+    `air time    ${burst.durationSeconds.toFixed(2)} s${repeats}`,
+    `bandwidth   ${(occupiedBandwidthHz(burst) / 1000).toFixed(1)} kHz (99 % of the power)`,
+  ];
+  if (settings.device.kind === "hackrf") {
+    const { settings: set, shiftHz } = planHackRfTransmit(settings, frequencyHz);
+    lines.push(
+      `gain        ${set.gainDb} of 47 dB, amplifier ${set.amplifier ? "on" : "off"}`,
+      `also weakly ${formatHz(frequencyHz - shiftHz)} (oscillator) and ${formatHz(frequencyHz - 2 * shiftHz)} (image)`,
+    );
+  }
+  return lines.join("\n");
+}
+
+/** Returns how many bursts had gaps. */
+async function transmitAll(
+  sink: BurstSink,
+  frequencyHz: number,
+  schedule: Schedule,
+  signal: AbortSignal,
+): Promise<number> {
+  let damaged = 0;
+  await sink.open();
+  let dueMs = systemClock.monotonicMs();
+  for (let number = 1; number <= schedule.count; number++) {
+    await wait(systemClock, dueMs - systemClock.monotonicMs(), signal);
+    dueMs = systemClock.monotonicMs() + 1000 * schedule.intervalSeconds;
+    const { burst, what } = await schedule.burst(number);
+    const airTime = `${burst.durationSeconds.toFixed(2)} s`;
+    const keyed = (): void => {
+      if (burst.durationSeconds > 3) console.error(`sending ${what} for ${airTime}; Ctrl-C unkeys`);
+    };
+    const { underruns } = await sink.transmit(burst, { frequencyHz, signal, keyed });
+    const gaps = underruns > 0 ? `, with ${underruns} gap${underruns > 1 ? "s" : ""} (underrun)` : "";
+    console.error(`sent ${what} on ${formatHz(frequencyHz)}: ${airTime} on air${gaps}`);
+    if (underruns > 0) damaged++;
+  }
+  return damaged;
+}
+
+export async function sendToDevice(transmitter: Transmitter, schedule: Schedule, dryRun = false): Promise<void> {
+  const { burst, what } = await schedule.burst(1);
+  if (schedule.count > 1 && burst.durationSeconds >= schedule.intervalSeconds) {
+    throw new UsageError(
+      `--interval must be longer than the ${burst.durationSeconds.toFixed(2)} s that each page takes`,
+    );
+  }
+  const sink = createBurstSink(transmitter.settings);
+  if (dryRun) return console.log(describePlan(transmitter, schedule, burst, what));
+
+  await untilStopped(async ({ signal }) => {
+    try {
+      if ((await transmitAll(sink, transmitter.frequencyHz, schedule, signal)) === 0) return;
+      throw new PagewaveError(
+        "samples reached the radio too late, so pagers may have missed pages. Send again with the computer less " +
+          "busy, or with --rate 2M",
+      );
+    } catch (error) {
+      if (!signal.aborted) throw error;
+      // Stopping is the ordinary end of a test signal or a walk, but it leaves real pages unsent.
+      const isTest = schedule.count > 1 || burst.pageEndSeconds.length === 0;
+      if (!isTest) throw new PagewaveError("stopped before all was sent; the radio is unkeyed");
+      console.error("stopped; the radio is unkeyed");
+    } finally {
+      await sink.close();
+    }
+  });
+}

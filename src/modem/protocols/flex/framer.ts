@@ -1,0 +1,118 @@
+/** Follows FLEX frames for as long as they come back to back, and reports their words block by block. */
+import { isSteady } from "../../../codec/bch.js";
+import {
+  BLOCKS_PER_FRAME,
+  parseFrameInfo,
+  phasesOf,
+  SYNC_BAUD,
+  sync2Levels,
+  WORDS_PER_BLOCK,
+} from "../../../codec/flex/frame/frame-layout.js";
+import { type FlexMode, modeInfo } from "../../../codec/modes.js";
+import { decodeSoftWord, evidenceFor } from "../../../codec/soft-bch.js";
+import { FLEX_DOTTING_SYMBOLS, FLEX_SYNCS, SYNC_KINDS } from "../../receive/sync-patterns.js";
+import { packWord, type TrackEvent } from "../../receive/threads/messages.js";
+import type { Suspendable, Track } from "../../receive/track/track.js";
+
+const SYNC_1_SYMBOLS = 112;
+const BLOCK_SECONDS = 0.16;
+/** Evidence is in nats. */
+const LEAST_EVIDENCE = { lock: 5, sync: 14, block: 10 };
+/** The log odds, before its evidence, that a block of a frame is FLEX. */
+const BLOCK_PRIOR = 4;
+/** The frame information word also has a checksum. */
+const MOST_FRAME_INFO_DOUBT = 0.05;
+
+/** Ratios with the polarity put right. Mirroring four levels changes only the first bit of each pair. */
+function upright(track: Track, ratios: number[], levels: 2 | 4 = 2): number[] {
+  if (track.state.inverted) for (let bit = 0; bit < ratios.length; bit += levels / 2) ratios[bit] = -ratios[bit];
+  return ratios;
+}
+
+function* readBlock(track: Track, mode: FlexMode, isFirst = false): Suspendable<TrackEvent> {
+  const { baud, levels } = modeInfo(mode);
+  const ratios: number[] = [];
+  for (let piece = 0; piece < 4; piece++)
+    ratios.push(...upright(track, yield* track.read((baud * BLOCK_SECONDS) / 4), levels));
+  const phases = phasesOf(mode).length;
+  const words: number[] = [];
+  let strongest = -Infinity;
+  for (let phase = 0; phase < phases; phase++) {
+    const decoded = Array.from({ length: WORDS_PER_BLOCK }, (_, word) =>
+      decodeSoftWord(ratios, phase + phases * word, phases * WORDS_PER_BLOCK),
+    );
+    // Interleaving gives the eight words one fate: together they show whether this was FLEX at all.
+    // A signal that merely repeats gives the same word several times, which is no more telling than once.
+    const isRepeat = (value: number, index: number): boolean =>
+      !isSteady(value) && decoded.slice(0, index).some((word) => isSteady((word.value ^ value) >>> 0));
+    const evidence = decoded.reduce(
+      (sum, word, index) => sum + (isRepeat(word.value, index) ? Math.min(0, word.evidence) : word.evidence),
+      0,
+    );
+    const present = 1 / (1 + Math.exp(-evidence - BLOCK_PRIOR));
+    for (const { value, doubt, correctedBits } of decoded)
+      packWord(words, { value, doubt: 1 - (1 - doubt) * present, correctedBits });
+    // A carrier resting on one tone reads as codewords too, but all the same one.
+    const isKeyed = phase % (levels / 2) === 0 && decoded.some((word) => word.value !== decoded[0].value);
+    // Other signals can pass for idle fill, but a frame opens with a block information word.
+    const opensWell = !isFirst || decoded.some(({ value }) => !isSteady(value));
+    if (isKeyed && opensWell) strongest = Math.max(strongest, evidence);
+  }
+  track.judge(strongest > LEAST_EVIDENCE.block);
+  return { kind: "block", endSeconds: track.demodulator.seconds, words };
+}
+
+/** Reads a frame from the end of its sync 1. Sync 2 can stand in for a missed sync 1, if the first block bears it out. */
+function* readFrame(track: Track, mode: FlexMode, seconds: number, synced: boolean): Suspendable<boolean> {
+  const info = decodeSoftWord(upright(track, yield* track.read(32)), 0, 1);
+  const number = info.doubt < MOST_FRAME_INFO_DOUBT && info.evidence > 0 ? parseFrameInfo(info.value) : undefined;
+  track.demodulator.setKeying(modeInfo(mode));
+  const sync2 = sync2Levels(mode);
+  // Senders differ in the details of sync 2, so it is trusted only where it shows the symbols to be what we expect.
+  const expected = track.state.inverted ? sync2.map((level) => -level) : sync2;
+  const stride = modeInfo(mode).levels / 2;
+  const sync2Evidence = (ratios: number[]): number =>
+    evidenceFor(
+      expected,
+      ratios.filter((_, bit) => bit % stride === 0),
+    );
+  const ratios = yield* track.read(sync2.length, (read) =>
+    sync2Evidence(read) > LEAST_EVIDENCE.lock ? expected : undefined,
+  );
+  if (!synced && !number && sync2Evidence(ratios) < LEAST_EVIDENCE.block) return false;
+
+  const first = yield* readBlock(track, mode, true);
+  if (!(synced && number) && !track.state.healthy) return false;
+  track.state.mode = mode;
+  track.events.push({ kind: "frame", seconds, mode, number }, first);
+  for (let block = 1; block < BLOCKS_PER_FRAME; block++) {
+    const event = yield* readBlock(track, mode);
+    track.events.push(event);
+  }
+  return true;
+}
+
+export function* frameFlex(track: Track, firstMode: FlexMode): Suspendable {
+  const { demodulator } = track;
+  let mode = firstMode;
+  let seconds = demodulator.seconds - FLEX_DOTTING_SYMBOLS / SYNC_BAUD;
+  let synced = true;
+  const sync1 = FLEX_SYNCS[mode];
+  const trained = [...(yield* track.train(sync1.slice(0, 40))), ...(yield* track.train(sync1.slice(40)))];
+  if (evidenceFor(sync1, upright(track, trained)) < LEAST_EVIDENCE.lock) return;
+  track.judge(true);
+
+  while (yield* readFrame(track, mode, seconds, synced)) {
+    const mayCoast = synced && track.state.healthy;
+    seconds = demodulator.seconds;
+    demodulator.setKeying({ baud: SYNC_BAUD, levels: 2 });
+    const ratios = upright(track, yield* track.read(SYNC_1_SYMBOLS));
+    const evidence = SYNC_KINDS.map((kind) => evidenceFor(FLEX_SYNCS[kind], ratios, FLEX_DOTTING_SYMBOLS));
+    const best = Math.max(...evidence);
+    const kind = SYNC_KINDS[evidence.indexOf(best)];
+    synced = best > LEAST_EVIDENCE.sync;
+    track.judge(synced);
+    if (synced ? kind === "reflex" || kind === "resync" : !mayCoast) return;
+    if (synced) mode = kind as FlexMode;
+  }
+}

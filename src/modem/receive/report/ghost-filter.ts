@@ -1,0 +1,82 @@
+/**
+ * Keeps a radio's own copies of a strong signal from doubling its pages: the mirror image that IQ imbalance puts across
+ * the centre, and spurs. A page from a track that could be such a copy waits a step, and is dropped if the strong
+ * signal carried it too. The same page sent on two channels at like levels comes out on both.
+ */
+import type { DecodedPage, Page } from "../../../codec/page.js";
+import { familyOf } from "../sync-patterns.js";
+import type { TrackRecord } from "../track/track-arbiter.js";
+
+/** Power ratios. Rounding a clean signal to 8 bits makes spurs that carry garbled copies of it. */
+const STRONGER = { mirror: 10, spur: 400, rounding: 10_000 };
+const MIRROR_TOLERANCE_HZ = 800;
+const SAME_MOMENT_SECONDS = 0.003;
+const REMEMBERED_STEPS = 6;
+
+interface Entry {
+  decoded: DecodedPage;
+  track: TrackRecord;
+  step: number;
+}
+
+function isStronger(strong: TrackRecord, weak: TrackRecord, ratio: number): boolean {
+  const sameFamily = familyOf(strong.state.mode) === familyOf(weak.state.mode);
+  return sameFamily && (strong.state.quality.power ?? 0) > ratio * (weak.state.quality.power ?? Infinity);
+}
+
+/** Judged at the lock as well as now, since an image's track is pulled away when a real signal starts on top of it. */
+export function isMirrorOf(strong: TrackRecord, weak: TrackRecord): boolean {
+  const liesOpposite = (carrierHz: number): boolean => Math.abs(strong.carrierHz + carrierHz) < MIRROR_TOLERANCE_HZ;
+  if (
+    strong.state.inverted === weak.state.inverted ||
+    !(liesOpposite(weak.carrierHz) || liesOpposite(weak.lock.carrierHz))
+  )
+    return false;
+  const wasWeaker = (strong.lock.amplitude ?? 0) ** 2 > STRONGER.mirror * (weak.lock.amplitude ?? Infinity) ** 2;
+  return isStronger(strong, weak, STRONGER.mirror) || (wasWeaker && isStronger(strong, weak, 1));
+}
+
+function isCopy(weak: Entry, strong: Entry): boolean {
+  const [copy, original]: Page[] = [weak.decoded.page, strong.decoded.page];
+  const isSame = copy.capcode === original.capcode && (!copy.complete || copy.text === original.text);
+  if (!isSame || Math.abs(copy.position - original.position) > SAME_MOMENT_SECONDS) return false;
+  return isMirrorOf(strong.track, weak.track) || isStronger(strong.track, weak.track, STRONGER.spur);
+}
+
+/** A damaged page cannot be compared, so its track is. FLEX networks share their timing, so that proves nothing there. */
+function isGhostTrack(weak: TrackRecord, strong: TrackRecord): boolean {
+  if (strong.state.claimedSeconds < weak.lock.seconds || weak.state.claimedSeconds < strong.lock.seconds) return false;
+  const isInStep = Math.abs(strong.syncSeconds - weak.syncSeconds) < SAME_MOMENT_SECONDS / 4;
+  return isMirrorOf(strong, weak) || isStronger(strong, weak, isInStep ? STRONGER.spur : STRONGER.rounding);
+}
+
+export class GhostFilter {
+  private fresh: Entry[] = [];
+  private waiting: Entry[] = [];
+  private recent: Entry[] = [];
+  private step = 0;
+
+  constructor(private readonly emit: (decoded: DecodedPage) => void) {}
+
+  add(decoded: DecodedPage, track: TrackRecord): void {
+    this.fresh.push({ decoded, track, step: this.step });
+  }
+
+  /** Emits what is due, in order of position. `tracks` are the recent ones; at the end nothing may wait. */
+  endStep(tracks: TrackRecord[], isEnd = false): void {
+    const { fresh } = this;
+    const isSuspect = ({ track }: Entry): boolean =>
+      !isEnd &&
+      tracks.some((other) => !other.ended && (isMirrorOf(other, track) || isStronger(other, track, STRONGER.spur)));
+    const due = [...this.waiting, ...fresh.filter((entry) => !isSuspect(entry))];
+    this.waiting = fresh.filter(isSuspect);
+    this.recent = [...this.recent.filter((entry) => entry.step > this.step - REMEMBERED_STEPS), ...fresh];
+    this.fresh = [];
+    this.step++;
+    due.sort((a, b) => a.decoded.page.position - b.decoded.page.position);
+    for (const entry of due) {
+      const isGhost = !entry.decoded.page.complete && tracks.some((other) => isGhostTrack(entry.track, other));
+      if (!isGhost && !this.recent.some((other) => isCopy(entry, other))) this.emit(entry.decoded);
+    }
+  }
+}

@@ -1,0 +1,172 @@
+/** Everything that the receiver tells its listeners: pages, runs, traces and the state of each channel. */
+import type { ActivityMap } from "../../../../dsp/channelize/activity-map.js";
+import { isAudio } from "../../../../dsp/sample-format.js";
+import { modeInfo, STANDARD_MODES } from "../../../codec/modes.js";
+import type { Reception } from "../../../codec/page.js";
+import type { ChannelStatus, ReceiverListeners, ReceiverOptions } from "../../receiver-types.js";
+import type { TrackReport } from "../threads/messages.js";
+import type { TrackRecord, TrackRegister } from "../track/track-arbiter.js";
+import { Channel, type ChannelOwner } from "./channel.js";
+import { GhostFilter, isMirrorOf } from "./ghost-filter.js";
+
+const METER_WIDTH_HZ = 12_500;
+/** A found channel takes tracks this near, and is renamed when one lies further off than the second figure. */
+const FOUND_CHANNEL_HZ = { same: 3000, renamed: 300, rounding: 50 };
+/** A demodulator's own figure levels off above this, as its residue is then more model than noise. */
+const TRUSTED_SNR = 30;
+/** How long a found channel stays in the status after it falls silent. */
+const AWAKE_SECONDS = 1.5;
+
+const decibels = (ratio: number): number => Math.round(100 * Math.log10(Math.max(ratio, 1e-20))) / 10;
+
+export class Reporter {
+  /** Position in the input, less time on the history's clock. */
+  offsetSeconds = 0;
+  private channels: Channel[] = [];
+  private readonly channelOfTrack = new WeakMap<TrackRecord, Channel>();
+  private readonly ghosts: GhostFilter;
+  private readonly owner: ChannelOwner;
+
+  constructor(
+    private readonly options: ReceiverOptions,
+    private readonly listeners: ReceiverListeners,
+    private readonly activity: ActivityMap,
+    private readonly register: TrackRegister,
+    private readonly namedHz?: number[],
+  ) {
+    this.ghosts = new GhostFilter((decoded) => listeners.page(decoded));
+    this.owner = {
+      modes: options.modes ?? STANDARD_MODES,
+      text: options.text ?? {},
+      reception: (channel, track, seconds) => this.reception(channel, track, seconds),
+      page: (decoded, track) => this.ghosts.add(decoded, track),
+      networkTime:
+        listeners.networkTime && ((time, track) => void (this.isMirror(track) || listeners.networkTime?.(time))),
+      run: (run, track) => {
+        if (!listeners.run || this.isMirror(track)) return;
+        const { inverted, quality } = track.state;
+        const carrier = quality.carrierHz === undefined ? {} : { carrierHz: this.frequency(quality.carrierHz) };
+        listeners.run({
+          ...run,
+          start: this.position(run.start),
+          end: this.position(run.end),
+          inverted,
+          ...carrier,
+          snrDb: this.snrDb(track),
+        });
+      },
+    };
+  }
+
+  take(track: TrackRecord, { events, trace, mode }: TrackReport): void {
+    // Until something after its lock has made sense, a track may be false and must leave no mark.
+    track.untold.push(...events);
+    if (!track.synced || !track.hasConfirmed) return;
+    const channel = this.channelFor(track);
+    channel.take(track, track.untold.splice(0));
+    if (!trace || this.isMirror(track)) return;
+    this.listeners.trace?.({
+      ...trace,
+      position: this.position(trace.position),
+      frequency: this.frequency(channel.offsetHz),
+      mode,
+    });
+  }
+
+  endStep(nowSeconds: number): void {
+    for (const channel of this.channels) channel.advance(this.position(nowSeconds));
+    this.channels = this.channels.filter((channel) => !channel.isIdle || this.isAwake(channel, nowSeconds));
+    this.ghosts.endStep(this.register.tracks);
+  }
+
+  /** At the end of the input. */
+  end(): void {
+    for (const channel of this.channels) channel.end();
+    this.ghosts.endStep(this.register.tracks, true);
+  }
+
+  /** Reports the channels as they were in one slice. */
+  status(cells: Float32Array, seconds: number, position: number): void {
+    const { activity, namedHz } = this;
+    const awake = this.channels.filter((channel) => this.isAwake(channel, seconds) && !this.isMirror(channel.track));
+    const statusAt = (offsetHz: number): ChannelStatus => {
+      const [first, last] = [-1, 1].map((side) =>
+        activity.cellAt(offsetHz + (side * (METER_WIDTH_HZ - activity.cellHz)) / 2),
+      );
+      const power = cells.subarray(first, last + 1).reduce((sum, cell) => sum + cell, 0);
+      const noise = activity.noiseDensityAt(offsetHz) * (last + 1 - first) * activity.cellHz;
+      const status = {
+        position,
+        frequency: this.frequency(offsetHz),
+        levelDbfs: decibels(power),
+        noiseFloorDbfs: decibels(noise),
+      };
+      const channel = awake.find((candidate) => candidate.offsetHz === offsetHz);
+      if (!channel?.track.isHealthy) return { ...status, decoding: false };
+      const { track, bitErrorRate } = channel;
+      const { frequencyError, snrDb } = this.reception(channel, track, seconds);
+      return { ...status, decoding: true, mode: track.state.mode, frequencyError, snrDb, bitErrorRate };
+    };
+    this.listeners.status?.((namedHz ?? awake.map((channel) => channel.offsetHz)).map(statusAt));
+  }
+
+  private isAwake({ track }: Channel, nowSeconds: number): boolean {
+    return nowSeconds - track.state.claimedSeconds < AWAKE_SECONDS;
+  }
+
+  private isMirror(track: TrackRecord): boolean {
+    return this.register.tracks.some(
+      (other) => isMirrorOf(other, track) && other.state.claimedSeconds > track.lock.seconds,
+    );
+  }
+
+  private channelFor(track: TrackRecord): Channel {
+    let channel = this.channelOfTrack.get(track);
+    if (channel && this.channels.includes(channel)) return channel;
+    const { namedHz, carrierHz } = track;
+    const foundHz = FOUND_CHANNEL_HZ.rounding * Math.round(carrierHz / FOUND_CHANNEL_HZ.rounding);
+    channel = this.channels.find(({ offsetHz }) =>
+      namedHz === undefined ? Math.abs(offsetHz - carrierHz) < FOUND_CHANNEL_HZ.same : offsetHz === namedHz,
+    );
+    if (!channel) this.channels.push((channel = new Channel(namedHz ?? foundHz, track, this.owner)));
+    else if (namedHz === undefined && Math.abs(channel.offsetHz - carrierHz) > FOUND_CHANNEL_HZ.renamed)
+      channel.offsetHz = foundHz;
+    this.channelOfTrack.set(track, channel);
+    return channel;
+  }
+
+  private reception(channel: Channel, track: TrackRecord, seconds: number): Reception {
+    const { startTimeMs, centerHz, format } = this.options;
+    const { inverted, quality } = track.state;
+    const position = this.position(seconds);
+    return {
+      position,
+      ...(startTimeMs !== undefined && { time: new Date(startTimeMs + 1000 * position).toISOString() }),
+      ...((!isAudio(format) || centerHz !== undefined) && { frequency: this.frequency(channel.offsetHz) }),
+      ...(quality.carrierHz !== undefined && { frequencyError: Math.round(quality.carrierHz - channel.offsetHz) + 0 }),
+      ...(quality.power !== undefined && { rssiDbfs: decibels(quality.power) }),
+      snrDb: this.snrDb(track),
+      inverted,
+    };
+  }
+
+  private position(seconds: number): number {
+    return Math.max(0, Math.round(1e4 * (seconds + this.offsetSeconds)) / 1e4);
+  }
+
+  private frequency(offsetHz: number): number {
+    return Math.round((this.options.centerHz ?? 0) + offsetHz) + 0;
+  }
+
+  private snrDb({ state: { mode, quality }, carrierHz }: TrackRecord): number {
+    const { baud, bitRate } = modeInfo(mode);
+    let { symbolSnr } = quality;
+    if (quality.power !== undefined && symbolSnr > TRUSTED_SNR) {
+      symbolSnr = Math.max(
+        symbolSnr,
+        quality.power / (this.activity.noiseDensityAt(carrierHz) * baud + 1e-8 * quality.power),
+      );
+    }
+    return decibels((symbolSnr * baud) / bitRate);
+  }
+}

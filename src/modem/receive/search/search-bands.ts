@@ -1,0 +1,93 @@
+/** Groups active cells of the spectrum into the bands that searches are run on. */
+import type { ActivityMap } from "../../../../dsp/channelize/activity-map.js";
+import { WIDEST_SEARCH_HZ } from "../../../../dsp/fsk/correlator/tone-search.js";
+
+/** The two tones of one signal are never further apart than this, edge to edge. */
+const WIDEST_GAP_HZ = 10_200;
+const WIDEST_SIGNAL_HZ = 12_500;
+const PAD_HZ = 900;
+/** Power ratios. Under `weak`, parts of a signal may not show; over `strong`, its leakage hides a weak neighbour. */
+const OVER_FLOOR = { weak: 4, strong: 100 };
+const CORE_SHARE = 0.06;
+
+export const CELL = { quiet: 0, wanted: 1, taken: 2 } as const;
+
+/** First and last cells. */
+export type Cells = [number, number];
+
+export interface Band {
+  cells: Cells;
+  centerHz: number;
+  cutoffHz: number;
+}
+
+export function withSkirts(activity: ActivityMap, [first, last]: Cells): Cells {
+  return [activity.skirtEnd(first, -1), activity.skirtEnd(last, 1)];
+}
+
+function clusters(activity: ActivityMap, marks: Uint8Array, [first, last]: Cells): Cells[] {
+  const found: Cells[] = [];
+  let open: Cells | undefined;
+  for (let cell = first; cell <= last; cell++) {
+    if (marks[cell] === CELL.taken) open = undefined;
+    if (marks[cell] !== CELL.wanted) continue;
+    if (open && (cell - open[1]) * activity.cellHz <= WIDEST_GAP_HZ) open[1] = cell;
+    else found.push((open = [cell, cell]));
+  }
+  // Anything narrower is a carrier or a spur.
+  return found.filter(([low, high]) => high - low >= 2);
+}
+
+function strongestCell({ power }: ActivityMap, [first, last]: Cells): number {
+  let strongest = first;
+  for (let cell = first; cell <= last; cell++) if (power[cell] > power[strongest]) strongest = cell;
+  return strongest;
+}
+
+function overFloor(activity: ActivityMap, cell: number): number {
+  return activity.power[cell] / (activity.noiseDensityAt(activity.hzAt(cell)) * activity.cellHz);
+}
+
+/** Tiles overlap by a signal's width, so that one of them holds both of its tones. */
+function tiles(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
+  const isWeak = overFloor(activity, strongestCell(activity, cells)) < OVER_FLOOR.weak;
+  const padCells = isWeak ? WIDEST_SIGNAL_HZ / activity.cellHz - (cells[1] - cells[0]) : 0;
+  const [lowHz, highHz] = [-1, 1].map((side, end) => {
+    let cell = cells[end];
+    while (side * (cell - cells[end]) < padCells && marks[cell + side] !== CELL.taken) cell += side;
+    return activity.hzAt(cell) + side * PAD_HZ;
+  });
+  const widthHz = highHz - lowHz;
+  const count = Math.max(1, Math.ceil((widthHz - WIDEST_SIGNAL_HZ) / (WIDEST_SEARCH_HZ - WIDEST_SIGNAL_HZ)));
+  const strideHz = (widthHz - WIDEST_SIGNAL_HZ) / count;
+  const cutoffHz = (strideHz + WIDEST_SIGNAL_HZ) / 2;
+  return Array.from({ length: count }, (_, tile) => ({
+    cells,
+    cutoffHz,
+    centerHz: lowHz + cutoffHz + tile * strideHz,
+  }));
+}
+
+/** Bands that leave out the strongest signal among some cells, for whatever is wanted beside it. Changes `marks`. */
+export function bandsBesideStrongest(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
+  const peak = strongestCell(activity, cells);
+  if (!(overFloor(activity, peak) > OVER_FLOOR.strong)) return [];
+  const reach = Math.round(WIDEST_SIGNAL_HZ / activity.cellHz);
+  const core: Cells = [peak, peak];
+  for (let cell = Math.max(cells[0], peak - reach); cell <= Math.min(cells[1], peak + reach); cell++) {
+    if (activity.power[cell] < CORE_SHARE * activity.power[peak]) continue;
+    core[0] = Math.min(core[0], cell);
+    core[1] = Math.max(core[1], cell);
+  }
+  const [first, last] = withSkirts(activity, core);
+  marks.fill(CELL.taken, first, last + 1);
+  return clusters(activity, marks, cells).flatMap((rest) => tiles(activity, marks, rest));
+}
+
+/** Changes `marks`. */
+export function bandsFor(activity: ActivityMap, marks: Uint8Array): Band[] {
+  return clusters(activity, marks, [0, marks.length - 1]).flatMap((cells) => [
+    ...tiles(activity, marks, cells),
+    ...bandsBesideStrongest(activity, marks, cells),
+  ]);
+}

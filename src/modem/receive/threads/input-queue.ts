@@ -1,0 +1,119 @@
+/**
+ * Cuts raw bytes into the channelizer's overlapping slices, in a bounded ring in shared memory. Where the input breaks
+ * or ends it adds silence up to the end of the next step, so that everything before the break gets decoded.
+ */
+import type { Geometry } from "../../../../dsp/channelize/channelizer.js";
+import type { Workspace } from "../../../../dsp/wasm/workspace.js";
+
+/** The receiver searches and decodes once in this many slices, about 0.19 s. */
+export const SLICES_PER_STEP = 4;
+const CAPACITY = { seconds: 2, mostBytes: 96e6, leastSlots: 6 };
+
+export interface Slice {
+  index: number;
+  /** Of its raw samples; 0 for silence. */
+  address: number;
+  /** Whether it is all real samples. */
+  whole: boolean;
+  /** Position in the input, less time on the history's clock. */
+  offsetSeconds: number;
+  /** Whether it is the last before a break. */
+  closes: boolean;
+}
+
+function slotBytes({ sliceSamples, overlapSamples, bytesPerSample }: Geometry): number {
+  return (sliceSamples + overlapSamples) * bytesPerSample;
+}
+
+function slotCount(geometry: Geometry): number {
+  const wanted = (CAPACITY.seconds * geometry.sampleRateHz) / geometry.sliceSamples;
+  return Math.max(CAPACITY.leastSlots, Math.floor(Math.min(wanted, CAPACITY.mostBytes / slotBytes(geometry))));
+}
+
+export function inputQueueBytes(geometry: Geometry): number {
+  return slotCount(geometry) * (slotBytes(geometry) + 64);
+}
+
+export class InputQueue {
+  /** Waiting to be transformed, oldest first. */
+  readonly slices: Slice[] = [];
+  private readonly slots: Uint8Array[];
+  private readonly overlapBytes: number;
+  private readonly silence: number;
+  private slotsFilled = 0;
+  private slotsReleased = 0;
+  /** Bytes in the slot being filled; undefined between a break and the next sample. */
+  private used: number | undefined;
+  private nextIndex = 0;
+  private inputBytes = 0;
+  private offsetSeconds = 0;
+
+  constructor(
+    workspace: Workspace,
+    private readonly geometry: Geometry,
+  ) {
+    this.slots = Array.from({ length: slotCount(geometry) }, () => workspace.bytes(slotBytes(geometry)));
+    this.overlapBytes = geometry.overlapSamples * geometry.bytesPerSample;
+    this.silence = geometry.format === "cu8" ? 128 : 0;
+  }
+
+  /** The bytes that `append` can take. One slot stays spare, so that a break always has room. */
+  get room(): number {
+    const { length } = this.slots[0];
+    const freeSlots = this.slots.length - 2 - (this.slotsFilled - this.slotsReleased);
+    if (freeSlots < 0) return 0;
+    return freeSlots * (length - this.overlapBytes) + length - (this.used ?? this.overlapBytes) - 1;
+  }
+
+  append(bytes: Uint8Array): void {
+    const { bytesPerSample, sliceSamples, sampleRateHz } = this.geometry;
+    let taken = 0;
+    if (this.used === undefined) {
+      // A break may have fallen inside a sample.
+      taken = (bytesPerSample - (this.inputBytes % bytesPerSample)) % bytesPerSample;
+      if (taken < bytes.length) {
+        this.offsetSeconds =
+          ((this.inputBytes + taken) / bytesPerSample - this.nextIndex * sliceSamples) / sampleRateHz;
+        this.used = this.overlapBytes / 2;
+        this.slot.fill(this.silence, 0, this.used);
+      }
+    }
+    while (this.used !== undefined && taken < bytes.length) {
+      const { slot } = this;
+      const piece = bytes.subarray(taken, taken + slot.length - this.used);
+      slot.set(piece, this.used);
+      taken += piece.length;
+      this.used += piece.length;
+      if (this.used < slot.length) break;
+      this.push(slot.byteOffset, true);
+      this.slot.set(slot.subarray(-this.overlapBytes));
+      this.used = this.overlapBytes;
+    }
+    this.inputBytes += bytes.length;
+  }
+
+  /** Ends the run of samples so far. The next one lies `lostBytes` further into the input. */
+  break(lostBytes: number): void {
+    this.inputBytes += lostBytes;
+    if (this.used === undefined) return;
+    this.slot.fill(this.silence, this.used - (this.used % this.geometry.bytesPerSample));
+    this.push(this.slot.byteOffset, false);
+    this.used = undefined;
+    const end = SLICES_PER_STEP * Math.ceil((this.nextIndex + 2) / SLICES_PER_STEP);
+    while (this.nextIndex < end) this.push(0, false, this.nextIndex === end - 1);
+  }
+
+  /** Frees the oldest slices. */
+  release(count: number): void {
+    for (const { address } of this.slices.splice(0, count)) if (address !== 0) this.slotsReleased++;
+  }
+
+  private get slot(): Uint8Array {
+    return this.slots[this.slotsFilled % this.slots.length];
+  }
+
+  private push(address: number, whole: boolean, closes = false): void {
+    this.slices.push({ index: this.nextIndex++, address, whole, offsetSeconds: this.offsetSeconds, closes });
+    if (address !== 0) this.slotsFilled++;
+  }
+}

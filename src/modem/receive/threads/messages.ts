@@ -1,0 +1,108 @@
+/** What passes between the receiver's main thread and its workers. Times are seconds on the history's clock. */
+import type { History } from "../../../../dsp/channelize/channelizer.js";
+import type { SignalQuality } from "../../../../dsp/fsk/demodulator.js";
+import type { Region } from "../../../../dsp/wasm/workspace.js";
+import type { FrameNumber } from "../../../codec/flex/frame/frame-layout.js";
+import type { FlexMode, Mode } from "../../../codec/modes.js";
+import type { ReceivedWord } from "../../../codec/received-word.js";
+import type { SignalTrace } from "../../receiver-types.js";
+
+export interface WorkerSetup {
+  region: Region;
+  history: History;
+  /** The address of a counter from which the workers draw a round's shared jobs. */
+  jobCounter: number;
+  modes: Mode[];
+  traces: boolean;
+}
+
+/** Look in a band for transmissions whose sync starts between two times. Frequencies are offsets from the centre. */
+export interface Search {
+  centerHz: number;
+  cutoffHz: number;
+  fromSeconds: number;
+  toSeconds: number;
+  /** Whether to try the extended modes as well, on a channel at `centerHz`. */
+  extended?: boolean;
+}
+
+/** A sync word or a preamble that a search found. */
+export interface Lock {
+  mode: Mode;
+  kind: "preamble" | "sync";
+  seconds: number;
+  /** The middle of the pattern. */
+  middleSeconds: number;
+  /** For a preamble, whether it starts on the low tone. */
+  inverted: boolean;
+  /** Offset from the centre of the span; 0 in audio. */
+  carrierHz: number;
+  /** As in Match: Hz in IQ, and levels in audio. */
+  carrier: number;
+  deviation: number;
+  contrast: number;
+  amplitude?: number;
+}
+
+export interface Transform {
+  slice: number;
+  address: number;
+}
+
+/** What all workers do in one round: each advances its own tracks, then they share out the other jobs. */
+export interface Round {
+  oldestSlice: number;
+  endSlice: number;
+  /** `finish` runs every track to its end, with silence after the last sample. */
+  tracks?: { start: { id: number; lock: Lock }[]; stop: number[]; finish: boolean };
+  searches: Search[];
+  transforms: Transform[];
+}
+
+export interface RoundResult {
+  reports: TrackReport[];
+  locks: Lock[];
+}
+
+/** Words are packed as numbers because objects cost several times as much to pass between threads. */
+export type TrackEvent =
+  | { kind: "sync"; seconds: number }
+  /** `words` are consecutive slots of one batch, the first starting at `seconds`. */
+  | { kind: "words"; seconds: number; slot: number; words: number[] }
+  | { kind: "frame"; seconds: number; mode: FlexMode; number?: FrameNumber }
+  /** Eight words of each phase in turn. */
+  | { kind: "block"; endSeconds: number; words: number[] };
+
+export const PACKED_WORD = 3;
+
+export function packWord(words: number[], { value, doubt, correctedBits }: ReceivedWord): void {
+  words.push(value, doubt, correctedBits);
+}
+
+export function unpackWord(words: number[], index: number): ReceivedWord {
+  const at = PACKED_WORD * index;
+  return { value: words[at], doubt: words[at + 1], correctedBits: words[at + 2] };
+}
+
+export interface TrackState {
+  mode: Mode;
+  inverted: boolean;
+  /** Whether what it read last made sense. While it does, nobody searches its channel. */
+  healthy: boolean;
+  /** The end of the last symbols that made sense. */
+  claimedSeconds: number;
+  /** As measured on those symbols. */
+  quality: SignalQuality;
+}
+
+/** A track claims its own pattern from the start, which keeps a false lock from being found again. */
+export function firstState({ mode, inverted, middleSeconds }: Lock, quality: SignalQuality): TrackState {
+  return { mode, inverted, healthy: true, claimedSeconds: middleSeconds + 0.002, quality };
+}
+
+export interface TrackReport extends TrackState {
+  id: number;
+  ended: boolean;
+  events: TrackEvent[];
+  trace?: Omit<SignalTrace, "frequency" | "mode">;
+}

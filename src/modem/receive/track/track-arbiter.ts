@@ -1,0 +1,228 @@
+/** The main thread's list of tracks. It decides which locks become tracks, so that each transmission has just one. */
+import type { ActivityMap } from "../../../../dsp/channelize/activity-map.js";
+import { isFlexMode, modeInfo } from "../../../codec/modes.js";
+import { familyOf } from "../sync-patterns.js";
+import {
+  firstState,
+  type Lock,
+  type Round,
+  type TrackEvent,
+  type TrackReport,
+  type TrackState,
+} from "../threads/messages.js";
+
+/** A signal further than this from every named channel belongs to none of them. */
+const CARRIER_TOLERANCE_HZ = 6600;
+/** Of the power this near its carrier, a track should account for this share. */
+const LEAST_REACH_HZ = 4000;
+const LEAST_SHARE = 0.3;
+/** An ended track is remembered for as long as a search could go back over its time. */
+const REMEMBERED_SECONDS = 2;
+
+export class TrackRecord {
+  state: TrackState;
+  /** As last measured. */
+  carrierHz: number;
+  deviationHz: number;
+  ended = false;
+  /** Whether it has found a sync word. */
+  synced = false;
+  /** When its first POCSAG sync word started. */
+  syncSeconds = NaN;
+  /** Whether anything after its lock has made sense. */
+  hasConfirmed = false;
+  /** Events that have yet to reach its channel. */
+  readonly untold: TrackEvent[] = [];
+  /** Whether most of the power on its channel is something else. It may then be false, and must not keep searches out. */
+  isOutweighed = false;
+  /** Whether its last report moved or upheld its claim. */
+  hasNewClaim = true;
+
+  constructor(
+    readonly id: number,
+    readonly worker: number,
+    readonly lock: Lock,
+    /** The named channel that it is on. */
+    readonly namedHz?: number,
+  ) {
+    this.carrierHz = lock.carrierHz;
+    this.deviationHz = lock.deviation;
+    this.state = firstState(lock, { symbolSnr: 0 });
+  }
+
+  /** Whether there is no need to search its channel. */
+  get holdsChannel(): boolean {
+    return this.isHealthy && !this.isOutweighed;
+  }
+
+  get isHealthy(): boolean {
+    return this.state.healthy && !this.ended;
+  }
+
+  get halfWidthHz(): number {
+    return this.deviationHz + Math.max(600, 0.5 * modeInfo(this.state.mode).baud);
+  }
+}
+
+interface Tones {
+  carrierHz: number;
+  deviationHz: number;
+}
+
+/** Two transmitters sending the same symbols in step also match with the upper tone of one and the lower of the other. */
+function liesBetweenTwo({ carrierHz, deviation }: Lock, others: Tones[]): boolean {
+  return [-1, 1].every((side) =>
+    others.some((other) => Math.abs(other.carrierHz - side * other.deviationHz - (carrierHz + side * deviation)) < 600),
+  );
+}
+
+function overlaps(lock: Lock, { carrierHz, deviationHz }: Tones): boolean {
+  return Math.abs(carrierHz - lock.carrierHz) < 0.8 * (deviationHz + lock.deviation) + 500;
+}
+
+/** A strong signal also matches other patterns, rates and tones a little. */
+function isOutshone(lock: Lock, other: Lock): boolean {
+  const isBetter =
+    lock.amplitude && other.amplitude
+      ? other.contrast * other.amplitude > 1.4 * lock.contrast * lock.amplitude
+      : other.contrast > 1.25 * lock.contrast;
+  const together = Math.abs(other.middleSeconds - lock.middleSeconds) < lock.middleSeconds - lock.seconds;
+  return together && isBetter && overlaps(lock, { carrierHz: other.carrierHz, deviationHz: other.deviation });
+}
+
+function isFarBetter(lock: Lock, track: TrackRecord): boolean {
+  const amplitude = Math.max(track.lock.amplitude ?? Infinity, Math.sqrt(track.state.quality.power ?? 0));
+  return (lock.amplitude ?? 0) > 1.6 * amplitude;
+}
+
+export class TrackRegister {
+  /** Running, or ended not long ago. */
+  tracks: TrackRecord[] = [];
+  private starting: TrackRecord[] = [];
+  private stopping: TrackRecord[] = [];
+  private contests: { holder: TrackRecord; challenger: TrackRecord }[] = [];
+  private nextId = 0;
+
+  constructor(
+    private readonly workers: number,
+    private readonly activity: ActivityMap,
+    private readonly namedHz?: number[],
+  ) {}
+
+  get running(): TrackRecord[] {
+    return this.tracks.filter((track) => !track.ended);
+  }
+
+  /** What each worker must do to its tracks in the next round; undefined for a worker that has none. */
+  takeOrders(finish: boolean): Round["tracks"][] {
+    const { starting, stopping, running } = this;
+    this.starting = [];
+    this.stopping = [];
+    return Array.from({ length: this.workers }, (_, worker) => {
+      const own = (track: TrackRecord): boolean => track.worker === worker;
+      if (!running.some(own)) return undefined;
+      return {
+        start: starting.filter(own).map(({ id, lock }) => ({ id, lock })),
+        stop: stopping.map(({ id }) => id),
+        finish,
+      };
+    });
+  }
+
+  update(report: TrackReport): TrackRecord {
+    const track = this.tracks.find(({ id }) => id === report.id);
+    if (!track) throw new Error(`a DSP thread reported on track ${report.id}, which was never started`);
+    const wasHealthy = track.isHealthy;
+    const moved = report.claimedSeconds > track.state.claimedSeconds;
+    track.hasConfirmed ||= moved;
+    track.state = report;
+    track.carrierHz = report.quality.carrierHz ?? track.carrierHz;
+    track.deviationHz = report.quality.deviationHz ?? track.deviationHz;
+    track.ended = report.ended;
+    if (report.events[0]?.kind === "sync") track.syncSeconds = report.events[0].seconds;
+    track.synced ||= report.events.length > 0;
+    const { power = Infinity } = report.quality;
+    track.isOutweighed =
+      power < LEAST_SHARE * this.activity.excessPower(track.carrierHz, Math.max(LEAST_REACH_HZ, track.halfWidthHz));
+    track.hasNewClaim = !track.isOutweighed && (moved || wasHealthy || track.isHealthy);
+    return track;
+  }
+
+  /**
+   * A lock beside a coasting track may be false, or may be a sync word that both will read. Whichever makes sense first
+   * keeps the channel. Call it after a round's updates; it returns the tracks whose events must be ignored.
+   */
+  settleContests(): TrackRecord[] {
+    const duplicates: TrackRecord[] = [];
+    this.contests = this.contests.filter(({ holder, challenger }) => {
+      if (holder.state.claimedSeconds > challenger.lock.middleSeconds) duplicates.push(challenger);
+      else if (challenger.hasConfirmed) this.stopping.push(holder);
+      else return !holder.ended && !challenger.ended;
+      return false;
+    });
+    this.stopping.push(...duplicates);
+    return duplicates;
+  }
+
+  /** Starts a track for each lock that no track accounts for. */
+  consider(locks: Lock[], nowSeconds: number): void {
+    this.tracks = this.tracks.filter(
+      (track) => !track.ended || track.state.claimedSeconds > nowSeconds - REMEMBERED_SECONDS,
+    );
+    // Threads return locks in any order; this one is the same in every run.
+    locks.sort((a, b) => a.seconds - b.seconds || b.contrast - a.contrast || a.carrier - b.carrier);
+    const tones = [
+      ...this.running,
+      ...locks.map(({ carrierHz, deviation }) => ({ carrierHz, deviationHz: deviation })),
+    ];
+    for (const lock of locks) {
+      const namedHz = this.namedHz?.reduce((a, b) =>
+        Math.abs(b - lock.carrierHz) < Math.abs(a - lock.carrierHz) ? b : a,
+      );
+      if (namedHz !== undefined && Math.abs(namedHz - lock.carrierHz) > CARRIER_TOLERANCE_HZ) continue;
+      const rivals = this.tracks.filter((track) =>
+        namedHz === undefined ? overlaps(lock, track) : track.namedHz === namedHz,
+      );
+      if (!this.isNeeded(lock, rivals, locks) || (lock.carrierHz !== 0 && liesBetweenTwo(lock, tones))) continue;
+      const holders = rivals.filter((track) => !track.ended && familyOf(track.lock.mode) === familyOf(lock.mode));
+      const track = this.start(lock, namedHz);
+      for (const holder of holders) {
+        // FLEX's sync is too long to match by chance.
+        if (isFlexMode(lock.mode) || holder.isHealthy) this.stopping.push(holder);
+        else this.contests.push({ holder, challenger: track });
+      }
+    }
+  }
+
+  private isNeeded(lock: Lock, rivals: TrackRecord[], locks: Lock[]): boolean {
+    const keepsOut = (track: TrackRecord): boolean => {
+      // A track that may be false keeps out only its own kind, and not even that when the new match is far better.
+      const mayBeFalse = !track.hasConfirmed || track.isOutweighed;
+      if (mayBeFalse && (familyOf(track.lock.mode) !== familyOf(lock.mode) || isFarBetter(lock, track))) return false;
+      return (
+        track.isHealthy || (track.lock.seconds < lock.middleSeconds && lock.middleSeconds < track.state.claimedSeconds)
+      );
+    };
+    if (rivals.some(keepsOut)) return false;
+    if (locks.some((other) => isOutshone(lock, other))) return false;
+    // Once a preamble has led nowhere, a sync word is the better bet.
+    const hasFailed =
+      lock.kind === "preamble" && rivals.some((track) => track.lock.mode === lock.mode && !track.synced);
+    return (
+      !hasFailed ||
+      !locks.some(
+        (other) =>
+          other.kind === "sync" && other.mode === lock.mode && Math.abs(other.carrierHz - lock.carrierHz) < 2000,
+      )
+    );
+  }
+
+  private start(lock: Lock, namedHz?: number): TrackRecord {
+    const loads = new Array<number>(this.workers).fill(0);
+    for (const track of this.running) loads[track.worker] += 2400 + modeInfo(track.state.mode).bitRate;
+    const track = new TrackRecord(this.nextId++, loads.indexOf(Math.min(...loads)), lock, namedHz);
+    this.tracks.push(track);
+    this.starting.push(track);
+    return track;
+  }
+}

@@ -1,0 +1,105 @@
+/** The tracks of one worker: gives each lock the right demodulator and framer, and runs them as samples arrive. */
+import { ToneBank } from "../../../../dsp/fsk/correlator/matched-filters.js";
+import { createClock } from "../../../../dsp/fsk/correlator/symbol-clock.js";
+import { ToneDemodulator } from "../../../../dsp/fsk/correlator/tone-demodulator.js";
+import { fitTones } from "../../../../dsp/fsk/correlator/tone-fit.js";
+import type { Demodulator } from "../../../../dsp/fsk/demodulator.js";
+import { LevelDemodulator } from "../../../../dsp/fsk/discriminator/level-demodulator.js";
+import type { LevelSignal } from "../../../../dsp/fsk/discriminator/level-signal.js";
+import { IqDemodulator } from "../../../../dsp/fsk/fallback-demodulator.js";
+import type { Workspace } from "../../../../dsp/wasm/workspace.js";
+import { isFlexMode, isStandardMode, modeInfo } from "../../../codec/modes.js";
+import { frameFlex } from "../../protocols/flex/framer.js";
+import { framePocsag } from "../../protocols/pocsag/framer.js";
+import { audioCutoffHz, extendedCutoffHz, patternOf } from "../sync-patterns.js";
+import type { Lock, Round, TrackReport } from "../threads/messages.js";
+import { type Suspendable, Track } from "./track.js";
+
+/**
+ * FLEX networks run on GPS time, and their interleaving and checksums allow more faith in the phase. Both limits were
+ * set by comparing the doubt of decoded words with how often they were wrong, on simulated signals.
+ */
+const TOLERANCES = { POCSAG: { clock: 0.005, mostFromPhase: 3.7 }, FLEX: { clock: 0.002, mostFromPhase: 6 } };
+const TRACE = { symbols: 64, samplesPerSymbol: 8, audioDeviationHz: 4500 };
+
+export class TrackRunner {
+  private readonly bank: ToneBank;
+  private readonly running = new Map<number, { track: Track; framer: Suspendable }>();
+
+  constructor(
+    workspace: Workspace,
+    private readonly signal: LevelSignal,
+    private readonly traces: boolean,
+  ) {
+    this.bank = new ToneBank(workspace, signal.tuner);
+  }
+
+  advance({ start, stop, finish }: NonNullable<Round["tracks"]>): TrackReport[] {
+    for (const { id, lock } of start) {
+      const track = new Track(lock, this.demodulatorFor(lock));
+      this.running.set(id, { track, framer: isFlexMode(lock.mode) ? frameFlex(track, lock.mode) : framePocsag(track) });
+    }
+    const reports: TrackReport[] = [];
+    for (const [id, { track, framer }] of this.running) {
+      const before = track.state.claimedSeconds;
+      // Half a second of silence is enough for any framer to give up what it holds.
+      track.availableSeconds = this.signal.tuner.endSeconds + (finish ? 0.5 : 0);
+      const ended = stop.includes(id) || framer.next().done === true || finish;
+      if (ended) {
+        framer.return();
+        this.running.delete(id);
+      }
+      const report: TrackReport = { ...track.state, id, ended, events: track.events };
+      if (this.traces && !ended && track.state.healthy && track.state.claimedSeconds > before)
+        report.trace = this.trace(track);
+      track.events = [];
+      reports.push(report);
+    }
+    return reports;
+  }
+
+  private demodulatorFor(lock: Lock): Demodulator {
+    const { signal, bank } = this;
+    const { mode, carrier, deviation } = lock;
+    const pattern = patternOf(lock);
+    const { baud } = pattern;
+    const tolerances = TOLERANCES[modeInfo(mode).protocol];
+    if (!signal.isAudio && isStandardMode(mode)) {
+      return new IqDemodulator(new ToneDemodulator(bank, fitTones(bank, lock, pattern), baud, tolerances), signal);
+    }
+    return new LevelDemodulator(signal, {
+      keying: { baud, levels: isFlexMode(mode) ? 2 : modeInfo(mode).levels },
+      clock: createClock(
+        { middleSeconds: lock.middleSeconds, symbolSeconds: 1 / baud, symbols: pattern.levels.length },
+        tolerances.clock,
+      ),
+      centerHz: lock.carrierHz,
+      cutoffHz: signal.isAudio ? audioCutoffHz(mode) : extendedCutoffHz(mode),
+      carrier,
+      deviation,
+    });
+  }
+
+  /** The last symbols that made sense. The tuner is still on its channel. */
+  private trace({ demodulator, lock, state }: Track): TrackReport["trace"] {
+    const { signal } = this;
+    const { symbols, samplesPerSymbol } = TRACE;
+    const { symbolSeconds } = demodulator;
+    const { claimedSeconds: seconds, quality } = state;
+    const position = seconds - symbols * symbolSeconds;
+    const middle = quality.carrierHz ?? lock.carrier;
+    const scale = signal.isAudio ? TRACE.audioDeviationHz / lock.deviation : 1;
+    signal.load(position - symbolSeconds, seconds + symbolSeconds);
+    const levelAt = (sample: number): number =>
+      signal.mean(position + (sample * symbolSeconds) / samplesPerSymbol, symbolSeconds / 2);
+    return {
+      position,
+      sampleRateHz: samplesPerSymbol / symbolSeconds,
+      deviationHz: Float32Array.from(
+        { length: symbols * samplesPerSymbol },
+        (_, sample) => scale * (levelAt(sample) - middle),
+      ),
+      symbolCenters: Float32Array.from({ length: symbols }, (_, symbol) => (symbol + 0.5) * samplesPerSymbol),
+    };
+  }
+}

@@ -1,0 +1,47 @@
+/**
+ * One transmission being followed. A framer is a generator that reads symbols from its track as if they were all there;
+ * when they are not in the history yet, it is suspended until a later round.
+ */
+import { MARGIN_SYMBOLS, type Demodulator } from "../../../../dsp/fsk/demodulator.js";
+import { firstState, type Lock, type TrackEvent, type TrackState } from "../threads/messages.js";
+
+export type Suspendable<Result = void> = Generator<void, Result>;
+
+export class Track {
+  readonly state: TrackState;
+  events: TrackEvent[] = [];
+  /** How far the history reaches. */
+  availableSeconds = 0;
+
+  constructor(
+    readonly lock: Lock,
+    readonly demodulator: Demodulator,
+  ) {
+    this.state = firstState(lock, { ...demodulator.quality });
+  }
+
+  *read(count: number, judge?: (ratios: number[]) => number[] | undefined): Suspendable<number[]> {
+    while (!this.has(count)) yield;
+    return this.demodulator.read(count, judge);
+  }
+
+  /** Reads known symbols, given as sent with normal polarity. */
+  *train(levels: number[]): Suspendable<number[]> {
+    while (!this.has(levels.length)) yield;
+    return this.demodulator.train(this.state.inverted ? levels.map((level) => -level) : levels);
+  }
+
+  /** Records whether the symbols up to a time made sense. */
+  judge(madeSense: boolean, untilSeconds = this.demodulator.seconds): void {
+    const { state } = this;
+    state.healthy = madeSense;
+    if (!madeSense) return;
+    state.claimedSeconds = untilSeconds;
+    Object.assign(state.quality, this.demodulator.quality);
+  }
+
+  private has(count: number): boolean {
+    const { seconds, symbolSeconds } = this.demodulator;
+    return seconds + (count + MARGIN_SYMBOLS + 1) * symbolSeconds + 0.002 <= this.availableSeconds;
+  }
+}

@@ -1,0 +1,34 @@
+/** The bandwidth that a burst will occupy, measured on the modulator's own output. */
+import { IqModulator } from "../../../dsp/fsk/fsk-modulator.js";
+import { PowerSpectrum } from "../../../dsp/spectrum/power-spectrum.js";
+import type { Burst } from "./transmitter.js";
+
+const SAMPLE_RATE_HZ = 102_400;
+const FFT_SIZE = 4096;
+const MAX_SECONDS = 10;
+const SHARE_OUTSIDE = 0.01;
+
+/** The span that holds 99 % of the power in the first 10 s, lead-in and lead-out apart, to the nearest 25 Hz. */
+export function occupiedBandwidthHz(burst: Burst): number {
+  const modulated = burst.segments.filter(({ deviationHz }) => deviationHz > 0);
+  const segments = modulated.length > 0 ? modulated : burst.segments;
+  // Starting and ending in silence gives every sample the same weight, even in a burst shorter than one transform.
+  const delaySeconds = FFT_SIZE / SAMPLE_RATE_HZ;
+  const modulator = new IqModulator({ ...burst, segments, delaySeconds }, SAMPLE_RATE_HZ);
+  const power = new Float64Array(FFT_SIZE);
+  const spectrum = new PowerSpectrum({ sampleRateHz: SAMPLE_RATE_HZ, size: FFT_SIZE, window: "hann" }, (frame) =>
+    frame.forEach((value, bin) => (power[bin] += value)),
+  );
+  const iq = new Float32Array(2 * FFT_SIZE);
+  for (let done = 0, count = 1; count > 0 && done < MAX_SECONDS * SAMPLE_RATE_HZ; done += count) {
+    count = modulator.read(iq.fill(0));
+    spectrum.push(iq);
+  }
+  const total = power.reduce((sum, value) => sum + value);
+  let sum = 0;
+  const inside = power.filter((value) => {
+    sum += value;
+    return sum > (total * SHARE_OUTSIDE) / 2 && sum - value < total * (1 - SHARE_OUTSIDE / 2);
+  });
+  return inside.length * spectrum.binHz;
+}

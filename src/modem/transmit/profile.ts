@@ -1,0 +1,86 @@
+/** How a transmitter turns symbols into a signal: the settings, their limits and their defaults. */
+import { modeInfo, type Mode } from "../../codec/modes.js";
+import { UsageError } from "../../common/errors.js";
+
+export const CHANNEL_WIDTHS_HZ = [25_000, 12_500, 6250] as const;
+/** By channel width: what the rules for paging transmitters commonly allow for 99 % of the power. */
+export const BANDWIDTH_LIMITS_HZ: Record<number, number> = { 25_000: 14_000, 12_500: 8000, 6250: 5000 };
+export const MAPPINGS = ["normal", "inverted", "legacy", "legacy-inverted", "mirrored"] as const;
+export type Mapping = (typeof MAPPINGS)[number];
+
+export interface ModulationProfile {
+  /** 25000 (the default), 12500 or 6250. Sets the defaults of the deviation and the filter. */
+  channelWidthHz?: number;
+  /** Of the outer tones, 100 to 10000. */
+  deviationHz?: number;
+  /** `normal` is each protocol's standard. In 4-level modes only `mirrored` is a plain inversion of the spectrum. */
+  mapping?: Mapping;
+  /** The bandwidth-time product of the Gaussian filter, 0.2 to 10, or 0 for none. */
+  bt?: number;
+  /** Whole hertz, within ±4000. */
+  carrierOffsetHz?: number;
+  /** 0 to 40000 in steps of 5. */
+  delayUs?: number;
+  /** Plain carrier at full power before and after the data, up to 30 s; by default 10 ms each. */
+  leadInMs?: number;
+  leadOutMs?: number;
+  /** The rise and fall of the power, outside the lead-in and lead-out, up to 100 ms; by default 2 ms. */
+  rampMs?: number;
+}
+
+export const PROFILE_DEFAULTS = { channelWidthHz: 25_000, leadInMs: 10, leadOutMs: 10, rampMs: 2 } as const;
+
+/** Edges are kept as sharp as the channel allows, since time between the tones is energy that a pager cannot use. */
+const BY_WIDTH: Record<number, Record<"POCSAG" | "FLEX", { deviationHz: number; filterHz: number }>> = {
+  25_000: { POCSAG: { deviationHz: 4500, filterHz: 2400 }, FLEX: { deviationHz: 4800, filterHz: 3200 } },
+  12_500: { POCSAG: { deviationHz: 2250, filterHz: 1800 }, FLEX: { deviationHz: 2400, filterHz: 1800 } },
+  6250: { POCSAG: { deviationHz: 1000, filterHz: 1200 }, FLEX: { deviationHz: 1000, filterHz: 1200 } },
+};
+const SOFTEST_DEFAULT_BT = 0.5;
+
+/** Where the levels -3, -1, +1 and +3 (the bits 00, 01, 11 and 10) go. Inverting complements both bits. */
+const FOUR_LEVEL_TONES: Record<Mapping, number[]> = {
+  normal: [-3, -1, 1, 3],
+  inverted: [1, 3, -3, -1],
+  legacy: [-3, 3, 1, -1],
+  "legacy-inverted": [1, -1, -3, 3],
+  mirrored: [3, 1, -1, -3],
+};
+
+function checkRange(what: string, value: number | undefined, low: number, high: number, unit: string, step = 0): void {
+  if (value === undefined || (value >= low && value <= high && (step === 0 || value % step === 0))) return;
+  const steps = step > 0 ? ` in steps of ${step}` : "";
+  throw new UsageError(`${what} must be from ${low} to ${high}${unit}${steps}; got ${value}`);
+}
+
+/** Throws a UsageError that names the setting and its range. */
+export function validateProfile(profile: ModulationProfile): void {
+  const { channelWidthHz = PROFILE_DEFAULTS.channelWidthHz, mapping = "normal" } = profile;
+  if (!CHANNEL_WIDTHS_HZ.some((width) => width === channelWidthHz)) {
+    throw new UsageError(`the channel width must be 25 kHz, 12.5 kHz or 6.25 kHz; got ${channelWidthHz} Hz`);
+  }
+  if (!MAPPINGS.includes(mapping)) throw new UsageError(`the mapping must be one of ${MAPPINGS.join(", ")}`);
+  checkRange("the deviation", profile.deviationHz, 100, 10_000, " Hz");
+  if (profile.bt !== 0) checkRange("BT", profile.bt, 0.2, 10, ", or 0 for no filter");
+  checkRange("the carrier offset", profile.carrierOffsetHz, -4000, 4000, " Hz", 1);
+  checkRange("the delay", profile.delayUs, 0, 40_000, " µs", 5);
+  checkRange("the lead-in", profile.leadInMs, 0, 30_000, " ms");
+  checkRange("the lead-out", profile.leadOutMs, 0, 30_000, " ms");
+  checkRange("the power ramp", profile.rampMs, 0, 100, " ms");
+}
+
+export function shapeFor(mode: Mode, profile: ModulationProfile): { deviationHz: number; filterHz: number } {
+  const { protocol, baud } = modeInfo(mode);
+  const standard = BY_WIDTH[profile.channelWidthHz ?? PROFILE_DEFAULTS.channelWidthHz][protocol];
+  return {
+    deviationHz: profile.deviationHz ?? standard.deviationHz,
+    filterHz: profile.bt === undefined ? Math.max(standard.filterHz, SOFTEST_DEFAULT_BT * baud) : profile.bt * baud,
+  };
+}
+
+/** Moves levels from the protocol's standard tones to those of a mapping. */
+export function applyMapping(levels: Int8Array, mode: Mode, mapping: Mapping = "normal"): Int8Array {
+  const twoLevelTones = FOUR_LEVEL_TONES[mapping === "normal" || mapping === "legacy" ? "normal" : "mirrored"];
+  const tones = modeInfo(mode).levels === 4 ? FOUR_LEVEL_TONES[mapping] : twoLevelTones;
+  return levels.map((level) => (level === 0 ? 0 : tones[(level + 3) >> 1]));
+}

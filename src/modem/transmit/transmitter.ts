@@ -1,0 +1,188 @@
+/**
+ * The transmitter: pages -> symbols -> burst -> samples.
+ *
+ *     | delay | ramp, lead-in | preamble and pages of one mode | of the next ... | lead-out, ramp |
+ *
+ * Planning a burst makes no samples, so it is cheap, and its result can be sent to another thread or process.
+ */
+import { AudioModulator, IqModulator } from "../../../dsp/fsk/fsk-modulator.js";
+import type { FskWaveform, IqOptions, SampleSource } from "../../../dsp/fsk/fsk-modulator.js";
+import { segmentsSeconds, type FskSegment } from "../../../dsp/fsk/fsk-phase.js";
+import { checkFlexPage } from "../../codec/flex/encoder.js";
+import { isFlexMode, modeInfo, type Mode } from "../../codec/modes.js";
+import type { OutgoingPage } from "../../codec/page.js";
+import { pageWords } from "../../codec/pocsag/page-words.js";
+import { UsageError } from "../../common/errors.js";
+import { formatHz } from "../../common/units.js";
+import { applyMapping, PROFILE_DEFAULTS, shapeFor, validateProfile } from "./profile.js";
+import type { ModulationProfile } from "./profile.js";
+import { flexSymbols, pocsagRunOut, pocsagSymbols } from "./symbols.js";
+import type { EncodingOptions, Symbols } from "./symbols.js";
+
+export { validateProfile, type ModulationProfile, type SampleSource };
+
+const MAX_TEST_SECONDS = 3600;
+/** The frequency that audio shows as full scale, unless the tones lie further out. */
+const AUDIO_FULL_SCALE_HZ = 10_000;
+
+export interface BurstPage extends OutgoingPage {
+  /** Overrides the profile's width for this page. */
+  channelWidthHz?: number;
+}
+
+export type BurstOptions = ModulationProfile & EncodingOptions;
+
+/** One keying of the transmitter. Plain data: it survives a structured clone. */
+export interface Burst extends FskWaveform {
+  /** From the first sample to the last, the delay included. */
+  durationSeconds: number;
+  /** For each page, in the order given: how far into the burst all of it has been sent. */
+  pageEndSeconds: number[];
+  /** FLEX: how far into the burst its first frame starts, for keying up in time with the frame grid. */
+  firstFrameSeconds?: number;
+}
+
+/** A page that cannot be sent. `fault` says which part to blame, for host protocols that answer each differently. */
+export class PageRefusal extends UsageError {
+  override name = "PageRefusal";
+
+  constructor(
+    message: string,
+    readonly fault: "capcode" | "text" | "length" | "other",
+  ) {
+    super(message);
+  }
+}
+
+function carrier(seconds: number): FskSegment[] {
+  return seconds > 0 ? [{ levels: new Int8Array(1), baud: 1 / seconds, deviationHz: 0, filterHz: 0 }] : [];
+}
+
+function shape({ runs }: Symbols, profile: ModulationProfile): FskSegment[] {
+  validateProfile(profile);
+  return runs.map(({ mode, baud, levels }) => ({
+    levels: applyMapping(levels, mode, profile.mapping),
+    baud,
+    ...shapeFor(mode, profile),
+  }));
+}
+
+/** Adds what goes round the data. The times in `marks` count from the start of the data. */
+function keyUp(data: FskSegment[], marks: Omit<Symbols, "runs">, profile: ModulationProfile): Burst {
+  const { pageEndSeconds, firstFrameSeconds } = marks;
+  const { leadInMs = PROFILE_DEFAULTS.leadInMs, leadOutMs = PROFILE_DEFAULTS.leadOutMs } = profile;
+  const { rampMs = PROFILE_DEFAULTS.rampMs, delayUs = 0, carrierOffsetHz = 0 } = profile;
+  const delaySeconds = delayUs / 1e6;
+  const beforeSeconds = (rampMs + leadInMs) / 1000;
+  const segments = [...carrier(beforeSeconds), ...data, ...carrier((leadOutMs + rampMs) / 1000)];
+  return {
+    segments,
+    carrierOffsetHz,
+    delaySeconds,
+    rampSeconds: rampMs / 1000,
+    durationSeconds: delaySeconds + segmentsSeconds(segments),
+    pageEndSeconds: pageEndSeconds.map((seconds) => delaySeconds + beforeSeconds + seconds),
+    ...(firstFrameSeconds !== undefined && { firstFrameSeconds: delaySeconds + beforeSeconds + firstFrameSeconds }),
+  };
+}
+
+/** Pages of one width share FLEX frames, or a preamble if they are of one POCSAG mode. The first page's group leads. */
+export function planBurst(pages: readonly BurstPage[], options: BurstOptions = {}): Burst {
+  if (pages.length === 0) throw new UsageError("there are no pages to send");
+  const widthOf = (page: BurstPage): number =>
+    page.channelWidthHz ?? options.channelWidthHz ?? PROFILE_DEFAULTS.channelWidthHz;
+  const groups = new Map<string, number[]>();
+  pages.forEach((page, index) => {
+    const key = `${isFlexMode(page.mode) ? "flex" : page.mode} ${widthOf(page)}`;
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key)?.push(index);
+  });
+
+  let data: FskSegment[] = [];
+  let firstFrameSeconds: number | undefined;
+  const pageEndSeconds = new Array<number>(pages.length);
+  for (const [group, indexes] of [...groups.values()].entries()) {
+    const members = indexes.map((index) => pages[index]);
+    const { mode } = members[0];
+    const symbols = isFlexMode(mode) ? flexSymbols(members, options) : pocsagSymbols(mode, members, options);
+    if (!isFlexMode(mode) && group < groups.size - 1) symbols.runs.push(pocsagRunOut(mode));
+    const startSeconds = segmentsSeconds(data);
+    indexes.forEach((index, member) => (pageEndSeconds[index] = startSeconds + symbols.pageEndSeconds[member]));
+    if (symbols.firstFrameSeconds !== undefined) firstFrameSeconds ??= startSeconds + symbols.firstFrameSeconds;
+    data = data.concat(shape(symbols, { ...options, channelWidthHz: widthOf(members[0]) }));
+  }
+  return keyUp(data, { pageEndSeconds, firstFrameSeconds }, options);
+}
+
+/** Throws a PageRefusal if `planBurst` would not take the page. */
+export function validatePage(page: BurstPage, options: EncodingOptions = {}): void {
+  const refusal = (changes: Partial<BurstPage>): UsageError | undefined => {
+    try {
+      if (isFlexMode(page.mode)) checkFlexPage({ ...page, ...changes });
+      else pageWords({ ...page, ...changes }, options.charset);
+    } catch (error) {
+      if (error instanceof UsageError) return error;
+      throw error;
+    }
+  };
+  const error = refusal({});
+  if (!error) return;
+  // The part to blame is the one whose replacement cures the page.
+  const text = page.type === "tone" ? "" : "00";
+  if (refusal({ text })) {
+    throw new PageRefusal(error.message, refusal({ text, capcode: 8, members: undefined }) ? "other" : "capcode");
+  }
+  const isTooLong = page.type !== "tone" && page.text !== "" && refusal({ text: "0".repeat(page.text.length) });
+  throw new PageRefusal(error.message, isTooLong ? "length" : "text");
+}
+
+function testBurst(seconds: number, profile: ModulationProfile, makeData: () => FskSegment[]): Burst {
+  if (!(seconds > 0 && seconds <= MAX_TEST_SECONDS)) {
+    throw new UsageError(`a test signal must last more than 0 and at most ${MAX_TEST_SECONDS} s; got ${seconds}`);
+  }
+  validateProfile(profile);
+  return keyUp(makeData(), { pageEndSeconds: [] }, { ...profile, leadInMs: 0, leadOutMs: 0 });
+}
+
+export function carrierBurst(seconds: number, profile: ModulationProfile = {}): Burst {
+  return testBurst(seconds, profile, () => carrier(seconds));
+}
+
+/** Pseudo-random symbols with the rate, tones and shaping of a mode. */
+export function randomBurst(seconds: number, mode: Mode, profile: ModulationProfile = {}): Burst {
+  return testBurst(seconds, profile, () => {
+    const { baud, levels: levelCount } = modeInfo(mode);
+    let state = 0x2545f491;
+    const levels = new Int8Array(Math.ceil(seconds * baud)).map(() => {
+      state ^= state << 13;
+      state ^= state >>> 17;
+      state ^= state << 5;
+      return levelCount === 2 ? 6 * (state >>> 31) - 3 : 2 * (state >>> 30) - 3;
+    });
+    return [{ levels, baud, ...shapeFor(mode, profile) }];
+  });
+}
+
+function most(burst: Burst, measure: (segment: FskSegment) => number): number {
+  return burst.segments.reduce((high, each) => (each.deviationHz > 0 ? Math.max(high, measure(each)) : high), 0);
+}
+
+function checkRate(sampleRateHz: number, neededHz: number): void {
+  if (sampleRateHz >= neededHz) return;
+  throw new UsageError(
+    `this signal needs a sample rate of ${formatHz(neededHz)} or more; got ${formatHz(sampleRateHz)}`,
+  );
+}
+
+export function modulateIq(burst: Burst, sampleRateHz: number, options: IqOptions = {}): SampleSource {
+  const halfWidthHz = most(burst, ({ deviationHz, baud }) => deviationHz + baud / 2);
+  checkRate(sampleRateHz, 2 * (Math.abs(burst.carrierOffsetHz + (options.shiftHz ?? 0)) + halfWidthHz));
+  return new IqModulator(burst, sampleRateHz, options);
+}
+
+/** What an FM discriminator would give: a positive sample is the high tone. */
+export function modulateAudio(burst: Burst, sampleRateHz: number): SampleSource {
+  checkRate(sampleRateHz, 2 * most(burst, ({ baud }) => baud));
+  const furthestHz = Math.abs(burst.carrierOffsetHz) + most(burst, ({ deviationHz }) => deviationHz);
+  return new AudioModulator(burst, sampleRateHz, Math.max(AUDIO_FULL_SCALE_HZ, 1.1 * furthestHz));
+}

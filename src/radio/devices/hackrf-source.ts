@@ -1,0 +1,42 @@
+import { RadioError } from "../../../native-bindings/radio-error.js";
+import type { HackRfSpec } from "../device-spec.js";
+import { hackRfFilterHz } from "../radio-limits.js";
+import type { SampleSource, SourceListeners, SourceSettings } from "../source-types.js";
+import { leaseHackRf } from "./hackrf-lease.js";
+
+const DEFAULT_GAIN_DB = 48;
+
+export async function openHackRfSource(
+  spec: HackRfSpec,
+  settings: SourceSettings,
+  listeners: SourceListeners,
+  hasFailed: () => boolean,
+): Promise<SampleSource> {
+  const { sampleRateHz, ppm = 0, amplifier = false, biasTee = false } = settings;
+  const gainDb = typeof settings.gainDb === "number" ? 2 * Math.round(settings.gainDb / 2) : DEFAULT_GAIN_DB;
+  const { radio, board, release, isShared } = await leaseHackRf(spec);
+  if (radio.source) {
+    await release();
+    throw new RadioError("busy", "the HackRF is already receiving; it can take only one span at a time");
+  }
+  const retune = async (centerHz: number): Promise<void> => {
+    const tunedHz = centerHz / (1 + ppm / 1e6);
+    const filterHz = hackRfFilterHz(sampleRateHz);
+    await radio.call("receiveHackRf", [{ tunedHz, sampleRateHz, filterHz, gainDb, amplifier, biasTee }]);
+  };
+  const close = async (isBroken: boolean): Promise<void> => {
+    radio.source = undefined;
+    if (isShared() && !isBroken) await radio.call("receiveHackRf", []).catch(() => {});
+    await release(isBroken);
+  };
+  radio.source = listeners;
+  try {
+    await retune(settings.centerHz);
+  } catch (error) {
+    await close(true);
+    throw error;
+  }
+  const name = `${board.name} ${board.serial?.slice(-8) ?? ""}`.trim();
+  const device = { ...spec, serial: board.serial?.toLowerCase() ?? spec.serial };
+  return { info: { name, device, format: "cs8", sampleRateHz, gainDb }, retune, close: () => close(hasFailed()) };
+}
