@@ -6,7 +6,7 @@ import { type Pointer, viewBytes } from "./library.js";
 import { type LibRtlSdr, READ_CALLBACK } from "./librtlsdr.js";
 import { RadioError } from "./radio-error.js";
 import { chooseStick, enumerateSticks, openStick } from "./rtlsdr-open.js";
-import { checkTunable, DEFAULT_RTL_GAIN_DB, type Tuner, tunerOf } from "./rtlsdr-tuners.js";
+import { checkTunable, DEFAULT_RTL_GAIN_DB, type TunerChip, tunerOf } from "./rtlsdr-tuners.js";
 
 export interface RtlSdrSettings {
   sampleRateHz: number;
@@ -47,7 +47,7 @@ export class RtlSdrDevice {
     return new RtlSdrDevice(library, await openStick(library, stick.index), stick, hasTwin);
   }
 
-  get tuner(): Tuner {
+  get tuner(): TunerChip {
     return tunerOf(this.library.getTunerType.now(this.handle));
   }
 

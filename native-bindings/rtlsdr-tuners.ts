@@ -1,14 +1,14 @@
 import { formatHz } from "../src/common/units.js";
 import { RadioError } from "./radio-error.js";
 
-export interface Tuner {
+export interface TunerChip {
   name: string;
   rangesMhz: [number, number][];
 }
 
 /** By the number that librtlsdr and rtl_tcp give. */
 // prettier-ignore
-const TUNERS: (Tuner | undefined)[] = [
+const TUNERS: (TunerChip | undefined)[] = [
   undefined,
   { name: "E4000", rangesMhz: [[52, 2200]] },
   { name: "FC0012", rangesMhz: [[22, 948]] },
@@ -21,7 +21,7 @@ const TUNERS: (Tuner | undefined)[] = [
 
 export const DEFAULT_RTL_GAIN_DB = 33.8;
 
-export function tunerOf(type: number): Tuner {
+export function tunerOf(type: number): TunerChip {
   if (type !== 0) return TUNERS[type] ?? { name: `type ${type}`, rangesMhz: [[0.5, 2200]] };
   throw new RadioError(
     "driver",
@@ -31,7 +31,7 @@ export function tunerOf(type: number): Tuner {
 }
 
 /** librtlsdr reports success for a frequency that the tuner cannot reach. */
-export function checkTunable({ name, rangesMhz }: Tuner, centerHz: number): void {
+export function checkTunable({ name, rangesMhz }: TunerChip, centerHz: number): void {
   if (rangesMhz.some(([low, high]) => centerHz >= low * 1e6 && centerHz <= high * 1e6)) return;
   const ranges = rangesMhz.map((range) => range.join(" to ")).join(" and ");
   throw new RadioError("setting", `the ${name} tuner cannot tune to ${formatHz(centerHz)}; it covers ${ranges} MHz`);

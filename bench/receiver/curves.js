@@ -1,17 +1,17 @@
 // A curve is a list of `{ebn0Db, share}`, rising in level: the share of pages that came out exact.
 import { COLORS, plot } from "../../dist/src/analysis/report/plot.js";
 
-const LOWEST_DB = 0;
-const HIGHEST_DB = 30;
+const MIN_DB = 0;
+const MAX_DB = 30;
 
 /** Measures outward from `startDb` until nearly no page comes out, and until nearly all do. */
 export async function sweep(shareAt, startDb, stepDb) {
   const curve = [{ ebn0Db: startDb, share: await shareAt(startDb) }];
-  while (curve[0].share > 0.15 && curve[0].ebn0Db > LOWEST_DB) {
+  while (curve[0].share > 0.15 && curve[0].ebn0Db > MIN_DB) {
     const ebn0Db = curve[0].ebn0Db - stepDb;
     curve.unshift({ ebn0Db, share: await shareAt(ebn0Db) });
   }
-  while (curve.at(-1).share < 0.97 && curve.at(-1).ebn0Db < HIGHEST_DB) {
+  while (curve.at(-1).share < 0.97 && curve.at(-1).ebn0Db < MAX_DB) {
     const ebn0Db = curve.at(-1).ebn0Db + stepDb;
     curve.push({ ebn0Db, share: await shareAt(ebn0Db) });
   }

@@ -9,7 +9,7 @@ import { transmissions } from "./traffic.js";
 
 const CHANNEL_BINS = 256;
 const CHANNEL_HOP = 192;
-const LEAST_CHANNEL_RATE_HZ = 36_000;
+const MIN_CHANNEL_RATE_HZ = 36_000;
 /** No transmission ends nearer than this to the end of the scene. */
 const TAIL_SECONDS = 0.2;
 
@@ -78,7 +78,7 @@ function quantise(iq, gain, dc, image) {
  */
 export function bandScene({ seed, seconds, channels, rateHz = 2_400_000, dcSpike = 0.35, imbalance = 0.03 }) {
   const random = new Random(seed);
-  const interpolation = 2 ** Math.max(0, Math.floor(Math.log2(rateHz / LEAST_CHANNEL_RATE_HZ)));
+  const interpolation = 2 ** Math.max(0, Math.floor(Math.log2(rateHz / MIN_CHANNEL_RATE_HZ)));
   const [bins, channelRateHz] = [CHANNEL_BINS * interpolation, rateHz / interpolation];
   const pages = [];
   const players = channels.map(({ offsetHz, ...how }) => {

@@ -44,9 +44,9 @@ interface OpenBand {
   iq: Float32Array;
 }
 
-/** The greatest power of two that keeps the rate at `leastRateHz` or more. */
-export function decimationFor(sampleRateHz: number, leastRateHz: number): number {
-  return 2 ** Math.max(0, Math.floor(Math.log2(sampleRateHz / leastRateHz)));
+/** The greatest power of two that keeps the rate at `minRateHz` or more. */
+export function decimationFor(sampleRateHz: number, minRateHz: number): number {
+  return 2 ** Math.max(0, Math.floor(Math.log2(sampleRateHz / minRateHz)));
 }
 
 export class BandExtractor {
@@ -169,11 +169,11 @@ export class BandExtractor {
   }
 }
 
-/** One band of samples that are all in memory, at the lowest rate of `leastRateHz` or more. */
-export function extractBand(from: Samples, centerHz: number, halfWidthHz: number, leastRateHz: number): Baseband {
+/** One band of samples that are all in memory, at the lowest rate of `minRateHz` or more. */
+export function extractBand(from: Samples, centerHz: number, halfWidthHz: number, minRateHz: number): Baseband {
   const bands: Baseband[] = [];
   const endSeconds = from.iq.length / 2 / from.sampleRateHz;
-  const extractor = new BandExtractor(from.sampleRateHz, decimationFor(from.sampleRateHz, leastRateHz), [
+  const extractor = new BandExtractor(from.sampleRateHz, decimationFor(from.sampleRateHz, minRateHz), [
     { centerHz, halfWidthHz, startSeconds: 0, endSeconds, deliver: (band) => bands.push(band) },
   ]);
   extractor.push(from.iq);

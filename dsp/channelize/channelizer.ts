@@ -10,9 +10,9 @@ import type { Workspace } from "../wasm/workspace.js";
 export const BLOCKS_PER_SLICE = 4;
 export const BINS_PER_CELL = 8;
 /** The widest transform that a Tuner makes. The history has half of it as a margin at each end. */
-export const WIDEST_TUNING_BINS = 1024;
+export const MAX_TUNING_BINS = 1024;
 
-const FINEST_BIN_HZ = 72;
+const MIN_BIN_HZ = 72;
 /** Gaussian noise passes this about once in a million samples. */
 const IMPULSE_POWER_RATIO = 14;
 
@@ -40,7 +40,7 @@ export interface Geometry extends ChannelizerOptions {
 }
 
 /** A geometry with the addresses of its tables. Threads that share the memory can share this. */
-export interface History extends Geometry {
+export interface SpectrumHistory extends Geometry {
   plan: number;
   spectra: number;
   cells: number;
@@ -48,14 +48,12 @@ export interface History extends Geometry {
 
 export function planGeometry(options: ChannelizerOptions): Geometry {
   const { sampleRateHz } = options;
-  const sizes = [16, 48, 144, 432].map(
-    (base) => base * 2 ** Math.floor(Math.log2(sampleRateHz / FINEST_BIN_HZ / base)),
-  );
+  const sizes = [16, 48, 144, 432].map((base) => base * 2 ** Math.floor(Math.log2(sampleRateHz / MIN_BIN_HZ / base)));
   const fftSize = Math.max(0, ...sizes.filter((size) => size % 16 === 0));
-  if (fftSize < 48) throw new RangeError(`the sample rate must be at least ${48 * FINEST_BIN_HZ}; got ${sampleRateHz}`);
+  if (fftSize < 48) throw new RangeError(`the sample rate must be at least ${48 * MIN_BIN_HZ}; got ${sampleRateHz}`);
   const binHz = sampleRateHz / fftSize;
-  const lowBin = 32 * Math.floor(options.lowHz / binHz / 32) - WIDEST_TUNING_BINS / 2;
-  const highBin = 32 * Math.ceil(options.highHz / binHz / 32) + WIDEST_TUNING_BINS / 2;
+  const lowBin = 32 * Math.floor(options.lowHz / binHz / 32) - MAX_TUNING_BINS / 2;
+  const highBin = 32 * Math.ceil(options.highHz / binHz / 32) + MAX_TUNING_BINS / 2;
   return {
     ...options,
     fftSize,
@@ -76,7 +74,7 @@ export function channelizerBytes({ fftSize }: Geometry): number {
   return 25 * fftSize + 4096;
 }
 
-export function createHistory(workspace: Workspace, geometry: Geometry): History {
+export function createHistory(workspace: Workspace, geometry: Geometry): SpectrumHistory {
   const { historySlices, binCount, fftSize } = geometry;
   return {
     ...geometry,
@@ -87,13 +85,13 @@ export function createHistory(workspace: Workspace, geometry: Geometry): History
 }
 
 /** Where the real part of a bin lies. Its imaginary part is `4 * binCount` bytes on. */
-export function binAddress(history: History, block: number, bin: number): number {
+export function binAddress(history: SpectrumHistory, block: number, bin: number): number {
   const row = block % (history.historySlices * BLOCKS_PER_SLICE);
   return history.spectra + 8 * row * history.binCount + 4 * (bin - history.lowBin);
 }
 
 /** The mean power in each cell during a slice, full scale being 1. */
-export function sliceCells(buffer: SharedArrayBuffer, history: History, slice: number): Float32Array {
+export function sliceCells(buffer: SharedArrayBuffer, history: SpectrumHistory, slice: number): Float32Array {
   const count = history.binCount / BINS_PER_CELL;
   return new Float32Array(buffer, history.cells + 4 * count * (slice % history.historySlices), count);
 }
@@ -106,7 +104,7 @@ export class Channelizer {
 
   constructor(
     private readonly workspace: Workspace,
-    private readonly history: History,
+    private readonly history: SpectrumHistory,
   ) {
     const { fftSize } = history;
     this.quads = workspace.reserve(8 * fftSize).start;

@@ -2,7 +2,7 @@
  * Takes a receiver's DC offset out of the history. A constant falls wholly in the bin at 0 Hz, so only that changes.
  * A signal centred on 0 Hz fills that bin too, but not steadily, and is left alone.
  */
-import { binAddress, BINS_PER_CELL, BLOCKS_PER_SLICE, sliceCells, type History } from "./channelizer.js";
+import { binAddress, BINS_PER_CELL, BLOCKS_PER_SLICE, sliceCells, type SpectrumHistory } from "./channelizer.js";
 
 /** About 0.4 s: a notch far narrower than any FSK tone. */
 const AVERAGED_SLICES = 8;
@@ -17,7 +17,7 @@ export class DcRemover {
 
   constructor(
     private readonly buffer: SharedArrayBuffer,
-    private readonly history: History,
+    private readonly history: SpectrumHistory,
   ) {
     this.floats = new Float32Array(buffer);
   }

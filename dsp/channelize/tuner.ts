@@ -4,16 +4,16 @@
  */
 import { planFft } from "../spectrum/fft-plan.js";
 import type { Workspace } from "../wasm/workspace.js";
-import { binAddress, type History, WIDEST_TUNING_BINS } from "./channelizer.js";
+import { binAddress, type SpectrumHistory, MAX_TUNING_BINS } from "./channelizer.js";
 import { lowPassTap } from "./kaiser.js";
 
-const SIZES = [256, 384, 512, 768, WIDEST_TUNING_BINS];
+const SIZES = [256, 384, 512, 768, MAX_TUNING_BINS];
 /** The filter is as long as the overlap. With this window it is 75 dB down within 20 bins of its cutoff. */
 const KAISER_BETA = 7.3;
 const SKIRT_BINS = 20;
 const CUTOFF_STEP_BINS = 4;
 const CAPACITY_BLOCKS = 128;
-export const TUNER_CAPACITY = (CAPACITY_BLOCKS * WIDEST_TUNING_BINS * 7) / 8;
+export const TUNER_CAPACITY = (CAPACITY_BLOCKS * MAX_TUNING_BINS * 7) / 8;
 
 export class Tuner {
   readonly re: Float32Array;
@@ -36,11 +36,11 @@ export class Tuner {
 
   constructor(
     private readonly workspace: Workspace,
-    private readonly history: History,
+    private readonly history: SpectrumHistory,
   ) {
     this.re = workspace.floats(TUNER_CAPACITY);
     this.im = workspace.floats(TUNER_CAPACITY);
-    this.work = workspace.floats(6 * WIDEST_TUNING_BINS).byteOffset;
+    this.work = workspace.floats(6 * MAX_TUNING_BINS).byteOffset;
   }
 
   /** Says which blocks the history holds. Any other time reads as silence. */
@@ -56,7 +56,7 @@ export class Tuner {
 
   tune(centerHz: number, cutoffHz: number): void {
     const { binHz, lowBin, binCount } = this.history;
-    const margin = WIDEST_TUNING_BINS / 2;
+    const margin = MAX_TUNING_BINS / 2;
     const centerBin = Math.min(lowBin + binCount - margin, Math.max(lowBin + margin, Math.round(centerHz / binHz)));
     const cutoffBins = Math.min(
       margin - SKIRT_BINS,
@@ -65,7 +65,7 @@ export class Tuner {
     if (centerBin === this.centerBin && cutoffBins === this.cutoffBins) return;
     this.centerBin = centerBin;
     this.cutoffBins = cutoffBins;
-    this.size = SIZES.find((size) => size / 2 >= cutoffBins + SKIRT_BINS) ?? WIDEST_TUNING_BINS;
+    this.size = SIZES.find((size) => size / 2 >= cutoffBins + SKIRT_BINS) ?? MAX_TUNING_BINS;
     this.centerHz = centerBin * binHz;
     this.cutoffHz = cutoffBins * binHz;
     this.rateHz = this.size * binHz;

@@ -1,6 +1,6 @@
 /** What the two front ends, tone correlation on IQ and level detection on audio, have in common. */
 
-export interface Keying {
+export interface SymbolFormat {
   baud: number;
   levels: 2 | 4;
 }
@@ -42,9 +42,9 @@ export interface Demodulator {
   readonly seconds: number;
   readonly symbolSeconds: number;
   readonly quality: SignalQuality;
-  setKeying(keying: Keying): void;
+  setFormat(format: SymbolFormat): void;
   /**
-   * Takes the next `count` symbols (at most MOST_SYMBOLS), and returns a log-likelihood ratio for each of their bits.
+   * Takes the next `count` symbols (at most MAX_READ_SYMBOLS), and returns a log-likelihood ratio for each of their bits.
    * Positive means a high tone and, for the second bit of four levels, an inner one. `judge` may tell from those ratios
    * what was really sent, as levels; tracking then learns from that instead of from its own decisions.
    */
@@ -53,7 +53,7 @@ export interface Demodulator {
   train(levels: number[]): number[];
 }
 
-export const MOST_SYMBOLS = 128;
+export const MAX_READ_SYMBOLS = 128;
 /** A demodulator looks this many symbols past those that it reads. */
 export const MARGIN_SYMBOLS = 8;
 

@@ -2,19 +2,19 @@
  * Tone correlation, falling back on a discriminator for a strong signal that it cannot model. Transmitters keyed through
  * an audio input have tones that wander with the data by more than a 512 bit/s filter is wide.
  */
-import { RampFilter } from "../math/rate-kalman.js";
+import { RateKalman } from "../math/rate-kalman.js";
 import type { ToneDemodulator } from "./correlator/tone-demodulator.js";
 import { cutoffFor } from "./correlator/tone-fit.js";
-import type { Demodulator, Keying, SignalQuality } from "./demodulator.js";
+import type { Demodulator, SymbolFormat, SignalQuality } from "./demodulator.js";
 import { LevelDemodulator } from "./discriminator/level-demodulator.js";
 import type { LevelSignal } from "./discriminator/level-signal.js";
 
 const WANDER_ROOM_HZ = 1000;
-const LASTING_MISFITS = 3;
+const LASTING_MISMATCHES = 3;
 
-export class IqDemodulator implements Demodulator {
+export class FallbackDemodulator implements Demodulator {
   private active: Demodulator;
-  private misfits = 0;
+  private mismatches = 0;
 
   constructor(
     private readonly tones: ToneDemodulator,
@@ -35,9 +35,9 @@ export class IqDemodulator implements Demodulator {
     return this.active.quality;
   }
 
-  setKeying(keying: Keying): void {
-    this.tones.setKeying(keying);
-    if (this.active !== this.tones) this.active.setKeying(keying);
+  setFormat(format: SymbolFormat): void {
+    this.tones.setFormat(format);
+    if (this.active !== this.tones) this.active.setFormat(format);
   }
 
   read(count: number, judge?: (ratios: number[]) => number[] | undefined): number[] {
@@ -48,30 +48,30 @@ export class IqDemodulator implements Demodulator {
     return this.withFallback((demodulator) => demodulator.train(levels));
   }
 
-  /** Both run side by side for the first misfits, which may be only a burst of interference. */
+  /** Both run side by side for the first mismatches, which may be only a burst of interference. */
   private withFallback(take: (demodulator: Demodulator) => number[]): number[] {
     const { tones } = this;
-    if (this.misfits >= LASTING_MISFITS) return take(this.active);
+    if (this.mismatches >= LASTING_MISMATCHES) return take(this.active);
     const { seconds, symbolSeconds } = tones;
     const ratios = take(tones);
-    if (!tones.misfit) {
+    if (!tones.mismatch) {
       this.active = tones;
-      this.misfits = Math.max(0, this.misfits - 0.25);
+      this.mismatches = Math.max(0, this.mismatches - 0.25);
       return ratios;
     }
-    this.misfits++;
+    this.mismatches++;
     if (this.active === tones) this.active = this.discriminatorFrom(seconds, symbolSeconds);
     return take(this.active);
   }
 
   private discriminatorFrom(seconds: number, symbolSeconds: number): Demodulator {
-    const { keying, quality, tracker } = this.tones;
+    const { format, quality, tracker } = this.tones;
     const slopeVariance = tracker.clock.current.slopeVariance + (0.002 * symbolSeconds) ** 2;
     return new LevelDemodulator(this.signal, {
-      keying,
-      clock: new RampFilter(seconds, symbolSeconds, (0.15 * symbolSeconds) ** 2, slopeVariance),
+      format,
+      clock: new RateKalman(seconds, symbolSeconds, (0.15 * symbolSeconds) ** 2, slopeVariance),
       centerHz: quality.carrierHz,
-      cutoffHz: cutoffFor(quality.deviationHz, keying.baud) + WANDER_ROOM_HZ,
+      cutoffHz: cutoffFor(quality.deviationHz, format.baud) + WANDER_ROOM_HZ,
       carrier: quality.carrierHz,
       deviation: quality.deviationHz,
     });

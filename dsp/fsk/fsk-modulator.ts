@@ -14,7 +14,7 @@ export interface FskWaveform {
   rampSeconds: number;
 }
 
-export interface SampleSource {
+export interface Modulator {
   readonly sampleCount: number;
   /** Fills `out` as far as the waveform lasts, and returns the number of samples written: 0 once it is over. */
   read(out: Float32Array): number;
@@ -23,7 +23,7 @@ export interface SampleSource {
 /** Phase is computed at least this often and joined by straight lines, whose images stay under -70 dBc. */
 const KNOT_RATE_HZ = 250_000;
 
-abstract class Modulator implements SampleSource {
+abstract class FskModulator implements Modulator {
   readonly sampleCount: number;
   protected position = 0;
   private readonly phase: FskPhase;
@@ -63,7 +63,7 @@ export interface IqOptions {
 }
 
 /** Writes I then Q. */
-export class IqModulator extends Modulator {
+export class IqModulator extends FskModulator {
   private readonly samplesPerKnot: number;
   private readonly shiftPerSample: number;
   private readonly amplitude: number;
@@ -122,7 +122,7 @@ export class IqModulator extends Modulator {
 }
 
 /** Writes the mean frequency over each sample, with `fullScaleHz` above the channel as +1. */
-export class AudioModulator extends Modulator {
+export class AudioModulator extends FskModulator {
   private lastCycles = this.cyclesAt(-0.5);
 
   constructor(

@@ -2,7 +2,7 @@
 const SURPRISE = 3.5;
 
 /** A Kalman filter for a quantity that moves at a nearly steady rate: a symbol clock, or a drifting carrier. */
-export class RampFilter {
+export class RateKalman {
   private covariance = 0;
 
   constructor(
@@ -12,8 +12,8 @@ export class RampFilter {
     public slopeVariance: number,
   ) {}
 
-  clone(): RampFilter {
-    const copy = new RampFilter(this.value, this.slope, this.valueVariance, this.slopeVariance);
+  clone(): RateKalman {
+    const copy = new RateKalman(this.value, this.slope, this.valueVariance, this.slopeVariance);
     copy.covariance = this.covariance;
     return copy;
   }

@@ -6,7 +6,7 @@ import { mean, median, peakIndex, quantile, vertex } from "../math/statistics.js
 import { averageSpectrum } from "../spectrum/power-spectrum.js";
 import type { Modulation } from "./discriminator.js";
 
-export interface SymbolClock {
+export interface BlindClock {
   symbolRate: number;
   /** One standard deviation of `symbolRate`, from the noise beside the line. */
   uncertainty: number;
@@ -19,7 +19,7 @@ const BACKGROUND_BINS = 128;
 /** Noise passes this in one bin of about 10⁸. */
 const LINE_OVER_BACKGROUND = 27;
 const EDGE_CEILING_QUANTILE = 0.95;
-const LEAST_SYMBOL_RATE = 40;
+const MIN_SYMBOL_RATE = 40;
 /** A line at a fraction of the strongest one is the true rate if it has this share of its power. */
 const FUNDAMENTAL_SHARE = 0.6;
 
@@ -45,17 +45,17 @@ export function lineSpectrum(values: Float32Array): { power: Float32Array; backg
   return { power, background };
 }
 
-/** The symbol rate, roughly, if the track shows one of `leastRate` or more at this much smoothing. */
+/** The symbol rate, roughly, if the track shows one of `minRate` or more at this much smoothing. */
 export function findSymbolRate(
   track: Float32Array,
   reach: number,
   sampleRateHz: number,
-  leastRate: number,
+  minRate: number,
 ): number | undefined {
   const { power, background } = lineSpectrum(edgeStrength(track, reach));
   const binHz = sampleRateHz / 2 / power.length;
   const lines = power.map((value, bin) =>
-    value > LINE_OVER_BACKGROUND * background[bin] && bin * binHz >= Math.max(leastRate, LEAST_SYMBOL_RATE)
+    value > LINE_OVER_BACKGROUND * background[bin] && bin * binHz >= Math.max(minRate, MIN_SYMBOL_RATE)
       ? power[bin - 1] + value + (power[bin + 1] ?? 0)
       : 0,
   );
@@ -99,7 +99,7 @@ export function measureClock(
   roughRate: number,
   tolerance: number,
   [first, last]: [number, number],
-): SymbolClock {
+): BlindClock {
   const { sampleRateHz } = modulation;
   const reach = Math.max(0, Math.round(sampleRateHz / roughRate / 4 - 0.5));
   const edges = edgeStrength(modulation.track(reach), reach).subarray(first, last);

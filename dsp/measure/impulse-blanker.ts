@@ -24,10 +24,10 @@ export class ImpulseBlanker {
   private received = 0;
   private filled = 0;
 
-  /** `forward` gets every sample, a little later. `leastPower` stands in for a quieter background. */
+  /** `forward` gets every sample, a little later. `minPower` stands in for a quieter background. */
   constructor(
     private readonly sampleRateHz: number,
-    private readonly leastPower: number,
+    private readonly minPower: number,
     private readonly forward: (iq: Float32Array) => void,
     private readonly found?: (impulse: Impulse) => void,
   ) {
@@ -85,7 +85,7 @@ export class ImpulseBlanker {
     // Most blocks are cleared by this without the cost of a median. Too short an input has no surroundings.
     if (this.received > REACH && peakPower > PEAK_OVER_LEVEL * Math.min(...this.levels)) {
       const before = this.medianLevel(index - REACH, index - 1);
-      const backgroundPower = Math.max(this.leastPower, before, this.medianLevel(index + 1, index + REACH));
+      const backgroundPower = Math.max(this.minPower, before, this.medianLevel(index + 1, index + REACH));
       if (peakPower > PEAK_OVER_LEVEL * backgroundPower) this.blank(iq, index, peakPower, backgroundPower);
     }
     this.forward(iq);

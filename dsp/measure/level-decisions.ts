@@ -3,10 +3,10 @@ import { leastSquares } from "../math/least-squares.js";
 import { mean, median, quantile } from "../math/statistics.js";
 
 const FITTING_ROUNDS = 6;
-const LEAST_SYMBOLS = { fit: 8, inner: 3 };
+const MIN_SYMBOLS = { fit: 8, inner: 3 };
 /** Inner levels that lie nearer the outer ones than this many times the scatter may be misread outer symbols. */
 const CLEAR_GAP = 5;
-const MOST_SCATTER = 0.13;
+const MAX_SCATTER = 0.13;
 
 export interface SymbolReadings {
   values: Float32Array;
@@ -64,11 +64,11 @@ export function decide(
       indexes.filter((k) => levels[k] === Math.fround(sign / 3)).map((k) => equalized[k]),
     );
     const innerCount = Math.min(inners[0].length, inners[1].length);
-    if (innerCount >= LEAST_SYMBOLS.inner && isSettled) inner = [median(inners[0]), median(inners[1])];
-    if (round === FITTING_ROUNDS || fitted.length < LEAST_SYMBOLS.fit || (isSettled && !(scatter < MOST_SCATTER))) {
+    if (innerCount >= MIN_SYMBOLS.inner && isSettled) inner = [median(inners[0]), median(inners[1])];
+    if (round === FITTING_ROUNDS || fitted.length < MIN_SYMBOLS.fit || (isSettled && !(scatter < MAX_SCATTER))) {
       const isClear =
         round === FITTING_ROUNDS &&
-        innerCount >= LEAST_SYMBOLS.inner &&
+        innerCount >= MIN_SYMBOLS.inner &&
         1 - Math.max(-inner[0], inner[1]) > CLEAR_GAP * scatter;
       const spread = Math.max(
         scatter,

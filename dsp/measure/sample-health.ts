@@ -17,8 +17,8 @@ const BLOCK_SECONDS = 0.05;
 const AT_LIMIT = 0.992;
 /** An unclipped tone touches its limit in I only while Q is near zero. A clipped one slides along it. */
 const OFF_AXIS = 0.3;
-const LEAST_LIMIT_STEPS = 30;
-const LEAST_CLIPPED_SAMPLES = 20;
+const MIN_LIMIT_STEPS = 30;
+const MIN_CLIPPED_SAMPLES = 20;
 
 /** Sums over one block, with x = i + jq and p = |x|². `peak` is the highest p. */
 const NO_SUMS = { count: 0, clipped: 0, peak: 0, i: 0, q: 0, p: 0, pi: 0, pq: 0, xxRe: 0, xxIm: 0, pxxRe: 0, pxxIm: 0 };
@@ -37,7 +37,7 @@ export class HealthMeter {
   constructor(private readonly info: StreamInfo) {
     this.blockSamples = Math.ceil(info.sampleRateHz * BLOCK_SECONDS);
     // Clean audio has flat tops at any level, so only full scale counts there.
-    this.limit = isAudio(info.format) ? 1 : Math.max(1e-9, LEAST_LIMIT_STEPS * QUANTUM[info.format]);
+    this.limit = isAudio(info.format) ? 1 : Math.max(1e-9, MIN_LIMIT_STEPS * QUANTUM[info.format]);
   }
 
   push(iq: Float32Array): void {
@@ -52,7 +52,7 @@ export class HealthMeter {
   end(): SampleHealth {
     if (this.block.count > 0) this.closeBlock();
     const { count, offAxis, worstShare } = this.clipped;
-    const isClipped = count >= LEAST_CLIPPED_SAMPLES && (isAudio(this.info.format) || offAxis > count / 10);
+    const isClipped = count >= MIN_CLIPPED_SAMPLES && (isAudio(this.info.format) || offAxis > count / 10);
     return {
       clippedShare: isClipped ? count / this.samples : 0,
       worstClippedShare: isClipped ? worstShare : 0,

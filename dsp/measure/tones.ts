@@ -11,7 +11,7 @@ import type { Decisions } from "./level-decisions.js";
 const TRIMS = [1, 0.7, 0.5, 0.2];
 /** Σ length³ in symbols, which sets the precision. Eight runs of two symbols have this much. */
 const ENOUGH_RUNS = 64;
-const LONGEST_RUN = 12;
+const MAX_RUN = 12;
 const OUTLIER_SIGMAS = 4;
 const DRIFT_SIGMAS = 5;
 
@@ -71,7 +71,7 @@ interface Run {
 function steadyRuns(levels: Float32Array, [first, last]: [number, number], level: number): Run[] {
   const whole: Run[] = [];
   for (let from = first, to = first; from < last; from = to) {
-    while (to < last && levels[to] === levels[from] && to - from < LONGEST_RUN) to++;
+    while (to < last && levels[to] === levels[from] && to - from < MAX_RUN) to++;
     if (levels[from] === level) whole.push({ level, from, to });
   }
   let runs: Run[] = [];

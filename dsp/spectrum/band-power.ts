@@ -47,8 +47,8 @@ export class BandPower {
   }
 
   /** Noise power per hertz. It holds as long as a fifth of the range is free of signals. */
-  noiseDensity({ lowHz, highHz }: FrequencyRange, leastSliceBins: number): number {
-    const count = Math.max(1, Math.min(FLOOR_SLICES, Math.floor((highHz - lowHz) / (leastSliceBins * this.binHz))));
+  noiseDensity({ lowHz, highHz }: FrequencyRange, minSliceBins: number): number {
+    const count = Math.max(1, Math.min(FLOOR_SLICES, Math.floor((highHz - lowHz) / (minSliceBins * this.binHz))));
     const sliceHz = (highHz - lowHz) / count;
     const slices = new Float64Array(count).map((_, index) => this.around(lowHz + (index + 0.5) * sliceHz, sliceHz));
     slices.sort();

@@ -20,7 +20,7 @@ export type WindowName = keyof typeof WINDOWS;
 const MIN_SIZE = 16;
 const MAX_SIZE = 1 << 20;
 /** Stands for no power at all, so that levels stay finite. */
-const LEAST_POWER = 1e-20;
+const MIN_POWER = 1e-20;
 
 export interface SpectrumOptions {
   sampleRateHz: number;
@@ -34,7 +34,7 @@ export interface SpectrumOptions {
   window?: WindowName;
 }
 
-export const powerToDb = (power: number): number => 10 * Math.log10(Math.max(power, LEAST_POWER));
+export const powerToDb = (power: number): number => 10 * Math.log10(Math.max(power, MIN_POWER));
 export const dbToPower = (db: number): number => 10 ** (db / 10);
 
 /** The smallest size whose bins are at most `binHz` wide. */

@@ -1,32 +1,32 @@
 /** A byte address in a workspace's memory: the `byteOffset` of an array that it allocated. */
-type Address = number;
+type ByteAddress = number;
 
 /** The functions of dsp/kernels, where each is described. */
 // prettier-ignore
 export interface Kernels {
-  convertSamples(format: number, from: Address, count: number, quads: Address): void;
-  blankImpulses(quads: Address, count: number, runLength: number, ratio: number, stats: Address): void;
-  interleaveQuads(re: Address, im: Address, count: number, quads: Address): void;
-  fft(plan: Address, quads: Address, spare: Address, re: Address, im: Address, centered: boolean): void;
-  addHannPower(re: Address, im: Address, cellCount: number, scale: number, cells: Address): void;
-  windowQuads(from: Address, window: Address, count: number, offsetRe: number, offsetIm: number, to: Address): void;
-  addPower(re: Address, im: Address, count: number, scale: number, sums: Address): void;
-  copyBytes(from: Address, bytes: number, to: Address): void;
-  selectBand(re: Address, im: Address, response: Address, count: number, cos: number, sin: number, quads: Address): void;
+  convertSamples(format: number, from: ByteAddress, count: number, quads: ByteAddress): void;
+  blankImpulses(quads: ByteAddress, count: number, runLength: number, ratio: number, stats: ByteAddress): void;
+  interleaveQuads(re: ByteAddress, im: ByteAddress, count: number, quads: ByteAddress): void;
+  fft(plan: ByteAddress, quads: ByteAddress, spare: ByteAddress, re: ByteAddress, im: ByteAddress, centered: boolean): void;
+  addHannPower(re: ByteAddress, im: ByteAddress, cellCount: number, scale: number, cells: ByteAddress): void;
+  windowQuads(from: ByteAddress, window: ByteAddress, count: number, offsetRe: number, offsetIm: number, to: ByteAddress): void;
+  addPower(re: ByteAddress, im: ByteAddress, count: number, scale: number, sums: ByteAddress): void;
+  copyBytes(from: ByteAddress, bytes: number, to: ByteAddress): void;
+  selectBand(re: ByteAddress, im: ByteAddress, response: ByteAddress, count: number, cos: number, sin: number, quads: ByteAddress): void;
   symbolSpectra(
-    re: Address, im: Address, start: number, hop: number, length: number, columns: number,
-    plan: Address, work: Address, firstBin: number, bins: number, table: Address, stride: number,
+    re: ByteAddress, im: ByteAddress, start: number, hop: number, length: number, columns: number,
+    plan: ByteAddress, work: ByteAddress, firstBin: number, bins: number, table: ByteAddress, stride: number,
   ): void;
   patternContrast(
-    table: Address, stride: number, bins: number, columns: number, step: number, offsets: Address, pairs: number,
-    gaps: Address, totals: Address, extremes: Address,
+    table: ByteAddress, stride: number, bins: number, columns: number, step: number, offsets: ByteAddress, pairs: number,
+    gaps: ByteAddress, totals: ByteAddress, extremes: ByteAddress,
   ): void;
-  interpolate(re: Address, im: Address, start: number, step: number, count: number, taps: Address, pairs: Address): void;
-  buildTemplates(ramp: Address, samples: number, tones: Address, levels: number, templates: Address): void;
-  followPath(pairs: Address, path: Address, count: number, samples: number, shift: number, templates: Address, out: Address): void;
-  correlateBranches(pairs: Address, count: number, samples: number, levels: number, templates: Address, branches: Address): void;
+  interpolate(re: ByteAddress, im: ByteAddress, start: number, step: number, count: number, taps: ByteAddress, pairs: ByteAddress): void;
+  buildTemplates(ramp: ByteAddress, samples: number, tones: ByteAddress, levels: number, templates: ByteAddress): void;
+  followPath(pairs: ByteAddress, path: ByteAddress, count: number, samples: number, shift: number, templates: ByteAddress, out: ByteAddress): void;
+  correlateBranches(pairs: ByteAddress, count: number, samples: number, levels: number, templates: ByteAddress, branches: ByteAddress): void;
   scoreSymbols(
-    branches: Address, count: number, samples: number, levels: number, templates: Address, memory: number,
-    states: Address, scores: Address, path: Address,
+    branches: ByteAddress, count: number, samples: number, levels: number, templates: ByteAddress, memory: number,
+    states: ByteAddress, scores: ByteAddress, path: ByteAddress,
   ): void;
 }

@@ -5,7 +5,7 @@ import { formatHz } from "../common/units.js";
 import { toFloat32 } from "./samples.js";
 import { likelyFormats } from "./type-guess.js";
 
-export interface Evidence {
+export interface InputFacts {
   info: StreamInfo;
   seconds: number;
   /** Short pieces from all over the input. */
@@ -95,11 +95,11 @@ function findSignals(pieces: Float32Array[], sampleRateHz: number): Signal[] {
     .map(signalAt)
     .sort((a, b) => b.aboveNoiseDb - a.aboveNoiseDb);
   // Far under the strongest signal lie only its own skirts and spurs.
-  const leastDb = Math.max(SIGNAL_DB, signals[0].aboveNoiseDb - 30);
-  return signals.filter(({ aboveNoiseDb }) => aboveNoiseDb >= leastDb).slice(0, MAX_SIGNALS);
+  const minDb = Math.max(SIGNAL_DB, signals[0].aboveNoiseDb - 30);
+  return signals.filter(({ aboveNoiseDb }) => aboveNoiseDb >= minDb).slice(0, MAX_SIGNALS);
 }
 
-function describeSignals(signals: Signal[], { info, channelsHz = [] }: Evidence): string {
+function describeSignals(signals: Signal[], { info, channelsHz = [] }: InputFacts): string {
   if (signals.length === 0) return "only noise was seen; check the frequency, the antenna and the gain";
   const { centerHz = 0, sampleRateHz } = info;
   const place = ({ offsetHz }: Signal): number => Math.round((centerHz + offsetHz) / 500) * 500;
@@ -122,7 +122,7 @@ function describeSignals(signals: Signal[], { info, channelsHz = [] }: Evidence)
 }
 
 /** One or more sentences, the likeliest cause first. */
-export function diagnose(evidence: Evidence): string[] {
+export function diagnose(evidence: InputFacts): string[] {
   const { info, seconds, snippets, isRaw } = evidence;
   const pieces = snippets.map((snippet) => toFloat32(snippet, info.format)).filter((piece) => piece.length > 1);
   const all = Buffer.concat(snippets);

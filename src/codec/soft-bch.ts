@@ -7,7 +7,7 @@ import { countOnes, syndrome } from "./bch.js";
 import type { ReceivedWord } from "./received-word.js";
 
 /** No bit is surer than this, so that a glitch in a strong signal can still be corrected. */
-export const SUREST_RATIO = 9;
+export const MAX_RATIO = 9;
 const HOPELESS_ODDS = 13;
 const CHASE_BITS = 6;
 const COSETS = 2048;
@@ -115,8 +115,8 @@ export function decodeSoftWord(
   for (let bit = 31, at = first; bit >= 0; bit--, at += stride) {
     hard = (hard << 1) | Number(ratios[at] > 0);
     const size = Math.abs(ratios[at]) || 0;
-    sureness[bit] = Math.min(size, SUREST_RATIO);
-    odds[bit] = size < SUREST_RATIO ? Math.exp(-size) : Math.exp(-SUREST_RATIO);
+    sureness[bit] = Math.min(size, MAX_RATIO);
+    odds[bit] = size < MAX_RATIO ? Math.exp(-size) : Math.exp(-MAX_RATIO);
     oddsSum += odds[bit];
     everyWord *= 1 + odds[bit];
   }
@@ -170,8 +170,8 @@ export function evidenceFor(
   for (let index = 0; index < count; index++) {
     const ratio = ratios[first + index];
     const size = Math.abs(ratio);
-    if (size < SUREST_RATIO) everyWord *= 1 + Math.exp(-size);
-    if (ratio > 0 !== bits[index] > 0) cost += Math.min(size, SUREST_RATIO);
+    if (size < MAX_RATIO) everyWord *= 1 + Math.exp(-size);
+    if (ratio > 0 !== bits[index] > 0) cost += Math.min(size, MAX_RATIO);
   }
   return count * Math.LN2 - Math.log(everyWord) - cost;
 }

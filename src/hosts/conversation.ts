@@ -3,7 +3,7 @@ import { messageOf } from "../common/errors.js";
 import { bytesOf } from "./ascii.js";
 import type { HostConfig } from "./config.js";
 import { restOfEnding } from "./line-reader.js";
-import type { HeardPage, HostServices, Link, Protocol, Session, Step } from "./session.js";
+import type { HeardPage, HostServices, Link, HostProtocol, Session, Step } from "./session.js";
 import type { Outcome, PageRequest, Submission } from "./station-port.js";
 
 /** The longest that one peer's input keeps the others waiting, in bytes. */
@@ -19,7 +19,7 @@ export interface Wire extends Pick<Link, "address" | "incoming"> {
 
 export interface Host extends HostServices {
   config: HostConfig;
-  protocol: Protocol;
+  protocol: HostProtocol;
 }
 
 /** Runs a session over a wire: input, outcomes and time-outs reach it one at a time and in order. */

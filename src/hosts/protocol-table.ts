@@ -8,10 +8,10 @@ import { scope } from "./protocols/scope.js";
 import { snpp } from "./protocols/snpp.js";
 import { tap } from "./protocols/tap.js";
 import { tnpp } from "./protocols/tnpp.js";
-import type { HostServices, Protocol } from "./session.js";
+import type { HostServices, HostProtocol } from "./session.js";
 import { trex } from "./trex/session.js";
 
-export function createProtocol(config: HostConfig, services: HostServices): Protocol {
+export function createProtocol(config: HostConfig, services: HostServices): HostProtocol {
   switch (config.protocol) {
     case "tap":
       return tap(config, services);

@@ -44,7 +44,7 @@ export interface Session {
 }
 
 /** A protocol as configured for one host. It holds what that host's sessions share. */
-export interface Protocol {
+export interface HostProtocol {
   open(link: Link): Session;
   /** What a client is told when it is turned away. */
   refusal: string;

@@ -13,21 +13,21 @@ const MAX_PPM = 150;
 /** The named channel's own receiver reaches about this far. */
 const IN_REACH_HZ = 5000;
 
-export interface Sighting {
+export interface OffChannelSignal {
   heardHz: number;
   channelHz: number;
   /** The error of the crystal, if what was heard is that channel. */
   ppm: number;
 }
 
-export class PpmScout {
+export class PpmSearch {
   private receiver?: Receiver;
   private stopping?: Promise<void>;
 
   /** `sighted` is called at most once. */
   constructor(
     private readonly options: ReceiverOptions & { channelsHz: number[] },
-    private readonly sighted: (sighting: Sighting) => void,
+    private readonly sighted: (sighting: OffChannelSignal) => void,
   ) {}
 
   samples(bytes: Uint8Array, firstSample: number): void {

@@ -13,7 +13,7 @@ const KEPT_WINDOWS = 600;
 
 interface Window {
   startSeconds: number;
-  leastLagMs: number;
+  minLagMs: number;
   /** Unix time less monotonic time, which changes when the system clock is set. */
   wallOffsetMs: number;
 }
@@ -36,15 +36,15 @@ export class SampleClock {
   arrive(samples: number, monotonicMs: number, wallOffsetMs = 0): number {
     let lostMs = 0;
     if (monotonicMs >= this.windowEndMs) {
-      if (this.windowEndMs > -Infinity) lostMs = this.judge(this.windows[this.windows.length - 1].leastLagMs);
+      if (this.windowEndMs > -Infinity) lostMs = this.judge(this.windows[this.windows.length - 1].minLagMs);
       this.windows = this.windows.slice(1 - KEPT_WINDOWS);
-      this.windows.push({ startSeconds: this.position / this.sampleRateHz, leastLagMs: Infinity, wallOffsetMs });
+      this.windows.push({ startSeconds: this.position / this.sampleRateHz, minLagMs: Infinity, wallOffsetMs });
       this.windowEndMs = monotonicMs + WINDOW_MS;
     }
     this.position += samples;
     const window = this.windows[this.windows.length - 1];
-    window.leastLagMs = Math.min(window.leastLagMs, this.lagMs(monotonicMs));
-    this.baseLagMs = Math.min(this.baseLagMs, window.leastLagMs);
+    window.minLagMs = Math.min(window.minLagMs, this.lagMs(monotonicMs));
+    this.baseLagMs = Math.min(this.baseLagMs, window.minLagMs);
     return Math.round((lostMs / 1000) * this.sampleRateHz);
   }
 
@@ -73,7 +73,7 @@ export class SampleClock {
     );
     if (index >= this.windows.length) return undefined;
     // A later, smaller lag shows that this window was held up on its way.
-    const lagMs = Math.min(...this.windows.slice(index, index + WINDOWS_TO_CONFIRM).map((each) => each.leastLagMs));
+    const lagMs = Math.min(...this.windows.slice(index, index + WINDOWS_TO_CONFIRM).map((each) => each.minLagMs));
     return 1000 * seconds + lagMs + this.windows[index].wallOffsetMs;
   }
 
@@ -81,13 +81,13 @@ export class SampleClock {
     return monotonicMs - (1000 * this.position) / this.sampleRateHz;
   }
 
-  private judge(leastLagMs: number): number {
-    if (leastLagMs - this.baseLagMs <= this.toleranceMs) {
-      this.baseLagMs = leastLagMs;
+  private judge(minLagMs: number): number {
+    if (minLagMs - this.baseLagMs <= this.toleranceMs) {
+      this.baseLagMs = minLagMs;
       this.raisedLagsMs = [];
       return 0;
     }
-    this.raisedLagsMs.push(leastLagMs);
+    this.raisedLagsMs.push(minLagMs);
     if (this.raisedLagsMs.length < WINDOWS_TO_CONFIRM) return 0;
     const lostMs = Math.min(...this.raisedLagsMs) - this.baseLagMs;
     this.baseLagMs += lostMs;

@@ -9,7 +9,7 @@ export interface SupervisedListeners extends Omit<SourceListeners, "lost"> {
 }
 
 const FIRST_RETRY_MS = 500;
-const LONGEST_RETRY_MS = 15_000;
+const MAX_RETRY_MS = 15_000;
 /** A radio that opens and fails again at once must not reset the back-off. */
 const HEALTHY_AFTER_MS = 10_000;
 
@@ -63,7 +63,7 @@ export class SupervisedSource {
   private retryLater(error: Error): void {
     if (this.isStopped) return;
     const { retryInMs } = this;
-    this.retryInMs = Math.min(2 * retryInMs, LONGEST_RETRY_MS);
+    this.retryInMs = Math.min(2 * retryInMs, MAX_RETRY_MS);
     this.cancelRetry = this.clock.after(retryInMs, () => {
       this.work = this.work.then(() => (this.isStopped ? undefined : this.attempt())).catch(() => {});
     });

@@ -10,16 +10,23 @@ import { ChannelControl } from "./control/channel-control.js";
 import { ChannelSense } from "./control/channel-sense.js";
 import { Faults, isStanding } from "./faults.js";
 import { Intake } from "./intake.js";
+import { PageDispatcher } from "./page-dispatcher.js";
 import { Queue } from "./queue.js";
-import { Reception } from "./reception.js";
 import { Repeater } from "./repeater.js";
 import { Settings, toRequest } from "./settings.js";
 import { startRetention } from "./store/retention.js";
 import type { Store } from "./store/store.js";
 import { Writer } from "./store/writer.js";
 import { Supervision } from "./supervision.js";
-import { RefusalError } from "./types.js";
-import type { Counters, Fault, FaultState, Job, JobRequest, StationEvents } from "./types.js";
+import {
+  type Counters,
+  type Fault,
+  type FaultState,
+  type Job,
+  type JobRequest,
+  RefusalError,
+  type StationEvents,
+} from "./types.js";
 
 export class StationCore {
   readonly events = new EventEmitter<StationEvents>().setMaxListeners(0);
@@ -33,7 +40,7 @@ export class StationCore {
   readonly queue: Queue;
   readonly intake: Intake;
   readonly sense: ChannelSense;
-  readonly reception: Reception;
+  readonly reception: PageDispatcher;
   /** Undefined in a station that only listens. */
   readonly control?: ChannelControl;
   private readonly repeater: Repeater;
@@ -63,7 +70,7 @@ export class StationCore {
     const parts = { config, settings, faults, writer, queue, intake, sense, events, counters, clock, report };
     const repeater = (this.repeater = new Repeater(parts));
     const supervision = (this.supervision = new Supervision(parts));
-    this.reception = new Reception({ ...parts, log: store.log, repeater, supervision });
+    this.reception = new PageDispatcher({ ...parts, log: store.log, repeater, supervision });
     const onBurst = (airSeconds: number): void => {
       counters.bursts++;
       counters.airTimeSeconds += airSeconds;

@@ -14,10 +14,10 @@ import type { Settings } from "./settings.js";
 import type { NewJob } from "./store/job-table.js";
 import { RefusalError, type Job, type JobRequest } from "./types.js";
 
-const MOST_REPEATS = 9;
+const MAX_REPEATS = 9;
 /** For repeats that a host asks for and no rule covers. */
 const REPEAT_INTERVAL_MS = 10_000;
-const LONGEST_HOLD_DAYS = 30;
+const MAX_HOLD_DAYS = 30;
 const DAY_MS = 86_400_000;
 const REFUSALS = { capcode: "bad-capcode", text: "bad-text", length: "too-long", other: "unsupported" } as const;
 
@@ -116,17 +116,17 @@ export class Intake {
       if (!(error instanceof UsageError)) throw error;
       throw new RefusalError(error instanceof PageRefusal ? REFUSALS[error.fault] : "unsupported", error.message);
     }
-    const mostSeconds = this.settings.current.maxOnAirMs / 1000;
-    if (mostSeconds === 0 || seconds <= mostSeconds) return Math.round(1000 * seconds) / 1000;
+    const maxSeconds = this.settings.current.maxOnAirMs / 1000;
+    if (maxSeconds === 0 || seconds <= maxSeconds) return Math.round(1000 * seconds) / 1000;
     throw new RefusalError(
       "too-long",
-      `this page needs ${seconds.toFixed(1)} s, over the maximum on air of ${mostSeconds} s`,
+      `this page needs ${seconds.toFixed(1)} s, over the maximum on air of ${maxSeconds} s`,
     );
   }
 
   private notBeforeMs({ notBefore = 0 }: JobRequest, nowMs: number): number {
-    if (!(notBefore <= nowMs + LONGEST_HOLD_DAYS * DAY_MS)) {
-      throw new RefusalError("unsupported", `a page can be held for at most ${LONGEST_HOLD_DAYS} days`);
+    if (!(notBefore <= nowMs + MAX_HOLD_DAYS * DAY_MS)) {
+      throw new RefusalError("unsupported", `a page can be held for at most ${MAX_HOLD_DAYS} days`);
     }
     return Math.max(notBefore, nowMs + 1000 * this.config.timing.transmit_delay_s);
   }
@@ -136,8 +136,8 @@ export class Intake {
     const rules = origin === "forward" ? [] : this.config.repeat;
     const rule = rules.find(({ capcode }) => capcode === 0 || capcode === request.capcode);
     const { repeats = rule?.count ?? 0 } = request;
-    if (!Number.isInteger(repeats) || repeats < 0 || repeats > MOST_REPEATS) {
-      throw new RefusalError("unsupported", `a page can be repeated 0 to ${MOST_REPEATS} times`);
+    if (!Number.isInteger(repeats) || repeats < 0 || repeats > MAX_REPEATS) {
+      throw new RefusalError("unsupported", `a page can be repeated 0 to ${MAX_REPEATS} times`);
     }
     return { repeatsLeft: repeats, repeatIntervalMs: rule ? 1000 * rule.interval_s : REPEAT_INTERVAL_MS };
   }

@@ -6,7 +6,7 @@ import type { Writer } from "./store/writer.js";
 import { RefusalError, type Job } from "./types.js";
 
 /** An unfinished job. */
-export interface Entry {
+export interface QueueEntry {
   job: Job;
   /** When it may first go out, on the monotonic clock: setting the system clock neither holds nor expires it. */
   dueMs: number;
@@ -31,12 +31,12 @@ export interface QueueParts {
 
 const RANK: Record<Priority, number> = { high: 0, normal: 1, low: 2 };
 
-export const byUrgency = (a: Entry, b: Entry): number =>
+export const byUrgency = (a: QueueEntry, b: QueueEntry): number =>
   RANK[a.job.priority] - RANK[b.job.priority] || a.job.id - b.job.id;
 
 /** The unfinished jobs, in memory and on disk. */
 export class Queue {
-  private readonly entries = new Map<number, Entry>();
+  private readonly entries = new Map<number, QueueEntry>();
   /** Finished, but the disk has not taken that yet. */
   private readonly unwritten = new Map<number, Job>();
   private arrivals: Arrival[] = [];
@@ -55,11 +55,11 @@ export class Queue {
   }
 
   /** Oldest first. */
-  unfinished(): Entry[] {
+  unfinished(): QueueEntry[] {
     return [...this.entries.values()];
   }
 
-  waiting(): Entry[] {
+  waiting(): QueueEntry[] {
     return this.unfinished().filter(({ job }) => job.state === "queued");
   }
 
@@ -96,7 +96,7 @@ export class Queue {
     for (const job of stored.flat()) onChange(this.admit(job), undefined);
   }
 
-  start(entries: Entry[], startMs: number): void {
+  start(entries: QueueEntry[], startMs: number): void {
     const startedAt = new Date(startMs).toISOString();
     this.change(entries, ({ attempts }) => ({
       state: "sending",
@@ -106,17 +106,17 @@ export class Queue {
     }));
   }
 
-  putBack(entries: Entry[], reason: string): void {
+  putBack(entries: QueueEntry[], reason: string): void {
     this.change(entries, () => ({ state: "queued", reason }));
   }
 
   /** A sent job with repeats left gives way to its next repeat, in the same write. */
-  finish(entries: Entry[], state: Outcome, reason?: string): void {
+  finish(entries: QueueEntry[], state: Outcome, reason?: string): void {
     const finishedAt = new Date(this.parts.clock.now()).toISOString();
     this.change(entries, () => ({ state, finishedAt, reason }));
   }
 
-  dropRepeats(entries: Entry[]): void {
+  dropRepeats(entries: QueueEntry[]): void {
     this.change(entries, () => ({ repeatsLeft: 0 }));
   }
 
@@ -128,7 +128,7 @@ export class Queue {
     return job;
   }
 
-  private change(entries: Entry[], changes: (job: Job) => Partial<Job>): void {
+  private change(entries: QueueEntry[], changes: (job: Job) => Partial<Job>): void {
     if (entries.length === 0) return;
     const { table, writer, onChange } = this.parts;
     const before = entries.map(({ job }) => job);

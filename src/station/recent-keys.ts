@@ -1,6 +1,6 @@
 import type { Clock } from "../common/clock.js";
 
-const MOST_KEYS = 100_000;
+const MAX_KEYS = 100_000;
 
 /** Remembers each key for a time, in bounded memory. */
 export class RecentKeys {
@@ -17,7 +17,7 @@ export class RecentKeys {
     const nowMs = this.clock.monotonicMs();
     this.forget(key);
     for (const [oldest, expiryMs] of this.expiries) {
-      if (expiryMs > nowMs && this.expiries.size < MOST_KEYS) break;
+      if (expiryMs > nowMs && this.expiries.size < MAX_KEYS) break;
       this.forget(oldest);
     }
     this.expiries.set(key, nowMs + forMs);

@@ -1,15 +1,15 @@
 /**
  * The matched filters of continuous-phase FSK with rounded edges, over one block of symbols. It resamples the block to a
  * whole number of samples a symbol, then either searches for the likeliest symbols or correlates with given ones.
- * One bank serves every signal on its thread: it keeps nothing from block to block.
+ * One set serves every signal on its thread: it keeps nothing from block to block.
  */
 import { lowPassTap } from "../../channelize/kaiser.js";
 import type { Tuner } from "../../channelize/tuner.js";
 import type { Workspace } from "../../wasm/workspace.js";
-import { LEVELS, MARGIN_SYMBOLS, MOST_SYMBOLS } from "../demodulator.js";
+import { LEVELS, MARGIN_SYMBOLS, MAX_READ_SYMBOLS } from "../demodulator.js";
 
-const BLOCK_SYMBOLS = MOST_SYMBOLS + 2 * MARGIN_SYMBOLS;
-const MOST_SAMPLES = 48;
+const BLOCK_SYMBOLS = MAX_READ_SYMBOLS + 2 * MARGIN_SYMBOLS;
+const MAX_SAMPLES_PER_SYMBOL = 48;
 
 export interface ToneShape {
   /** Offset from the centre of the span. */
@@ -40,7 +40,7 @@ function smoothRamp(z: number): number {
   return z * (z > 0 ? 1 - tail : tail) + density;
 }
 
-export class ToneBank {
+export class MatchedFilters {
   /** The index into LEVELS of each symbol: written by `detect`, read by `follow`. */
   readonly path: Uint8Array;
   /** Four for each symbol: the correlation, in amplitude times samples, of the best path through each level. */
@@ -69,10 +69,10 @@ export class ToneBank {
     this.path = workspace.bytes(BLOCK_SYMBOLS);
     this.scores = workspace.floats(4 * BLOCK_SYMBOLS);
     this.measures = workspace.floats(MEASURE.size * BLOCK_SYMBOLS);
-    this.pairs = workspace.floats(2 * MOST_SAMPLES * BLOCK_SYMBOLS);
-    this.ramp = workspace.floats(2 * (MOST_SAMPLES + 1));
+    this.pairs = workspace.floats(2 * MAX_SAMPLES_PER_SYMBOL * BLOCK_SYMBOLS);
+    this.ramp = workspace.floats(2 * (MAX_SAMPLES_PER_SYMBOL + 1));
     this.tones = workspace.floats(4);
-    this.templates = workspace.floats(32 * (MOST_SAMPLES + 1)).byteOffset;
+    this.templates = workspace.floats(32 * (MAX_SAMPLES_PER_SYMBOL + 1)).byteOffset;
     this.branches = workspace.floats(64 * BLOCK_SYMBOLS).byteOffset;
     this.states = workspace.floats(12 * (BLOCK_SYMBOLS + 1)).byteOffset;
     this.taps = workspace.floats(128 * 16);
@@ -86,7 +86,7 @@ export class ToneBank {
     const { tuner } = this;
     this.count = count;
     this.symbolSeconds = symbolSeconds;
-    this.samples = Math.min(MOST_SAMPLES, 2 * Math.max(3, Math.ceil(1.05 * tuner.cutoffHz * symbolSeconds)));
+    this.samples = Math.min(MAX_SAMPLES_PER_SYMBOL, 2 * Math.max(3, Math.ceil(1.05 * tuner.cutoffHz * symbolSeconds)));
     const stepSeconds = symbolSeconds / this.samples;
     tuner.cover(startSeconds - 0.001, startSeconds + count * symbolSeconds + 0.001);
     const start = tuner.indexAt(startSeconds + stepSeconds / 2);

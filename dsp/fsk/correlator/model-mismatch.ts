@@ -2,20 +2,24 @@
  * Tells when a block holds a clean FM signal that the tone model fits badly. The steadiness of the envelope shows how
  * much of the channel's power is one FM signal, whatever its waveform: its share is √(2 - kurtosis).
  */
-import type { Keying } from "../demodulator.js";
-import type { ToneBank } from "./matched-filters.js";
+import type { SymbolFormat } from "../demodulator.js";
+import type { MatchedFilters } from "./matched-filters.js";
 import type { SymbolStrength } from "./symbol-strength.js";
 
 /** The symbol SNR that a discriminator needs, and the multiple of it at which a discriminator loses nothing. */
 const DISCRIMINATOR_SNR = { 2: 55, 4: 110, ample: 3 };
 /** The share of the signal that the model must explain, when the discriminator has just enough SNR and ample SNR. */
-const LEAST_EXPLAINED = { enough: 0.55, ample: 0.78 };
+const MIN_EXPLAINED = { enough: 0.55, ample: 0.78 };
 
-export function isMisfit(bank: ToneBank, strength: SymbolStrength, { baud, levels }: Keying): boolean {
+export function isModelMismatch(
+  filters: MatchedFilters,
+  strength: SymbolStrength,
+  { baud, levels }: SymbolFormat,
+): boolean {
   const explained = strength.power / strength.channelPower;
-  if (explained > LEAST_EXPLAINED.ample) return false;
-  const signal = Math.sqrt(Math.max(0, 2 - bank.kurtosis()));
-  const snr = ((signal / Math.max(1e-3, 1 - signal)) * 2 * bank.tuner.cutoffHz) / baud;
+  if (explained > MIN_EXPLAINED.ample) return false;
+  const signal = Math.sqrt(Math.max(0, 2 - filters.kurtosis()));
+  const snr = ((signal / Math.max(1e-3, 1 - signal)) * 2 * filters.tuner.cutoffHz) / baud;
   const margin = snr / DISCRIMINATOR_SNR[levels];
-  return margin > 1 && explained < signal * LEAST_EXPLAINED[margin > DISCRIMINATOR_SNR.ample ? "ample" : "enough"];
+  return margin > 1 && explained < signal * MIN_EXPLAINED[margin > DISCRIMINATOR_SNR.ample ? "ample" : "enough"];
 }

@@ -8,7 +8,7 @@ import { MEASURE } from "./matched-filters.js";
 const MEMORIES = [0, 0.4, 0.62, 0.76, 0.85, 0.91];
 const REMEMBERED_SYMBOLS = 200;
 /** Above this the choice hardly matters, and small flaws in the model would dominate the scores. */
-const HIGHEST_SNR = 15;
+const MAX_SNR = 15;
 
 export class PhaseMemory {
   /** The share of the phase reference to keep from one symbol to the next. */
@@ -16,7 +16,7 @@ export class PhaseMemory {
   private readonly likelihoods = new Float64Array(MEMORIES.length);
 
   learn(measures: Float32Array, first: number, count: number, power: number, snr: number): void {
-    const weight = (2 * Math.min(snr, HIGHEST_SNR)) / Math.sqrt(power);
+    const weight = (2 * Math.min(snr, MAX_SNR)) / Math.sqrt(power);
     const kept = Math.exp(-count / REMEMBERED_SYMBOLS);
     let best = 0;
     for (let index = 0; index < MEMORIES.length; index++) {

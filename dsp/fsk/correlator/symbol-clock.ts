@@ -4,13 +4,13 @@
  * second transmitter can pull anywhere. So the fine clock is used only on weak signals, and only while the coarse one
  * agrees with it.
  */
-import { RampFilter } from "../../math/rate-kalman.js";
+import { RateKalman } from "../../math/rate-kalman.js";
 import type { ToneErrors } from "./tone-errors.js";
 
 /** Variances gained in a second: of the time in s², and of the clock's relative error. */
 const WANDER = { time: 5e-6 ** 2, rate: 5e-6 ** 2 };
 /** In standard deviations of the coarse clock. */
-const MOST_DISAGREEMENT = 3.5;
+const MAX_DISAGREEMENT = 3.5;
 /** In symbols. */
 const UNAMBIGUOUS_TURN = 0.55;
 
@@ -22,8 +22,8 @@ export interface ClockFit {
 }
 
 /** A symbol clock, set to the first of those symbols: its value is the time of the next symbol, its slope their length. */
-export function createClock({ middleSeconds, symbolSeconds, symbols }: ClockFit, tolerance: number): RampFilter {
-  const clock = new RampFilter(
+export function createClock({ middleSeconds, symbolSeconds, symbols }: ClockFit, tolerance: number): RateKalman {
+  const clock = new RateKalman(
     middleSeconds,
     symbolSeconds,
     (0.07 * symbolSeconds) ** 2,
@@ -34,15 +34,15 @@ export function createClock({ middleSeconds, symbolSeconds, symbols }: ClockFit,
 }
 
 export class SymbolClock {
-  private readonly coarse: RampFilter;
-  private fine: RampFilter;
+  private readonly coarse: RateKalman;
+  private fine: RateKalman;
 
   constructor(fit: ClockFit, tolerance: number) {
     this.coarse = createClock(fit, tolerance);
     this.fine = this.coarse.clone();
   }
 
-  get current(): RampFilter {
+  get current(): RateKalman {
     return this.fine;
   }
 
@@ -76,8 +76,8 @@ export class SymbolClock {
       fine.value += jump;
       apart -= jump;
     }
-    const ratesAgree = Math.abs(coarse.slope - fine.slope) < MOST_DISAGREEMENT * Math.sqrt(coarse.slopeVariance);
-    if (!isWeak || !ratesAgree || Math.abs(apart) > MOST_DISAGREEMENT * spread + 0.03 * symbolSeconds)
+    const ratesAgree = Math.abs(coarse.slope - fine.slope) < MAX_DISAGREEMENT * Math.sqrt(coarse.slopeVariance);
+    if (!isWeak || !ratesAgree || Math.abs(apart) > MAX_DISAGREEMENT * spread + 0.03 * symbolSeconds)
       this.fine = coarse.clone();
   }
 

@@ -3,14 +3,14 @@
  * are the best estimate; in fading or bursts of interference a few symbols around each are. The two are blended by how
  * much more the local means vary than chance would make them.
  */
-import { MARGIN_SYMBOLS, MOST_SYMBOLS } from "../demodulator.js";
+import { MARGIN_SYMBOLS, MAX_READ_SYMBOLS } from "../demodulator.js";
 import { MEASURE } from "./matched-filters.js";
 
 const REACH = 3;
 const WINDOW = 2 * REACH + 1;
 /** Under 1, because in a fade the best of several correlations is mostly noise. */
 const FADE_CEILING = 0.8;
-const SIZE = MOST_SYMBOLS + 2 * MARGIN_SYMBOLS;
+const SIZE = MAX_READ_SYMBOLS + 2 * MARGIN_SYMBOLS;
 
 // Scratch for `measure`, which finishes before another can start.
 const correlated = new Float64Array(SIZE);
@@ -58,7 +58,7 @@ export class SymbolStrength {
   noise = 0;
   channelPower = 0;
   /** In the deepest fade. */
-  leastSnr = 0;
+  minSnr = 0;
   /** For each symbol, 2·amplitude/noise: what turns a difference of correlations into a log-likelihood ratio. */
   readonly weights = new Float64Array(SIZE);
 
@@ -81,11 +81,11 @@ export class SymbolStrength {
     const floor = 1e-5 * meanCorrelated + 1e-30;
     this.noise = meanNoise + floor;
     this.power = Math.max(0, meanCorrelated - meanNoise);
-    this.leastSnr = Infinity;
+    this.minSnr = Infinity;
     this.channelPower = meanCorrelated + meanNoise * (dimensions - 1);
     for (let symbol = first; symbol < first + count; symbol++) {
       const noise = Math.max(0, residual[symbol]) + floor;
-      this.leastSnr = Math.min(this.leastSnr, correlated[symbol] / noise - 1);
+      this.minSnr = Math.min(this.minSnr, correlated[symbol] / noise - 1);
       this.weights[symbol] = (2 * Math.sqrt(Math.max(0, correlated[symbol] - noise))) / noise;
     }
   }

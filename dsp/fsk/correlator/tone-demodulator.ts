@@ -6,13 +6,13 @@
  *             tracker ← errors, strength, phase memory
  */
 import { clamp, peakOffset } from "../../math/statistics.js";
-import { type Demodulator, type Keying, MARGIN_SYMBOLS, type SignalQuality } from "../demodulator.js";
-import { MEASURE, type ToneBank, type ToneShape } from "./matched-filters.js";
-import { isMisfit } from "./model-mismatch.js";
+import { type Demodulator, type SymbolFormat, MARGIN_SYMBOLS, type SignalQuality } from "../demodulator.js";
+import { MEASURE, type MatchedFilters, type ToneShape } from "./matched-filters.js";
+import { isModelMismatch } from "./model-mismatch.js";
 import { PhaseMemory } from "./phase-memory.js";
 import { SymbolStrength } from "./symbol-strength.js";
 import { measureToneErrors } from "./tone-errors.js";
-import { cutoffFor, isChirp, SHARPEST_EDGE_SECONDS, SOFTEST_EDGE, type ToneFit } from "./tone-fit.js";
+import { cutoffFor, isChirp, MIN_EDGE_SECONDS, MAX_EDGE_SYMBOLS, type ToneFit } from "./tone-fit.js";
 import { ToneTracker } from "./tone-tracker.js";
 
 /** Picking the best of several tones in plain noise gives an apparent SNR a little under these. */
@@ -24,8 +24,8 @@ const CAUTION = 0.9;
 /** In radians a symbol. A block that moves the tones by more than this is detected again. */
 const WORTH_REDOING = 0.1;
 /** Blocks are kept so short that an unsure clock slides by about this share of a symbol in each. */
-const MOST_SLIDE = 0.05;
-const SHORTEST_BLOCK = 11;
+const MAX_SLIDE = 0.05;
+const MIN_BLOCK_SYMBOLS = 11;
 const RETUNE_HZ = 250;
 /** The noise bandwidth of the tuner's filter over twice its cutoff. */
 const NOISE_BANDWIDTH = 0.96;
@@ -35,15 +35,15 @@ export interface Tolerances {
   /** The relative error to expect of the symbol clock, as a standard deviation. */
   clock: number;
   /** The most, in nats, that phase continuity may add to a bit's ratio. */
-  mostFromPhase: number;
+  maxFromPhase: number;
 }
 
 export class ToneDemodulator implements Demodulator {
   readonly tracker: ToneTracker;
   readonly quality: Required<SignalQuality>;
   /** Whether the last block held a clean FM signal that the model fits badly, such as one whose tones wander. */
-  misfit = false;
-  keying: Keying;
+  mismatch = false;
+  format: SymbolFormat;
   private readonly strength = new SymbolStrength();
   private readonly memory = new PhaseMemory();
   private tunedHz: number;
@@ -54,13 +54,13 @@ export class ToneDemodulator implements Demodulator {
   private noise = 0;
 
   constructor(
-    private readonly bank: ToneBank,
+    private readonly filters: MatchedFilters,
     fit: ToneFit,
     baud: number,
     private readonly tolerances: Tolerances,
   ) {
     this.tracker = new ToneTracker(fit, baud, tolerances.clock);
-    this.keying = { baud, levels: 2 };
+    this.format = { baud, levels: 2 };
     this.tunedHz = fit.carrierHz;
     this.cutoffHz = cutoffFor(fit.deviationHz, baud);
     this.quality = { symbolSnr: 0, power: 0, carrierHz: fit.carrierHz, deviationHz: fit.deviationHz };
@@ -74,12 +74,12 @@ export class ToneDemodulator implements Demodulator {
     return this.tracker.clock.current.slope;
   }
 
-  setKeying(keying: Keying): void {
-    const slower = this.keying.baud / keying.baud;
+  setFormat(format: SymbolFormat): void {
+    const slower = this.format.baud / format.baud;
     this.tracker.clock.rescale(slower);
     this.noise /= slower;
     this.quality.symbolSnr *= slower;
-    this.keying = keying;
+    this.format = format;
   }
 
   train(levels: number[]): number[] {
@@ -98,7 +98,7 @@ export class ToneDemodulator implements Demodulator {
   /** How far the clock can be trusted to run without correction. */
   private get safeSymbols(): number {
     const { slope, slopeVariance } = this.tracker.clock.current;
-    return Math.max(SHORTEST_BLOCK, (MOST_SLIDE * slope) / Math.sqrt(slopeVariance));
+    return Math.max(MIN_BLOCK_SYMBOLS, (MAX_SLIDE * slope) / Math.sqrt(slopeVariance));
   }
 
   private inPieces(count: number, take: (first: number, count: number) => number[]): number[] {
@@ -117,9 +117,9 @@ export class ToneDemodulator implements Demodulator {
     let ratios = this.detect(shape, count);
     const sent = judge?.(ratios);
     if (sent && this.correctPath(sent)) this.measure(count);
-    this.misfit = isMisfit(this.bank, strength, this.keying);
+    this.mismatch = isModelMismatch(this.filters, strength, this.format);
 
-    if (strength.snr > (sent ? 0.5 : PRESENT_SNR[this.keying.levels])) {
+    if (strength.snr > (sent ? 0.5 : PRESENT_SNR[this.format.levels])) {
       this.learn(count);
       const learned = tracker.shapeFor(count);
       const movedHz = Math.abs(learned.carrierHz - shape.carrierHz) + Math.abs(learned.deviationHz - shape.deviationHz);
@@ -130,48 +130,48 @@ export class ToneDemodulator implements Demodulator {
   }
 
   private detect(shape: ToneShape, count: number): number[] {
-    const { bank } = this;
+    const { filters } = this;
     const clock = this.tracker.clock.current;
-    const cutoffHz = cutoffFor(shape.deviationHz, this.keying.baud);
+    const cutoffHz = cutoffFor(shape.deviationHz, this.format.baud);
     if (Math.abs(shape.carrierHz - this.tunedHz) > RETUNE_HZ) this.tunedHz = shape.carrierHz;
     if (Math.abs(cutoffHz - this.cutoffHz) > RETUNE_HZ) this.cutoffHz = cutoffHz;
-    bank.tuner.tune(this.tunedHz, this.cutoffHz);
-    bank.load(clock.valueAt(-MARGIN_SYMBOLS), clock.slope, count + 2 * MARGIN_SYMBOLS);
-    bank.expect(shape, this.keying.levels);
+    filters.tuner.tune(this.tunedHz, this.cutoffHz);
+    filters.load(clock.valueAt(-MARGIN_SYMBOLS), clock.slope, count + 2 * MARGIN_SYMBOLS);
+    filters.expect(shape, this.format.levels);
 
     // A wide gate pulls the clock in, and a narrow one holds it more steadily.
     const isUnsure = clock.varianceAt(count / 2) > (0.06 * clock.slope) ** 2;
-    this.gateSamples = isChirp(shape) ? 1 : Math.round(bank.samples / (isUnsure ? 3.5 : 6));
+    this.gateSamples = isChirp(shape) ? 1 : Math.round(filters.samples / (isUnsure ? 3.5 : 6));
 
-    bank.detect(0);
+    filters.detect(0);
     const alone = this.scoreGaps(count);
     const wasWeak = this.quality.symbolSnr < STRONG_SNR;
     if (!wasWeak || this.memory.share === 0) {
       this.measure(count);
-      if (this.strength.leastSnr > STRONG_SNR || this.memory.share === 0) return this.ratios(alone, alone);
+      if (this.strength.minSnr > STRONG_SNR || this.memory.share === 0) return this.ratios(alone, alone);
     }
-    bank.detect(this.memory.share);
+    filters.detect(this.memory.share);
     this.measure(count);
     return this.ratios(alone, this.scoreGaps(count));
   }
 
   private measure(count: number): void {
-    const { bank } = this;
-    bank.follow(this.gateSamples);
+    const { filters } = this;
+    filters.follow(this.gateSamples);
     this.strength.measure(
-      bank.measures,
+      filters.measures,
       MARGIN_SYMBOLS,
       count,
-      (2 * NOISE_BANDWIDTH * bank.tuner.cutoffHz) / this.keying.baud,
+      (2 * NOISE_BANDWIDTH * filters.tuner.cutoffHz) / this.format.baud,
     );
   }
 
   /** For each bit, the best score with it set less the best with it clear. */
   private scoreGaps(count: number): number[] {
-    const { scores } = this.bank;
+    const { scores } = this.filters;
     const gaps: number[] = [];
     for (let at = 4 * MARGIN_SYMBOLS; at < 4 * (MARGIN_SYMBOLS + count); at += 4) {
-      if (this.keying.levels === 2) gaps.push(scores[at + 1] - scores[at]);
+      if (this.format.levels === 2) gaps.push(scores[at + 1] - scores[at]);
       else {
         gaps.push(Math.max(scores[at + 2], scores[at + 3]) - Math.max(scores[at], scores[at + 1]));
         gaps.push(Math.max(scores[at + 1], scores[at + 2]) - Math.max(scores[at], scores[at + 3]));
@@ -186,22 +186,22 @@ export class ToneDemodulator implements Demodulator {
    */
   private ratios(alone: number[], inPhase: number[]): number[] {
     const { weights } = this.strength;
-    const shift = this.keying.levels === 2 ? 0 : 1;
+    const shift = this.format.levels === 2 ? 0 : 1;
     const ratios: number[] = [];
     for (let bit = 0; bit < alone.length; bit++) {
-      const weight = weights[MARGIN_SYMBOLS + (bit >> shift)] / this.bank.samples;
+      const weight = weights[MARGIN_SYMBOLS + (bit >> shift)] / this.filters.samples;
       const added = weight * (inPhase[bit] - alone[bit]);
-      ratios.push(CAUTION * weight * alone[bit] + added / Math.sqrt(1 + (added / this.tolerances.mostFromPhase) ** 2));
+      ratios.push(CAUTION * weight * alone[bit] + added / Math.sqrt(1 + (added / this.tolerances.maxFromPhase) ** 2));
     }
     return ratios;
   }
 
   /** Returns whether any decision was wrong. */
   private correctPath(sent: number[]): boolean {
-    const { path } = this.bank;
+    const { path } = this.filters;
     let changed = false;
     for (let symbol = 0; symbol < sent.length; symbol++) {
-      const index = Math.round(((sent[symbol] + 1) * (this.keying.levels - 1)) / 2);
+      const index = Math.round(((sent[symbol] + 1) * (this.format.levels - 1)) / 2);
       changed ||= path[MARGIN_SYMBOLS + symbol] !== index;
       path[MARGIN_SYMBOLS + symbol] = index;
     }
@@ -209,10 +209,17 @@ export class ToneDemodulator implements Demodulator {
   }
 
   private learn(count: number): void {
-    const { bank, tracker, strength, quality } = this;
-    const errors = measureToneErrors(bank, MARGIN_SYMBOLS, count, this.keying.levels, this.gateSamples, strength.snr);
-    if (strength.leastSnr < 2 * STRONG_SNR)
-      this.memory.learn(bank.measures, MARGIN_SYMBOLS, count, strength.power, strength.snr);
+    const { filters, tracker, strength, quality } = this;
+    const errors = measureToneErrors(
+      filters,
+      MARGIN_SYMBOLS,
+      count,
+      this.format.levels,
+      this.gateSamples,
+      strength.snr,
+    );
+    if (strength.minSnr < 2 * STRONG_SNR)
+      this.memory.learn(filters.measures, MARGIN_SYMBOLS, count, strength.power, strength.snr);
     if (++this.blocks <= 4 || this.blocks % 4 === 0 || this.isEdgeMoving) this.learnEdge(count);
     tracker.learn(errors, count, Math.max(strength.snr, quality.symbolSnr) < STRONG_SNR);
 
@@ -224,18 +231,18 @@ export class ToneDemodulator implements Demodulator {
   }
 
   private learnEdge(count: number): void {
-    const { bank, tracker } = this;
+    const { filters, tracker } = this;
     const shape = tracker.shapeFor(count);
-    const asIs = bank.total(MEASURE.onTime, MARGIN_SYMBOLS, count);
+    const asIs = filters.total(MEASURE.onTime, MARGIN_SYMBOLS, count);
     const [sharper, softer] = [1 / EDGE_STEP, EDGE_STEP].map((factor) => {
-      bank.expect({ ...shape, edgeSeconds: shape.edgeSeconds * factor }, this.keying.levels);
-      bank.follow(1);
-      return bank.total(MEASURE.onTime, MARGIN_SYMBOLS, count);
+      filters.expect({ ...shape, edgeSeconds: shape.edgeSeconds * factor }, this.format.levels);
+      filters.follow(1);
+      return filters.total(MEASURE.onTime, MARGIN_SYMBOLS, count);
     });
     const offset = peakOffset(sharper, asIs, softer);
     // Near the right edge, or with very sharp ones, the three hardly differ and their peak is mostly noise.
     this.isEdgeMoving = Math.max(sharper, softer) > 1.01 * asIs;
     const step = EDGE_STEP ** ((this.isEdgeMoving ? 0.7 : 0.25) * offset);
-    tracker.edgeSeconds = clamp(shape.edgeSeconds * step, SHARPEST_EDGE_SECONDS, SOFTEST_EDGE * this.symbolSeconds);
+    tracker.edgeSeconds = clamp(shape.edgeSeconds * step, MIN_EDGE_SECONDS, MAX_EDGE_SYMBOLS * this.symbolSeconds);
   }
 }

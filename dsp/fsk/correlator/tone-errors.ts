@@ -7,7 +7,7 @@
  * The last term is a vernier: far finer than the timing of the envelope, but it repeats every 1/(2·deviation) seconds.
  */
 import { LEVELS } from "../demodulator.js";
-import { MEASURE, type ToneBank } from "./matched-filters.js";
+import { MEASURE, type MatchedFilters } from "./matched-filters.js";
 
 export interface Estimate {
   error: number;
@@ -78,7 +78,7 @@ function combine(a: Estimate | undefined, b: Estimate | undefined): Estimate | u
   return { error: a.error + share * (b.error - a.error), variance: share * b.variance };
 }
 
-function collect({ measures, path }: ToneBank, first: number, count: number): void {
+function collect({ measures, path }: MatchedFilters, first: number, count: number): void {
   for (const sum of steps) sum.clear();
   for (const sum of halves) sum.clear();
   for (let symbol = first; symbol < first + count; symbol++) {
@@ -108,19 +108,19 @@ function measureVernier(levels: 2 | 4, half: number): Estimate | undefined {
 }
 
 function measureEnvelopeTiming(
-  bank: ToneBank,
+  filters: MatchedFilters,
   first: number,
   count: number,
   shift: number,
   snr: number,
 ): Estimate | undefined {
-  const early = bank.total(MEASURE.early, first, count);
-  const onTime = bank.total(MEASURE.onTime, first, count);
-  const late = bank.total(MEASURE.late, first, count);
+  const early = filters.total(MEASURE.early, first, count);
+  const onTime = filters.total(MEASURE.onTime, first, count);
+  const late = filters.total(MEASURE.late, first, count);
   let edges = 0;
   for (let symbol = first + 1; symbol < first + count; symbol++)
-    edges += Number(bank.path[symbol] !== bank.path[symbol - 1]);
-  const gate = shift / bank.samples;
+    edges += Number(filters.path[symbol] !== filters.path[symbol - 1]);
+  const gate = shift / filters.samples;
   const amplitude = onTime / count;
   // The peak lies between a triangle and a parabola. Its fall is at most a gate for each edge, and noise can hide it.
   const fall = Math.max(onTime - Math.min(early, late), Math.abs(late - early) / 2, 0.3 * gate * edges * amplitude);
@@ -131,17 +131,17 @@ function measureEnvelopeTiming(
   return { error, variance: variance + 0.01 ** 2 + (0.3 * error) ** 2 };
 }
 
-/** The bank must just have followed its path with this `shift`. */
+/** The filters must just have followed their path with this `shift`. */
 export function measureToneErrors(
-  bank: ToneBank,
+  filters: MatchedFilters,
   first: number,
   count: number,
   levels: 2 | 4,
   shift: number,
   snr: number,
 ): ToneErrors {
-  collect(bank, first, count);
-  const errors: ToneErrors = { envelopeTiming: measureEnvelopeTiming(bank, first, count, shift, snr) };
+  collect(filters, first, count);
+  const errors: ToneErrors = { envelopeTiming: measureEnvelopeTiming(filters, first, count, shift, snr) };
   const early = measureVernier(levels, 0);
   const late = measureVernier(levels, 16);
   if (early && late) {

@@ -4,12 +4,12 @@
  */
 import { clamp, peakOffset } from "../../math/statistics.js";
 import type { Match, Pattern } from "../demodulator.js";
-import { MEASURE, type ToneBank, type ToneShape } from "./matched-filters.js";
+import { MEASURE, type MatchedFilters, type ToneShape } from "./matched-filters.js";
 import type { ClockFit } from "./symbol-clock.js";
 
-export const SHARPEST_EDGE_SECONDS = 15e-6;
+export const MIN_EDGE_SECONDS = 15e-6;
 /** In symbols. Gaussian filtering with BT 0.5 gives 0.265. */
-export const SOFTEST_EDGE = 0.32;
+export const MAX_EDGE_SYMBOLS = 0.32;
 const USUAL_EDGE_SECONDS = 45e-6;
 const SOFT_EDGES = [0.06, 0.11, 0.18, 0.265];
 const TIMINGS = [MEASURE.early, MEASURE.onTime, MEASURE.late];
@@ -17,7 +17,7 @@ const CLOCK_ERRORS = [-0.009, 0.009];
 
 export type ToneFit = ToneShape & ClockFit & { snr: number };
 
-/** The channel filter: wide enough for the keying's sidebands, and no wider, to keep neighbours out. */
+/** The channel filter: wide enough for the modulation's sidebands, and no wider, to keep neighbours out. */
 export function cutoffFor(deviationHz: number, baud: number): number {
   return deviationHz + Math.max(1700, 0.85 * baud);
 }
@@ -28,31 +28,31 @@ export function isChirp({ deviationHz, edgeSeconds }: ToneShape): boolean {
 }
 
 /** The pattern must have two levels and no symbol that varies. */
-export function fitTones(bank: ToneBank, match: Omit<Match, "soft">, { baud, levels }: Pattern): ToneFit {
+export function fitTones(filters: MatchedFilters, match: Omit<Match, "soft">, { baud, levels }: Pattern): ToneFit {
   const count = levels.length;
   let middleSeconds = match.seconds + count / 2 / baud;
   let symbolSeconds = 1 / baud;
   let shape: ToneShape = { carrierHz: match.carrier, deviationHz: match.deviation, edgeSeconds: USUAL_EDGE_SECONDS };
-  bank.tuner.tune(match.carrier, cutoffFor(match.deviation, baud) + 300);
-  for (let symbol = 0; symbol < count; symbol++) bank.path[symbol] = Number(levels[symbol] > 0 !== match.inverted);
+  filters.tuner.tune(match.carrier, cutoffFor(match.deviation, baud) + 300);
+  for (let symbol = 0; symbol < count; symbol++) filters.path[symbol] = Number(levels[symbol] > 0 !== match.inverted);
 
-  const load = (length = symbolSeconds): void => bank.load(middleSeconds - (count / 2) * length, length, count);
-  const total = (measure: number): number => bank.total(measure, 1, count - 2);
+  const load = (length = symbolSeconds): void => filters.load(middleSeconds - (count / 2) * length, length, count);
+  const total = (measure: number): number => filters.total(measure, 1, count - 2);
   const score = (candidate: ToneShape, shift = 1): number => {
-    bank.expect(candidate, 2);
-    bank.follow(shift);
+    filters.expect(candidate, 2);
+    filters.follow(shift);
     return total(MEASURE.onTime);
   };
   const snr = (): number => {
     const explained = (total(MEASURE.onTime) / (count - 2)) ** 2;
     return (
-      (explained * 2 * bank.tuner.cutoffHz) / baud / Math.max(1e-30, total(MEASURE.power) / (count - 2) - explained)
+      (explained * 2 * filters.tuner.cutoffHz) / baud / Math.max(1e-30, total(MEASURE.power) / (count - 2) - explained)
     );
   };
   // An unusual waveform or clock is believed only if it beats the usual one by more than noise would.
   const clearGain = (caution: number): number => 1.003 + (1.5 * caution) / Math.sqrt(snr() * count);
   const delay = (samples: number): void => {
-    middleSeconds += (samples * symbolSeconds) / bank.samples;
+    middleSeconds += (samples * symbolSeconds) / filters.samples;
     load();
   };
   const polishTiming = (shift: number): void => {
@@ -69,7 +69,7 @@ export function fitTones(bank: ToneBank, match: Omit<Match, "soft">, { baud, lev
 
   // Soft edges pull the apparent tones inward, so each rounding is tried with deviations from the apparent one up.
   const apparent = shape;
-  const shift = Math.ceil(bank.samples / 14);
+  const shift = Math.ceil(filters.samples / 14);
   score(shape, shift);
   let best = Math.max(...TIMINGS.map(total)) * clearGain(0.4);
   let bestDelay = 0;
@@ -85,9 +85,9 @@ export function fitTones(bank: ToneBank, match: Omit<Match, "soft">, { baud, lev
     }
   }
   if (bestDelay !== 0) delay(bestDelay);
-  polishTiming(isChirp(shape) ? 1 : Math.ceil(bank.samples / 6));
+  polishTiming(isChirp(shape) ? 1 : Math.ceil(filters.samples / 6));
   polish("carrierHz");
-  polishTiming(isChirp(shape) ? 1 : Math.ceil(bank.samples / 12));
+  polishTiming(isChirp(shape) ? 1 : Math.ceil(filters.samples / 12));
 
   best = score(shape) * clearGain(1);
   for (const error of CLOCK_ERRORS) {

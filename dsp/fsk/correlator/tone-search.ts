@@ -10,17 +10,17 @@ import type { Workspace } from "../../wasm/workspace.js";
 import type { Match, Pattern } from "../demodulator.js";
 
 /** The longest stretch, and the widest band, of one search. */
-export const LONGEST_SEARCH_SECONDS = 0.4;
-export const WIDEST_SEARCH_HZ = 24_000;
+export const MAX_SEARCH_SECONDS = 0.4;
+export const MAX_SEARCH_HZ = 24_000;
 const TABLE_CELLS = 96_000;
-const MOST_COLUMNS = 2400;
+const MAX_COLUMNS = 2400;
 const DEVIATIONS_HZ = { least: 650, most: 5700 };
 const PROMISING_AGREEMENT = 0.68;
 /** A pattern that repeats is tried only once in this many columns. */
 const REPEATING_STEP = 64;
 
 export interface TonePattern extends Pattern {
-  leastContrast: number;
+  minContrast: number;
   repeats?: boolean;
 }
 
@@ -55,7 +55,7 @@ export class ToneSearch {
     this.table = workspace.floats(TABLE_CELLS);
     this.gaps = workspace.floats(TABLE_CELLS);
     this.totals = workspace.floats(TABLE_CELLS);
-    this.extremes = workspace.floats(4 * MOST_COLUMNS);
+    this.extremes = workspace.floats(4 * MAX_COLUMNS);
     this.work = workspace.floats(16 * 256).byteOffset;
   }
 
@@ -76,7 +76,7 @@ export class ToneSearch {
     this.startSeconds = fromSeconds;
     this.columns = Math.ceil((toSeconds - fromSeconds) * 2 * baud);
     this.stride = 16 * Math.ceil(this.columns / 16) + 20;
-    if (this.stride > MOST_COLUMNS || this.stride * this.rows > TABLE_CELLS)
+    if (this.stride > MAX_COLUMNS || this.stride * this.rows > TABLE_CELLS)
       throw new RangeError("the search is too large");
 
     tuner.cover(fromSeconds - 0.001, toSeconds + 4 / baud);
@@ -104,9 +104,9 @@ export class ToneSearch {
     const isSummit = (at: number): boolean => rangeAt(at) > rangeAt(at - 1) && rangeAt(at) >= rangeAt(at + 1);
     for (let column = 1; column < starts - 1; column += pattern.repeats && column % 2 === 0 ? REPEATING_STEP - 1 : 1) {
       // The gaps peak at the right time for the strongest signal, whose sidelobes can have fine ratios at any time.
-      if (rangeAt(column) < pattern.leastContrast || !(isSummit(column) || isSummit(2 * stride + column))) continue;
+      if (rangeAt(column) < pattern.minContrast || !(isSummit(column) || isSummit(2 * stride + column))) continue;
       if (!this.isPromising(pattern, column)) continue;
-      for (const [low, high] of pairPeaks(this.peaksAt(column, pattern), pattern.leastContrast)) {
+      for (const [low, high] of pairPeaks(this.peaksAt(column, pattern), pattern.minContrast)) {
         matches.push(this.describe(pattern, column, low, high));
       }
     }
@@ -159,7 +159,7 @@ export class ToneSearch {
     for (let row = 0, cell = column; row < rows; row++, cell += stride) {
       const gap = gaps[cell];
       const ratio = Math.abs(gap) / this.totals[cell];
-      if (ratio < 0.3 * pattern.leastContrast) continue;
+      if (ratio < 0.3 * pattern.minContrast) continue;
       const below = row > 0 ? gaps[cell - stride] / gap : 0;
       const above = row < rows - 1 ? gaps[cell + stride] / gap : 0;
       if (below >= 1 || above > 1) continue;
@@ -193,7 +193,7 @@ export class ToneSearch {
 }
 
 /** Pairs peaks of opposite sign and like strength. Two transmitters in step can give more than one pair. */
-function pairPeaks(peaks: Peak[], leastContrast: number): [Peak, Peak][] {
+function pairPeaks(peaks: Peak[], minContrast: number): [Peak, Peak][] {
   const pairs: [Peak, Peak][] = [];
   const outshone = (peak: Peak): boolean =>
     peaks.some(
@@ -209,7 +209,7 @@ function pairPeaks(peaks: Peak[], leastContrast: number): [Peak, Peak][] {
       const balance = -high.gap / low.gap;
       if (deviationHz < DEVIATIONS_HZ.least || deviationHz > DEVIATIONS_HZ.most || balance < 0.25 || balance > 4)
         continue;
-      if (low.ratio + high.ratio < leastContrast) continue;
+      if (low.ratio + high.ratio < minContrast) continue;
       pairs.push([low, high]);
       for (const peak of [low, high]) peak.bestContrast = Math.max(peak.bestContrast, low.ratio + high.ratio);
     }

@@ -1,5 +1,5 @@
 /** Follows one FSK signal's clock, carrier and deviation from the errors measured in each block of symbols. */
-import { RampFilter } from "../../math/rate-kalman.js";
+import { RateKalman } from "../../math/rate-kalman.js";
 import { clamp } from "../../math/statistics.js";
 import type { ToneShape } from "./matched-filters.js";
 import { SymbolClock } from "./symbol-clock.js";
@@ -16,14 +16,14 @@ export class ToneTracker {
   readonly clock: SymbolClock;
   edgeSeconds: number;
   private hasSteadyTones = false;
-  private readonly carrier: RampFilter;
-  private readonly deviation: RampFilter;
+  private readonly carrier: RateKalman;
+  private readonly deviation: RateKalman;
 
   constructor(fit: ToneFit, baud: number, clockTolerance: number) {
     // Few clocks are far off, and on a weak signal allowing for it would let noise pull the rest away.
     this.clock = new SymbolClock(fit, clockTolerance * clamp(fit.snr / 18, 0.15, 1.5));
-    this.carrier = new RampFilter(fit.carrierHz, 0, (baud / 12) ** 2, DRIFT_HZ_PER_SECOND ** 2);
-    this.deviation = new RampFilter(fit.deviationHz, 0, (baud / 8) ** 2, 0);
+    this.carrier = new RateKalman(fit.carrierHz, 0, (baud / 12) ** 2, DRIFT_HZ_PER_SECOND ** 2);
+    this.deviation = new RateKalman(fit.deviationHz, 0, (baud / 8) ** 2, 0);
     this.edgeSeconds = fit.edgeSeconds;
   }
 

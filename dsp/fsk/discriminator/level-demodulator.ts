@@ -3,9 +3,9 @@
  * the audio path. The clock follows the mean across each edge. Noise is tracked for each tone apart, since simulcast
  * often spoils only one, and is taken to have heavy tails, as FM clicks do.
  */
-import type { RampFilter } from "../../math/rate-kalman.js";
+import type { RateKalman } from "../../math/rate-kalman.js";
 import { clamp } from "../../math/statistics.js";
-import { type Demodulator, type Keying, LEVELS, MARGIN_SYMBOLS, type SignalQuality } from "../demodulator.js";
+import { type Demodulator, type SymbolFormat, LEVELS, MARGIN_SYMBOLS, type SignalQuality } from "../demodulator.js";
 import { AudioPathModel } from "./audio-path-model.js";
 import type { LevelSignal } from "./level-signal.js";
 
@@ -14,13 +14,13 @@ const APERTURE = 0.85;
 const FAST = { baud: 8000, aperture: 0.4 };
 /** Of Student's t distribution, which stands for the noise. */
 const FREEDOM = 9;
-const LEAST_VARIANCE = 0.025 ** 2;
+const MIN_VARIANCE = 0.025 ** 2;
 /** What the clock's phase and rate gain in a symbol, as standard deviations in symbols. */
 const CLOCK_WANDER = { phase: 1e-3, rate: 2e-6 };
 
 export interface LevelStart {
-  keying: Keying;
-  clock: RampFilter;
+  format: SymbolFormat;
+  clock: RateKalman;
   /** The channel to tune to. */
   centerHz: number;
   cutoffHz: number;
@@ -36,7 +36,7 @@ export class LevelDemodulator implements Demodulator {
   private readonly variances = Float64Array.of(0.05, 0.05);
   private readonly costs = new Float64Array(4);
   private readonly bestNext = new Float64Array(4);
-  private keying: Keying;
+  private format: SymbolFormat;
   private last = 0;
   private older = 0;
   private lastBaseline = 0;
@@ -47,8 +47,8 @@ export class LevelDemodulator implements Demodulator {
     private readonly signal: LevelSignal,
     private readonly start: LevelStart,
   ) {
-    this.keying = start.keying;
-    this.model = new AudioPathModel(start.keying.baud);
+    this.format = start.format;
+    this.model = new AudioPathModel(start.format.baud);
   }
 
   get seconds(): number {
@@ -59,9 +59,9 @@ export class LevelDemodulator implements Demodulator {
     return this.start.clock.slope;
   }
 
-  setKeying(keying: Keying): void {
-    const slower = this.keying.baud / keying.baud;
-    this.keying = keying;
+  setFormat(format: SymbolFormat): void {
+    const slower = this.format.baud / format.baud;
+    this.format = format;
     if (slower === 1) return;
     this.start.clock.rescale(slower);
     this.model.rescale(slower);
@@ -93,7 +93,7 @@ export class LevelDemodulator implements Demodulator {
     for (let symbol = 0; symbol < count; symbol++) {
       const mean = this.meanAt(0.5);
       const index = this.decide(mean, this.meanAt(1.5), ratios);
-      const level = known ? known[symbol] : LEVELS[this.keying.levels][index];
+      const level = known ? known[symbol] : LEVELS[this.format.levels][index];
       const next = known && symbol + 1 < count ? known[symbol + 1] : this.bestNext[index];
       const error = mean - model.baseline - model.predict(next, level, this.last, this.older);
       const side = Number(level > 0);
@@ -103,7 +103,7 @@ export class LevelDemodulator implements Demodulator {
       model.learn(mean, error, variances[side] + (this.older === 0 ? 0.1 : 0), next, level, this.last, this.older);
       const surprise = Math.min(error * error, 12 * variances[side]);
       variances[side] = Math.max(
-        LEAST_VARIANCE,
+        MIN_VARIANCE,
         variances[side] + (surprise - variances[side]) / Math.min(24, 4 + this.symbols++ / 3),
       );
       this.older = this.last;
@@ -111,14 +111,14 @@ export class LevelDemodulator implements Demodulator {
       clock.advance(1, (CLOCK_WANDER.phase * clock.slope) ** 2, (CLOCK_WANDER.rate * clock.slope) ** 2);
       // Noise must not run the clock out of the loaded signal.
       clock.value = clamp(clock.value, earliest, latest);
-      clock.slope = clamp(clock.slope, 0.97 / this.keying.baud, 1.03 / this.keying.baud);
+      clock.slope = clamp(clock.slope, 0.97 / this.format.baud, 1.03 / this.format.baud);
     }
     this.middle = middles / count;
     this.measureQuality();
     return ratios;
   }
 
-  private meanAt(symbols: number, aperture = this.keying.baud >= FAST.baud ? FAST.aperture : APERTURE): number {
+  private meanAt(symbols: number, aperture = this.format.baud >= FAST.baud ? FAST.aperture : APERTURE): number {
     const { clock, carrier, deviation } = this.start;
     return clamp((this.signal.mean(clock.valueAt(symbols), aperture * clock.slope) - carrier) / deviation, -8, 8);
   }
@@ -126,7 +126,7 @@ export class LevelDemodulator implements Demodulator {
   /** Appends the symbol's ratios and returns the index of its likeliest level. */
   private decide(mean: number, nextMean: number, ratios: number[]): number {
     const { model, variances, costs, last, older } = this;
-    const values = LEVELS[this.keying.levels];
+    const values = LEVELS[this.format.levels];
     const here = mean - model.baseline;
     const ahead = nextMean - model.baselineAfter(mean);
     const unknown = model.precursor ** 2;
@@ -139,9 +139,9 @@ export class LevelDemodulator implements Demodulator {
         const error = here - model.predict(next, level, last, older);
         const nextError = ahead - model.predict(0, next, level, last);
         const nextVariance = variances[Number(next > 0)] + unknown;
-        const misfit = (1 + error ** 2 / (FREEDOM * variance)) * (1 + nextError ** 2 / (FREEDOM * nextVariance));
-        if (misfit < least) {
-          least = misfit;
+        const mismatch = (1 + error ** 2 / (FREEDOM * variance)) * (1 + nextError ** 2 / (FREEDOM * nextVariance));
+        if (mismatch < least) {
+          least = mismatch;
           this.bestNext[index] = next;
         }
       }

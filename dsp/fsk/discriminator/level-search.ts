@@ -45,7 +45,7 @@ export class LevelSearch {
   constructor(private readonly signal: LevelSignal) {}
 
   /** Looks for patterns that start between the two times, in a signal that is loaded up to where they would end. */
-  find(pattern: Pattern, leastContrast: number, fromSeconds: number, toSeconds: number): Match[] {
+  find(pattern: Pattern, minContrast: number, fromSeconds: number, toSeconds: number): Match[] {
     const stepSeconds = 1 / pattern.baud / STEPS;
     const starts = Math.ceil((toSeconds - fromSeconds) / stepSeconds);
     const count = starts + STEPS * (pattern.levels.length - 1);
@@ -61,7 +61,7 @@ export class LevelSearch {
     const matches: Match[] = [];
     for (let start = 1; start < starts - 1; start++) {
       const contrast = Math.abs(correlations[start]);
-      if (!(contrast >= leastContrast)) continue;
+      if (!(contrast >= minContrast)) continue;
       const [before, after] = [Math.abs(correlations[start - 1]), Math.abs(correlations[start + 1])];
       if (contrast <= before || contrast < after) continue;
       const seconds = fromSeconds + (start + peakOffset(before, contrast, after)) * stepSeconds;

@@ -8,7 +8,7 @@ import type { Analysis, AnalysisOptions, Stretch, Transmission } from "./analysi
 import { type Candidate, planCandidates } from "./detect/candidates.js";
 import { isWide, removeGhosts } from "./detect/ghosts.js";
 import { gatherPaging } from "./detect/paging-runs.js";
-import { MOST_TRACKS, quantumPower, type Scan, scanSamples } from "./detect/scan.js";
+import { MAX_TRACKS, quantumPower, type Scan, scanSamples } from "./detect/scan.js";
 import { dcPowerOf, isClipped, sampleFaults, sampleRateFault } from "./findings/capture-faults.js";
 import { finding, judge } from "./findings/findings.js";
 import { channelWidthFor, nearest, rasterChannelHz } from "./findings/standards.js";
@@ -23,8 +23,8 @@ const AUDIO_HALF_WIDTH_HZ = 8000;
 const HUMP_CENTER_HZ = 300;
 const AT_START_SECONDS = 0.001;
 /** Other FSK cannot use up the room for paging. */
-const MOST_VIEWS = { paging: 12, other: 4 };
-const MOST_PICTURES = 8;
+const MAX_VIEWS = { paging: 12, other: 4 };
+const MAX_PICTURES = 8;
 /** No working radio has a DC offset as strong as this. */
 const CENTERED_CARRIER_POWER = dbToPower(-12);
 const SCAN_SHARE_OF_WORK = 0.6;
@@ -99,7 +99,7 @@ class Analyzer {
     const named = options.receiver.channelsHz;
     const channelsHz = joinSegments(capture).length > 1 ? named?.filter(isInSpan) : named;
     if (channelsHz?.length === 0) return;
-    const pictures = options.pictures && analysis.stretches.length < MOST_PICTURES;
+    const pictures = options.pictures && analysis.stretches.length < MAX_PICTURES;
     const scan = await scanSamples(this.counted(segment), info, {
       ...options,
       receiver: { ...options.receiver, channelsHz },
@@ -117,7 +117,7 @@ class Analyzer {
         finding(
           "note",
           "too-many-signals",
-          `Beside paging, only the first ${MOST_TRACKS} signals are listed; ${scan.droppedTracks} more were seen.`,
+          `Beside paging, only the first ${MAX_TRACKS} signals are listed; ${scan.droppedTracks} more were seen.`,
         ),
       );
     analysis.faults.push(...faults.filter(({ code }) => !analysis.faults.some((known) => known.code === code)));
@@ -205,7 +205,7 @@ class Analyzer {
       modes: options.receiver.modes,
     });
     analysis.transmissions.push(transmission);
-    if (!options.pictures || !view || pictured.size >= MOST_VIEWS[transmission.mode ? "paging" : "other"]) return;
+    if (!options.pictures || !view || pictured.size >= MAX_VIEWS[transmission.mode ? "paging" : "other"]) return;
     const { channel, frequency, mode, findings } = transmission;
     const kind = [channel ?? Math.round((frequency ?? 0) / 6250), mode, findings.map(({ code }) => code)].join();
     if (pictured.has(kind)) return;

@@ -7,8 +7,8 @@ import { pngDataUrl } from "./png.js";
 const MAX_COLUMNS = 1024;
 const MAX_ROWS = 720;
 const SHADES = 64;
-const LEAST_RANGE_DB = 20;
-const MOST_RANGE_DB = 80;
+const MIN_RANGE_DB = 20;
+const MAX_RANGE_DB = 80;
 /** Brightness rises all the way, so the picture also reads in a black-and-white print. */
 const COLOR_STOPS = [
   [12, 16, 48],
@@ -60,8 +60,8 @@ export class Waterfall {
     if (this.rows.length === 0) return undefined;
     const sorted = Float32Array.from(this.rows.flatMap((row) => Array.from(row))).sort();
     const peakDb = powerToDb(sorted[sorted.length - 1]);
-    const lowDb = Math.max(powerToDb(sorted[Math.floor(sorted.length / 5)]) - 2, peakDb - MOST_RANGE_DB);
-    const highDb = Math.max(peakDb, lowDb + LEAST_RANGE_DB);
+    const lowDb = Math.max(powerToDb(sorted[Math.floor(sorted.length / 5)]) - 2, peakDb - MAX_RANGE_DB);
+    const highDb = Math.max(peakDb, lowDb + MIN_RANGE_DB);
     const shade = (power: number): number =>
       Math.max(0, Math.round(((powerToDb(power) - lowDb) / (highDb - lowDb)) * (SHADES - 1)));
     const pixels = this.rows.map((row) => Uint8Array.from(row, shade));

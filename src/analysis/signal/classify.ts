@@ -22,7 +22,7 @@ export interface SignalBand {
 }
 
 export const WIDEBAND_HZ = 30_000;
-const LEAST_SECONDS = 0.02;
+const MIN_SECONDS = 0.02;
 const MARGIN_HZ = 1200;
 const ENVELOPE_BLOCK_SECONDS = 0.02;
 const IMPULSIVE_KURTOSIS = 8;
@@ -100,12 +100,12 @@ export function findKeying(modulation: Modulation): Classification | undefined {
   if (!isTwoLevel && (!(shapes[best] < KEYED_KURTOSIS) || isTonal(views[best].track, sampleRateHz))) return undefined;
   // No signal changes level more often than once a symbol. This rules out the lines of a repeating idle word.
   const crossings = crossingsPerSample(views[best].track);
-  const leastRate = (isTwoLevel ? 0.8 : 0.4) * crossings * sampleRateHz;
+  const minRate = (isTwoLevel ? 0.8 : 0.4) * crossings * sampleRateHz;
   // Smoothing over a third of a symbol favours the clock's own line over its harmonics.
   const aptReach = Math.min(1 / (12 * crossings), views[best].reach + 1);
   const unfitness = ({ reach }: { reach: number }): number => (reach > aptReach ? reach : -reach);
   for (const { reach, track } of views.toSorted((a, b) => unfitness(a) - unfitness(b))) {
-    const symbolRate = findSymbolRate(track, reach, sampleRateHz, leastRate);
+    const symbolRate = findSymbolRate(track, reach, sampleRateHz, minRate);
     if (symbolRate !== undefined) return { signalClass: "FSK", symbolRate };
   }
   return isTwoLevel ? { signalClass: "FSK" } : undefined;
@@ -113,7 +113,7 @@ export function findKeying(modulation: Modulation): Classification | undefined {
 
 /** Give it 0.2 s or more of samples, at any rate, from while the signal is on. Speech needs longer, for its pauses. */
 export function classifySignal(samples: Samples, { lowHz, highHz, noiseDensity }: SignalBand): Classification {
-  const isBrief = samples.iq.length / 2 < LEAST_SECONDS * samples.sampleRateHz;
+  const isBrief = samples.iq.length / 2 < MIN_SECONDS * samples.sampleRateHz;
   const halfWidthHz = (highHz - lowHz) / 2 + MARGIN_HZ;
   const band = extractBand(samples, (lowHz + highHz) / 2, halfWidthHz, Math.max(8000, 4 * halfWidthHz));
   const noisePower = noiseDensity * Math.min(band.sampleRateHz, 2 * halfWidthHz + 0.023 * band.sampleRateHz);

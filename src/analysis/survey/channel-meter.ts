@@ -10,11 +10,11 @@ import { rounded, type ChannelResult } from "./survey-types.js";
  * out the fringes of transmissions; the looser one serves a channel whose floor really is raised.
  */
 const QUIET = [
-  { factor: dbToPower(1.5), leastShare: 0.25 },
-  { factor: dbToPower(6), leastShare: 0.02 },
+  { factor: dbToPower(1.5), minShare: 0.25 },
+  { factor: dbToPower(6), minShare: 0.02 },
 ];
 
-export interface Sighting extends LocatedSignal {
+export interface ChannelSignal extends LocatedSignal {
   kind?: SignalClass;
 }
 
@@ -24,7 +24,7 @@ export class ChannelMeter {
   /** Time with a signal, in all. */
   signalSeconds = 0;
   /** For each kind of signal: its strongest sighting, and the time credited to it. */
-  private readonly sightings = new Map<SignalClass | undefined, { sighting: Sighting; seconds: number }>();
+  private readonly sightings = new Map<SignalClass | undefined, { sighting: ChannelSignal; seconds: number }>();
   private held: BusyDetector;
   private readonly instant: BusyDetector;
   private seconds = 0;
@@ -45,8 +45,8 @@ export class ChannelMeter {
     this.instant = new BusyDetector({ ...options, holdMs: 0 });
   }
 
-  /** `floor` is the noise in a channel's width. `leastFloor` keeps the leakage of the FFT from counting as busy. */
-  add(power: number, floor: number, leastFloor: number, seconds: number, isFlat: boolean): void {
+  /** `floor` is the noise in a channel's width. `minFloor` keeps the leakage of the FFT from counting as busy. */
+  add(power: number, floor: number, minFloor: number, seconds: number, isFlat: boolean): void {
     this.seconds += seconds;
     this.energy += power * seconds;
     this.floorEnergy += floor * seconds;
@@ -58,7 +58,7 @@ export class ChannelMeter {
       quiet.seconds += seconds;
     }
     const levelDb = powerToDb(power);
-    const floorDb = powerToDb(Math.max(floor, leastFloor));
+    const floorDb = powerToDb(Math.max(floor, minFloor));
     this.hasSignal = this.instant.update(levelDb, 1000 * this.seconds, floorDb);
     if (this.hasSignal) this.signalSeconds += seconds;
     const isBusy = this.held.update(levelDb, 1000 * this.seconds, floorDb);
@@ -74,7 +74,7 @@ export class ChannelMeter {
     this.hasSignal = false;
   }
 
-  credit(sighting: Sighting, seconds: number): void {
+  credit(sighting: ChannelSignal, seconds: number): void {
     const known = this.sightings.get(sighting.kind) ?? { sighting, seconds: 0 };
     if (sighting.power > known.sighting.power) known.sighting = sighting;
     known.seconds += seconds;
@@ -82,7 +82,7 @@ export class ChannelMeter {
   }
 
   /** Of the kind that was there for longest. */
-  get sighting(): Sighting | undefined {
+  get sighting(): ChannelSignal | undefined {
     return [...this.sightings.values()].sort((a, b) => b.seconds - a.seconds)[0]?.sighting;
   }
 
@@ -90,7 +90,7 @@ export class ChannelMeter {
     const { seconds, sighting, frequencyHz } = this;
     if (seconds === 0) return undefined;
     const level = (power: number): number => rounded(powerToDb(power) + offsetDb);
-    const quiet = this.quiet.find((each) => each.seconds >= each.leastShare * seconds);
+    const quiet = this.quiet.find((each) => each.seconds >= each.minShare * seconds);
     const isSpill =
       sighting && Math.abs(sighting.centerHz - frequencyHz) > Math.max(0.6 * rasterHz, sighting.widthHz / 2);
     return {

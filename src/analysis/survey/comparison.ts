@@ -3,7 +3,7 @@ import { PagewaveError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
 import { rounded, type ChannelResult, type Survey } from "./survey-types.js";
 
-const LEAST_CHANGE = { share: 0.1, levelDb: 6, floorDb: 3 };
+const MIN_CHANGE = { share: 0.1, levelDb: 6, floorDb: 3 };
 
 export interface ChannelChange {
   frequency: number;
@@ -33,13 +33,13 @@ function changeOf(
   const isOwn = ({ kind, spillFrom }: ChannelResult): boolean => kind !== "impulsive" && spillFrom === undefined;
   if (!had && has && isOwn(after)) return "new signal";
   if (had && !has && isOwn(before)) return "signal gone";
-  if (Math.abs(busier) >= LEAST_CHANGE.share) return busier > 0 ? "busier" : "quieter";
+  if (Math.abs(busier) >= MIN_CHANGE.share) return busier > 0 ? "busier" : "quieter";
   if (floorChangeDb === undefined) return undefined;
   const strongerDb = after.peak - before.peak;
-  if (had && has && isOwn(after) && Math.abs(strongerDb) >= LEAST_CHANGE.levelDb)
+  if (had && has && isOwn(after) && Math.abs(strongerDb) >= MIN_CHANGE.levelDb)
     return strongerDb > 0 ? "stronger" : "weaker";
   const floorDb = after.noiseFloor - before.noiseFloor;
-  if (Math.min(Math.abs(floorDb), Math.abs(floorDb - floorChangeDb)) < LEAST_CHANGE.floorDb) return undefined;
+  if (Math.min(Math.abs(floorDb), Math.abs(floorDb - floorChangeDb)) < MIN_CHANGE.floorDb) return undefined;
   return floorDb > 0 ? "floor up" : "floor down";
 }
 

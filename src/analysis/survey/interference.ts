@@ -3,8 +3,8 @@ import { rounded, type ChannelResult, type SignalResult, type Survey } from "./s
 
 /** Weaker signals than this over the floor make no products worth the name. */
 const STRONG_OVER_FLOOR_DB = 20;
-const MOST_STRONG_SIGNALS = 24;
-const MOST_PRODUCTS_LISTED = 10;
+const MAX_STRONG_SIGNALS = 24;
+const MAX_PRODUCTS_LISTED = 10;
 /** Two channels either side, and never less than this. */
 const NEIGHBOURHOOD_HZ = 25_000;
 const BUSY_SHARE = { usable: 0.1, clear: 0.005 };
@@ -41,10 +41,10 @@ export function medianFloor({ channels }: Survey): number {
 
 /** Strongest first. Three different signals mix in twice as many ways as two, which is 6 dB. */
 export function thirdOrderProducts(survey: Survey): Product[] {
-  const leastLevel = medianFloor(survey) + STRONG_OVER_FLOOR_DB;
+  const minLevel = medianFloor(survey) + STRONG_OVER_FLOOR_DB;
   const strong = survey.signals
-    .filter(({ level, kind }) => level >= leastLevel && kind !== "wideband")
-    .slice(0, MOST_STRONG_SIGNALS);
+    .filter(({ level, kind }) => level >= minLevel && kind !== "wideband")
+    .slice(0, MAX_STRONG_SIGNALS);
   const products = strong.flatMap((a, index) =>
     strong.slice(index).flatMap((b) =>
       strong
@@ -87,7 +87,7 @@ export function assessChannel(survey: Survey, frequency: number, products: Produ
   const adjacent = signals.filter((signal) => gapHz(signal) > raster / 2 && gapHz(signal) <= reachHz);
   const intermodulation = products
     .filter((product) => fallsOn(product, frequency, raster))
-    .slice(0, MOST_PRODUCTS_LISTED);
+    .slice(0, MAX_PRODUCTS_LISTED);
   const isThreatened =
     intermodulation.length > 0 || adjacent.some(({ overFloorDb }) => overFloorDb >= STRONG_OVER_FLOOR_DB);
   const isClear = channel.busyShare < BUSY_SHARE.clear && coChannel.length === 0 && !isThreatened;

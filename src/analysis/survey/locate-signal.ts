@@ -21,9 +21,9 @@ export interface LocatedSignal {
 }
 
 /** How far the spectrum stays near the density of the channel, one way. */
-function plateauEdge(bands: BandPower, fromHz: number, stepHz: number, leastDensity: number): number {
+function plateauEdge(bands: BandPower, fromHz: number, stepHz: number, minDensity: number): number {
   let hz = fromHz;
-  while (bands.around(hz + stepHz / 2, Math.abs(stepHz)) > leastDensity * Math.abs(stepHz)) hz += stepHz;
+  while (bands.around(hz + stepHz / 2, Math.abs(stepHz)) > minDensity * Math.abs(stepHz)) hz += stepHz;
   return hz;
 }
 
@@ -67,10 +67,8 @@ export function locateSignal(
   const signal = climb(excess, channelHz, rasterHz, windowHz);
 
   const density = Math.max(bands.around(channelHz, rasterHz) / rasterHz, signal.power / windowHz);
-  const leastDensity = Math.max(2 * noiseDensity, density / PLATEAU_DEPTH);
-  const [lowHz, highHz] = [-1, 1].map((way) =>
-    plateauEdge(bands, signal.centerHz, way * PLATEAU_STEP_HZ, leastDensity),
-  );
+  const minDensity = Math.max(2 * noiseDensity, density / PLATEAU_DEPTH);
+  const [lowHz, highHz] = [-1, 1].map((way) => plateauEdge(bands, signal.centerHz, way * PLATEAU_STEP_HZ, minDensity));
   if (highHz - lowHz > WIDEBAND_HZ) {
     const [centerHz, widthHz] = [(lowHz + highHz) / 2, highHz - lowHz];
     return { centerHz, widthHz, power: excess(centerHz, widthHz) };

@@ -5,13 +5,13 @@
 import { BandExtractor, type BandRequest, decimationFor } from "../../../dsp/channelize/band-extractor.js";
 import { BandPower } from "../../../dsp/spectrum/band-power.js";
 import { classifySignal, WIDEBAND_HZ } from "../signal/classify.js";
-import type { ChannelMeter, Sighting } from "./channel-meter.js";
+import type { ChannelMeter, ChannelSignal } from "./channel-meter.js";
 import { locateSignal } from "./locate-signal.js";
-import type { Stop } from "./surveyor.js";
+import type { TuningState } from "./surveyor.js";
 
 /** A pulse can show in two blocks; anything longer is a transmission. */
 const IMPULSE_BLOCKS = 2;
-const LEAST_LOOK_RATE_HZ = 48_000;
+const MIN_LOOK_RATE_HZ = 48_000;
 const LOOK_MARGIN_HZ = 2000;
 const SAME_SIGNAL_HZ = 1500;
 /**
@@ -21,7 +21,7 @@ const SAME_SIGNAL_HZ = 1500;
 const LOOK_AGAIN = { factor: 4, seconds: 5, everyBlocks: 500 };
 
 /** The last `depth` blocks of input, by number. */
-export interface History {
+export interface RecentBlocks {
   sampleRateHz: number;
   blockSeconds: number;
   depth: number;
@@ -35,7 +35,7 @@ interface Watch {
   uncredited: number;
   dueSignalSeconds: number;
   shortLooks: number;
-  last?: Sighting;
+  last?: ChannelSignal;
 }
 
 interface Look {
@@ -53,7 +53,7 @@ function addScaled(sums: Float32Array, values: Float32Array, scale: number): voi
 }
 
 /** A named signal that has kept its frequency, width and level need not be named again. */
-function isUnchanged(before: Sighting | undefined, now: Sighting): boolean {
+function isUnchanged(before: ChannelSignal | undefined, now: ChannelSignal): boolean {
   if (!before || before.kind === "unknown") return false;
   const isWithin = (factor: number, a: number, b: number): boolean => a < factor * b && b < factor * a;
   const isInPlace = Math.abs(before.centerHz - now.centerHz) < SAME_SIGNAL_HZ;
@@ -66,14 +66,14 @@ export class SignalWatcher {
   private looks: Look[] = [];
 
   constructor(
-    private readonly history: History,
+    private readonly history: RecentBlocks,
     private readonly rasterHz: number,
   ) {
     this.lookBlocks = history.depth >> 1;
   }
 
   /** Call after the meters have had block number `block`, which counts from the last interruption. */
-  update(stop: Stop, block: number): void {
+  update(stop: TuningState, block: number): void {
     for (const meter of stop.meters) {
       if (meter.hasSignal) this.extendRun(meter, block + 1);
       else this.endRun(meter, block);
@@ -83,7 +83,7 @@ export class SignalWatcher {
   }
 
   /** The input breaks off after `blocks` blocks. */
-  finish(stop: Stop, blocks: number): void {
+  finish(stop: TuningState, blocks: number): void {
     for (const meter of stop.meters) this.endRun(meter, blocks, true);
     this.takeLooks(stop);
   }
@@ -100,7 +100,12 @@ export class SignalWatcher {
     if (!watch?.runBlocks) return;
     if (watch.runBlocks > IMPULSE_BLOCKS) this.account(meter, watch, endBlock);
     else if (!isCut) {
-      const impulse: Sighting = { centerHz: meter.frequencyHz, widthHz: this.rasterHz, power: 0, kind: "impulsive" };
+      const impulse: ChannelSignal = {
+        centerHz: meter.frequencyHz,
+        widthHz: this.rasterHz,
+        power: 0,
+        kind: "impulsive",
+      };
       meter.credit(impulse, watch.runBlocks * this.history.blockSeconds);
     }
     watch.runBlocks = watch.uncredited = 0;
@@ -133,24 +138,24 @@ export class SignalWatcher {
   }
 
   /** A signal that only spills into this channel is left to its own channel to name, if that has done so. */
-  private knownNextDoor({ frequencyHz }: ChannelMeter, { centerHz }: Sighting): Sighting | undefined {
+  private knownNextDoor({ frequencyHz }: ChannelMeter, { centerHz }: ChannelSignal): ChannelSignal | undefined {
     if (Math.abs(centerHz - frequencyHz) < 0.75 * this.rasterHz) return undefined;
     return [...this.watches.values()].find(({ last }) => last && Math.abs(last.centerHz - centerHz) < SAME_SIGNAL_HZ)
       ?.last;
   }
 
-  private takeLooks({ tuning, noiseDensity }: Stop): void {
+  private takeLooks({ tuning, noiseDensity }: TuningState): void {
     const { looks } = this;
     const { sampleRateHz, blockSeconds, iqOf } = this.history;
     this.looks = [];
     const oldest = Math.min(...looks.map(({ firstBlock }) => firstBlock));
     const spectra = new Map<string, BandPower>();
-    const requests: (BandRequest & { sighting: Sighting })[] = [];
-    const sightings = looks.map((look): Sighting => {
+    const requests: (BandRequest & { sighting: ChannelSignal })[] = [];
+    const sightings = looks.map((look): ChannelSignal => {
       const stretch = `${look.firstBlock} ${look.endBlock}`;
       const bands = spectra.get(stretch) ?? this.meanSpectrum(look, tuning.centerHz);
       spectra.set(stretch, bands);
-      const sighting: Sighting = locateSignal(bands, look.meter.frequencyHz, this.rasterHz, noiseDensity);
+      const sighting: ChannelSignal = locateSignal(bands, look.meter.frequencyHz, this.rasterHz, noiseDensity);
       if (sighting.widthHz > WIDEBAND_HZ) return { ...sighting, kind: "wideband" };
       if (look.isRepeat && isUnchanged(look.watch.last, sighting)) return { ...sighting, kind: look.watch.last?.kind };
       const known = this.knownNextDoor(look.meter, sighting);
@@ -174,7 +179,7 @@ export class SignalWatcher {
     });
 
     if (requests.length > 0) {
-      const extractor = new BandExtractor(sampleRateHz, decimationFor(sampleRateHz, LEAST_LOOK_RATE_HZ), requests);
+      const extractor = new BandExtractor(sampleRateHz, decimationFor(sampleRateHz, MIN_LOOK_RATE_HZ), requests);
       const end = Math.max(...looks.map(({ endBlock }) => endBlock));
       for (let block = oldest; block < end; block++) extractor.push(iqOf(block));
       extractor.end();

@@ -15,7 +15,7 @@ import {
   type SurveySettings,
   type Tuning,
 } from "./survey-types.js";
-import { Trace } from "./trace.js";
+import { SpectrumTrace } from "./trace.js";
 
 const RESOLUTIONS_HZ = [500, 1000, 2500, 5000, 12_500, 25_000, 50_000, 100_000];
 const USUAL_POINTS = 4000;
@@ -27,14 +27,14 @@ const FLOOR_REFRESH = 25;
 /** The FFT window leaks about -92 dB of a strong signal into each bin. */
 const LEAKAGE = dbToPower(-85);
 /** Under this lie only rounding errors, as in a generated file with no noise. */
-const LEAST_FLOOR = dbToPower(-170);
+const MIN_FLOOR = dbToPower(-170);
 /** Sightings from neighbouring channels that lie this close are of one signal. */
 const SAME_SIGNAL_HZ = 3000;
 
 export type SurveyOrigin = Pick<Survey, "source" | "startTime" | "absolute"> & { uncalibrated?: boolean };
 
 /** A tuning with what the survey remembers of it. */
-export class Stop {
+export class TuningState {
   /** Noise power per hertz. */
   noiseDensity = 0;
   private readonly estimates: number[] = [];
@@ -79,7 +79,7 @@ function channelFrequencies({ lowHz, highHz }: FrequencyRange, settings: SurveyS
 }
 
 export class Surveyor {
-  readonly trace: Trace;
+  readonly trace: SpectrumTrace;
   readonly waterfall = new Waterfall();
   readonly warnings = new Set<string>();
   readonly offsetDb: number;
@@ -105,7 +105,7 @@ export class Surveyor {
       );
     }
     if (points < 1) throw new UsageError("the range is narrower than the resolution; lower --resolution");
-    this.trace = new Trace(startHz, resolutionHz, points);
+    this.trace = new SpectrumTrace(startHz, resolutionHz, points);
     this.offsetDb = calibrationDb;
     const options = {
       ...busy,
@@ -115,25 +115,25 @@ export class Surveyor {
   }
 
   /** A channel is measured from a tuning only if all of it lies in `span`. */
-  stopAt(tuning: Tuning, span: FrequencyRange): Stop {
+  stopAt(tuning: Tuning, span: FrequencyRange): TuningState {
     const halfHz = this.settings.rasterHz / 2;
     const isMeasured = ({ frequencyHz }: ChannelMeter): boolean =>
       tuning.windows.some((window) => holds(window, frequencyHz)) &&
       frequencyHz - halfHz >= span.lowHz &&
       frequencyHz + halfHz <= span.highHz;
-    return new Stop(tuning, this.meters.filter(isMeasured));
+    return new TuningState(tuning, this.meters.filter(isMeasured));
   }
 
   /** `power` is the bins of `bands`, if they come straight from the FFT. */
-  add(stop: Stop, bands: BandPower, seconds: number, power?: Float32Array): void {
+  add(stop: TuningState, bands: BandPower, seconds: number, power?: Float32Array): void {
     const { rasterHz } = this.settings;
     const { windows, flat } = stop.tuning;
     this.trace.add(bands, windows, seconds, power);
     stop.trackNoise(bands.noiseDensity(flat, power ? 8 : 1));
     const floor = stop.noiseDensity * rasterHz;
-    const leastFloor = power ? Math.max(LEAKAGE * bands.total, LEAST_FLOOR) : 0;
+    const minFloor = power ? Math.max(LEAKAGE * bands.total, MIN_FLOOR) : 0;
     for (const meter of stop.meters) {
-      meter.add(bands.around(meter.frequencyHz, rasterHz), floor, leastFloor, seconds, holds(flat, meter.frequencyHz));
+      meter.add(bands.around(meter.frequencyHz, rasterHz), floor, minFloor, seconds, holds(flat, meter.frequencyHz));
     }
   }
 

@@ -39,7 +39,7 @@ function liftLines(power: Float32Array, { firstHz, binHz }: BandPower): Line[] {
   return lines;
 }
 
-export class Trace {
+export class SpectrumTrace {
   /** The highest power at each point since its reader last cleared it. */
   readonly held: Float32Array;
   private readonly latest: Float32Array;

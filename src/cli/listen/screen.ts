@@ -4,7 +4,7 @@ import { printable } from "../../common/printable.js";
 
 const ERASE_LINE = "\r\x1b[K";
 const FIRST_SILENCE_MS = 10_000;
-const LONGEST_SILENCE_MS = 3_600_000;
+const MAX_SILENCE_MS = 3_600_000;
 
 export class Screen {
   readonly hasStatus: boolean;
@@ -35,10 +35,10 @@ export class Screen {
     const nowMs = this.clock.monotonicMs();
     const { lastMs = -Infinity, silenceMs = 0 } = this.topics.get(topic) ?? {};
     if (nowMs - lastMs < silenceMs) return;
-    const isOngoing = nowMs - lastMs < 2 * LONGEST_SILENCE_MS;
+    const isOngoing = nowMs - lastMs < 2 * MAX_SILENCE_MS;
     this.topics.set(topic, {
       lastMs: nowMs,
-      silenceMs: isOngoing ? Math.min(2 * silenceMs, LONGEST_SILENCE_MS) : FIRST_SILENCE_MS,
+      silenceMs: isOngoing ? Math.min(2 * silenceMs, MAX_SILENCE_MS) : FIRST_SILENCE_MS,
     });
     this.say(`warning: ${message}`);
   }

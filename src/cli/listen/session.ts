@@ -8,7 +8,7 @@ import type { Monitor } from "../../console/monitor.js";
 import type { ChannelStatus } from "../../modem/receiver-types.js";
 import { ChannelActivity } from "../../radio/channel-activity.js";
 import { LiveReceiver } from "../../radio/live-receiver.js";
-import { PpmScout, type Sighting } from "../../radio/ppm-search.js";
+import { PpmSearch, type OffChannelSignal } from "../../radio/ppm-search.js";
 import { RADIO_LIMITS } from "../../radio/radio-limits.js";
 import { Recorder } from "../../radio/recorder.js";
 import type { SourceInfo, SourceSettings } from "../../radio/source-types.js";
@@ -39,7 +39,7 @@ export class ListenSession {
   private readonly activity: ChannelActivity;
   private live?: LiveReceiver;
   private recorder?: Recorder;
-  private scout?: PpmScout;
+  private ppmSearch?: PpmSearch;
   private statusTimer?: NodeJS.Timeout;
   /** Set once the radio has opened. Failing to open it the first time ends the command, and is reported that way. */
   private startedMs?: number;
@@ -66,7 +66,7 @@ export class ListenSession {
     };
     this.recorder = await this.startRecorder(stream);
     if (channelsHz && source.ppm === undefined) {
-      this.scout = new PpmScout({ ...decoding, ...stream, channelsHz }, (sighting) => this.onSighting(sighting));
+      this.ppmSearch = new PpmSearch({ ...decoding, ...stream, channelsHz }, (sighting) => this.onSighting(sighting));
     }
     this.live = new LiveReceiver(
       { ...decoding, source },
@@ -83,7 +83,7 @@ export class ListenSession {
         samples: (bytes, firstSample) => {
           this.watch.samples(bytes, stream.format);
           this.recorder?.samples(bytes, firstSample);
-          this.scout?.samples(bytes, firstSample);
+          this.ppmSearch?.samples(bytes, firstSample);
           web?.samples(bytes, stream);
         },
         lostSamples: (samples, where) => {
@@ -113,7 +113,7 @@ export class ListenSession {
     clearInterval(this.statusTimer);
     screen.clearStatus();
     try {
-      await Promise.all([this.scout?.stop(), this.live?.stop()]);
+      await Promise.all([this.ppmSearch?.stop(), this.live?.stop()]);
     } finally {
       await recorder?.close();
     }
@@ -161,7 +161,7 @@ export class ListenSession {
       this.recorder?.page(shown, decoded.rawText.length);
     }
     if (this.plan.decoding.channelsHz) this.watch.page(decoded.page);
-    if (decoded.page.complete) void this.scout?.stop();
+    if (decoded.page.complete) void this.ppmSearch?.stop();
   }
 
   private onStatus(statuses: ChannelStatus[]): void {
@@ -170,7 +170,7 @@ export class ListenSession {
     this.outlets.web?.channels(statuses);
   }
 
-  private onSighting({ heardHz, channelHz, ppm }: Sighting): void {
+  private onSighting({ heardHz, channelHz, ppm }: OffChannelSignal): void {
     const away = `${(Math.abs(heardHz - channelHz) / 1000).toFixed(1)} kHz ${heardHz > channelHz ? "above" : "below"}`;
     this.outlets.screen.warn(
       `nothing is heard on ${formatHz(channelHz)}, but there is paging ${away} it. ` +

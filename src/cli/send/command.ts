@@ -8,9 +8,9 @@ import { addBurstOptions, burstOptionsFromFlags } from "../options/burst.js";
 import { addPageOptions } from "../options/pages.js";
 import { addSignalOptions, scheduleFromFlags, type SignalFlags } from "./signals.js";
 import { addDeviceOptions, type DeviceFlags, sendToDevice, transmitterFromFlags } from "./to-device.js";
-import { addFileOptions, type FileFlags, writeBurst } from "./to-file.js";
+import { addFileOptions, type SendFileFlags, writeBurst } from "./to-file.js";
 
-type SendFlags = SignalFlags & FileFlags & DeviceFlags & { out?: string };
+type SendFlags = SignalFlags & SendFileFlags & DeviceFlags & { out?: string };
 
 const EXAMPLES = `
 Examples:

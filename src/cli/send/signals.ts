@@ -15,7 +15,7 @@ export interface SignalFlags extends PageFlags, BurstFlags {
   interval?: string;
 }
 
-export interface Schedule {
+export interface SendSchedule {
   count: number;
   /** From the start of one burst to the start of the next. */
   intervalSeconds: number;
@@ -52,7 +52,7 @@ function testSignal(text: string | undefined, flags: SignalFlags): { burst: Burs
   return { burst: randomBurst(seconds, mode, profile), what: `random ${mode} symbols` };
 }
 
-function coverageWalk(text: string | undefined, flags: SignalFlags, count: number): Schedule {
+function coverageWalk(text: string | undefined, flags: SignalFlags, count: number): SendSchedule {
   if (!Number.isInteger(count) || count < 1 || count > MAX_WALK_PAGES) {
     throw new UsageError(`--count must be a whole number from 1 to ${MAX_WALK_PAGES}; got ${count}`);
   }
@@ -65,19 +65,19 @@ function coverageWalk(text: string | undefined, flags: SignalFlags, count: numbe
     MAX_INTERVAL_SECONDS,
   );
   const label = text ?? (flags.type === "numeric" ? "" : "TEST");
-  const burst: Schedule["burst"] = async (number) => {
+  const burst: SendSchedule["burst"] = async (number) => {
     const pages = await pagesFromFlags(flags, numberedText(label, number, count));
     return { burst: planBurst(pages, burstOptionsFromFlags(flags)), what: `page ${number} of ${count}` };
   };
   return { count, intervalSeconds, burst };
 }
 
-export async function scheduleFromFlags(text: string | undefined, flags: SignalFlags): Promise<Schedule> {
+export async function scheduleFromFlags(text: string | undefined, flags: SignalFlags): Promise<SendSchedule> {
   if (flags.duration !== undefined && !flags.test)
     throw new UsageError("--duration needs --test carrier or --test random");
   if (flags.count !== undefined) return coverageWalk(text, flags, parseDecimal(flags.count, "--count"));
   if (flags.interval !== undefined) throw new UsageError("--interval needs --count, the number of pages to send");
-  const once = (only: { burst: Burst; what: string }): Schedule => ({
+  const once = (only: { burst: Burst; what: string }): SendSchedule => ({
     count: 1,
     intervalSeconds: 0,
     burst: async () => only,

@@ -12,7 +12,7 @@ import { createBurstSink } from "../../radio/open-sink.js";
 import type { BurstSink, SinkSettings } from "../../radio/sink-types.js";
 import { parseDecimal, type RadioFlags } from "../options/radio.js";
 import { untilStopped } from "../stop-signal.js";
-import type { Schedule } from "./signals.js";
+import type { SendSchedule } from "./signals.js";
 
 export interface DeviceFlags extends RadioFlags {
   freq?: string;
@@ -56,7 +56,12 @@ export function transmitterFromFlags(flags: DeviceFlags): Transmitter {
   return { settings, frequencyHz };
 }
 
-function describePlan({ settings, frequencyHz }: Transmitter, schedule: Schedule, burst: Burst, what: string): string {
+function describePlan(
+  { settings, frequencyHz }: Transmitter,
+  schedule: SendSchedule,
+  burst: Burst,
+  what: string,
+): string {
   const { count, intervalSeconds } = schedule;
   const repeats = count > 1 ? ` each, one every ${intervalSeconds} s` : "";
   const lines = [
@@ -79,7 +84,7 @@ function describePlan({ settings, frequencyHz }: Transmitter, schedule: Schedule
 async function transmitAll(
   sink: BurstSink,
   frequencyHz: number,
-  schedule: Schedule,
+  schedule: SendSchedule,
   signal: AbortSignal,
 ): Promise<number> {
   let damaged = 0;
@@ -101,7 +106,7 @@ async function transmitAll(
   return damaged;
 }
 
-export async function sendToDevice(transmitter: Transmitter, schedule: Schedule, dryRun = false): Promise<void> {
+export async function sendToDevice(transmitter: Transmitter, schedule: SendSchedule, dryRun = false): Promise<void> {
   const { burst, what } = await schedule.burst(1);
   if (schedule.count > 1 && burst.durationSeconds >= schedule.intervalSeconds) {
     throw new UsageError(

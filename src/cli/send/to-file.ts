@@ -7,14 +7,14 @@ import { fromFloat32 } from "../../capture/samples.js";
 import { CaptureWriter, formatForPath } from "../../capture/writer.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz, parseHz } from "../../common/units.js";
-import { type Burst, modulateAudio, modulateIq, type SampleSource } from "../../modem/transmit/transmitter.js";
+import { type Burst, modulateAudio, modulateIq, type Modulator } from "../../modem/transmit/transmitter.js";
 
 const AUDIO_RATE_HZ = 22_050;
 const IQ_RATE_HZ = 48_000;
 const MAX_RATE_HZ = 20e6;
 const CHUNK_VALUES = 1 << 17;
 
-export interface FileFlags {
+export interface SendFileFlags {
   format?: SampleFormat;
   rate?: string;
   freq?: string;
@@ -32,14 +32,14 @@ export function addFileOptions(command: Command): void {
     .option("--center <frequency>", "centre of an IQ file, to put the channel of --freq off centre");
 }
 
-function* chunksOf(source: SampleSource, format: SampleFormat): Generator<Uint8Array> {
+function* chunksOf(source: Modulator, format: SampleFormat): Generator<Uint8Array> {
   const values = new Float32Array(CHUNK_VALUES);
   for (let count = source.read(values); count > 0; count = source.read(values)) {
     yield fromFloat32(values.subarray(0, isAudio(format) ? count : 2 * count), format);
   }
 }
 
-function planFile(path: string, flags: FileFlags): StreamInfo & { shiftHz: number } {
+function planFile(path: string, flags: SendFileFlags): StreamInfo & { shiftHz: number } {
   if (path === "-" && !flags.format) throw new UsageError("--out - needs --format, such as --format s16 for audio");
   if (path === "-" && process.stdout.isTTY) throw new UsageError("--out - writes samples; pipe them to a program");
   const format = flags.format ?? formatForPath(path);
@@ -57,7 +57,7 @@ function planFile(path: string, flags: FileFlags): StreamInfo & { shiftHz: numbe
 }
 
 /** Nothing is created or overwritten until every option has been accepted. */
-export async function writeBurst(burst: Burst, path: string, flags: FileFlags): Promise<StreamInfo> {
+export async function writeBurst(burst: Burst, path: string, flags: SendFileFlags): Promise<StreamInfo> {
   const { shiftHz, ...info } = planFile(path, flags);
   const { format, sampleRateHz } = info;
   const source = isAudio(format) ? modulateAudio(burst, sampleRateHz) : modulateIq(burst, sampleRateHz, { shiftHz });

@@ -17,12 +17,12 @@ import { formatHz } from "../../common/units.js";
 import { addInputOptions, type InputFlags, inputOptions } from "../options/input.js";
 import { addRadioOptions, type RadioFlags, radioSettings } from "../options/radio.js";
 import { addMeasureOptions, decimalFlag, type MeasureFlags, secondsFlag, surveySettings } from "../options/survey.js";
-import { type FileFlags, SurveyFiles, surveyJson } from "./files.js";
+import { type SurveyFileFlags, SurveyFiles, surveyJson } from "./files.js";
 import { runSurvey } from "./run.js";
 
 const LIVE_DEFAULTS = { seconds: 10, spanHz: 3e6 };
 
-interface SurveyFlags extends MeasureFlags, InputFlags, RadioFlags, FileFlags {
+interface SurveyFlags extends MeasureFlags, InputFlags, RadioFlags, SurveyFileFlags {
   duration?: string;
   dwell?: string;
   output: "text" | "json" | "csv";

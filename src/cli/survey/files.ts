@@ -9,7 +9,7 @@ import { surveyReport, type ReportExtras } from "../../analysis/survey/present/r
 import { fileError } from "../../capture/file-errors.js";
 import { UsageError } from "../../common/errors.js";
 
-export interface FileFlags {
+export interface SurveyFileFlags {
   save?: string;
   report?: string;
 }
@@ -42,7 +42,7 @@ export class SurveyFiles {
 
   /** Refuses at once a path that could not be written at the end, or that is one of the `inputs`. */
   constructor(
-    private readonly flags: FileFlags,
+    private readonly flags: SurveyFileFlags,
     inputs: (string | undefined)[],
   ) {
     const { save, report } = flags;

@@ -11,7 +11,7 @@ import type { SurveyFiles } from "./files.js";
 const CHECKPOINT_MS = 3000;
 /** A big survey is saved less often, so that saving takes at most this share of the time. */
 const CHECKPOINT_SHARE = 0.02;
-const CHECKPOINT_MOST_MS = 60_000;
+const MAX_CHECKPOINT_MS = 60_000;
 
 export interface RunOptions {
   files: SurveyFiles;
@@ -51,11 +51,11 @@ export async function runSurvey(job: SurveyJob, options: RunOptions): Promise<Ou
       const rescuePath = findings && options.files.startRescueCopy();
       if (rescuePath) note(`if this run is killed, what it measured is in ${rescuePath}`);
       if (findings) await options.save(findings);
-      const restMs = Math.min(CHECKPOINT_MOST_MS, (performance.now() - startMs) / CHECKPOINT_SHARE);
+      const restMs = Math.min(MAX_CHECKPOINT_MS, (performance.now() - startMs) / CHECKPOINT_SHARE);
       checkpointDueMs = performance.now() + Math.max(CHECKPOINT_MS, restMs);
     } catch (error) {
       note(`warning: ${messageOf(error)}`);
-      checkpointDueMs = performance.now() + CHECKPOINT_MOST_MS;
+      checkpointDueMs = performance.now() + MAX_CHECKPOINT_MS;
     }
   };
 

@@ -5,7 +5,7 @@ import type { ReceivedWord } from "../received-word.js";
 import { groupSlotOf } from "./frame/address.js";
 import { FRAME_SECONDS, frameAfter, type FrameNumber, FRAMES_PER_CYCLE, phasesOf } from "./frame/frame-layout.js";
 import { readNetworkTime } from "./frame/network-time.js";
-import { type Entry, PhaseReader } from "./frame/phase-reader.js";
+import { type PhaseEntry, PhaseReader } from "./frame/phase-reader.js";
 import { LOST_CHARACTER } from "./frame/words.js";
 import { decodedPage, type Envelope } from "./message/envelope.js";
 import { FragmentJoiner } from "./message/fragment-joiner.js";
@@ -29,11 +29,11 @@ interface Frame extends Pick<FrameStart, "mode" | "reception"> {
   readers: PhaseReader[];
   blocks: number;
   /** Entries for temporary addresses, held until every phase has said who the members are. */
-  groupEntries: Map<number, Entry[]>;
+  groupEntries: Map<number, PhaseEntry[]>;
 }
 
 /** What the copies of one group message in several phases have in common. */
-function identity({ content }: Entry): string {
+function identity({ content }: PhaseEntry): string {
   return content.kind === "fragment" ? content.words.join() : JSON.stringify(content);
 }
 
@@ -119,7 +119,7 @@ export class FlexDecoder {
     if (time) this.emitTime({ ...time, ...reception });
   }
 
-  private take(frame: Frame, entries: Entry[]): void {
+  private take(frame: Frame, entries: PhaseEntry[]): void {
     const { groupEntries } = frame;
     for (const entry of entries) this.groups.note(entry);
     for (const entry of entries) {
@@ -149,7 +149,7 @@ export class FlexDecoder {
     }
   }
 
-  private deliver(frame: Frame, capcode: number, entry: Entry, membership?: Membership): void {
+  private deliver(frame: Frame, capcode: number, entry: PhaseEntry, membership?: Membership): void {
     const { content, correctedBits, phase } = entry;
     if (content.kind === "assignment" || content.kind === "control") return;
     const envelope: Envelope = {

@@ -28,7 +28,7 @@ import { encodeMessage } from "./message/message.js";
 export const FRAME_MS = FRAME_SECONDS * 1000;
 const RESYNC_BITS = 96;
 /** 2.1 s, which is known to wake real pagers. */
-const LEAST_RESYNC_REPEATS = 35;
+const MIN_RESYNC_REPEATS = 35;
 
 export interface FlexOptions {
   /** The first frame that may be used. By default the first page's home frame in cycle 0, so that nothing waits. */
@@ -145,6 +145,6 @@ export function frameSymbols(frame: Omit<FlexFrame, "offset">): SymbolRun[] {
 export function resyncSymbols(collapse = 0): SymbolRun {
   checkRange("collapse", collapse, 7);
   const pattern = levelsOf(sync1Bits("resync").slice(-RESYNC_BITS), 2);
-  const repeats = Math.max(LEAST_RESYNC_REPEATS, Math.ceil((2 ** collapse * FRAME_SECONDS * SYNC_BAUD) / RESYNC_BITS));
+  const repeats = Math.max(MIN_RESYNC_REPEATS, Math.ceil((2 ** collapse * FRAME_SECONDS * SYNC_BAUD) / RESYNC_BITS));
   return { baud: SYNC_BAUD, levels: Array.from({ length: repeats }, () => pattern).flat() };
 }

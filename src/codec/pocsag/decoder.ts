@@ -3,7 +3,7 @@ import type { PocsagMode } from "../modes.js";
 import type { DecodedPage, Page, Reception, TextOptions } from "../page.js";
 import { LOST_WORD_DOUBT, UNCHECKED_PAGE_DOUBT, type ReceivedWord } from "../received-word.js";
 import { alphaCharset } from "./charsets.js";
-import { readMessage, type Message, type Stop } from "./message.js";
+import { readMessage, type PocsagMessage, type Stop } from "./message.js";
 import { IDLE_WORD, isMessageWord, LOST, payloadOf, readAddress, SLOTS_PER_BATCH, SYNC_WORD } from "./words.js";
 
 /** About 2900 characters. POCSAG sets no limit, but a stuck transmitter must not grow memory. */
@@ -11,7 +11,7 @@ const MAX_MESSAGE_WORDS = 1024;
 /** A carrier resting on one tone reads as a valid codeword: all zeros, or all ones with this payload. */
 const DEAD_CARRIER_PAYLOAD = 0xfffff;
 
-interface OpenPage extends Message {
+interface OpenPage extends PocsagMessage {
   reception: Reception;
   doubt: number;
   correctedBits: number;

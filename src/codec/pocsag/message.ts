@@ -9,7 +9,7 @@ import { LOST, unpackCharacters } from "./words.js";
 /** What stopped a message: an idle or address word, the signal going at the end of a batch, or anything else. */
 export type Stop = "closed" | "batch end" | "broken";
 
-export interface Message {
+export interface PocsagMessage {
   capcode: number;
   function: number;
   /** LOST for a word that could not be read. */
@@ -25,7 +25,7 @@ export interface Reading {
   ended: boolean;
 }
 
-export function readMessage(message: Message, stop: Stop, options: TextOptions): Reading {
+export function readMessage(message: PocsagMessage, stop: Stop, options: TextOptions): Reading {
   const { capcode, payloads } = message;
   if (payloads.length === 0 && stop !== "broken") {
     return { type: "tone", text: "", rawText: "", header: {}, ended: stop === "closed" };

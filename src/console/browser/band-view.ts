@@ -1,4 +1,4 @@
-const NARROWEST_BINS = 48;
+const MIN_BINS = 48;
 
 /** The part of a receiver's span that is on the screen. Positions run from 0 at its left edge to 1 at its right. */
 export class BandView {
@@ -25,7 +25,7 @@ export class BandView {
   /** Whatever is at `position` stays there. */
   zoom(factor: number, position: number): void {
     const anchorHz = this.frequencyAt(position);
-    const narrowestHz = (NARROWEST_BINS * this.spanHz) / this.bins;
+    const narrowestHz = (MIN_BINS * this.spanHz) / this.bins;
     this.widthHz = Math.min(this.spanHz, Math.max(narrowestHz, this.widthHz / factor));
     this.place(anchorHz, position);
   }

@@ -7,18 +7,18 @@ import { byId, isPressed, onToggle, setOptions, setText } from "./dom.js";
 import { fixed, megahertz } from "./format.js";
 import type { Live } from "./live.js";
 import { drawSpectrum } from "./spectrum-plot.js";
-import type { Tuning } from "./tuning.js";
-import { Waterfall } from "./waterfall.js";
+import type { ChannelChoice } from "./tuning.js";
+import { WaterfallView } from "./waterfall.js";
 
 const SNAP_PIXELS = 12;
 const SNAP_HZ = 7000;
 
 /** The spectrum and waterfall of one receiver. */
-export function mountBand(live: Live, tuning: Tuning): void {
+export function mountBand(live: Live, tuning: ChannelChoice): void {
   const band = byId("band");
   const peakHold = byId("peak-hold");
   const receiver = byId<HTMLSelectElement>("spectrum-receiver");
-  const waterfall = new Waterfall(byId("waterfall"));
+  const waterfall = new WaterfallView(byId("waterfall"));
   let range = new LevelRange();
   let view = new BandView(0, 1, 1);
   let row: Uint8Array | undefined;

@@ -1,6 +1,6 @@
 import { button, byId, create, isPressed, lamp, onToggle, setChildren, setLamp, setText } from "./dom.js";
 import { fixed, megahertz, modeName, signed } from "./format.js";
-import type { Channel, Tuning } from "./tuning.js";
+import type { ListedChannel, ChannelChoice } from "./tuning.js";
 
 /** The meter is full this far over the noise. */
 const METER_RANGE_DB = 50;
@@ -16,7 +16,7 @@ class ChannelRow {
   private readonly level = create("span", "level");
   private readonly figures = [0, 1, 2].map(() => create("td", "number"));
 
-  constructor(frequency: number, tuning: Tuning) {
+  constructor(frequency: number, tuning: ChannelChoice) {
     const watch = (): void => tuning.watch(frequency);
     this.chooser = button(megahertz(frequency), `Watch ${megahertz(frequency)} MHz`, watch);
     this.element = create(
@@ -30,7 +30,7 @@ class ChannelRow {
     this.element.addEventListener("click", watch);
   }
 
-  show({ name, reading }: Channel, isWatched: boolean, isTabStop: boolean): void {
+  show({ name, reading }: ListedChannel, isWatched: boolean, isTabStop: boolean): void {
     this.chooser.tabIndex = isTabStop ? 0 : -1;
     this.chooser.ariaPressed = String(isWatched);
     this.element.classList.toggle("watched", isWatched);
@@ -51,7 +51,7 @@ class ChannelRow {
   }
 }
 
-export function mountChannels(tuning: Tuning): void {
+export function mountChannels(tuning: ChannelChoice): void {
   const follow = byId("follow");
   let rows = new Map<number, ChannelRow>();
   onToggle(follow, () => tuning.follow(isPressed(follow)));

@@ -31,14 +31,14 @@ export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;
 }
 
-export type Tone = "good" | "warn" | "bad" | "active" | "off";
+export type Mood = "good" | "warn" | "bad" | "active" | "off";
 
-export function setLamp(element: HTMLElement, tone: Tone, text: string): void {
+export function setLamp(element: HTMLElement, tone: Mood, text: string): void {
   element.dataset.tone = tone;
   setText(element, text);
 }
 
-export function lamp(tone: Tone, text: string): HTMLElement {
+export function lamp(tone: Mood, text: string): HTMLElement {
   const element = create("span", "lamp");
   setLamp(element, tone, text);
   return element;

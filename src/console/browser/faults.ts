@@ -1,10 +1,10 @@
 import type { Fault, FaultReport } from "../protocol.js";
 import { call, showFailure } from "./api.js";
-import { button, byId, coalesced, create, lamp, setLamp, type Tone } from "./dom.js";
+import { button, byId, coalesced, create, lamp, setLamp, type Mood } from "./dom.js";
 import { clockTime } from "./format.js";
 import type { Live } from "./live.js";
 
-const STATES: Record<Fault["state"], [Tone, string]> = {
+const STATES: Record<Fault["state"], [Mood, string]> = {
   inactive: ["off", "Clear"],
   fleeting: ["warn", "Fleeting"],
   active: ["bad", "Active"],

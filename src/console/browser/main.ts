@@ -9,10 +9,10 @@ import { mountQueue } from "./queue.js";
 import { mountSendForm } from "./send-form.js";
 import { mountSignal } from "./signal.js";
 import { mountSystem } from "./system.js";
-import { Tuning } from "./tuning.js";
+import { ChannelChoice } from "./tuning.js";
 
 const live = new Live();
-const tuning = new Tuning(live);
+const tuning = new ChannelChoice(live);
 mountMasthead(live);
 mountBand(live, tuning);
 mountChannels(tuning);

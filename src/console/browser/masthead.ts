@@ -1,11 +1,11 @@
 import type { Status } from "../protocol.js";
 import { call, showFailure } from "./api.js";
-import { byId, isPressed, setLamp, setText, type Tone } from "./dom.js";
+import { byId, isPressed, setLamp, setText, type Mood } from "./dom.js";
 import type { Live } from "./live.js";
 
 const LOSS_SHOWN_MS = 5000;
 
-const TRANSMITTER: Record<NonNullable<Status["transmitter"]>["state"], [Tone, string]> = {
+const TRANSMITTER: Record<NonNullable<Status["transmitter"]>["state"], [Mood, string]> = {
   idle: ["off", "TX idle"],
   collecting: ["warn", "TX queued"],
   waiting: ["warn", "TX waiting"],

@@ -2,13 +2,13 @@ import { MODES } from "../../codec/modes.js";
 import { byId, coalesced, field, setOptions } from "./dom.js";
 import { megahertz, modeName } from "./format.js";
 import type { Live } from "./live.js";
-import type { Tuning } from "./tuning.js";
+import type { ChannelChoice } from "./tuning.js";
 
 const TYPING_PAUSE_MS = 200;
 const MINUTE_MS = 60_000;
 
 /** The search form. Gives a function that reads it as the query of `/api/pages`. */
-export function mountPageFilters(live: Live, tuning: Tuning, onChange: () => void): () => URLSearchParams {
+export function mountPageFilters(live: Live, tuning: ChannelChoice, onChange: () => void): () => URLSearchParams {
   const form = byId<HTMLFormElement>("page-filters");
   const offer = (name: string, options: [string, string][]): void =>
     setOptions(field<HTMLSelectElement>(form, name), [["", "Any"], ...options]);

@@ -5,13 +5,13 @@ import { count } from "./format.js";
 import type { Live } from "./live.js";
 import { mountPageFilters } from "./page-filters.js";
 import { pageRow } from "./page-row.js";
-import type { Tuning } from "./tuning.js";
+import type { ChannelChoice } from "./tuning.js";
 
 const BATCH = 100;
 /** Live pages push out the oldest rows beyond this, so that a console left open does not grow. */
 const LIVE_ROWS = 300;
 
-export function mountPages(live: Live, tuning: Tuning): void {
+export function mountPages(live: Live, tuning: ChannelChoice): void {
   const [pause, older, empty] = [byId("pause"), byId("older"), byId("pages-empty")];
   const rows = new Map<number, HTMLElement>();
   let capacity = LIVE_ROWS;

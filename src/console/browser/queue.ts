@@ -1,12 +1,12 @@
 import type { Job, Status } from "../protocol.js";
 import { call, showFailure } from "./api.js";
-import { button, byId, coalesced, create, lamp, setChildren, setLamp, setText, type Tone } from "./dom.js";
+import { button, byId, coalesced, create, lamp, setChildren, setLamp, setText, type Mood } from "./dom.js";
 import { clockTime, count, fixed, modeName, visibleText } from "./format.js";
 import type { Live } from "./live.js";
 
 const LISTED = 50;
 
-const STATES: Record<Job["state"], [Tone, string]> = {
+const STATES: Record<Job["state"], [Mood, string]> = {
   queued: ["warn", "Queued"],
   sending: ["active", "On air"],
   sent: ["good", "Sent"],

@@ -3,7 +3,7 @@ import { animated, COLORS, freshSurface, label, ticks, type Surface } from "./ca
 import { byId, setText } from "./dom.js";
 import { fixed, megahertz, modeName, signed } from "./format.js";
 import type { Live } from "./live.js";
-import { SAME_CHANNEL_HZ, type Tuning } from "./tuning.js";
+import { SAME_CHANNEL_HZ, type ChannelChoice } from "./tuning.js";
 
 const PIXELS_PER_SYMBOL = 9;
 /** The eye lingers, because a stretch of preamble or FLEX fill shows only the outer levels. */
@@ -14,7 +14,7 @@ const TOP = 18;
 const BOTTOM = 16;
 
 /** The demodulated signal of the watched channel with its recovered clock, and its eye. */
-export function mountSignal(live: Live, tuning: Tuning): void {
+export function mountSignal(live: Live, tuning: ChannelChoice): void {
   const [scopeCanvas, eyeCanvas] = [byId<HTMLCanvasElement>("scope"), byId<HTMLCanvasElement>("eye")];
   /** Of one channel and mode, newest first. */
   let traces: Trace[] = [];

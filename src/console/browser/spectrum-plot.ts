@@ -1,7 +1,7 @@
 import type { BandView, LevelRange } from "./band-view.js";
 import { COLORS, freshSurface, label, ticks, type Surface } from "./canvas.js";
 import { fixed, megahertz } from "./format.js";
-import type { Tuning } from "./tuning.js";
+import type { ChannelChoice } from "./tuning.js";
 
 const MARKER_HEIGHT = 20;
 const AXIS_HEIGHT = 20;
@@ -11,7 +11,7 @@ export interface SpectrumScene {
   range: LevelRange;
   row: Uint8Array;
   peaks?: Uint8Array;
-  tuning: Tuning;
+  tuning: ChannelChoice;
 }
 
 export function drawSpectrum(canvas: HTMLCanvasElement, { view, range, row, peaks, tuning }: SpectrumScene): void {
@@ -61,7 +61,7 @@ function drawFrequencyAxis(surface: Surface, view: BandView): void {
   label(surface, "MHz", [4, height - 9]);
 }
 
-function drawMarkers(surface: Surface, view: BandView, tuning: Tuning): void {
+function drawMarkers(surface: Surface, view: BandView, tuning: ChannelChoice): void {
   const { context, width, height } = surface;
   const { watchedHz } = tuning;
   const watched =

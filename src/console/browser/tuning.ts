@@ -4,7 +4,7 @@ import type { Live } from "./live.js";
 /** Readings this near to each other are of one channel; the narrowest raster is 6.25 kHz. */
 export const SAME_CHANNEL_HZ = 3000;
 
-export interface Channel {
+export interface ListedChannel {
   frequency: number;
   name?: string;
   widthHz: number;
@@ -12,8 +12,8 @@ export interface Channel {
 }
 
 /** The channels, configured or found, and the one that is being watched. */
-export class Tuning {
-  channels: Channel[] = [];
+export class ChannelChoice {
+  channels: ListedChannel[] = [];
   watchedHz?: number;
   /** The strongest bin of the spectrum around it, which is all that is known of a signal that is not a channel. */
   watchedPeakDbfs?: number;
@@ -38,9 +38,9 @@ export class Tuning {
     this.listeners.push(listener);
   }
 
-  nearest(frequency: number | undefined, withinHz = SAME_CHANNEL_HZ): Channel | undefined {
+  nearest(frequency: number | undefined, withinHz = SAME_CHANNEL_HZ): ListedChannel | undefined {
     if (frequency === undefined) return undefined;
-    const distanceHz = (channel: Channel): number => Math.abs(channel.frequency - frequency);
+    const distanceHz = (channel: ListedChannel): number => Math.abs(channel.frequency - frequency);
     return this.channels
       .filter((channel) => distanceHz(channel) <= withinHz)
       .sort((a, b) => distanceHz(a) - distanceHz(b))[0];

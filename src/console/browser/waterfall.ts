@@ -22,7 +22,7 @@ const PALETTE = new Uint32Array(
 );
 
 /** One spectrum a pixel row, newest at the top. The rows are kept so that a zoom redraws the past too. */
-export class Waterfall {
+export class WaterfallView {
   private rows: Uint8Array[] = [];
   private undrawn = 0;
   private drawnAs = "";

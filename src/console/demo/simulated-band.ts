@@ -1,7 +1,7 @@
 // A stretch of spectrum that exists only in memory. The real modulator writes into it and the real receiver reads it.
 import { fromFloat32 } from "../../capture/samples.js";
 import type { Clock } from "../../common/clock.js";
-import { modulateIq, type Burst, type SampleSource } from "../../modem/transmit/transmitter.js";
+import { modulateIq, type Burst, type Modulator } from "../../modem/transmit/transmitter.js";
 
 export const CENTER_HZ = 439_900_000;
 export const SAMPLE_RATE_HZ = 256_000;
@@ -25,7 +25,7 @@ export interface Path {
 }
 
 interface Emission {
-  modulator: SampleSource;
+  modulator: Modulator;
   /** Counts up through 0, where the burst starts. */
   sample: number;
   fadeHz: number;

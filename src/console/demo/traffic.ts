@@ -6,8 +6,8 @@ import { planBurst } from "../../modem/transmit/transmitter.js";
 import type { Alias } from "../protocol.js";
 import type { Path, SimulatedBand } from "./simulated-band.js";
 
-const SHORTEST_GAP_MS = 1000;
-const LONGEST_GAP_MS = 5000;
+const MIN_GAP_MS = 1000;
+const MAX_GAP_MS = 5000;
 const FIRST_BURSTS_APART_MS = 700;
 
 interface Neighbour extends Path {
@@ -105,7 +105,7 @@ export function startTraffic(band: SimulatedBand, clock: Clock): () => void {
       const { modes, carrierOffsetHz } = neighbour;
       const burst = planBurst(pickPages(neighbour, modes[turn % modes.length]), { carrierOffsetHz });
       band.emit(burst, neighbour);
-      const gapMs = SHORTEST_GAP_MS + randomBelow(LONGEST_GAP_MS - SHORTEST_GAP_MS);
+      const gapMs = MIN_GAP_MS + randomBelow(MAX_GAP_MS - MIN_GAP_MS);
       cancels[index] = clock.after(1000 * burst.durationSeconds + gapMs, () => send(turn + 1));
     };
     return clock.after((index + 1) * FIRST_BURSTS_APART_MS, () => send(0));

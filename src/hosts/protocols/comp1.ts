@@ -3,7 +3,7 @@ import { isControl, textFromHost } from "../ascii.js";
 import type { ConfigOf } from "../config.js";
 import { lineSession, MAX_TEXT_LENGTH } from "../line-reader.js";
 import { pageTo } from "../pagers.js";
-import type { HostServices, Link, Protocol, Session } from "../session.js";
+import type { HostServices, Link, HostProtocol, Session } from "../session.js";
 import type { StationPort } from "../station-port.js";
 
 function open(config: ConfigOf<"comp1">, station: StationPort, link: Link): Session {
@@ -26,6 +26,6 @@ function open(config: ConfigOf<"comp1">, station: StationPort, link: Link): Sess
   });
 }
 
-export function comp1(config: ConfigOf<"comp1">, { station }: HostServices): Protocol {
+export function comp1(config: ConfigOf<"comp1">, { station }: HostServices): HostProtocol {
   return { open: (link) => open(config, station, link), refusal: "" };
 }

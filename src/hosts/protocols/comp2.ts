@@ -3,7 +3,7 @@ import { CR, isControl, LF, textFromHost } from "../ascii.js";
 import type { ConfigOf, Pager } from "../config.js";
 import { LineReader, MAX_TEXT_LENGTH, OVERLONG } from "../line-reader.js";
 import { findPager, pageTo } from "../pagers.js";
-import type { Link, Protocol, Session, Step } from "../session.js";
+import type { Link, HostProtocol, Session, Step } from "../session.js";
 
 const CONTROLS_TO_RESYNCHRONISE = 3;
 
@@ -67,6 +67,6 @@ class Comp2Session implements Session {
   }
 }
 
-export function comp2(config: ConfigOf<"comp2">): Protocol {
+export function comp2(config: ConfigOf<"comp2">): HostProtocol {
   return { open: (link) => new Comp2Session(config, link), refusal: "" };
 }

@@ -8,7 +8,7 @@ import { crc32 } from "../../common/crc.js";
 import { textFromHost } from "../ascii.js";
 import type { ConfigOf } from "../config.js";
 import { content } from "../pagers.js";
-import type { Link, Protocol, Session, Step } from "../session.js";
+import type { Link, HostProtocol, Session, Step } from "../session.js";
 
 const SYNC = 0xca;
 const MAX_FRAME_BYTES = 265;
@@ -115,6 +115,6 @@ class DatagramSession implements Session {
   }
 }
 
-export function datagram(config: ConfigOf<"datagram">): Protocol {
+export function datagram(config: ConfigOf<"datagram">): HostProtocol {
   return { open: (link) => new DatagramSession(config, link), refusal: "" };
 }

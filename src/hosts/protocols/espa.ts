@@ -5,7 +5,7 @@
 import { ACK, bytesOf, ENQ, EOT, ETX, NAK, RS, SOH, STX, textFromHost, US } from "../ascii.js";
 import type { ConfigOf } from "../config.js";
 import { findPager, pageTo } from "../pagers.js";
-import type { HostServices, Link, Protocol, Session, Step } from "../session.js";
+import type { HostServices, Link, HostProtocol, Session, Step } from "../session.js";
 import type { Outcome, Priority, StationPort } from "../station-port.js";
 
 const CONTROL_STATION = "1";
@@ -221,6 +221,6 @@ class EspaSession implements Session {
   }
 }
 
-export function espa(config: ConfigOf<"espa">, { station }: HostServices): Protocol {
+export function espa(config: ConfigOf<"espa">, { station }: HostServices): HostProtocol {
   return { open: (link) => new EspaSession(config, station, link), refusal: REASON.busy + NAK };
 }

@@ -11,8 +11,8 @@ const PREFIXES: { mode: Mode; alpha: string; numeric: string }[] = [
   { mode: "pocsag1200", alpha: "ca", numeric: "cn" },
   { mode: "pocsag2400", alpha: "Ca", numeric: "Cn" },
 ];
-const LOWEST_CAPCODE = 8;
-const HIGHEST_CAPCODE = 2_097_143;
+const MIN_CAPCODE = 8;
+const MAX_CAPCODE = 2_097_143;
 
 /** The page, and the echo that acknowledges it. */
 export function parseSalcomLine(line: string): { page: PageRequest; echo: string } {
@@ -20,8 +20,8 @@ export function parseSalcomLine(line: string): { page: PageRequest; echo: string
   const row = PREFIXES.find(({ alpha, numeric }) => prefix === alpha || prefix === numeric);
   if (!row) throw new PagewaveError('a line is not of the form "ca1200345 4 text"');
   const [capcode, text] = [Number(digits), textFromHost(bytes)];
-  if (capcode < LOWEST_CAPCODE || capcode > HIGHEST_CAPCODE) {
-    throw new PagewaveError(`capcode ${capcode} is outside ${LOWEST_CAPCODE} to ${HIGHEST_CAPCODE}`);
+  if (capcode < MIN_CAPCODE || capcode > MAX_CAPCODE) {
+    throw new PagewaveError(`capcode ${capcode} is outside ${MIN_CAPCODE} to ${MAX_CAPCODE}`);
   }
   if (text.length > MAX_TEXT_LENGTH) throw new PagewaveError(`the text is over ${MAX_TEXT_LENGTH} characters`);
   const type = prefix === row.alpha ? "alpha" : "numeric";

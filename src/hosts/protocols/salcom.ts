@@ -6,7 +6,7 @@ import { PagewaveError } from "../../common/errors.js";
 import { CR } from "../ascii.js";
 import type { ConfigOf } from "../config.js";
 import { lineSession } from "../line-reader.js";
-import type { HostServices, Link, Protocol, Session, Step } from "../session.js";
+import type { HostServices, Link, HostProtocol, Session, Step } from "../session.js";
 import { attempt, firmwareVersion } from "../setting-values.js";
 import { formatSalcomLine, parseSalcomLine } from "./salcom-line.js";
 import { SALCOM_SETTINGS, type SalcomUnit } from "./salcom-settings.js";
@@ -70,7 +70,7 @@ function open(config: ConfigOf<"salcom">, unit: SalcomUnit, link: Link): Session
   };
 }
 
-export function salcom(config: ConfigOf<"salcom">, { station }: HostServices): Protocol {
+export function salcom(config: ConfigOf<"salcom">, { station }: HostServices): HostProtocol {
   const unit = { station, sentResponse: config.sent_response ?? DEFAULT_SENT_RESPONSE };
   return { open: (link) => open(config, unit, link), refusal: `${ERROR}\r\n` };
 }

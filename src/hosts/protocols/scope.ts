@@ -4,7 +4,7 @@ import { textFromHost } from "../ascii.js";
 import type { ConfigOf } from "../config.js";
 import { lineSession, MAX_TEXT_LENGTH } from "../line-reader.js";
 import { content } from "../pagers.js";
-import type { Link, Protocol, Session, Step } from "../session.js";
+import type { Link, HostProtocol, Session, Step } from "../session.js";
 
 const RATES: Record<string, Mode | undefined> = { N: "pocsag512", F: "pocsag1200", S: "pocsag2400" };
 const ERROR = "ERROR\r\n";
@@ -36,6 +36,6 @@ function open(config: ConfigOf<"scope">, link: Link): Session {
   });
 }
 
-export function scope(config: ConfigOf<"scope">): Protocol {
+export function scope(config: ConfigOf<"scope">): HostProtocol {
   return { open: (link) => open(config, link), refusal: config.reply ? ERROR : "" };
 }

@@ -4,7 +4,7 @@ import type { ConfigOf, Pager } from "../config.js";
 import { LineReader, OVERLONG } from "../line-reader.js";
 import { LoginGuard } from "../login.js";
 import { findPager, pageTo } from "../pagers.js";
-import type { HostServices, Link, Protocol, Session, Step } from "../session.js";
+import type { HostServices, Link, HostProtocol, Session, Step } from "../session.js";
 import type { PageRequest, Refused } from "../station-port.js";
 
 const MAX_RECIPIENTS = 100;
@@ -202,7 +202,7 @@ class SnppSession implements Session {
   }
 }
 
-export function snpp(config: ConfigOf<"snpp">, services: HostServices): Protocol {
+export function snpp(config: ConfigOf<"snpp">, services: HostServices): HostProtocol {
   const guard = new LoginGuard(services.clock);
   return {
     open: (link) => new SnppSession(config, services, guard, link),

@@ -7,7 +7,7 @@ import type { ConfigOf } from "../config.js";
 import { LineReader, OVERLONG } from "../line-reader.js";
 import { LoginGuard } from "../login.js";
 import { findPager, pageTo } from "../pagers.js";
-import type { HostServices, Link, Protocol, Session, Step } from "../session.js";
+import type { HostServices, Link, HostProtocol, Session, Step } from "../session.js";
 import type { Refusal } from "../station-port.js";
 
 const MAX_BLOCK_DATA = 250;
@@ -189,7 +189,7 @@ class TapSession implements Session {
   }
 }
 
-export function tap(config: ConfigOf<"tap">, { clock }: HostServices): Protocol {
+export function tap(config: ConfigOf<"tap">, { clock }: HostServices): HostProtocol {
   const guard = new LoginGuard(clock);
   return { open: (link) => new TapSession(config, guard, link), refusal: `115 Goodbye${CR}${HANG_UP}${CR}` };
 }

@@ -25,7 +25,7 @@ import {
 } from "../ascii.js";
 import type { ConfigOf } from "../config.js";
 import { content, pageTo } from "../pagers.js";
-import type { HostServices, Link, Protocol, Session, Step } from "../session.js";
+import type { HostServices, Link, HostProtocol, Session, Step } from "../session.js";
 import type { PageRequest } from "../station-port.js";
 import { TnppOutbox } from "./tnpp-outbox.js";
 
@@ -200,6 +200,6 @@ class TnppSession implements Session {
   }
 }
 
-export function tnpp(config: ConfigOf<"tnpp">, { clock }: HostServices): Protocol {
+export function tnpp(config: ConfigOf<"tnpp">, { clock }: HostServices): HostProtocol {
   return { open: (link) => new TnppSession(config, clock, link), refusal: config.one_way ? "" : RS };
 }

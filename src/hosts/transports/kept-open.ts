@@ -6,7 +6,7 @@ import { converseOver } from "./stream.js";
 import type { Transport } from "./transport.js";
 
 const FIRST_RETRY_MS = 500;
-const LONGEST_RETRY_MS = 10_000;
+const MAX_RETRY_MS = 10_000;
 
 export interface Dialler<Stream extends Duplex> {
   endpoint: Endpoint;
@@ -29,7 +29,7 @@ export function keepOpen<Stream extends Duplex>(host: Host, dialler: Dialler<Str
     if (problem !== lastProblem) host.log(`${problem}; trying again until it works`);
     lastProblem = problem;
     cancelRetry = host.clock.after(retryMs, dial);
-    retryMs = Math.min(retryMs * 2, LONGEST_RETRY_MS);
+    retryMs = Math.min(retryMs * 2, MAX_RETRY_MS);
   };
 
   const attach = (stream: Stream): void => {
@@ -46,7 +46,7 @@ export function keepOpen<Stream extends Duplex>(host: Host, dialler: Dialler<Str
         current = undefined;
         dialler.close(stream);
         // A peer that accepts and hangs up at once is retried no faster than one that refuses.
-        if (host.clock.monotonicMs() - sinceMs > LONGEST_RETRY_MS) retryMs = FIRST_RETRY_MS;
+        if (host.clock.monotonicMs() - sinceMs > MAX_RETRY_MS) retryMs = FIRST_RETRY_MS;
         retry("the link was lost");
       },
     });

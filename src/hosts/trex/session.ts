@@ -5,7 +5,7 @@ import { LoginGuard } from "../login.js";
 import { formatCustomLine, takeCustomLine } from "../protocols/custom.js";
 import { formatRaw, RawInput } from "../protocols/raw.js";
 import { formatWtLine, takeWtLine, WT_ERROR } from "../protocols/wt.js";
-import type { HeardPage, HostServices, Link, Protocol, Session, Step } from "../session.js";
+import type { HeardPage, HostServices, Link, HostProtocol, Session, Step } from "../session.js";
 import { attempt } from "../setting-values.js";
 import { powerUp, runCommand } from "./commands.js";
 import { factorySettings, type TrexConfig, type TrexUnit } from "./unit.js";
@@ -112,7 +112,7 @@ class TrexSession implements Session {
   }
 }
 
-export function trex(config: TrexConfig, services: HostServices): Protocol {
+export function trex(config: TrexConfig, services: HostServices): HostProtocol {
   const unit: TrexUnit = { ...services, config, port: factorySettings(config), nextTicket: 0 };
   const guard = new LoginGuard(services.clock);
   powerUp(unit);

@@ -2,7 +2,7 @@
  * The receiver's block diagram, run a step (about 0.19 s of input) at a time:
  *
  *     input queue → channelizer → history ─┬→ activity → planner → searches → locks ─┐
- *                                          └→ tracks ← register ←────────────────────┘
+ *                                          └→ tracks ← arbiter ←────────────────────┘
  *                                               └→ words → reporter → pages
  *
  * The channelizer, the searches and the tracks run on the workers. Steps are fixed in the input, and results are merged
@@ -14,7 +14,7 @@ import {
   channelizerBytes,
   createHistory,
   type Geometry,
-  type History,
+  type SpectrumHistory,
   historyBytes,
   sliceCells,
 } from "../../../dsp/channelize/channelizer.js";
@@ -27,8 +27,8 @@ import { Reporter } from "./report/reporter.js";
 import { ChannelPlanner, type SearchPlanner, SpanPlanner } from "./search/search-planner.js";
 import { InputQueue, inputQueueBytes, type Slice, SLICES_PER_STEP } from "./threads/input-queue.js";
 import type { Round, RoundResult, Search } from "./threads/messages.js";
-import { Crew } from "./threads/worker-group.js";
-import { type TrackRecord, TrackRegister } from "./track/track-arbiter.js";
+import { WorkerGroup } from "./threads/worker-group.js";
+import { type TrackRecord, TrackArbiter } from "./track/track-arbiter.js";
 
 /** Six steps to go back over, and one that the channelizer may already be filling. */
 export const HISTORY_SLICES = 7 * SLICES_PER_STEP;
@@ -37,7 +37,7 @@ const SEARCHABLE_SLICES = 4.5 * SLICES_PER_STEP;
 /** For the tuner, the searches and the tone bank of one worker. */
 const WORKER_BYTES = 4e6;
 /** At a break, each ended track can uncover another transmission behind it. */
-const MOST_CLOSING_PASSES = 4;
+const MAX_CLOSING_PASSES = 4;
 
 export interface PipelinePlan {
   geometry: Geometry;
@@ -51,12 +51,12 @@ const sizeOf = (search: Search): number => (search.toSeconds - search.fromSecond
 export class Pipeline {
   readonly queue: InputQueue;
   private readonly buffer: SharedArrayBuffer;
-  private readonly history: History;
-  private readonly crew: Crew;
+  private readonly history: SpectrumHistory;
+  private readonly workers: WorkerGroup;
   private readonly dc?: DcRemover;
   private readonly activity: ActivityMap;
   private readonly planner: SearchPlanner;
-  private readonly register: TrackRegister;
+  private readonly arbiter: TrackArbiter;
   private readonly reporter: Reporter;
   /** In the history, and not yet searched or decoded. */
   private readonly transformed: Slice[] = [];
@@ -82,8 +82,8 @@ export class Pipeline {
     this.dc = audio ? undefined : new DcRemover(this.buffer, history);
     this.activity = new ActivityMap(geometry);
     this.planner = namedHz ? new ChannelPlanner(this.activity, namedHz, audio) : new SpanPlanner(this.activity);
-    this.register = new TrackRegister(threads, this.activity, namedHz);
-    this.reporter = new Reporter(options, listeners, this.activity, this.register, namedHz);
+    this.arbiter = new TrackArbiter(threads, this.activity, namedHz);
+    this.reporter = new Reporter(options, listeners, this.activity, this.arbiter, namedHz);
 
     const counter = workspace.integers(1);
     const shared = {
@@ -92,7 +92,7 @@ export class Pipeline {
       modes: [...new Set(options.modes ?? STANDARD_MODES)],
       traces: !!listeners.trace,
     };
-    this.crew = new Crew(
+    this.workers = new WorkerGroup(
       Array.from({ length: threads }, () => ({ ...shared, region: workspace.reserve(workerBytes) })),
       counter,
     );
@@ -112,7 +112,7 @@ export class Pipeline {
   }
 
   stop(): Promise<void> {
-    return this.crew.stop();
+    return this.workers.stop();
   }
 
   private async step(slices: Slice[]): Promise<void> {
@@ -124,9 +124,9 @@ export class Pipeline {
       this.activity.update(sounding.map(({ index }) => sliceCells(this.buffer, this.history, index)));
 
     const nowSeconds = this.secondsAt(this.endSlice);
-    for (let pass = 0; pass === 0 || (closes && this.register.running.length > 0); pass++) {
+    for (let pass = 0; pass === 0 || (closes && this.arbiter.running.length > 0); pass++) {
       const { tracks, tell } = await this.advanceTracks(pass > 0);
-      const searches = pass < MOST_CLOSING_PASSES ? this.planner.plan(tracks, this.oldestSeconds, nowSeconds) : [];
+      const searches = pass < MAX_CLOSING_PASSES ? this.planner.plan(tracks, this.oldestSeconds, nowSeconds) : [];
       await this.search(searches, nowSeconds, () => {
         tell();
         if (!closes) this.reporter.endStep(nowSeconds);
@@ -144,11 +144,11 @@ export class Pipeline {
 
   /** `tell` passes the tracks' words on to the reporter. It is left to the caller, to run while the workers search. */
   private async advanceTracks(finish: boolean): Promise<{ tracks: TrackRecord[]; tell: () => void }> {
-    const { register, reporter } = this;
-    const results = register.running.length > 0 ? await this.round(register.takeOrders(finish), []) : [];
+    const { arbiter, reporter } = this;
+    const results = arbiter.running.length > 0 ? await this.round(arbiter.takeOrders(finish), []) : [];
     const reports = results.flatMap((result) => result.reports).sort((a, b) => a.id - b.id);
-    const tracks = reports.map((report) => register.update(report));
-    for (const duplicate of register.settleContests()) reports[tracks.indexOf(duplicate)]?.events.splice(0);
+    const tracks = reports.map((report) => arbiter.update(report));
+    for (const duplicate of arbiter.settleContests()) reports[tracks.indexOf(duplicate)]?.events.splice(0);
     return { tracks, tell: () => tracks.forEach((track, index) => reporter.take(track, reports[index])) };
   }
 
@@ -157,7 +157,7 @@ export class Pipeline {
     const results = searches.length > 0 ? await this.round([], searches, meanwhile) : [];
     const locks = results.flatMap((result) => result.locks);
     const spurPower = locks.length > 0 ? this.activity.spurPower : 0;
-    this.register.consider(
+    this.arbiter.consider(
       locks.filter(({ amplitude = 1 }) => amplitude ** 2 >= spurPower),
       nowSeconds,
     );
@@ -176,12 +176,12 @@ export class Pipeline {
       searches,
       transforms,
     };
-    const rounds = Array.from({ length: this.crew.size }, (_, worker) =>
+    const rounds = Array.from({ length: this.workers.size }, (_, worker) =>
       orders[worker] || worker < searches.length + transforms.length
         ? { ...shared, tracks: orders[worker] }
         : undefined,
     );
-    const results = await this.crew.work(rounds, meanwhile);
+    const results = await this.workers.work(rounds, meanwhile);
     this.queue.release(slices.length);
     for (const slice of slices) this.admit(slice);
     if (slices.length > 0) this.released();

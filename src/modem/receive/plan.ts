@@ -1,4 +1,4 @@
-/** Checks a receiver's options, and sizes its channelizer and its crew from them. */
+/** Checks a receiver's options, and sizes its channelizer and its workers from them. */
 import { availableParallelism } from "node:os";
 import { planGeometry } from "../../../dsp/channelize/channelizer.js";
 import { BYTES_PER_SAMPLE, isAudio } from "../../../dsp/sample-format.js";
@@ -10,8 +10,8 @@ import type { ReceiverOptions } from "../receiver-types.js";
 import { HISTORY_SLICES, type PipelinePlan } from "./pipeline.js";
 
 const RATES_HZ = { audio: [6000, 768_000], iq: [8000, 32_000_000] };
-const MOST_CHANNELS = 1000;
-const MOST_THREADS = 32;
+const MAX_CHANNELS = 1000;
+const MAX_THREADS = 32;
 /** Around named channels this much spectrum is kept, to find the noise floor in. */
 const SURROUNDINGS_HZ = 40_000;
 
@@ -34,8 +34,8 @@ function namedOffsets({
   if (isAudio(format)) return [0];
   // The extended modes are too costly to look for everywhere.
   if (channelsHz.length === 0) return modes.every(isStandardMode) ? undefined : [0];
-  if (channelsHz.length > MOST_CHANNELS)
-    throw new UsageError(`at most ${MOST_CHANNELS} channels can be named; name none to decode them all`);
+  if (channelsHz.length > MAX_CHANNELS)
+    throw new UsageError(`at most ${MAX_CHANNELS} channels can be named; name none to decode them all`);
   return [...new Set(channelsHz)].map((channelHz) => {
     const offsetHz = channelHz - (centerHz ?? 0);
     if (Math.abs(offsetHz) < sampleRateHz / 2) return offsetHz;
@@ -50,8 +50,8 @@ function namedOffsets({
 
 /** A thread costs memory and start-up time, so a light job gets few. */
 function threadsFor({ threads, sampleRateHz }: ReceiverOptions, namedHz?: number[]): number {
-  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MOST_THREADS)) {
-    throw new UsageError(`the number of threads must be from 1 to ${MOST_THREADS}; got ${threads}`);
+  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS)) {
+    throw new UsageError(`the number of threads must be from 1 to ${MAX_THREADS}; got ${threads}`);
   }
   const useful = Math.ceil(
     namedHz

@@ -28,7 +28,7 @@ export const SYNC_SECONDS = 0.066;
 const PREAMBLE_SYMBOLS = 64;
 
 /** In noise a contrast has a standard deviation of 0.74/√symbols. These pass about once in ten seconds a channel. */
-const LEAST_CONTRAST = { preamble: 0.46, sync: 0.7 };
+const MIN_CONTRAST = { preamble: 0.46, sync: 0.7 };
 
 export function dotting(count: number, first: number): number[] {
   return Array.from({ length: count }, (_, index) => (index % 2 ? -first : first));
@@ -38,21 +38,21 @@ export function dotting(count: number, first: number): number[] {
 export const FLEX_PATTERN: TonePattern = {
   baud: SYNC_BAUD,
   levels: FLEX_SYNCS.flex1600.map((level, index) => ((index >= 16 && index < 48) || index >= 64 ? level : 0)),
-  leastContrast: 0.42,
+  minContrast: 0.42,
 };
 
 export function pocsagSyncPattern(mode: PocsagMode): TonePattern {
   const { baud, levels } = modeInfo(mode);
   // With two levels a 1 is the low tone; with four, pairs of bits map as they do in FLEX.
   const sent = levelsOf(POCSAG_SYNC_BITS, levels).map((level) => (levels === 2 ? -level : level));
-  return { baud, levels: sent, leastContrast: LEAST_CONTRAST.sync };
+  return { baud, levels: sent, minContrast: MIN_CONTRAST.sync };
 }
 
 export function pocsagPreamblePattern(mode: PocsagMode): TonePattern {
   return {
     baud: modeInfo(mode).baud,
     levels: dotting(PREAMBLE_SYMBOLS, 1),
-    leastContrast: LEAST_CONTRAST.preamble,
+    minContrast: MIN_CONTRAST.preamble,
     repeats: true,
   };
 }

@@ -36,7 +36,7 @@ const BY_WIDTH: Record<number, Record<"POCSAG" | "FLEX", { deviationHz: number; 
   12_500: { POCSAG: { deviationHz: 2250, filterHz: 1800 }, FLEX: { deviationHz: 2400, filterHz: 1800 } },
   6250: { POCSAG: { deviationHz: 1000, filterHz: 1200 }, FLEX: { deviationHz: 1000, filterHz: 1200 } },
 };
-const SOFTEST_DEFAULT_BT = 0.5;
+const MIN_DEFAULT_BT = 0.5;
 
 /** Where the levels -3, -1, +1 and +3 (the bits 00, 01, 11 and 10) go. Inverting complements both bits. */
 const FOUR_LEVEL_TONES: Record<Mapping, number[]> = {
@@ -74,7 +74,7 @@ export function shapeFor(mode: Mode, profile: ModulationProfile): { deviationHz:
   const standard = BY_WIDTH[profile.channelWidthHz ?? PROFILE_DEFAULTS.channelWidthHz][protocol];
   return {
     deviationHz: profile.deviationHz ?? standard.deviationHz,
-    filterHz: profile.bt === undefined ? Math.max(standard.filterHz, SOFTEST_DEFAULT_BT * baud) : profile.bt * baud,
+    filterHz: profile.bt === undefined ? Math.max(standard.filterHz, MIN_DEFAULT_BT * baud) : profile.bt * baud,
   };
 }
 

@@ -11,7 +11,7 @@ export interface EncodingOptions extends PocsagOptions {
   flex?: Omit<FlexOptions, "idleFrames"> & { resync?: boolean };
 }
 
-export interface Run {
+export interface ModeRun {
   mode: Mode;
   /** In thirds of the outer deviation, on the protocol's standard tones. */
   levels: Int8Array;
@@ -19,7 +19,7 @@ export interface Run {
 }
 
 export interface Symbols {
-  runs: Run[];
+  runs: ModeRun[];
   /** In the order in which the pages were given. */
   pageEndSeconds: number[];
   firstFrameSeconds?: number;
@@ -48,7 +48,7 @@ export function pocsagSymbols(mode: Mode, pages: readonly OutgoingPage[], option
  * Goes between POCSAG and whatever follows at another rate. A decoder that is still in step would make pages out of
  * that; two words of preamble at its own rate make it let go.
  */
-export function pocsagRunOut(mode: Mode): Run {
+export function pocsagRunOut(mode: Mode): ModeRun {
   return { mode, baud: modeInfo(mode).baud, levels: new Int8Array(64).map((_, symbol) => (symbol % 2 ? 3 : -3)) };
 }
 
@@ -59,7 +59,7 @@ export function flexSymbols(pages: OutgoingPage[], { flex = {} }: EncodingOption
   // The time is given for the start of the burst, and announced for the start of the first frame.
   const time = flex.time && { ...flex.time, unixMs: flex.time.unixMs + 1000 * firstFrameSeconds };
   const { frames, pages: spans } = encodeFlex(pages, { ...flex, time, idleFrames: true });
-  const toRun = (mode: Mode, { baud, levels }: SymbolRun): Run => ({
+  const toRun = (mode: Mode, { baud, levels }: SymbolRun): ModeRun => ({
     mode,
     baud,
     levels: Int8Array.from(levels, (level) => Math.round(3 * level)),

@@ -6,7 +6,7 @@
  * Planning a burst makes no samples, so it is cheap, and its result can be sent to another thread or process.
  */
 import { AudioModulator, IqModulator } from "../../../dsp/fsk/fsk-modulator.js";
-import type { FskWaveform, IqOptions, SampleSource } from "../../../dsp/fsk/fsk-modulator.js";
+import type { FskWaveform, IqOptions, Modulator } from "../../../dsp/fsk/fsk-modulator.js";
 import { segmentsSeconds, type FskSegment } from "../../../dsp/fsk/fsk-phase.js";
 import { checkFlexPage } from "../../codec/flex/encoder.js";
 import { isFlexMode, modeInfo, type Mode } from "../../codec/modes.js";
@@ -19,7 +19,7 @@ import type { ModulationProfile } from "./profile.js";
 import { flexSymbols, pocsagRunOut, pocsagSymbols } from "./symbols.js";
 import type { EncodingOptions, Symbols } from "./symbols.js";
 
-export { validateProfile, type ModulationProfile, type SampleSource };
+export { validateProfile, type ModulationProfile, type Modulator };
 
 const MAX_TEST_SECONDS = 3600;
 /** The frequency that audio shows as full scale, unless the tones lie further out. */
@@ -174,14 +174,14 @@ function checkRate(sampleRateHz: number, neededHz: number): void {
   );
 }
 
-export function modulateIq(burst: Burst, sampleRateHz: number, options: IqOptions = {}): SampleSource {
+export function modulateIq(burst: Burst, sampleRateHz: number, options: IqOptions = {}): Modulator {
   const halfWidthHz = most(burst, ({ deviationHz, baud }) => deviationHz + baud / 2);
   checkRate(sampleRateHz, 2 * (Math.abs(burst.carrierOffsetHz + (options.shiftHz ?? 0)) + halfWidthHz));
   return new IqModulator(burst, sampleRateHz, options);
 }
 
 /** What an FM discriminator would give: a positive sample is the high tone. */
-export function modulateAudio(burst: Burst, sampleRateHz: number): SampleSource {
+export function modulateAudio(burst: Burst, sampleRateHz: number): Modulator {
   checkRate(sampleRateHz, 2 * most(burst, ({ baud }) => baud));
   const furthestHz = Math.abs(burst.carrierOffsetHz) + most(burst, ({ deviationHz }) => deviationHz);
   return new AudioModulator(burst, sampleRateHz, Math.max(AUDIO_FULL_SCALE_HZ, 1.1 * furthestHz));

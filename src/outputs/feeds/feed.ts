@@ -12,7 +12,7 @@ import {
 } from "./feed-types.js";
 
 const FIRST_RETRY_MS = 500;
-const LONGEST_RETRY_MS = 15_000;
+const MAX_RETRY_MS = 15_000;
 
 export interface FeedParts {
   name: string;
@@ -129,7 +129,7 @@ export class Feed {
   async #persist(delivery: Delivery, page: NumberedPage): Promise<boolean> {
     const { name, report, clock } = this.parts;
     const { signal } = this.#stop;
-    for (let delayMs = FIRST_RETRY_MS, refusals = 0; ; delayMs = Math.min(2 * delayMs, LONGEST_RETRY_MS)) {
+    for (let delayMs = FIRST_RETRY_MS, refusals = 0; ; delayMs = Math.min(2 * delayMs, MAX_RETRY_MS)) {
       try {
         signal.throwIfAborted();
         await delivery(signal);

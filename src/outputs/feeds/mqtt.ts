@@ -7,9 +7,9 @@ import { feedRecord } from "./feed-record.js";
 import type { Destination, NumberedPage, Origin } from "./feed-types.js";
 
 /** The next few pages after an id, as far as the feed may have them, and the last id that they cover. */
-export type History = (afterId: number) => { pages: NumberedPage[]; last: number; more: boolean };
+export type PageReplay = (afterId: number) => { pages: NumberedPage[]; last: number; more: boolean };
 
-export function mqtt(url: URL, origin: Origin, history: History, report: (line: string) => void): Destination {
+export function mqtt(url: URL, origin: Origin, history: PageReplay, report: (line: string) => void): Destination {
   const { site, stream } = origin;
   const status = (online: boolean): string => jsonLine({ ...origin, online });
   const will = {

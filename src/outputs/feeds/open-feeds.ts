@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import { isSelected, redacted } from "../capcode-filter.js";
-import { Feed, type FeedParts } from "./feed.js";
 import type { FeedSettings } from "./feed-settings.js";
 import type { Destination, NumberedPage, Origin } from "./feed-types.js";
-import type { History } from "./mqtt.js";
+import { Feed, type FeedParts } from "./feed.js";
+import type { PageReplay } from "./mqtt.js";
 import { pagermon } from "./pagermon.js";
 import { webhook } from "./webhook.js";
 
@@ -39,7 +39,7 @@ function selector({ selection = {} }: FeedSettings): FeedParts["select"] {
 }
 
 /** Goes back no further than the first page that the feed itself was given. */
-function historyOf({ log, key, select }: Omit<FeedParts, "destination">): History {
+function historyOf({ log, key, select }: Omit<FeedParts, "destination">): PageReplay {
   const startId = log.cursor(`${key}:start`) ?? log.lastId();
   log.setCursor(`${key}:start`, startId);
   return (afterId) => {

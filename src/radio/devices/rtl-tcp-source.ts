@@ -1,6 +1,6 @@
 import { connect } from "node:net";
 import { RadioError } from "../../../native-bindings/radio-error.js";
-import { checkTunable, type Tuner, tunerOf } from "../../../native-bindings/rtlsdr-tuners.js";
+import { checkTunable, type TunerChip, tunerOf } from "../../../native-bindings/rtlsdr-tuners.js";
 import { formatSpec, type RtlTcpSpec } from "../device-spec.js";
 import { SampleClock } from "../sample-clock.js";
 import type { SampleSource, SourceListeners, SourceSettings } from "../source-types.js";
@@ -28,7 +28,7 @@ export async function openRtlTcpSource(
   /** Whoever waits for the greeting, or for stale samples to end. */
   let waiting: { resolve(): void; reject(error: RadioError): void } | undefined;
   let failure: RadioError | undefined;
-  let tuner: Tuner | undefined;
+  let tuner: TunerChip | undefined;
 
   const socket = connect({ host: spec.host, port: spec.port, noDelay: true });
   const closed = new Promise((resolve) => socket.once("close", resolve));

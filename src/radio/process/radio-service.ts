@@ -13,7 +13,7 @@ import { type Burst, modulateIq } from "../../modem/transmit/transmitter.js";
 import type { HackRfSpec, RtlSdrSpec } from "../device-spec.js";
 import type { RadioEvent } from "./radio-messages.js";
 
-export interface Transmission {
+export interface BurstRequest {
   burst: Burst;
   settings: HackRfSettings;
   /** The rate that the radio really runs at, given the error of its crystal. */
@@ -28,7 +28,7 @@ function opened<Device>(device: Device | undefined): Device {
   return device;
 }
 
-function burstBytes({ burst, trueRateHz, shiftHz }: Transmission): (buffer: Int8Array) => number {
+function burstBytes({ burst, trueRateHz, shiftHz }: BurstRequest): (buffer: Int8Array) => number {
   const modulator = modulateIq(burst, trueRateHz, { shiftHz, amplitude: 0.95 });
   const values = new Float32Array(16_384);
   return (buffer) => {
@@ -104,7 +104,7 @@ export class RadioService {
     await (settings ? board.startReceiving(settings, this.#listeners) : board.stopReceiving());
   }
 
-  async transmit(transmission: Transmission): Promise<RadiatedBurst> {
+  async transmit(transmission: BurstRequest): Promise<RadiatedBurst> {
     const { signal } = (this.#burst = new AbortController());
     const board = opened(this.#board);
     const feed: BurstFeed = {

@@ -1,8 +1,8 @@
 import type { z } from "zod";
 import { PagewaveError, UsageError } from "../../common/errors.js";
 
-const MOST_MISTAKES_SHOWN = 10;
-const LONGEST_VALUE_SHOWN = 60;
+const MAX_MISTAKES_SHOWN = 10;
+const MAX_VALUE_SHOWN = 60;
 /** Keys whose values may hold a credential. */
 const SECRET = /pass|login|token|key|secret|url|broker|header|setup/i;
 
@@ -28,7 +28,7 @@ function describe({ path, message, code }: z.core.$ZodIssue, raw: unknown, prefi
   if (value === undefined && code !== "custom" && message.startsWith("must")) return `${key} is missing; it ${message}`;
   const isShown = typeof value !== "object" && value !== undefined && message.startsWith("must") && !SECRET.test(key);
   if (!isShown) return `${key} ${message}`;
-  const shown = typeof value === "string" ? JSON.stringify(value.slice(0, LONGEST_VALUE_SHOWN)) : String(value);
+  const shown = typeof value === "string" ? JSON.stringify(value.slice(0, MAX_VALUE_SHOWN)) : String(value);
   return `${key} ${message}; got ${shown}`;
 }
 
@@ -38,7 +38,7 @@ export function checkSection<Schema extends z.ZodType>(schema: Schema, raw: unkn
   if (result.success) return result.data;
   const mistakes = [...new Set(result.error.issues.map((issue) => describe(issue, raw, name ? [name] : [])))];
   if (mistakes.length === 1) throw new UsageError(mistakes[0]);
-  const lines = mistakes.slice(0, MOST_MISTAKES_SHOWN).map((mistake) => `\n  ${mistake}`);
+  const lines = mistakes.slice(0, MAX_MISTAKES_SHOWN).map((mistake) => `\n  ${mistake}`);
   throw new UsageError(`${mistakes.length} mistakes:${lines.join("")}`);
 }
 

@@ -2,9 +2,9 @@ import type { Clock } from "../../common/clock.js";
 import type { RadioSettings } from "../../hosts/station-port.js";
 
 /** Bursts closer than this count as one spell on air. */
-const SHORTEST_BREAK_MS = 1000;
+const MIN_BREAK_MS = 1000;
 /** With no maximum on air, a backlog still goes out in bursts of at most this. */
-const LONGEST_BURST_MS = 300_000;
+const MAX_BURST_MS = 300_000;
 
 /** The maximum on air, and the minimum off air that follows once it has been reached. */
 export class AirBudget {
@@ -23,13 +23,13 @@ export class AirBudget {
 
   /** On air in the present spell. */
   spentMs(): number {
-    const breakMs = Math.min(SHORTEST_BREAK_MS, this.limits().minOffAirMs);
+    const breakMs = Math.min(MIN_BREAK_MS, this.limits().minOffAirMs);
     return this.clock.monotonicMs() - this.endedMs >= breakMs ? 0 : this.usedMs;
   }
 
   leftMs(): number {
     const { maxOnAirMs } = this.limits();
-    return maxOnAirMs === 0 ? LONGEST_BURST_MS : maxOnAirMs - this.spentMs();
+    return maxOnAirMs === 0 ? MAX_BURST_MS : maxOnAirMs - this.spentMs();
   }
 
   /** Call as a burst ends. `spentBeforeMs` is what `spentMs` gave as it began. */

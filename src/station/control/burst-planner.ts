@@ -4,11 +4,11 @@ import { frameAfter } from "../../codec/flex/frame/frame-layout.js";
 import { isFlexMode } from "../../codec/modes.js";
 import { planBurst, type Burst, type BurstOptions } from "../../modem/transmit/transmitter.js";
 import type { Channel } from "../config/radios.js";
-import { byUrgency, type Entry } from "../queue.js";
+import { byUrgency, type QueueEntry } from "../queue.js";
 import type { Job } from "../types.js";
 
 /** Bounds the work of choosing frames from a long backlog. */
-const MOST_FLEX_CANDIDATES = 500;
+const MAX_FLEX_CANDIDATES = 500;
 /** More than the ramp and the run-up that come between the lead-in and a first frame. */
 const FLEX_RUN_UP_MS = 50;
 
@@ -16,12 +16,12 @@ const FLEX_RUN_UP_MS = 50;
 export interface Lane {
   channel: Channel;
   kind: "pocsag" | "rapid" | "flex";
-  entries: Entry[];
+  entries: QueueEntry[];
 }
 
 export interface Plan {
   /** In the order of the burst's `pageEndSeconds`. */
-  entries: Entry[];
+  entries: QueueEntry[];
   burst: Burst;
   /** Unix time of the first sample, for a burst that must meet the FLEX frame grid. */
   startAtMs?: number;
@@ -38,7 +38,7 @@ export function channelOf(job: Job, channels: Channel[]): Channel | undefined {
 }
 
 /** Most urgent first. */
-export function toLanes(entries: Entry[], channels: Channel[]): Lane[] {
+export function toLanes(entries: QueueEntry[], channels: Channel[]): Lane[] {
   const lanes = new Map<string, Lane>();
   for (const entry of entries.toSorted(byUrgency)) {
     const { page, rapid, priority } = entry.job;
@@ -55,7 +55,7 @@ export function toLanes(entries: Entry[], channels: Channel[]): Lane[] {
 }
 
 /** As many of the leading pages as fit in `limitMs`, but always the first. */
-function fit(entries: Entry[], options: BurstOptions, limitMs: number): Plan {
+function fit(entries: QueueEntry[], options: BurstOptions, limitMs: number): Plan {
   const burstOf = (count: number): Burst =>
     planBurst(
       entries.slice(0, count).map(({ job }) => ({ ...job.page, channelWidthHz: job.channelWidthHz })),
@@ -73,10 +73,10 @@ function fit(entries: Entry[], options: BurstOptions, limitMs: number): Plan {
 }
 
 /** Takes the first frame that a page can use, and the frames that follow it without a gap. */
-function planFlex(entries: Entry[], options: BurstOptions, limitMs: number, earliestMs: number): Plan {
+function planFlex(entries: QueueEntry[], options: BurstOptions, limitMs: number, earliestMs: number): Plan {
   const { leadInMs = 0, flex } = options;
   const { startMs, ...start } = nextFlexFrame(earliestMs + leadInMs + FLEX_RUN_UP_MS);
-  const candidates = entries.slice(0, MOST_FLEX_CANDIDATES);
+  const candidates = entries.slice(0, MAX_FLEX_CANDIDATES);
   const { pages: spans } = encodeFlex(
     candidates.map(({ job }) => job.page),
     { ...flex, start },
@@ -84,7 +84,7 @@ function planFlex(entries: Entry[], options: BurstOptions, limitMs: number, earl
   const scheduled = spans.map((span, index) => ({ ...span, entry: candidates[index] }));
   scheduled.sort((a, b) => a.firstOffset - b.firstOffset);
   const { firstOffset } = scheduled[0];
-  const run: Entry[] = [];
+  const run: QueueEntry[] = [];
   let lastOffset = firstOffset;
   for (const page of scheduled) {
     if (page.firstOffset > lastOffset + 1) break;

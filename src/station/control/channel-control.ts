@@ -12,19 +12,19 @@ import type { BurstSink } from "../../radio/sink-types.js";
 import type { StationConfig } from "../config/load.js";
 import type { Channel } from "../config/radios.js";
 import type { Faults } from "../faults.js";
-import type { Entry, Queue } from "../queue.js";
+import type { Queue, QueueEntry } from "../queue.js";
 import type { Settings } from "../settings.js";
 import type { TransmitterState } from "../types.js";
 import { AirBudget } from "./air-budget.js";
-import { channelOf, planLane, toLanes, type Lane, type Plan } from "./burst-planner.js";
+import { BurstOnAir } from "./burst-on-air.js";
+import { channelOf, type Lane, type Plan, planLane, toLanes } from "./burst-planner.js";
 import type { ChannelSense } from "./channel-sense.js";
-import { Keying } from "./keying.js";
 import { TransmitterWatch } from "./transmitter-watch.js";
 
 /** A FLEX burst is handed to the radio this much early, so that a late timer does not cost it its frame. */
 const FLEX_SLACK_MS = 400;
 /** Within the range of a timer, which a page held for weeks is not. */
-const LONGEST_SLEEP_MS = 3_600_000;
+const MAX_SLEEP_MS = 3_600_000;
 
 export interface ControlParts {
   config: StationConfig;
@@ -50,7 +50,7 @@ export class ChannelControl {
   readonly watch: TransmitterWatch;
   private readonly budget: AirBudget;
   private readonly busySinceMs = new Map<Channel, number>();
-  private keying?: Keying;
+  private keying?: BurstOnAir;
   private test?: { burst: Burst; channel: Channel };
   private cancelTimer?: () => void;
   private isRunning = false;
@@ -109,7 +109,7 @@ export class ChannelControl {
   private sleep(forMs: number): void {
     this.cancelTimer?.();
     if (!this.isRunning || forMs === Infinity) return;
-    this.cancelTimer = this.parts.clock.after(Math.min(Math.ceil(forMs), LONGEST_SLEEP_MS), () => this.step());
+    this.cancelTimer = this.parts.clock.after(Math.min(Math.ceil(forMs), MAX_SLEEP_MS), () => this.step());
   }
 
   private step(): void {
@@ -203,7 +203,7 @@ export class ChannelControl {
   private plan(lane: Lane, limitMs: number): Plan | undefined {
     const { settings, queue, clock, sink } = this.parts;
     const options = settings.burstOptions(lane.channel, lane.kind === "rapid");
-    const planOf = (entries: Entry[]): Plan =>
+    const planOf = (entries: QueueEntry[]): Plan =>
       planLane({ ...lane, entries }, options, limitMs, clock.now() + sink.leadMs);
     try {
       return planOf(lane.entries);
@@ -225,7 +225,10 @@ export class ChannelControl {
       return [{ state: "resting", forMs: budget.restingForMs() }];
     }
     if (plan.entries.length === 0) this.test = undefined;
-    this.keying = new Keying(plan, frequency, { ...parts, timeoutMs: 1000 * parts.config.timing.transmit_timeout_s });
+    this.keying = new BurstOnAir(plan, frequency, {
+      ...parts,
+      timeoutMs: 1000 * parts.config.timing.transmit_timeout_s,
+    });
     void this.keying.ended.then(({ airMs, isWhole, error }) => {
       this.keying = undefined;
       budget.spend(spentMs, airMs);

@@ -5,7 +5,7 @@ import type { BurstSink } from "../../radio/sink-types.js";
 import type { Faults } from "../faults.js";
 
 const FIRST_RETRY_MS = 500;
-const LONGEST_RETRY_MS = 10_000;
+const MAX_RETRY_MS = 10_000;
 
 /** Keeps trying to open a transmitter that has failed, with back-off, and holds its faults meanwhile. */
 export class TransmitterWatch {
@@ -28,7 +28,7 @@ export class TransmitterWatch {
       this.faults.raise("disk-full", error.message, "air");
     this.faults.raise("transmitter-lost", messageOf(error));
     this.cancelRetry = this.clock.after(this.retryMs, () => void this.reopen());
-    this.retryMs = Math.min(2 * this.retryMs, LONGEST_RETRY_MS);
+    this.retryMs = Math.min(2 * this.retryMs, MAX_RETRY_MS);
   }
 
   /** Only a whole burst shows that it works: a radio can open and then fail again at once. */

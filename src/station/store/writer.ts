@@ -3,7 +3,7 @@ import { messageOf, PagewaveError } from "../../common/errors.js";
 import type { Store } from "./store.js";
 
 const RETRY_MS = 2000;
-const MOST_HELD = 20_000;
+const MAX_HELD = 20_000;
 
 /** A write, which may return what to do once it is on disk. It must be safe to run again after a rollback. */
 export type Write = () => (() => void) | undefined;
@@ -35,7 +35,7 @@ export class Writer {
 
   /** Writes now if it can, and otherwise in order when the disk has room. False if too much is waiting already. */
   eventually(write: Write): boolean {
-    if (this.isClosed || this.held.length >= MOST_HELD) return false;
+    if (this.isClosed || this.held.length >= MAX_HELD) return false;
     this.held.push(write);
     if (!this.cancelRetry) this.flush();
     return true;

@@ -1,14 +1,14 @@
 /** Finds where discriminator audio holds something other than silence or the hiss of an empty channel. */
 import { sum } from "../../../../dsp/math/statistics.js";
 import type { SpectrumShape } from "./detector.js";
-import type { Track } from "./tracker.js";
+import type { Emission } from "./tracker.js";
 
 const SILENT_POWER = 1e-6;
 /** Hiss grows with frequency, while data and speech keep nearly all their power under this. */
 const SIGNAL_BAND_HZ = 3300;
 const SIGNAL_SHARE = 0.75;
 const HOLD_SECONDS = 0.12;
-const LEAST_SECONDS = 0.15;
+const MIN_SECONDS = 0.15;
 
 export class AudioActivity {
   private row = 0;
@@ -16,7 +16,7 @@ export class AudioActivity {
 
   constructor(
     private readonly shape: SpectrumShape,
-    private readonly found: (track: Track) => void,
+    private readonly found: (track: Emission) => void,
   ) {}
 
   /** Takes the two-sided spectrum of real samples. */
@@ -39,7 +39,7 @@ export class AudioActivity {
     const { firstRow, lastRow, energy } = this.open;
     this.open = undefined;
     const [startSeconds, endSeconds] = [firstRow, lastRow + 1].map((row) => row * this.shape.rowSeconds);
-    if (endSeconds - startSeconds < LEAST_SECONDS) return;
+    if (endSeconds - startSeconds < MIN_SECONDS) return;
     const band = { lowHz: -SIGNAL_BAND_HZ, highHz: SIGNAL_BAND_HZ, centerHz: 0, widthHz: 2 * SIGNAL_BAND_HZ };
     this.found({
       startSeconds,

@@ -3,25 +3,25 @@ import { isFlexMode, modeInfo } from "../../../codec/modes.js";
 import { EDGE_SECONDS } from "../measure/excerpt-parts.js";
 import { secondsOf } from "./ghosts.js";
 import { carries, type Paging, PAGING_REACH_HZ } from "./paging-runs.js";
-import type { Track } from "./tracker.js";
+import type { Emission } from "./tracker.js";
 
 export const STANDARD_PREAMBLE_BITS = 576;
-const LONGEST_PREAMBLE_BITS = 2304;
+const MAX_PREAMBLE_BITS = 2304;
 /** More carrier than this round the data is listed by itself. */
-const LONGEST_LEAD_SECONDS = 1.5;
-const LEAST_REMAINDER_SECONDS = 0.25;
+const MAX_LEAD_SECONDS = 1.5;
+const MIN_REMAINDER_SECONDS = 0.25;
 const CLEAR_CONTRAST = 4;
 const TWINS = { spacingHz: 26_000, seconds: 0.1, powerRatio: 4 };
 
 /** Frequencies are offsets from the centre of the capture. */
-export interface Candidate extends Track {
+export interface Candidate extends Emission {
   paging?: Paging;
   /** Two signals that came and went together, and may be the tones of one wide FSK signal. */
-  twins?: [Track, Track];
+  twins?: [Emission, Emission];
 }
 
 /** Widens the decoded part to the preamble and lead-in before it and the lead-out after, as far as the tracks go. */
-function claim(paging: Paging, own: Track[], sharers: Paging[], noiseDensity: number): Candidate {
+function claim(paging: Paging, own: Emission[], sharers: Paging[], noiseDensity: number): Candidate {
   const { mode, carrierHz } = paging;
   const bitSeconds = isFlexMode(mode) ? 0 : 1 / modeInfo(mode).bitRate;
   const others = sharers.filter((other) => other !== paging && Math.abs(other.carrierHz - carrierHz) < 12_000);
@@ -35,10 +35,9 @@ function claim(paging: Paging, own: Track[], sharers: Paging[], noiseDensity: nu
   const hasEnded =
     own.some((track) => track.contrast > CLEAR_CONTRAST) && offSeconds < paging.endSeconds - EDGE_SECONDS;
   const isOwnLead =
-    own.length > 0 && paging.startSeconds - onSeconds < LONGEST_PREAMBLE_BITS * bitSeconds + LONGEST_LEAD_SECONDS;
+    own.length > 0 && paging.startSeconds - onSeconds < MAX_PREAMBLE_BITS * bitSeconds + MAX_LEAD_SECONDS;
   const isOwnTail =
-    offSeconds - paging.endSeconds < LONGEST_LEAD_SECONDS &&
-    others.every((other) => other.endSeconds < paging.endSeconds);
+    offSeconds - paging.endSeconds < MAX_LEAD_SECONDS && others.every((other) => other.endSeconds < paging.endSeconds);
   const leadSeconds = isOwnLead
     ? onSeconds
     : Math.max(previousEnd, paging.startSeconds - STANDARD_PREAMBLE_BITS * bitSeconds - 0.1);
@@ -57,7 +56,7 @@ function claim(paging: Paging, own: Track[], sharers: Paging[], noiseDensity: nu
 }
 
 /** What is left of a track once the claims on it, in order of time, are taken out. */
-function remainders(track: Track, claims: Candidate[]): Track[] {
+function remainders(track: Emission, claims: Candidate[]): Emission[] {
   if (claims.length === 0) return [track];
   const starts = [track.startSeconds, ...claims.map((taken) => taken.endSeconds)];
   return starts
@@ -66,10 +65,10 @@ function remainders(track: Track, claims: Candidate[]): Track[] {
       startSeconds,
       endSeconds: claims[index]?.startSeconds ?? track.endSeconds,
     }))
-    .filter((part) => secondsOf(part) > LEAST_REMAINDER_SECONDS);
+    .filter((part) => secondsOf(part) > MIN_REMAINDER_SECONDS);
 }
 
-function areTwins(a: Track, b: Track): boolean {
+function areTwins(a: Emission, b: Emission): boolean {
   return (
     Math.abs(a.endSeconds - b.endSeconds) < TWINS.seconds &&
     Math.max(a.highHz, b.highHz) - Math.min(a.lowHz, b.lowHz) < TWINS.spacingHz &&
@@ -77,7 +76,7 @@ function areTwins(a: Track, b: Track): boolean {
   );
 }
 
-function pairTwins(tracks: Track[]): Candidate[] {
+function pairTwins(tracks: Emission[]): Candidate[] {
   const waiting = tracks.toSorted((a, b) => b.startSeconds - a.startSeconds);
   const candidates: Candidate[] = [];
   for (let track = waiting.pop(); track; track = waiting.pop()) {
@@ -95,7 +94,7 @@ function pairTwins(tracks: Track[]): Candidate[] {
   return candidates;
 }
 
-export function planCandidates(tracks: Track[], groups: Paging[], noiseDensity: number): Candidate[] {
+export function planCandidates(tracks: Emission[], groups: Paging[], noiseDensity: number): Candidate[] {
   const carried = new Map(tracks.map((track) => [track, groups.filter((group) => carries(track, group))]));
   const claims = new Map(
     groups.map((group) => {

@@ -2,11 +2,11 @@
 import { median } from "../../../../dsp/math/statistics.js";
 import { LobeFinder } from "./lobes.js";
 import { estimateFloor, type NoiseFloor } from "./noise-floor.js";
-import { type Track, Tracker } from "./tracker.js";
+import { type Emission, Tracker } from "./tracker.js";
 
 const REACH_ROWS = 2;
 const SMOOTHED_ROWS = 2 * REACH_ROWS + 1;
-const STRETCH = { cells: 4_000_000, seconds: 30, leastRows: 100 };
+const STRETCH = { cells: 4_000_000, seconds: 30, minRows: 100 };
 const SILENT_POWER = 1e-18;
 /** The variance of Hann-windowed noise power averaged over three bins, for each half-overlapped frame. */
 const FRAME_VARIANCE = 0.57;
@@ -18,7 +18,7 @@ export interface SpectrumShape {
   /** Hann-windowed, half-overlapped frames in each spectrum. */
   averages: number;
   /** The noise of rounding the samples, in one bin. */
-  leastPower: number;
+  minPower: number;
 }
 
 export class Detector {
@@ -37,11 +37,11 @@ export class Detector {
 
   constructor(
     private readonly shape: SpectrumShape,
-    found: (track: Track) => void,
+    found: (track: Emission) => void,
   ) {
     const { size, binHz, rowSeconds, averages } = shape;
     this.sigma = Math.sqrt(FRAME_VARIANCE / averages / SMOOTHED_ROWS);
-    this.stretchRows = Math.max(STRETCH.leastRows, Math.min(STRETCH.cells / size, STRETCH.seconds / rowSeconds));
+    this.stretchRows = Math.max(STRETCH.minRows, Math.min(STRETCH.cells / size, STRETCH.seconds / rowSeconds));
     this.finder = new LobeFinder(size, binHz, this.sigma);
     this.tracker = new Tracker(rowSeconds, SMOOTHED_ROWS, found);
     this.smoothed = new Float32Array(size);
@@ -77,7 +77,7 @@ export class Detector {
   }
 
   private learnFloor(): void {
-    const { size, binHz, leastPower } = this.shape;
+    const { size, binHz, minPower } = this.shape;
     const spectra: Float32Array[] = [];
 
     for (let first = 0; first < this.rows.length; first += SMOOTHED_ROWS) {
@@ -88,7 +88,7 @@ export class Detector {
     }
     if (spectra.length === 0) return;
     const sigma = this.sigma * Math.sqrt(SMOOTHED_ROWS / Math.min(SMOOTHED_ROWS, this.rows.length));
-    this.floor = estimateFloor(spectra, sigma, binHz, leastPower);
+    this.floor = estimateFloor(spectra, sigma, binHz, minPower);
     this.noiseDensity = median(this.floor.noise.subarray((3 * size) / 8, (5 * size) / 8)) / binHz;
   }
 

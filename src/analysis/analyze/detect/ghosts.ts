@@ -3,7 +3,7 @@ import { sum } from "../../../../dsp/math/statistics.js";
 import { dbToPower } from "../../../../dsp/spectrum/power-spectrum.js";
 import { WIDEBAND_HZ } from "../../signal/classify.js";
 import type { ImpulseTrain } from "./scan.js";
-import type { Track } from "./tracker.js";
+import type { Emission } from "./tracker.js";
 
 const SLACK = { seconds: 0.12, hz: 1500 };
 /** Clipping and coarse rounding turn a tone at f into tones at −3f, 5f, −7f and so on. */
@@ -16,22 +16,22 @@ export type Distortion = "none" | "clipped" | "coarse";
 
 export const secondsOf = (span: { startSeconds: number; endSeconds: number }): number =>
   span.endSeconds - span.startSeconds;
-export const isWide = (track: Track): boolean => track.widthHz > WIDEBAND_HZ;
+export const isWide = (track: Emission): boolean => track.widthHz > WIDEBAND_HZ;
 
-function isDuring(track: Track, source: { startSeconds: number; endSeconds: number }): boolean {
+function isDuring(track: Emission, source: { startSeconds: number; endSeconds: number }): boolean {
   return (
     track.startSeconds > source.startSeconds - SLACK.seconds && track.endSeconds < source.endSeconds + SLACK.seconds
   );
 }
 
-function liesAtMultiple(track: Track, source: Track, multiple: number, sampleRateHz: number): boolean {
+function liesAtMultiple(track: Emission, source: Emission, multiple: number, sampleRateHz: number): boolean {
   const apartHz = track.centerHz - (multiple * (source.lowHz + source.highHz)) / 2;
   const aliasedHz = apartHz - sampleRateHz * Math.round(apartHz / sampleRateHz);
   return Math.abs(aliasedHz) < (Math.abs(multiple) * (source.highHz - source.lowHz)) / 2 + SLACK.hz;
 }
 
 /** One faint image may run on across the gaps between several transmissions. */
-function isImage(track: Track, sources: Track[], sampleRateHz: number): boolean {
+function isImage(track: Emission, sources: Emission[], sampleRateHz: number): boolean {
   const shared = sources
     .filter(
       (source) => source.power > UNDER_SOURCE.image * track.power && liesAtMultiple(track, source, -1, sampleRateHz),
@@ -44,7 +44,7 @@ function isImage(track: Track, sources: Track[], sampleRateHz: number): boolean 
   return sum(shared.filter((seconds) => seconds > 0)) > 0.9 * secondsOf(track);
 }
 
-function isGhostOf(track: Track, source: Track, sampleRateHz: number, distortion: Distortion): boolean {
+function isGhostOf(track: Emission, source: Emission, sampleRateHz: number, distortion: Distortion): boolean {
   const ratio = source.power / track.power;
   if (ratio <= 1 || !isDuring(track, source)) return false;
 
@@ -67,13 +67,13 @@ function isGhostOf(track: Track, source: Track, sampleRateHz: number, distortion
 
 /** The tracks that are signals in their own right, in order of time. */
 export function removeGhosts(
-  tracks: Track[],
+  tracks: Emission[],
   trains: ImpulseTrain[],
   sampleRateHz: number,
   distortion: Distortion,
-): Track[] {
+): Emission[] {
   const byStart = tracks.toSorted((a, b) => a.startSeconds - b.startSeconds);
-  let sources: Track[] = [];
+  let sources: Emission[] = [];
   let next = 0;
   return byStart.filter((track) => {
     while (next < byStart.length && byStart[next].startSeconds < track.endSeconds + SLACK.seconds)

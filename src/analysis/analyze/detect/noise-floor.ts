@@ -8,7 +8,7 @@ const TIME_QUANTILE = 0.2;
 /** How many standard deviations that quantile lies under the mean, and its own error for one observation. */
 const QUANTILE_SIGMAS = 0.84;
 const QUANTILE_ERROR = 1.43;
-const MOST_OBSERVATIONS = 100;
+const MAX_OBSERVATIONS = 100;
 const NARROW_HZ = { least: 16_000, most: 40_000 };
 const WIDE_SHARE_OF_SPAN = 0.45;
 /** A broad hump lower than this is taken for the shape of the passband. */
@@ -57,7 +57,7 @@ function hasChannelFilter(lasting: Float32Array, floor: Float32Array, binHz: num
 /** `spectra` are independent, and in noise their values scatter by `sigma` of the mean. `rounding` is per bin. */
 export function estimateFloor(spectra: Float32Array[], sigma: number, binHz: number, rounding: number): NoiseFloor {
   const size = spectra[0].length;
-  const stride = Math.ceil(spectra.length / MOST_OBSERVATIONS);
+  const stride = Math.ceil(spectra.length / MAX_OBSERVATIONS);
   const observed = spectra.filter((_, index) => index % stride === 0);
   const column = new Float32Array(observed.length);
   const lasting = new Float32Array(size).map((_, bin) => {
@@ -75,11 +75,11 @@ export function estimateFloor(spectra: Float32Array[], sigma: number, binHz: num
 
   // An opening follows the troughs of the estimate, about two of its errors down.
   const correction = 1 + (2 * QUANTILE_ERROR * sigma) / Math.sqrt(observed.length);
-  const leastPower = Math.max(
+  const minPower = Math.max(
     rounding,
     DYNAMIC_RANGE * Math.max(...observed.map((spectrum) => spectrum[peakIndex(spectrum)])),
   );
-  const noise = floor.map((power) => Math.max(leastPower, power * correction));
+  const noise = floor.map((power) => Math.max(minPower, power * correction));
   // Silence in an unsigned format is half a step of DC, which has a few times the power of the rounding noise.
   const background = noise.map((power, bin) =>
     Math.abs(bin - size / 2) > DC_REACH_BINS ? power : Math.max(power, 1.3 * lasting[bin], 2 * size * rounding),

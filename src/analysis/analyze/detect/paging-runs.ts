@@ -5,7 +5,7 @@ import { isFlexMode, type Mode, modeInfo } from "../../../codec/modes.js";
 import type { Page } from "../../../codec/page.js";
 import type { DecodedRun } from "../../../modem/receiver-types.js";
 import { type Distortion, isWide } from "./ghosts.js";
-import type { Track } from "./tracker.js";
+import type { Emission } from "./tracker.js";
 
 const SAME_CARRIER_HZ = 1500;
 /** How far from its carrier a paging signal has power worth counting. */
@@ -24,10 +24,10 @@ export interface Paging {
   pages: Page[];
 }
 
-const overlaps = (a: Pick<Track, "startSeconds" | "endSeconds">, b: typeof a): boolean =>
+const overlaps = (a: Pick<Emission, "startSeconds" | "endSeconds">, b: typeof a): boolean =>
   a.startSeconds < b.endSeconds && b.startSeconds < a.endSeconds;
 
-export function carries(track: Track, paging: Paging): boolean {
+export function carries(track: Emission, paging: Paging): boolean {
   const isNear = Math.abs(track.centerHz - paging.carrierHz) < PAGING_REACH_HZ;
   return (
     overlaps(track, paging) &&
@@ -37,7 +37,7 @@ export function carries(track: Track, paging: Paging): boolean {
 }
 
 /** A run continues a transmission if it keeps its grid of batches or frames, and the signal stayed on between. */
-function continues(paging: Paging, run: Paging, tracks: Track[]): boolean {
+function continues(paging: Paging, run: Paging, tracks: Emission[]): boolean {
   if (paging.mode !== run.mode || paging.inverted !== run.inverted) return false;
   const { bitRate } = modeInfo(run.mode);
   const gapSeconds = run.startSeconds - paging.endSeconds;
@@ -50,7 +50,7 @@ function continues(paging: Paging, run: Paging, tracks: Track[]): boolean {
   );
 }
 
-function groupRuns(runs: DecodedRun[], centerHz: number, tracks: Track[]): Paging[] {
+function groupRuns(runs: DecodedRun[], centerHz: number, tracks: Emission[]): Paging[] {
   const groups: Paging[] = [];
   const latestOnCarrier: Paging[] = [];
   for (const run of runs.toSorted((a, b) => a.start - b.start)) {
@@ -110,7 +110,7 @@ function isCopy(copy: Paging, source: Paging, distortion: Distortion): boolean {
 export function gatherPaging(
   decoded: { runs: DecodedRun[]; pages: Page[] },
   centerHz: number,
-  tracks: Track[],
+  tracks: Emission[],
   distortion: Distortion,
 ): Paging[] {
   const groups = groupRuns(decoded.runs, centerHz, tracks);

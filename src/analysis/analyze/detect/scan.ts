@@ -18,13 +18,13 @@ import type { AnalysisOptions, Picture } from "../analysis-types.js";
 import { complexConverter } from "../complex-samples.js";
 import { AudioActivity } from "./audio-activity.js";
 import { Detector, type SpectrumShape } from "./detector.js";
-import type { Track } from "./tracker.js";
+import type { Emission } from "./tracker.js";
 
 const BIN_HZ = { iq: 600, audio: 100, picture: 100 };
 const ROW_SECONDS = 0.02;
 const TRAIN_GAP_SECONDS = 1;
 /** Keeps memory bounded whatever the input. */
-export const MOST_TRACKS = 50_000;
+export const MAX_TRACKS = 50_000;
 
 /** Impulses that follow each other closely. The powers are those of the strongest. */
 export interface ImpulseTrain extends Impulse {
@@ -33,7 +33,7 @@ export interface ImpulseTrain extends Impulse {
 
 export interface Scan {
   seconds: number;
-  tracks: Track[];
+  tracks: Emission[];
   /** Found after the list was full. */
   droppedTracks: number;
   trains: ImpulseTrain[];
@@ -51,8 +51,8 @@ function spectrumShape(info: StreamInfo): SpectrumShape {
   const size = spectrumSize(info.sampleRateHz, isAudio(info.format) ? BIN_HZ.audio : BIN_HZ.iq);
   const hopSeconds = size / 2 / info.sampleRateHz;
   const averages = Math.max(1, Math.round(ROW_SECONDS / hopSeconds));
-  const leastPower = QUANTUM[info.format] ** 2 / 6 / size;
-  return { size, binHz: info.sampleRateHz / size, rowSeconds: averages * hopSeconds, averages, leastPower };
+  const minPower = QUANTUM[info.format] ** 2 / 6 / size;
+  return { size, binHz: info.sampleRateHz / size, rowSeconds: averages * hopSeconds, averages, minPower };
 }
 
 /** Keeps the mean, the peak and the waterfall. Audio shows only its upper half. */
@@ -87,7 +87,7 @@ function startPicture(info: StreamInfo): { spectrum: PowerSpectrum; finish(): Pi
 
 function addImpulse(trains: ImpulseTrain[], impulse: Impulse): void {
   const train = trains.at(-1);
-  if (!train || (impulse.startSeconds - train.endSeconds > TRAIN_GAP_SECONDS && trains.length < MOST_TRACKS)) {
+  if (!train || (impulse.startSeconds - train.endSeconds > TRAIN_GAP_SECONDS && trains.length < MAX_TRACKS)) {
     trains.push({ ...impulse, count: 1 });
     return;
   }
@@ -104,15 +104,15 @@ export async function scanSamples(
   options: AnalysisOptions,
 ): Promise<Scan> {
   const found = {
-    tracks: [] as Track[],
+    tracks: [] as Emission[],
     droppedTracks: 0,
     trains: [] as ImpulseTrain[],
     runs: [] as DecodedRun[],
     pages: [] as Page[],
   };
   const shape = spectrumShape(info);
-  const addTrack = (track: Track): number =>
-    found.tracks.length < MOST_TRACKS ? found.tracks.push(track) : found.droppedTracks++;
+  const addTrack = (track: Emission): number =>
+    found.tracks.length < MAX_TRACKS ? found.tracks.push(track) : found.droppedTracks++;
   const detector = isAudio(info.format) ? new AudioActivity(shape, addTrack) : new Detector(shape, addTrack);
   const spectrum = new PowerSpectrum({ ...info, ...shape, window: "hann" }, (power) => detector.add(power));
   const blanker = isAudio(info.format)

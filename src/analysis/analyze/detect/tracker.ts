@@ -3,7 +3,7 @@ import { WIDEBAND_HZ } from "../../signal/classify.js";
 import type { Lobe } from "./lobes.js";
 
 /** A signal in time and frequency. Its edges are the furthest that it reached; the other values are means. */
-export interface Track extends Lobe {
+export interface Emission extends Lobe {
   startSeconds: number;
   endSeconds: number;
   widthHz: number;
@@ -15,7 +15,7 @@ const WEAK_CONTRAST = 4;
 /** How many spectra a signal may miss. A weak one flickers, but must first outlast the click of another going off. */
 const HOLD_ROWS = { strong: 1, weak: 12, weakAfter: 3 };
 /** Noise alone can pass the threshold, but only for as long as the smoothing lasts. */
-const LEAST_WEAK_ROWS = 7;
+const MIN_WEAK_ROWS = 7;
 /** Once a track has settled, a step in power as big as this is another transmitter. */
 const STEP = { afterRows: 10, powerRatio: 30 };
 const RECENT_WEIGHT = 0.2;
@@ -92,9 +92,9 @@ class OpenTrack {
     this.rows++;
   }
 
-  close(rowSeconds: number): Track | undefined {
+  close(rowSeconds: number): Emission | undefined {
     const { sums, rows } = this;
-    if (this.isWeak && rows < LEAST_WEAK_ROWS) return undefined;
+    if (this.isWeak && rows < MIN_WEAK_ROWS) return undefined;
     const startRow = this.firstRow + rowsToHalfPower(this.head);
     const endRow = this.lastRow + 1 - rowsToHalfPower(this.tail);
     return {
@@ -125,7 +125,7 @@ export class Tracker {
   constructor(
     private readonly rowSeconds: number,
     private readonly smoothedRows: number,
-    private readonly found: (track: Track) => void,
+    private readonly found: (track: Emission) => void,
   ) {}
 
   add(lobes: Lobe[]): void {

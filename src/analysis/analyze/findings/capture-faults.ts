@@ -6,12 +6,12 @@ import { powerToDb } from "../../../../dsp/spectrum/power-spectrum.js";
 import { modeInfo, type Protocol } from "../../../codec/modes.js";
 import type { Finding, Transmission } from "../analysis-types.js";
 import { finding, percent } from "./findings.js";
-import { MOST_DEVIATION_HZ, standardDeviationHz } from "./standards.js";
+import { MAX_DEVIATION_HZ, standardDeviationHz } from "./standards.js";
 
 const CLIPPED_SHARE = { overall: 5e-4, worst: 0.02 };
 /** DC is a fault from this level, or from the lower one if it is also stronger than all else together. */
 const DC_DBFS = { always: -40, dominant: -70 };
-const LEAST_IMAGE_REJECTION_DB = 35;
+const MIN_IMAGE_REJECTION_DB = 35;
 const SILENT_POWER = 1e-12;
 
 // prettier-ignore
@@ -72,7 +72,7 @@ export function sampleFaults(health: SampleHealth, { format }: StreamInfo): Find
       ),
     );
   }
-  if (imbalance && imbalance.imageRejectionDb < LEAST_IMAGE_REJECTION_DB) {
+  if (imbalance && imbalance.imageRejectionDb < MIN_IMAGE_REJECTION_DB) {
     const { gainDb, phaseDegrees, imageRejectionDb } = imbalance;
     faults.push(
       finding(
@@ -96,7 +96,7 @@ function impliedRates({ mode, syncWord, symbolRate, deviation }: Transmission, s
     return { rateHz: statedHz * ratio, ratio, misfit };
   });
   // A signal that decoded is what it seems, unless its deviation is one that nobody would choose.
-  const seemsRight = mode !== null && (deviation === null || deviation < MOST_DEVIATION_HZ);
+  const seemsRight = mode !== null && (deviation === null || deviation < MAX_DEVIATION_HZ);
   return fits
     .filter(({ ratio, misfit }) => (seemsRight ? Math.abs(ratio - 1) < 0.1 : misfit < 0.2))
     .sort((a, b) => Math.abs(Math.log(a.ratio)) - Math.abs(Math.log(b.ratio)))
@@ -122,8 +122,8 @@ export function sampleRateFault(
   // With no usual rate to point to, one transmitter's clock is the likelier culprit.
   const modesAgree =
     new Set(transmissions.flatMap(({ mode }) => mode ?? [])).size > 1 && support(rateHz) === witnesses.length;
-  const leastShare = common.length > 0 || modesAgree ? RATE_SHARE.wrong : RATE_SHARE.unexplained;
-  if (off(rateHz, sampleRateHz) < leastShare) return undefined;
+  const minShare = common.length > 0 || modesAgree ? RATE_SHARE.wrong : RATE_SHARE.unexplained;
+  if (off(rateHz, sampleRateHz) < minShare) return undefined;
   return finding(
     "fault",
     "sample-rate",

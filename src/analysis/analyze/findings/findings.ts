@@ -5,11 +5,11 @@ import { type Mode, modeInfo, STANDARD_MODES } from "../../../codec/modes.js";
 import { formatHz } from "../../../common/units.js";
 import type { Finding, Transmission } from "../analysis-types.js";
 import { STANDARD_PREAMBLE_BITS } from "../detect/candidates.js";
-import type { Keying } from "../measure/keying.js";
+import type { KeyingMeasurement } from "../measure/keying.js";
 import { REFERENCE_BANDWIDTH_HZ } from "../measure/measure.js";
 import {
   channelWidthFor,
-  MOST_DEVIATION_HZ,
+  MAX_DEVIATION_HZ,
   nearest,
   standardDeviationHz,
   TOLERANCE,
@@ -23,8 +23,8 @@ const PREAMBLE_SLACK_BITS = { steady: 16, fading: 128 };
 const FADING_SHARE = 0.05;
 const PAGING_RATES = [...new Set(STANDARD_MODES.map((mode) => modeInfo(mode).baud))];
 
-export interface Evidence {
-  keying?: Keying;
+export interface TransmitterFacts {
+  keying?: KeyingMeasurement;
   /** Whether another signal lay on its frequency at the time. */
   isInterfered: boolean;
   /** Whether it was still on when the capture ended. */
@@ -35,7 +35,7 @@ export interface Evidence {
   modes?: Mode[];
 }
 
-type Check = (transmission: Transmission & { mode: Mode }, evidence: Evidence) => Finding | false | undefined;
+type Check = (transmission: Transmission & { mode: Mode }, evidence: TransmitterFacts) => Finding | false | undefined;
 
 export const finding = (severity: Finding["severity"], code: string, message: string): Finding => ({
   code,
@@ -136,29 +136,29 @@ const PAGING_CHECKS: Check[] = [
         );
   },
   function bandwidth({ occupiedBandwidth: widthHz, deviation, snrDb }) {
-    const { mostOccupiedHz, spacingHz } = channelWidthFor(deviation ?? Infinity);
+    const { maxOccupiedHz, spacingHz } = channelWidthFor(deviation ?? Infinity);
     return (
       widthHz !== null &&
-      widthHz > mostOccupiedHz &&
+      widthHz > maxOccupiedHz &&
       (snrDb ?? 0) > WEAK_EB_N0_DB &&
       finding(
         "warning",
         "bandwidth",
-        `The signal is too wide: it occupies ${formatHz(widthHz)}, and a ${formatHz(spacingHz)} channel allows ${formatHz(mostOccupiedHz)}.`,
+        `The signal is too wide: it occupies ${formatHz(widthHz)}, and a ${formatHz(spacingHz)} channel allows ${formatHz(maxOccupiedHz)}.`,
       )
     );
   },
   function adjacentPower({ adjacentChannelPower: sides = [], deviation }) {
-    const { mostAdjacentDbc } = channelWidthFor(deviation ?? Infinity);
+    const { maxAdjacentDbc } = channelWidthFor(deviation ?? Infinity);
     const worstDbc = Math.max(...sides.map((side) => side.dbc));
     // Splatter goes both ways. Power on one side alone is more likely a faint neighbour.
     return (
-      worstDbc > mostAdjacentDbc &&
+      worstDbc > maxAdjacentDbc &&
       sides.every((side) => !side.upperBound && side.dbc > worstDbc - 10) &&
       finding(
         "warning",
         "adjacent-power",
-        `It splatters into the adjacent channel, at ${worstDbc.toFixed(0)} dBc (limit ${mostAdjacentDbc} dBc). Its edges are too sharp, or the recording radio is overloaded.`,
+        `It splatters into the adjacent channel, at ${worstDbc.toFixed(0)} dBc (limit ${maxAdjacentDbc} dBc). Its edges are too sharp, or the recording radio is overloaded.`,
       )
     );
   },
@@ -178,7 +178,7 @@ const PAGING_CHECKS: Check[] = [
 
 function whyNotDecoded(
   { class: signalClass, symbolRate, levels, snrDb, syncWord, duration, deviation }: Transmission,
-  evidence: Evidence,
+  evidence: TransmitterFacts,
 ): string {
   if (signalClass === "carrier") return "it is a carrier with no modulation.";
   if (signalClass === "FM voice") return "it is analogue FM, such as speech or a tone, not data.";
@@ -202,7 +202,7 @@ function whyNotDecoded(
     snrDb === null ? Infinity : snrDb + powerToDb(REFERENCE_BANDWIDTH_HZ / (symbolRate * (levels === 4 ? 2 : 1)));
   if (evidence.modes && !evidence.modes.some((mode) => modeInfo(mode).baud === baud))
     return `--mode leaves out its symbol rate of ${baud} Bd.`;
-  if (syncWord && deviation !== null && deviation > MOST_DEVIATION_HZ) {
+  if (syncWord && deviation !== null && deviation > MAX_DEVIATION_HZ) {
     return `it has the ${syncWord} sync word, but its deviation of ±${Math.round(deviation)} Hz is far too high.`;
   }
   if (evidence.isInterfered) return `it may be paging at ${baud} Bd, but another signal was on the channel.`;
@@ -216,7 +216,7 @@ function whyNotDecoded(
     : `it has a paging symbol rate (${baud} Bd) but no POCSAG or FLEX sync word, so it is a test pattern or another protocol.`;
 }
 
-export function judge(transmission: Transmission, evidence: Evidence): Finding[] {
+export function judge(transmission: Transmission, evidence: TransmitterFacts): Finding[] {
   const { mode, syncWord } = transmission;
   if (mode === null)
     return [

@@ -6,9 +6,9 @@ export interface ChannelWidth {
   /** The outer deviations in common use. */
   deviationsHz: Record<Protocol, number[]>;
   carrierToleranceHz: number;
-  mostOccupiedHz: number;
+  maxOccupiedHz: number;
   adjacentBandwidthHz: number;
-  mostAdjacentDbc: number;
+  maxAdjacentDbc: number;
 }
 
 const CHANNEL_WIDTHS: ChannelWidth[] = [
@@ -16,25 +16,25 @@ const CHANNEL_WIDTHS: ChannelWidth[] = [
     spacingHz: 25_000,
     deviationsHz: { POCSAG: [4500], FLEX: [4800] },
     carrierToleranceHz: 1000,
-    mostOccupiedHz: 16_000,
+    maxOccupiedHz: 16_000,
     adjacentBandwidthHz: 16_000,
-    mostAdjacentDbc: -55,
+    maxAdjacentDbc: -55,
   },
   {
     spacingHz: 12_500,
     deviationsHz: { POCSAG: [2250, 2500], FLEX: [2400] },
     carrierToleranceHz: 600,
-    mostOccupiedHz: 11_000,
+    maxOccupiedHz: 11_000,
     adjacentBandwidthHz: 8500,
-    mostAdjacentDbc: -45,
+    maxAdjacentDbc: -45,
   },
   {
     spacingHz: 6250,
     deviationsHz: { POCSAG: [1000], FLEX: [1000] },
     carrierToleranceHz: 300,
-    mostOccupiedHz: 6000,
+    maxOccupiedHz: 6000,
     adjacentBandwidthHz: 4000,
-    mostAdjacentDbc: -30,
+    maxAdjacentDbc: -30,
   },
 ];
 
@@ -49,7 +49,7 @@ export const TOLERANCE = {
 };
 
 /** No paging transmitter is set to more than this on purpose. */
-export const MOST_DEVIATION_HZ = 7500;
+export const MAX_DEVIATION_HZ = 7500;
 
 /** Under this Eb/N0, errors need no other explanation. */
 export const WEAK_EB_N0_DB = 11;

@@ -1,7 +1,7 @@
 /** Cuts an excerpt down in time and in frequency, and finds exactly where its signal comes on and goes off. */
 import { type Baseband, extractBand } from "../../../../dsp/channelize/band-extractor.js";
 import { mean } from "../../../../dsp/math/statistics.js";
-import type { Track } from "../detect/tracker.js";
+import type { Emission } from "../detect/tracker.js";
 
 /** How far the detector may have misplaced an edge. */
 export const EDGE_SECONDS = 0.08;
@@ -20,8 +20,8 @@ export function during(band: Baseband, startSeconds: number, endSeconds: number)
   };
 }
 
-export function narrow(excerpt: Baseband, centerHz: number, halfWidthHz: number, leastRateHz: number): Baseband {
-  const band = extractBand(excerpt, centerHz - excerpt.centerHz, halfWidthHz, leastRateHz);
+export function narrow(excerpt: Baseband, centerHz: number, halfWidthHz: number, minRateHz: number): Baseband {
+  const band = extractBand(excerpt, centerHz - excerpt.centerHz, halfWidthHz, minRateHz);
   return { ...band, centerHz: band.centerHz + excerpt.centerHz, startSeconds: excerpt.startSeconds };
 }
 
@@ -31,7 +31,7 @@ export function narrow(excerpt: Baseband, centerHz: number, halfWidthHz: number,
  */
 export function edgeFinder(
   excerpt: Baseband,
-  track: Track,
+  track: Emission,
 ): (fromSeconds: number, outward: 1 | -1) => number | undefined {
   const halfWidthHz = (track.highHz - track.lowHz) / 2 + FILTER_MARGIN_HZ;
   const { iq, sampleRateHz, startSeconds } = narrow(

@@ -8,11 +8,11 @@ const BIN_HZ = 50;
 const WINDOW_NOISE_BINS = 2;
 /** Wider than the spacing of the lines in any preamble, so that no step falls between two. */
 const STEP_HZ = 1700;
-const MOST_STEPS = 8;
+const MAX_STEPS = 8;
 const SIGMAS = 3;
 const OUTSIDE_SHARE = 0.005;
 
-export class BandPower {
+export class ExcerptSpectrum {
   /** Noise in one hertz. */
   readonly noiseDensity: number;
   /** The signal alone. */
@@ -119,13 +119,13 @@ export class BandPower {
   /** Steps outward until the skirt sinks into the noise, or rises again towards a neighbour. */
   private skirtEnd(fromHz: number, stepHz: number): number {
     let least = Infinity;
-    for (let step = 0; step < MOST_STEPS; step++) {
+    for (let step = 0; step < MAX_STEPS; step++) {
       const [nearHz, farHz] = [fromHz + step * stepHz, fromHz + (step + 1) * stepHz];
       const power = this.excess(Math.min(nearHz, farHz), Math.max(nearHz, farHz));
       if (power < SIGMAS * this.scatter(STEP_HZ) || power > 3 * least) return nearHz;
       least = Math.min(least, power);
     }
-    return fromHz + MOST_STEPS * stepHz;
+    return fromHz + MAX_STEPS * stepHz;
   }
 }
 

@@ -6,9 +6,9 @@ import { complexConverter } from "../complex-samples.js";
 import { quantumPower } from "../detect/scan.js";
 
 /** Wide enough for both adjacent 25 kHz channels. */
-const LEAST_RATE_HZ = 72_000;
+const MIN_RATE_HZ = 72_000;
 /** Excerpts that would take more than this at once wait for another reading. */
-const MOST_BYTES = 64e6;
+const MAX_BYTES = 64e6;
 /** Lets the filters and the blanker settle. */
 const RUN_UP_SECONDS = 0.03;
 
@@ -29,7 +29,7 @@ function planReadings(requests: BandRequest[], bytesPerSecond: number): Reading[
       open = open.filter((other) => other.endSeconds > startSeconds);
       if (open.length === 0)
         readings.push({ startSeconds: Math.max(0, startSeconds - RUN_UP_SECONDS), endSeconds, requests: [] });
-      else if (open.reduce((total, other) => total + bytesOf(other), bytesOf(request)) > MOST_BYTES) return true;
+      else if (open.reduce((total, other) => total + bytesOf(other), bytesOf(request)) > MAX_BYTES) return true;
       const reading = readings[readings.length - 1];
       reading.requests.push(request);
       reading.endSeconds = Math.max(reading.endSeconds, endSeconds + RUN_UP_SECONDS);
@@ -49,7 +49,7 @@ export interface ExcerptSource extends StreamInfo {
 /** Delivers every request, without the DC offset and the impulses. */
 export async function cutExcerpts(source: ExcerptSource, requests: BandRequest[]): Promise<void> {
   const { sampleRateHz, dc } = source;
-  const decimation = decimationFor(sampleRateHz, LEAST_RATE_HZ);
+  const decimation = decimationFor(sampleRateHz, MIN_RATE_HZ);
   const toComplex = complexConverter(source.format);
   for (const reading of planReadings(requests, (8 * sampleRateHz) / decimation)) {
     const startSample = Math.floor(reading.startSeconds * sampleRateHz);

@@ -1,7 +1,7 @@
 /** Measures an FSK signal, paging or not: clock first, then symbols, then the tones, the sync word and the preamble. */
 import type { Baseband } from "../../../../dsp/channelize/band-extractor.js";
 import { median } from "../../../../dsp/math/statistics.js";
-import { measureClock, type SymbolClock } from "../../../../dsp/measure/blind-clock.js";
+import { measureClock, type BlindClock } from "../../../../dsp/measure/blind-clock.js";
 import { audioModulation, discriminate, type Modulation } from "../../../../dsp/measure/discriminator.js";
 import { decide, type Decisions, type SymbolReadings } from "../../../../dsp/measure/level-decisions.js";
 import { findTone, measureTones, type SymbolGrid, type Tones } from "../../../../dsp/measure/tones.js";
@@ -10,7 +10,7 @@ import type { SignalView } from "../analysis-types.js";
 import type { Paging } from "../detect/paging-runs.js";
 import { announcesDoubleRate, countPreamble, findSync, flexRepeat } from "./symbols.js";
 
-const LEAST_SYMBOLS = 40;
+const MIN_SYMBOLS = 40;
 const CLOCK_TOLERANCE = { paging: 0.06, found: 0.004 };
 /** The middle part of a symbol that is read. Four levels need more room from the edges, and have the power for it. */
 const SYMBOL_SHARE = { 2: 0.8, 4: 0.55 };
@@ -29,8 +29,8 @@ export interface KeyingRequest {
   paging?: Paging;
 }
 
-export interface Keying {
-  clock: SymbolClock;
+export interface KeyingMeasurement {
+  clock: BlindClock;
   levels: 2 | 4;
   /** Offsets within the band. Left out for audio. */
   tones?: Tones;
@@ -58,8 +58,8 @@ function readSymbols(
     if (reachHz === undefined) values[k] = audio?.[Math.round(middle)] ?? 0;
     else ({ hz: values[k], power: powers[k] } = findTone(band, middle - half, middle + half, -reachHz, reachHz));
   }
-  const leastPower = median(powers.subarray(...range)) * WEAK_SHARE;
-  return { values, isStrong: Array.from(powers, (power) => power >= leastPower) };
+  const minPower = median(powers.subarray(...range)) * WEAK_SHARE;
+  return { values, isStrong: Array.from(powers, (power) => power >= minPower) };
 }
 
 function decideBlindly(readings: SymbolReadings, range: [number, number]): { levels: 2 | 4; decisions: Decisions } {
@@ -84,13 +84,13 @@ function liveliest(levels: Float32Array, [first, last]: [number, number]): numbe
   return best.first;
 }
 
-export function measureKeying(request: KeyingRequest): Keying | undefined {
+export function measureKeying(request: KeyingRequest): KeyingMeasurement | undefined {
   const { band, reachHz, roughSymbolRate, paging } = request;
   const { sampleRateHz } = band;
   const sampleAt = (seconds: number): number =>
     Math.max(0, Math.min(band.iq.length / 2, Math.round((seconds - band.startSeconds) * sampleRateHz)));
   const span: [number, number] = [sampleAt(request.startSeconds), sampleAt(paging?.endSeconds ?? request.endSeconds)];
-  if (((span[1] - span[0]) * roughSymbolRate) / sampleRateHz < LEAST_SYMBOLS) return undefined;
+  if (((span[1] - span[0]) * roughSymbolRate) / sampleRateHz < MIN_SYMBOLS) return undefined;
   const modulation = reachHz === undefined ? audioModulation(band) : discriminate(band);
   const clock = measureClock(modulation, roughSymbolRate, CLOCK_TOLERANCE[paging ? "paging" : "found"], span);
   const period = sampleRateHz / clock.symbolRate;
@@ -101,7 +101,7 @@ export function measureKeying(request: KeyingRequest): Keying | undefined {
   const info = paging && modeInfo(paging.mode);
   const symbolAt = (sample: number): number => Math.max(0, Math.round((sample - grid.firstEdge) / period));
   const range: [number, number] = [symbolAt(paging ? sampleAt(paging.startSeconds) : span[0]), symbolAt(span[1])];
-  if (range[1] - range[0] < LEAST_SYMBOLS) return undefined;
+  if (range[1] - range[0] < MIN_SYMBOLS) return undefined;
   const readings = readSymbols(request, modulation, grid, SYMBOL_SHARE[info?.levels ?? 4], range);
   const { values } = readings;
   const { levels, decisions } = info

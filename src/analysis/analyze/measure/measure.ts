@@ -10,11 +10,11 @@ import type { Candidate } from "../detect/candidates.js";
 import { secondsOf } from "../detect/ghosts.js";
 import type { Paging } from "../detect/paging-runs.js";
 import type { ImpulseTrain } from "../detect/scan.js";
-import type { Track } from "../detect/tracker.js";
+import type { Emission } from "../detect/tracker.js";
 import { channelWidthFor } from "../findings/standards.js";
 import { during, EDGE_SECONDS, edgeFinder, narrow } from "./excerpt-parts.js";
-import { BandPower } from "./excerpt-spectrum.js";
-import { type Keying, measureKeying } from "./keying.js";
+import { ExcerptSpectrum } from "./excerpt-spectrum.js";
+import { type KeyingMeasurement, measureKeying } from "./keying.js";
 
 export const REFERENCE_BANDWIDTH_HZ = 12_500;
 const SKIRT_HZ = 2000;
@@ -22,7 +22,7 @@ const SPEECH_KURTOSIS = 3.6;
 
 export interface Measurement {
   transmission: Transmission;
-  keying?: Keying;
+  keying?: KeyingMeasurement;
   view?(): SignalView;
 }
 
@@ -32,7 +32,7 @@ export interface Surroundings {
   isOccupied(lowHz: number, highHz: number): boolean;
 }
 
-function blank(span: Pick<Track, "startSeconds" | "endSeconds">, signalClass: Transmission["class"]): Transmission {
+function blank(span: Pick<Emission, "startSeconds" | "endSeconds">, signalClass: Transmission["class"]): Transmission {
   const unmeasured = { symbolRate: null, levels: null, deviation: null, occupiedBandwidth: null, snrDb: null };
   return {
     start: span.startSeconds,
@@ -56,7 +56,7 @@ function levelOf(
 }
 
 /** For a signal that needs no excerpt. */
-export function describeTrack(track: Track, signalClass: Transmission["class"]): Transmission {
+export function describeTrack(track: Emission, signalClass: Transmission["class"]): Transmission {
   return {
     ...blank(track, signalClass),
     frequency: track.centerHz,
@@ -85,7 +85,7 @@ function decodingOf({ mode, inverted, runs, pages }: Paging): Partial<Transmissi
   };
 }
 
-function keyingOf(keying: Keying | undefined): Partial<Transmission> {
+function keyingOf(keying: KeyingMeasurement | undefined): Partial<Transmission> {
   if (!keying) return {};
   const { clock, levels, syncWord, preamble, tones } = keying;
   const inner = tones?.innerHz;
@@ -101,22 +101,26 @@ function keyingOf(keying: Keying | undefined): Partial<Transmission> {
   };
 }
 
-function bandPowerOf(excerpt: Baseband, track: Track, captureRateHz: number): BandPower {
+function bandPowerOf(excerpt: Baseband, track: Emission, captureRateHz: number): ExcerptSpectrum {
   const flatHz = excerpt.sampleRateHz * (excerpt.sampleRateHz < captureRateHz ? 0.465 : 0.5);
   const { centerHz } = excerpt;
   const usableHz: [number, number] = [
     Math.max(-flatHz, -captureRateHz / 2 - centerHz),
     Math.min(flatHz, captureRateHz / 2 - centerHz),
   ];
-  return new BandPower(excerpt, { ...track, lowHz: track.lowHz - centerHz, highHz: track.highHz - centerHz }, usableHz);
+  return new ExcerptSpectrum(
+    excerpt,
+    { ...track, lowHz: track.lowHz - centerHz, highHz: track.highHz - centerHz },
+    usableHz,
+  );
 }
 
 function measureFsk(
   excerpt: Baseband,
   candidate: Candidate,
-  power: BandPower,
+  power: ExcerptSpectrum,
   roughSymbolRate: number,
-): { keying?: Keying; carrierHz: number } {
+): { keying?: KeyingMeasurement; carrierHz: number } {
   // Noise and neighbours can stretch the occupied band, but not the edges that the detector found.
   const lowHz = Math.max(excerpt.centerHz + power.lowHz, candidate.lowHz - SKIRT_HZ);
   const highHz = Math.max(lowHz, Math.min(excerpt.centerHz + power.highHz, candidate.highHz + SKIRT_HZ));
@@ -129,7 +133,7 @@ function measureFsk(
 }
 
 /** Carriers a few kilohertz apart look like one FSK signal to the detector, but each is a single unbroken line. */
-function splitCarriers(span: Track, power: BandPower, centerHz: number): Measurement[] | undefined {
+function splitCarriers(span: Emission, power: ExcerptSpectrum, centerHz: number): Measurement[] | undefined {
   const middleHz = (power.lowHz + power.highHz) / 2;
   const lines = [power.line(power.lowHz, middleHz), power.line(middleHz, power.highHz)];
   if (lines[0].power + lines[1].power < 0.9 * power.power || lines[1].offsetHz - lines[0].offsetHz < 500)

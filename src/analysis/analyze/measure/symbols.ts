@@ -22,7 +22,7 @@ export function findSync(
   center: number,
   protocol: Protocol,
   repeat: number,
-  mostErrors: number,
+  maxErrors: number,
   from = 0,
 ): SyncPosition | undefined {
   const { word, bitsBefore } = protocol === "FLEX" ? FLEX_MARKER : { word: SYNC_WORD, bitsBefore: 0 };
@@ -31,7 +31,7 @@ export function findSync(
     registers[k % repeat] = (registers[k % repeat] << 1) | Number(values[k] > center);
     const errors = registers.reduce((total, register) => total + countOnes(register ^ word), 0);
     const first = k + 1 - 32 * repeat;
-    if (first >= from && Math.min(errors, 32 * repeat - errors) <= mostErrors * repeat) {
+    if (first >= from && Math.min(errors, 32 * repeat - errors) <= maxErrors * repeat) {
       return { symbol: first - bitsBefore * repeat, repeat };
     }
   }

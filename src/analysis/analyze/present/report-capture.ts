@@ -8,7 +8,7 @@ import { type Content, html } from "../../report/html.js";
 import { type Box, COLORS, plot } from "../../report/plot.js";
 import type { Analysis, Stretch } from "../analysis-types.js";
 
-const MOST_BOXES = 120;
+const MAX_BOXES = 120;
 /** Of the span, so that an outline stands clear of the signal in it. */
 const BOX_MARGIN = 0.005;
 
@@ -20,7 +20,7 @@ function outlines({ startSeconds, seconds, format }: Stretch, { transmissions }:
       isAudio(format) || frequency === null ? [x.from, x.to] : [frequency - reachHz, frequency + reachHz];
     return [{ x: across, y: [start, start + duration], color: "#fff", label: String(index + 1) }];
   });
-  return boxes.length > MOST_BOXES ? [] : boxes;
+  return boxes.length > MAX_BOXES ? [] : boxes;
 }
 
 export function captureFigures(stretch: Stretch, analysis: Analysis): Content {

@@ -23,7 +23,7 @@ export function rangeWithin(covered: FrequencyRange, asked: FrequencyRange = cov
   );
 }
 
-export function captureSurvey(capture: Capture, settings: SurveySettings, mostSeconds = Infinity): SurveyJob {
+export function captureSurvey(capture: Capture, settings: SurveySettings, maxSeconds = Infinity): SurveyJob {
   const { format, sampleRateHz, centerHz, startTimeMs } = capture.info;
   if (isAudio(format)) throw new UsageError(`${capture.name} is audio, which has no spectrum to survey; give IQ`);
   if (sampleRateHz < RATE_RANGE_HZ[0] || sampleRateHz > RATE_RANGE_HZ[1]) {
@@ -55,7 +55,7 @@ export function captureSurvey(capture: Capture, settings: SurveySettings, mostSe
     },
     { covered },
   );
-  const endSample = Math.min(capture.sampleCount ?? Infinity, Math.ceil(mostSeconds * sampleRateHz));
+  const endSample = Math.min(capture.sampleCount ?? Infinity, Math.ceil(maxSeconds * sampleRateHz));
   const sampleBytes = BYTES_PER_SAMPLE[format];
   let position = 0;
 

@@ -11,7 +11,7 @@ import { WIDEBAND_HZ } from "../../signal/classify.js";
 import { locateSignal } from "../locate-signal.js";
 import type { SurveyJob } from "../survey-job.js";
 import type { SurveySettings } from "../survey-types.js";
-import { resolutionFor, type Stop, Surveyor } from "../surveyor.js";
+import { resolutionFor, type TuningState, Surveyor } from "../surveyor.js";
 import { rangeWithin } from "./from-capture.js";
 import { parsePowerRow, type PowerRow } from "./rtl-power.js";
 
@@ -110,7 +110,7 @@ export async function rtlPowerSurvey(path: string, settings: SurveySettings): Pr
   if (binHz > settings.rasterHz)
     surveyor.warnings.add("the file's bins are wider than a channel, so neighbours blur together");
 
-  const stops = new Map<string, Stop>();
+  const stops = new Map<string, TuningState>();
   const measureRow = (row: PowerRow, bands: BandPower): void => {
     const window = { lowHz: row.firstHz - binHz / 2, highHz: row.firstHz + (row.levelsDb.length - 0.5) * binHz };
     const flat = {

@@ -7,7 +7,7 @@
  */
 import type { SpectrumResult } from "../survey-types.js";
 
-const MOST_LEVELS_IN_A_ROW = 4096;
+const MAX_LEVELS_IN_A_ROW = 4096;
 
 export interface PowerRow {
   timeMs: number;
@@ -26,7 +26,7 @@ export function formatPowerRows(spectrum: SpectrumResult, trace: "average" | "pe
   let rows = "";
   for (let first = 0, end = 1; first < observedSeconds.length; first = end++) {
     const seconds = observedSeconds[first];
-    while (end - first < MOST_LEVELS_IN_A_ROW && observedSeconds[end] === seconds) end++;
+    while (end - first < MAX_LEVELS_IN_A_ROW && observedSeconds[end] === seconds) end++;
     if (seconds === 0) continue;
     const levels = spectrum[trace].slice(first, end).map((level) => level?.toFixed(2) ?? "nan");
     const edgesHz = [first, end].map((point) => Math.round(start + point * resolution));

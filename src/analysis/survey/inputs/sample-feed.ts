@@ -6,10 +6,10 @@ import { spectrumSize } from "../../../../dsp/spectrum/power-spectrum.js";
 import { toFloat32 } from "../../../capture/samples.js";
 import { SignalWatcher } from "../signal-watcher.js";
 import type { Tuning } from "../survey-types.js";
-import type { Stop, Surveyor } from "../surveyor.js";
+import type { TuningState, Surveyor } from "../surveyor.js";
 
 const BLOCK_SECONDS = 0.02;
-const RING = { blocks: 50, leastBlocks: 12, mostBytes: 48e6 };
+const RING = { blocks: 50, minBlocks: 12, maxBytes: 48e6 };
 const BINS_PER_POINT = 3;
 const BINS_PER_CHANNEL = 20;
 const CLIPPING = { level: 0.99, share: 0.001, stride: 61 };
@@ -22,8 +22,8 @@ export class SampleFeed {
   private readonly ring: { bytes: Uint8Array; power: Float32Array }[];
   private readonly iq: Float32Array;
   private readonly watcher: SignalWatcher;
-  private readonly stops = new Map<Tuning, Stop>();
-  private stop: Stop | undefined;
+  private readonly stops = new Map<Tuning, TuningState>();
+  private stop: TuningState | undefined;
   /** Since the last interruption: whole blocks, and bytes of the next. */
   private blocks = 0;
   private filled = 0;
@@ -44,7 +44,7 @@ export class SampleFeed {
     const bytesPerSample = BYTES_PER_SAMPLE[format];
     const blockSeconds = (this.blockSeconds = samples / sampleRateHz);
     this.blockBytes = samples * bytesPerSample;
-    const depth = Math.max(RING.leastBlocks, Math.min(RING.blocks, Math.floor(RING.mostBytes / this.blockBytes)));
+    const depth = Math.max(RING.minBlocks, Math.min(RING.blocks, Math.floor(RING.maxBytes / this.blockBytes)));
     this.spectrum = new BlockSpectrum({ format, bytesPerSample, size, frames, removeDc: !keepDc });
     this.bands = new BandPower(size, sampleRateHz / size);
     this.ring = Array.from({ length: depth }, () => ({
@@ -87,7 +87,7 @@ export class SampleFeed {
     this.blocks = this.filled = 0;
   }
 
-  private addBlock(stop: Stop): void {
+  private addBlock(stop: TuningState): void {
     const { bytes, power } = this.ring[this.blocks % this.ring.length];
     this.filled = 0;
     power.set(this.spectrum.measure(bytes));

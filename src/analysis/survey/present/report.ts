@@ -11,7 +11,7 @@ import type { Assessment } from "../interference.js";
 import type { ChannelResult, SpectrumResult, Survey } from "../survey-types.js";
 import { formatSeconds, Wording } from "./wording.js";
 
-const MOST_ROWS = 400;
+const MAX_ROWS = 400;
 const ZOOM_CHANNELS = 5;
 const NOTICE_KINDS = { clear: "good", usable: "note", busy: "warning" } as const;
 
@@ -24,10 +24,10 @@ export interface ReportExtras {
 }
 
 function shortTable<Row>(columns: TextColumn<Row>[], rows: Row[]): Content {
-  const rest = rows.length - MOST_ROWS;
+  const rest = rows.length - MAX_ROWS;
   return (
     rows.length > 0 && [
-      table(columns, rows.slice(0, MOST_ROWS)),
+      table(columns, rows.slice(0, MAX_ROWS)),
       rest > 0 && html`<p class="muted">And ${rest} more.</p>`,
     ]
   );

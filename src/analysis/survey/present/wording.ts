@@ -7,7 +7,7 @@ import { medianFloor, type Assessment, type Interferer, type Product } from "../
 import type { RankedChannel } from "../ranking.js";
 import type { ChannelResult } from "../survey-types.js";
 
-const MOST_PULSED_LISTED = 10;
+const MAX_PULSED_LISTED = 10;
 
 export function formatSeconds(seconds: number): string {
   if (seconds >= 7200) return `${(seconds / 3600).toFixed(1)} h`;
@@ -35,7 +35,7 @@ export class Wording {
   /** Pulses that strike a whole band get one warning instead of a row for each channel. */
   private get widelyPulsed(): number {
     const count = this.survey.channels.filter(({ kind }) => kind === "impulsive").length;
-    return count > MOST_PULSED_LISTED ? count : 0;
+    return count > MAX_PULSED_LISTED ? count : 0;
   }
 
   get busyChannels(): ChannelResult[] {

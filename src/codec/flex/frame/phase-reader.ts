@@ -1,6 +1,6 @@
 import type { FlexPhase } from "../../page.js";
 import type { ReceivedWord } from "../../received-word.js";
-import { type Content, readMessageContent, readVectorContent, tone, UNREADABLE } from "../message/content.js";
+import { type VectorContent, readMessageContent, readVectorContent, tone, UNREADABLE } from "../message/content.js";
 import { DOUBT_LIMITS, WORD_CHECK_MISS } from "../trust.js";
 import { WORDS_PER_PHASE } from "./frame-layout.js";
 import {
@@ -16,19 +16,19 @@ import { pointerOf } from "./vector.js";
 import { dataOf, isIdle, isLost, passesCheck, sum, totalDoubt, type Word } from "./words.js";
 
 /** One address of a phase and what was sent to it. */
-export interface Entry {
+export interface PhaseEntry {
   /** Undefined if the address was lost. */
   capcode?: number;
   phase: FlexPhase;
   addressTrusted: boolean;
   correctedBits: number;
-  content: Content;
+  content: VectorContent;
 }
 
 interface Slot extends Address {
   /** The first word of its message in the message field, once the vector is read. */
   start?: number;
-  content?: Content;
+  content?: VectorContent;
 }
 
 const NEVER_ARRIVED: Word = { data: 0, doubt: 1, correctedBits: 0 };
@@ -46,13 +46,13 @@ export class PhaseReader {
   constructor(readonly phase: FlexPhase) {}
 
   /** Returns the entries that this block finishes, in address order. */
-  push(block: (() => ReceivedWord)[]): Entry[] {
+  push(block: (() => ReceivedWord)[]): PhaseEntry[] {
     this.sources.push(...block.slice(0, WORDS_PER_PHASE - this.sources.length));
     return this.read();
   }
 
   /** Returns the entries that are left, with what arrived of them. */
-  end(): Entry[] {
+  end(): PhaseEntry[] {
     this.ended = true;
     return this.read();
   }
@@ -86,7 +86,7 @@ export class PhaseReader {
     return this.ended || wordCount <= this.sources.length;
   }
 
-  private read(): Entry[] {
+  private read(): PhaseEntry[] {
     if (this.layout === "unknowable") return [];
     const layout = (this.layout ??= this.findLayout());
     if (layout === "unknowable") {
@@ -94,7 +94,7 @@ export class PhaseReader {
     }
     if (!layout || !this.has(layout.firstVector)) return [];
     this.slots ??= readAddresses(layout, this.wordAt);
-    const entries: Entry[] = [];
+    const entries: PhaseEntry[] = [];
     for (const slot of this.slots) {
       const found = slot.content ? undefined : this.readSlot(slot, layout, this.slots);
       if (!found) continue;
@@ -119,7 +119,11 @@ export class PhaseReader {
   }
 
   /** Undefined until the words that it needs are in. */
-  private readSlot(slot: Slot, layout: PhaseLayout, slots: Slot[]): { content: Content; words: Word[] } | undefined {
+  private readSlot(
+    slot: Slot,
+    layout: PhaseLayout,
+    slots: Slot[],
+  ): { content: VectorContent; words: Word[] } | undefined {
     // Tone-only addresses may come last and have no vector: a message or idle fill lies where it would be.
     const covering = slots.filter(
       (other) => other.vectorIndex < slot.vectorIndex && (other.start ?? Infinity) <= slot.vectorIndex,

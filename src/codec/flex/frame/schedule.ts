@@ -2,16 +2,16 @@ import { UsageError } from "../../../common/errors.js";
 import type { FlexMode } from "../../modes.js";
 import type { FlexPhase } from "../../page.js";
 import { FIRST_ORDER, fragmentWords, orderAfter } from "../message/fragment.js";
-import type { Divisible, Message, Piece } from "../message/message.js";
+import type { Divisible, FlexMessage, Piece } from "../message/message.js";
 import { GROUP_SLOTS, groupCapcode, homeFrame, homePhase } from "./address.js";
 import { FRAMES_PER_CYCLE, WORDS_PER_PHASE } from "./frame-layout.js";
 import { type Placement, wordsNeeded } from "./phase-builder.js";
 import { assignmentVector, VECTOR } from "./vector.js";
 
 /** A pager waits this many frames for the next fragment. */
-const MOST_FRAGMENT_GAP = 32;
+const MAX_FRAGMENT_GAP = 32;
 /** Less room than this is not worth a fragment. */
-const LEAST_FRAGMENT_WORDS = 8;
+const MIN_FRAGMENT_WORDS = 8;
 
 export interface PlannedFrame {
   mode: FlexMode;
@@ -53,7 +53,7 @@ export class Schedule {
     private readonly informationWords: (offset: number) => number,
   ) {}
 
-  add(message: Message): FrameSpan {
+  add(message: FlexMessage): FrameSpan {
     const { capcodes, isGroupCall, mode } = message;
     const slot = this.slotFreeFrom.indexOf(Math.min(...this.slotFreeFrom));
     const earliest = Math.max(
@@ -109,13 +109,13 @@ export class Schedule {
     return { frame: homeFrame(capcode), period: 2 ** this.collapse };
   }
 
-  private draftPage(message: Message, from: number): boolean {
+  private draftPage(message: FlexMessage, from: number): boolean {
     const [capcode] = message.capcodes;
     return this.draftBody(message, capcode, [homePhase(capcode, message.mode)], this.wakesOf(capcode), from);
   }
 
   /** Tells each member the slot and frame, then sends the message in every phase that has a member. */
-  private draftGroupCall(message: Message, slot: number, from: number): boolean {
+  private draftGroupCall(message: FlexMessage, slot: number, from: number): boolean {
     const instruction: Piece = { vector: 0, words: [] };
     for (const capcode of message.capcodes) {
       const phase = homePhase(capcode, message.mode);
@@ -132,7 +132,7 @@ export class Schedule {
   }
 
   private draftBody(
-    { mode, body }: Message,
+    { mode, body }: FlexMessage,
     capcode: number,
     phases: FlexPhase[],
     wakes: Wakes,
@@ -152,18 +152,18 @@ export class Schedule {
     let previous: number | undefined;
     for (let sent = 0, order = FIRST_ORDER; sent < body.payload.length; order = orderAfter(order)) {
       const left = body.payload.length - sent;
-      const least = fitsWhole ? wholeWords : wordsNeeded(capcode, 1 + Math.min(left, LEAST_FRAGMENT_WORDS));
+      const least = fitsWhole ? wholeWords : wordsNeeded(capcode, 1 + Math.min(left, MIN_FRAGMENT_WORDS));
       const offset: number =
         previous === undefined
           ? this.findRoom(from, wakes, mode, phases, least)
           : this.findRoom(
               previous + 1,
-              { ...wakes, period: Math.min(wakes.period, MOST_FRAGMENT_GAP) },
+              { ...wakes, period: Math.min(wakes.period, MAX_FRAGMENT_GAP) },
               mode,
               phases,
               least,
             );
-      if (offset - (previous ?? offset) > MOST_FRAGMENT_GAP) return false;
+      if (offset - (previous ?? offset) > MAX_FRAGMENT_GAP) return false;
       const room = Math.min(...phases.map((phase) => this.room(offset, mode, phase)));
       const count = Math.min(left, room - wordsNeeded(capcode, 1));
       draft(offset, fragmentOf(body, order, sent, count));

@@ -17,7 +17,7 @@ export interface Fragment {
   doubt: number;
 }
 
-export type Content =
+export type VectorContent =
   | Fragment
   | { kind: "page"; type: "numeric" | "tone"; rawText: string; trusted: boolean }
   | ({ kind: "assignment"; trusted: boolean } & Assignment)
@@ -26,16 +26,16 @@ export type Content =
   /** An instruction or a reserved vector: no page. */
   | { kind: "control"; trusted: boolean };
 
-export const UNREADABLE: Content = { kind: "unreadable", trusted: false };
+export const UNREADABLE: VectorContent = { kind: "unreadable", trusted: false };
 
 const dataUnlessLost = (word: Word): MaybeData => (isLost(word) ? undefined : word.data);
 
-export function tone(trusted: boolean): Content {
+export function tone(trusted: boolean): VectorContent {
   return { kind: "page", type: "tone", rawText: "", trusted };
 }
 
 /** For a vector that points nowhere. `secondWords` holds the second vector word of a long address. */
-export function readVectorContent(vector: Word, secondWords: Word[]): Content {
+export function readVectorContent(vector: Word, secondWords: Word[]): VectorContent {
   if (isLost(vector)) return UNREADABLE;
   const doubt = vector.doubt * WORD_CHECK_MISS;
   const trusted = doubt < DOUBT_LIMITS.unchecked;
@@ -52,7 +52,7 @@ export function readVectorContent(vector: Word, secondWords: Word[]): Content {
 }
 
 /** A passing checksum vouches for doubtful words, and for the vector that led to them. */
-export function readMessageContent(vector: Word, message: Word[]): Content {
+export function readMessageContent(vector: Word, message: Word[]): VectorContent {
   const data = message.map((word) => word.data);
   const doubt = vector.doubt + totalDoubt(message);
   if (isNumericVector(vector.data)) {

@@ -9,8 +9,8 @@ import { isBitStream, readPayload } from "./payload.js";
 
 /** On a shared channel the next fragment may start 128 frames later, and it takes one more to arrive. */
 const WAIT_SECONDS = 129.5 * FRAME_SECONDS;
-const MOST_MESSAGES = 256;
-const MOST_WORDS = 8192;
+const MAX_MESSAGES = 256;
+const MAX_WORDS = 8192;
 
 interface Message {
   envelope: Envelope;
@@ -70,10 +70,10 @@ export class FragmentJoiner {
     message.nextOrder = orderAfter(order);
     message.expiresAtSeconds = envelope.position + WAIT_SECONDS;
 
-    if (!more || sum(message.parts.map((part) => part?.words.length ?? 1)) > MOST_WORDS)
+    if (!more || sum(message.parts.map((part) => part?.words.length ?? 1)) > MAX_WORDS)
       return this.finish(message, !more);
     this.messages.add(message);
-    if (this.messages.size > MOST_MESSAGES) this.finish([...this.messages][0], false);
+    if (this.messages.size > MAX_MESSAGES) this.finish([...this.messages][0], false);
   }
 
   /** Reports the messages whose next fragment is overdue. */

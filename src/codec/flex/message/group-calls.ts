@@ -1,6 +1,6 @@
 import type { FlexPhase } from "../../page.js";
 import { FRAME_SECONDS, FRAMES_PER_CYCLE } from "../frame/frame-layout.js";
-import type { Entry } from "../frame/phase-reader.js";
+import type { PhaseEntry } from "../frame/phase-reader.js";
 
 /** How many frames late the group's frame may come, as it does in a recording with pauses edited in. */
 const SLACK_FRAMES = 8;
@@ -54,7 +54,7 @@ export class GroupCalls {
     if (this.waiting) this.groups = this.groups.filter((group) => positionSeconds < group.expiresAtSeconds);
   }
 
-  note({ capcode, phase, addressTrusted, content }: Entry): void {
+  note({ capcode, phase, addressTrusted, content }: PhaseEntry): void {
     if (content.kind === "unreadable") {
       this.frameDamaged = true;
       for (const group of this.groups) if (group.assignedThisFrame) group.trusted = false;

@@ -8,7 +8,7 @@ import type { FragmentedType } from "./fragment.js";
 import { encodeNumeric, encodeShortMessage } from "./numeric-message.js";
 import { encodePayload } from "./payload.js";
 
-const MOST_MEMBERS = 500;
+const MAX_MEMBERS = 500;
 const IN_SEQUENCE = 1;
 
 /** A vector without its start and check, and the words that go with it. */
@@ -25,7 +25,7 @@ export interface Divisible {
   flags: number;
 }
 
-export interface Message {
+export interface FlexMessage {
   mode: FlexMode;
   /** The one pager, or the members of a group. */
   capcodes: number[];
@@ -50,11 +50,11 @@ function bodyOf(page: OutgoingPage, longAddress: boolean): Piece | Divisible {
   return { type, payload: encodePayload(type, text), messageNumber: messageNumber ?? 0, flags };
 }
 
-export function encodeMessage(page: OutgoingPage): Message {
+export function encodeMessage(page: OutgoingPage): FlexMessage {
   const { mode, members } = page;
   if (!isFlexMode(mode)) throw new UsageError(`${mode} is not a FLEX mode`);
-  if (members && (members.length === 0 || members.length > MOST_MEMBERS)) {
-    throw new UsageError(`a FLEX group call needs 1 to ${MOST_MEMBERS} members, not ${members.length}`);
+  if (members && (members.length === 0 || members.length > MAX_MEMBERS)) {
+    throw new UsageError(`a FLEX group call needs 1 to ${MAX_MEMBERS} members, not ${members.length}`);
   }
   const capcodes = members ? [...new Set(members)] : [page.capcode];
   capcodes.forEach(checkFlexCapcode);

@@ -10,7 +10,7 @@ import { byteSum, DATA_BITS, field, LOST_CHARACTER, regroup, regroupReceived, ty
 
 const DIGITS = "0123456789.U -][";
 const SPELLINGS: Record<string, string> = { u: "U", "(": "[", ")": "]" };
-const MOST_WORDS = 8;
+const MAX_WORDS = 8;
 
 const headerBits = (type: number): number => (type === VECTOR.numbered ? 10 : 2);
 const digitsIn = (wordCount: number, type: number): number =>
@@ -44,7 +44,7 @@ export function encodeNumeric(
   messageNumber = 0,
 ): { vector: number; words: number[] } {
   const type = VECTOR[kind];
-  const values = digitValues(text, digitsIn(MOST_WORDS, type), `a ${kind} FLEX numeric page`);
+  const values = digitValues(text, digitsIn(MAX_WORDS, type), `a ${kind} FLEX numeric page`);
   const count = Math.ceil((headerBits(type) + 4 * values.length) / DATA_BITS);
   const header = regroup([(messageNumber << 2) | (1 << 8)], 10, 1).slice(0, headerBits(type));
   const words = regroup([...header, ...regroup(filled(values, digitsIn(count, type)), 4, 1)], 1, DATA_BITS);

@@ -13,7 +13,7 @@ const ETX = 3;
 /** What gr-mixalot puts in place of every signature. */
 const CONSTANT_SIGNATURE = 0x7f;
 const SECURE_TEXT = 0;
-const MOST_CHARACTERS = 4000;
+const MAX_CHARACTERS = 4000;
 
 export interface Payload {
   text: string;
@@ -60,8 +60,8 @@ function packBinary(text: string): number[] {
 }
 
 export function encodePayload(type: FragmentedType, text: string): number[] {
-  if (text.length > MOST_CHARACTERS) {
-    throw new UsageError(`a FLEX page holds at most ${MOST_CHARACTERS} characters, not ${text.length}; split it`);
+  if (text.length > MAX_CHARACTERS) {
+    throw new UsageError(`a FLEX page holds at most ${MAX_CHARACTERS} characters, not ${text.length}; split it`);
   }
   if (type === "binary") return packBinary(text);
   const codes = characterCodes(text);

@@ -17,11 +17,11 @@ import type { Suspendable, Track } from "../../receive/track/track.js";
 const SYNC_1_SYMBOLS = 112;
 const BLOCK_SECONDS = 0.16;
 /** Evidence is in nats. */
-const LEAST_EVIDENCE = { lock: 5, sync: 14, block: 10 };
+const MIN_EVIDENCE = { lock: 5, sync: 14, block: 10 };
 /** The log odds, before its evidence, that a block of a frame is FLEX. */
 const BLOCK_PRIOR = 4;
 /** The frame information word also has a checksum. */
-const MOST_FRAME_INFO_DOUBT = 0.05;
+const MAX_FRAME_INFO_DOUBT = 0.05;
 
 /** Ratios with the polarity put right. Mirroring four levels changes only the first bit of each pair. */
 function upright(track: Track, ratios: number[], levels: 2 | 4 = 2): number[] {
@@ -58,15 +58,15 @@ function* readBlock(track: Track, mode: FlexMode, isFirst = false): Suspendable<
     const opensWell = !isFirst || decoded.some(({ value }) => !isSteady(value));
     if (isKeyed && opensWell) strongest = Math.max(strongest, evidence);
   }
-  track.judge(strongest > LEAST_EVIDENCE.block);
+  track.judge(strongest > MIN_EVIDENCE.block);
   return { kind: "block", endSeconds: track.demodulator.seconds, words };
 }
 
 /** Reads a frame from the end of its sync 1. Sync 2 can stand in for a missed sync 1, if the first block bears it out. */
 function* readFrame(track: Track, mode: FlexMode, seconds: number, synced: boolean): Suspendable<boolean> {
   const info = decodeSoftWord(upright(track, yield* track.read(32)), 0, 1);
-  const number = info.doubt < MOST_FRAME_INFO_DOUBT && info.evidence > 0 ? parseFrameInfo(info.value) : undefined;
-  track.demodulator.setKeying(modeInfo(mode));
+  const number = info.doubt < MAX_FRAME_INFO_DOUBT && info.evidence > 0 ? parseFrameInfo(info.value) : undefined;
+  track.demodulator.setFormat(modeInfo(mode));
   const sync2 = sync2Levels(mode);
   // Senders differ in the details of sync 2, so it is trusted only where it shows the symbols to be what we expect.
   const expected = track.state.inverted ? sync2.map((level) => -level) : sync2;
@@ -77,9 +77,9 @@ function* readFrame(track: Track, mode: FlexMode, seconds: number, synced: boole
       ratios.filter((_, bit) => bit % stride === 0),
     );
   const ratios = yield* track.read(sync2.length, (read) =>
-    sync2Evidence(read) > LEAST_EVIDENCE.lock ? expected : undefined,
+    sync2Evidence(read) > MIN_EVIDENCE.lock ? expected : undefined,
   );
-  if (!synced && !number && sync2Evidence(ratios) < LEAST_EVIDENCE.block) return false;
+  if (!synced && !number && sync2Evidence(ratios) < MIN_EVIDENCE.block) return false;
 
   const first = yield* readBlock(track, mode, true);
   if (!(synced && number) && !track.state.healthy) return false;
@@ -99,18 +99,18 @@ export function* frameFlex(track: Track, firstMode: FlexMode): Suspendable {
   let synced = true;
   const sync1 = FLEX_SYNCS[mode];
   const trained = [...(yield* track.train(sync1.slice(0, 40))), ...(yield* track.train(sync1.slice(40)))];
-  if (evidenceFor(sync1, upright(track, trained)) < LEAST_EVIDENCE.lock) return;
+  if (evidenceFor(sync1, upright(track, trained)) < MIN_EVIDENCE.lock) return;
   track.judge(true);
 
   while (yield* readFrame(track, mode, seconds, synced)) {
     const mayCoast = synced && track.state.healthy;
     seconds = demodulator.seconds;
-    demodulator.setKeying({ baud: SYNC_BAUD, levels: 2 });
+    demodulator.setFormat({ baud: SYNC_BAUD, levels: 2 });
     const ratios = upright(track, yield* track.read(SYNC_1_SYMBOLS));
     const evidence = SYNC_KINDS.map((kind) => evidenceFor(FLEX_SYNCS[kind], ratios, FLEX_DOTTING_SYMBOLS));
     const best = Math.max(...evidence);
     const kind = SYNC_KINDS[evidence.indexOf(best)];
-    synced = best > LEAST_EVIDENCE.sync;
+    synced = best > MIN_EVIDENCE.sync;
     track.judge(synced);
     if (synced ? kind === "reflex" || kind === "resync" : !mayCoast) return;
     if (synced) mode = kind as FlexMode;

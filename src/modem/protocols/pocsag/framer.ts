@@ -22,8 +22,8 @@ const BLIND_SYNC_PRIOR = -17;
 /** From here up a search is sure to find a sync word with no preamble. */
 const BLIND_SYNC_SNR = 12;
 const CLEAR_WORD_EVIDENCE = 4;
-const MOST_SYMBOLS_WITHOUT_PREAMBLE = 128;
-const MOST_WORDS_WITHOUT_SYNC = 6;
+const MAX_SYMBOLS_WITHOUT_PREAMBLE = 128;
+const MAX_WORDS_WITHOUT_SYNC = 6;
 const IDLE = {
   inMessage: { word: IDLE_WORD, probability: 0.1 },
   elsewhere: { word: IDLE_WORD, probability: 0.7 },
@@ -99,7 +99,7 @@ class PocsagFramer {
   private *awaitSync(): Suspendable<boolean> {
     const { track } = this;
     const preamble = dotting(READ_SYMBOLS.later, track.lock.inverted ? -1 : 1);
-    for (let symbolsWithout = 0; symbolsWithout < MOST_SYMBOLS_WITHOUT_PREAMBLE;) {
+    for (let symbolsWithout = 0; symbolsWithout < MAX_SYMBOLS_WITHOUT_PREAMBLE;) {
       const count = this.nextReadSymbols();
       let isPreamble = false;
       const ratios = yield* track.read(count, (read) => {
@@ -174,7 +174,7 @@ class PocsagFramer {
         if (word.doubt < LOST_WORD_DOUBT)
           inMessage = word.value !== IDLE_WORD && (inMessage || !isMessageWord(word.value));
         if (madeSense) wordsWithoutSync = undefined;
-        else if (wordsWithoutSync !== undefined && ++wordsWithoutSync >= MOST_WORDS_WITHOUT_SYNC) return;
+        else if (wordsWithoutSync !== undefined && ++wordsWithoutSync >= MAX_WORDS_WITHOUT_SYNC) return;
       }
       lastBit = this.bits.splice(0, WORD_BITS)[WORD_BITS - 1];
       track.judge(madeSense, this.seconds);

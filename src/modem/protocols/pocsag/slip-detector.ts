@@ -5,7 +5,7 @@
 import { countOnes, syndrome } from "../../../codec/bch.js";
 import { IDLE_WORD } from "../../../codec/pocsag/words.js";
 import type { ReceivedWord } from "../../../codec/received-word.js";
-import { SUREST_RATIO } from "../../../codec/soft-bch.js";
+import { MAX_RATIO } from "../../../codec/soft-bch.js";
 
 /** No more than are still waiting to be judged. */
 const TELLING_RUN = 4;
@@ -42,13 +42,13 @@ export class SlipDetector {
       bits
         .slice(0, 32)
         .reduce(
-          (sum, ratio, bit) => sum + ((word ^ hard) & (1 << (31 - bit)) ? Math.min(Math.abs(ratio), SUREST_RATIO) : 0),
+          (sum, ratio, bit) => sum + ((word ^ hard) & (1 << (31 - bit)) ? Math.min(Math.abs(ratio), MAX_RATIO) : 0),
           0,
         );
     const last = this.lastIdle;
     const near = value === IDLE_WORD ? undefined : SHIFTED_IDLES.find((idle) => countOnes(hard ^ idle) <= 5);
     const lead = near === undefined ? -Infinity : costOf(value) - costOf(near);
-    this.lastIdle = lead > -SUREST_RATIO / 2 ? near : undefined;
-    return lead > SUREST_RATIO / 2 || (this.lastIdle !== undefined && this.lastIdle === last);
+    this.lastIdle = lead > -MAX_RATIO / 2 ? near : undefined;
+    return lead > MAX_RATIO / 2 || (this.lastIdle !== undefined && this.lastIdle === last);
   }
 }

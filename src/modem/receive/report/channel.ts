@@ -15,7 +15,7 @@ const ERROR_RATE_WORDS = 100;
 export interface ChannelOwner {
   modes: readonly Mode[];
   text: TextOptions;
-  reception(channel: Channel, track: TrackRecord, seconds: number): Reception;
+  reception(channel: ChannelDecoder, track: TrackRecord, seconds: number): Reception;
   page(decoded: DecodedPage, track: TrackRecord): void;
   networkTime?(time: NetworkTime, track: TrackRecord): void;
   run(run: Tally, track: TrackRecord): void;
@@ -24,7 +24,7 @@ export interface ChannelOwner {
 /** A run so far, on the history's clock. */
 export type Tally = Pick<DecodedRun, "start" | "end" | "mode" | "words" | "lostWords" | "correctedBits">;
 
-export class Channel {
+export class ChannelDecoder {
   bitErrorRate = 0;
   /** The track that reported last. */
   track: TrackRecord;

@@ -5,8 +5,8 @@ import { modeInfo, STANDARD_MODES } from "../../../codec/modes.js";
 import type { Reception } from "../../../codec/page.js";
 import type { ChannelStatus, ReceiverListeners, ReceiverOptions } from "../../receiver-types.js";
 import type { TrackReport } from "../threads/messages.js";
-import type { TrackRecord, TrackRegister } from "../track/track-arbiter.js";
-import { Channel, type ChannelOwner } from "./channel.js";
+import type { TrackRecord, TrackArbiter } from "../track/track-arbiter.js";
+import { ChannelDecoder, type ChannelOwner } from "./channel.js";
 import { GhostFilter, isMirrorOf } from "./ghost-filter.js";
 
 const METER_WIDTH_HZ = 12_500;
@@ -22,8 +22,8 @@ const decibels = (ratio: number): number => Math.round(100 * Math.log10(Math.max
 export class Reporter {
   /** Position in the input, less time on the history's clock. */
   offsetSeconds = 0;
-  private channels: Channel[] = [];
-  private readonly channelOfTrack = new WeakMap<TrackRecord, Channel>();
+  private channels: ChannelDecoder[] = [];
+  private readonly channelOfTrack = new WeakMap<TrackRecord, ChannelDecoder>();
   private readonly ghosts: GhostFilter;
   private readonly owner: ChannelOwner;
 
@@ -31,7 +31,7 @@ export class Reporter {
     private readonly options: ReceiverOptions,
     private readonly listeners: ReceiverListeners,
     private readonly activity: ActivityMap,
-    private readonly register: TrackRegister,
+    private readonly arbiter: TrackArbiter,
     private readonly namedHz?: number[],
   ) {
     this.ghosts = new GhostFilter((decoded) => listeners.page(decoded));
@@ -76,13 +76,13 @@ export class Reporter {
   endStep(nowSeconds: number): void {
     for (const channel of this.channels) channel.advance(this.position(nowSeconds));
     this.channels = this.channels.filter((channel) => !channel.isIdle || this.isAwake(channel, nowSeconds));
-    this.ghosts.endStep(this.register.tracks);
+    this.ghosts.endStep(this.arbiter.tracks);
   }
 
   /** At the end of the input. */
   end(): void {
     for (const channel of this.channels) channel.end();
-    this.ghosts.endStep(this.register.tracks, true);
+    this.ghosts.endStep(this.arbiter.tracks, true);
   }
 
   /** Reports the channels as they were in one slice. */
@@ -110,17 +110,17 @@ export class Reporter {
     this.listeners.status?.((namedHz ?? awake.map((channel) => channel.offsetHz)).map(statusAt));
   }
 
-  private isAwake({ track }: Channel, nowSeconds: number): boolean {
+  private isAwake({ track }: ChannelDecoder, nowSeconds: number): boolean {
     return nowSeconds - track.state.claimedSeconds < AWAKE_SECONDS;
   }
 
   private isMirror(track: TrackRecord): boolean {
-    return this.register.tracks.some(
+    return this.arbiter.tracks.some(
       (other) => isMirrorOf(other, track) && other.state.claimedSeconds > track.lock.seconds,
     );
   }
 
-  private channelFor(track: TrackRecord): Channel {
+  private channelFor(track: TrackRecord): ChannelDecoder {
     let channel = this.channelOfTrack.get(track);
     if (channel && this.channels.includes(channel)) return channel;
     const { namedHz, carrierHz } = track;
@@ -128,14 +128,14 @@ export class Reporter {
     channel = this.channels.find(({ offsetHz }) =>
       namedHz === undefined ? Math.abs(offsetHz - carrierHz) < FOUND_CHANNEL_HZ.same : offsetHz === namedHz,
     );
-    if (!channel) this.channels.push((channel = new Channel(namedHz ?? foundHz, track, this.owner)));
+    if (!channel) this.channels.push((channel = new ChannelDecoder(namedHz ?? foundHz, track, this.owner)));
     else if (namedHz === undefined && Math.abs(channel.offsetHz - carrierHz) > FOUND_CHANNEL_HZ.renamed)
       channel.offsetHz = foundHz;
     this.channelOfTrack.set(track, channel);
     return channel;
   }
 
-  private reception(channel: Channel, track: TrackRecord, seconds: number): Reception {
+  private reception(channel: ChannelDecoder, track: TrackRecord, seconds: number): Reception {
     const { startTimeMs, centerHz, format } = this.options;
     const { inverted, quality } = track.state;
     const position = this.position(seconds);

@@ -1,10 +1,10 @@
 /** Groups active cells of the spectrum into the bands that searches are run on. */
 import type { ActivityMap } from "../../../../dsp/channelize/activity-map.js";
-import { WIDEST_SEARCH_HZ } from "../../../../dsp/fsk/correlator/tone-search.js";
+import { MAX_SEARCH_HZ } from "../../../../dsp/fsk/correlator/tone-search.js";
 
 /** The two tones of one signal are never further apart than this, edge to edge. */
-const WIDEST_GAP_HZ = 10_200;
-const WIDEST_SIGNAL_HZ = 12_500;
+const MAX_GAP_HZ = 10_200;
+const MAX_SIGNAL_HZ = 12_500;
 const PAD_HZ = 900;
 /** Power ratios. Under `weak`, parts of a signal may not show; over `strong`, its leakage hides a weak neighbour. */
 const OVER_FLOOR = { weak: 4, strong: 100 };
@@ -31,7 +31,7 @@ function clusters(activity: ActivityMap, marks: Uint8Array, [first, last]: Cells
   for (let cell = first; cell <= last; cell++) {
     if (marks[cell] === CELL.taken) open = undefined;
     if (marks[cell] !== CELL.wanted) continue;
-    if (open && (cell - open[1]) * activity.cellHz <= WIDEST_GAP_HZ) open[1] = cell;
+    if (open && (cell - open[1]) * activity.cellHz <= MAX_GAP_HZ) open[1] = cell;
     else found.push((open = [cell, cell]));
   }
   // Anything narrower is a carrier or a spur.
@@ -51,16 +51,16 @@ function overFloor(activity: ActivityMap, cell: number): number {
 /** Tiles overlap by a signal's width, so that one of them holds both of its tones. */
 function tiles(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
   const isWeak = overFloor(activity, strongestCell(activity, cells)) < OVER_FLOOR.weak;
-  const padCells = isWeak ? WIDEST_SIGNAL_HZ / activity.cellHz - (cells[1] - cells[0]) : 0;
+  const padCells = isWeak ? MAX_SIGNAL_HZ / activity.cellHz - (cells[1] - cells[0]) : 0;
   const [lowHz, highHz] = [-1, 1].map((side, end) => {
     let cell = cells[end];
     while (side * (cell - cells[end]) < padCells && marks[cell + side] !== CELL.taken) cell += side;
     return activity.hzAt(cell) + side * PAD_HZ;
   });
   const widthHz = highHz - lowHz;
-  const count = Math.max(1, Math.ceil((widthHz - WIDEST_SIGNAL_HZ) / (WIDEST_SEARCH_HZ - WIDEST_SIGNAL_HZ)));
-  const strideHz = (widthHz - WIDEST_SIGNAL_HZ) / count;
-  const cutoffHz = (strideHz + WIDEST_SIGNAL_HZ) / 2;
+  const count = Math.max(1, Math.ceil((widthHz - MAX_SIGNAL_HZ) / (MAX_SEARCH_HZ - MAX_SIGNAL_HZ)));
+  const strideHz = (widthHz - MAX_SIGNAL_HZ) / count;
+  const cutoffHz = (strideHz + MAX_SIGNAL_HZ) / 2;
   return Array.from({ length: count }, (_, tile) => ({
     cells,
     cutoffHz,
@@ -72,7 +72,7 @@ function tiles(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
 export function bandsBesideStrongest(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
   const peak = strongestCell(activity, cells);
   if (!(overFloor(activity, peak) > OVER_FLOOR.strong)) return [];
-  const reach = Math.round(WIDEST_SIGNAL_HZ / activity.cellHz);
+  const reach = Math.round(MAX_SIGNAL_HZ / activity.cellHz);
   const core: Cells = [peak, peak];
   for (let cell = Math.max(cells[0], peak - reach); cell <= Math.min(cells[1], peak + reach); cell++) {
     if (activity.power[cell] < CORE_SHARE * activity.power[peak]) continue;

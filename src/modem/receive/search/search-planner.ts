@@ -3,7 +3,7 @@
  * explained by a track; when a track stops making sense, the search goes back to where it last did.
  */
 import type { ActivityMap } from "../../../../dsp/channelize/activity-map.js";
-import { WIDEST_SEARCH_HZ } from "../../../../dsp/fsk/correlator/tone-search.js";
+import { MAX_SEARCH_HZ } from "../../../../dsp/fsk/correlator/tone-search.js";
 import { SYNC_SECONDS } from "../sync-patterns.js";
 import type { Search } from "../threads/messages.js";
 import type { TrackRecord } from "../track/track-arbiter.js";
@@ -46,7 +46,7 @@ export class ChannelPlanner implements SearchPlanner {
       };
       if (times.toSeconds <= times.fromSeconds) return [];
       this.searchedSeconds[index] = times.toSeconds;
-      const whole = { centerHz, cutoffHz: WIDEST_SEARCH_HZ / 2, extended: true, ...times };
+      const whole = { centerHz, cutoffHz: MAX_SEARCH_HZ / 2, extended: true, ...times };
       return [whole, ...this.besideNeighbour(centerHz).map((band) => ({ ...band, ...times }))];
     });
   }
@@ -54,10 +54,7 @@ export class ChannelPlanner implements SearchPlanner {
   private besideNeighbour(offsetHz: number): Pick<Search, "centerHz" | "cutoffHz">[] {
     const { activity, marks } = this;
     if (this.isAudio) return [];
-    const cells: Cells = [
-      activity.cellAt(offsetHz - WIDEST_SEARCH_HZ / 2),
-      activity.cellAt(offsetHz + WIDEST_SEARCH_HZ / 2),
-    ];
+    const cells: Cells = [activity.cellAt(offsetHz - MAX_SEARCH_HZ / 2), activity.cellAt(offsetHz + MAX_SEARCH_HZ / 2)];
     for (let cell = cells[0]; cell <= cells[1]; cell++)
       marks[cell] = activity.isActive(cell) ? CELL.wanted : CELL.quiet;
     return bandsBesideStrongest(activity, marks, cells).map(({ centerHz, cutoffHz }) => ({ centerHz, cutoffHz }));

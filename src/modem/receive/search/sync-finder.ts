@@ -1,5 +1,5 @@
 /** Runs a search: tries every wanted mode on one band, and keeps the matches whose symbols bear them out. */
-import { LONGEST_SEARCH_SECONDS, type TonePattern, ToneSearch } from "../../../../dsp/fsk/correlator/tone-search.js";
+import { MAX_SEARCH_SECONDS, type TonePattern, ToneSearch } from "../../../../dsp/fsk/correlator/tone-search.js";
 import type { Match } from "../../../../dsp/fsk/demodulator.js";
 import { LevelSearch } from "../../../../dsp/fsk/discriminator/level-search.js";
 import type { LevelSignal } from "../../../../dsp/fsk/discriminator/level-signal.js";
@@ -20,9 +20,9 @@ import {
 import type { Lock, Search } from "../threads/messages.js";
 
 /** The share of the evidence that must side with the pattern, less the share against it. */
-const LEAST_AGREEMENT = { preamble: 0.7, sync: 0.8, flex: 0.75, flexPart: 0.6 };
+const MIN_AGREEMENT = { preamble: 0.7, sync: 0.8, flex: 0.75, flexPart: 0.6 };
 /** For level signals. Four levels have half the symbols to a sync word, so chance comes closer. */
-const LEAST_CORRELATION = { 2: 0.72, 4: 0.9, flex: 0.55 };
+const MIN_CORRELATION = { 2: 0.72, 4: 0.9, flex: 0.55 };
 
 interface Target {
   mode: Mode;
@@ -75,7 +75,7 @@ export class SyncFinder {
 
   find(search: Search): Lock[] {
     const locks: Lock[] = [];
-    const pieces = Math.ceil((search.toSeconds - search.fromSeconds) / (LONGEST_SEARCH_SECONDS - SYNC_SECONDS - 0.01));
+    const pieces = Math.ceil((search.toSeconds - search.fromSeconds) / (MAX_SEARCH_SECONDS - SYNC_SECONDS - 0.01));
     const pieceSeconds = (search.toSeconds - search.fromSeconds) / pieces;
     for (let piece = 0; piece < pieces; piece++) {
       const from = search.fromSeconds + piece * pieceSeconds;
@@ -112,7 +112,7 @@ export class SyncFinder {
     const { mode, sync } = target;
     this.signal.tuner.tune(centerHz, cutoffHz);
     this.signal.load(from, to + (sync.levels.length + 1) / sync.baud);
-    const least = LEAST_CORRELATION[isFlexMode(mode) ? "flex" : modeInfo(mode).levels];
+    const least = MIN_CORRELATION[isFlexMode(mode) ? "flex" : modeInfo(mode).levels];
     for (const match of this.levelSearch.find(sync, least, from, to)) this.verify(target, "sync", sync, match, locks);
   }
 
@@ -122,13 +122,13 @@ export class SyncFinder {
       const scores = SYNC_KINDS.map((speed) => agreement(FLEX_SYNCS[speed], match.soft));
       const best = Math.max(...scores);
       const speed = SYNC_KINDS[scores.indexOf(best)];
-      if (!(best >= LEAST_AGREEMENT.flex) || speed === "reflex" || speed === "resync") return;
+      if (!(best >= MIN_AGREEMENT.flex) || speed === "reflex" || speed === "resync") return;
       // Noise, dotting and A look much like the mirror image of A, B and inverted A.
-      if (!(agreement(FLEX_SYNCS[speed].slice(0, 32), match.soft) >= LEAST_AGREEMENT.flexPart)) return;
-      if (!(agreement(FLEX_SYNCS[speed], leveled(match.soft)) >= LEAST_AGREEMENT.flexPart)) return;
+      if (!(agreement(FLEX_SYNCS[speed].slice(0, 32), match.soft) >= MIN_AGREEMENT.flexPart)) return;
+      if (!(agreement(FLEX_SYNCS[speed], leveled(match.soft)) >= MIN_AGREEMENT.flexPart)) return;
       mode = speed;
     } else if (modeInfo(mode).levels === 2) {
-      const agrees = (soft: number[]): boolean => agreement(pattern.levels, soft) >= LEAST_AGREEMENT[kind];
+      const agrees = (soft: number[]): boolean => agreement(pattern.levels, soft) >= MIN_AGREEMENT[kind];
       if (!agrees(match.soft) || !agrees(leveled(match.soft))) return;
       // A preamble that starts in noise gives a poor fit, and a sync word that ends in noise leads nowhere.
       const [first, last] = endShares(pattern.levels, match.soft);

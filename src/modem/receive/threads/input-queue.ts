@@ -7,7 +7,7 @@ import type { Workspace } from "../../../../dsp/wasm/workspace.js";
 
 /** The receiver searches and decodes once in this many slices, about 0.19 s. */
 export const SLICES_PER_STEP = 4;
-const CAPACITY = { seconds: 2, mostBytes: 96e6, leastSlots: 6 };
+const CAPACITY = { seconds: 2, maxBytes: 96e6, minSlots: 6 };
 
 export interface Slice {
   index: number;
@@ -27,7 +27,7 @@ function slotBytes({ sliceSamples, overlapSamples, bytesPerSample }: Geometry): 
 
 function slotCount(geometry: Geometry): number {
   const wanted = (CAPACITY.seconds * geometry.sampleRateHz) / geometry.sliceSamples;
-  return Math.max(CAPACITY.leastSlots, Math.floor(Math.min(wanted, CAPACITY.mostBytes / slotBytes(geometry))));
+  return Math.max(CAPACITY.minSlots, Math.floor(Math.min(wanted, CAPACITY.maxBytes / slotBytes(geometry))));
 }
 
 export function inputQueueBytes(geometry: Geometry): number {

@@ -1,5 +1,5 @@
 /** What passes between the receiver's main thread and its workers. Times are seconds on the history's clock. */
-import type { History } from "../../../../dsp/channelize/channelizer.js";
+import type { SpectrumHistory } from "../../../../dsp/channelize/channelizer.js";
 import type { SignalQuality } from "../../../../dsp/fsk/demodulator.js";
 import type { Region } from "../../../../dsp/wasm/workspace.js";
 import type { FrameNumber } from "../../../codec/flex/frame/frame-layout.js";
@@ -9,7 +9,7 @@ import type { SignalTrace } from "../../receiver-types.js";
 
 export interface WorkerSetup {
   region: Region;
-  history: History;
+  history: SpectrumHistory;
   /** The address of a counter from which the workers draw a round's shared jobs. */
   jobCounter: number;
   modes: Mode[];

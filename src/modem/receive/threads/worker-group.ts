@@ -6,11 +6,11 @@ import { packagePath } from "../../../common/package-path.js";
 import type { Round, RoundResult, WorkerSetup } from "./messages.js";
 
 /** For the whole process. */
-export const MOST_WORKERS = 64;
+export const MAX_WORKERS = 64;
 // A request past the cap would wait silently and `destroy` would start it, so we refuse first and end workers singly.
-const pool = new Pool({ max: MOST_WORKERS });
+const pool = new Pool({ max: MAX_WORKERS });
 
-export class Crew {
+export class WorkerGroup {
   private readonly workers: Promise<Worker>[];
   private readonly replies: ((result: RoundResult) => void)[] = [];
   private interrupt?: (error: Error) => void;
@@ -20,9 +20,9 @@ export class Crew {
     setups: WorkerSetup[],
     private readonly jobCounter: Int32Array,
   ) {
-    if (pool.size + setups.length > MOST_WORKERS) {
+    if (pool.size + setups.length > MAX_WORKERS) {
       throw new PagewaveError(
-        `at most ${MOST_WORKERS} DSP threads can run at once; end a receiver or give each fewer threads`,
+        `at most ${MAX_WORKERS} DSP threads can run at once; end a receiver or give each fewer threads`,
       );
     }
     this.workers = setups.map((setup, index) => this.start(setup, index));

@@ -14,8 +14,8 @@ import {
 /** A signal further than this from every named channel belongs to none of them. */
 const CARRIER_TOLERANCE_HZ = 6600;
 /** Of the power this near its carrier, a track should account for this share. */
-const LEAST_REACH_HZ = 4000;
-const LEAST_SHARE = 0.3;
+const MIN_REACH_HZ = 4000;
+const MIN_SHARE = 0.3;
 /** An ended track is remembered for as long as a search could go back over its time. */
 const REMEMBERED_SECONDS = 2;
 
@@ -95,7 +95,7 @@ function isFarBetter(lock: Lock, track: TrackRecord): boolean {
   return (lock.amplitude ?? 0) > 1.6 * amplitude;
 }
 
-export class TrackRegister {
+export class TrackArbiter {
   /** Running, or ended not long ago. */
   tracks: TrackRecord[] = [];
   private starting: TrackRecord[] = [];
@@ -143,7 +143,7 @@ export class TrackRegister {
     track.synced ||= report.events.length > 0;
     const { power = Infinity } = report.quality;
     track.isOutweighed =
-      power < LEAST_SHARE * this.activity.excessPower(track.carrierHz, Math.max(LEAST_REACH_HZ, track.halfWidthHz));
+      power < MIN_SHARE * this.activity.excessPower(track.carrierHz, Math.max(MIN_REACH_HZ, track.halfWidthHz));
     track.hasNewClaim = !track.isOutweighed && (moved || wasHealthy || track.isHealthy);
     return track;
   }

@@ -1,12 +1,12 @@
 /** The tracks of one worker: gives each lock the right demodulator and framer, and runs them as samples arrive. */
-import { ToneBank } from "../../../../dsp/fsk/correlator/matched-filters.js";
+import { MatchedFilters } from "../../../../dsp/fsk/correlator/matched-filters.js";
 import { createClock } from "../../../../dsp/fsk/correlator/symbol-clock.js";
 import { ToneDemodulator } from "../../../../dsp/fsk/correlator/tone-demodulator.js";
 import { fitTones } from "../../../../dsp/fsk/correlator/tone-fit.js";
 import type { Demodulator } from "../../../../dsp/fsk/demodulator.js";
 import { LevelDemodulator } from "../../../../dsp/fsk/discriminator/level-demodulator.js";
 import type { LevelSignal } from "../../../../dsp/fsk/discriminator/level-signal.js";
-import { IqDemodulator } from "../../../../dsp/fsk/fallback-demodulator.js";
+import { FallbackDemodulator } from "../../../../dsp/fsk/fallback-demodulator.js";
 import type { Workspace } from "../../../../dsp/wasm/workspace.js";
 import { isFlexMode, isStandardMode, modeInfo } from "../../../codec/modes.js";
 import { frameFlex } from "../../protocols/flex/framer.js";
@@ -19,11 +19,11 @@ import { type Suspendable, Track } from "./track.js";
  * FLEX networks run on GPS time, and their interleaving and checksums allow more faith in the phase. Both limits were
  * set by comparing the doubt of decoded words with how often they were wrong, on simulated signals.
  */
-const TOLERANCES = { POCSAG: { clock: 0.005, mostFromPhase: 3.7 }, FLEX: { clock: 0.002, mostFromPhase: 6 } };
+const TOLERANCES = { POCSAG: { clock: 0.005, maxFromPhase: 3.7 }, FLEX: { clock: 0.002, maxFromPhase: 6 } };
 const TRACE = { symbols: 64, samplesPerSymbol: 8, audioDeviationHz: 4500 };
 
 export class TrackRunner {
-  private readonly bank: ToneBank;
+  private readonly filters: MatchedFilters;
   private readonly running = new Map<number, { track: Track; framer: Suspendable }>();
 
   constructor(
@@ -31,7 +31,7 @@ export class TrackRunner {
     private readonly signal: LevelSignal,
     private readonly traces: boolean,
   ) {
-    this.bank = new ToneBank(workspace, signal.tuner);
+    this.filters = new MatchedFilters(workspace, signal.tuner);
   }
 
   advance({ start, stop, finish }: NonNullable<Round["tracks"]>): TrackReport[] {
@@ -59,16 +59,19 @@ export class TrackRunner {
   }
 
   private demodulatorFor(lock: Lock): Demodulator {
-    const { signal, bank } = this;
+    const { signal, filters } = this;
     const { mode, carrier, deviation } = lock;
     const pattern = patternOf(lock);
     const { baud } = pattern;
     const tolerances = TOLERANCES[modeInfo(mode).protocol];
     if (!signal.isAudio && isStandardMode(mode)) {
-      return new IqDemodulator(new ToneDemodulator(bank, fitTones(bank, lock, pattern), baud, tolerances), signal);
+      return new FallbackDemodulator(
+        new ToneDemodulator(filters, fitTones(filters, lock, pattern), baud, tolerances),
+        signal,
+      );
     }
     return new LevelDemodulator(signal, {
-      keying: { baud, levels: isFlexMode(mode) ? 2 : modeInfo(mode).levels },
+      format: { baud, levels: isFlexMode(mode) ? 2 : modeInfo(mode).levels },
       clock: createClock(
         { middleSeconds: lock.middleSeconds, symbolSeconds: 1 / baud, symbols: pattern.levels.length },
         tolerances.clock,

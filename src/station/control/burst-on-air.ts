@@ -3,7 +3,7 @@ import type { Clock } from "../../common/clock.js";
 import { messageOf } from "../../common/errors.js";
 import type { BurstSink } from "../../radio/sink-types.js";
 import type { Faults } from "../faults.js";
-import type { Entry, Queue } from "../queue.js";
+import type { QueueEntry, Queue } from "../queue.js";
 import type { Plan } from "./burst-planner.js";
 
 /** A page counts as sent only this long after its last bit, so that no filter still holds part of it. */
@@ -11,7 +11,7 @@ const SETTLE_SECONDS = 0.3;
 /** Pages that end this near the end of the burst are reported with it. */
 const TAIL_SECONDS = 2;
 /** Each spoiled burst may still reach the pager, so a radio that cannot keep up must not try for ever. */
-const MOST_SPOILED_BURSTS = 5;
+const MAX_SPOILED_BURSTS = 5;
 
 export interface KeyingParts {
   sink: BurstSink;
@@ -30,11 +30,11 @@ export interface Ending {
   error?: unknown;
 }
 
-export class Keying {
+export class BurstOnAir {
   /** Resolves once the radio is unkeyed and every page is finished or back in the queue. It never rejects. */
   readonly ended: Promise<Ending>;
   private readonly cutOffSwitch = new AbortController();
-  private readonly unsent: Map<Entry, number>;
+  private readonly unsent: Map<QueueEntry, number>;
 
   constructor(
     readonly plan: Plan,
@@ -83,7 +83,7 @@ export class Keying {
   }
 
   /** The unsent pages that end by `seconds` into the burst. */
-  private take(seconds: number): Entry[] {
+  private take(seconds: number): QueueEntry[] {
     const taken = [...this.unsent].filter(([, endSeconds]) => endSeconds <= seconds).map(([entry]) => entry);
     for (const entry of taken) this.unsent.delete(entry);
     return taken;
@@ -107,8 +107,8 @@ export class Keying {
     // The cause lies in the past, so a latched fault can be cleared without waiting for a burst that it may forbid.
     if (faults.inhibitTransmit()) faults.resolve("underrun");
     for (const entry of entries) entry.spoiled++;
-    const isHopeless = ({ spoiled }: Entry): boolean => spoiled >= MOST_SPOILED_BURSTS;
-    queue.finish(entries.filter(isHopeless), "failed", `${MOST_SPOILED_BURSTS} bursts in a row had gaps`);
+    const isHopeless = ({ spoiled }: QueueEntry): boolean => spoiled >= MAX_SPOILED_BURSTS;
+    queue.finish(entries.filter(isHopeless), "failed", `${MAX_SPOILED_BURSTS} bursts in a row had gaps`);
     queue.putBack(
       entries.filter((entry) => !isHopeless(entry)),
       "the burst had a gap",

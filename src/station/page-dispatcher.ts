@@ -23,7 +23,7 @@ export interface ReceptionParts {
   clock: Clock;
 }
 
-export class Reception {
+export class PageDispatcher {
   readonly hostListeners = new Set<(page: Page) => void>();
   lastPageDb?: number;
   /** Writes a page to the log, inside a transaction, and gives the entry to announce. Merging sites replaces it. */
