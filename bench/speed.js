@@ -1,4 +1,4 @@
-// CPU time and memory of `pagewave decode`, beside `rtl_fm -s 22050 | multimon-ng` playing a file through a stand-in
+// CPU time and memory of `pagewave decode`, beside `rtl_fm -s 22050` alone playing a file through a stand-in
 // librtlsdr. Every run's pages are counted, so that speed cannot come from missing them.
 //   node bench/speed.js [--case one|14|72|memory]... [--seconds 60] [--runs 3]
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
@@ -7,15 +7,7 @@ import { STANDARD_MODES } from "../dist/src/codec/modes.js";
 import { attachRadios, lacksStandIns } from "../test/stand-ins/stand-ins.js";
 import { CACHE, cachedBand } from "./receiver/inputs.js";
 import { readOptions } from "./receiver/options.js";
-import {
-  BIN,
-  jsonPages,
-  MULTIMON_ARGS,
-  multimonPages,
-  multimonVersion,
-  requirePrograms,
-  run,
-} from "./receiver/programs.js";
+import { BIN, jsonPages, MULTIMON_ARGS, multimonPages, requirePrograms, run } from "./receiver/programs.js";
 import { printTable } from "./receiver/table.js";
 import { Random } from "./simulator/random.js";
 import { score } from "./simulator/traffic.js";
@@ -82,8 +74,11 @@ async function timePeer() {
   const folder = mkdtempSync(join(CACHE, "radio-"));
   try {
     const { env } = attachRadios(folder, { file: path });
-    const result = await timed(`rtl_fm -f ${CENTER_HZ} -s 22050 - | multimon-ng "$@"`, MULTIMON_ARGS, { env });
-    return { ...result, sent: pages.length, ...score(pages, multimonPages(result.stdout)) };
+    const audio = join(folder, "audio.s16");
+    const result = await timed(`rtl_fm -f ${CENTER_HZ} -s 22050 - >"$1"`, [audio], { env });
+    // Untimed: it only shows that rtl_fm did its work.
+    const { stdout } = await run("multimon-ng", MULTIMON_ARGS, { input: [readFileSync(audio)] });
+    return { ...result, sent: pages.length, ...score(pages, multimonPages(stdout)) };
   } finally {
     rmSync(folder, { recursive: true });
   }
@@ -138,7 +133,7 @@ function addRow(label, channels, result) {
   return result;
 }
 
-addRow("rtl_fm and multimon-ng, one channel", 1, peer);
+addRow("rtl_fm alone, one channel", 1, peer);
 if (cases.includes("one")) {
   const scene = oneChannel(1_024_000);
   const extra = ["--channel", CENTER_HZ + scene.channels[0].offsetHz];
@@ -158,12 +153,12 @@ for (const count of [14, 72].filter((channels) => cases.includes(String(channels
       `${(one.wallSeconds / (await onCores(2, "two cores")).wallSeconds).toFixed(2)} times sooner with ${count} channels`,
     );
 }
-console.log(`Captures of ${seconds} s; the median of ${runs} runs; ${multimonVersion()}.\n`);
+console.log(`Captures of ${seconds} s; the median of ${runs} runs.\n`);
 printTable(
   [
     "Case",
     "CPU (% of a core)",
-    "CPU over a peer for each channel",
+    "CPU over an rtl_fm for each channel",
     "Times real time",
     "Peak memory (MB)",
     "Pages exact",

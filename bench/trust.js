@@ -63,6 +63,7 @@ async function measureLevel(levelDb) {
     flagged,
     wrong.length,
     ((1000 * wrong.length) / sent.length).toFixed(2),
+    ((1000 * wrong.length) / (exact + wrong.length)).toFixed(2),
   ];
 }
 
@@ -75,6 +76,14 @@ printTable(["Signal", "Minutes", "Complete pages", "Incomplete pages"], emptyRow
 const levelRows = [];
 for (const levelDb of LEVELS_DB) levelRows.push(await measureLevel(levelDb));
 printTable(
-  ["Eb/N0 in dB, 2- / 4-level", "Sent", "Exact", "Flagged incomplete", "Complete but wrong", "Wrong in 1000"],
+  [
+    "Eb/N0 in dB, 2- / 4-level",
+    "Sent",
+    "Exact",
+    "Flagged incomplete",
+    "Complete but wrong",
+    "Wrong in 1000 sent",
+    "Wrong in 1000 complete",
+  ],
   levelRows,
 );

@@ -1,27 +1,5 @@
 import { UsageError } from "../common/errors.js";
 
-export const POCSAG_MODES = ["pocsag512", "pocsag1200", "pocsag2400"] as const;
-export const FLEX_MODES = ["flex1600", "flex3200-2", "flex3200-4", "flex6400"] as const;
-/** What a receiver tries unless told otherwise. */
-export const STANDARD_MODES = [...POCSAG_MODES, ...FLEX_MODES] as const;
-/** POCSAG framing at the other bit rates of the WT table; `-4` is 4-level. Received only when named. */
-export const EXTENDED_MODES = [
-  "pocsag1600",
-  "pocsag4800",
-  "pocsag9600",
-  "pocsag3200-4",
-  "pocsag4800-4",
-  "pocsag9600-4",
-  "pocsag16000-4",
-  "pocsag32000-4",
-] as const;
-export const MODES = [...STANDARD_MODES, ...EXTENDED_MODES] as const;
-
-export type Mode = (typeof MODES)[number];
-export type FlexMode = (typeof FLEX_MODES)[number];
-export type PocsagMode = Exclude<Mode, FlexMode>;
-export type Protocol = "POCSAG" | "FLEX";
-
 export interface ModeInfo {
   protocol: Protocol;
   bitRate: number;
@@ -30,18 +8,60 @@ export interface ModeInfo {
   levels: 2 | 4;
 }
 
-export function isFlexMode(mode: Mode): mode is FlexMode {
-  return mode.startsWith("flex");
-}
+/** An extended mode is received only when named. POCSAG's are the other bit rates of the WT table. */
+const MODE_TABLE = {
+  pocsag512: { protocol: "POCSAG", bitRate: 512, levels: 2 },
+  pocsag1200: { protocol: "POCSAG", bitRate: 1200, levels: 2 },
+  pocsag2400: { protocol: "POCSAG", bitRate: 2400, levels: 2 },
+  flex1600: { protocol: "FLEX", bitRate: 1600, levels: 2 },
+  "flex3200-2": { protocol: "FLEX", bitRate: 3200, levels: 2 },
+  "flex3200-4": { protocol: "FLEX", bitRate: 3200, levels: 4 },
+  flex6400: { protocol: "FLEX", bitRate: 6400, levels: 4 },
+  pocsag1600: { protocol: "POCSAG", bitRate: 1600, levels: 2, extended: true },
+  pocsag4800: { protocol: "POCSAG", bitRate: 4800, levels: 2, extended: true },
+  pocsag9600: { protocol: "POCSAG", bitRate: 9600, levels: 2, extended: true },
+  "pocsag3200-4": { protocol: "POCSAG", bitRate: 3200, levels: 4, extended: true },
+  "pocsag4800-4": { protocol: "POCSAG", bitRate: 4800, levels: 4, extended: true },
+  "pocsag9600-4": { protocol: "POCSAG", bitRate: 9600, levels: 4, extended: true },
+  "pocsag16000-4": { protocol: "POCSAG", bitRate: 16000, levels: 4, extended: true },
+  "pocsag32000-4": { protocol: "POCSAG", bitRate: 32000, levels: 4, extended: true },
+} as const;
+
+export type Mode = keyof typeof MODE_TABLE;
+export type Protocol = (typeof MODE_TABLE)[Mode]["protocol"];
+export type ModeOf<P extends Protocol> = {
+  [M in Mode]: (typeof MODE_TABLE)[M]["protocol"] extends P ? M : never;
+}[Mode];
+export type FlexMode = ModeOf<"FLEX">;
+export type PocsagMode = ModeOf<"POCSAG">;
+
+export const MODES = Object.keys(MODE_TABLE) as readonly Mode[];
+export const PROTOCOL_NAMES: readonly Protocol[] = [...new Set(MODES.map((mode) => MODE_TABLE[mode].protocol))];
 
 export function isStandardMode(mode: Mode): boolean {
-  return STANDARD_MODES.some((standard) => standard === mode);
+  return !("extended" in MODE_TABLE[mode]);
 }
 
+export function isModeOf<P extends Protocol>(protocol: P, mode: Mode): mode is ModeOf<P> {
+  return MODE_TABLE[mode].protocol === protocol;
+}
+
+export const isFlexMode = (mode: Mode): mode is FlexMode => isModeOf("FLEX", mode);
+
+/** What a receiver tries unless told otherwise. */
+export const STANDARD_MODES: readonly Mode[] = MODES.filter(isStandardMode);
+export const EXTENDED_MODES: readonly Mode[] = MODES.filter((mode) => !isStandardMode(mode));
+
+export function standardModesOf<P extends Protocol>(protocol: P): readonly ModeOf<P>[] {
+  return STANDARD_MODES.filter((mode) => isModeOf(protocol, mode));
+}
+
+export const POCSAG_MODES = standardModesOf("POCSAG");
+export const FLEX_MODES = standardModesOf("FLEX");
+
 function describe(mode: Mode): ModeInfo {
-  const bitRate = parseInt(mode.replace(/^\D+/, ""), 10);
-  const levels = mode.endsWith("-4") || mode === "flex6400" ? 4 : 2;
-  return { protocol: isFlexMode(mode) ? "FLEX" : "POCSAG", bitRate, baud: (bitRate * 2) / levels, levels };
+  const { protocol, bitRate, levels } = MODE_TABLE[mode];
+  return { protocol, bitRate, baud: (bitRate * 2) / levels, levels };
 }
 
 const INFO = Object.fromEntries(MODES.map((mode) => [mode, describe(mode)])) as Record<Mode, ModeInfo>;

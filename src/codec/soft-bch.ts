@@ -6,12 +6,14 @@
 import { countOnes, syndrome } from "./bch.js";
 import type { ReceivedWord } from "./received-word.js";
 
-/** No bit is surer than this, so that a glitch in a strong signal can still be corrected. */
+/** No bit is surer than this (1 in 8000), so that a glitch in a strong signal can still be corrected. */
 export const MAX_RATIO = 9;
+/** Where the bits' odds of being wrong add up to this, hundreds of codewords fit and none is worth finding. */
 const HOPELESS_ODDS = 13;
+/** The weakest bits to try both ways. With two more errors corrected by table, this is past the distance of 6. */
 const CHASE_BITS = 6;
 const COSETS = 2048;
-/** How the evidence for a codeword is made up; see `hardErrorShare`. */
+/** How the evidence for a codeword is made up (see `hardErrorShare`): judgements, held by bench/trust.js. */
 const SHARES = { asRatiosSay: 0.3, oneError: 0.1, twoErrors: 0.6, least: 0.01 };
 /** The words at distance 6 from a codeword, as a share of all patterns of six errors, over 6!. */
 const NEAREST_RIVALS = 27_776 / 906_192 / 720;
@@ -127,7 +129,6 @@ export function decodeSoftWord(
   let errors = 0;
   let best = 1;
   let codewords = 1 + NEAREST_RIVALS * oddsSum ** 6;
-  // Bits this unsure fit hundreds of codewords, so there is nothing to search for.
   if (oddsSum > HOPELESS_ODDS) [best, codewords] = [0, everyWord / COSETS];
   else if (favoured < 1e5 * everyWord && (hardSyndrome !== 0 || oddsSum > 0.5)) {
     errors = hardSyndrome === 0 ? 0 : likeliestErrors(hardSyndrome);

@@ -1,11 +1,11 @@
 /** The receiver as its users see it: bytes in, with back-pressure or a counted overrun, and pages out. */
 import { BYTES_PER_SAMPLE } from "../../dsp/sample-format.js";
-import { Pipeline } from "./receive/pipeline.js";
-import { planPipeline } from "./receive/plan.js";
+import { planReceiver } from "./receive/plan.js";
+import { Scheduler } from "./receive/threads/scheduler.js";
 import type { Receiver, ReceiverListeners, ReceiverOptions } from "./receiver-types.js";
 
 class ThreadedReceiver implements Receiver {
-  private readonly pipeline: Pipeline;
+  private readonly scheduler: Scheduler;
   private readonly bytesPerSample: number;
   private draining?: Promise<void>;
   /** Writes take turns, so that chunks stay in order even when a caller does not wait. */
@@ -20,7 +20,7 @@ class ThreadedReceiver implements Receiver {
     private readonly listeners: ReceiverListeners,
   ) {
     const wanted = { ...options, modes: options.modes?.length ? options.modes : undefined };
-    this.pipeline = new Pipeline(wanted, listeners, planPipeline(wanted), () => this.wakeWriter?.());
+    this.scheduler = new Scheduler(wanted, listeners, planReceiver(wanted), () => this.wakeWriter?.());
     this.bytesPerSample = BYTES_PER_SAMPLE[options.format];
   }
 
@@ -35,7 +35,7 @@ class ThreadedReceiver implements Receiver {
 
   offer(bytes: Uint8Array): boolean {
     if (this.isStopped || this.ending) return false;
-    const { queue } = this.pipeline;
+    const { queue } = this.scheduler;
     const fits = bytes.length <= queue.room;
     if (fits) queue.append(bytes);
     else queue.break(bytes.length);
@@ -45,7 +45,7 @@ class ThreadedReceiver implements Receiver {
 
   skip(samples: number): void {
     if (this.isStopped || this.ending) return;
-    this.pipeline.queue.break(Math.round(samples) * this.bytesPerSample);
+    this.scheduler.queue.break(Math.round(samples) * this.bytesPerSample);
     this.work();
   }
 
@@ -56,7 +56,7 @@ class ThreadedReceiver implements Receiver {
   async abort(): Promise<void> {
     this.aborted = true;
     this.wakeWriter?.();
-    await this.pipeline.stop();
+    await this.scheduler.stop();
   }
 
   private get isStopped(): boolean {
@@ -69,7 +69,7 @@ class ThreadedReceiver implements Receiver {
   }
 
   private async append(bytes: Uint8Array): Promise<void> {
-    const { queue } = this.pipeline;
+    const { queue } = this.scheduler;
     for (let rest = bytes; !this.isStopped; await new Promise<void>((resolve) => (this.wakeWriter = resolve))) {
       const piece = rest.subarray(0, queue.room);
       queue.append(piece);
@@ -81,18 +81,18 @@ class ThreadedReceiver implements Receiver {
   }
 
   private work(): void {
-    if (this.pipeline.queue.slices.length > 0) this.draining ??= this.drain();
+    if (this.scheduler.queue.slices.length > 0) this.draining ??= this.drain();
   }
 
   private async drain(): Promise<void> {
     try {
-      do await this.pipeline.drain();
-      while (this.pipeline.queue.slices.length > 0);
+      do await this.scheduler.drain();
+      while (this.scheduler.queue.slices.length > 0);
     } catch (error) {
       if (this.aborted) return;
       this.failure = error instanceof Error ? error : new Error(String(error));
       this.wakeWriter?.();
-      await this.pipeline.stop();
+      await this.scheduler.stop();
       this.listeners.error?.(this.failure);
     } finally {
       this.draining = undefined;
@@ -103,14 +103,14 @@ class ThreadedReceiver implements Receiver {
     try {
       await this.lastWrite;
       if (!this.isStopped) {
-        this.pipeline.queue.break(0);
+        this.scheduler.queue.break(0);
         this.work();
       }
       await this.draining;
       if (this.failure) throw this.failure;
-      if (!this.aborted) this.pipeline.end();
+      if (!this.aborted) this.scheduler.path.end();
     } finally {
-      await this.pipeline.stop();
+      await this.scheduler.stop();
     }
   }
 }

@@ -2,7 +2,7 @@
 //   POCSAG1200: Address: 1234567  Function: 3  Alpha:   Hello<NUL>
 //   FLEX|2026-03-14 09:15:12|1600/2/K/A|00.104|001234567|ALN|Hello
 //   FLEX: 2026-03-14 09:15:12 1600/2/A 03.000 [000100000] NUM 555-1234
-import { modeInfo } from "../codec/modes.js";
+import { modeInfo, type Protocol } from "../codec/modes.js";
 import type { DecodedPage, Page } from "../codec/page.js";
 import { printable } from "../common/printable.js";
 
@@ -44,7 +44,9 @@ function flexLine({ page, rawText }: DecodedPage, nowMs: number): string {
     : `FLEX|${time}|${baud}/${levels}/K/${page.phase ?? "A"}|${place}|${capcodes.join(" ")}|ALN|${text}`;
 }
 
+const LINES: Record<Protocol, typeof flexLine> = { POCSAG: pocsagLine, FLEX: flexLine };
+
 /** `nowMs` dates FLEX pages whose own time is unknown. */
 export function multimonLine(decoded: DecodedPage, nowMs: number): string {
-  return decoded.page.protocol === "POCSAG" ? pocsagLine(decoded) : flexLine(decoded, nowMs);
+  return LINES[decoded.page.protocol](decoded, nowMs);
 }

@@ -5,8 +5,8 @@
 import { rm } from "node:fs/promises";
 import type { StreamInfo } from "../../dsp/sample-format.js";
 import type { Annotation } from "../capture/capture-types.js";
-import { modeInfo } from "../codec/modes.js";
 import type { Page } from "../codec/page.js";
+import { protocolOf } from "../modem/protocols/index.js";
 import type { ActiveChannel } from "./channel-activity.js";
 import { Recording, recordingStem } from "./recording.js";
 
@@ -23,14 +23,6 @@ const BEFORE_DECODING_SECONDS = 1.5;
 const MARGIN_SECONDS = 0.3;
 const SAVE_EVERY_SECONDS = 2;
 const HALF_CHANNEL_HZ = 6250;
-const FLEX_FRAME_SECONDS = 1.875;
-
-/** A page does not say where it ends: this is its address and message words with their share of the sync words. */
-function airSeconds({ protocol, mode, type }: Page, characters: number): number {
-  if (protocol === "FLEX") return FLEX_FRAME_SECONDS;
-  const words = 1 + Math.ceil((characters * (type === "numeric" ? 4 : 7)) / 20);
-  return (words * 34) / modeInfo(mode).bitRate;
-}
 
 export class Recorder {
   /** Once set, nothing more is recorded. */
@@ -75,7 +67,7 @@ export class Recorder {
   page(page: Page, characters: number): void {
     if (this.failure) return;
     const { sampleRateHz } = this.options;
-    const seconds = airSeconds(page, characters);
+    const seconds = protocolOf(page.mode).airSeconds(page, characters);
     this.want(page.position - BEFORE_DECODING_SECONDS, page.position + seconds + MARGIN_SECONDS);
     const { frequency } = page;
     this.annotations.push({

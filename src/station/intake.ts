@@ -1,10 +1,17 @@
 /** Turns requests into queued jobs, or refuses them. */
-import { isFlexMode, MODES } from "../codec/modes.js";
+import { isModeOf, MODES } from "../codec/modes.js";
 import type { OutgoingPage } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { UsageError } from "../common/errors.js";
-import { modulateIq, PageRefusal, planBurst, validatePage } from "../modem/transmit/transmitter.js";
-import type { BurstOptions, BurstPage } from "../modem/transmit/transmitter.js";
+import { hasField } from "../modem/protocols/index.js";
+import {
+  type BurstOptions,
+  type BurstPage,
+  modulateIq,
+  PageRefusal,
+  planBurst,
+  validatePage,
+} from "../modem/transmit/transmitter.js";
 import type { StationConfig } from "./config/load.js";
 import type { Channel } from "./config/radios.js";
 import { isInRanges, pageKey } from "./page-rules.js";
@@ -12,7 +19,7 @@ import type { Queue } from "./queue.js";
 import { RecentKeys } from "./recent-keys.js";
 import type { Settings } from "./settings.js";
 import type { NewJob } from "./store/job-table.js";
-import { RefusalError, type Job, type JobRequest } from "./types.js";
+import { type Job, type JobRequest, RefusalError } from "./types.js";
 
 const MAX_REPEATS = 9;
 /** For repeats that a host asks for and no rule covers. */
@@ -39,9 +46,9 @@ export class Intake {
     const channel = this.channelFor(request);
     const { mode = channel.mode } = request;
     if (!MODES.includes(mode)) throw new RefusalError("unsupported", `the mode must be one of ${MODES.join(", ")}`);
-    const isFlex = isFlexMode(mode);
-    if (isFlex && request.rapid) throw new RefusalError("unsupported", "Rapid is for POCSAG only");
-    const rapid = !isFlex && (request.rapid ?? isInRanges(request, this.config.rapid.ranges));
+    const canBeRapid = isModeOf("POCSAG", mode);
+    if (!canBeRapid && request.rapid) throw new RefusalError("unsupported", "Rapid is for POCSAG only");
+    const rapid = canBeRapid && (request.rapid ?? isInRanges(request, this.config.rapid.ranges));
     // Many host protocols give function bits with every page, and FLEX has none.
     const page: OutgoingPage = {
       mode,
@@ -49,7 +56,7 @@ export class Intake {
       type,
       text,
       members,
-      ...(!isFlex && { function: request.function, characterBits }),
+      ...(hasField(mode, "function") && { function: request.function, characterBits }),
     };
     const airTime = this.airTime({ ...page, channelWidthHz }, this.settings.burstOptions(channel, rapid));
     const nowMs = this.clock.now();

@@ -1,14 +1,14 @@
 /** Capcode ranges, keywords, and what makes two pages the same. */
 import type { OutgoingPage } from "../codec/page.js";
+import { DEFAULT_FUNCTION } from "../codec/pocsag/page-words.js";
 import type { RadioSettings } from "../hosts/station-port.js";
-import { inRanges, type CapcodeRange } from "../outputs/capcode-filter.js";
+import { hasField } from "../modem/protocols/index.js";
+import { type CapcodeRange, inRanges } from "../outputs/capcode-filter.js";
 import type { StationConfig } from "./config/load.js";
 
 export type Verdict = "drop" | "accept" | "alert";
 
 type Addressed = Pick<OutgoingPage, "capcode" | "members">;
-
-const DEFAULT_FUNCTION: Partial<Record<OutgoingPage["type"], number>> = { numeric: 0, tone: 1, alpha: 3 };
 
 export function isInRanges({ capcode, members = [] }: Addressed, ranges: CapcodeRange[]): boolean {
   return [capcode, ...members].some((each) => inRanges(each, ranges));
@@ -34,6 +34,6 @@ export function screenPage(
 export function pageKey(page: OutgoingPage, rapid = false): string {
   const { capcode, members, mode, type, text } = page;
   const address = members?.toSorted((a, b) => a - b).join() ?? capcode - (rapid ? capcode % 8 : 0);
-  const bits = mode.startsWith("flex") ? "" : (page.function ?? DEFAULT_FUNCTION[type]);
+  const bits = hasField(mode, "function") ? (page.function ?? DEFAULT_FUNCTION[type]) : "";
   return `${address}/${bits}/${text.trimEnd()}`;
 }

@@ -1,8 +1,9 @@
 /** Reads the fields of a page as people and spreadsheets write them, from the command line or a page file. */
-import { isFlexMode, parseMode } from "../../codec/modes.js";
+import { parseMode } from "../../codec/modes.js";
 import { skyperCapcode } from "../../codec/pocsag/skyper.js";
 import { UsageError } from "../../common/errors.js";
 import { printable } from "../../common/printable.js";
+import { hasField } from "../../modem/protocols/index.js";
 import type { BurstPage } from "../../modem/transmit/transmitter.js";
 
 export const DEFAULT_MODE = "pocsag1200";
@@ -28,9 +29,6 @@ export type PageField =
   | "rubric"
   | "rubricItem";
 export type PageFields = Partial<Record<PageField, string>>;
-
-export const POCSAG_FIELDS: PageField[] = ["function", "characterBits", "rubric", "rubricItem"];
-export const FLEX_FIELDS: PageField[] = ["members", "numericKind", "messageNumber"];
 
 /** What a user wrote, short and safe enough for an error message. */
 export function quoted(text: string): string {
@@ -74,7 +72,7 @@ export function pageFromFields(fields: PageFields): BurstPage {
   const characterBits = read("characterBits", (value) => oneOf(["7", "8"], value, "character size"));
   if (capcode === undefined) throw new UsageError("the page has no capcode");
   if (rubricItem !== undefined && rubric === undefined) throw new UsageError("a Skyper item needs a rubric");
-  if (rubric !== undefined && isFlexMode(mode)) throw new UsageError("Skyper news needs a POCSAG mode");
+  if (rubric !== undefined && !hasField(mode, "rubric")) throw new UsageError("Skyper news needs a POCSAG mode");
   return {
     mode,
     capcode,

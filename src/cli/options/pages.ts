@@ -1,19 +1,19 @@
 /** The options of `send` that say which pages to send. */
 import { type Command, Option } from "commander";
-import { isFlexMode, parseMode, STANDARD_MODES } from "../../codec/modes.js";
+import { parseMode, PROTOCOL_NAMES, STANDARD_MODES } from "../../codec/modes.js";
 import { UsageError } from "../../common/errors.js";
-import { validatePage, type BurstPage } from "../../modem/transmit/transmitter.js";
+import { hasField, PROTOCOLS } from "../../modem/protocols/index.js";
+import { type BurstPage, validatePage } from "../../modem/transmit/transmitter.js";
 import {
   DEFAULT_MODE,
-  FLEX_FIELDS,
   NUMERIC_KINDS,
   PAGE_TYPES,
+  type PageField,
+  type PageFields,
   pageFromFields,
-  POCSAG_FIELDS,
   quoted,
 } from "./page-fields.js";
-import type { PageField, PageFields } from "./page-fields.js";
-import { readPageFile, type PageRecord } from "./page-file.js";
+import { type PageRecord, readPageFile } from "./page-file.js";
 import { repeatable } from "./repeatable.js";
 
 const MAX_ERRORS_SHOWN = 10;
@@ -58,9 +58,13 @@ function pagesFromArguments(flags: PageFlags, text: string | undefined): BurstPa
     throw new UsageError("--to takes one capcode in plain digits; repeat it for several");
   }
   const fields = { ...givenFields(flags, text), members: flags.group ? flags.to?.join(" ") : undefined };
-  const isFlex = isFlexMode(parseMode(flags.mode ?? DEFAULT_MODE));
-  const misplaced = (isFlex ? POCSAG_FIELDS : FLEX_FIELDS).find((field) => (fields as PageFields)[field] !== undefined);
-  if (misplaced) throw new UsageError(`${flagOf(misplaced)} needs a ${isFlex ? "POCSAG" : "FLEX"} --mode`);
+  const mode = parseMode(flags.mode ?? DEFAULT_MODE);
+  for (const protocol of PROTOCOL_NAMES) {
+    const misplaced = PROTOCOLS[protocol].fields.find(
+      (field) => !hasField(mode, field) && (fields as PageFields)[field] !== undefined,
+    );
+    if (misplaced) throw new UsageError(`${flagOf(misplaced)} needs a ${protocol} --mode`);
+  }
   const capcodes = flags.to && !flags.group ? flags.to : [undefined];
   return capcodes.map((capcode) => checkedPage({ ...fields, capcode }, flags));
 }

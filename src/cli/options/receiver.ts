@@ -1,6 +1,6 @@
 // The options that say what to listen for and how to read it.
 import type { Command } from "commander";
-import { FLEX_MODES, type Mode, parseMode, POCSAG_MODES, STANDARD_MODES } from "../../codec/modes.js";
+import { type Mode, parseMode, PROTOCOL_NAMES, STANDARD_MODES, standardModesOf } from "../../codec/modes.js";
 import type { TextOptions } from "../../codec/page.js";
 import { alphaCharset, CHARSET_NAMES } from "../../codec/pocsag/charsets.js";
 import { UsageError } from "../../common/errors.js";
@@ -39,8 +39,8 @@ export function addReceiverOptions(command: Command): void {
 const items = (values: string[]): string[] => values.flatMap((value) => value.split(","));
 
 function parseModes(text: string): readonly Mode[] {
-  const family = text.trim().toLowerCase();
-  return family === "pocsag" ? POCSAG_MODES : family === "flex" ? FLEX_MODES : [parseMode(text)];
+  const protocol = PROTOCOL_NAMES.find((name) => name === text.trim().toUpperCase());
+  return protocol ? standardModesOf(protocol) : [parseMode(text)];
 }
 
 function parseThreads(text: string): number {

@@ -1,10 +1,10 @@
 /** Pages to FLEX frames, and frames to symbols. */
 import { UsageError } from "../../common/errors.js";
+import { airBits, levelsOf } from "../air-bits.js";
 import { type FlexMode, modeInfo } from "../modes.js";
 import type { OutgoingPage } from "../page.js";
 import { homeFrame } from "./frame/address.js";
 import {
-  airBits,
   BLOCKS_PER_FRAME,
   FRAME_SECONDS,
   frameAfter,
@@ -12,7 +12,6 @@ import {
   type FrameNumber,
   FRAMES_PER_CYCLE,
   FRAMES_PER_HOUR,
-  levelsOf,
   phasesOf,
   SYNC_BAUD,
   sync1Bits,

@@ -1,6 +1,6 @@
 /** Checks one outgoing page and turns it into its address and message words. */
 import { UsageError } from "../../common/errors.js";
-import type { OutgoingPage } from "../page.js";
+import type { OutgoingPage, PageType } from "../page.js";
 import { alphaCharset, NUMERIC } from "./charsets.js";
 import { NUMERIC_FILL } from "./fill.js";
 import { skyperCapcode, wrapSkyper } from "./skyper.js";
@@ -9,7 +9,7 @@ import { addressWord, FRAMES_PER_BATCH, packCharacters } from "./words.js";
 const MAX_POCSAG_CHARACTERS = 2000;
 const MAX_CAPCODE = 2 ** 21 - 1;
 const DIGITS_PER_WORD = 5;
-const DEFAULT_FUNCTION = { numeric: 0, tone: 1, alpha: 3 };
+export const DEFAULT_FUNCTION: Partial<Record<PageType, number>> = { numeric: 0, tone: 1, alpha: 3 };
 /** By the first capcode of each group of eight: what its address word can be mistaken for. */
 const RESERVED = new Map([
   [0, "a dead carrier"],
@@ -63,7 +63,7 @@ export function pageWords(page: OutgoingPage, charset?: string): number[] {
   }
   checkCapcode(capcode);
   const functionBits = page.function ?? DEFAULT_FUNCTION[type];
-  if (![0, 1, 2, 3].includes(functionBits)) {
+  if (functionBits === undefined || ![0, 1, 2, 3].includes(functionBits)) {
     throw new UsageError(`the function must be 0, 1, 2 or 3; got ${functionBits}`);
   }
   return [addressWord(capcode, functionBits), ...messageWords(page, charset)];

@@ -1,7 +1,7 @@
 import { pipeline } from "node:stream/promises";
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
-import { MODES } from "../../codec/modes.js";
+import { MODES, PROTOCOL_NAMES } from "../../codec/modes.js";
 import { parseHz } from "../../common/units.js";
 import { parseCapcodeRanges } from "../../outputs/capcode-filter.js";
 import { CSV_HEADER, csvCell, csvRow } from "../../outputs/csv.js";
@@ -23,10 +23,7 @@ const filters = z
   .strictObject({
     q: z.string().max(200),
     capcode: z.string(),
-    protocol: z
-      .string()
-      .toUpperCase()
-      .pipe(z.enum(["POCSAG", "FLEX"])),
+    protocol: z.string().toUpperCase().pipe(z.enum(PROTOCOL_NAMES)),
     mode: z.enum(MODES),
     type: z.enum(["alpha", "numeric", "tone", "binary", "secure"]),
     frequency: z.string(),

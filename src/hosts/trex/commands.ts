@@ -1,5 +1,5 @@
 // The `*` commands of the WTE TReX:  *NAME=value,  *NAME?,  and for indexed settings  *NAME=3:value  and  *NAME?3.
-import { isFlexMode } from "../../codec/modes.js";
+import { isModeOf } from "../../codec/modes.js";
 import { PagewaveError, UsageError } from "../../common/errors.js";
 import { textFromHost } from "../ascii.js";
 import { content } from "../pagers.js";
@@ -81,7 +81,7 @@ function bypass({ station, clock }: TrexUnit, value: string): void {
   const { rxModes } = station.settings();
   station.injectReceived({
     protocol: "POCSAG",
-    mode: rxModes.length === 1 && !isFlexMode(rxModes[0]) ? rxModes[0] : "pocsag1200",
+    mode: rxModes.length === 1 && isModeOf("POCSAG", rxModes[0]) ? rxModes[0] : "pocsag1200",
     capcode: Number(capcode),
     function: Number(level),
     ...content("alpha", textFromHost(text)),

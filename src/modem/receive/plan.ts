@@ -1,19 +1,29 @@
 /** Checks a receiver's options, and sizes its channelizer and its workers from them. */
 import { availableParallelism } from "node:os";
-import { planGeometry } from "../../../dsp/channelize/channelizer.js";
+import { type Geometry, planGeometry } from "../../../dsp/channelize/channelizer.js";
 import { BYTES_PER_SAMPLE, isAudio } from "../../../dsp/sample-format.js";
 import { isStandardMode, parseMode } from "../../codec/modes.js";
 import { alphaCharset } from "../../codec/pocsag/charsets.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
 import type { ReceiverOptions } from "../receiver-types.js";
-import { HISTORY_SLICES, type PipelinePlan } from "./pipeline.js";
+import { SLICES_PER_STEP } from "./threads/input-queue.js";
 
 const RATES_HZ = { audio: [6000, 768_000], iq: [8000, 32_000_000] };
 const MAX_CHANNELS = 1000;
 const MAX_THREADS = 32;
 /** Around named channels this much spectrum is kept, to find the noise floor in. */
 const SURROUNDINGS_HZ = 40_000;
+
+/** Six steps to go back over, and one that the channelizer may already be filling. */
+export const HISTORY_SLICES = 7 * SLICES_PER_STEP;
+
+export interface ReceiverPlan {
+  geometry: Geometry;
+  threads: number;
+  /** Offsets from the centre; undefined to decode the whole span. */
+  namedHz?: number[];
+}
 
 function checkRate({ format, sampleRateHz }: ReceiverOptions): void {
   const [lowHz, highHz] = RATES_HZ[isAudio(format) ? "audio" : "iq"];
@@ -61,7 +71,7 @@ function threadsFor({ threads, sampleRateHz }: ReceiverOptions, namedHz?: number
   return threads ?? Math.min(useful, availableParallelism(), 8);
 }
 
-export function planPipeline(options: ReceiverOptions): PipelinePlan {
+export function planReceiver(options: ReceiverOptions): ReceiverPlan {
   const { format, sampleRateHz, modes = [] } = options;
   if (!Object.hasOwn(BYTES_PER_SAMPLE, format)) {
     throw new UsageError(`unknown sample format "${format}"; use one of ${Object.keys(BYTES_PER_SAMPLE).join(", ")}`);

@@ -1,6 +1,7 @@
 /** How a transmitter turns symbols into a signal: the settings, their limits and their defaults. */
-import { modeInfo, type Mode } from "../../codec/modes.js";
+import { type Mode, modeInfo } from "../../codec/modes.js";
 import { UsageError } from "../../common/errors.js";
+import { protocolOf } from "../protocols/index.js";
 
 export const CHANNEL_WIDTHS_HZ = [25_000, 12_500, 6250] as const;
 /** By channel width: what the rules for paging transmitters commonly allow for 99 % of the power. */
@@ -31,11 +32,6 @@ export interface ModulationProfile {
 export const PROFILE_DEFAULTS = { channelWidthHz: 25_000, leadInMs: 10, leadOutMs: 10, rampMs: 2 } as const;
 
 /** Edges are kept as sharp as the channel allows, since time between the tones is energy that a pager cannot use. */
-const BY_WIDTH: Record<number, Record<"POCSAG" | "FLEX", { deviationHz: number; filterHz: number }>> = {
-  25_000: { POCSAG: { deviationHz: 4500, filterHz: 2400 }, FLEX: { deviationHz: 4800, filterHz: 3200 } },
-  12_500: { POCSAG: { deviationHz: 2250, filterHz: 1800 }, FLEX: { deviationHz: 2400, filterHz: 1800 } },
-  6250: { POCSAG: { deviationHz: 1000, filterHz: 1200 }, FLEX: { deviationHz: 1000, filterHz: 1200 } },
-};
 const MIN_DEFAULT_BT = 0.5;
 
 /** Where the levels -3, -1, +1 and +3 (the bits 00, 01, 11 and 10) go. Inverting complements both bits. */
@@ -70,8 +66,8 @@ export function validateProfile(profile: ModulationProfile): void {
 }
 
 export function shapeFor(mode: Mode, profile: ModulationProfile): { deviationHz: number; filterHz: number } {
-  const { protocol, baud } = modeInfo(mode);
-  const standard = BY_WIDTH[profile.channelWidthHz ?? PROFILE_DEFAULTS.channelWidthHz][protocol];
+  const { baud } = modeInfo(mode);
+  const standard = protocolOf(mode).shape[profile.channelWidthHz ?? PROFILE_DEFAULTS.channelWidthHz];
   return {
     deviationHz: profile.deviationHz ?? standard.deviationHz,
     filterHz: profile.bt === undefined ? Math.max(standard.filterHz, MIN_DEFAULT_BT * baud) : profile.bt * baud,

@@ -5,18 +5,20 @@
  *
  * Planning a burst makes no samples, so it is cheap, and its result can be sent to another thread or process.
  */
-import { AudioModulator, IqModulator } from "../../../dsp/fsk/fsk-modulator.js";
-import type { FskWaveform, IqOptions, Modulator } from "../../../dsp/fsk/fsk-modulator.js";
-import { segmentsSeconds, type FskSegment } from "../../../dsp/fsk/fsk-phase.js";
-import { checkFlexPage } from "../../codec/flex/encoder.js";
-import { isFlexMode, modeInfo, type Mode } from "../../codec/modes.js";
+import {
+  AudioModulator,
+  type FskWaveform,
+  IqModulator,
+  type IqOptions,
+  type Modulator,
+} from "../../../dsp/fsk/fsk-modulator.js";
+import { type FskSegment, segmentsSeconds } from "../../../dsp/fsk/fsk-phase.js";
+import { type Mode, modeInfo } from "../../codec/modes.js";
 import type { OutgoingPage } from "../../codec/page.js";
-import { pageWords } from "../../codec/pocsag/page-words.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
-import { applyMapping, PROFILE_DEFAULTS, shapeFor, validateProfile } from "./profile.js";
-import type { ModulationProfile } from "./profile.js";
-import { flexSymbols, pocsagRunOut, pocsagSymbols } from "./symbols.js";
+import { familyOf, protocolOf } from "../protocols/index.js";
+import { applyMapping, type ModulationProfile, PROFILE_DEFAULTS, shapeFor, validateProfile } from "./profile.js";
 import type { EncodingOptions, Symbols } from "./symbols.js";
 
 export { validateProfile, type ModulationProfile, type Modulator };
@@ -93,7 +95,7 @@ export function planBurst(pages: readonly BurstPage[], options: BurstOptions = {
     page.channelWidthHz ?? options.channelWidthHz ?? PROFILE_DEFAULTS.channelWidthHz;
   const groups = new Map<string, number[]>();
   pages.forEach((page, index) => {
-    const key = `${isFlexMode(page.mode) ? "flex" : page.mode} ${widthOf(page)}`;
+    const key = `${familyOf(page.mode)} ${widthOf(page)}`;
     if (!groups.has(key)) groups.set(key, []);
     groups.get(key)?.push(index);
   });
@@ -103,9 +105,7 @@ export function planBurst(pages: readonly BurstPage[], options: BurstOptions = {
   const pageEndSeconds = new Array<number>(pages.length);
   for (const [group, indexes] of [...groups.values()].entries()) {
     const members = indexes.map((index) => pages[index]);
-    const { mode } = members[0];
-    const symbols = isFlexMode(mode) ? flexSymbols(members, options) : pocsagSymbols(mode, members, options);
-    if (!isFlexMode(mode) && group < groups.size - 1) symbols.runs.push(pocsagRunOut(mode));
+    const symbols = protocolOf(members[0].mode).symbols(members, options, group < groups.size - 1);
     const startSeconds = segmentsSeconds(data);
     indexes.forEach((index, member) => (pageEndSeconds[index] = startSeconds + symbols.pageEndSeconds[member]));
     if (symbols.firstFrameSeconds !== undefined) firstFrameSeconds ??= startSeconds + symbols.firstFrameSeconds;
@@ -118,8 +118,7 @@ export function planBurst(pages: readonly BurstPage[], options: BurstOptions = {
 export function validatePage(page: BurstPage, options: EncodingOptions = {}): void {
   const refusal = (changes: Partial<BurstPage>): UsageError | undefined => {
     try {
-      if (isFlexMode(page.mode)) checkFlexPage({ ...page, ...changes });
-      else pageWords({ ...page, ...changes }, options.charset);
+      protocolOf(page.mode).checkPage({ ...page, ...changes }, options);
     } catch (error) {
       if (error instanceof UsageError) return error;
       throw error;

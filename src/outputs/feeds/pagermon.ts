@@ -1,4 +1,5 @@
 import type { Clock } from "../../common/clock.js";
+import { PROTOCOLS } from "../../modem/protocols/index.js";
 import { recipientsOf } from "../capcode-filter.js";
 import type { Destination } from "./feed-types.js";
 import { postJson } from "./http-post.js";
@@ -18,7 +19,7 @@ export function pagermon(server: URL, apikey: string, source: string, clock: Clo
       if (message === "" || !page.complete) return [];
       const seconds = Math.floor((page.time ? Date.parse(page.time) : clock.now()) / 1000);
       return recipientsOf(page).map((capcode) => {
-        const address = String(capcode).padStart(page.protocol === "FLEX" ? 9 : 7, "0");
+        const address = String(capcode).padStart(PROTOCOLS[page.protocol].capcodeDigits, "0");
         const body = { address, message, source, datetime: seconds, timestamp: seconds };
         return (signal) => postJson({ url, headers, body, attemptsOn500: ATTEMPTS_ON_500 }, signal);
       });

@@ -1,8 +1,8 @@
 /** Sorts due pages into those that can share a burst, and fits them to the time that there is. */
 import { encodeFlex, FRAME_MS, nextFlexFrame } from "../../codec/flex/encoder.js";
 import { frameAfter } from "../../codec/flex/frame/frame-layout.js";
-import { isFlexMode } from "../../codec/modes.js";
-import { planBurst, type Burst, type BurstOptions } from "../../modem/transmit/transmitter.js";
+import { modeInfo, type Protocol } from "../../codec/modes.js";
+import { type Burst, type BurstOptions, planBurst } from "../../modem/transmit/transmitter.js";
 import type { Channel } from "../config/radios.js";
 import { byUrgency, type QueueEntry } from "../queue.js";
 import type { Job } from "../types.js";
@@ -15,7 +15,10 @@ const FLEX_RUN_UP_MS = 50;
 /** Pages of one channel, priority and framing, oldest first. */
 export interface Lane {
   channel: Channel;
-  kind: "pocsag" | "rapid" | "flex";
+  protocol: Protocol;
+  rapid: boolean;
+  /** Whether its pages gain by waiting for others to share a preamble with. */
+  gathers: boolean;
   entries: QueueEntry[];
 }
 
@@ -29,6 +32,12 @@ export interface Plan {
   isCutShort: boolean;
 }
 
+/** FLEX frames hold one channel width, where POCSAG can change it at each preamble. */
+const BURST_RULES: Record<Protocol, { mixesWidths: boolean; gathers: boolean; plan: typeof planFlex }> = {
+  POCSAG: { mixesWidths: true, gathers: true, plan: fit },
+  FLEX: { mixesWidths: false, gathers: false, plan: planFlex },
+};
+
 /** A job outlives a change to the configuration if its channel keeps either its name or its frequency. */
 export function channelOf(job: Job, channels: Channel[]): Channel | undefined {
   return (
@@ -41,13 +50,14 @@ export function channelOf(job: Job, channels: Channel[]): Channel | undefined {
 export function toLanes(entries: QueueEntry[], channels: Channel[]): Lane[] {
   const lanes = new Map<string, Lane>();
   for (const entry of entries.toSorted(byUrgency)) {
-    const { page, rapid, priority } = entry.job;
+    const { page, rapid = false, priority } = entry.job;
     const channel = channelOf(entry.job, channels);
     if (!channel) continue;
-    const kind = isFlexMode(page.mode) ? "flex" : rapid ? "rapid" : "pocsag";
-    // Frames hold one width, where POCSAG can change it at each preamble.
-    const key = `${kind} ${priority} ${kind === "flex" ? entry.job.channelWidthHz : ""} ${channel.name}`;
-    const lane = lanes.get(key) ?? { channel, kind, entries: [] };
+    const { protocol } = modeInfo(page.mode);
+    const { mixesWidths, gathers } = BURST_RULES[protocol];
+    const width = mixesWidths ? "" : entry.job.channelWidthHz;
+    const key = `${protocol} ${rapid} ${priority} ${width} ${channel.name}`;
+    const lane = lanes.get(key) ?? { channel, protocol, rapid, gathers: gathers && !rapid, entries: [] };
     lanes.set(key, lane);
     lane.entries.push(entry);
   }
@@ -99,7 +109,5 @@ function planFlex(entries: QueueEntry[], options: BurstOptions, limitMs: number,
 
 /** The plan is longer than `limitMs` only if its first page alone is. `earliestMs` is Unix time. */
 export function planLane(lane: Lane, options: BurstOptions, limitMs: number, earliestMs: number): Plan {
-  return lane.kind === "flex"
-    ? planFlex(lane.entries, options, limitMs, earliestMs)
-    : fit(lane.entries, options, limitMs);
+  return BURST_RULES[lane.protocol].plan(lane.entries, options, limitMs, earliestMs);
 }

@@ -181,8 +181,8 @@ export class ChannelControl {
   }
 
   /** The purge timeout runs from the first page for the channel. Urgent pages and Rapid ones do not wait for company. */
-  private collecting({ channel, kind, entries }: Lane, lanes: Lane[]): Wait | undefined {
-    if (kind !== "pocsag" || entries[0].job.priority === "high") return undefined;
+  private collecting({ channel, gathers, entries }: Lane, lanes: Lane[]): Wait | undefined {
+    if (!gathers || entries[0].job.priority === "high") return undefined;
     const onChannel = lanes.filter((lane) => lane.channel === channel).flatMap((lane) => lane.entries);
     const firstDueMs = onChannel.reduce((first, { dueMs }) => Math.min(first, dueMs), Infinity);
     const forMs = firstDueMs + this.parts.config.timing.purge_ms - this.parts.clock.monotonicMs();
@@ -202,7 +202,7 @@ export class ChannelControl {
   /** A page that cannot be encoded after all is failed, so that it does not block those behind it. */
   private plan(lane: Lane, limitMs: number): Plan | undefined {
     const { settings, queue, clock, sink } = this.parts;
-    const options = settings.burstOptions(lane.channel, lane.kind === "rapid");
+    const options = settings.burstOptions(lane.channel, lane.rapid);
     const planOf = (entries: QueueEntry[]): Plan =>
       planLane({ ...lane, entries }, options, limitMs, clock.now() + sink.leadMs);
     try {

@@ -1,6 +1,6 @@
 /** What a station accepts from other sites. Anyone on the broker can publish, so unknown fields are dropped. */
 import { z } from "zod";
-import { MODES } from "../../codec/modes.js";
+import { MODES, PROTOCOL_NAMES } from "../../codec/modes.js";
 
 const MAX_TEXT_CHARACTERS = 65_536;
 
@@ -10,7 +10,7 @@ const time = z.iso.datetime({ offset: true }).transform((text) => new Date(text)
 export const siteName = z.string().regex(/^[^\p{Cc}]{1,64}$/u);
 
 export const pageMessage = z.object({
-  protocol: z.enum(["POCSAG", "FLEX"]),
+  protocol: z.enum(PROTOCOL_NAMES),
   mode: z.enum(MODES),
   capcode: count,
   function: count.max(3).optional(),

@@ -5,7 +5,8 @@
  *     | 112 bits | 32 bits           | 25 ms  | 11 x 160 ms                     |
  *     |<----- 1600 Bd, 2-level ----->|<--------- the frame's speed ------------>|
  */
-import { modeInfo, type FlexMode } from "../../modes.js";
+import { airBits, dotting, levelsOf } from "../../air-bits.js";
+import { type FlexMode, modeInfo } from "../../modes.js";
 import type { FlexPhase } from "../../page.js";
 import { dataOf, field, passesCheck, toCodeword, withCheck } from "./words.js";
 
@@ -47,31 +48,17 @@ export function phasesOf(mode: FlexMode): FlexPhase[] {
   return PHASES[mode];
 }
 
-/** Most significant bit first. */
-export function airBits(value: number, count: number): number[] {
-  return Array.from({ length: count }, (_, index) => (value >>> (count - 1 - index)) & 1);
-}
-
 /** Bit sync, A, B and inverted A. A 1 is the high tone. A re-sync burst repeats the last 96 of these bits. */
 export function sync1Bits(kind: SyncKind): number[] {
   const wordA = (SPEED_CODES[kind] << 16) | 0x5939;
   return [...airBits(0xaaaaaaaa, 32), ...airBits(wordA, 32), ...airBits(0x5555, 16), ...airBits(~wordA, 32)];
 }
 
-/** Symbols in units of the outer deviation. Of two bits, the first is the sign and the second picks the inner level. */
-export function levelsOf(bits: number[], levels: 2 | 4): number[] {
-  if (levels === 2) return bits.map((bit) => 2 * bit - 1);
-  return Array.from(
-    { length: bits.length / 2 },
-    (_, index) => (2 * bits[2 * index] - 1) / (bits[2 * index + 1] ? 3 : 1),
-  );
-}
-
 /** Comma, C, inverted comma and inverted C, at the frame's speed. */
 export function sync2Levels(mode: FlexMode): number[] {
   const { baud, levels } = modeInfo(mode);
   const [wordC, invertedC] = [0xed84, 0x127b].map((word) => levelsOf(airBits(word, 16), levels));
-  const comma = Array.from({ length: baud / 80 - wordC.length }, (_, index) => (index % 2 ? -1 : 1));
+  const comma = dotting(baud / 80 - wordC.length, 1);
   return [...comma, ...wordC, ...comma.map((level) => -level), ...invertedC];
 }
 

@@ -2,6 +2,7 @@
 import { isSteady } from "../../../codec/bch.js";
 import {
   BLOCKS_PER_FRAME,
+  type FrameNumber,
   parseFrameInfo,
   phasesOf,
   SYNC_BAUD,
@@ -10,26 +11,34 @@ import {
 } from "../../../codec/flex/frame/frame-layout.js";
 import { type FlexMode, modeInfo } from "../../../codec/modes.js";
 import { decodeSoftWord, evidenceFor } from "../../../codec/soft-bch.js";
-import { FLEX_DOTTING_SYMBOLS, FLEX_SYNCS, SYNC_KINDS } from "../../receive/sync-patterns.js";
-import { packWord, type TrackEvent } from "../../receive/threads/messages.js";
 import type { Suspendable, Track } from "../../receive/track/track.js";
+import { packWord } from "../packed-words.js";
+import { FLEX_DOTTING_SYMBOLS, FLEX_SYNCS, SYNC_KINDS } from "./sync.js";
 
 const SYNC_1_SYMBOLS = 112;
 const BLOCK_SECONDS = 0.16;
-/** Evidence is in nats. */
+/**
+ * In nats: a clean sync 1 has 55, and a clean block about 50. These are judgements that trade missed frames against
+ * false ones; bench/sensitivity.js and bench/trust.js measure both.
+ */
 const MIN_EVIDENCE = { lock: 5, sync: 14, block: 10 };
 /** The log odds, before its evidence, that a block of a frame is FLEX. */
 const BLOCK_PRIOR = 4;
 /** The frame information word also has a checksum. */
 const MAX_FRAME_INFO_DOUBT = 0.05;
 
+export type FlexEvent =
+  | { kind: "frame"; seconds: number; mode: FlexMode; number?: FrameNumber }
+  /** Packed words: eight of each phase in turn. */
+  | { kind: "block"; endSeconds: number; words: number[] };
+
 /** Ratios with the polarity put right. Mirroring four levels changes only the first bit of each pair. */
-function upright(track: Track, ratios: number[], levels: 2 | 4 = 2): number[] {
+function upright(track: Track<FlexEvent>, ratios: number[], levels: 2 | 4 = 2): number[] {
   if (track.state.inverted) for (let bit = 0; bit < ratios.length; bit += levels / 2) ratios[bit] = -ratios[bit];
   return ratios;
 }
 
-function* readBlock(track: Track, mode: FlexMode, isFirst = false): Suspendable<TrackEvent> {
+function* readBlock(track: Track<FlexEvent>, mode: FlexMode, isFirst = false): Suspendable<FlexEvent> {
   const { baud, levels } = modeInfo(mode);
   const ratios: number[] = [];
   for (let piece = 0; piece < 4; piece++)
@@ -63,7 +72,7 @@ function* readBlock(track: Track, mode: FlexMode, isFirst = false): Suspendable<
 }
 
 /** Reads a frame from the end of its sync 1. Sync 2 can stand in for a missed sync 1, if the first block bears it out. */
-function* readFrame(track: Track, mode: FlexMode, seconds: number, synced: boolean): Suspendable<boolean> {
+function* readFrame(track: Track<FlexEvent>, mode: FlexMode, seconds: number, synced: boolean): Suspendable<boolean> {
   const info = decodeSoftWord(upright(track, yield* track.read(32)), 0, 1);
   const number = info.doubt < MAX_FRAME_INFO_DOUBT && info.evidence > 0 ? parseFrameInfo(info.value) : undefined;
   track.demodulator.setFormat(modeInfo(mode));
@@ -92,7 +101,7 @@ function* readFrame(track: Track, mode: FlexMode, seconds: number, synced: boole
   return true;
 }
 
-export function* frameFlex(track: Track, firstMode: FlexMode): Suspendable {
+export function* frameFlex(track: Track<FlexEvent>, firstMode: FlexMode): Suspendable {
   const { demodulator } = track;
   let mode = firstMode;
   let seconds = demodulator.seconds - FLEX_DOTTING_SYMBOLS / SYNC_BAUD;

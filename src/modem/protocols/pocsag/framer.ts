@@ -1,33 +1,46 @@
 /** Follows a POCSAG transmission from its preamble or a sync word to its end, and reports its words. */
 import type { SignalQuality } from "../../../../dsp/fsk/demodulator.js";
+import { dotting } from "../../../codec/air-bits.js";
 import { isSteady } from "../../../codec/bch.js";
-import { modeInfo } from "../../../codec/modes.js";
+import { modeInfo, type PocsagMode } from "../../../codec/modes.js";
 import { IDLE_WORD, isMessageWord, SLOTS_PER_BATCH } from "../../../codec/pocsag/words.js";
 import { LOST_WORD_DOUBT, type ReceivedWord } from "../../../codec/received-word.js";
 import { decodeSoftWord, evidenceFor } from "../../../codec/soft-bch.js";
-import { dotting, patternOf, POCSAG_SYNC_BITS } from "../../receive/sync-patterns.js";
-import { PACKED_WORD, packWord } from "../../receive/threads/messages.js";
 import type { Suspendable, Track } from "../../receive/track/track.js";
+import { PACKED_WORD, packWord } from "../packed-words.js";
 import { Presence } from "./presence.js";
 import { SlipDetector } from "./slip-detector.js";
+import { pocsagPattern, SYNC_BITS } from "./sync.js";
 
 const WORD_BITS = 32;
 /** Short reads let the tracking settle sooner; longer ones cost less. */
 const READ_SYMBOLS = { first: 32, firstReads: 4, later: 64 };
-const INVERTED_SYNC_BITS = POCSAG_SYNC_BITS.map((bit) => 1 - bit);
-/** Evidence is in nats: a sync word without errors has 22. */
+const INVERTED_SYNC_BITS = SYNC_BITS.map((bit) => 1 - bit);
+/**
+ * What a sync word must show in each place, in nats: without errors it has 32·ln 2 = 22. The thresholds in this file
+ * are judgements that trade missed pages against false ones; bench/sensitivity.js and bench/trust.js measure both.
+ */
 const SYNC_EVIDENCE = { afterPreamble: 9, blind: 6, blindFourLevel: 15, expected: 5, slipped: 14, least: -5 };
 /** The log odds, before its evidence, that a match with no preamble behind it is a sync word. */
 const BLIND_SYNC_PRIOR = -17;
 /** From here up a search is sure to find a sync word with no preamble. */
 const BLIND_SYNC_SNR = 12;
+/** A word without errors has at most 11·ln 2 = 7.6 nats. */
 const CLEAR_WORD_EVIDENCE = 4;
+/** Room for the sync word and a short fade. */
 const MAX_SYMBOLS_WITHOUT_PREAMBLE = 128;
+/** After a missed sync word: more than a fade takes, and few enough not to hold the channel for long. */
 const MAX_WORDS_WITHOUT_SYNC = 6;
+/** How often a word is the idle word, roughly: a message runs for about ten words, and most other slots are idle. */
 const IDLE = {
   inMessage: { word: IDLE_WORD, probability: 0.1 },
   elsewhere: { word: IDLE_WORD, probability: 0.7 },
 };
+
+export type PocsagEvent =
+  | { kind: "sync"; seconds: number }
+  /** Packed words of consecutive slots in one batch, the first starting at `seconds`. */
+  | { kind: "words"; seconds: number; slot: number; words: number[] };
 
 interface SlotWord extends ReceivedWord {
   slot: number;
@@ -52,19 +65,23 @@ class PocsagFramer {
   /** Lost words after a missed sync word, held back because they are usually the noise after the transmission. */
   private held: SlotWord[] | undefined;
 
-  constructor(private readonly track: Track) {
-    this.bitsPerSymbol = modeInfo(track.lock.mode).levels / 2;
+  constructor(
+    private readonly track: Track<PocsagEvent>,
+    private readonly mode: PocsagMode,
+  ) {
+    this.bitsPerSymbol = modeInfo(mode).levels / 2;
   }
 
   *run(): Suspendable {
     const { track } = this;
     let syncOdds = 5;
     if (track.lock.kind === "sync") {
-      this.append(yield* track.train(patternOf(track.lock).levels));
-      const evidence = evidenceFor(POCSAG_SYNC_BITS, this.bits);
+      this.append(yield* track.train(pocsagPattern(this.mode, "sync").levels));
+      const evidence = evidenceFor(SYNC_BITS, this.bits);
       if (evidence < (this.bitsPerSymbol === 1 ? SYNC_EVIDENCE.blind : SYNC_EVIDENCE.blindFourLevel)) return;
       syncOdds = BLIND_SYNC_PRIOR + evidence;
     } else if (!(yield* this.awaitSync())) return;
+    track.state.syncSeconds = this.seconds;
     track.events.push({ kind: "sync", seconds: this.seconds });
     this.bits.splice(0, WORD_BITS);
 
@@ -122,12 +139,11 @@ class PocsagFramer {
     const { bits, track } = this;
     for (let start = 0; start + WORD_BITS <= bits.length; start++) {
       let along = 0;
-      for (let bit = 0; bit < WORD_BITS; bit++)
-        along += POCSAG_SYNC_BITS[bit] === Number(bits[start + bit] > 0) ? 1 : -1;
+      for (let bit = 0; bit < WORD_BITS; bit++) along += SYNC_BITS[bit] === Number(bits[start + bit] > 0) ? 1 : -1;
       const inverted = along > 0;
       if (
         Math.abs(along) < 16 ||
-        evidenceFor(inverted ? POCSAG_SYNC_BITS : INVERTED_SYNC_BITS, bits, start) < SYNC_EVIDENCE.afterPreamble
+        evidenceFor(inverted ? SYNC_BITS : INVERTED_SYNC_BITS, bits, start) < SYNC_EVIDENCE.afterPreamble
       )
         continue;
       track.state.inverted = inverted;
@@ -151,7 +167,7 @@ class PocsagFramer {
       while (this.bits.length < WORD_BITS + 2) this.append(yield* track.read(this.nextReadSymbols()));
       let madeSense: boolean;
       if (isSync) {
-        const evidence = evidenceFor(POCSAG_SYNC_BITS, this.bits);
+        const evidence = evidenceFor(SYNC_BITS, this.bits);
         madeSense = evidence > SYNC_EVIDENCE.expected;
         if (!madeSense && this.isSyncShifted()) return this.giveUp(presence);
         presence.push(undefined, Math.max(evidence, SYNC_EVIDENCE.least), true);
@@ -184,8 +200,8 @@ class PocsagFramer {
   private isSyncShifted(): boolean {
     return [1, 2].some(
       (shift) =>
-        evidenceFor(POCSAG_SYNC_BITS, this.bits, shift) > SYNC_EVIDENCE.slipped ||
-        evidenceFor(POCSAG_SYNC_BITS.slice(shift), this.bits) > SYNC_EVIDENCE.slipped,
+        evidenceFor(SYNC_BITS, this.bits, shift) > SYNC_EVIDENCE.slipped ||
+        evidenceFor(SYNC_BITS.slice(shift), this.bits) > SYNC_EVIDENCE.slipped,
     );
   }
 
@@ -221,6 +237,6 @@ class PocsagFramer {
   }
 }
 
-export function framePocsag(track: Track): Suspendable {
-  return new PocsagFramer(track).run();
+export function framePocsag(track: Track<PocsagEvent>, mode: PocsagMode): Suspendable {
+  return new PocsagFramer(track, mode).run();
 }

@@ -3,11 +3,14 @@
  * hidden Markov model with two states, our transmission and anything else. Each word's evidence weighs between them,
  * and a word is judged only when the words after it have had their say.
  */
+
+/** In words. More would add delay and little certainty, as each clean word is worth several nats. */
 const LOOK_AHEAD = 4;
 /** Past this the words to come cannot change a verdict. */
 const DECISIVE_EVIDENCE = 12;
 /** The chances of going from one state to the other: a transmission ends between batches, a fade anywhere. */
 const LEAVE = { inBatch: 1e-3, beforeSync: 0.3 };
+/** The chance, at each word, that a faded signal comes back. This and LEAVE are judgements, held by bench/trust.js. */
 const RETURN = 0.01;
 
 interface Pending<Item> {

@@ -7,7 +7,7 @@ import { IDLE_WORD } from "../../../codec/pocsag/words.js";
 import type { ReceivedWord } from "../../../codec/received-word.js";
 import { MAX_RATIO } from "../../../codec/soft-bch.js";
 
-/** No more than are still waiting to be judged. */
+/** The words that it takes to tell a slip: no more than Presence holds back, so that all of them can be withdrawn. */
 const TELLING_RUN = 4;
 const SHIFTED_IDLES = Array.from(
   { length: 31 },

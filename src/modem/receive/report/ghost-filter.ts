@@ -4,13 +4,20 @@
  * signal carried it too. The same page sent on two channels at like levels comes out on both.
  */
 import type { DecodedPage, Page } from "../../../codec/page.js";
-import { familyOf } from "../sync-patterns.js";
-import type { TrackRecord } from "../track/track-arbiter.js";
+import { familyOf } from "../../protocols/index.js";
+import type { TrackRecord } from "../track/track-record.js";
 
-/** Power ratios. Rounding a clean signal to 8 bits makes spurs that carry garbled copies of it. */
+/**
+ * Power ratios (10, 26 and 40 dB) from which a weaker signal may be a copy. They are judgements, set under what even a
+ * poor 8-bit radio achieves, and test/receiver/span.test.js holds them. Rounding to 8 bits makes spurs with garbled
+ * copies.
+ */
 const STRONGER = { mirror: 10, spur: 400, rounding: 10_000 };
+/** An image lies exactly opposite. This allows for two carriers measured at their locks, to half a search bin each. */
 const MIRROR_TOLERANCE_HZ = 800;
+/** A copy is simultaneous. This allows the two tracks a symbol or so at 512 bit/s. */
 const SAME_MOMENT_SECONDS = 0.003;
+/** As far as a search goes back, so that a copy found late still meets its original. */
 const REMEMBERED_STEPS = 6;
 
 interface Entry {
@@ -46,7 +53,8 @@ function isCopy(weak: Entry, strong: Entry): boolean {
 /** A damaged page cannot be compared, so its track is. FLEX networks share their timing, so that proves nothing there. */
 function isGhostTrack(weak: TrackRecord, strong: TrackRecord): boolean {
   if (strong.state.claimedSeconds < weak.lock.seconds || weak.state.claimedSeconds < strong.lock.seconds) return false;
-  const isInStep = Math.abs(strong.syncSeconds - weak.syncSeconds) < SAME_MOMENT_SECONDS / 4;
+  const isInStep =
+    Math.abs((strong.state.syncSeconds ?? NaN) - (weak.state.syncSeconds ?? NaN)) < SAME_MOMENT_SECONDS / 4;
   return isMirrorOf(strong, weak) || isStronger(strong, weak, isInStep ? STRONGER.spur : STRONGER.rounding);
 }
 

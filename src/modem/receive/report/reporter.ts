@@ -5,14 +5,19 @@ import { modeInfo, STANDARD_MODES } from "../../../codec/modes.js";
 import type { Reception } from "../../../codec/page.js";
 import type { ChannelStatus, ReceiverListeners, ReceiverOptions } from "../../receiver-types.js";
 import type { TrackReport } from "../threads/messages.js";
-import type { TrackRecord, TrackArbiter } from "../track/track-arbiter.js";
+import type { TrackArbiter } from "../track/track-arbiter.js";
+import type { TrackRecord } from "../track/track-record.js";
 import { ChannelDecoder, type ChannelOwner } from "./channel.js";
 import { GhostFilter, isMirrorOf } from "./ghost-filter.js";
 
+/** The bandwidth that ChannelStatus promises. */
 const METER_WIDTH_HZ = 12_500;
-/** A found channel takes tracks this near, and is renamed when one lies further off than the second figure. */
+/**
+ * A found channel takes tracks within half the finest raster (6.25 kHz). Its name, the carrier rounded, changes only
+ * when a track lies further off than a transmitter drifts between bursts.
+ */
 const FOUND_CHANNEL_HZ = { same: 3000, renamed: 300, rounding: 50 };
-/** A demodulator's own figure levels off above this, as its residue is then more model than noise. */
+/** Above this symbol SNR (15 dB) what a demodulator leaves over is more its model's error than noise. */
 const TRUSTED_SNR = 30;
 /** How long a found channel stays in the status after it falls silent. */
 const AWAKE_SECONDS = 1.5;
@@ -103,7 +108,10 @@ export class Reporter {
       };
       const channel = awake.find((candidate) => candidate.offsetHz === offsetHz);
       if (!channel?.track.isHealthy) return { ...status, decoding: false };
-      const { track, bitErrorRate } = channel;
+      const {
+        track,
+        runs: { bitErrorRate },
+      } = channel;
       const { frequencyError, snrDb } = this.reception(channel, track, seconds);
       return { ...status, decoding: true, mode: track.state.mode, frequencyError, snrDb, bitErrorRate };
     };

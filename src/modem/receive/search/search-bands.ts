@@ -2,12 +2,20 @@
 import type { ActivityMap } from "../../../../dsp/channelize/activity-map.js";
 import { MAX_SEARCH_HZ } from "../../../../dsp/fsk/correlator/tone-search.js";
 
-/** The two tones of one signal are never further apart than this, edge to edge. */
+/** A search sees a sync only once all of it is in. The longest is POCSAG's at 512 bit/s; this is a little more. */
+export const SYNC_SECONDS = 0.066;
+/** The quiet stretch between the two tones of one signal is never wider than twice the deviation. */
 const MAX_GAP_HZ = 10_200;
+/** Both tones of one signal with their main lobes. */
 const MAX_SIGNAL_HZ = 12_500;
+/** A cell and a half, so that a tone in the outermost active cell is not on the edge of the filter. */
 const PAD_HZ = 900;
-/** Power ratios. Under `weak`, parts of a signal may not show; over `strong`, its leakage hides a weak neighbour. */
+/**
+ * Power ratios, by judgement. Under `weak`, parts of a signal may not show; over `strong`, its leakage hides a weak
+ * neighbour. test/receiver/span.test.js holds both.
+ */
 const OVER_FLOOR = { weak: 4, strong: 100 };
+/** Cells within 12 dB of the strongest are a signal's main lobes: a sinc's first sidelobe is 13 dB down. */
 const CORE_SHARE = 0.06;
 
 export const CELL = { quiet: 0, wanted: 1, taken: 2 } as const;

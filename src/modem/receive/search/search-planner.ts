@@ -4,10 +4,9 @@
  */
 import type { ActivityMap } from "../../../../dsp/channelize/activity-map.js";
 import { MAX_SEARCH_HZ } from "../../../../dsp/fsk/correlator/tone-search.js";
-import { SYNC_SECONDS } from "../sync-patterns.js";
 import type { Search } from "../threads/messages.js";
-import type { TrackRecord } from "../track/track-arbiter.js";
-import { bandsBesideStrongest, bandsFor, CELL, type Cells, withSkirts } from "./search-bands.js";
+import type { TrackRecord } from "../track/track-record.js";
+import { bandsBesideStrongest, bandsFor, CELL, type Cells, SYNC_SECONDS, withSkirts } from "./search-bands.js";
 
 /** A signal that starts this late in a step may be too diluted to show until the next. */
 const WAKING_SECONDS = 0.17;

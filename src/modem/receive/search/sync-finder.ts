@@ -3,59 +3,16 @@ import { MAX_SEARCH_SECONDS, type TonePattern, ToneSearch } from "../../../../ds
 import type { Match } from "../../../../dsp/fsk/demodulator.js";
 import { LevelSearch } from "../../../../dsp/fsk/discriminator/level-search.js";
 import type { LevelSignal } from "../../../../dsp/fsk/discriminator/level-signal.js";
-import { clamp } from "../../../../dsp/math/statistics.js";
 import type { Workspace } from "../../../../dsp/wasm/workspace.js";
-import { isFlexMode, isStandardMode, type Mode, modeInfo } from "../../../codec/modes.js";
-import {
-  audioCutoffHz,
-  extendedCutoffHz,
-  FLEX_PATTERN,
-  FLEX_SYNCS,
-  pocsagPreamblePattern,
-  pocsagSyncPattern,
-  SYNC_KINDS,
-  SYNC_LOOKALIKE,
-  SYNC_SECONDS,
-} from "../sync-patterns.js";
-import type { Lock, Search } from "../threads/messages.js";
-
-/** The share of the evidence that must side with the pattern, less the share against it. */
-const MIN_AGREEMENT = { preamble: 0.7, sync: 0.8, flex: 0.75, flexPart: 0.6 };
-/** For level signals. Four levels have half the symbols to a sync word, so chance comes closer. */
-const MIN_CORRELATION = { 2: 0.72, 4: 0.9, flex: 0.55 };
-
-interface Target {
-  mode: Mode;
-  sync: TonePattern;
-  preamble?: TonePattern;
-}
-
-/** Caps the loudest symbols. A few strong ones among noise would otherwise agree with almost any pattern. */
-function leveled(soft: number[]): number[] {
-  const cap = Float32Array.from(soft, Math.abs).sort()[Math.floor(0.6 * soft.length)];
-  return soft.map((value) => clamp(value, -cap, cap));
-}
-
-function agreement(levels: number[], soft: number[]): number {
-  let along = 0;
-  let all = 0;
-  for (let symbol = 0; symbol < levels.length; symbol++) {
-    along += Math.sign(levels[symbol]) * soft[symbol];
-    all += Math.abs(soft[symbol]);
-  }
-  return along / all;
-}
-
-/** How strongly the first and the last quarter follow the pattern, over how strongly the whole does. */
-function endShares(levels: number[], soft: number[]): [number, number] {
-  const quarters = [0, 0, 0, 0];
-  levels.forEach((level, symbol) => (quarters[Math.floor((4 * symbol) / levels.length)] += level * soft[symbol]));
-  const mean = (quarters[0] + quarters[1] + quarters[2] + quarters[3]) / 4;
-  return [quarters[0] / mean, quarters[3] / mean];
-}
+import { isModeOf, isStandardMode, type Mode, PROTOCOL_NAMES } from "../../../codec/modes.js";
+import { protocolOf } from "../../protocols/index.js";
+import type { SyncTarget } from "../../protocols/protocol.js";
+import { audioCutoffHz, extendedCutoffHz } from "../channel-filters.js";
+import type { Lock, LockKind, Search } from "../threads/messages.js";
+import { SYNC_SECONDS } from "./search-bands.js";
 
 export class SyncFinder {
-  private readonly targets: Target[];
+  private readonly targets: SyncTarget[];
   private readonly toneSearch: ToneSearch;
   private readonly levelSearch: LevelSearch;
 
@@ -66,10 +23,9 @@ export class SyncFinder {
   ) {
     this.toneSearch = new ToneSearch(workspace, signal.tuner);
     this.levelSearch = new LevelSearch(signal);
-    const firstFlex = modes.find(isFlexMode);
-    this.targets = modes.flatMap((mode): Target[] => {
-      if (!isFlexMode(mode)) return [{ mode, sync: pocsagSyncPattern(mode), preamble: pocsagPreamblePattern(mode) }];
-      return mode === firstFlex ? [{ mode, sync: FLEX_PATTERN }] : [];
+    this.targets = PROTOCOL_NAMES.flatMap((name) => {
+      const own = modes.filter((mode) => isModeOf(name, mode));
+      return own.length > 0 ? protocolOf(own[0]).targets(own) : [];
     });
   }
 
@@ -92,7 +48,7 @@ export class SyncFinder {
     return locks;
   }
 
-  private findTones(target: Target, { centerHz, cutoffHz }: Search, from: number, to: number, locks: Lock[]): void {
+  private findTones(target: SyncTarget, { centerHz, cutoffHz }: Search, from: number, to: number, locks: Lock[]): void {
     const { sync, preamble } = target;
     this.signal.tuner.tune(centerHz, cutoffHz);
     this.toneSearch.load(sync.baud, from, to + sync.levels.length / sync.baud);
@@ -102,39 +58,23 @@ export class SyncFinder {
   }
 
   private findLevels(
-    target: Target,
+    target: SyncTarget,
     centerHz: number,
     cutoffHz: number,
     from: number,
     to: number,
     locks: Lock[],
   ): void {
-    const { mode, sync } = target;
+    const { sync, minCorrelation } = target;
     this.signal.tuner.tune(centerHz, cutoffHz);
     this.signal.load(from, to + (sync.levels.length + 1) / sync.baud);
-    const least = MIN_CORRELATION[isFlexMode(mode) ? "flex" : modeInfo(mode).levels];
-    for (const match of this.levelSearch.find(sync, least, from, to)) this.verify(target, "sync", sync, match, locks);
+    for (const match of this.levelSearch.find(sync, minCorrelation, from, to))
+      this.verify(target, "sync", sync, match, locks);
   }
 
-  private verify(target: Target, kind: Lock["kind"], pattern: TonePattern, match: Match, locks: Lock[]): void {
-    let { mode } = target;
-    if (isFlexMode(mode)) {
-      const scores = SYNC_KINDS.map((speed) => agreement(FLEX_SYNCS[speed], match.soft));
-      const best = Math.max(...scores);
-      const speed = SYNC_KINDS[scores.indexOf(best)];
-      if (!(best >= MIN_AGREEMENT.flex) || speed === "reflex" || speed === "resync") return;
-      // Noise, dotting and A look much like the mirror image of A, B and inverted A.
-      if (!(agreement(FLEX_SYNCS[speed].slice(0, 32), match.soft) >= MIN_AGREEMENT.flexPart)) return;
-      if (!(agreement(FLEX_SYNCS[speed], leveled(match.soft)) >= MIN_AGREEMENT.flexPart)) return;
-      mode = speed;
-    } else if (modeInfo(mode).levels === 2) {
-      const agrees = (soft: number[]): boolean => agreement(pattern.levels, soft) >= MIN_AGREEMENT[kind];
-      if (!agrees(match.soft) || !agrees(leveled(match.soft))) return;
-      // A preamble that starts in noise gives a poor fit, and a sync word that ends in noise leads nowhere.
-      const [first, last] = endShares(pattern.levels, match.soft);
-      if (kind === "preamble" ? first < 0.4 : last < 0.15) return;
-      if (kind === "sync" && agreement(SYNC_LOOKALIKE, match.soft) > agreement(pattern.levels, match.soft)) return;
-    }
+  private verify(target: SyncTarget, kind: LockKind, pattern: TonePattern, match: Match, locks: Lock[]): void {
+    const mode = protocolOf(target.mode).verify(target.mode, kind, pattern, match);
+    if (!mode) return;
     const { seconds, inverted, carrier, deviation, contrast, amplitude } = match;
     const middleSeconds = seconds + pattern.levels.length / pattern.baud / 2;
     const carrierHz = this.signal.isAudio ? 0 : carrier;

@@ -7,6 +7,7 @@ import type { Workspace } from "../../../../dsp/wasm/workspace.js";
 
 /** The receiver searches and decodes once in this many slices, about 0.19 s. */
 export const SLICES_PER_STEP = 4;
+/** Enough to ride out a busy moment of the computer, and bounded so that high rates do not take all the memory. */
 const CAPACITY = { seconds: 2, maxBytes: 96e6, minSlots: 6 };
 
 export interface Slice {

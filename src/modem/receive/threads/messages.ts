@@ -2,9 +2,7 @@
 import type { SpectrumHistory } from "../../../../dsp/channelize/channelizer.js";
 import type { SignalQuality } from "../../../../dsp/fsk/demodulator.js";
 import type { Region } from "../../../../dsp/wasm/workspace.js";
-import type { FrameNumber } from "../../../codec/flex/frame/frame-layout.js";
-import type { FlexMode, Mode } from "../../../codec/modes.js";
-import type { ReceivedWord } from "../../../codec/received-word.js";
+import type { Mode } from "../../../codec/modes.js";
 import type { SignalTrace } from "../../receiver-types.js";
 
 export interface WorkerSetup {
@@ -26,10 +24,12 @@ export interface Search {
   extended?: boolean;
 }
 
+export type LockKind = "preamble" | "sync";
+
 /** A sync word or a preamble that a search found. */
 export interface Lock {
   mode: Mode;
-  kind: "preamble" | "sync";
+  kind: LockKind;
   seconds: number;
   /** The middle of the pattern. */
   middleSeconds: number;
@@ -64,26 +64,6 @@ export interface RoundResult {
   locks: Lock[];
 }
 
-/** Words are packed as numbers because objects cost several times as much to pass between threads. */
-export type TrackEvent =
-  | { kind: "sync"; seconds: number }
-  /** `words` are consecutive slots of one batch, the first starting at `seconds`. */
-  | { kind: "words"; seconds: number; slot: number; words: number[] }
-  | { kind: "frame"; seconds: number; mode: FlexMode; number?: FrameNumber }
-  /** Eight words of each phase in turn. */
-  | { kind: "block"; endSeconds: number; words: number[] };
-
-export const PACKED_WORD = 3;
-
-export function packWord(words: number[], { value, doubt, correctedBits }: ReceivedWord): void {
-  words.push(value, doubt, correctedBits);
-}
-
-export function unpackWord(words: number[], index: number): ReceivedWord {
-  const at = PACKED_WORD * index;
-  return { value: words[at], doubt: words[at + 1], correctedBits: words[at + 2] };
-}
-
 export interface TrackState {
   mode: Mode;
   inverted: boolean;
@@ -93,6 +73,8 @@ export interface TrackState {
   claimedSeconds: number;
   /** As measured on those symbols. */
   quality: SignalQuality;
+  /** When its first sync started, if transmitters of its protocol do not share their timing. */
+  syncSeconds?: number;
 }
 
 /** A track claims its own pattern from the start, which keeps a false lock from being found again. */
@@ -103,6 +85,7 @@ export function firstState({ mode, inverted, middleSeconds }: Lock, quality: Sig
 export interface TrackReport extends TrackState {
   id: number;
   ended: boolean;
-  events: TrackEvent[];
+  /** What its framer has read, for the page decoder of the same protocol. */
+  events: unknown[];
   trace?: Omit<SignalTrace, "frequency" | "mode">;
 }

@@ -1,68 +1,20 @@
 /** The main thread's list of tracks. It decides which locks become tracks, so that each transmission has just one. */
 import type { ActivityMap } from "../../../../dsp/channelize/activity-map.js";
-import { isFlexMode, modeInfo } from "../../../codec/modes.js";
-import { familyOf } from "../sync-patterns.js";
-import {
-  firstState,
-  type Lock,
-  type Round,
-  type TrackEvent,
-  type TrackReport,
-  type TrackState,
-} from "../threads/messages.js";
+import { modeInfo } from "../../../codec/modes.js";
+import { familyOf, protocolOf } from "../../protocols/index.js";
+import type { Lock, Round, TrackReport } from "../threads/messages.js";
+import { TrackRecord } from "./track-record.js";
 
-/** A signal further than this from every named channel belongs to none of them. */
+/** A signal further than this from every named channel belongs to none: just over half a 12.5 kHz raster. */
 const CARRIER_TOLERANCE_HZ = 6600;
-/** Of the power this near its carrier, a track should account for this share. */
+/**
+ * Of the power this near its carrier, a track should account for MIN_SHARE. Both are judgements: a false track on part
+ * of a stronger signal explains far less, and a true one in simulcast still about half.
+ */
 const MIN_REACH_HZ = 4000;
 const MIN_SHARE = 0.3;
 /** An ended track is remembered for as long as a search could go back over its time. */
 const REMEMBERED_SECONDS = 2;
-
-export class TrackRecord {
-  state: TrackState;
-  /** As last measured. */
-  carrierHz: number;
-  deviationHz: number;
-  ended = false;
-  /** Whether it has found a sync word. */
-  synced = false;
-  /** When its first POCSAG sync word started. */
-  syncSeconds = NaN;
-  /** Whether anything after its lock has made sense. */
-  hasConfirmed = false;
-  /** Events that have yet to reach its channel. */
-  readonly untold: TrackEvent[] = [];
-  /** Whether most of the power on its channel is something else. It may then be false, and must not keep searches out. */
-  isOutweighed = false;
-  /** Whether its last report moved or upheld its claim. */
-  hasNewClaim = true;
-
-  constructor(
-    readonly id: number,
-    readonly worker: number,
-    readonly lock: Lock,
-    /** The named channel that it is on. */
-    readonly namedHz?: number,
-  ) {
-    this.carrierHz = lock.carrierHz;
-    this.deviationHz = lock.deviation;
-    this.state = firstState(lock, { symbolSnr: 0 });
-  }
-
-  /** Whether there is no need to search its channel. */
-  get holdsChannel(): boolean {
-    return this.isHealthy && !this.isOutweighed;
-  }
-
-  get isHealthy(): boolean {
-    return this.state.healthy && !this.ended;
-  }
-
-  get halfWidthHz(): number {
-    return this.deviationHz + Math.max(600, 0.5 * modeInfo(this.state.mode).baud);
-  }
-}
 
 interface Tones {
   carrierHz: number;
@@ -129,7 +81,14 @@ export class TrackArbiter {
     });
   }
 
-  update(report: TrackReport): TrackRecord {
+  /** Takes a round's reports and returns their tracks. A track that turns out to double another loses its events. */
+  update(reports: TrackReport[]): TrackRecord[] {
+    const tracks = reports.map((report) => this.record(report));
+    for (const duplicate of this.settleContests()) reports[tracks.indexOf(duplicate)]?.events.splice(0);
+    return tracks;
+  }
+
+  private record(report: TrackReport): TrackRecord {
     const track = this.tracks.find(({ id }) => id === report.id);
     if (!track) throw new Error(`a DSP thread reported on track ${report.id}, which was never started`);
     const wasHealthy = track.isHealthy;
@@ -139,7 +98,6 @@ export class TrackArbiter {
     track.carrierHz = report.quality.carrierHz ?? track.carrierHz;
     track.deviationHz = report.quality.deviationHz ?? track.deviationHz;
     track.ended = report.ended;
-    if (report.events[0]?.kind === "sync") track.syncSeconds = report.events[0].seconds;
     track.synced ||= report.events.length > 0;
     const { power = Infinity } = report.quality;
     track.isOutweighed =
@@ -150,9 +108,9 @@ export class TrackArbiter {
 
   /**
    * A lock beside a coasting track may be false, or may be a sync word that both will read. Whichever makes sense first
-   * keeps the channel. Call it after a round's updates; it returns the tracks whose events must be ignored.
+   * keeps the channel. Returns the tracks whose events must be ignored.
    */
-  settleContests(): TrackRecord[] {
+  private settleContests(): TrackRecord[] {
     const duplicates: TrackRecord[] = [];
     this.contests = this.contests.filter(({ holder, challenger }) => {
       if (holder.state.claimedSeconds > challenger.lock.middleSeconds) duplicates.push(challenger);
@@ -165,7 +123,9 @@ export class TrackArbiter {
   }
 
   /** Starts a track for each lock that no track accounts for. */
-  consider(locks: Lock[], nowSeconds: number): void {
+  consider(found: Lock[], nowSeconds: number): void {
+    const spurPower = found.length > 0 ? this.activity.spurPower : 0;
+    const locks = found.filter(({ amplitude = 1 }) => amplitude ** 2 >= spurPower);
     this.tracks = this.tracks.filter(
       (track) => !track.ended || track.state.claimedSeconds > nowSeconds - REMEMBERED_SECONDS,
     );
@@ -187,8 +147,7 @@ export class TrackArbiter {
       const holders = rivals.filter((track) => !track.ended && familyOf(track.lock.mode) === familyOf(lock.mode));
       const track = this.start(lock, namedHz);
       for (const holder of holders) {
-        // FLEX's sync is too long to match by chance.
-        if (isFlexMode(lock.mode) || holder.isHealthy) this.stopping.push(holder);
+        if (protocolOf(lock.mode).isSyncConclusive || holder.isHealthy) this.stopping.push(holder);
         else this.contests.push({ holder, challenger: track });
       }
     }

@@ -8,18 +8,12 @@ import { LevelDemodulator } from "../../../../dsp/fsk/discriminator/level-demodu
 import type { LevelSignal } from "../../../../dsp/fsk/discriminator/level-signal.js";
 import { FallbackDemodulator } from "../../../../dsp/fsk/fallback-demodulator.js";
 import type { Workspace } from "../../../../dsp/wasm/workspace.js";
-import { isFlexMode, isStandardMode, modeInfo } from "../../../codec/modes.js";
-import { frameFlex } from "../../protocols/flex/framer.js";
-import { framePocsag } from "../../protocols/pocsag/framer.js";
-import { audioCutoffHz, extendedCutoffHz, patternOf } from "../sync-patterns.js";
+import { isStandardMode } from "../../../codec/modes.js";
+import { protocolOf } from "../../protocols/index.js";
+import { audioCutoffHz, extendedCutoffHz } from "../channel-filters.js";
 import type { Lock, Round, TrackReport } from "../threads/messages.js";
 import { type Suspendable, Track } from "./track.js";
 
-/**
- * FLEX networks run on GPS time, and their interleaving and checksums allow more faith in the phase. Both limits were
- * set by comparing the doubt of decoded words with how often they were wrong, on simulated signals.
- */
-const TOLERANCES = { POCSAG: { clock: 0.005, maxFromPhase: 3.7 }, FLEX: { clock: 0.002, maxFromPhase: 6 } };
 const TRACE = { symbols: 64, samplesPerSymbol: 8, audioDeviationHz: 4500 };
 
 export class TrackRunner {
@@ -37,7 +31,7 @@ export class TrackRunner {
   advance({ start, stop, finish }: NonNullable<Round["tracks"]>): TrackReport[] {
     for (const { id, lock } of start) {
       const track = new Track(lock, this.demodulatorFor(lock));
-      this.running.set(id, { track, framer: isFlexMode(lock.mode) ? frameFlex(track, lock.mode) : framePocsag(track) });
+      this.running.set(id, { track, framer: protocolOf(lock.mode).framer(track, lock.mode) });
     }
     const reports: TrackReport[] = [];
     for (const [id, { track, framer }] of this.running) {
@@ -61,9 +55,10 @@ export class TrackRunner {
   private demodulatorFor(lock: Lock): Demodulator {
     const { signal, filters } = this;
     const { mode, carrier, deviation } = lock;
-    const pattern = patternOf(lock);
+    const protocol = protocolOf(mode);
+    const { pattern, levels } = protocol.opening(mode, lock.kind);
     const { baud } = pattern;
-    const tolerances = TOLERANCES[modeInfo(mode).protocol];
+    const { tolerances } = protocol;
     if (!signal.isAudio && isStandardMode(mode)) {
       return new FallbackDemodulator(
         new ToneDemodulator(filters, fitTones(filters, lock, pattern), baud, tolerances),
@@ -71,7 +66,7 @@ export class TrackRunner {
       );
     }
     return new LevelDemodulator(signal, {
-      format: { baud, levels: isFlexMode(mode) ? 2 : modeInfo(mode).levels },
+      format: { baud, levels },
       clock: createClock(
         { middleSeconds: lock.middleSeconds, symbolSeconds: 1 / baud, symbols: pattern.levels.length },
         tolerances.clock,

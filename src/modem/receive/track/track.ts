@@ -2,14 +2,14 @@
  * One transmission being followed. A framer is a generator that reads symbols from its track as if they were all there;
  * when they are not in the history yet, it is suspended until a later round.
  */
-import { MARGIN_SYMBOLS, type Demodulator } from "../../../../dsp/fsk/demodulator.js";
-import { firstState, type Lock, type TrackEvent, type TrackState } from "../threads/messages.js";
+import { type Demodulator, MARGIN_SYMBOLS } from "../../../../dsp/fsk/demodulator.js";
+import { firstState, type Lock, type TrackState } from "../threads/messages.js";
 
 export type Suspendable<Result = void> = Generator<void, Result>;
 
-export class Track {
+export class Track<Event = unknown> {
   readonly state: TrackState;
-  events: TrackEvent[] = [];
+  events: Event[] = [];
   /** How far the history reaches. */
   availableSeconds = 0;
 

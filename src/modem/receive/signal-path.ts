@@ -1,0 +1,117 @@
+/**
+ * The receiver's signal path, run a step (about 0.19 s of input) at a time:
+ *
+ *     samples → channelizer → DC remover → history ─┬→ activity map → planner → searches → locks ─┐
+ *                                                   └→ tracks ← arbiter ←─────────────────────────┘
+ *                                                        └→ words → reporter → pages
+ *
+ * The channelizer, the searches and the tracks are heavy, and run wherever threads/scheduler.ts puts them. Steps are
+ * fixed in the input, and results are merged in a fixed order, so the pages depend neither on how the input was cut nor
+ * on the number of threads.
+ */
+import { ActivityMap } from "../../../dsp/channelize/activity-map.js";
+import { BLOCKS_PER_SLICE, sliceCells, type SpectrumHistory } from "../../../dsp/channelize/channelizer.js";
+import { DcRemover } from "../../../dsp/channelize/dc-remover.js";
+import { isAudio } from "../../../dsp/sample-format.js";
+import type { ReceiverListeners, ReceiverOptions } from "../receiver-types.js";
+import type { ReceiverPlan } from "./plan.js";
+import { Reporter } from "./report/reporter.js";
+import { ChannelPlanner, type SearchPlanner, SpanPlanner } from "./search/search-planner.js";
+import { type Slice, SLICES_PER_STEP } from "./threads/input-queue.js";
+import type { Lock, Round, Search, TrackReport } from "./threads/messages.js";
+import { TrackArbiter } from "./track/track-arbiter.js";
+
+/** A track starts a step after its search, and needs its samples still to be in the history. */
+const SEARCHABLE_SLICES = 4.5 * SLICES_PER_STEP;
+/** At a break, each ended track can uncover another transmission behind it. */
+const MAX_CLOSING_PASSES = 4;
+
+/** The blocks that read the history. */
+export interface HeavyBlocks {
+  /** Runs every track up to the end of the history. */
+  follow(orders: Round["tracks"][]): Promise<TrackReport[]>;
+  /** `meanwhile` is work that does not depend on the result. */
+  search(searches: Search[], meanwhile: () => void): Promise<Lock[]>;
+}
+
+export class SignalPath {
+  /** The history is decoded up to here. */
+  endSlice = 0;
+  /** Nothing before the last break is read again. */
+  firstSlice = 0;
+  private readonly dc?: DcRemover;
+  private readonly activity: ActivityMap;
+  private readonly planner: SearchPlanner;
+  private readonly arbiter: TrackArbiter;
+  private readonly reporter: Reporter;
+
+  constructor(
+    options: ReceiverOptions,
+    private readonly listeners: ReceiverListeners,
+    { geometry, threads, namedHz }: ReceiverPlan,
+    private readonly buffer: SharedArrayBuffer,
+    private readonly history: SpectrumHistory,
+    private readonly heavy: HeavyBlocks,
+  ) {
+    const audio = isAudio(options.format);
+    this.dc = audio ? undefined : new DcRemover(buffer, history);
+    this.activity = new ActivityMap(geometry);
+    this.planner = namedHz ? new ChannelPlanner(this.activity, namedHz, audio) : new SpanPlanner(this.activity);
+    this.arbiter = new TrackArbiter(threads, this.activity, namedHz);
+    this.reporter = new Reporter(options, listeners, this.activity, this.arbiter, namedHz);
+  }
+
+  /** Takes the last of `slices`, those of the coming step so far, as it leaves the channelizer. */
+  admit(slices: Slice[]): void {
+    const slice = slices[slices.length - 1];
+    if (slice.address !== 0) this.dc?.clean(slice.index);
+    if (!slice.whole || !this.listeners.status) return;
+    // The meters need a noise floor before the first step has given one.
+    if (this.endSlice === 0) this.activity.update(slices.map((each) => this.cellsOf(each)));
+    const seconds = this.secondsAt(slice.index + 1);
+    this.reporter.status(this.cellsOf(slice), seconds, seconds + slice.offsetSeconds);
+  }
+
+  async step(slices: Slice[]): Promise<void> {
+    const { activity, planner, arbiter, reporter, heavy } = this;
+    const { offsetSeconds, closes } = slices[SLICES_PER_STEP - 1];
+    this.endSlice += SLICES_PER_STEP;
+    const nowSeconds = this.secondsAt(this.endSlice);
+    reporter.offsetSeconds = offsetSeconds;
+
+    const sounding = slices.filter((slice) => slice.address !== 0);
+    if (sounding.length > 0) activity.update(sounding.map((slice) => this.cellsOf(slice)));
+
+    for (let pass = 0; pass === 0 || (closes && arbiter.running.length > 0); pass++) {
+      const reports = arbiter.running.length > 0 ? await heavy.follow(arbiter.takeOrders(pass > 0)) : [];
+      const tracks = arbiter.update(reports);
+      const searches = pass < MAX_CLOSING_PASSES ? planner.plan(tracks, this.oldestSeconds, nowSeconds) : [];
+      const locks = await heavy.search(searches, () => {
+        tracks.forEach((track, index) => reporter.take(track, reports[index]));
+        if (!closes) reporter.endStep(nowSeconds);
+      });
+      arbiter.consider(locks, nowSeconds);
+    }
+    if (!closes) return;
+    this.firstSlice = this.endSlice;
+    reporter.endStep(nowSeconds);
+  }
+
+  /** Reports what is still held, after the last step. */
+  end(): void {
+    this.reporter.end();
+  }
+
+  /** A sync word may start at the very first sample, and a search needs to see a little before its peak. */
+  private get oldestSeconds(): number {
+    return this.secondsAt(Math.max(this.firstSlice, this.endSlice - SEARCHABLE_SLICES)) - 0.004;
+  }
+
+  private cellsOf({ index }: Slice): Float32Array {
+    return sliceCells(this.buffer, this.history, index);
+  }
+
+  private secondsAt(slice: number): number {
+    return slice * BLOCKS_PER_SLICE * this.history.blockSeconds;
+  }
+}

@@ -1,0 +1,104 @@
+/** Lays out a receiver's shared memory, and runs its signal path's heavy blocks on worker threads, in rounds. */
+import { channelizerBytes, createHistory, historyBytes } from "../../../../dsp/channelize/channelizer.js";
+import { createRegion, Workspace } from "../../../../dsp/wasm/workspace.js";
+import { STANDARD_MODES } from "../../../codec/modes.js";
+import type { ReceiverListeners, ReceiverOptions } from "../../receiver-types.js";
+import { HISTORY_SLICES, type ReceiverPlan } from "../plan.js";
+import { type HeavyBlocks, SignalPath } from "../signal-path.js";
+import { InputQueue, inputQueueBytes, type Slice, SLICES_PER_STEP } from "./input-queue.js";
+import type { Lock, Round, RoundResult, Search, TrackReport } from "./messages.js";
+import { WorkerGroup } from "./worker-group.js";
+
+/** For the tuner, the searches and the matched filters of one worker. */
+const WORKER_BYTES = 4e6;
+
+const sizeOf = (search: Search): number => (search.toSeconds - search.fromSeconds) * search.cutoffHz;
+
+export class Scheduler implements HeavyBlocks {
+  readonly queue: InputQueue;
+  readonly path: SignalPath;
+  private readonly workers: WorkerGroup;
+  /** In the history, and not yet searched or decoded. */
+  private readonly transformed: Slice[] = [];
+
+  constructor(
+    options: ReceiverOptions,
+    listeners: ReceiverListeners,
+    plan: ReceiverPlan,
+    /** Called when the queue has gained room. */
+    private readonly released: () => void,
+  ) {
+    const { geometry, threads } = plan;
+    const workerBytes = WORKER_BYTES + channelizerBytes(geometry);
+    const workspace = new Workspace(
+      createRegion(historyBytes(geometry) + inputQueueBytes(geometry) + threads * (workerBytes + 64) + 64),
+    );
+    const history = createHistory(workspace, geometry);
+    this.queue = new InputQueue(workspace, geometry);
+    this.path = new SignalPath(options, listeners, plan, workspace.buffer, history, this);
+
+    const counter = workspace.integers(1);
+    const shared = {
+      history,
+      jobCounter: counter.byteOffset,
+      modes: [...new Set(options.modes ?? STANDARD_MODES)],
+      traces: !!listeners.trace,
+    };
+    this.workers = new WorkerGroup(
+      Array.from({ length: threads }, () => ({ ...shared, region: workspace.reserve(workerBytes) })),
+      counter,
+    );
+  }
+
+  /** Works until the queue is empty. */
+  async drain(): Promise<void> {
+    const { queue, transformed, path } = this;
+    while (queue.slices.length > 0 || transformed.length >= SLICES_PER_STEP) {
+      if (transformed.length >= SLICES_PER_STEP) await path.step(transformed.splice(0, SLICES_PER_STEP));
+      else await this.round([], []);
+    }
+  }
+
+  stop(): Promise<void> {
+    return this.workers.stop();
+  }
+
+  async follow(orders: Round["tracks"][]): Promise<TrackReport[]> {
+    const results = await this.round(orders, []);
+    return results.flatMap((result) => result.reports).sort((a, b) => a.id - b.id);
+  }
+
+  async search(searches: Search[], meanwhile: () => void): Promise<Lock[]> {
+    if (searches.length > 0) return (await this.round([], searches, meanwhile)).flatMap((result) => result.locks);
+    meanwhile();
+    return [];
+  }
+
+  /** Gives the workers their jobs, and with them whatever input the history has room for. */
+  private async round(orders: Round["tracks"][], searches: Search[], meanwhile?: () => void): Promise<RoundResult[]> {
+    const { firstSlice, endSlice } = this.path;
+    const slices = this.queue.slices.slice(0, SLICES_PER_STEP - this.transformed.length);
+    const transforms = slices.map(({ index, address }) => ({ slice: index, address }));
+    // The longest first, so that the workers finish together.
+    searches.sort((a, b) => sizeOf(b) - sizeOf(a));
+    const shared = {
+      oldestSlice: Math.max(firstSlice, endSlice + SLICES_PER_STEP - HISTORY_SLICES),
+      endSlice,
+      searches,
+      transforms,
+    };
+    const rounds = Array.from({ length: this.workers.size }, (_, worker) =>
+      orders[worker] || worker < searches.length + transforms.length
+        ? { ...shared, tracks: orders[worker] }
+        : undefined,
+    );
+    const results = await this.workers.work(rounds, meanwhile);
+    this.queue.release(slices.length);
+    for (const slice of slices) {
+      this.transformed.push(slice);
+      this.path.admit(this.transformed);
+    }
+    if (slices.length > 0) this.released();
+    return results;
+  }
+}
