@@ -1,7 +1,8 @@
 // Says what an input holds when no page came out of it.
+import { ClippingMeter } from "../../dsp/measure/clipping.js";
 import { isAudio, type StreamInfo } from "../../dsp/sample-format.js";
 import { averageSpectrum, powerToDb } from "../../dsp/spectrum/power-spectrum.js";
-import { formatHz } from "../common/units.js";
+import { formatHz, percent } from "../common/units.js";
 import { toFloat32 } from "./samples.js";
 import { likelyFormats } from "./type-guess.js";
 
@@ -41,14 +42,6 @@ function railMeans(values: Float32Array): number[] {
 function powerOf(values: Float32Array): number {
   const means = railMeans(values);
   return values.reduce((sum, value, index) => sum + (value - means[index % 2]) ** 2, 0) / values.length;
-}
-
-/** An overdriven converter sits at its limits; a clean full-scale signal only touches them. */
-function clippedShare(pieces: Float32Array[], { format }: StreamInfo): number {
-  const limit = format === "cs8" ? 127 / 128 : 0.9999;
-  const isClipped = (value: number): boolean => Math.abs(value) >= limit && Math.abs(value) <= 1;
-  const clipped = pieces.reduce((sum, piece) => sum + piece.filter(isClipped).length, 0);
-  return clipped / pieces.reduce((sum, piece) => sum + piece.length, 0);
 }
 
 /** Sums each bin with its neighbours over about one channel. */
@@ -126,10 +119,11 @@ export function diagnose(evidence: InputFacts): string[] {
   const { info, seconds, snippets, isRaw } = evidence;
   const pieces = snippets.map((snippet) => toFloat32(snippet, info.format)).filter((piece) => piece.length > 1);
   const all = Buffer.concat(snippets);
+  const { clippedShare } = new ClippingMeter(info.format, 1).add(all);
   const likely = isRaw ? likelyFormats(all) : [];
   if (likely.length > 0 && !likely.includes(info.format)) {
     // Heavy clipping in one 8-bit type looks just like a quiet signal in the other.
-    const isAmbiguous = /^c.8$/.test(info.format) && /^c.8$/.test(likely[0]) && clippedShare(pieces, info) > 0.2;
+    const isAmbiguous = /^c.8$/.test(info.format) && /^c.8$/.test(likely[0]) && clippedShare > 0.2;
     const otherwise = isAmbiguous ? `. If it is ${info.format}, there is heavy clipping; lower the gain` : "";
     return [
       `the bytes look like ${likely.join(" or ")} rather than ${info.format}; try --format ${likely.join(" or ")}${otherwise}`,
@@ -142,9 +136,8 @@ export function diagnose(evidence: InputFacts): string[] {
   if (loudestDbfs < SILENCE_DBFS) {
     return [...findings, "the input is silence; check the source, its squelch and its gain"];
   }
-  const clipped = clippedShare(pieces, info);
-  if (clipped > CLIPPED_SHARE) {
-    findings.push(`there is clipping: ${Math.round(100 * clipped)} % of the values are at full scale; lower the gain`);
+  if (clippedShare > CLIPPED_SHARE) {
+    findings.push(`there is clipping: ${percent(clippedShare, 0)} of the values are at full scale; lower the gain`);
   }
   if (!isAudio(info.format)) return [...findings, describeSignals(findSignals(pieces, info.sampleRateHz), evidence)];
   const rate = isRaw ? `that the rate is ${info.sampleRateHz} (--rate), and ` : "";

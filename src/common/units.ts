@@ -16,3 +16,22 @@ export function formatHz(hz: number): string {
   if (Math.abs(whole) >= 1e6) return `${whole / 1e6} MHz`;
   return Math.abs(whole) >= 1e3 ? `${whole / 1e3} kHz` : `${whole} Hz`;
 }
+
+/** Like `toFixed`, but what rounds to zero has no minus sign. */
+export const fixed = (value: number, decimals = 0): string => value.toFixed(decimals).replace(/^-(?=[0.]*$)/, "");
+
+/** `+1.5`, `-1.5`, and no sign on what rounds to zero. */
+export function signed(value: number, decimals = 0): string {
+  const text = fixed(value, decimals);
+  return Number(text) > 0 ? `+${text}` : text;
+}
+
+/** A width or a distance, to 100 Hz: `12.5 kHz`. */
+export const kilohertz = (hz: number): string => `${fixed(hz / 1e3, 1)} kHz`;
+
+/** A share of 1, to so many decimals or else to two figures: `12 %`, `0.034 %`. Only a true 0 reads as none. */
+export function percent(share: number, decimals?: number): string {
+  if (decimals === undefined) return `${Number((100 * share).toPrecision(2))} %`;
+  const text = fixed(100 * share, decimals);
+  return share > 0 && Number(text) === 0 ? `<${fixed(10 ** -decimals, decimals)} %` : `${text} %`;
+}

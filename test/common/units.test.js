@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { MODES, parseMode } from "../../src/codec/modes.js";
 import { UsageError } from "../../src/common/errors.js";
-import { formatHz, parseHz } from "../../src/common/units.js";
+import { fixed, formatHz, kilohertz, parseHz, percent, signed } from "../../src/common/units.js";
 
 it.each([
   ["439.9875M", 439_987_500],
@@ -27,4 +27,12 @@ it.each(["", "M", "1,5M", "0x10", "12 kHz please"])("refuses %j, naming the opti
 it("knows each mode in either case, and nothing else", () => {
   expect(MODES.map((mode) => parseMode(mode.toUpperCase()))).toEqual(MODES);
   fc.assert(fc.property(fc.string({ maxLength: 7 }), (text) => void expect(() => parseMode(text)).toThrow(UsageError)));
+});
+
+it("formats figures without a signed zero, and never rounds a share down to none", () => {
+  expect([fixed(-0.04, 1), fixed(-0.06, 1), fixed(12.6)]).toEqual(["0.0", "-0.1", "13"]);
+  expect([signed(1.26, 1), signed(-2), signed(0.4), signed(-0.4)]).toEqual(["+1.3", "-2", "0", "0"]);
+  expect(kilohertz(12_490)).toBe("12.5 kHz");
+  expect([percent(0.1234), percent(0.000341), percent(0.1234, 1)]).toEqual(["12 %", "0.034 %", "12.3 %"]);
+  expect([percent(0, 1), percent(0.0001, 1)]).toEqual(["0.0 %", "<0.1 %"]);
 });

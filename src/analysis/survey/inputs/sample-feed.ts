@@ -1,5 +1,6 @@
 /** Turns samples into the 20 ms spectra that a survey is made of. */
-import { BYTES_PER_SAMPLE, type SampleFormat } from "../../../../dsp/sample-format.js";
+import { ClippingMeter } from "../../../../dsp/measure/clipping.js";
+import { BYTES_PER_SAMPLE, SAMPLE_LAYOUTS, type SampleFormat } from "../../../../dsp/sample-format.js";
 import { BandPower } from "../../../../dsp/spectrum/band-power.js";
 import { BlockSpectrum } from "../../../../dsp/spectrum/block-spectrum.js";
 import { spectrumSize } from "../../../../dsp/spectrum/power-spectrum.js";
@@ -12,7 +13,8 @@ const BLOCK_SECONDS = 0.02;
 const RING = { blocks: 50, minBlocks: 12, maxBytes: 48e6 };
 const BINS_PER_POINT = 3;
 const BINS_PER_CHANNEL = 20;
-const CLIPPING = { level: 0.99, share: 0.001, stride: 61 };
+/** A judgement: lower would warn of stray pulses, higher would let false signals pass without a warning. */
+const MAX_CLIPPED = { share: 0.001, values: 10 };
 
 export class SampleFeed {
   readonly blockSeconds: number;
@@ -27,7 +29,7 @@ export class SampleFeed {
   /** Since the last interruption: whole blocks, and bytes of the next. */
   private blocks = 0;
   private filled = 0;
-  private readonly clipping = { seen: 0, clipped: 0 };
+  private readonly clipping: ClippingMeter;
 
   /** `measured` is called after each spectrum. */
   constructor(
@@ -46,6 +48,7 @@ export class SampleFeed {
     this.blockBytes = samples * bytesPerSample;
     const depth = Math.max(RING.minBlocks, Math.min(RING.blocks, Math.floor(RING.maxBytes / this.blockBytes)));
     this.spectrum = new BlockSpectrum({ format, bytesPerSample, size, frames, removeDc: !keepDc });
+    this.clipping = new ClippingMeter(format);
     this.bands = new BandPower(size, sampleRateHz / size);
     this.ring = Array.from({ length: depth }, () => ({
       bytes: new Uint8Array(this.blockBytes),
@@ -91,18 +94,15 @@ export class SampleFeed {
     const { bytes, power } = this.ring[this.blocks % this.ring.length];
     this.filled = 0;
     power.set(this.spectrum.measure(bytes));
-    if (this.format !== "cf32") this.checkClipping(this.spectrum.values);
+    if (!SAMPLE_LAYOUTS[this.format].isFloat) this.checkClipping(bytes);
     this.surveyor.add(stop, this.bands.set(power), this.blockSeconds, power);
     this.watcher.update(stop, this.blocks++);
     this.measured();
   }
 
-  private checkClipping(values: Float32Array): void {
-    const { clipping } = this;
-    for (let index = values.length - 1; index > values.length / 2; index -= CLIPPING.stride, clipping.seen++) {
-      if (Math.abs(values[index]) > CLIPPING.level) clipping.clipped++;
-    }
-    if (clipping.clipped > 10 && clipping.clipped > CLIPPING.share * clipping.seen) {
+  private checkClipping(bytes: Uint8Array): void {
+    const { clipped, clippedShare } = this.clipping.add(bytes);
+    if (clipped > MAX_CLIPPED.values && clippedShare > MAX_CLIPPED.share) {
       this.surveyor.warnings.add("the samples clip, which makes false signals and wrong levels; lower the gain");
     }
   }
