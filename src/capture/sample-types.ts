@@ -1,5 +1,5 @@
 // The ways in which files store samples, and how each becomes a format that the receiver takes.
-import type { SampleFormat } from "../../dsp/sample-format.js";
+import { RAW_FORMATS, type SampleFormat } from "../../dsp/sample-format.js";
 
 export type ValueType = "u8" | "i8" | "u16" | "i16" | "i24" | "u32" | "i32" | "f32" | "f64";
 
@@ -53,14 +53,7 @@ export function parseDatatype(datatype: string): SampleType | undefined {
   return { value: match[2] as ValueType, complex: match[1] === "c", bigEndian: match[3] === "b" };
 }
 
-const NATIVE_FORMATS: Record<string, SampleFormat | undefined> = {
-  cu8: "cu8",
-  ci8: "cs8",
-  ci16_le: "cs16",
-  cf32_le: "cf32",
-  ri16_le: "s16",
-  rf32_le: "f32",
-};
+const NATIVE_FORMATS = new Map(RAW_FORMATS.map((format) => [datatypeOf(RAW_TYPES[format]), format]));
 
 type ValueReader = (view: DataView, at: number, littleEndian: boolean) => number;
 
@@ -83,7 +76,7 @@ export interface Conversion {
 }
 
 export function conversionFor(type: SampleType): Conversion {
-  const native = isPlain(type) ? NATIVE_FORMATS[datatypeOf(type)] : undefined;
+  const native = isPlain(type) ? NATIVE_FORMATS.get(datatypeOf(type)) : undefined;
   if (native) return { format: native };
 
   const read = VALUE_READERS[type.value];

@@ -3,7 +3,8 @@
 /** Bytes 80 to 9F of Windows-1252, which some versions of Node's TextDecoder read as Latin-1 controls. */
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
-function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+/** Judges by the first four bytes of a file. Gives nothing unless it is UTF-16. */
+export function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
   // With no byte-order mark, a file that starts in ASCII still shows it: every other byte is zero.

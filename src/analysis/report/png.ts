@@ -1,4 +1,4 @@
-import { deflateSync, gzipSync } from "node:zlib";
+import { crc32, deflateSync } from "node:zlib";
 
 const SIGNATURE = Buffer.from([0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a]);
 const BIT_DEPTH = 8;
@@ -8,12 +8,6 @@ function uint32(value: number): Buffer {
   const bytes = Buffer.alloc(4);
   bytes.writeUInt32BE(value);
   return bytes;
-}
-
-/** zlib.crc32 came only with Node 20.15, but a gzip stream ends with the same checksum and then a length. */
-function crc32(bytes: Buffer): number {
-  const stream = gzipSync(bytes, { level: 0 });
-  return stream.readUInt32LE(stream.length - 8);
 }
 
 function chunk(type: string, body: Uint8Array): Buffer {

@@ -1,20 +1,11 @@
 // SDRangel's .sdriq:  u32 rate | u64 centre | u64 start | u32 sample size | u32 zero | u32 CRC-32 | samples
+import { crc32 } from "node:zlib";
 import { PagewaveError } from "../../common/errors.js";
 import type { Layout } from "../layout.js";
 
 const HEADER_BYTES = 32;
 /** Earlier than this in milliseconds (1973), a start time is in seconds, as it was until August 2021. */
 const FIRST_TIME_MS = 1e11;
-
-// zlib.crc32 needs Node 20.15.
-function crc32(bytes: Uint8Array): number {
-  let crc = ~0;
-  for (const byte of bytes) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
-  }
-  return ~crc >>> 0;
-}
 
 /** The format has no magic number, so the CRC is the test. */
 export const isSdriq = (head: Buffer): boolean =>

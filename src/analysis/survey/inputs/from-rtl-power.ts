@@ -7,11 +7,12 @@ import { dbToPower } from "../../../../dsp/spectrum/power-spectrum.js";
 import { fileError } from "../../../capture/file-errors.js";
 import { PagewaveError } from "../../../common/errors.js";
 import { printable } from "../../../common/printable.js";
+import { utf16Order } from "../../../common/user-text.js";
 import { WIDEBAND_HZ } from "../../signal/classify.js";
 import { locateSignal } from "../locate-signal.js";
 import type { SurveyJob } from "../survey-job.js";
 import type { SurveySettings } from "../survey-types.js";
-import { resolutionFor, type TuningState, Surveyor } from "../surveyor.js";
+import { resolutionFor, Surveyor, type TuningState } from "../surveyor.js";
 import { rangeWithin } from "./from-capture.js";
 import { parsePowerRow, type PowerRow } from "./rtl-power.js";
 
@@ -26,9 +27,7 @@ async function* linesOf(path: string): AsyncGenerator<string> {
   try {
     for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) {
       // PowerShell redirects output as UTF-16.
-      decoder ??= new TextDecoder(
-        chunk[0] === 0xff || chunk[1] === 0 ? "utf-16le" : chunk[0] === 0xfe || chunk[0] === 0 ? "utf-16be" : "utf-8",
-      );
+      decoder ??= new TextDecoder(utf16Order(chunk) ?? "utf-8");
       const lines = decoder.decode(chunk, { stream: true }).split(/[\r\n]/);
       lines[0] = rest + lines[0];
       rest = lines.pop() ?? "";
