@@ -1,3 +1,5 @@
+import { roundTicks } from "../../common/plot-scale.js";
+
 export interface Axis {
   /** With its unit, such as `Level (dBFS)`. */
   label: string;
@@ -10,18 +12,9 @@ export interface Axis {
 
 /** Round values along an axis, at most about `count` of them. */
 export function ticks({ from, to, unit = 1 }: Axis, count: number): { value: number; text: string }[] {
-  const low = Math.min(from, to) / unit;
-  const high = Math.max(from, to) / unit;
-  if (!(high > low && Number.isFinite(high - low))) return [];
-  const rough = (high - low) / count;
-  const decade = 10 ** Math.floor(Math.log10(rough));
-  const step = decade * ([1, 2, 5].find((multiple) => multiple * decade >= rough) ?? 10);
+  const { step, values } = roundTicks(Math.min(from, to) / unit, Math.max(from, to) / unit, count);
   const decimals = Math.min(12, Math.max(0, -Math.floor(Math.log10(step) + 1e-9)));
-  const first = Math.ceil(low / step - 1e-9);
-  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, index) => {
-    const value = (first + index) * step;
-    return { value: value * unit, text: value.toFixed(decimals).replace("-", "−") };
-  });
+  return values.map((value) => ({ value: value * unit, text: value.toFixed(decimals).replace("-", "−") }));
 }
 
 /** Frequency in MHz, or offsets in kHz when the centre of the capture is unknown. Values stay in Hz. */

@@ -1,4 +1,5 @@
 import { powerToDb } from "../../../dsp/spectrum/power-spectrum.js";
+import { palette } from "../../common/plot-scale.js";
 import type { Axis } from "./axis.js";
 import type { Html } from "./html.js";
 import { type Box, plot } from "./plot.js";
@@ -18,11 +19,7 @@ const COLOR_STOPS = [
   [255, 245, 150],
 ];
 
-const PALETTE = Uint8Array.from({ length: 3 * SHADES }, (_, index) => {
-  const position = (Math.floor(index / 3) / SHADES) * (COLOR_STOPS.length - 1);
-  const [below, above] = COLOR_STOPS.slice(Math.floor(position)).map((stop) => stop[index % 3]);
-  return below + (above - below) * (position % 1);
-});
+const PALETTE = Uint8Array.from(palette(COLOR_STOPS, SHADES).flat());
 
 export interface WaterfallView {
   /** The span of the spectra that were added. */

@@ -40,16 +40,6 @@ export function label(
   context.fillText(text, x, y);
 }
 
-/** Multiples of 1, 2 or 5 times a power of ten between `low` and `high`: at most about `most` of them. */
-export function ticks(low: number, high: number, most: number): { step: number; values: number[] } {
-  const least = (high - low) / Math.max(1, most);
-  const decade = 10 ** Math.floor(Math.log10(least));
-  const step = decade * ([1, 2, 5].find((factor) => factor * decade >= least) ?? 10);
-  const values: number[] = [];
-  for (let index = Math.ceil(low / step); index * step <= high; index++) values.push(index * step);
-  return { step, values };
-}
-
 /** Gives a function that asks for `draw` at the next frame. A resize of `element` asks too. */
 export function animated(element: Element, draw: () => void): () => void {
   let isRequested = false;

@@ -1,4 +1,5 @@
 import { modeInfo, type Mode } from "../../codec/modes.js";
+import * as units from "../../common/units.js";
 
 const withMinus = (text: string): string => text.replace("-", "−");
 
@@ -6,10 +7,10 @@ const withMinus = (text: string): string => text.replace("-", "−");
 export const megahertz = (hz: number): string => withMinus((hz / 1e6).toFixed(5).replace(/0$/, ""));
 
 export const fixed = (value: number | undefined, digits = 0): string =>
-  value === undefined ? "–" : withMinus(Number(value.toFixed(digits)).toFixed(digits));
+  value === undefined ? "–" : withMinus(units.fixed(value, digits));
 
 export const signed = (value: number | undefined): string =>
-  value !== undefined && value >= 0.5 ? `+${fixed(value)}` : fixed(value);
+  value === undefined ? "–" : withMinus(units.signed(value));
 
 export const count = (value: number): string => value.toLocaleString("en");
 

@@ -1,5 +1,6 @@
+import { roundTicks } from "../../common/plot-scale.js";
 import type { Trace } from "../protocol.js";
-import { animated, COLORS, freshSurface, label, ticks, type Surface } from "./canvas.js";
+import { animated, COLORS, freshSurface, label, type Surface } from "./canvas.js";
 import { byId, setText } from "./dom.js";
 import { fixed, megahertz, modeName, signed } from "./format.js";
 import type { Live } from "./live.js";
@@ -75,7 +76,7 @@ function yOf({ height }: Surface, hz: number, limitHz: number): number {
 }
 
 function drawGrid(surface: Surface, limitHz: number, left: number): void {
-  for (const hz of ticks(-0.9 * limitHz, 0.9 * limitHz, 4).values) {
+  for (const hz of roundTicks(-0.9 * limitHz, 0.9 * limitHz, 4).values) {
     const y = Math.round(yOf(surface, hz, limitHz));
     surface.context.fillStyle = COLORS.grid;
     surface.context.fillRect(left, y, surface.width, 1);

@@ -1,5 +1,6 @@
+import { roundTicks } from "../../common/plot-scale.js";
 import type { BandView, LevelRange } from "./band-view.js";
-import { COLORS, freshSurface, label, ticks, type Surface } from "./canvas.js";
+import { COLORS, freshSurface, label, type Surface } from "./canvas.js";
 import { fixed, megahertz } from "./format.js";
 import type { ChannelChoice } from "./tuning.js";
 
@@ -29,7 +30,7 @@ export function drawSpectrum(canvas: HTMLCanvasElement, { view, range, row, peak
     context.stroke();
   };
 
-  const levelTicks = ticks(bottomDb + 4, range.topDb - 2, (baseline - MARKER_HEIGHT) / 18).values;
+  const levelTicks = roundTicks(bottomDb + 4, range.topDb - 2, (baseline - MARKER_HEIGHT) / 18).values;
   context.fillStyle = COLORS.grid;
   for (const levelDb of levelTicks) context.fillRect(0, Math.round(yOf(levelDb)), width, 1);
   drawFrequencyAxis(surface, view);
@@ -50,7 +51,7 @@ export function drawSpectrum(canvas: HTMLCanvasElement, { view, range, row, peak
 
 function drawFrequencyAxis(surface: Surface, view: BandView): void {
   const { context, width, height } = surface;
-  const { step, values } = ticks(view.frequencyAt(0), view.frequencyAt(1), width / 64);
+  const { step, values } = roundTicks(view.frequencyAt(0), view.frequencyAt(1), width / 64);
   const digits = Math.max(0, 6 - Math.floor(Math.log10(step)));
   for (const hz of values) {
     const x = Math.round(view.positionOf(hz) * width);

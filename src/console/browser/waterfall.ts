@@ -1,3 +1,4 @@
+import { palette } from "../../common/plot-scale.js";
 import type { BandView, LevelRange } from "./band-view.js";
 
 const KEPT_ROWS = 700;
@@ -13,13 +14,7 @@ const STOPS = [
   [255, 252, 235],
 ];
 
-const PALETTE = new Uint32Array(
-  Uint8ClampedArray.from({ length: 4 * 256 }, (_, index) => {
-    const [place, part] = [((index >> 2) / 256) * (STOPS.length - 1), index % 4];
-    const [from, to] = STOPS.slice(Math.floor(place));
-    return part === 3 ? 255 : from[part] + (to[part] - from[part]) * (place % 1);
-  }).buffer,
-);
+const PALETTE = new Uint32Array(Uint8ClampedArray.from(palette(STOPS, 256).flatMap((color) => [...color, 255])).buffer);
 
 /** One spectrum a pixel row, newest at the top. The rows are kept so that a zoom redraws the past too. */
 export class WaterfallView {
