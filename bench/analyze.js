@@ -14,6 +14,7 @@ import { symbolRuns } from "./simulator/traffic.js";
 
 const RATE_HZ = 48_000;
 const EB_N0_DB = 20;
+const SNR_STEP_DB = 0.1;
 const TRIALS = 20;
 const TARGETS = { carrierHz: 30, deviationPercent: 2, ratePpm: 50 };
 const BAND = { seconds: 10, channels: 14, bytes: 48e6 };
@@ -51,11 +52,12 @@ async function worstErrors(mode) {
     carrierHz: worst((found, truth) => found.frequency - truth.offsetHz),
     deviationPercent: worst((found, truth) => 100 * (found.deviation / truth.deviationHz - 1)),
     ratePpm: worst((found, truth) => 1e6 * (found.symbolRate / truth.symbolRate - 1)),
-    snrDb: worst((found) => found.snrDb - EB_N0_DB),
   };
+  // The JSON rounds Eb/N0, so it shows only a bound: the worst that is read, and half a step more.
+  const snrBoundDb = worst((found) => found.snrDb - EB_N0_DB) + SNR_STEP_DB / 2;
   if (Object.keys(TARGETS).some((name) => !(errors[name] <= TARGETS[name]))) process.exitCode = 1;
   const decoded = transmissions.filter((found) => found.mode === mode).length;
-  return [mode, decoded, ...Object.values(errors).map((error) => error.toFixed(2))];
+  return [mode, decoded, ...Object.values(errors).map((error) => error.toFixed(2)), `≤ ${snrBoundDb.toFixed(2)}`];
 }
 
 async function longCapture(gigabytes) {
