@@ -3,7 +3,7 @@
  * band that is wanted then costs only a small inverse transform. Blocks that no band wants cost a copy.
  * The filter has no delay and unit gain, so times and levels carry over.
  */
-import { sharedFft } from "../spectrum/shared-fft.js";
+import { sharedFft } from "../spectrum/fft.js";
 
 const OUTPUT_BINS = 1024;
 /** The share of a block that is thrown away at each end. */

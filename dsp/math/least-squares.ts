@@ -1,21 +1,25 @@
-import { Matrix, solve } from "ml-matrix";
+/**
+ * Linear least squares. In: one column of values for each unknown, and the targets that their weighted sum should meet.
+ * Out: the unknowns, each in the targets' unit over its column's.
+ */
+import { inverse, Matrix, MatrixTransposeView } from "ml-matrix";
 
-/** Solves rows · x = targets by least squares. A ridge keeps a column that never varies from breaking it. */
+/** Keeps a column that never varies from breaking the fit. Far over the rounding of doubles, far under any noise. */
+const RIDGE = 1e-9;
+
+/**
+ * `covariance` is that of the solution if each target has a variance of 1 / its weight. The fit goes through the normal
+ * equations: with three unknowns and thousands of targets, QR takes several times as long.
+ */
 export function leastSquares(
-  rows: number[][],
+  columns: number[][],
   targets: number[],
   weights?: number[],
-): { solution: number[]; inverse: Matrix } {
-  const size = rows[0].length;
-  const normal = Array.from({ length: size }, () => new Array<number>(size).fill(0));
-  const projected = new Array<number>(size).fill(0);
-  rows.forEach((row, index) => {
-    const weight = weights?.[index] ?? 1;
-    for (let a = 0; a < size; a++) {
-      projected[a] += weight * row[a] * targets[index];
-      for (let b = 0; b < size; b++) normal[a][b] += weight * row[a] * row[b];
-    }
-  });
-  const inverse = solve(new Matrix(normal).add(Matrix.eye(size).mul(1e-9 * normal[0][0])), Matrix.eye(size));
-  return { solution: inverse.mmul(Matrix.columnVector(projected)).to1DArray(), inverse };
+): { solution: number[]; covariance: Matrix } {
+  const transposed = new Matrix(columns);
+  const weighted = weights ? transposed.clone().mulRowVector(weights) : transposed;
+  const normal = weighted.mmul(new MatrixTransposeView(transposed));
+  const covariance = inverse(normal.add(Matrix.eye(columns.length, columns.length, RIDGE * normal.get(0, 0))));
+  const projected = weighted.mmul(new MatrixTransposeView(Matrix.rowVector(targets)));
+  return { solution: covariance.mmul(projected).to1DArray(), covariance };
 }

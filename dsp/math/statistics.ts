@@ -13,7 +13,11 @@ export function quantile(values: Values, share: number): number {
   return new Float64Array(values).sort()[Math.round(share * (values.length - 1))] ?? NaN;
 }
 
+/** Of an even count, the higher of the middle two. */
 export const median = (values: Values): number => quantile(values, 0.5);
+
+/** Of an even count, the lower of the middle two: for levels that a disturbance can only raise. */
+export const lowerMedian = (values: Values): number => new Float64Array(values).sort()[(values.length - 1) >> 1] ?? NaN;
 
 /** 1 for two levels, 1.5 for a sine, 1.64 for four levels, 3 for noise and more for speech. */
 export function kurtosis(values: Float32Array): number {
@@ -33,12 +37,6 @@ export function peakIndex(values: ArrayLike<number>, first = 0, last = values.le
   let best = first;
   for (let index = first + 1; index <= last; index++) if (values[index] > values[best]) best = index;
   return best;
-}
-
-/** Where a parabola through three evenly spaced values peaks, in steps from the middle one. */
-export function vertex(before: number, middle: number, after: number): number {
-  const curve = before - 2 * middle + after;
-  return curve < 0 ? Math.max(-1, Math.min(1, (0.5 * (before - after)) / curve)) : 0;
 }
 
 /** A centred moving mean over `2 · reach + 1` values, and over fewer at the ends. */
@@ -64,7 +62,7 @@ export function clamp(value: number, low: number, high: number): number {
   return value < low ? low : value > high ? high : value;
 }
 
-/** Where a parabola through three evenly spaced values peaks, in steps from the middle one, within ±1. */
+/** Where a parabola through three evenly spaced values peaks, in steps from the middle one, within ±1. With no peak, the higher end. */
 export function peakOffset(before: number, middle: number, after: number): number {
   const curvature = 2 * middle - before - after;
   return curvature > 0 ? clamp((after - before) / (2 * curvature), -1, 1) : Math.sign(after - before);

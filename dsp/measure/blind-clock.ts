@@ -2,7 +2,7 @@
  * The symbol clock of an FSK signal. The square of the change in frequency peaks at every edge between symbols, so it
  * holds a spectral line at the symbol rate whose phase marks the edges. This needs no decisions and no known data.
  */
-import { mean, median, peakIndex, quantile, vertex } from "../math/statistics.js";
+import { mean, median, peakIndex, quantile, peakOffset } from "../math/statistics.js";
 import { averageSpectrum } from "../spectrum/power-spectrum.js";
 import type { Modulation } from "./discriminator.js";
 
@@ -30,12 +30,16 @@ function edgeStrength(track: Float32Array, reach: number): Float32Array {
   return edges;
 }
 
-/** The spectrum of real values from 0 Hz up, and the level between its lines. */
+/** The spectrum of real values from 0 Hz up, and the level between its lines. Only their ratios have a meaning. */
 export function lineSpectrum(values: Float32Array): { power: Float32Array; background: Float32Array } {
   const size = Math.max(16, Math.min(MAX_SPECTRUM_SIZE, 2 ** Math.floor(Math.log2(values.length))));
   const iq = new Float32Array(2 * values.length);
   const center = mean(values);
-  for (let n = 0; n < values.length; n++) iq[2 * n] = values[n] - center;
+  // Squared hertz can pass what a spectrum takes. A power of two scales them without rounding.
+  let peak = 1;
+  for (let n = 0; n < values.length; n++) peak = Math.max(peak, Math.abs(values[n]));
+  const scale = 2 ** -Math.ceil(Math.log2(peak));
+  for (let n = 0; n < values.length; n++) iq[2 * n] = (values[n] - center) * scale;
   const hop = Math.max(1, Math.min(size, values.length - size));
   const power = averageSpectrum(iq, { sampleRateHz: 1, size, hop, window: "hann" }).subarray(size / 2);
   const background = new Float32Array(power.length);
@@ -125,7 +129,7 @@ export function measureClock(
   let shift =
     (peakIndex(Array.from({ length: 2 * steps + 1 }, (_, index) => strength((index - steps) * step))) - steps) * step;
   for (let round = 0; round < 3; round++, step /= 4) {
-    shift += step * vertex(strength(shift - step), strength(shift), strength(shift + step));
+    shift += step * peakOffset(strength(shift - step), strength(shift), strength(shift + step));
   }
   const [real, imaginary] = lineAt(shift);
   const turns = -Math.atan2(imaginary, real) / (2 * Math.PI);

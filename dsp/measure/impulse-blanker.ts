@@ -1,4 +1,6 @@
 /** Finds pulses of a few milliseconds or less that stand far over their surroundings, and cuts them out. */
+import { median } from "../math/statistics.js";
+
 const BLOCK_SECONDS = 0.001;
 /** Blocks either side that set the level. The higher side counts, so that a signal coming on is no pulse. */
 const REACH = 15;
@@ -75,7 +77,7 @@ export class ImpulseBlanker {
     for (let index = Math.max(0, first); index <= Math.min(last, this.received - 1); index++) {
       levels.push(this.levels[index % RING]);
     }
-    return levels.sort((a, b) => a - b)[levels.length >> 1] ?? 0;
+    return levels.length > 0 ? median(levels) : 0;
   }
 
   private release(index: number): void {

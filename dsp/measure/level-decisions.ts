@@ -78,7 +78,7 @@ export function decide(
       return { levels, center, outer: own + 2 * spill, scatter, inner: found };
     }
     const fit = leastSquares(
-      fitted.map((k) => [1, nearest[k], neighbours(k)]),
+      [fitted.map(() => 1), fitted.map((k) => nearest[k]), fitted.map(neighbours)],
       fitted.map((k) => values[k]),
     ).solution;
     // Dotting alone cannot tell the spill from the level.

@@ -4,7 +4,7 @@
  */
 import type { Samples } from "../channelize/band-extractor.js";
 import { leastSquares } from "../math/least-squares.js";
-import { median, peakIndex, sum, vertex } from "../math/statistics.js";
+import { median, peakIndex, sum, peakOffset } from "../math/statistics.js";
 import type { Decisions } from "./level-decisions.js";
 
 /** Symbols left out at each end of a run: as many as still leave enough runs. */
@@ -56,7 +56,7 @@ export function findTone({ iq, sampleRateHz }: Samples, from: number, to: number
   let power = 0;
   for (let reachHz = stepHz / 2; reachHz > stepHz / 10; reachHz /= 4) {
     power = powerAt(hz);
-    hz += reachHz * vertex(powerAt(hz - reachHz), power, powerAt(hz + reachHz));
+    hz += reachHz * peakOffset(powerAt(hz - reachHz), power, powerAt(hz + reachHz));
   }
   return { hz, power };
 }
@@ -116,8 +116,8 @@ export function measureTones(
   // hz = carrier + level · deviation + drift · time, fitted again without the runs that were misread.
   let kept = observed;
   for (let round = 0; ; round++) {
-    const { solution, inverse } = leastSquares(
-      kept.map(rowOf),
+    const { solution, covariance } = leastSquares(
+      [0, 1, 2].map((term) => kept.map((run) => rowOf(run)[term])),
       kept.map(({ hz }) => hz),
       kept.map(({ weight }) => weight),
     );
@@ -130,7 +130,7 @@ export function measureTones(
     kept = observed.filter((_, index) => misses[index] <= OUTLIER_SIGMAS * sigma);
     if (round < 2) continue;
     const isDrifting =
-      observed.length > 20 && Math.abs(drift) > Math.max(1, DRIFT_SIGMAS * sigma * Math.sqrt(inverse.get(2, 2)));
+      observed.length > 20 && Math.abs(drift) > Math.max(1, DRIFT_SIGMAS * sigma * Math.sqrt(covariance.get(2, 2)));
     const { inner } = decisions;
     return {
       carrierHz,

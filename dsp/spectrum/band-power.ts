@@ -1,5 +1,7 @@
 /** A power spectrum that gives the power in any band at once, from its running sum. */
 
+import { sum } from "../math/statistics.js";
+
 export interface FrequencyRange {
   lowHz: number;
   highHz: number;
@@ -24,7 +26,7 @@ export class BandPower {
   /** Takes linear power for each bin. */
   set(power: ArrayLike<number>): this {
     const { sums, bins } = this;
-    for (let bin = 0, sum = 0; bin < bins; bin++) sums[bin + 1] = sum += power[bin];
+    for (let bin = 0, total = 0; bin < bins; bin++) sums[bin + 1] = total += power[bin];
     return this;
   }
 
@@ -53,11 +55,40 @@ export class BandPower {
     const slices = new Float64Array(count).map((_, index) => this.around(lowHz + (index + 0.5) * sliceHz, sliceHz));
     slices.sort();
     let mean = slices[Math.floor(count / 6)];
-    let sum = 0;
+    let total = 0;
     for (let taken = 0; taken < count && slices[taken] <= FLOOR_SPREAD * mean;) {
-      sum += slices[taken++];
-      mean = Math.max(mean, sum / taken);
+      total += slices[taken++];
+      mean = Math.max(mean, total / taken);
     }
     return mean / sliceHz;
   }
+}
+
+/**
+ * The band that holds all but `shareOutside` of the power, half of that on either side. Its edges are in bins, with
+ * bin k reaching from k to k + 1. Bins may be negative, as where noise was taken away.
+ */
+export function occupiedBand(
+  power: ArrayLike<number> & Iterable<number>,
+  shareOutside: number,
+): { low: number; high: number } {
+  const { length } = power;
+  const outside = (Math.max(sum(power), 0) * shareOutside) / 2;
+  // Noise can make the running total pass the mark early, so the last time that it does counts.
+  const binsOutside = (binAt: (step: number) => number): number => {
+    let bins = 0;
+    for (let step = 0, total = 0; step < length; step++) {
+      const value = power[binAt(step)];
+      if (total < outside && total + value >= outside) bins = step + (outside - total) / value;
+      total += value;
+    }
+    return bins;
+  };
+  return { low: binsOutside((step) => step), high: length - binsOutside((step) => length - 1 - step) };
+}
+
+/** How many bins the occupied band touches. */
+export function occupiedBins(power: ArrayLike<number> & Iterable<number>, shareOutside: number): number {
+  const { low, high } = occupiedBand(power, shareOutside);
+  return Math.ceil(high) - Math.floor(low);
 }

@@ -1,10 +1,10 @@
 /**
- * The mean power spectrum of one block of raw IQ after another, with the DC offset taken out. It gives what
- * PowerSpectrum gives with a Blackman-Harris window, several times faster, since samples never leave the SIMD kernels.
+ * The mean power spectrum of one block of raw IQ after another, with the DC offset tracked and taken out.
+ * In: bytes in any IQ format. Out: linear power in each bin, as PowerSpectrum gives it with a Blackman-Harris window.
  */
-import { RAW_FORMATS, type SampleFormat } from "../sample-format.js";
+import { BYTES_PER_SAMPLE, RAW_FORMATS, type SampleFormat } from "../sample-format.js";
 import { createRegion, Workspace } from "../wasm/workspace.js";
-import { planFft } from "./fft-plan.js";
+import { Periodogram, PERIODOGRAM_BYTES_PER_POINT } from "./periodogram.js";
 import { windowOf } from "./power-spectrum.js";
 
 /** The DC offset is a weighted mean of about this many blocks: at 20 ms each, the notch that removes it is under a hertz wide. */
@@ -15,7 +15,6 @@ const QUAD_BYTES_PER_SAMPLE = 8;
 
 export interface BlockSpectrumOptions {
   format: SampleFormat;
-  bytesPerSample: number;
   /** A power of two. */
   size: number;
   /** Transforms in a block, 2 or more. They overlap by half, also from one block to the next. */
@@ -26,11 +25,9 @@ export interface BlockSpectrumOptions {
 export class BlockSpectrum {
   readonly dc = { re: 0, im: 0 };
   /** The end of the block before, then the last block, with full scale 1. I and Q take turns in runs of four. */
-  readonly values: Float32Array;
-  private readonly workspace: Workspace;
+  private readonly values: Float32Array;
   private readonly bytes: Uint8Array;
-  private readonly arrays: Record<"window" | "re" | "im" | "power" | "frame" | "spare", Float32Array>;
-  private readonly plan: number;
+  private readonly periodogram: Periodogram;
   private readonly windowSum: number;
   private blocks = 0;
   /** What the last transform left at 0 Hz, and the weight of the blocks that `dc` rests on. */
@@ -38,16 +35,14 @@ export class BlockSpectrum {
   private dcWeight = 0;
 
   constructor(private readonly options: BlockSpectrumOptions) {
-    const { size, frames, bytesPerSample } = options;
+    const { size, frames, format } = options;
     const samples = (frames * size) / 2;
-    const workspace = new Workspace(createRegion(56 * size + 16 * samples + 8192));
-    const [window, re, im, power, frame, spare] = [1, 1, 1, 1, 2, 2].map((width) => workspace.floats(width * size));
+    const workspace = new Workspace(createRegion((PERIODOGRAM_BYTES_PER_POINT + 8) * size + 16 * samples + 8192));
+    this.periodogram = new Periodogram(workspace, size);
+    const { window } = this.periodogram;
     window.set(windowOf("blackman-harris", size));
-    this.workspace = workspace;
-    this.arrays = { window, re, im, power, frame, spare };
     this.windowSum = window.reduce((sum, weight) => sum + weight);
-    this.plan = planFft(workspace, size).byteOffset;
-    this.bytes = workspace.bytes(samples * bytesPerSample);
+    this.bytes = workspace.bytes(samples * BYTES_PER_SAMPLE[format]);
     this.values = workspace.floats(2 * samples + size);
   }
 
@@ -58,9 +53,10 @@ export class BlockSpectrum {
 
   /** Takes `frames * size / 2` samples. The result runs from -rate/2 upward, and is reused. */
   measure(block: Uint8Array): Float32Array {
-    const { size, frames, bytesPerSample, removeDc } = this.options;
+    const { size, frames, removeDc } = this.options;
+    const bytesPerSample = BYTES_PER_SAMPLE[this.options.format];
     const { bytes, values } = this;
-    const { convertSamples } = this.workspace.kernels;
+    const { convertSamples } = this.periodogram.workspace.kernels;
     const format = RAW_FORMATS.indexOf(this.options.format);
     const hop = size / 2;
     convertSamples(format, bytes.byteOffset + bytes.length - hop * bytesPerSample, hop, values.byteOffset);
@@ -70,13 +66,13 @@ export class BlockSpectrum {
     this.transform(firstFrame);
     // After a big correction, as in the first block, the old offset would show as a spike.
     if (removeDc && this.trackDc() > 0.3) this.transform(firstFrame);
-    return this.arrays.power;
+    return this.periodogram.power;
   }
 
   /** A block with a signal at the centre counts for little, or the signal would linger as a false offset. */
   private trackDc(): number {
     const { dc, left } = this;
-    const { power } = this.arrays;
+    const { power } = this.periodogram;
     const center = power.length / 2;
     const beside = BESIDE_DC.reduce((sum, bins) => sum + power[center - bins] + power[center + bins], 0);
     const weight = 1 / (beside + left.re ** 2 + left.im ** 2 + 1e-30);
@@ -89,17 +85,14 @@ export class BlockSpectrum {
 
   private transform(firstFrame: number): void {
     const { size, frames } = this.options;
-    const { window, re, im, power, frame, spare } = this.arrays;
-    const { kernels } = this.workspace;
+    const { re, im, power } = this.periodogram;
     const { dc, left } = this;
     const scale = 1 / (frames - firstFrame);
     left.re = left.im = 0;
     power.fill(0);
     for (let index = firstFrame; index < frames; index++) {
       const from = this.values.byteOffset + (index * size * QUAD_BYTES_PER_SAMPLE) / 2;
-      kernels.windowQuads(from, window.byteOffset, size, dc.re, dc.im, frame.byteOffset);
-      kernels.fft(this.plan, frame.byteOffset, spare.byteOffset, re.byteOffset, im.byteOffset, true);
-      kernels.addPower(re.byteOffset, im.byteOffset, size, scale, power.byteOffset);
+      this.periodogram.add(from, scale, dc.re, dc.im);
       left.re += scale * re[size / 2];
       left.im += scale * im[size / 2];
     }

@@ -38,3 +38,12 @@ export class Fft {
     kernels.fft(this.plan, this.quads, this.spare, re, im, centered);
   }
 }
+
+const bySize = new Map<number, Fft>();
+
+/** One transform of each size for the whole thread. Take its result before running any code that might use it too. */
+export function sharedFft(size: number): Fft {
+  const fft = bySize.get(size) ?? new Fft(size);
+  bySize.set(size, fft);
+  return fft;
+}

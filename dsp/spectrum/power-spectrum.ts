@@ -1,12 +1,15 @@
 /**
- * Streaming power spectrum of complex samples:
+ * Streaming power spectrum. In: I and Q as floats with full scale 1; NaN and values of 10¹⁰ or more count as 0.
+ * Out: linear power in each bin:
  *
  *     power[k] = |FFT(window · x)[k]|² / (size · Σ window²)
  *
  * Bins run from −rate/2 upward, with 0 Hz at `size / 2`. The sum over any band is the power in that band, where a
  * full-scale complex tone is 1 (0 dBFS). A tone's own level is its highest bin times `noiseBandwidthBins`.
  */
-import { sharedFft } from "./shared-fft.js";
+import { RAW_FORMATS } from "../sample-format.js";
+import { createRegion, Workspace } from "../wasm/workspace.js";
+import { Periodogram, PERIODOGRAM_BYTES_PER_POINT } from "./periodogram.js";
 
 /** Cosine-sum coefficients. Side lobes: −31, −92 and −93 dB. A tone between bins reads low by 1.4, 0.8 and 0.01 dB. */
 const WINDOWS = {
@@ -57,6 +60,27 @@ function makeWindow(name: WindowName, size: number): Float32Array {
   );
   const scale = 1 / Math.sqrt(size * window.reduce((sum, value) => sum + value * value, 0));
   return window.map((value) => value * scale);
+}
+
+interface FrameRoom {
+  periodogram: Periodogram;
+  /** One frame as it comes, and as the kernels take it. */
+  iq: Float32Array;
+  quads: number;
+}
+
+const CF32 = RAW_FORMATS.indexOf("cf32");
+const rooms = new Map<number, FrameRoom>();
+
+/** Spectra are made by the thousand and a WebAssembly memory is costly, so all of one size take turns in one. */
+function roomFor(size: number): FrameRoom {
+  const known = rooms.get(size);
+  if (known) return known;
+  const workspace = new Workspace(createRegion((PERIODOGRAM_BYTES_PER_POINT + 16) * size + 8192));
+  const [iq, quads] = [workspace.floats(2 * size), workspace.floats(2 * size).byteOffset];
+  const room = { periodogram: new Periodogram(workspace, size), iq, quads };
+  rooms.set(size, room);
+  return room;
 }
 
 export class PowerSpectrum {
@@ -123,15 +147,13 @@ export class PowerSpectrum {
 
   private addFrame(): void {
     const { size, frame, window, power, averages } = this;
-    const fft = sharedFft(size);
-    const { re, im } = fft;
-    for (let n = 0; n < size; n++) {
-      re[n] = frame[2 * n] * window[n];
-      im[n] = frame[2 * n + 1] * window[n];
-    }
-    fft.forward(true);
-    const weight = 1 / averages;
-    for (let k = 0; k < size; k++) power[k] += weight * (re[k] * re[k] + im[k] * im[k]);
+    const { periodogram, iq, quads } = roomFor(size);
+    iq.set(frame);
+    periodogram.window.set(window);
+    periodogram.power.set(power);
+    periodogram.workspace.kernels.convertSamples(CF32, iq.byteOffset, size, quads);
+    periodogram.add(quads, 1 / averages);
+    power.set(periodogram.power);
     if (++this.frames % averages !== 0) return;
     this.report(power, (this.frames - averages) * this.hop);
     power.fill(0);

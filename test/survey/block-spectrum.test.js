@@ -14,7 +14,7 @@ it.each([
     scene({ seconds: 0.004, noiseDbfs: -25, dc: 0.1, signals: [{ offsetHz: 31_000, dbfs: -10 }] }).iq,
     format,
   );
-  const spectrum = new BlockSpectrum({ format, bytesPerSample, size: 256, frames: 4, removeDc: false });
+  const spectrum = new BlockSpectrum({ format, size: 256, frames: 4, removeDc: false });
   for (const [block, firstSample] of [0, 384].entries()) {
     const power = spectrum.measure(bytes.subarray(block * 512 * bytesPerSample, (block + 1) * 512 * bytesPerSample));
     const iq = toFloat32(bytes, format).subarray(2 * firstSample, 1024 * (block + 1));

@@ -1,6 +1,6 @@
 // `pagewave analyze --output json` prints `Transmission` and `Finding` as they stand: times in seconds, the rest in Hz.
 import type { StreamInfo } from "../../../dsp/sample-format.js";
-import type { Mode } from "../../codec/modes.js";
+import type { Mode, Protocol } from "../../codec/modes.js";
 import type { Page } from "../../codec/page.js";
 import type { ReceiverOptions } from "../../modem/receiver-types.js";
 import type { Waterfall } from "../report/waterfall.js";
@@ -57,7 +57,7 @@ export interface Transmission {
   damagedPages?: number;
   adjacentChannelPower?: AdjacentPower[];
   /** The paging sync word seen in a signal that did not decode. */
-  syncWord?: "POCSAG" | "FLEX";
+  syncWord?: Protocol;
   impulses?: number;
   findings: Finding[];
   /** Only when page text was asked for. */

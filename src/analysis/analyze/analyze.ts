@@ -8,13 +8,13 @@ import type { Analysis, AnalysisOptions, Stretch, Transmission } from "./analysi
 import { type Candidate, planCandidates } from "./detect/candidates.js";
 import { isWide, removeGhosts } from "./detect/ghosts.js";
 import { gatherPaging } from "./detect/paging-runs.js";
-import { MAX_TRACKS, quantumPower, type Scan, scanSamples } from "./detect/scan.js";
+import { MAX_EMISSIONS, quantumPower, type Scan, scanSamples } from "./detect/scan.js";
 import { dcPowerOf, isClipped, sampleFaults, sampleRateFault } from "./findings/capture-faults.js";
 import { finding, judge } from "./findings/findings.js";
 import { channelWidthFor, nearest, rasterChannelHz } from "./findings/standards.js";
 import { EDGE_SECONDS } from "./measure/excerpt-parts.js";
 import { cutExcerpts } from "./measure/excerpts.js";
-import { describeTrack, describeTrain, measureAudio, measureIq, type Measurement } from "./measure/measure.js";
+import { describeEmission, describeTrain, measureAudio, measureIq, type Measurement } from "./measure/measure.js";
 
 /** Of a long transmission, this much data is measured. */
 const MEASURED_SECONDS = 4;
@@ -43,9 +43,13 @@ function joinSegments(capture: Capture): CaptureSegment[] {
 function findCandidates(scan: Scan, info: StreamInfo, options: AnalysisOptions): Candidate[] {
   const isCoarse = (scan.noiseDensity ?? 0) * info.sampleRateHz < quantumPower(info) / 4;
   const distortion = isCoarse && !isAudio(info.format) ? "coarse" : isClipped(scan.health) ? "clipped" : "none";
-  const tracks = removeGhosts(scan.tracks, scan.trains, info.sampleRateHz, distortion);
+  const emissions = removeGhosts(scan.emissions, scan.trains, info.sampleRateHz, distortion);
   const centerHz = info.centerHz ?? 0;
-  const candidates = planCandidates(tracks, gatherPaging(scan, centerHz, tracks, distortion), scan.noiseDensity ?? 0);
+  const candidates = planCandidates(
+    emissions,
+    gatherPaging(scan, centerHz, emissions, distortion),
+    scan.noiseDensity ?? 0,
+  );
   const { channelsHz } = options.receiver;
   if (!channelsHz?.length || isAudio(info.format)) return candidates;
   return candidates.filter(
@@ -112,12 +116,12 @@ class Analyzer {
     const dcPower = dcPowerOf(health);
     const isCarrier = !isAudio(info.format) && dcPower > Math.max(CENTERED_CARRIER_POWER, 0.9 * health.meanPower);
     const faults = sampleFaults(health, info).filter(({ code }) => !(isCarrier && code === "dc-offset"));
-    if (scan.droppedTracks > 0)
+    if (scan.droppedEmissions > 0)
       faults.push(
         finding(
           "note",
           "too-many-signals",
-          `Beside paging, only the first ${MAX_TRACKS} signals are listed; ${scan.droppedTracks} more were seen.`,
+          `Beside paging, only the first ${MAX_EMISSIONS} signals are listed; ${scan.droppedEmissions} more were seen.`,
         ),
       );
     analysis.faults.push(...faults.filter(({ code }) => !analysis.faults.some((known) => known.code === code)));
@@ -126,12 +130,12 @@ class Analyzer {
     if (isCarrier) {
       const line = { lowHz: 0, highHz: 0, centerHz: 0, widthHz: 1 / seconds, power: dcPower, contrast: Infinity };
       plain.push(
-        describeTrack({ startSeconds: 0, endSeconds: seconds, noiseDensity: noiseDensity ?? 0, ...line }, "carrier"),
+        describeEmission({ startSeconds: 0, endSeconds: seconds, noiseDensity: noiseDensity ?? 0, ...line }, "carrier"),
       );
     }
     const candidates = findCandidates(scan, info, options);
     const wide = candidates.filter((candidate) => isWide(candidate) && !candidate.paging);
-    for (const transmission of [...plain, ...wide.map((track) => describeTrack(track, "wideband"))])
+    for (const transmission of [...plain, ...wide.map((emission) => describeEmission(emission, "wideband"))])
       this.record({ transmission }, stretch);
     const requests = candidates
       .filter((candidate) => candidate.paging ?? !isWide(candidate))

@@ -1,7 +1,8 @@
 /** What has changed since an earlier survey. */
+import { median } from "../../../dsp/math/statistics.js";
 import { PagewaveError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
-import { rounded, type ChannelResult, type Survey } from "./survey-types.js";
+import { type ChannelResult, rounded, type Survey } from "./survey-types.js";
 
 const MIN_CHANGE = { share: 0.1, levelDb: 6, floorDb: 3 };
 
@@ -60,8 +61,8 @@ export function compareSurveys(earlier: Survey, later: Survey): Comparison {
   });
   // rtl_power's files do not name their unit, so they are taken to have that of the other survey.
   const hasSameUnit = earlier.unit === later.unit || earlier.unit === "dB" || later.unit === "dB";
-  const floorChanges = Float64Array.from(pairs, ({ before, after }) => after.noiseFloor - before.noiseFloor).sort();
-  const floorChangeDb = hasSameUnit && pairs.length > 0 ? rounded(floorChanges[pairs.length >> 1], 1) : undefined;
+  const floorChanges = pairs.map(({ before, after }) => after.noiseFloor - before.noiseFloor);
+  const floorChangeDb = hasSameUnit && pairs.length > 0 ? rounded(median(floorChanges), 1) : undefined;
   const changes = pairs.flatMap(({ before, after }) => {
     const change = changeOf(before, after, floorChangeDb);
     return change ? [{ frequency: after.frequency, change, before, after }] : [];

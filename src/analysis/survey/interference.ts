@@ -1,5 +1,6 @@
 /** What threatens a channel: signals on it, signals beside it, and third-order products of the strong signals. */
-import { rounded, type ChannelResult, type SignalResult, type Survey } from "./survey-types.js";
+import { median } from "../../../dsp/math/statistics.js";
+import { type ChannelResult, rounded, type SignalResult, type Survey } from "./survey-types.js";
 
 /** Weaker signals than this over the floor make no products worth the name. */
 const STRONG_OVER_FLOOR_DB = 20;
@@ -36,7 +37,7 @@ export interface Assessment {
 }
 
 export function medianFloor({ channels }: Survey): number {
-  return Float64Array.from(channels, ({ noiseFloor }) => noiseFloor).sort()[channels.length >> 1];
+  return median(channels.map(({ noiseFloor }) => noiseFloor));
 }
 
 /** Strongest first. Three different signals mix in twice as many ways as two, which is 6 dB. */

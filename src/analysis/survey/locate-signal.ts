@@ -1,5 +1,6 @@
 /** Finds where the signal that is heard in a channel really lies, since it may be off the raster or next door. */
-import type { BandPower } from "../../../dsp/spectrum/band-power.js";
+import { sum } from "../../../dsp/math/statistics.js";
+import { type BandPower, occupiedBins } from "../../../dsp/spectrum/band-power.js";
 import { WIDEBAND_HZ } from "../signal/classify.js";
 
 /** Takes in both tones of a paging signal, but not a neighbour at 12.5 kHz. */
@@ -11,7 +12,7 @@ const TONE_WIDTH_HZ = 3500;
 /** Narrow enough to see the gap between two channels. */
 const PLATEAU_STEP_HZ = 2500;
 const PLATEAU_DEPTH = 8;
-const SHARE_OUTSIDE = 0.02;
+const SHARE_OUTSIDE = 0.04;
 
 export interface LocatedSignal {
   centerHz: number;
@@ -36,14 +37,10 @@ function climb(excess: Excess, startHz: number, startWidthHz: number, windowHz: 
     const sliceHz = (round === 0 ? startWidthHz : windowHz) / WINDOW_SLICES;
     const firstHz = signal.centerHz - (sliceHz * (WINDOW_SLICES - 1)) / 2;
     const slices = Array.from({ length: WINDOW_SLICES }, (_, index) => excess(firstHz + index * sliceHz, sliceHz));
-    const power = slices.reduce((sum, value) => sum + value);
+    const power = sum(slices);
     if (power === 0) break;
-    let sum = 0;
-    const inside = slices.filter(
-      (value) => (sum += value) > SHARE_OUTSIDE * power && sum - value < (1 - SHARE_OUTSIDE) * power,
-    );
     const middle = slices.reduce((moment, value, index) => moment + value * index, 0) / power;
-    signal = { centerHz: firstHz + middle * sliceHz, widthHz: inside.length * sliceHz, power };
+    signal = { centerHz: firstHz + middle * sliceHz, widthHz: occupiedBins(slices, SHARE_OUTSIDE) * sliceHz, power };
   }
   return signal;
 }

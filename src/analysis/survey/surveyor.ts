@@ -1,4 +1,5 @@
 /** Collects power spectra, from any tuning, into the spectrum and the channels of a survey. */
+import { lowerMedian } from "../../../dsp/math/statistics.js";
 import { BUSY_DEFAULTS } from "../../../dsp/measure/busy-detector.js";
 import type { BandPower, FrequencyRange } from "../../../dsp/spectrum/band-power.js";
 import { dbToPower, powerToDb } from "../../../dsp/spectrum/power-spectrum.js";
@@ -50,7 +51,7 @@ export class TuningState {
     if (density === 0) return;
     this.estimates[this.count++ % FLOOR_MEMORY] = density;
     if (this.count > FLOOR_REFRESH && this.count % FLOOR_REFRESH !== 0) return;
-    this.noiseDensity = Float64Array.from(this.estimates).sort()[(this.estimates.length - 1) >> 1];
+    this.noiseDensity = lowerMedian(this.estimates);
   }
 }
 

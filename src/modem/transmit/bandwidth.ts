@@ -1,5 +1,6 @@
 /** The bandwidth that a burst will occupy, measured on the modulator's own output. */
 import { IqModulator } from "../../../dsp/fsk/fsk-modulator.js";
+import { occupiedBins } from "../../../dsp/spectrum/band-power.js";
 import { PowerSpectrum } from "../../../dsp/spectrum/power-spectrum.js";
 import type { Burst } from "./transmitter.js";
 
@@ -24,11 +25,5 @@ export function occupiedBandwidthHz(burst: Burst): number {
     count = modulator.read(iq.fill(0));
     spectrum.push(iq);
   }
-  const total = power.reduce((sum, value) => sum + value);
-  let sum = 0;
-  const inside = power.filter((value) => {
-    sum += value;
-    return sum > (total * SHARE_OUTSIDE) / 2 && sum - value < total * (1 - SHARE_OUTSIDE / 2);
-  });
-  return inside.length * spectrum.binHz;
+  return occupiedBins(power, SHARE_OUTSIDE) * spectrum.binHz;
 }

@@ -1,7 +1,7 @@
 /** Finds where discriminator audio holds something other than silence or the hiss of an empty channel. */
 import { sum } from "../../../../dsp/math/statistics.js";
 import type { SpectrumShape } from "./detector.js";
-import type { Emission } from "./tracker.js";
+import type { Emission } from "./emissions.js";
 
 const SILENT_POWER = 1e-6;
 /** Hiss grows with frequency, while data and speech keep nearly all their power under this. */
@@ -16,7 +16,7 @@ export class AudioActivity {
 
   constructor(
     private readonly shape: SpectrumShape,
-    private readonly found: (track: Emission) => void,
+    private readonly found: (emission: Emission) => void,
   ) {}
 
   /** Takes the two-sided spectrum of real samples. */

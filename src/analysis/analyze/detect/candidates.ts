@@ -1,12 +1,11 @@
 /** Joins what the receiver decoded with what the detector saw, into one candidate for each transmission. */
-import { isFlexMode, modeInfo } from "../../../codec/modes.js";
+import { modeInfo } from "../../../codec/modes.js";
 import { EDGE_SECONDS } from "../measure/excerpt-parts.js";
+import { PROTOCOL_TRAITS } from "../protocol-traits.js";
+import type { Emission } from "./emissions.js";
 import { secondsOf } from "./ghosts.js";
 import { carries, type Paging, PAGING_REACH_HZ } from "./paging-runs.js";
-import type { Emission } from "./tracker.js";
 
-export const STANDARD_PREAMBLE_BITS = 576;
-const MAX_PREAMBLE_BITS = 2304;
 /** More carrier than this round the data is listed by itself. */
 const MAX_LEAD_SECONDS = 1.5;
 const MIN_REMAINDER_SECONDS = 0.25;
@@ -20,29 +19,29 @@ export interface Candidate extends Emission {
   twins?: [Emission, Emission];
 }
 
-/** Widens the decoded part to the preamble and lead-in before it and the lead-out after, as far as the tracks go. */
+/** Widens the decoded part to the preamble and lead-in before it and the lead-out after, as far as the emissions go. */
 function claim(paging: Paging, own: Emission[], sharers: Paging[], noiseDensity: number): Candidate {
   const { mode, carrierHz } = paging;
-  const bitSeconds = isFlexMode(mode) ? 0 : 1 / modeInfo(mode).bitRate;
+  const { protocol, bitRate, baud } = modeInfo(mode);
+  const { preambleBits } = PROTOCOL_TRAITS[protocol];
   const others = sharers.filter((other) => other !== paging && Math.abs(other.carrierHz - carrierHz) < 12_000);
   const previousEnd = Math.max(
     0,
     ...others.map((other) => other.endSeconds).filter((end) => end < paging.startSeconds + 0.05),
   );
-  const onSeconds = Math.max(previousEnd, Math.min(...own.map((track) => track.startSeconds)));
-  const offSeconds = Math.max(...own.map((track) => track.endSeconds));
+  const onSeconds = Math.max(previousEnd, Math.min(...own.map((emission) => emission.startSeconds)));
+  const offSeconds = Math.max(...own.map((emission) => emission.endSeconds));
   // The receiver may read on into the noise, where the detector saw a clear signal end.
   const hasEnded =
-    own.some((track) => track.contrast > CLEAR_CONTRAST) && offSeconds < paging.endSeconds - EDGE_SECONDS;
-  const isOwnLead =
-    own.length > 0 && paging.startSeconds - onSeconds < MAX_PREAMBLE_BITS * bitSeconds + MAX_LEAD_SECONDS;
+    own.some((emission) => emission.contrast > CLEAR_CONTRAST) && offSeconds < paging.endSeconds - EDGE_SECONDS;
+  const isOwnLead = own.length > 0 && paging.startSeconds - onSeconds < preambleBits.max / bitRate + MAX_LEAD_SECONDS;
   const isOwnTail =
     offSeconds - paging.endSeconds < MAX_LEAD_SECONDS && others.every((other) => other.endSeconds < paging.endSeconds);
   const leadSeconds = isOwnLead
     ? onSeconds
-    : Math.max(previousEnd, paging.startSeconds - STANDARD_PREAMBLE_BITS * bitSeconds - 0.1);
-  const reachHz = Math.max(...own.map((track) => Math.max(carrierHz - track.lowHz, track.highHz - carrierHz)));
-  const halfWidthHz = Math.min(Math.max(PAGING_REACH_HZ, modeInfo(mode).baud), own.length > 0 ? reachHz : Infinity);
+    : Math.max(previousEnd, paging.startSeconds - preambleBits.standard / bitRate - 0.1);
+  const reachHz = Math.max(...own.map((emission) => Math.max(carrierHz - emission.lowHz, emission.highHz - carrierHz)));
+  const halfWidthHz = Math.min(Math.max(PAGING_REACH_HZ, baud), own.length > 0 ? reachHz : Infinity);
   return {
     ...(own[0] ?? { power: 0, contrast: 0, noiseDensity }),
     startSeconds: Math.min(leadSeconds, paging.startSeconds),
@@ -55,15 +54,15 @@ function claim(paging: Paging, own: Emission[], sharers: Paging[], noiseDensity:
   };
 }
 
-/** What is left of a track once the claims on it, in order of time, are taken out. */
-function remainders(track: Emission, claims: Candidate[]): Emission[] {
-  if (claims.length === 0) return [track];
-  const starts = [track.startSeconds, ...claims.map((taken) => taken.endSeconds)];
+/** What is left of an emission once the claims on it, in order of time, are taken out. */
+function remainders(emission: Emission, claims: Candidate[]): Emission[] {
+  if (claims.length === 0) return [emission];
+  const starts = [emission.startSeconds, ...claims.map((taken) => taken.endSeconds)];
   return starts
     .map((startSeconds, index) => ({
-      ...track,
+      ...emission,
       startSeconds,
-      endSeconds: claims[index]?.startSeconds ?? track.endSeconds,
+      endSeconds: claims[index]?.startSeconds ?? emission.endSeconds,
     }))
     .filter((part) => secondsOf(part) > MIN_REMAINDER_SECONDS);
 }
@@ -76,43 +75,43 @@ function areTwins(a: Emission, b: Emission): boolean {
   );
 }
 
-function pairTwins(tracks: Emission[]): Candidate[] {
-  const waiting = tracks.toSorted((a, b) => b.startSeconds - a.startSeconds);
+function pairTwins(emissions: Emission[]): Candidate[] {
+  const waiting = emissions.toSorted((a, b) => b.startSeconds - a.startSeconds);
   const candidates: Candidate[] = [];
-  for (let track = waiting.pop(); track; track = waiting.pop()) {
+  for (let emission = waiting.pop(); emission; emission = waiting.pop()) {
     let index = waiting.length - 1;
-    const isSoon = (): boolean => index >= 0 && waiting[index].startSeconds - track.startSeconds < TWINS.seconds;
-    while (isSoon() && !areTwins(track, waiting[index])) index--;
+    const isSoon = (): boolean => index >= 0 && waiting[index].startSeconds - emission.startSeconds < TWINS.seconds;
+    while (isSoon() && !areTwins(emission, waiting[index])) index--;
     if (!isSoon()) {
-      candidates.push(track);
+      candidates.push(emission);
       continue;
     }
     const [twin] = waiting.splice(index, 1);
-    const [lowHz, highHz] = [Math.min(track.lowHz, twin.lowHz), Math.max(track.highHz, twin.highHz)];
-    candidates.push({ ...track, lowHz, highHz, centerHz: (lowHz + highHz) / 2, twins: [track, twin] });
+    const [lowHz, highHz] = [Math.min(emission.lowHz, twin.lowHz), Math.max(emission.highHz, twin.highHz)];
+    candidates.push({ ...emission, lowHz, highHz, centerHz: (lowHz + highHz) / 2, twins: [emission, twin] });
   }
   return candidates;
 }
 
-export function planCandidates(tracks: Emission[], groups: Paging[], noiseDensity: number): Candidate[] {
-  const carried = new Map(tracks.map((track) => [track, groups.filter((group) => carries(track, group))]));
+export function planCandidates(emissions: Emission[], groups: Paging[], noiseDensity: number): Candidate[] {
+  const carried = new Map(emissions.map((emission) => [emission, groups.filter((group) => carries(emission, group))]));
   const claims = new Map(
     groups.map((group) => {
-      const own = tracks.filter((track) => carries(track, group));
+      const own = emissions.filter((emission) => carries(emission, group));
       return [
         group,
         claim(
           group,
           own,
-          own.flatMap((track) => carried.get(track) ?? []),
+          own.flatMap((emission) => carried.get(emission) ?? []),
           noiseDensity,
         ),
       ];
     }),
   );
-  const rest = [...carried].flatMap(([track, on]) =>
+  const rest = [...carried].flatMap(([emission, on]) =>
     remainders(
-      track,
+      emission,
       on.flatMap((group) => claims.get(group) ?? []),
     ),
   );

@@ -1,8 +1,8 @@
 /** Finds signals in a stream of spectra. It holds one stretch of them at a time, to learn the noise before it looks. */
 import { median } from "../../../../dsp/math/statistics.js";
+import { type Emission, EmissionFollower } from "./emissions.js";
 import { LobeFinder } from "./lobes.js";
 import { estimateFloor, type NoiseFloor } from "./noise-floor.js";
-import { type Emission, Tracker } from "./tracker.js";
 
 const REACH_ROWS = 2;
 const SMOOTHED_ROWS = 2 * REACH_ROWS + 1;
@@ -27,7 +27,7 @@ export class Detector {
   private readonly sigma: number;
   private readonly stretchRows: number;
   private readonly finder: LobeFinder;
-  private readonly tracker: Tracker;
+  private readonly follower: EmissionFollower;
   private readonly smoothed: Float32Array;
   private readonly spare: Float32Array[] = [];
   private readonly rows: Float32Array[] = [];
@@ -37,13 +37,13 @@ export class Detector {
 
   constructor(
     private readonly shape: SpectrumShape,
-    found: (track: Emission) => void,
+    found: (emission: Emission) => void,
   ) {
     const { size, binHz, rowSeconds, averages } = shape;
     this.sigma = Math.sqrt(FRAME_VARIANCE / averages / SMOOTHED_ROWS);
     this.stretchRows = Math.max(STRETCH.minRows, Math.min(STRETCH.cells / size, STRETCH.seconds / rowSeconds));
     this.finder = new LobeFinder(size, binHz, this.sigma);
-    this.tracker = new Tracker(rowSeconds, SMOOTHED_ROWS, found);
+    this.follower = new EmissionFollower(rowSeconds, SMOOTHED_ROWS, found);
     this.smoothed = new Float32Array(size);
   }
 
@@ -63,7 +63,7 @@ export class Detector {
   end(): void {
     if (!this.floor || this.rows.length > this.stretchRows / 2) this.learnFloor();
     this.search(this.rows.length);
-    this.tracker.end();
+    this.follower.end();
   }
 
   private smooth(center: number, into: Float32Array): Float32Array {
@@ -95,7 +95,7 @@ export class Detector {
   private search(endRow: number): void {
     const { floor } = this;
     for (let row = this.nextRow; row < endRow; row++) {
-      this.tracker.add(floor ? this.finder.find(this.smooth(row, this.smoothed), floor) : []);
+      this.follower.add(floor ? this.finder.find(this.smooth(row, this.smoothed), floor) : []);
     }
   }
 }

@@ -1,9 +1,12 @@
-/** Tells real signals from what a strong one leaves elsewhere in the span: its mirror image, harmonics and clicks. */
+/**
+ * Tells real signals from what a strong one leaves elsewhere in the span: its mirror image, harmonics and clicks.
+ * It goes by place, time and power alone. Pages are judged by the receiver's ghost filter, which can compare them.
+ */
 import { sum } from "../../../../dsp/math/statistics.js";
 import { dbToPower } from "../../../../dsp/spectrum/power-spectrum.js";
 import { WIDEBAND_HZ } from "../../signal/classify.js";
+import type { Emission } from "./emissions.js";
 import type { ImpulseTrain } from "./scan.js";
-import type { Emission } from "./tracker.js";
 
 const SLACK = { seconds: 0.12, hz: 1500 };
 /** Clipping and coarse rounding turn a tone at f into tones at −3f, 5f, −7f and so on. */
@@ -16,76 +19,79 @@ export type Distortion = "none" | "clipped" | "coarse";
 
 export const secondsOf = (span: { startSeconds: number; endSeconds: number }): number =>
   span.endSeconds - span.startSeconds;
-export const isWide = (track: Emission): boolean => track.widthHz > WIDEBAND_HZ;
+export const isWide = (emission: Emission): boolean => emission.widthHz > WIDEBAND_HZ;
 
-function isDuring(track: Emission, source: { startSeconds: number; endSeconds: number }): boolean {
+function isDuring(emission: Emission, source: { startSeconds: number; endSeconds: number }): boolean {
   return (
-    track.startSeconds > source.startSeconds - SLACK.seconds && track.endSeconds < source.endSeconds + SLACK.seconds
+    emission.startSeconds > source.startSeconds - SLACK.seconds &&
+    emission.endSeconds < source.endSeconds + SLACK.seconds
   );
 }
 
-function liesAtMultiple(track: Emission, source: Emission, multiple: number, sampleRateHz: number): boolean {
-  const apartHz = track.centerHz - (multiple * (source.lowHz + source.highHz)) / 2;
+function liesAtMultiple(emission: Emission, source: Emission, multiple: number, sampleRateHz: number): boolean {
+  const apartHz = emission.centerHz - (multiple * (source.lowHz + source.highHz)) / 2;
   const aliasedHz = apartHz - sampleRateHz * Math.round(apartHz / sampleRateHz);
   return Math.abs(aliasedHz) < (Math.abs(multiple) * (source.highHz - source.lowHz)) / 2 + SLACK.hz;
 }
 
 /** One faint image may run on across the gaps between several transmissions. */
-function isImage(track: Emission, sources: Emission[], sampleRateHz: number): boolean {
+function isImage(emission: Emission, sources: Emission[], sampleRateHz: number): boolean {
   const shared = sources
     .filter(
-      (source) => source.power > UNDER_SOURCE.image * track.power && liesAtMultiple(track, source, -1, sampleRateHz),
+      (source) =>
+        source.power > UNDER_SOURCE.image * emission.power && liesAtMultiple(emission, source, -1, sampleRateHz),
     )
     .map(
       (source) =>
-        Math.min(source.endSeconds + SLACK.seconds, track.endSeconds) -
-        Math.max(source.startSeconds - SLACK.seconds, track.startSeconds),
+        Math.min(source.endSeconds + SLACK.seconds, emission.endSeconds) -
+        Math.max(source.startSeconds - SLACK.seconds, emission.startSeconds),
     );
-  return sum(shared.filter((seconds) => seconds > 0)) > 0.9 * secondsOf(track);
+  return sum(shared.filter((seconds) => seconds > 0)) > 0.9 * secondsOf(emission);
 }
 
-function isGhostOf(track: Emission, source: Emission, sampleRateHz: number, distortion: Distortion): boolean {
-  const ratio = source.power / track.power;
-  if (ratio <= 1 || !isDuring(track, source)) return false;
+function isGhostOf(emission: Emission, source: Emission, sampleRateHz: number, distortion: Distortion): boolean {
+  const ratio = source.power / emission.power;
+  if (ratio <= 1 || !isDuring(emission, source)) return false;
 
-  const isInStep = secondsOf(track) > secondsOf(source) - 2 * SLACK.seconds;
+  const isInStep = secondsOf(emission) > secondsOf(source) - 2 * SLACK.seconds;
   if (ratio > UNDER_SOURCE.spur && (distortion === "coarse" || (distortion === "clipped" && isInStep))) return true;
   if (
     distortion !== "none" &&
     ratio > UNDER_SOURCE.harmonic &&
-    HARMONICS.some((by) => liesAtMultiple(track, source, by, sampleRateHz))
+    HARMONICS.some((by) => liesAtMultiple(emission, source, by, sampleRateHz))
   )
     return true;
-  const outsideHz = Math.max(source.lowHz - track.centerHz, track.centerHz - source.highHz);
+  const outsideHz = Math.max(source.lowHz - emission.centerHz, emission.centerHz - source.highHz);
   // A piece of the source that was followed apart for a while.
-  if (outsideHz < 0) return !isWide(source) || track.contrast < 3 * source.contrast;
+  if (outsideHz < 0) return !isWide(source) || emission.contrast < 3 * source.contrast;
   const isFleeting =
-    secondsOf(track) < SPLATTER.seconds ||
-    (track.contrast < SPLATTER.contrast && secondsOf(track) < secondsOf(source) / 2);
+    secondsOf(emission) < SPLATTER.seconds ||
+    (emission.contrast < SPLATTER.contrast && secondsOf(emission) < secondsOf(source) / 2);
   return isFleeting && ratio > UNDER_SOURCE.splatter && outsideHz < SPLATTER.reachHz;
 }
 
-/** The tracks that are signals in their own right, in order of time. */
+/** The emissions that are signals in their own right, in order of time. */
 export function removeGhosts(
-  tracks: Emission[],
+  emissions: Emission[],
   trains: ImpulseTrain[],
   sampleRateHz: number,
   distortion: Distortion,
 ): Emission[] {
-  const byStart = tracks.toSorted((a, b) => a.startSeconds - b.startSeconds);
+  const byStart = emissions.toSorted((a, b) => a.startSeconds - b.startSeconds);
   let sources: Emission[] = [];
   let next = 0;
-  return byStart.filter((track) => {
-    while (next < byStart.length && byStart[next].startSeconds < track.endSeconds + SLACK.seconds)
+  return byStart.filter((emission) => {
+    while (next < byStart.length && byStart[next].startSeconds < emission.endSeconds + SLACK.seconds)
       sources.push(byStart[next++]);
-    sources = sources.filter((source) => source.endSeconds + SLACK.seconds > track.startSeconds);
-    if (isImage(track, sources, sampleRateHz)) return false;
-    if (sources.some((source) => isGhostOf(track, source, sampleRateHz, distortion))) return false;
+    sources = sources.filter((source) => source.endSeconds + SLACK.seconds > emission.startSeconds);
+    if (isImage(emission, sources, sampleRateHz)) return false;
+    if (sources.some((source) => isGhostOf(emission, source, sampleRateHz, distortion))) return false;
     // Clipping pushes the noise down while a signal is on, so that it seems to rise between signals.
-    if (distortion !== "none" && track.widthHz > 0.8 * sampleRateHz) return false;
+    if (distortion !== "none" && emission.widthHz > 0.8 * sampleRateHz) return false;
     // Blanking leaves a little of each impulse.
     const isResidue =
-      (track.widthHz > sampleRateHz / 2 || secondsOf(track) < SPLATTER.seconds) && track.contrast < SPLATTER.contrast;
-    return !(isResidue && trains.some((train) => isDuring(track, train)));
+      (emission.widthHz > sampleRateHz / 2 || secondsOf(emission) < SPLATTER.seconds) &&
+      emission.contrast < SPLATTER.contrast;
+    return !(isResidue && trains.some((train) => isDuring(emission, train)));
   });
 }

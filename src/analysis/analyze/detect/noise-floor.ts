@@ -2,6 +2,7 @@
  * The noise in each bin of a spectrogram. A low quantile over time sees past signals that come and go, and a
  * morphological opening over frequency removes those that never stop, while keeping the radio's own roll-off.
  */
+import { opening } from "../../../../dsp/math/opening.js";
 import { peakIndex, quantile } from "../../../../dsp/math/statistics.js";
 
 const TIME_QUANTILE = 0.2;
@@ -24,21 +25,13 @@ export interface NoiseFloor {
   background: Float32Array;
 }
 
-/** Removes every peak narrower than `width` bins. */
-function opening(values: Float32Array, width: number): Float32Array {
-  const reach = Math.min(values.length, Math.round(width));
-  const steps: number[] = [];
-  for (let covered = 1; covered < reach; covered += steps[steps.length - 1])
-    steps.push(Math.min(covered, reach - covered));
-  const result = values.slice();
-  for (const step of steps) {
-    for (let bin = 0; bin + step < result.length; bin++) result[bin] = Math.min(result[bin], result[bin + step]);
-  }
-  result.fill(0, result.length - reach + 1);
-  for (const step of steps) {
-    for (let bin = result.length - 1; bin >= step; bin--) result[bin] = Math.max(result[bin], result[bin - step]);
-  }
-  return result;
+/** Removes every peak narrower than `bins`. The padding makes that hold for a peak at the edge of the span too. */
+function withoutPeaks(values: Float32Array, bins: number): Float32Array {
+  const width = Math.min(values.length, Math.round(bins));
+  const [padded, out, ...scratch] = Array.from({ length: 4 }, () => new Float32Array(values.length + 2 * width));
+  padded.set(values, width);
+  opening(padded, width, scratch, out);
+  return out.subarray(width, width + values.length);
 }
 
 /** A capture taken behind a channel filter has a flat plateau of noise round its centre, which is no signal. */
@@ -66,12 +59,12 @@ export function estimateFloor(spectra: Float32Array[], sigma: number, binHz: num
   });
 
   const narrowBins = Math.max(NARROW_HZ.least / binHz, Math.min(NARROW_HZ.most / binHz, size / 2));
-  const narrow = opening(lasting, narrowBins);
-  const wide = opening(lasting, Math.max(narrowBins, WIDE_SHARE_OF_SPAN * size));
+  const narrow = withoutPeaks(lasting, narrowBins);
+  const wide = withoutPeaks(lasting, Math.max(narrowBins, WIDE_SHARE_OF_SPAN * size));
   let floor: Float32Array = narrow.map((power, bin) =>
     power > WIDE_SIGNAL_OVER_FLOOR * wide[bin] ? wide[bin] : power,
   );
-  if (hasChannelFilter(lasting, floor, binHz)) floor = opening(lasting, CHANNEL_FILTER.widthHz / binHz);
+  if (hasChannelFilter(lasting, floor, binHz)) floor = withoutPeaks(lasting, CHANNEL_FILTER.widthHz / binHz);
 
   // An opening follows the troughs of the estimate, about two of its errors down.
   const correction = 1 + (2 * QUANTILE_ERROR * sigma) / Math.sqrt(observed.length);

@@ -1,17 +1,17 @@
 /** Gathers the receiver's runs and pages into paging transmissions. Frequencies are offsets from the centre. */
 import { sum } from "../../../../dsp/math/statistics.js";
 import { FRAME_SECONDS } from "../../../codec/flex/frame/frame-layout.js";
-import { isFlexMode, type Mode, modeInfo } from "../../../codec/modes.js";
+import { type Mode, modeInfo } from "../../../codec/modes.js";
 import type { Page } from "../../../codec/page.js";
 import type { DecodedRun } from "../../../modem/receiver-types.js";
+import { PROTOCOL_TRAITS } from "../protocol-traits.js";
+import type { Emission } from "./emissions.js";
 import { type Distortion, isWide } from "./ghosts.js";
-import type { Emission } from "./tracker.js";
 
 const SAME_CARRIER_HZ = 1500;
 /** How far from its carrier a paging signal has power worth counting. */
 export const PAGING_REACH_HZ = 7000;
-const BATCH_BITS = 544;
-const COPY = { seconds: 0.1, underDb: 14 };
+const MIN_SHARED_SECONDS = 0.1;
 
 export interface Paging {
   mode: Mode;
@@ -27,30 +27,31 @@ export interface Paging {
 const overlaps = (a: Pick<Emission, "startSeconds" | "endSeconds">, b: typeof a): boolean =>
   a.startSeconds < b.endSeconds && b.startSeconds < a.endSeconds;
 
-export function carries(track: Emission, paging: Paging): boolean {
-  const isNear = Math.abs(track.centerHz - paging.carrierHz) < PAGING_REACH_HZ;
+export function carries(emission: Emission, paging: Paging): boolean {
+  const isNear = Math.abs(emission.centerHz - paging.carrierHz) < PAGING_REACH_HZ;
   return (
-    overlaps(track, paging) &&
-    !isWide(track) &&
-    (isNear || (track.lowHz < paging.carrierHz && paging.carrierHz < track.highHz))
+    overlaps(emission, paging) &&
+    !isWide(emission) &&
+    (isNear || (emission.lowHz < paging.carrierHz && paging.carrierHz < emission.highHz))
   );
 }
 
 /** A run continues a transmission if it keeps its grid of batches or frames, and the signal stayed on between. */
-function continues(paging: Paging, run: Paging, tracks: Emission[]): boolean {
+function continues(paging: Paging, run: Paging, emissions: Emission[]): boolean {
   if (paging.mode !== run.mode || paging.inverted !== run.inverted) return false;
-  const { bitRate } = modeInfo(run.mode);
+  const { protocol, bitRate } = modeInfo(run.mode);
   const gapSeconds = run.startSeconds - paging.endSeconds;
   if (gapSeconds < 12 / Math.min(bitRate, 1600)) return true;
-  const periodSeconds = isFlexMode(run.mode) ? FRAME_SECONDS : BATCH_BITS / bitRate;
+  const periodSeconds = PROTOCOL_TRAITS[protocol].syncPeriodSeconds(bitRate);
   const sinceSeconds = run.startSeconds - paging.runs[paging.runs.length - 1].start;
   const slipSeconds = Math.abs(sinceSeconds - periodSeconds * Math.round(sinceSeconds / periodSeconds));
   return (
-    slipSeconds < 8 / Math.min(bitRate, 1600) && tracks.some((track) => carries(track, paging) && carries(track, run))
+    slipSeconds < 8 / Math.min(bitRate, 1600) &&
+    emissions.some((emission) => carries(emission, paging) && carries(emission, run))
   );
 }
 
-function groupRuns(runs: DecodedRun[], centerHz: number, tracks: Emission[]): Paging[] {
+function groupRuns(runs: DecodedRun[], centerHz: number, emissions: Emission[]): Paging[] {
   const groups: Paging[] = [];
   const latestOnCarrier: Paging[] = [];
   for (const run of runs.toSorted((a, b) => a.start - b.start)) {
@@ -58,7 +59,7 @@ function groupRuns(runs: DecodedRun[], centerHz: number, tracks: Emission[]): Pa
     const carrierHz = (run.carrierHz ?? centerHz) - centerHz;
     const next: Paging = { mode, inverted, carrierHz, startSeconds, endSeconds, runs: [run], pages: [] };
     const slot = latestOnCarrier.findIndex((group) => Math.abs(group.carrierHz - carrierHz) < SAME_CARRIER_HZ);
-    if (slot >= 0 && continues(latestOnCarrier[slot], next, tracks)) {
+    if (slot >= 0 && continues(latestOnCarrier[slot], next, emissions)) {
       latestOnCarrier[slot].endSeconds = Math.max(latestOnCarrier[slot].endSeconds, endSeconds);
       latestOnCarrier[slot].runs.push(run);
     } else {
@@ -94,36 +95,34 @@ function isRead({ runs, pages }: Paging): boolean {
 function isMisreading(group: Paging, other: Paging): boolean {
   const sharedSeconds = Math.min(group.endSeconds, other.endSeconds) - Math.max(group.startSeconds, other.startSeconds);
   const isWeaker = (group.runs[0].snrDb ?? NaN) < (other.runs[0].snrDb ?? NaN);
-  return sharedSeconds > COPY.seconds && isWeaker && Math.abs(group.carrierHz - other.carrierHz) < PAGING_REACH_HZ;
+  return (
+    sharedSeconds > MIN_SHARED_SECONDS && isWeaker && Math.abs(group.carrierHz - other.carrierHz) < PAGING_REACH_HZ
+  );
 }
 
-/** A mirror image or a harmonic decodes while its source does, but weaker. */
-function isCopy(copy: Paging, source: Paging, distortion: Distortion): boolean {
-  const isMirrored = Math.abs(copy.carrierHz + source.carrierHz) < SAME_CARRIER_HZ;
-  const underDb = (source.runs[0].snrDb ?? NaN) - (copy.runs[0].snrDb ?? NaN);
-  const isDuring =
-    copy.startSeconds > source.startSeconds - COPY.seconds && copy.endSeconds < source.endSeconds + COPY.seconds;
-  return isDuring && copy.mode === source.mode && (isMirrored || distortion === "clipped") && underDb > COPY.underDb;
-}
+const sharesPage = (a: Paging, b: Paging): boolean =>
+  overlaps(a, b) &&
+  a.mode === b.mode &&
+  a.pages.some(({ capcode }) => b.pages.some((page) => page.capcode === capcode));
 
-/** In order of time. */
+/** In order of time. `emissions` are those that are no ghosts. */
 export function gatherPaging(
   decoded: { runs: DecodedRun[]; pages: Page[] },
   centerHz: number,
-  tracks: Emission[],
+  emissions: Emission[],
   distortion: Distortion,
 ): Paging[] {
-  const groups = groupRuns(decoded.runs, centerHz, tracks);
+  const groups = groupRuns(decoded.runs, centerHz, emissions);
   assignPages(groups, decoded.pages, centerHz);
   const read = groups.filter(
     (group) => isRead(group) && (group.pages.length > 0 || !groups.some((other) => isMisreading(group, other))),
   );
-  return read.filter(
-    (group) =>
-      tracks.some((track) => carries(track, group)) ||
-      // The detector finds weaker signals than the receiver can read, so this one is most likely a ghost.
-      (group.pages.length > 0 &&
-        distortion !== "coarse" &&
-        !groups.some((source) => isCopy(group, source, distortion))),
-  );
+  const isOnAir = (group: Paging): boolean => emissions.some((emission) => carries(emission, group));
+  // The receiver's ghost filter has judged the pages, so a mirror image has none. It does not know that the samples
+  // are distorted, though, and lets through a harmonic that is under 26 dB down.
+  const hasOwnPages = (group: Paging): boolean =>
+    group.pages.length > 0 &&
+    distortion !== "coarse" &&
+    !(distortion === "clipped" && read.some((source) => sharesPage(group, source) && isOnAir(source)));
+  return read.filter((group) => isOnAir(group) || hasOwnPages(group));
 }

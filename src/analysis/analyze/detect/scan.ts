@@ -3,7 +3,7 @@
  *
  *     bytes ─┬─ receiver ─────────────────────────────── pages, decoded runs
  *            └─┬─ health meter ───────────────────────── clipping, DC, IQ imbalance
- *              └─ impulse blanker ── spectrum ─┬─ detector ── tracks
+ *              └─ impulse blanker ── spectrum ─┬─ detector ── emissions
  *                       └── impulses           └─ picture
  */
 import { type Impulse, ImpulseBlanker } from "../../../../dsp/measure/impulse-blanker.js";
@@ -18,13 +18,13 @@ import type { AnalysisOptions, Picture } from "../analysis-types.js";
 import { complexConverter } from "../complex-samples.js";
 import { AudioActivity } from "./audio-activity.js";
 import { Detector, type SpectrumShape } from "./detector.js";
-import type { Emission } from "./tracker.js";
+import type { Emission } from "./emissions.js";
 
 const BIN_HZ = { iq: 600, audio: 100, picture: 100 };
 const ROW_SECONDS = 0.02;
 const TRAIN_GAP_SECONDS = 1;
 /** Keeps memory bounded whatever the input. */
-export const MAX_TRACKS = 50_000;
+export const MAX_EMISSIONS = 50_000;
 
 /** Impulses that follow each other closely. The powers are those of the strongest. */
 export interface ImpulseTrain extends Impulse {
@@ -33,9 +33,9 @@ export interface ImpulseTrain extends Impulse {
 
 export interface Scan {
   seconds: number;
-  tracks: Emission[];
+  emissions: Emission[];
   /** Found after the list was full. */
-  droppedTracks: number;
+  droppedEmissions: number;
   trains: ImpulseTrain[];
   runs: DecodedRun[];
   pages: Page[];
@@ -87,7 +87,7 @@ function startPicture(info: StreamInfo): { spectrum: PowerSpectrum; finish(): Pi
 
 function addImpulse(trains: ImpulseTrain[], impulse: Impulse): void {
   const train = trains.at(-1);
-  if (!train || (impulse.startSeconds - train.endSeconds > TRAIN_GAP_SECONDS && trains.length < MAX_TRACKS)) {
+  if (!train || (impulse.startSeconds - train.endSeconds > TRAIN_GAP_SECONDS && trains.length < MAX_EMISSIONS)) {
     trains.push({ ...impulse, count: 1 });
     return;
   }
@@ -104,16 +104,16 @@ export async function scanSamples(
   options: AnalysisOptions,
 ): Promise<Scan> {
   const found = {
-    tracks: [] as Emission[],
-    droppedTracks: 0,
+    emissions: [] as Emission[],
+    droppedEmissions: 0,
     trains: [] as ImpulseTrain[],
     runs: [] as DecodedRun[],
     pages: [] as Page[],
   };
   const shape = spectrumShape(info);
-  const addTrack = (track: Emission): number =>
-    found.tracks.length < MAX_TRACKS ? found.tracks.push(track) : found.droppedTracks++;
-  const detector = isAudio(info.format) ? new AudioActivity(shape, addTrack) : new Detector(shape, addTrack);
+  const addEmission = (emission: Emission): number =>
+    found.emissions.length < MAX_EMISSIONS ? found.emissions.push(emission) : found.droppedEmissions++;
+  const detector = isAudio(info.format) ? new AudioActivity(shape, addEmission) : new Detector(shape, addEmission);
   const spectrum = new PowerSpectrum({ ...info, ...shape, window: "hann" }, (power) => detector.add(power));
   const blanker = isAudio(info.format)
     ? undefined

@@ -3,9 +3,11 @@ import { median } from "../../../../dsp/math/statistics.js";
 import type { SampleHealth } from "../../../../dsp/measure/sample-health.js";
 import { isAudio, QUANTUM, type StreamInfo } from "../../../../dsp/sample-format.js";
 import { powerToDb } from "../../../../dsp/spectrum/power-spectrum.js";
-import { modeInfo, type Protocol } from "../../../codec/modes.js";
+import { modeInfo } from "../../../codec/modes.js";
+import { percent } from "../../../common/units.js";
 import type { Finding, Transmission } from "../analysis-types.js";
-import { finding, percent } from "./findings.js";
+import { standardBauds } from "../protocol-traits.js";
+import { finding } from "./findings.js";
 import { MAX_DEVIATION_HZ, standardDeviationHz } from "./standards.js";
 
 const CLIPPED_SHARE = { overall: 5e-4, worst: 0.02 };
@@ -24,7 +26,6 @@ const COMMON_RATES_HZ = {
     2.56e6, 2.88e6, 3e6, 3.2e6, 4e6, 5e6, 6e6, 8e6, 10e6, 12.5e6, 16e6, 20e6,
   ],
 };
-const BAUDS: Record<Protocol, number[]> = { POCSAG: [512, 1200, 2400], FLEX: [1600, 3200] };
 /** Two good clocks differ by less than `same`. No crystal is off by `wrong`. */
 const RATE_SHARE = { same: 5e-4, wrong: 0.002, unexplained: 0.015 };
 
@@ -89,7 +90,7 @@ export function sampleFaults(health: SampleHealth, { format }: StreamInfo): Find
 function impliedRates({ mode, syncWord, symbolRate, deviation }: Transmission, statedHz: number): number[] {
   const protocol = mode ? modeInfo(mode).protocol : syncWord;
   if (!protocol || symbolRate === null) return [];
-  const fits = BAUDS[protocol].map((baud) => {
+  const fits = standardBauds(protocol).map((baud) => {
     const ratio = baud / symbolRate;
     const trueHz = deviation === null ? undefined : deviation * ratio;
     const misfit = trueHz === undefined ? 0 : Math.abs(Math.log(trueHz / standardDeviationHz(protocol, trueHz)));

@@ -1,12 +1,12 @@
 /** Says in words what is out of tolerance in a transmission, or why it did not decode. */
 import { powerToDb } from "../../../../dsp/spectrum/power-spectrum.js";
 import { FRAME_SECONDS } from "../../../codec/flex/frame/frame-layout.js";
-import { type Mode, modeInfo, STANDARD_MODES } from "../../../codec/modes.js";
-import { formatHz } from "../../../common/units.js";
+import { type Mode, modeInfo } from "../../../codec/modes.js";
+import { formatHz, percent } from "../../../common/units.js";
 import type { Finding, Transmission } from "../analysis-types.js";
-import { STANDARD_PREAMBLE_BITS } from "../detect/candidates.js";
 import type { KeyingMeasurement } from "../measure/keying.js";
 import { REFERENCE_BANDWIDTH_HZ } from "../measure/measure.js";
+import { PROTOCOL_TRAITS, PROTOCOLS, standardBauds } from "../protocol-traits.js";
 import {
   channelWidthFor,
   MAX_DEVIATION_HZ,
@@ -21,7 +21,7 @@ const SIGMAS = 3;
 /** The first bits of a preamble may be lost in the power ramp, and many more in a fade. */
 const PREAMBLE_SLACK_BITS = { steady: 16, fading: 128 };
 const FADING_SHARE = 0.05;
-const PAGING_RATES = [...new Set(STANDARD_MODES.map((mode) => modeInfo(mode).baud))];
+const PAGING_RATES = PROTOCOLS.flatMap(standardBauds);
 
 export interface TransmitterFacts {
   keying?: KeyingMeasurement;
@@ -42,7 +42,6 @@ export const finding = (severity: Finding["severity"], code: string, message: st
   severity,
   message,
 });
-export const percent = (share: number): string => `${Number(Math.abs(100 * share).toPrecision(2))} %`;
 const overOrUnder = (difference: number): string => (difference > 0 ? "above" : "below");
 
 const PAGING_CHECKS: Check[] = [
@@ -75,7 +74,7 @@ const PAGING_CHECKS: Check[] = [
       finding(
         "warning",
         "deviation",
-        `The deviation is too ${error > 0 ? "high" : "low"}: ±${Math.round(deviation)} Hz is ${percent(error)} ${overOrUnder(error)} the standard ±${standardHz} Hz (tolerance ${percent(TOLERANCE.deviationShare)}).`,
+        `The deviation is too ${error > 0 ? "high" : "low"}: ±${Math.round(deviation)} Hz is ${percent(Math.abs(error))} ${overOrUnder(error)} the standard ±${standardHz} Hz (tolerance ${percent(TOLERANCE.deviationShare)}).`,
       )
     );
   },
@@ -121,8 +120,8 @@ const PAGING_CHECKS: Check[] = [
   },
   function preamble({ mode, preambleBits: bits }, { keying, isJoinedLate }) {
     const slackBits = PREAMBLE_SLACK_BITS[(keying?.fadedShare ?? 0) > FADING_SHARE ? "fading" : "steady"];
-    if (bits === undefined || modeInfo(mode).protocol !== "POCSAG" || bits >= STANDARD_PREAMBLE_BITS - slackBits)
-      return undefined;
+    const neededBits = PROTOCOL_TRAITS[modeInfo(mode).protocol].preambleBits.standard;
+    if (bits === undefined || bits >= neededBits - slackBits) return undefined;
     return isJoinedLate
       ? finding(
           "note",
@@ -132,7 +131,7 @@ const PAGING_CHECKS: Check[] = [
       : finding(
           "warning",
           "short-preamble",
-          `The preamble is too short: ${bits} bits, where a pager that is saving its battery needs ${STANDARD_PREAMBLE_BITS}.`,
+          `The preamble is too short: ${bits} bits, where a pager that is saving its battery needs ${neededBits}.`,
         );
   },
   function bandwidth({ occupiedBandwidth: widthHz, deviation, snrDb }) {
@@ -213,7 +212,7 @@ function whyNotDecoded(
   }
   return syncWord
     ? `it has the ${syncWord} sync word, but no readable words follow it.`
-    : `it has a paging symbol rate (${baud} Bd) but no POCSAG or FLEX sync word, so it is a test pattern or another protocol.`;
+    : `it has a paging symbol rate (${baud} Bd) but no ${PROTOCOLS.join(" or ")} sync word, so it is a test pattern or another protocol.`;
 }
 
 export function judge(transmission: Transmission, evidence: TransmitterFacts): Finding[] {

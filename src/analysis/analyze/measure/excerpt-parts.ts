@@ -1,7 +1,7 @@
 /** Cuts an excerpt down in time and in frequency, and finds exactly where its signal comes on and goes off. */
 import { type Baseband, extractBand } from "../../../../dsp/channelize/band-extractor.js";
 import { mean } from "../../../../dsp/math/statistics.js";
-import type { Emission } from "../detect/tracker.js";
+import type { Emission } from "../detect/emissions.js";
 
 /** How far the detector may have misplaced an edge. */
 export const EDGE_SECONDS = 0.08;
@@ -31,20 +31,21 @@ export function narrow(excerpt: Baseband, centerHz: number, halfWidthHz: number,
  */
 export function edgeFinder(
   excerpt: Baseband,
-  track: Emission,
+  emission: Emission,
 ): (fromSeconds: number, outward: 1 | -1) => number | undefined {
-  const halfWidthHz = (track.highHz - track.lowHz) / 2 + FILTER_MARGIN_HZ;
+  const halfWidthHz = (emission.highHz - emission.lowHz) / 2 + FILTER_MARGIN_HZ;
   const { iq, sampleRateHz, startSeconds } = narrow(
     excerpt,
-    (track.lowHz + track.highHz) / 2,
+    (emission.lowHz + emission.highHz) / 2,
     halfWidthHz,
     3 * halfWidthHz,
   );
   const powers = new Float32Array(iq.length / 2);
   for (let n = 0; n < powers.length; n++) powers[n] = iq[2 * n] ** 2 + iq[2 * n + 1] ** 2;
   const sampleAt = (seconds: number): number => Math.round((seconds - startSeconds) * sampleRateHz);
-  const noise = track.noiseDensity * Math.min(sampleRateHz, 2 * halfWidthHz + 0.03 * sampleRateHz);
-  const signal = mean(powers.subarray(Math.max(0, sampleAt(track.startSeconds)), sampleAt(track.endSeconds))) - noise;
+  const noise = emission.noiseDensity * Math.min(sampleRateHz, 2 * halfWidthHz + 0.03 * sampleRateHz);
+  const signal =
+    mean(powers.subarray(Math.max(0, sampleAt(emission.startSeconds)), sampleAt(emission.endSeconds))) - noise;
   // Low enough to ride over a fade, where the signal is strong enough to allow it.
   const threshold = noise + Math.min(signal / 2, Math.max(2 * noise, signal / 20));
   const ceiling = Math.max(2 * threshold, 5 * noise);

@@ -1,6 +1,7 @@
 /** What the spectrum of one excerpt says: power, occupied bandwidth and spill into the adjacent channels. */
 import type { Samples } from "../../../../dsp/channelize/band-extractor.js";
-import { median, peakIndex, sum, vertex } from "../../../../dsp/math/statistics.js";
+import { median, peakIndex, peakOffset, sum } from "../../../../dsp/math/statistics.js";
+import { occupiedBand } from "../../../../dsp/spectrum/band-power.js";
 import { averageSpectrum, powerToDb, spectrumSize } from "../../../../dsp/spectrum/power-spectrum.js";
 import type { AdjacentPower, SignalView } from "../analysis-types.js";
 
@@ -10,7 +11,7 @@ const WINDOW_NOISE_BINS = 2;
 const STEP_HZ = 1700;
 const MAX_STEPS = 8;
 const SIGMAS = 3;
-const OUTSIDE_SHARE = 0.005;
+const SHARE_OUTSIDE = 0.01;
 
 export class ExcerptSpectrum {
   /** Noise in one hertz. */
@@ -54,9 +55,9 @@ export class ExcerptSpectrum {
     this.centroidHz = offsetHz(
       Math.max(0, Math.min(excess.length, sum(excess.map((power, index) => power * index)) / this.power)),
     );
-    this.lowHz = offsetHz(binsOutside(excess, OUTSIDE_SHARE * this.power) - 0.5);
-    const highHz = offsetHz(excess.length - 0.5 - binsOutside(excess.toReversed(), OUTSIDE_SHARE * this.power));
-    this.highHz = Math.max(highHz, this.lowHz + this.binHz);
+    const { low, high } = occupiedBand(excess, SHARE_OUTSIDE);
+    this.lowHz = offsetHz(low - 0.5);
+    this.highHz = Math.max(offsetHz(high - 0.5), this.lowHz + this.binHz);
   }
 
   /** The strongest line from `lowHz` to `highHz`, and the power in it. */
@@ -64,7 +65,7 @@ export class ExcerptSpectrum {
     const { bins } = this;
     const peak = Math.max(1, Math.min(bins.length - 2, peakIndex(bins, this.binAt(lowHz), this.binAt(highHz))));
     const [before, middle, after] = Array.from(bins.subarray(peak - 1, peak + 2), powerToDb);
-    const offsetHz = (peak + vertex(before, middle, after) - bins.length / 2) * this.binHz;
+    const offsetHz = (peak + peakOffset(before, middle, after) - bins.length / 2) * this.binHz;
     const reachHz = 3 * this.binHz;
     return { offsetHz, power: this.excess(offsetHz - reachHz, offsetHz + reachHz), widthHz: 2 * reachHz };
   }
@@ -127,15 +128,4 @@ export class ExcerptSpectrum {
     }
     return fromHz + MAX_STEPS * stepHz;
   }
-}
-
-/** How many leading bins hold `power`. Noise can make the total pass it early, so the last time that it does counts. */
-function binsOutside(excess: Float32Array, power: number): number {
-  let total = 0;
-  let bins = 0;
-  excess.forEach((value, index) => {
-    if (total < power && total + value >= power) bins = index + (power - total) / value;
-    total += value;
-  });
-  return bins;
 }

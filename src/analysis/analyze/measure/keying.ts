@@ -1,14 +1,15 @@
 /** Measures an FSK signal, paging or not: clock first, then symbols, then the tones, the sync word and the preamble. */
 import type { Baseband } from "../../../../dsp/channelize/band-extractor.js";
 import { median } from "../../../../dsp/math/statistics.js";
-import { measureClock, type BlindClock } from "../../../../dsp/measure/blind-clock.js";
+import { type BlindClock, measureClock } from "../../../../dsp/measure/blind-clock.js";
 import { audioModulation, discriminate, type Modulation } from "../../../../dsp/measure/discriminator.js";
 import { decide, type Decisions, type SymbolReadings } from "../../../../dsp/measure/level-decisions.js";
 import { findTone, measureTones, type SymbolGrid, type Tones } from "../../../../dsp/measure/tones.js";
 import { modeInfo, type Protocol } from "../../../codec/modes.js";
 import type { SignalView } from "../analysis-types.js";
 import type { Paging } from "../detect/paging-runs.js";
-import { announcesDoubleRate, countPreamble, findSync, flexRepeat } from "./symbols.js";
+import { PROTOCOL_TRAITS, PROTOCOLS, standardBauds } from "../protocol-traits.js";
+import { announcesDoubleRate, countPreamble, findSync } from "./symbols.js";
 
 const MIN_SYMBOLS = 40;
 const CLOCK_TOLERANCE = { paging: 0.06, found: 0.004 };
@@ -112,11 +113,18 @@ export function measureKeying(request: KeyingRequest): KeyingMeasurement | undef
   const syncOf = (protocol: Protocol, repeat: number): ReturnType<typeof findSync> =>
     findSync(values, decisions.center, protocol, repeat, paging ? 3 : 1, symbolAt(span[0]) - 2);
   // An idle frame at 3200 Bd changes only on every second symbol, and so passes for half that rate.
-  const slowFlex = paging ? undefined : syncOf("FLEX", 1);
-  if (slowFlex && announcesDoubleRate(values, decisions.center, slowFlex)) {
+  const isAtHalfRate = (protocol: Protocol): boolean => {
+    const slow = syncOf(protocol, 1);
+    return slow !== undefined && announcesDoubleRate(values, decisions.center, protocol, slow);
+  };
+  const hasSyncWord = (protocol: Protocol): boolean =>
+    [...new Set(standardBauds(protocol).map(PROTOCOL_TRAITS[protocol].syncRepeat))].some((repeat) =>
+      syncOf(protocol, repeat),
+    );
+  if (!paging && PROTOCOLS.some(isAtHalfRate)) {
     return measureKeying({ ...request, roughSymbolRate: 2 * clock.symbolRate });
   }
-  const sync = info && syncOf(info.protocol, info.protocol === "FLEX" ? flexRepeat(info.baud) : 1);
+  const sync = info && syncOf(info.protocol, PROTOCOL_TRAITS[info.protocol].syncRepeat(info.baud));
   // A sync word later than the one that the receiver started from has data before it, not a preamble.
   const bits = sync && sync.symbol < range[0] + 64 * sync.repeat ? countPreamble(decisions.levels, sync) : undefined;
   const secondsAt = (symbol: number): number => band.startSeconds + (grid.firstEdge + symbol * period) / sampleRateHz;
@@ -125,13 +133,7 @@ export function measureKeying(request: KeyingRequest): KeyingMeasurement | undef
     levels,
     tones,
     fadedShare: readings.isStrong.slice(...range).filter((isStrong) => !isStrong).length / (range[1] - range[0]),
-    syncWord: paging
-      ? undefined
-      : syncOf("POCSAG", 1)
-        ? "POCSAG"
-        : (slowFlex ?? syncOf("FLEX", 2))
-          ? "FLEX"
-          : undefined,
+    syncWord: paging ? undefined : PROTOCOLS.find(hasSyncWord),
     preamble:
       sync && bits !== undefined ? { bits, startSeconds: secondsAt(sync.symbol - bits * sync.repeat) } : undefined,
     view() {

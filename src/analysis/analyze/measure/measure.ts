@@ -7,10 +7,10 @@ import { modeInfo } from "../../../codec/modes.js";
 import { type Classification, classifySignal, findKeying } from "../../signal/classify.js";
 import type { SignalView, Transmission } from "../analysis-types.js";
 import type { Candidate } from "../detect/candidates.js";
+import type { Emission } from "../detect/emissions.js";
 import { secondsOf } from "../detect/ghosts.js";
 import type { Paging } from "../detect/paging-runs.js";
 import type { ImpulseTrain } from "../detect/scan.js";
-import type { Emission } from "../detect/tracker.js";
 import { channelWidthFor } from "../findings/standards.js";
 import { during, EDGE_SECONDS, edgeFinder, narrow } from "./excerpt-parts.js";
 import { ExcerptSpectrum } from "./excerpt-spectrum.js";
@@ -56,11 +56,11 @@ function levelOf(
 }
 
 /** For a signal that needs no excerpt. */
-export function describeTrack(track: Emission, signalClass: Transmission["class"]): Transmission {
+export function describeEmission(emission: Emission, signalClass: Transmission["class"]): Transmission {
   return {
-    ...blank(track, signalClass),
-    frequency: track.centerHz,
-    ...levelOf(track.power, track.noiseDensity, track.widthHz),
+    ...blank(emission, signalClass),
+    frequency: emission.centerHz,
+    ...levelOf(emission.power, emission.noiseDensity, emission.widthHz),
   };
 }
 
@@ -101,7 +101,7 @@ function keyingOf(keying: KeyingMeasurement | undefined): Partial<Transmission> 
   };
 }
 
-function bandPowerOf(excerpt: Baseband, track: Emission, captureRateHz: number): ExcerptSpectrum {
+function spectrumOf(excerpt: Baseband, emission: Emission, captureRateHz: number): ExcerptSpectrum {
   const flatHz = excerpt.sampleRateHz * (excerpt.sampleRateHz < captureRateHz ? 0.465 : 0.5);
   const { centerHz } = excerpt;
   const usableHz: [number, number] = [
@@ -110,7 +110,7 @@ function bandPowerOf(excerpt: Baseband, track: Emission, captureRateHz: number):
   ];
   return new ExcerptSpectrum(
     excerpt,
-    { ...track, lowHz: track.lowHz - centerHz, highHz: track.highHz - centerHz },
+    { ...emission, lowHz: emission.lowHz - centerHz, highHz: emission.highHz - centerHz },
     usableHz,
   );
 }
@@ -139,7 +139,7 @@ function splitCarriers(span: Emission, power: ExcerptSpectrum, centerHz: number)
   if (lines[0].power + lines[1].power < 0.9 * power.power || lines[1].offsetHz - lines[0].offsetHz < 500)
     return undefined;
   return lines.map((line) => ({
-    transmission: describeTrack(
+    transmission: describeEmission(
       { ...span, centerHz: centerHz + line.offsetHz, power: line.power, widthHz: line.widthHz },
       "carrier",
     ),
@@ -162,7 +162,7 @@ export function measureIq(rough: Candidate, excerpt: Baseband, surroundings: Sur
     (paging ?? candidate).startSeconds,
     Math.min(candidate.endSeconds, paging?.endSeconds ?? Infinity),
   );
-  const power = bandPowerOf(on, candidate, surroundings.sampleRateHz);
+  const power = spectrumOf(on, candidate, surroundings.sampleRateHz);
   const inExcerpt = (hz: number): number => hz - excerpt.centerHz;
   const kind: Classification = paging
     ? { signalClass: "FSK", symbolRate: modeInfo(paging.mode).baud }

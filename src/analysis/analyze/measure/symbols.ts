@@ -1,11 +1,8 @@
 /** Finds the sync word and the preamble among the symbols of an FSK signal. */
 import { countOnes } from "../../../codec/bch.js";
-import { SPEED_CODES, SYNC_BAUD } from "../../../codec/flex/frame/frame-layout.js";
-import { FLEX_MODES, modeInfo, type Protocol } from "../../../codec/modes.js";
-import { SYNC_WORD } from "../../../codec/pocsag/words.js";
+import type { Protocol } from "../../../codec/modes.js";
+import { PROTOCOL_TRAITS } from "../protocol-traits.js";
 
-/** The 32 bits that every FLEX sync 1 shares, and the bits of speed code between them and the bit sync. */
-const FLEX_MARKER = { word: 0x59395555, bitsBefore: 16 };
 /** How a preamble's length is scored: it starts where the score, counted back from the sync word, peaks. */
 const SCORE = { match: 1, unclear: -0.4, mismatch: -3 };
 
@@ -25,30 +22,29 @@ export function findSync(
   maxErrors: number,
   from = 0,
 ): SyncPosition | undefined {
-  const { word, bitsBefore } = protocol === "FLEX" ? FLEX_MARKER : { word: SYNC_WORD, bitsBefore: 0 };
+  const { syncWord, bitsBeforeSync } = PROTOCOL_TRAITS[protocol];
   const registers = new Int32Array(repeat);
   for (let k = Math.max(0, from); k < values.length; k++) {
     registers[k % repeat] = (registers[k % repeat] << 1) | Number(values[k] > center);
-    const errors = registers.reduce((total, register) => total + countOnes(register ^ word), 0);
+    const errors = registers.reduce((total, register) => total + countOnes(register ^ syncWord), 0);
     const first = k + 1 - 32 * repeat;
     if (first >= from && Math.min(errors, 32 * repeat - errors) <= maxErrors * repeat) {
-      return { symbol: first - bitsBefore * repeat, repeat };
+      return { symbol: first - bitsBeforeSync * repeat, repeat };
     }
   }
   return undefined;
 }
 
-export const flexRepeat = (symbolRate: number): number => (symbolRate > 1.5 * SYNC_BAUD ? 2 : 1);
-
-/** Whether the speed code of a FLEX frame, read at one symbol a bit, announces twice that symbol rate. */
-export function announcesDoubleRate(values: Float32Array, center: number, { symbol }: SyncPosition): boolean {
-  const code = values
-    .subarray(Math.max(0, symbol), symbol + FLEX_MARKER.bitsBefore)
-    .reduce((bits, value) => (bits << 1) | Number(value > center), 0);
-
-  return FLEX_MODES.some(
-    (mode) => modeInfo(mode).baud > SYNC_BAUD && [code, code ^ 0xffff].includes(SPEED_CODES[mode]),
-  );
+/** Whether the bits before a sync word, read at one symbol a bit, announce twice that symbol rate. */
+export function announcesDoubleRate(
+  values: Float32Array,
+  center: number,
+  protocol: Protocol,
+  { symbol }: SyncPosition,
+): boolean {
+  const traits = PROTOCOL_TRAITS[protocol];
+  const before = values.subarray(Math.max(0, symbol), symbol + traits.bitsBeforeSync);
+  return traits.announcesDoubleRate(before.reduce((bits, value) => (bits << 1) | Number(value > center), 0));
 }
 
 /** Alternating bits before the sync word, riding over the odd error. */

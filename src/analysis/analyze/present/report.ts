@@ -1,7 +1,7 @@
 /** The HTML report of an analysis. */
 import { basename } from "node:path";
 import { isAudio } from "../../../../dsp/sample-format.js";
-import { formatHz } from "../../../common/units.js";
+import { formatHz, kilohertz } from "../../../common/units.js";
 import { facts, notice, type Report, table } from "../../report/document.js";
 import { type Content, html } from "../../report/html.js";
 import type { Analysis, SignalView, Transmission } from "../analysis-types.js";
@@ -40,7 +40,7 @@ function transmissionSection(analysis: Analysis, transmission: Transmission, vie
   const measured = facts({
     "Symbol rate": symbolRate === null ? undefined : `${symbolRate.toFixed(2)} Bd`,
     Deviation: deviation === null ? undefined : `±${deviation.toFixed(0)} Hz`,
-    "Occupied bandwidth": occupiedBandwidth === null ? undefined : `${(occupiedBandwidth / 1e3).toFixed(1)} kHz`,
+    "Occupied bandwidth": occupiedBandwidth === null ? undefined : kilohertz(occupiedBandwidth),
     Level: levelDbfs === undefined ? undefined : `${levelDbfs.toFixed(1)} dBFS`,
     [mode ? "Eb/N0" : "SNR"]: snrDb === null ? undefined : `${snrDb.toFixed(1)} dB`,
     ...detailsOf(transmission),

@@ -3,10 +3,9 @@ import { sum } from "../../../../dsp/math/statistics.js";
 import { isAudio } from "../../../../dsp/sample-format.js";
 import { powerToDb } from "../../../../dsp/spectrum/power-spectrum.js";
 import { counted } from "../../../common/counted.js";
-import { formatHz } from "../../../common/units.js";
+import { fixed, formatHz, percent, signed } from "../../../common/units.js";
 import type { TextColumn } from "../../report/text-table.js";
 import type { AdjacentPower, Analysis, Finding, Transmission } from "../analysis-types.js";
-import { percent } from "../findings/findings.js";
 import { REFERENCE_BANDWIDTH_HZ } from "../measure/measure.js";
 
 const NUMBERS_SHOWN = 8;
@@ -15,9 +14,7 @@ type Column = TextColumn<Transmission>;
 
 export const needsAttention = ({ severity }: Finding): boolean => severity !== "note";
 
-const fixed = (value: number | null | undefined, decimals: number): string =>
-  value?.toFixed(decimals).replace(/^-(?=[0.]*$)/, "") ?? "-";
-const signed = (value: number): string => `${Math.round(value) > 0 ? "+" : ""}${Math.round(value) || 0}`;
+const cell = (value: number | null, decimals: number): string => (value === null ? "-" : fixed(value, decimals));
 
 export function hasCenter({ stretches }: Analysis): boolean {
   return stretches.some((stretch) => stretch.centerHz !== undefined);
@@ -37,14 +34,14 @@ export function columnsOf(analysis: Analysis): Column[] {
     : ["Offset (kHz)", 1e3, 3];
   return [
     column("#", (each) => String(numbers.get(each))),
-    column("Start (s)", (each) => fixed(each.start, 2)),
-    column("Length (s)", (each) => fixed(each.duration, each.duration < 0.1 ? 3 : 2)),
-    column(frequencyHeading, (each) => fixed(each.frequency === null ? null : each.frequency / unit, decimals)),
+    column("Start (s)", (each) => cell(each.start, 2)),
+    column("Length (s)", (each) => cell(each.duration, each.duration < 0.1 ? 3 : 2)),
+    column(frequencyHeading, (each) => cell(each.frequency === null ? null : each.frequency / unit, decimals)),
     column("Signal", (each) => each.mode ?? each.class, false),
-    column("Rate (Bd)", (each) => fixed(each.symbolRate, 2)),
-    column("Deviation (Hz)", (each) => fixed(each.deviation, 0)),
-    column("Width (kHz)", (each) => fixed(each.occupiedBandwidth === null ? null : each.occupiedBandwidth / 1e3, 1)),
-    column("SNR (dB)", (each) => fixed(each.snrDb, 1)),
+    column("Rate (Bd)", (each) => cell(each.symbolRate, 2)),
+    column("Deviation (Hz)", (each) => cell(each.deviation, 0)),
+    column("Width (kHz)", (each) => cell(each.occupiedBandwidth === null ? null : each.occupiedBandwidth / 1e3, 1)),
+    column("SNR (dB)", (each) => cell(each.snrDb, 1)),
     column("Pages", (each) => (each.mode ? String(each.pages) : "-")),
     column("Health", verdictOf, false),
   ].filter(({ cell }) => analysis.transmissions.some((each) => cell(each) !== "-"));

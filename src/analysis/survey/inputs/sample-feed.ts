@@ -43,11 +43,10 @@ export class SampleFeed {
     const size = spectrumSize(sampleRateHz, binHz);
     const frames = Math.max(2, Math.round((BLOCK_SECONDS * sampleRateHz) / (size / 2)));
     const samples = (frames * size) / 2;
-    const bytesPerSample = BYTES_PER_SAMPLE[format];
     const blockSeconds = (this.blockSeconds = samples / sampleRateHz);
-    this.blockBytes = samples * bytesPerSample;
+    this.blockBytes = samples * BYTES_PER_SAMPLE[format];
     const depth = Math.max(RING.minBlocks, Math.min(RING.blocks, Math.floor(RING.maxBytes / this.blockBytes)));
-    this.spectrum = new BlockSpectrum({ format, bytesPerSample, size, frames, removeDc: !keepDc });
+    this.spectrum = new BlockSpectrum({ format, size, frames, removeDc: !keepDc });
     this.clipping = new ClippingMeter(format);
     this.bands = new BandPower(size, sampleRateHz / size);
     this.ring = Array.from({ length: depth }, () => ({

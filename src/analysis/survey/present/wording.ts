@@ -1,5 +1,5 @@
 /** The sentences and table cells that the text output and the HTML report share. */
-import { formatHz } from "../../../common/units.js";
+import { formatHz, percent, signed } from "../../../common/units.js";
 import type { TextColumn } from "../../report/text-table.js";
 import type { ChannelChange, Comparison } from "../comparison.js";
 import type { Findings } from "../findings.js";
@@ -14,9 +14,6 @@ export function formatSeconds(seconds: number): string {
   return seconds >= 120 ? `${(seconds / 60).toFixed(1)} min` : `${seconds.toFixed(seconds < 10 ? 2 : 1)} s`;
 }
 
-const percent = (share: number): string => (share > 0 && share < 0.0005 ? "<0.1 %" : `${(100 * share).toFixed(1)} %`);
-const signed = (value: number, decimals: number): string =>
-  `${Number(value.toFixed(decimals)) < 0 ? "-" : "+"}${Math.abs(value).toFixed(decimals)}`;
 const localTime = (iso: string): string =>
   new Date(iso).toLocaleString("sv-SE", { dateStyle: "short", timeStyle: "long" });
 
@@ -70,7 +67,7 @@ export class Wording {
     return [
       ...warnings,
       ...(finished ? [] : ["the survey did not run to its end; this is what it had measured"]),
-      ...(unseen > 0 ? [`${percent(unseen)} of the range was never observed`] : []),
+      ...(unseen > 0 ? [`${percent(unseen, 1)} of the range was never observed`] : []),
       ...(pulsed > 0 ? [`short pulses, and little else, were seen on ${pulsed} of ${channels.length} channels`] : []),
     ];
   }
@@ -86,7 +83,7 @@ export class Wording {
     const use =
       channel.busyShare === 0
         ? "never in use"
-        : `in use ${percent(channel.busyShare)} of the time (${this.kind(channel)}), for ${formatSeconds(channel.longestBusySeconds)} at the longest,`;
+        : `in use ${percent(channel.busyShare, 1)} of the time (${this.kind(channel)}), for ${formatSeconds(channel.longestBusySeconds)} at the longest,`;
     return (
       `${this.frequency(frequency)} is ${verdict === "usable" ? "usable with care" : verdict}: ${use} in ` +
       `${formatSeconds(channel.observedSeconds)} observed, with a noise floor of ${channel.noiseFloor.toFixed(1)} ` +
@@ -110,7 +107,7 @@ export class Wording {
       level("Floor", "noiseFloor"),
       level("Average", "average"),
       level("Peak", "peak"),
-      this.numeric("Busy", ({ busyShare }) => percent(busyShare)),
+      this.numeric("Busy", ({ busyShare }) => percent(busyShare, 1)),
       this.numeric("Longest", ({ longestBusySeconds }) => formatSeconds(longestBusySeconds)),
       this.numeric("Observed", ({ observedSeconds }) => formatSeconds(observedSeconds)),
       { heading: "Signal", cell: (channel) => (channel.busyShare > 0 ? this.kind(channel) : "") },
@@ -136,7 +133,7 @@ export class Wording {
       this.numeric("Offset (kHz)", ({ offset }) => signed(offset / 1000, 1)),
       this.numeric(`Level (${this.survey.unit})`, ({ level }) => level.toFixed(1)),
       this.numeric("Over floor (dB)", ({ overFloorDb }) => overFloorDb.toFixed(1)),
-      this.numeric("On air", ({ share }) => percent(share)),
+      this.numeric("On air", ({ share }) => percent(share, 1)),
       { heading: "Signal", cell: ({ kind }) => kind ?? "" },
     ];
   }
@@ -150,7 +147,7 @@ export class Wording {
       { heading: `Third-order product (${this.scale})`, cell: sum },
       this.frequencyColumn("Falls on"),
       this.numeric("Relative (dB)", ({ relativeDb }) => relativeDb.toFixed(1)),
-      this.numeric("All on air", ({ share }) => percent(share)),
+      this.numeric("All on air", ({ share }) => percent(share, 1)),
     ];
   }
 
@@ -160,7 +157,7 @@ export class Wording {
     return [
       this.frequencyColumn("Channel"),
       { heading: "Change", cell: ({ change }) => change },
-      both("Busy", ({ busyShare }) => percent(busyShare)),
+      both("Busy", ({ busyShare }) => percent(busyShare, 1)),
       both("Peak", ({ peak }) => peak.toFixed(1)),
       both("Floor", ({ noiseFloor }) => noiseFloor.toFixed(1)),
       { heading: "Signal", cell: ({ before, after }) => after.kind ?? before.kind ?? "" },

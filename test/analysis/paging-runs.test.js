@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { gatherPaging } from "../../src/analysis/analyze/detect/paging-runs.js";
 
 const BATCH_SECONDS = 544 / 1200;
-const track = { startSeconds: 0, endSeconds: 9, lowHz: 19e3, highHz: 31e3, centerHz: 25e3, widthHz: 12e3 };
+const emission = { startSeconds: 0, endSeconds: 9, lowHz: 19e3, highHz: 31e3, centerHz: 25e3, widthHz: 12e3 };
 const run = (start, end, changes) => ({
   start,
   end,
@@ -15,11 +15,16 @@ const run = (start, end, changes) => ({
   correctedBits: 0,
   ...changes,
 });
-const pageOf = ({ start, mode, carrierHz }) => ({ position: start + 0.05, mode, frequency: carrierHz });
+const pageOf = ({ start, mode, carrierHz, capcode = 8 }) => ({
+  capcode,
+  position: start + 0.05,
+  mode,
+  frequency: carrierHz,
+});
 const real = run(1, 1 + 2 * BATCH_SECONDS);
 
 function gather(runs, paged, distortion = "none") {
-  const groups = gatherPaging({ runs, pages: paged.map(pageOf) }, 0, [track], distortion);
+  const groups = gatherPaging({ runs, pages: paged.map(pageOf) }, 0, [emission], distortion);
   return groups.map((group) => [group.runs.length, group.pages.length]);
 }
 
@@ -42,10 +47,18 @@ describe("gathering decoded runs into transmissions", () => {
     ]);
   });
 
-  it("drops a decoded mirror image, and a decoded harmonic only if the capture is clipped", () => {
-    const [image, harmonic] = [-25e3, -75e3].map((carrierHz) => ({ ...real, carrierHz, snrDb: 12 }));
-    expect(gather([real, image], [real, image])).toEqual([[1, 1]]);
+  it("drops a decoded ghost whose pages the receiver dropped, and keeps what it let through", () => {
+    const opposite = { ...real, carrierHz: -25e3, snrDb: 12 };
+    expect(gather([real, opposite], [real])).toEqual([[1, 1]]);
+    expect(gather([real, opposite], [real, opposite])).toHaveLength(2);
+    expect(gather([real, opposite], [real, opposite], "coarse")).toEqual([[1, 1]]);
+  });
+
+  it("drops a harmonic that repeats a page only if the capture is clipped, and keeps a weak page of its own", () => {
+    const harmonic = { ...real, carrierHz: -75e3, snrDb: 12 };
+    const other = { ...harmonic, capcode: 16 };
     expect(gather([real, harmonic], [real, harmonic], "clipped")).toEqual([[1, 1]]);
     expect(gather([real, harmonic], [real, harmonic])).toHaveLength(2);
+    expect(gather([real, other], [real, other], "clipped")).toHaveLength(2);
   });
 });

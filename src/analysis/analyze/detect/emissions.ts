@@ -16,11 +16,11 @@ const WEAK_CONTRAST = 4;
 const HOLD_ROWS = { strong: 1, weak: 12, weakAfter: 3 };
 /** Noise alone can pass the threshold, but only for as long as the smoothing lasts. */
 const MIN_WEAK_ROWS = 7;
-/** Once a track has settled, a step in power as big as this is another transmitter. */
+/** Once an emission has settled, a step in power as big as this is another transmitter. */
 const STEP = { afterRows: 10, powerRatio: 30 };
 const RECENT_WEIGHT = 0.2;
 
-class OpenTrack {
+class OpenEmission {
   lastRow: number;
   recent: Pick<Lobe, "lowHz" | "highHz" | "power">;
   private rows = 0;
@@ -49,7 +49,7 @@ class OpenTrack {
     return this.sums.contrast < WEAK_CONTRAST * this.rows;
   }
 
-  /** How far a lobe is from continuing this track, in Hz; infinite if it cannot. */
+  /** How far a lobe is from continuing this emission, in Hz; infinite if it cannot. */
   distanceTo(lobe: Lobe): number {
     const { lowHz, highHz, power } = this.recent;
     const [narrower, wider] = [highHz - lowHz, lobe.highHz - lobe.lowHz].sort((a, b) => a - b);
@@ -118,30 +118,30 @@ function rowsToHalfPower(powers: number[]): number {
   return row === 0 ? 0 : row + 0.5 - (powers[row] - half) / (powers[row] - powers[row - 1]);
 }
 
-export class Tracker {
-  private open: OpenTrack[] = [];
+export class EmissionFollower {
+  private open: OpenEmission[] = [];
   private row = 0;
 
   constructor(
     private readonly rowSeconds: number,
     private readonly smoothedRows: number,
-    private readonly found: (track: Emission) => void,
+    private readonly found: (emission: Emission) => void,
   ) {}
 
   add(lobes: Lobe[]): void {
     const { row } = this;
     for (const lobe of lobes.toSorted((a, b) => b.power - a.power)) {
-      let [nearest, least]: [OpenTrack | undefined, number] = [undefined, Infinity];
-      for (const track of this.open) {
-        const distance = track.distanceTo(lobe);
-        if (distance < least) [nearest, least] = [track, distance];
+      let [nearest, least]: [OpenEmission | undefined, number] = [undefined, Infinity];
+      for (const emission of this.open) {
+        const distance = emission.distanceTo(lobe);
+        if (distance < least) [nearest, least] = [emission, distance];
       }
-      if (!nearest) this.open.push((nearest = new OpenTrack(row, lobe, this.smoothedRows + 1)));
-      // A second lobe for one track is a piece of the same signal.
+      if (!nearest) this.open.push((nearest = new OpenEmission(row, lobe, this.smoothedRows + 1)));
+      // A second lobe for one emission is a piece of the same signal.
       else if (nearest.lastRow === row) continue;
       nearest.add(row, lobe);
     }
-    this.closeWhere((track) => row - track.lastRow > track.holdRows);
+    this.closeWhere((emission) => row - emission.lastRow > emission.holdRows);
     this.row++;
   }
 
@@ -149,11 +149,11 @@ export class Tracker {
     this.closeWhere(() => true);
   }
 
-  private closeWhere(isOver: (track: OpenTrack) => boolean): void {
+  private closeWhere(isOver: (emission: OpenEmission) => boolean): void {
     this.open = this.open.filter((open) => {
       if (!isOver(open)) return true;
-      const track = open.close(this.rowSeconds);
-      if (track) this.found(track);
+      const emission = open.close(this.rowSeconds);
+      if (emission) this.found(emission);
       return false;
     });
   }
