@@ -1,4 +1,12 @@
-/** An error this many standard deviations out means that the quantity has jumped, not that it was measured badly. */
+/**
+ * In: measurements of a quantity in any unit, each with its variance in that unit squared. Out: the quantity, its slope
+ * in that unit per step, and their variances. The caller chooses what a step is.
+ */
+
+/**
+ * An error this many standard deviations out means that the quantity has jumped, not that it was measured badly. Normal
+ * noise passes it once in 2000 measurements. A judgement: lower follows smaller jumps, and more false ones.
+ */
 const SURPRISE = 3.5;
 
 /** A Kalman filter for a quantity that moves at a nearly steady rate: a symbol clock, or a drifting carrier. */

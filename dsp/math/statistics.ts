@@ -1,3 +1,8 @@
+/**
+ * Plain statistics. In: values in any one unit. Out: that unit, except for indexes, steps and the kurtosis, which have
+ * none.
+ */
+
 type Values = ArrayLike<number> & Iterable<number>;
 
 export function sum(values: Values): number {

@@ -1,6 +1,7 @@
 /**
  * The symbol clock of an FSK signal. The square of the change in frequency peaks at every edge between symbols, so it
- * holds a spectral line at the symbol rate whose phase marks the edges. This needs no decisions and no known data.
+ * holds a spectral line at the symbol rate whose phase marks the edges. This needs no decisions and no known data. In:
+ * a demodulated signal, in any unit. Out: the symbol rate in baud, and the first edge in samples.
  */
 import { mean, median, peakIndex, quantile, peakOffset } from "../math/statistics.js";
 import { averageSpectrum } from "../spectrum/power-spectrum.js";
@@ -14,13 +15,20 @@ export interface BlindClock {
   firstEdge: number;
 }
 
+/** Bounds the work. Longer signals are averaged over several frames. */
 const MAX_SPECTRUM_SIZE = 1 << 16;
+/** The background is the median of this many bins. A judgement: more is steadier, fewer follows a slope better. */
 const BACKGROUND_BINS = 128;
-/** Noise passes this in one bin of about 10⁸. */
+/** Noise power is exponential, so it passes k times its median with a chance of 2⁻ᵏ: here in one bin of about 10⁸. */
 const LINE_OVER_BACKGROUND = 27;
+/** Edges are capped at this quantile. A judgement: lower resists clicks better, but flattens true edges. */
 const EDGE_CEILING_QUANTILE = 0.95;
+/** In baud. A judgement: slower lines are more likely fading or the rhythm of speech than a clock. */
 const MIN_SYMBOL_RATE = 40;
-/** A line at a fraction of the strongest one is the true rate if it has this share of its power. */
+/**
+ * A line at a fraction of the strongest one is the true rate if it has this share of its power. A judgement: lower
+ * would take the lines of a repeating word for the clock, higher a harmonic.
+ */
 const FUNDAMENTAL_SHARE = 0.6;
 
 function edgeStrength(track: Float32Array, reach: number): Float32Array {

@@ -1,6 +1,7 @@
 /**
  * Decides whether a channel is busy from its level: busy once the level passes a threshold, clear once it has stayed
- * `hysteresisDb` under it for `holdMs`. The threshold is fixed, or `marginDb` over the noise floor.
+ * `hysteresisDb` under it for `holdMs`. The threshold is fixed, or `marginDb` over the noise floor. In: levels in
+ * decibels against any one reference, with their times in milliseconds. Out: busy or clear, and the floor.
  */
 export interface BusyOptions {
   /** A fixed threshold, in the unit of the levels. Without it the threshold follows the noise floor. */
@@ -10,10 +11,18 @@ export interface BusyOptions {
   holdMs?: number;
 }
 
+/**
+ * Judgements: a smaller margin hears weaker users and more noise; a longer hold bridges their pauses and wastes air
+ * time.
+ */
 export const BUSY_DEFAULTS = { marginDb: 6, hysteresisDb: 2, holdMs: 200 } as const;
 
+/** A judgement: longer gives a steadier floor, which is slower to follow a change of gain. */
 const FLOOR_TIME_CONSTANT_MS = 1000;
-/** Slow enough that a long transmission does not become the floor, yet a lasting rise in noise does. */
+/**
+ * Slow enough that a long transmission does not become the floor, yet a lasting rise in noise does. 1 dB a minute is a
+ * judgement between the two.
+ */
 const BUSY_FLOOR_RISE_DB_PER_MS = 1 / 60_000;
 
 export class BusyDetector {

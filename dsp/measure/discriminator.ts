@@ -1,3 +1,7 @@
+/**
+ * In: I and Q at baseband, or audio in the real part. Out: one value a sample, in Hz from the centre or in the audio's
+ * unit.
+ */
 import type { Samples } from "../channelize/band-extractor.js";
 import { movingMean } from "../math/statistics.js";
 

@@ -1,12 +1,20 @@
-/** Finds pulses of a few milliseconds or less that stand far over their surroundings, and cuts them out. */
+/**
+ * Finds pulses of a few milliseconds or less that stand far over their surroundings, and cuts them out. In: I and Q
+ * with full scale 1. Out: the same samples with the pulses set to zero, and each pulse's times in seconds and its
+ * linear power.
+ */
 import { median } from "../math/statistics.js";
 
+/**
+ * With REACH, a judgement: a pulse must fill under half of the blocks on one side, and longer blocks delay the output.
+ */
 const BLOCK_SECONDS = 0.001;
 /** Blocks either side that set the level. The higher side counts, so that a signal coming on is no pulse. */
 const REACH = 15;
 const RING = 2 * REACH + 1;
-/** Noise passes this once in 10¹³ samples. */
+/** Noise power is exponential, so it passes this with a chance of e⁻³⁰: once in 10¹³ samples. */
 const PEAK_OVER_LEVEL = 30;
+/** In a block with a pulse, samples over this go too. That takes the pulse's flanks, and e⁻⁵ = 0.7 % of the noise. */
 const BLANK_OVER_LEVEL = 5;
 
 export interface Impulse {

@@ -1,11 +1,23 @@
-/** Decides the levels of FSK symbols whose clock is known, with no pattern to go by. */
+/**
+ * Decides the levels of FSK symbols whose clock is known, with no pattern to go by. In: one reading a symbol, in Hz or
+ * in audio's unit. Out: each symbol's level, and the centre and outer level in the readings' unit.
+ */
 import { leastSquares } from "../math/least-squares.js";
 import { mean, median, quantile } from "../math/statistics.js";
 
+/** Half with the inner levels fixed and half with them free. A judgement: each round costs a pass over the symbols. */
 const FITTING_ROUNDS = 6;
+/** Judgements: a few more than the fit's three unknowns, and the fewest whose median survives one misreading. */
 const MIN_SYMBOLS = { fit: 8, inner: 3 };
-/** Inner levels that lie nearer the outer ones than this many times the scatter may be misread outer symbols. */
+/**
+ * Inner levels that lie nearer the outer ones than this many times the scatter may be misread outer symbols. It puts
+ * the decision threshold 2.5 standard deviations from each.
+ */
 const CLEAR_GAP = 5;
+/**
+ * As a share of the outer level. Four levels lie 2/3 apart, so beyond this the gap is under CLEAR_GAP times the
+ * scatter.
+ */
 const MAX_SCATTER = 0.13;
 
 export interface SymbolReadings {
@@ -74,6 +86,7 @@ export function decide(
         scatter,
         ...inners.map((side, index) => Math.sqrt(mean(side.map((value) => (value - inner[index]) ** 2)))),
       );
+      // The median of normal noise scatters √(π/2) = 1.25 times as much as its mean.
       const found = isClear ? { levels: inner, error: (1.25 * spread) / Math.sqrt(innerCount) } : undefined;
       return { levels, center, outer: own + 2 * spill, scatter, inner: found };
     }
@@ -81,7 +94,7 @@ export function decide(
       [fitted.map(() => 1), fitted.map((k) => nearest[k]), fitted.map(neighbours)],
       fitted.map((k) => values[k]),
     ).solution;
-    // Dotting alone cannot tell the spill from the level.
+    // Symbols that only alternate, as in a preamble, cannot tell the spill from the level.
     const isPlausible = fit[1] > 0 && Math.abs(fit[2]) < 0.35 * fit[1];
     [center, own, spill] = isPlausible ? fit : [fit[0], fit[1] - 2 * fit[2], 0];
   }

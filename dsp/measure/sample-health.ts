@@ -1,4 +1,7 @@
-/** Faults of the recording radio that show in the samples themselves: clipping, DC offset and IQ imbalance. */
+/**
+ * Faults of the recording radio that show in the samples themselves: clipping, DC offset and IQ imbalance. In: I and Q
+ * with full scale 1 (audio has Q zero). Out: shares of the samples, linear power, decibels and degrees.
+ */
 import { isAudio, QUANTUM, type StreamInfo } from "../sample-format.js";
 
 export interface SampleHealth {
@@ -12,15 +15,23 @@ export interface SampleHealth {
   imbalance?: { gainDb: number; phaseDegrees: number; imageRejectionDb: number };
 }
 
+/**
+ * A judgement: short enough that one clipped burst stands out, long enough to find the centre of a circle of samples.
+ */
 const BLOCK_SECONDS = 0.05;
-/** Two's complement reaches 127 one way and 128 the other. */
+/** Just under 127/128, since 8-bit two's complement reaches 127 one way and 128 the other. */
 const AT_LIMIT = 0.992;
-/** An unclipped tone touches its limit in I only while Q is near zero. A clipped one slides along it. */
+/**
+ * An unclipped tone touches its limit in I only while Q is near zero. A clipped one slides along it. A tone at AT_LIMIT
+ * has √(1 − 0.992²) = 0.13 on the other axis; the rest is a margin for noise.
+ */
 const OFF_AXIS = 0.3;
+/** A judgement: samples that span fewer steps often repeat their highest value by rounding alone. */
 const MIN_LIMIT_STEPS = 30;
+/** A judgement: the highest value is always reached once, and noise comes near it a few times. */
 const MIN_CLIPPED_SAMPLES = 20;
 
-/** Sums over one block, with x = i + jq and p = |x|². `peak` is the highest p. */
+/** Sums over one block, with x = i + jq and p = |x|². A name spells its product: `pxxRe` is Σ p·Re(x²). `peak` is the highest p. */
 const NO_SUMS = { count: 0, clipped: 0, peak: 0, i: 0, q: 0, p: 0, pi: 0, pq: 0, xxRe: 0, xxIm: 0, pxxRe: 0, pxxIm: 0 };
 
 export class HealthMeter {

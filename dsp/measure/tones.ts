@@ -1,18 +1,26 @@
 /**
- * The carrier and outer tones of an FSK signal. They are measured only inside runs of equal symbols, away from the edges, where the
- * signal is a steady tone: so neither the shaping of the edges nor the balance of the data can bias them.
+ * The carrier and outer tones of an FSK signal. They are measured only inside runs of equal symbols, away from the
+ * edges, where the signal is a steady tone: so neither the shaping of the edges nor the balance of the data can bias
+ * them. In: I and Q at baseband, the symbols' places in samples and their levels. Out: hertz from the centre, and drift
+ * in hertz a second. test/analysis/analyze.test.js holds the accuracy.
  */
 import type { Samples } from "../channelize/band-extractor.js";
 import { leastSquares } from "../math/least-squares.js";
 import { median, peakIndex, sum, peakOffset } from "../math/statistics.js";
 import type { Decisions } from "./level-decisions.js";
 
-/** Symbols left out at each end of a run: as many as still leave enough runs. */
+/**
+ * Symbols left out at each end of a run: as many as still leave enough runs. The steps are a judgement: more trimming
+ * avoids the bias of soft edges, less leaves more signal against the noise.
+ */
 const TRIMS = [1, 0.7, 0.5, 0.2];
 /** Σ length³ in symbols, which sets the precision. Eight runs of two symbols have this much. */
 const ENOUGH_RUNS = 64;
+/** In symbols; longer runs are split. A judgement: the search for a tone costs the square of the length. */
 const MAX_RUN = 12;
+/** A run this far from the fit was misread. Normal noise goes so far once in 16,000 runs. */
 const OUTLIER_SIGMAS = 4;
+/** Drift is reported from this many of its standard deviations, which normal noise reaches once in 2 million fits. */
 const DRIFT_SIGMAS = 5;
 
 export interface Tone {
@@ -126,6 +134,7 @@ export function measureTones(
       (run) =>
         Math.abs(run.hz - sum(rowOf(run).map((value, index) => value * solution[index]))) * Math.sqrt(run.weight),
     );
+    // For normal noise, the standard deviation is 1.48 times the median miss.
     const sigma = 1.48 * median(misses);
     kept = observed.filter((_, index) => misses[index] <= OUTLIER_SIGMAS * sigma);
     if (round < 2) continue;

@@ -1,4 +1,7 @@
-/** A power spectrum that gives the power in any band at once, from its running sum. */
+/**
+ * A power spectrum that gives the power in any band at once, from its running sum. In: linear power in evenly spaced
+ * bins, in any unit. Out: power in that unit for a band in hertz, and noise in that unit per hertz.
+ */
 
 import { sum } from "../math/statistics.js";
 
@@ -7,8 +10,12 @@ export interface FrequencyRange {
   highHz: number;
 }
 
+/** A judgement: more slices fit between signals, but each is noisier. */
 const FLOOR_SLICES = 128;
-/** Noise is judged from the slices within this factor of its own mean, which leaves out signals but little noise. */
+/**
+ * Noise is judged from the slices within this factor of its own mean, which leaves out signals but little noise. The
+ * factor (2 dB) is a judgement between the two.
+ */
 const FLOOR_SPREAD = 1.6;
 
 export class BandPower {

@@ -7,10 +7,17 @@ import { createRegion, Workspace } from "../wasm/workspace.js";
 import { Periodogram, PERIODOGRAM_BYTES_PER_POINT } from "./periodogram.js";
 import { windowOf } from "./power-spectrum.js";
 
-/** The DC offset is a weighted mean of about this many blocks: at 20 ms each, the notch that removes it is under a hertz wide. */
+/**
+ * The DC offset is a weighted mean of about this many blocks: at 20 ms each, the notch that removes it is under a hertz
+ * wide. A judgement: fewer would follow a wandering offset faster, and bite into a signal at the centre.
+ */
 const DC_BLOCKS = 50;
-/** The bins either side of 0 Hz, clear of the window's skirts, that show how much else lies there. */
+/**
+ * The bins either side of 0 Hz, clear of the window's skirts, that show how much else lies there. Blackman-Harris has
+ * its first null at 4 bins.
+ */
 const BESIDE_DC = [4, 5, 6, 7];
+/** I and Q as 32-bit floats. */
 const QUAD_BYTES_PER_SAMPLE = 8;
 
 export interface BlockSpectrumOptions {

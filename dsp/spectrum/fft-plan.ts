@@ -1,4 +1,7 @@
-/** Builds the tables that dsp/kernels/fft.ts works from. Sizes are products of 2 and 3. */
+/**
+ * Builds the tables that dsp/kernels/fft.ts works from. In: a size in points, a product of 2s and 3s. Out: a plan in
+ * the workspace, which holds the radix and the address of the twiddle factors of each pass.
+ */
 import type { Workspace } from "../wasm/workspace.js";
 
 export function isSmooth(size: number): boolean {

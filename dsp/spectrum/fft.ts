@@ -1,4 +1,7 @@
-/** A complex FFT on the SIMD kernel: X[k] = Σ x[n]·exp(-2πi·k·n/size), unscaled. */
+/**
+ * A complex FFT on the SIMD kernel: X[k] = Σ x[n]·exp(-2πi·k·n/size), unscaled. In: real and imaginary parts in any
+ * unit. Out: the bins in the same arrays and unit, with 0 Hz first unless centred.
+ */
 import { createRegion, Workspace } from "../wasm/workspace.js";
 import { planFft } from "./fft-plan.js";
 

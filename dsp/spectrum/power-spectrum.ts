@@ -20,7 +20,9 @@ const WINDOWS = {
 
 export type WindowName = keyof typeof WINDOWS;
 
+/** The least that the FFT kernel takes. */
 const MIN_SIZE = 16;
+/** Bounds memory: a spectrum this size takes about 80 MB. */
 const MAX_SIZE = 1 << 20;
 /** Stands for no power at all, so that levels stay finite. */
 const MIN_POWER = 1e-20;

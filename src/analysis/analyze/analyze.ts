@@ -16,17 +16,28 @@ import { EDGE_SECONDS } from "./measure/excerpt-parts.js";
 import { cutExcerpts } from "./measure/excerpts.js";
 import { describeEmission, describeTrain, measureAudio, measureIq, type Measurement } from "./measure/measure.js";
 
-/** Of a long transmission, this much data is measured. */
+/**
+ * Of a long transmission, this much data is measured. A judgement: two FLEX frames fit, and more costs time and memory.
+ */
 const MEASURED_SECONDS = 4;
+/** A carrier this near a channel belongs to it. A judgement: about half the width of a paging signal. */
 const CHANNEL_REACH_HZ = 7500;
+/** Audio kept for measuring. A judgement: it passes the edges of 3200 Bd symbols, and more adds hiss. */
 const AUDIO_HALF_WIDTH_HZ = 8000;
+/** How near the centre a radio's own hump lies. A judgement: wider would hide real signals that never stop. */
 const HUMP_CENTER_HZ = 300;
+/** A signal that starts this early was already on. A judgement: about the length of a power ramp. */
 const AT_START_SECONDS = 0.001;
-/** Other FSK cannot use up the room for paging. */
+/**
+ * Signals drawn in detail, which bounds the size of a report. They count apart so that other FSK cannot crowd out
+ * paging.
+ */
 const MAX_VIEWS = { paging: 12, other: 4 };
+/** Tunings whose waterfall is drawn, which bounds the size of a report. */
 const MAX_PICTURES = 8;
-/** No working radio has a DC offset as strong as this. */
+/** A judgement: DC stronger than this is more likely a carrier on the centre than the offset of a working radio. */
 const CENTERED_CARRIER_POWER = dbToPower(-12);
+/** A rough guess, which only paces the progress figure. */
 const SCAN_SHARE_OF_WORK = 0.6;
 
 /** Segments that follow each other at one tuning are analysed as one. */

@@ -21,15 +21,26 @@ export interface SignalBand {
   noiseDensity: number;
 }
 
+/** Wider than any signal in a 25 kHz channel, with a margin. */
 export const WIDEBAND_HZ = 30_000;
+/** Anything shorter is called a pulse. A judgement: it is ten symbols at 512 Bd. */
 const MIN_SECONDS = 0.02;
+/** Kept either side of a signal. A judgement: more spares its skirts, and lets in more noise. */
 const MARGIN_HZ = 1200;
+/** A judgement: short against fading, long against modulation. */
 const ENVELOPE_BLOCK_SECONDS = 0.02;
+/** Noise has 2, and pulses that are on for a share d of the time have 1/d or more. The threshold is a judgement. */
 const IMPULSIVE_KURTOSIS = 8;
+/** In samples either side. They double, so that one suits any symbol rate within a factor of two. */
 const SMOOTHING_REACHES = [0, 1, 2, 4, 8, 16];
 /** Under a sine's 1.5, which only a signal that rests on two levels can reach. */
 const TWO_LEVEL_KURTOSIS = 1.35;
+/** Between four levels (1.64) and noise (3). A judgement: higher tries noisier FSK, and more speech. */
 const KEYED_KURTOSIS = 2.6;
+/**
+ * A signal is a test tone if lines hold this share of its power in every stretch this long. Judgements: lower would
+ * take idle data for a tone.
+ */
 const TONAL = { seconds: 0.1, share: 0.7 };
 
 /** Power, and how steady it is: E|s|⁴ / (E|s|²)² is 1 for FM and 2 for noise, once the added noise is taken out. */

@@ -7,7 +7,8 @@ import { rounded, type ChannelResult } from "./survey-types.js";
 
 /**
  * A channel's own floor is its mean level while it is within a factor of the floor round it. The tighter factor leaves
- * out the fringes of transmissions; the looser one serves a channel whose floor really is raised.
+ * out the fringes of transmissions; the looser one serves a channel whose floor really is raised. The figures are
+ * judgements.
  */
 const QUIET = [
   { factor: dbToPower(1.5), minShare: 0.25 },

@@ -4,6 +4,7 @@ import { PagewaveError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
 import { type ChannelResult, rounded, type Survey } from "./survey-types.js";
 
+/** The least that is reported. Judgements: smaller changes come from traffic and propagation alone. */
 const MIN_CHANGE = { share: 0.1, levelDb: 6, floorDb: 3 };
 
 export interface ChannelChange {

@@ -2,12 +2,20 @@
 import { median } from "../../../dsp/math/statistics.js";
 import { type ChannelResult, rounded, type SignalResult, type Survey } from "./survey-types.js";
 
-/** Weaker signals than this over the floor make no products worth the name. */
+/**
+ * Weaker signals than this over the floor make no products worth the name. A judgement: the true level depends on the
+ * receiver.
+ */
 const STRONG_OVER_FLOOR_DB = 20;
+/** Bounds the work, since the products of three signals grow with the cube of this. */
 const MAX_STRONG_SIGNALS = 24;
 const MAX_PRODUCTS_LISTED = 10;
 /** Two channels either side, and never less than this. */
 const NEIGHBOURHOOD_HZ = 25_000;
+/**
+ * The verdict is busy from the first share of the time, and can be clear under the second. This project's own
+ * judgement.
+ */
 const BUSY_SHARE = { usable: 0.1, clear: 0.005 };
 
 export interface Product {

@@ -5,13 +5,19 @@ import { WIDEBAND_HZ } from "../signal/classify.js";
 
 /** Takes in both tones of a paging signal, but not a neighbour at 12.5 kHz. */
 const WINDOW_HZ = 14_000;
+/** Slices of 250 Hz. A judgement: more resolve the width better, and cost time. */
 const WINDOW_SLICES = 56;
+/** A judgement: each round moves the window by up to half its width, and costs time. */
 const CLIMB_ROUNDS = 8;
+/** Between POCSAG's 9000 Hz and FLEX's 9600 Hz. */
 const TONE_SPACING_HZ = 9200;
+/** A judgement: it takes in one tone of slow FSK at either spacing, and not the other tone. */
 const TONE_WIDTH_HZ = 3500;
 /** Narrow enough to see the gap between two channels. */
 const PLATEAU_STEP_HZ = 2500;
+/** A wide signal ends where it has fallen by this factor (9 dB). A judgement: more would run on into neighbours. */
 const PLATEAU_DEPTH = 8;
+/** The width holds 96 % of the power. A judgement: in one short spectrum, noise would set the edges of 99 %. */
 const SHARE_OUTSIDE = 0.04;
 
 export interface LocatedSignal {

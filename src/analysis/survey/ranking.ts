@@ -3,10 +3,14 @@ import { dbToPower, powerToDb } from "../../../dsp/spectrum/power-spectrum.js";
 import { fallsOn, type Product } from "./interference.js";
 import { rounded, type ChannelResult, type Survey } from "./survey-types.js";
 
-/** What a poor receiver lets through from one channel away, and from two. */
+/** What a poor receiver lets through from one channel away, and from two. A judgement, on the cautious side. */
 const NEIGHBOUR_LEAKAGE_DB = [-30, -45];
+/**
+ * For a channel that an intermodulation product could hit. A judgement: enough to break a tie, too little to outweigh a
+ * signal.
+ */
 const PRODUCT_PENALTY_DB = 3;
-/** Busy shares this close count as equal. */
+/** Busy shares this close count as equal. A judgement: smaller differences are chance. */
 const BUSY_STEP = 0.005;
 
 export interface RankedChannel extends ChannelResult {

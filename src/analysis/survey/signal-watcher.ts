@@ -11,12 +11,16 @@ import type { TuningState } from "./surveyor.js";
 
 /** A pulse can show in two blocks; anything longer is a transmission. */
 const IMPULSE_BLOCKS = 2;
+/** Holds the widest signal that is classified (30 kHz), with its margins. */
 const MIN_LOOK_RATE_HZ = 48_000;
+/** Kept either side of a signal. A judgement: more forgives a rough width, and lets in neighbours. */
 const LOOK_MARGIN_HZ = 2000;
+/** A judgement: over the wander of one signal's centre, well under the 6.25 kHz raster. */
 const SAME_SIGNAL_HZ = 1500;
 /**
- * After a full look, the next is due once the channel's time with a signal has grown by this factor and margin. It
- * then waits for a turn that all channels share, which costs far less than a turn each.
+ * After a full look, the next is due once the channel's time with a signal has grown by this factor and margin. It then
+ * waits for a turn that all channels share, which costs far less than a turn each. Judgements, which trade speed
+ * against noticing a second user of a channel.
  */
 const LOOK_AGAIN = { factor: 4, seconds: 5, everyBlocks: 500 };
 

@@ -19,17 +19,23 @@ import {
 import { SpectrumTrace } from "./trace.js";
 
 const RESOLUTIONS_HZ = [500, 1000, 2500, 5000, 12_500, 25_000, 50_000, 100_000];
+/** The default resolution gives at most this many points: a few for each pixel of a plot. */
 const USUAL_POINTS = 4000;
+/** This and the next bound memory and the size of a saved survey. */
 const MAX_POINTS = 500_000;
 const MAX_CHANNELS = 100_000;
-/** The floor is the median of this many estimates, so a burst that fills the whole span does not become the floor. */
+/**
+ * The floor is the median of this many estimates, so a burst that fills the whole span does not become the floor. A
+ * judgement (30 s of 20 ms blocks): longer is slower to follow the noise.
+ */
 const FLOOR_MEMORY = 1500;
+/** The median is taken again after this many estimates, to save sorting. */
 const FLOOR_REFRESH = 25;
 /** The FFT window leaks about -92 dB of a strong signal into each bin. */
 const LEAKAGE = dbToPower(-85);
 /** Under this lie only rounding errors, as in a generated file with no noise. */
 const MIN_FLOOR = dbToPower(-170);
-/** Sightings from neighbouring channels that lie this close are of one signal. */
+/** Sightings from neighbouring channels that lie this close are of one signal. It is under half the 6.25 kHz raster. */
 const SAME_SIGNAL_HZ = 3000;
 
 export type SurveyOrigin = Pick<Survey, "source" | "startTime" | "absolute"> & { uncalibrated?: boolean };

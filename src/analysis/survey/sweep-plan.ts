@@ -10,9 +10,9 @@ import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
 import type { Tuning } from "./survey-types.js";
 
-/** Of the radio's usable span: the very flattest part. */
+/** Of the radio's usable span: the very flattest part. A judgement: more sweeps faster, with less even levels. */
 const FLAT_SHARE = 0.72;
-/** The DC spike has skirts of low-frequency noise. */
+/** The DC spike has skirts of low-frequency noise. A judgement: one wide channel. */
 const DC_CLEARANCE_HZ = 25_000;
 
 /** `widestHz` is the width of a point or a channel, whichever is greater. */

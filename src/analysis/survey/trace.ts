@@ -10,8 +10,12 @@ import { rounded, type SpectrumResult } from "./survey-types.js";
 
 /** A Blackman-Harris window keeps all but 0.01 dB of a tone within this many bins of its peak. */
 const LINE_REACH = 3;
+/** A peak this many times over the bins round it is a line. A judgement (8 dB): lower would gather noise into lines. */
 const LINE_PROMINENCE = 6;
-/** A line this near the border of two points, in points, stays with the one that it was given before. */
+/**
+ * A line this near the border of two points, in points, stays with the one that it was given before. A judgement:
+ * enough that a steady line does not show in both.
+ */
 const BORDER = 0.1;
 
 interface Line {

@@ -3,11 +3,18 @@ import { sum } from "../../../../dsp/math/statistics.js";
 import type { SpectrumShape } from "./detector.js";
 import type { Emission } from "./emissions.js";
 
+/** −60 dBFS. A judgement: over the noise of a sound card, under any usable volume. */
 const SILENT_POWER = 1e-6;
-/** Hiss grows with frequency, while data and speech keep nearly all their power under this. */
+/**
+ * Hiss grows with frequency, while data and speech keep nearly all their power under this. It is about the top of the
+ * telephone band.
+ */
 const SIGNAL_BAND_HZ = 3300;
+/** Of the power, in that band. A judgement: lower finds noisier signals, and takes muffled hiss for one. */
 const SIGNAL_SHARE = 0.75;
+/** A judgement: longer bridges the pauses of speech, and joins separate bursts. */
 const HOLD_SECONDS = 0.12;
+/** A judgement: anything shorter is more likely a click of the squelch. */
 const MIN_SECONDS = 0.15;
 
 export class AudioActivity {

@@ -6,10 +6,21 @@ import type { Emission } from "./emissions.js";
 import { secondsOf } from "./ghosts.js";
 import { carries, type Paging, PAGING_REACH_HZ } from "./paging-runs.js";
 
-/** More carrier than this round the data is listed by itself. */
+/**
+ * More carrier than this round the data is listed by itself. A judgement: less would list a slow transmitter's lead-in
+ * apart.
+ */
 const MAX_LEAD_SECONDS = 1.5;
+/** What paging leaves of an emission is listed from this length. A judgement: well over the error of two edges. */
 const MIN_REMAINDER_SECONDS = 0.25;
+/**
+ * From 6 dB over the noise the detector's end is trusted over the receiver's. A judgement: weaker emissions flicker.
+ */
 const CLEAR_CONTRAST = 4;
+/**
+ * How alike two emissions must be to be tried as the tones of one signal. Judgements: looser only costs time, since a
+ * pair that is not FSK is parted again.
+ */
 const TWINS = { spacingHz: 26_000, seconds: 0.1, powerRatio: 4 };
 
 /** Frequencies are offsets from the centre of the capture. */

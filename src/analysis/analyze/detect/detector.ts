@@ -4,9 +4,15 @@ import { type Emission, EmissionFollower } from "./emissions.js";
 import { LobeFinder } from "./lobes.js";
 import { estimateFloor, type NoiseFloor } from "./noise-floor.js";
 
+/** Spectra averaged on either side. A judgement: more finds weaker signals, and blurs short ones together. */
 const REACH_ROWS = 2;
 const SMOOTHED_ROWS = 2 * REACH_ROWS + 1;
+/**
+ * The spectra that one noise floor is learnt from. `cells` bounds memory (16 MB). The rest are judgements: longer sees
+ * past long transmissions, shorter follows a change of gain.
+ */
 const STRETCH = { cells: 4_000_000, seconds: 30, minRows: 100 };
+/** −180 dBFS in a bin: far under the rounding noise of 16-bit samples. */
 const SILENT_POWER = 1e-18;
 /** The variance of Hann-windowed noise power averaged over three bins, for each half-overlapped frame. */
 const FRAME_VARIANCE = 0.57;

@@ -9,15 +9,28 @@ export interface Emission extends Lobe {
   widthHz: number;
 }
 
-/** A signal may move this far at a steady level, as from its carrier to one of its tones. */
+/**
+ * A signal may move this far at a steady level, as from its carrier to one of its tones. The width takes in tones at
+ * ±4.8 kHz with their skirts; the ratio is a judgement.
+ */
 const HOP = { widthHz: 12_000, powerRatio: 10 };
+/** Under 6 dB over the noise, a signal dips below the threshold now and then. A judgement. */
 const WEAK_CONTRAST = 4;
-/** How many spectra a signal may miss. A weak one flickers, but must first outlast the click of another going off. */
+/**
+ * How many spectra a signal may miss. A weak one flickers, but must first outlast the click of another going off.
+ * Judgements: longer holds join separate bursts.
+ */
 const HOLD_ROWS = { strong: 1, weak: 12, weakAfter: 3 };
-/** Noise alone can pass the threshold, but only for as long as the smoothing lasts. */
+/**
+ * Noise alone can pass the threshold, but only for as long as the smoothing lasts. That is 5 rows; 2 more are a margin.
+ */
 const MIN_WEAK_ROWS = 7;
-/** Once an emission has settled, a step in power as big as this is another transmitter. */
+/**
+ * Once an emission has settled, a step in power as big as this is another transmitter. Judgements: a smaller step would
+ * split a fading signal.
+ */
 const STEP = { afterRows: 10, powerRatio: 30 };
+/** The recent edges and power follow about 5 rows, as the smoothing does. */
 const RECENT_WEIGHT = 0.2;
 
 class OpenEmission {

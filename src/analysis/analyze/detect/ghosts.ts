@@ -8,10 +8,22 @@ import { WIDEBAND_HZ } from "../../signal/classify.js";
 import type { Emission } from "./emissions.js";
 import type { ImpulseTrain } from "./scan.js";
 
+/**
+ * How far a ghost may miss its source's time and place: the detector smooths over 0.1 s, and over three bins of up to
+ * 600 Hz.
+ */
 const SLACK = { seconds: 0.12, hz: 1500 };
 /** Clipping and coarse rounding turn a tone at f into tones at −3f, 5f, −7f and so on. */
 const HARMONICS = [-3, 5, -7, 9];
+/**
+ * How much weaker than its source each kind of ghost must be. Hard clipping puts the third harmonic 9.5 dB down. The
+ * others are judgements: less would hide real signals, more would list a poor radio's ghosts.
+ */
 const UNDER_SOURCE = { image: dbToPower(14), harmonic: dbToPower(9), spur: dbToPower(25), splatter: dbToPower(20) };
+/**
+ * The click of a strong signal's keying is near it, and brief or faint. Judgements: looser would hide real bursts
+ * nearby.
+ */
 const SPLATTER = { reachHz: 60_000, seconds: 0.3, contrast: 3 };
 
 /** With too little noise to dither them, the steps of coarse samples distort much as clipping does. */

@@ -13,15 +13,28 @@ export interface Lobe {
   contrast: number;
 }
 
-/** Dips narrower than twice this, such as those between the lines of a preamble, do not split a signal. */
+/**
+ * Dips narrower than twice this, such as those between the lines of a preamble, do not split a signal. Those lie a
+ * symbol rate apart: 3200 Hz at most in the standard modes.
+ */
 const BRIDGE_HZ = 1700;
-/** A peak on the skirt of another is a signal of its own if it stands this far over the dip between them. */
+/**
+ * A peak on the skirt of another is a signal of its own if it stands this far over the dip between them. A judgement (7
+ * dB): less splits one signal at its ripples, more merges neighbours.
+ */
 const PROMINENCE = 5;
+/** 15 dB under the peak, where a lobe's edges are put. A judgement: lower would let the skirts set the width. */
 const CORE_SHARE = 1 / 30;
+/** Bins from this level belong to a lobe; noise reaches it in one bin of 740. */
 const EDGE_SIGMAS = 3;
+/** A lobe counts if one bin reaches this, as noise does in one bin of 5·10⁷. */
 const PEAK_SIGMAS = 5.5;
+/** Or if its bins together reach this. A judgement, set high because those bins were picked for being high. */
 const BROAD_SIGMAS = 9;
-/** Lobes that could be the tones of one FSK signal are joined. */
+/**
+ * Lobes that could be the tones of one FSK signal are joined. The spacing is that of ±4.8 kHz and 10 % more; the width
+ * and the ratio are judgements against joining neighbours.
+ */
 const TONES = { spacingHz: 10_600, widthHz: 15_500, powerRatio: 30 };
 
 /** The value of mean-1 gamma noise that is as rare as `sigmas` of normal noise (Wilson and Hilferty). */

@@ -5,18 +5,37 @@
 import { opening } from "../../../../dsp/math/opening.js";
 import { peakIndex, quantile } from "../../../../dsp/math/statistics.js";
 
+/** Sees past a signal that is on up to 80 % of the time. A judgement: lower is noisier. */
 const TIME_QUANTILE = 0.2;
-/** How many standard deviations that quantile lies under the mean, and its own error for one observation. */
+/** For normal noise, how many standard deviations that quantile lies under the mean: Φ⁻¹(0.8). */
 const QUANTILE_SIGMAS = 0.84;
+/** Its standard error for one observation, in standard deviations: √(0.2 · 0.8) / φ(0.84). */
 const QUANTILE_ERROR = 1.43;
+/** Bounds the work. It leaves an error of a seventh of one spectrum's scatter. */
 const MAX_OBSERVATIONS = 100;
+/**
+ * Peaks narrower than this are signals: at least one paging signal (16 kHz). The most is a judgement: wider cuts into
+ * the radio's roll-off.
+ */
 const NARROW_HZ = { least: 16_000, most: 40_000 };
+/** Humps up to this wide may be signals. A judgement: from half the span, a hump could as well be the passband. */
 const WIDE_SHARE_OF_SPAN = 0.45;
-/** A broad hump lower than this is taken for the shape of the passband. */
+/**
+ * A broad hump lower than this is taken for the shape of the passband. A judgement (4 dB): lower would list the ripple
+ * of a radio's filter.
+ */
 const WIDE_SIGNAL_OVER_FLOOR = 2.5;
-/** Whatever lies 80 dB under the strongest bin is as likely made by the radio or the arithmetic as received. */
+/**
+ * Whatever lies 80 dB under the strongest bin is as likely made by the radio or the arithmetic as received. A
+ * judgement.
+ */
 const DYNAMIC_RANGE = 1e-8;
+/** The Hann window spreads DC by one bin, and the detector's smoothing by one more. */
 const DC_REACH_BINS = 2;
+/**
+ * A plateau this wide, flat to 1.5 dB and 15 dB over the floor is filtered noise. Judgements: looser would hide a
+ * lasting signal.
+ */
 const CHANNEL_FILTER = { widthHz: 7000, flatness: 1.4, depth: 30 };
 
 export interface NoiseFloor {

@@ -8,9 +8,14 @@ import { PROTOCOL_TRAITS } from "../protocol-traits.js";
 import type { Emission } from "./emissions.js";
 import { type Distortion, isWide } from "./ghosts.js";
 
+/** Runs this close are of one transmitter. A judgement: over the receiver's error, well under the 6.25 kHz raster. */
 const SAME_CARRIER_HZ = 1500;
-/** How far from its carrier a paging signal has power worth counting. */
+/**
+ * How far from its carrier a paging signal has power worth counting. By Carson's rule, 4800 Hz of deviation at 3200 Bd
+ * reaches 6400 Hz.
+ */
 export const PAGING_REACH_HZ = 7000;
+/** Transmissions that overlap by less may merely follow each other. A judgement. */
 const MIN_SHARED_SECONDS = 0.1;
 
 export interface Paging {

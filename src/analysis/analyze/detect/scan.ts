@@ -20,8 +20,11 @@ import { AudioActivity } from "./audio-activity.js";
 import { Detector, type SpectrumShape } from "./detector.js";
 import type { Emission } from "./emissions.js";
 
+/** The widest bins. Judgements: finer bins part close signals, but each is noisier. */
 const BIN_HZ = { iq: 600, audio: 100, picture: 100 };
+/** The time in one spectrum. A judgement: shorter places edges better, and is noisier. */
 const ROW_SECONDS = 0.02;
+/** Impulses closer than this are listed as one train. A judgement, which keeps the list short. */
 const TRAIN_GAP_SECONDS = 1;
 /** Keeps memory bounded whatever the input. */
 export const MAX_EMISSIONS = 50_000;

@@ -10,10 +10,16 @@ import { standardBauds } from "../protocol-traits.js";
 import { finding } from "./findings.js";
 import { MAX_DEVIATION_HZ, standardDeviationHz } from "./standards.js";
 
+/** Of the whole capture, and of its worst block. Judgements: lower would blame the gain for stray pulses. */
 const CLIPPED_SHARE = { overall: 5e-4, worst: 0.02 };
-/** DC is a fault from this level, or from the lower one if it is also stronger than all else together. */
+/**
+ * DC is a fault from this level, or from the lower one if it is also stronger than all else together. Judgements: every
+ * direct-conversion radio has some.
+ */
 const DC_DBFS = { always: -40, dominant: -70 };
+/** A judgement: it takes 0.3 dB of gain error or 2° of phase error to fall under it. */
 const MIN_IMAGE_REJECTION_DB = 35;
+/** −120 dBFS: under the rounding noise of 16-bit samples. */
 const SILENT_POWER = 1e-12;
 
 // prettier-ignore
@@ -26,7 +32,10 @@ const COMMON_RATES_HZ = {
     2.56e6, 2.88e6, 3e6, 3.2e6, 4e6, 5e6, 6e6, 8e6, 10e6, 12.5e6, 16e6, 20e6,
   ],
 };
-/** Two good clocks differ by less than `same`. No crystal is off by `wrong`. */
+/**
+ * Two good clocks differ by less than `same`. No crystal is off by `wrong`. With no usual rate to point to, the error
+ * must pass `unexplained`. All three are judgements.
+ */
 const RATE_SHARE = { same: 5e-4, wrong: 0.002, unexplained: 0.015 };
 
 export const isClipped = (health: SampleHealth): boolean =>

@@ -16,10 +16,17 @@ import {
   WEAK_EB_N0_DB,
 } from "./standards.js";
 
-/** A figure is out of tolerance only if it is so by more than this many of its own standard deviations. */
+/**
+ * A figure is out of tolerance only if it is so by more than this many of its own standard deviations. Normal noise
+ * goes so far in 0.3 % of measurements.
+ */
 const SIGMAS = 3;
-/** The first bits of a preamble may be lost in the power ramp, and many more in a fade. */
+/**
+ * The first bits of a preamble may be lost in the power ramp, and many more in a fade. Judgements: more slack misses a
+ * preamble that is a little short.
+ */
 const PREAMBLE_SLACK_BITS = { steady: 16, fading: 128 };
+/** With more faded symbols than this share, a signal counts as fading. A judgement. */
 const FADING_SHARE = 0.05;
 const PAGING_RATES = PROTOCOLS.flatMap(standardBauds);
 

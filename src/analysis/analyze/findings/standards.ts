@@ -48,10 +48,13 @@ export const TOLERANCE = {
   bitErrorRate: 1e-3,
 };
 
-/** No paging transmitter is set to more than this on purpose. */
+/** A judgement: half as much again as the ±4800 Hz of FLEX, which nobody sets on purpose. */
 export const MAX_DEVIATION_HZ = 7500;
 
-/** Under this Eb/N0, errors need no other explanation. */
+/**
+ * Under this Eb/N0, errors need no other explanation. Non-coherent FSK has a bit error rate of ½·exp(−Eb/2N0), which is
+ * 10⁻³ at 11 dB.
+ */
 export const WEAK_EB_N0_DB = 11;
 
 /** A transmitter is taken to mean the width whose deviation is nearest its own. */

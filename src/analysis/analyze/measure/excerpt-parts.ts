@@ -3,10 +3,11 @@ import { type Baseband, extractBand } from "../../../../dsp/channelize/band-extr
 import { mean } from "../../../../dsp/math/statistics.js";
 import type { Emission } from "../detect/emissions.js";
 
-/** How far the detector may have misplaced an edge. */
+/** How far the detector may have misplaced an edge. It smooths over 0.05 s either side; the rest is a margin. */
 export const EDGE_SECONDS = 0.08;
-/** A signal has ended once it has been gone this long. */
+/** A signal has ended once it has been gone this long. A judgement: longer rides over fades, and joins bursts. */
 const GAP_SECONDS = 0.04;
+/** About one of the detector's bins, by which its edges may be out. */
 const FILTER_MARGIN_HZ = 500;
 
 export function during(band: Baseband, startSeconds: number, endSeconds: number): Baseband {

@@ -5,12 +5,17 @@ import { occupiedBand } from "../../../../dsp/spectrum/band-power.js";
 import { averageSpectrum, powerToDb, spectrumSize } from "../../../../dsp/spectrum/power-spectrum.js";
 import type { AdjacentPower, SignalView } from "../analysis-types.js";
 
+/** A judgement: fine against any paging bandwidth, while a short burst still fills several frames. */
 const BIN_HZ = 50;
+/** The noise bandwidth of the Blackman-Harris window. */
 const WINDOW_NOISE_BINS = 2;
 /** Wider than the spacing of the lines in any preamble, so that no step falls between two. */
 const STEP_HZ = 1700;
+/** Follows a skirt for 13.6 kHz, about to the middle of the next channel. */
 const MAX_STEPS = 8;
+/** Power counts from this many standard deviations of the noise, which noise alone passes once in 740 times. */
 const SIGMAS = 3;
+/** Occupied bandwidth is by convention the band that holds 99 % of the power. */
 const SHARE_OUTSIDE = 0.01;
 
 export class ExcerptSpectrum {

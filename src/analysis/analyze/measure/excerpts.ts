@@ -5,11 +5,14 @@ import { isAudio, type StreamInfo } from "../../../../dsp/sample-format.js";
 import { complexConverter } from "../complex-samples.js";
 import { quantumPower } from "../detect/scan.js";
 
-/** Wide enough for both adjacent 25 kHz channels. */
+/**
+ * Wide enough for both adjacent 25 kHz channels. They reach 25 + 8 kHz either side, and the filter needs room to roll
+ * off.
+ */
 const MIN_RATE_HZ = 72_000;
 /** Excerpts that would take more than this at once wait for another reading. */
 const MAX_BYTES = 64e6;
-/** Lets the filters and the blanker settle. */
+/** Lets the filters and the blanker settle. The blanker looks 15 ms either way. */
 const RUN_UP_SECONDS = 0.03;
 
 /** Requests that are served by one unbroken read. */

@@ -11,11 +11,21 @@ import type { Paging } from "../detect/paging-runs.js";
 import { PROTOCOL_TRAITS, PROTOCOLS, standardBauds } from "../protocol-traits.js";
 import { announcesDoubleRate, countPreamble, findSync } from "./symbols.js";
 
+/** A judgement: a sync word and a little more. Fewer give no useful clock. */
 const MIN_SYMBOLS = 40;
+/**
+ * How far from the rough rate the clock is sought, as a share: widely round a mode's nominal rate, in case the sample
+ * rate is misstated, and narrowly round a rate that was measured. Judgements: wider may find another line.
+ */
 const CLOCK_TOLERANCE = { paging: 0.06, found: 0.004 };
-/** The middle part of a symbol that is read. Four levels need more room from the edges, and have the power for it. */
+/**
+ * The middle part of a symbol that is read. Four levels need more room from the edges, and have the power for it.
+ * Judgements, whose results test/analysis/analyze.test.js holds.
+ */
 const SYMBOL_SHARE = { 2: 0.8, 4: 0.55 };
+/** A symbol 8 dB under the median is in a fade. A judgement: higher would drop symbols that noise merely dented. */
 const WEAK_SHARE = 1 / 6;
+/** What the report draws; chosen by eye. */
 const VIEW = { symbols: 240, samplesPerSymbol: 24, histogramSymbols: 1000 };
 
 export interface KeyingRequest {
@@ -72,7 +82,7 @@ function decideBlindly(readings: SymbolReadings, range: [number, number]): { lev
     : { levels: 2, decisions: two };
 }
 
-/** The stretch that shows most: the one with the most inner symbols and the least plain dotting. */
+/** The stretch that shows most: the one with the most inner symbols and the fewest that merely alternate. */
 function liveliest(levels: Float32Array, [first, last]: [number, number]): number {
   let best = { first, score: -1 };
   for (let from = first; from === first || from + VIEW.symbols <= last; from += VIEW.symbols / 8) {

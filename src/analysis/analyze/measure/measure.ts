@@ -16,8 +16,11 @@ import { during, EDGE_SECONDS, edgeFinder, narrow } from "./excerpt-parts.js";
 import { ExcerptSpectrum } from "./excerpt-spectrum.js";
 import { type KeyingMeasurement, measureKeying } from "./keying.js";
 
+/** Signal-to-noise ratios are given in one 12.5 kHz channel. */
 export const REFERENCE_BANDWIDTH_HZ = 12_500;
+/** How far a signal may reach past the detector's edges, which lie 15 dB down. A judgement: more lets neighbours in. */
 const SKIRT_HZ = 2000;
+/** Noise has 3, and speech more for its pauses. The margin is a judgement. */
 const SPEECH_KURTOSIS = 3.6;
 
 export interface Measurement {

@@ -3,7 +3,10 @@ import { countOnes } from "../../../codec/bch.js";
 import type { Protocol } from "../../../codec/modes.js";
 import { PROTOCOL_TRAITS } from "../protocol-traits.js";
 
-/** How a preamble's length is scored: it starts where the score, counted back from the sync word, peaks. */
+/**
+ * How a preamble's length is scored: it starts where the score, counted back from the sync word, peaks. Judgements:
+ * random bits lose 1 each on average, and three right bits make up for an error.
+ */
 const SCORE = { match: 1, unclear: -0.4, mismatch: -3 };
 
 export interface SyncPosition {

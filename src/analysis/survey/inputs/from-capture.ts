@@ -10,7 +10,10 @@ import type { SurveySettings, Tuning } from "../survey-types.js";
 import { Surveyor } from "../surveyor.js";
 import { SampleFeed } from "./sample-feed.js";
 
-/** Of the sample rate, either side of the centre: beyond it the filters of common radios roll off. */
+/**
+ * Of the sample rate, either side of the centre: beyond it the filters of common radios roll off. A judgement, since a
+ * capture does not name its filter.
+ */
 const FLAT_SHARE = 0.42;
 const RATE_RANGE_HZ = [8e3, 64e6];
 

@@ -16,9 +16,13 @@ import { resolutionFor, Surveyor, type TuningState } from "../surveyor.js";
 import { rangeWithin } from "./from-capture.js";
 import { parsePowerRow, type PowerRow } from "./rtl-power.js";
 
+/** This and the next bound memory on a file that is not what it seems. */
 const MAX_LINE_CHARACTERS = 32 << 20;
 const MAX_SWEEP_BINS = 4e6;
-/** The noise floor of each stretch this wide is judged on its own, as it would be from one tuning. */
+/**
+ * The noise floor of each stretch this wide is judged on its own, as it would be from one tuning. That is about the
+ * span of an RTL-SDR.
+ */
 const STRETCH_HZ = 2e6;
 
 async function* linesOf(path: string): AsyncGenerator<string> {

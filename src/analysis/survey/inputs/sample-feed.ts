@@ -9,8 +9,15 @@ import { SignalWatcher } from "../signal-watcher.js";
 import type { Tuning } from "../survey-types.js";
 import type { TuningState, Surveyor } from "../surveyor.js";
 
+/** A judgement: shorter times bursts better, and gives noisier levels. */
 const BLOCK_SECONDS = 0.02;
+/**
+ * Samples kept for classifying: 1 s, or less where memory is short, but at least the 0.2 s that classifySignal needs.
+ */
 const RING = { blocks: 50, minBlocks: 12, maxBytes: 48e6 };
+/**
+ * This and the next set the FFT's size. Judgements: finer bins leak less into the next point or channel, and cost time.
+ */
 const BINS_PER_POINT = 3;
 const BINS_PER_CHANNEL = 20;
 /** A judgement: lower would warn of stray pulses, higher would let false signals pass without a warning. */
