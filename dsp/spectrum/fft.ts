@@ -1,4 +1,7 @@
-/** A complex FFT on the SIMD kernel: X[k] = Σ x[n]·exp(-2πi·k·n/size), unscaled. */
+/**
+ * A complex FFT on the SIMD kernel: X[k] = Σ x[n]·exp(-2πi·k·n/size), unscaled. In: real and imaginary parts in any
+ * unit. Out: the bins in the same arrays and unit, with 0 Hz first unless centred.
+ */
 import { createRegion, Workspace } from "../wasm/workspace.js";
 import { planFft } from "./fft-plan.js";
 
@@ -37,4 +40,13 @@ export class Fft {
     kernels.interleaveQuads(re, im, this.size, this.quads);
     kernels.fft(this.plan, this.quads, this.spare, re, im, centered);
   }
+}
+
+const bySize = new Map<number, Fft>();
+
+/** One transform of each size for the whole thread. Take its result before running any code that might use it too. */
+export function sharedFft(size: number): Fft {
+  const fft = bySize.get(size) ?? new Fft(size);
+  bySize.set(size, fft);
+  return fft;
 }

@@ -8,25 +8,36 @@ import type { Analysis, AnalysisOptions, Stretch, Transmission } from "./analysi
 import { type Candidate, planCandidates } from "./detect/candidates.js";
 import { isWide, removeGhosts } from "./detect/ghosts.js";
 import { gatherPaging } from "./detect/paging-runs.js";
-import { MAX_TRACKS, quantumPower, type Scan, scanSamples } from "./detect/scan.js";
+import { MAX_EMISSIONS, quantumPower, type Scan, scanSamples } from "./detect/scan.js";
 import { dcPowerOf, isClipped, sampleFaults, sampleRateFault } from "./findings/capture-faults.js";
 import { finding, judge } from "./findings/findings.js";
 import { channelWidthFor, nearest, rasterChannelHz } from "./findings/standards.js";
 import { EDGE_SECONDS } from "./measure/excerpt-parts.js";
 import { cutExcerpts } from "./measure/excerpts.js";
-import { describeTrack, describeTrain, measureAudio, measureIq, type Measurement } from "./measure/measure.js";
+import { describeEmission, describeTrain, measureAudio, measureIq, type Measurement } from "./measure/measure.js";
 
-/** Of a long transmission, this much data is measured. */
+/**
+ * Of a long transmission, this much data is measured. A judgement: two FLEX frames fit, and more costs time and memory.
+ */
 const MEASURED_SECONDS = 4;
+/** A carrier this near a channel belongs to it. A judgement: about half the width of a paging signal. */
 const CHANNEL_REACH_HZ = 7500;
+/** Audio kept for measuring. A judgement: it passes the edges of 3200 Bd symbols, and more adds hiss. */
 const AUDIO_HALF_WIDTH_HZ = 8000;
+/** How near the centre a radio's own hump lies. A judgement: wider would hide real signals that never stop. */
 const HUMP_CENTER_HZ = 300;
+/** A signal that starts this early was already on. A judgement: about the length of a power ramp. */
 const AT_START_SECONDS = 0.001;
-/** Other FSK cannot use up the room for paging. */
+/**
+ * Signals drawn in detail, which bounds the size of a report. They count apart so that other FSK cannot crowd out
+ * paging.
+ */
 const MAX_VIEWS = { paging: 12, other: 4 };
+/** Tunings whose waterfall is drawn, which bounds the size of a report. */
 const MAX_PICTURES = 8;
-/** No working radio has a DC offset as strong as this. */
+/** A judgement: DC stronger than this is more likely a carrier on the centre than the offset of a working radio. */
 const CENTERED_CARRIER_POWER = dbToPower(-12);
+/** A rough guess, which only paces the progress figure. */
 const SCAN_SHARE_OF_WORK = 0.6;
 
 /** Segments that follow each other at one tuning are analysed as one. */
@@ -43,9 +54,13 @@ function joinSegments(capture: Capture): CaptureSegment[] {
 function findCandidates(scan: Scan, info: StreamInfo, options: AnalysisOptions): Candidate[] {
   const isCoarse = (scan.noiseDensity ?? 0) * info.sampleRateHz < quantumPower(info) / 4;
   const distortion = isCoarse && !isAudio(info.format) ? "coarse" : isClipped(scan.health) ? "clipped" : "none";
-  const tracks = removeGhosts(scan.tracks, scan.trains, info.sampleRateHz, distortion);
+  const emissions = removeGhosts(scan.emissions, scan.trains, info.sampleRateHz, distortion);
   const centerHz = info.centerHz ?? 0;
-  const candidates = planCandidates(tracks, gatherPaging(scan, centerHz, tracks, distortion), scan.noiseDensity ?? 0);
+  const candidates = planCandidates(
+    emissions,
+    gatherPaging(scan, centerHz, emissions, distortion),
+    scan.noiseDensity ?? 0,
+  );
   const { channelsHz } = options.receiver;
   if (!channelsHz?.length || isAudio(info.format)) return candidates;
   return candidates.filter(
@@ -112,12 +127,12 @@ class Analyzer {
     const dcPower = dcPowerOf(health);
     const isCarrier = !isAudio(info.format) && dcPower > Math.max(CENTERED_CARRIER_POWER, 0.9 * health.meanPower);
     const faults = sampleFaults(health, info).filter(({ code }) => !(isCarrier && code === "dc-offset"));
-    if (scan.droppedTracks > 0)
+    if (scan.droppedEmissions > 0)
       faults.push(
         finding(
           "note",
           "too-many-signals",
-          `Beside paging, only the first ${MAX_TRACKS} signals are listed; ${scan.droppedTracks} more were seen.`,
+          `Beside paging, only the first ${MAX_EMISSIONS} signals are listed; ${scan.droppedEmissions} more were seen.`,
         ),
       );
     analysis.faults.push(...faults.filter(({ code }) => !analysis.faults.some((known) => known.code === code)));
@@ -126,12 +141,12 @@ class Analyzer {
     if (isCarrier) {
       const line = { lowHz: 0, highHz: 0, centerHz: 0, widthHz: 1 / seconds, power: dcPower, contrast: Infinity };
       plain.push(
-        describeTrack({ startSeconds: 0, endSeconds: seconds, noiseDensity: noiseDensity ?? 0, ...line }, "carrier"),
+        describeEmission({ startSeconds: 0, endSeconds: seconds, noiseDensity: noiseDensity ?? 0, ...line }, "carrier"),
       );
     }
     const candidates = findCandidates(scan, info, options);
     const wide = candidates.filter((candidate) => isWide(candidate) && !candidate.paging);
-    for (const transmission of [...plain, ...wide.map((track) => describeTrack(track, "wideband"))])
+    for (const transmission of [...plain, ...wide.map((emission) => describeEmission(emission, "wideband"))])
       this.record({ transmission }, stretch);
     const requests = candidates
       .filter((candidate) => candidate.paging ?? !isWide(candidate))

@@ -2,20 +2,40 @@
  * The noise in each bin of a spectrogram. A low quantile over time sees past signals that come and go, and a
  * morphological opening over frequency removes those that never stop, while keeping the radio's own roll-off.
  */
+import { opening } from "../../../../dsp/math/opening.js";
 import { peakIndex, quantile } from "../../../../dsp/math/statistics.js";
 
+/** Sees past a signal that is on up to 80 % of the time. A judgement: lower is noisier. */
 const TIME_QUANTILE = 0.2;
-/** How many standard deviations that quantile lies under the mean, and its own error for one observation. */
+/** For normal noise, how many standard deviations that quantile lies under the mean: Φ⁻¹(0.8). */
 const QUANTILE_SIGMAS = 0.84;
+/** Its standard error for one observation, in standard deviations: √(0.2 · 0.8) / φ(0.84). */
 const QUANTILE_ERROR = 1.43;
+/** Bounds the work. It leaves an error of a seventh of one spectrum's scatter. */
 const MAX_OBSERVATIONS = 100;
+/**
+ * Peaks narrower than this are signals: at least one paging signal (16 kHz). The most is a judgement: wider cuts into
+ * the radio's roll-off.
+ */
 const NARROW_HZ = { least: 16_000, most: 40_000 };
+/** Humps up to this wide may be signals. A judgement: from half the span, a hump could as well be the passband. */
 const WIDE_SHARE_OF_SPAN = 0.45;
-/** A broad hump lower than this is taken for the shape of the passband. */
+/**
+ * A broad hump lower than this is taken for the shape of the passband. A judgement (4 dB): lower would list the ripple
+ * of a radio's filter.
+ */
 const WIDE_SIGNAL_OVER_FLOOR = 2.5;
-/** Whatever lies 80 dB under the strongest bin is as likely made by the radio or the arithmetic as received. */
+/**
+ * Whatever lies 80 dB under the strongest bin is as likely made by the radio or the arithmetic as received. A
+ * judgement.
+ */
 const DYNAMIC_RANGE = 1e-8;
+/** The Hann window spreads DC by one bin, and the detector's smoothing by one more. */
 const DC_REACH_BINS = 2;
+/**
+ * A plateau this wide, flat to 1.5 dB and 15 dB over the floor is filtered noise. Judgements: looser would hide a
+ * lasting signal.
+ */
 const CHANNEL_FILTER = { widthHz: 7000, flatness: 1.4, depth: 30 };
 
 export interface NoiseFloor {
@@ -24,21 +44,13 @@ export interface NoiseFloor {
   background: Float32Array;
 }
 
-/** Removes every peak narrower than `width` bins. */
-function opening(values: Float32Array, width: number): Float32Array {
-  const reach = Math.min(values.length, Math.round(width));
-  const steps: number[] = [];
-  for (let covered = 1; covered < reach; covered += steps[steps.length - 1])
-    steps.push(Math.min(covered, reach - covered));
-  const result = values.slice();
-  for (const step of steps) {
-    for (let bin = 0; bin + step < result.length; bin++) result[bin] = Math.min(result[bin], result[bin + step]);
-  }
-  result.fill(0, result.length - reach + 1);
-  for (const step of steps) {
-    for (let bin = result.length - 1; bin >= step; bin--) result[bin] = Math.max(result[bin], result[bin - step]);
-  }
-  return result;
+/** Removes every peak narrower than `bins`. The padding makes that hold for a peak at the edge of the span too. */
+function withoutPeaks(values: Float32Array, bins: number): Float32Array {
+  const width = Math.min(values.length, Math.round(bins));
+  const [padded, out, ...scratch] = Array.from({ length: 4 }, () => new Float32Array(values.length + 2 * width));
+  padded.set(values, width);
+  opening(padded, width, scratch, out);
+  return out.subarray(width, width + values.length);
 }
 
 /** A capture taken behind a channel filter has a flat plateau of noise round its centre, which is no signal. */
@@ -66,12 +78,12 @@ export function estimateFloor(spectra: Float32Array[], sigma: number, binHz: num
   });
 
   const narrowBins = Math.max(NARROW_HZ.least / binHz, Math.min(NARROW_HZ.most / binHz, size / 2));
-  const narrow = opening(lasting, narrowBins);
-  const wide = opening(lasting, Math.max(narrowBins, WIDE_SHARE_OF_SPAN * size));
+  const narrow = withoutPeaks(lasting, narrowBins);
+  const wide = withoutPeaks(lasting, Math.max(narrowBins, WIDE_SHARE_OF_SPAN * size));
   let floor: Float32Array = narrow.map((power, bin) =>
     power > WIDE_SIGNAL_OVER_FLOOR * wide[bin] ? wide[bin] : power,
   );
-  if (hasChannelFilter(lasting, floor, binHz)) floor = opening(lasting, CHANNEL_FILTER.widthHz / binHz);
+  if (hasChannelFilter(lasting, floor, binHz)) floor = withoutPeaks(lasting, CHANNEL_FILTER.widthHz / binHz);
 
   // An opening follows the troughs of the estimate, about two of its errors down.
   const correction = 1 + (2 * QUANTILE_ERROR * sigma) / Math.sqrt(observed.length);
