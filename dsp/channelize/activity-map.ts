@@ -2,19 +2,31 @@
  * Shows where in the span something narrow stands out of the noise. The floor under each cell is the morphological
  * opening of the spectrum: what is left when every bump narrower than about 30 kHz is shaved off. That follows a
  * dongle's sloping passband and ignores wideband signals.
+ *
+ * In: the channelizer's cells for a few slices. Out: which cells are active, and the power of signal and of noise at
+ * any frequency. Frequencies are in Hz from the centre of the span, and full scale has power 1.
  */
 import { BINS_PER_CELL, type Geometry } from "./channelizer.js";
 
+/** Half the widest bump that counts as a signal: a 25 kHz channel with room to spare. */
 const FLOOR_REACH_HZ = 15_000;
-/** For the mean of 16 blocks. The floor sits about a quarter under the mean of noise, which then passes this rarely. */
+/**
+ * Power over the floor, for the mean of 16 blocks. A judgement: lower finds weaker signals, and spends searches on
+ * noise. test/dsp/channelize-blocks.test.js holds that noise passes it in under 1 % of cells.
+ */
 const ACTIVE_RATIO = 2.1;
+/** The mean of noise over its opening, which follows the dips. The same tests hold it to 0.5 dB. */
 const FLOOR_BIAS = 1.3;
-/** Nothing further under the strongest cell than this is taken for a signal. */
+/** Nothing over 90 dB under the strongest cell is taken for a signal. A judgement, for input with no noise. */
 const DYNAMIC_RANGE = 1e-9;
-/** What rounding I and Q to 8 bits adds. */
+/** What rounding to 8 bits adds: step²/12 in each of I and Q. */
 const ROUNDING_POWER = 2 / 12 / 128 ** 2;
-/** The sidebands of FSK are lines up to a symbol rate apart. */
+/** A floor under this many times the rounding is mostly rounding. A judgement. */
+const MIN_DITHER = 1.5;
+/** The sidebands of FSK are lines up to a symbol rate apart. The width is a judgement. */
 const RIPPLE_HZ = 2000;
+/** A skirt that rises by more than this ratio has met another signal. A judgement: noise must not end it. */
+const MAX_SKIRT_RISE = 1.3;
 
 /** The least (`sign` 1) or greatest (-1) value within `reach` of each, by van Herk's method. */
 function slidingExtreme(
@@ -44,7 +56,7 @@ export class ActivityMap {
   readonly power: Float32Array;
   private readonly floor: Float32Array;
   private readonly scratch: Float32Array[];
-  /** The cells inside the span, and the first of them. */
+  /** The range of cells that lie inside the span. */
   private readonly firstCell: number;
   private readonly endCell: number;
   private weakest = 0;
@@ -110,11 +122,12 @@ export class ActivityMap {
   get spurPower(): number {
     const { format, sampleRateHz } = this.geometry;
     if (format !== "cu8" && format !== "cs8") return 0;
+    // The median of the floor at 31 places across the span.
     const floors = new Float32Array(31).map(
       (_, index) => this.floor[this.firstCell + Math.floor(((index + 0.5) * (this.endCell - this.firstCell)) / 31)],
     );
     const noisePower = (FLOOR_BIAS * floors.sort()[15] * sampleRateHz) / this.cellHz;
-    return noisePower < 1.5 * ROUNDING_POWER ? ROUNDING_POWER : 0;
+    return noisePower < MIN_DITHER * ROUNDING_POWER ? ROUNDING_POWER : 0;
   }
 
   /** The last cell, going from `edge` in `direction` (±1), that belongs to the falling skirt of the signal at `edge`. */
@@ -129,7 +142,7 @@ export class ActivityMap {
       ceiling = Math.min(ceiling, behind);
       const lastActive =
         this.isActive(cell) || this.isActive(cell - direction * ripple) || this.isActive(cell + direction * ripple);
-      if (power[cell + direction] > 1.3 * ceiling || !lastActive) break;
+      if (power[cell + direction] > MAX_SKIRT_RISE * ceiling || !lastActive) break;
     }
     return cell;
   }

@@ -2,9 +2,13 @@
  * Cuts stretches of narrow bands out of one wide stream, by overlap-save: every block is transformed once, and each
  * band that is wanted then costs only a small inverse transform. Blocks that no band wants cost a copy.
  * The filter has no delay and unit gain, so times and levels carry over.
+ *
+ * In: IQ in chunks of any length, and requests in Hz and seconds. Out: for each request, IQ at the input's rate over
+ * `decimation`.
  */
 import { sharedFft } from "../spectrum/shared-fft.js";
 
+/** A judgement: more bins give steeper edges, and a larger forward transform. */
 const OUTPUT_BINS = 1024;
 /** The share of a block that is thrown away at each end. */
 const GUARD = 1 / 8;

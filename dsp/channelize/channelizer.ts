@@ -2,9 +2,13 @@
  * The forward half of an overlap-save filter bank. Blocks of raw samples, overlapping by an eighth, are transformed once
  * and kept for over a second as a history of spectra, from which a Tuner can cut any channel at any recent time.
  * Four blocks make a slice (about 47 ms), which also yields a power spectrum in cells of eight bins (about 600 Hz).
+ *
+ * In: raw samples in any SampleFormat. Out: each block's unscaled FFT, where a full-scale tone has the height
+ * `fftSize`, and the power in each cell, where it has 1.
  */
 import { RAW_FORMATS, type SampleFormat } from "../sample-format.js";
 import { planFft } from "../spectrum/fft-plan.js";
+import { checkInteger } from "../wasm/range-checks.js";
 import type { Workspace } from "../wasm/workspace.js";
 
 export const BLOCKS_PER_SLICE = 4;
@@ -12,9 +16,15 @@ export const BINS_PER_CELL = 8;
 /** The widest transform that a Tuner makes. The history has half of it as a margin at each end. */
 export const MAX_TUNING_BINS = 1024;
 
+/**
+ * FFT sizes are so spaced that bins come out 72 to 96 Hz wide. A judgement: narrower bins give a tuner steeper skirts,
+ * but longer blocks and so more delay.
+ */
 const MIN_BIN_HZ = 72;
-/** Gaussian noise passes this about once in a million samples. */
+/** Over the local power. Gaussian noise passes it with probability exp(-14), about once in a million samples. */
 const IMPULSE_POWER_RATIO = 14;
+/** The blanker takes its level from five runs of 16 samples or more. */
+const MIN_BLANKED_SAMPLES = 5 * 16;
 
 export interface ChannelizerOptions {
   format: SampleFormat;
@@ -51,6 +61,7 @@ export function planGeometry(options: ChannelizerOptions): Geometry {
   const sizes = [16, 48, 144, 432].map((base) => base * 2 ** Math.floor(Math.log2(sampleRateHz / MIN_BIN_HZ / base)));
   const fftSize = Math.max(0, ...sizes.filter((size) => size % 16 === 0));
   if (fftSize < 48) throw new RangeError(`the sample rate must be at least ${48 * MIN_BIN_HZ}; got ${sampleRateHz}`);
+  checkInteger("the slices of history", options.historySlices, 1, Number.MAX_SAFE_INTEGER);
   const binHz = sampleRateHz / fftSize;
   const lowBin = 32 * Math.floor(options.lowHz / binHz / 32) - MAX_TUNING_BINS / 2;
   const highBin = 32 * Math.ceil(options.highHz / binHz / 32) + MAX_TUNING_BINS / 2;
@@ -101,12 +112,18 @@ export class Channelizer {
   private readonly spare: number;
   private readonly re: number;
   private readonly im: number;
+  /** The bins that lie both in the history and in the span. */
+  private readonly firstBin: number;
+  private readonly keptBins: number;
 
   constructor(
     private readonly workspace: Workspace,
     private readonly history: SpectrumHistory,
   ) {
-    const { fftSize } = history;
+    const { fftSize, lowBin, binCount } = history;
+    this.firstBin = Math.max(lowBin, -fftSize / 2);
+    this.keptBins = Math.min(lowBin + binCount, fftSize / 2) - this.firstBin;
+    checkInteger("the bins kept of the span", this.keptBins, 0, fftSize);
     this.quads = workspace.reserve(8 * fftSize).start;
     this.spare = workspace.reserve(8 * fftSize).start;
     this.re = workspace.reserve(4 * fftSize).start;
@@ -115,12 +132,14 @@ export class Channelizer {
 
   /** Adds a slice to the history. `samples` is the address of its raw samples, overlap first; 0 stands for silence. */
   transform(slice: number, samples: number): void {
-    const { history, workspace } = this;
+    const { history, workspace, firstBin } = this;
     const { kernels, buffer } = workspace;
     const { fftSize, lowBin, binCount } = history;
+    const sliceBytes = (history.sliceSamples + history.overlapSamples) * history.bytesPerSample;
+    checkInteger("a slice's number", slice, 0, Number.MAX_SAFE_INTEGER);
+    checkInteger("the address of a slice's samples", samples, 0, buffer.byteLength - sliceBytes);
     const cells = sliceCells(buffer, history, slice).fill(0);
-    const firstBin = Math.max(lowBin, -fftSize / 2);
-    const keptBytes = 4 * (Math.min(lowBin + binCount, fftSize / 2) - firstBin);
+    const keptBytes = 4 * this.keptBins;
     const keptFrom = 4 * (firstBin + fftSize / 2);
     // A Hann window passes 3/8 of the power, and the kernel's window is twice as high.
     const powerScale = 1 / (1.5 * fftSize * fftSize * BLOCKS_PER_SLICE);
@@ -134,7 +153,7 @@ export class Channelizer {
       }
       const from = samples + ((part * history.sliceSamples) / BLOCKS_PER_SLICE) * history.bytesPerSample;
       kernels.convertSamples(RAW_FORMATS.indexOf(history.format), from, fftSize, this.quads);
-      if (history.blankImpulses && fftSize >= 80) {
+      if (history.blankImpulses && fftSize >= MIN_BLANKED_SAMPLES) {
         const runLength = fftSize % 64 === 0 && fftSize > 2048 ? 64 : 16;
         kernels.blankImpulses(this.quads, fftSize, runLength, IMPULSE_POWER_RATIO, this.spare);
       }

@@ -1,12 +1,19 @@
 /**
  * Takes a receiver's DC offset out of the history. A constant falls wholly in the bin at 0 Hz, so only that changes.
  * A signal centred on 0 Hz fills that bin too, but not steadily, and is left alone.
+ *
+ * In: a slice of the history. Out: the same slice, its bins and its cells changed in place.
  */
 import { binAddress, BINS_PER_CELL, BLOCKS_PER_SLICE, sliceCells, type SpectrumHistory } from "./channelizer.js";
 
-/** About 0.4 s: a notch far narrower than any FSK tone. */
+/**
+ * About 0.4 s, for a notch far narrower than any FSK tone. A judgement: longer is slower to follow a change of gain.
+ */
 const AVERAGED_SLICES = 8;
-/** The offset's power must be this many times that of the bin's changes. A weaker one does no harm. */
+/**
+ * The offset's power must be this many times the variance of the bin. A judgement: lower also removes weak offsets,
+ * which do no harm, but starts to notch the carrier of a centred signal.
+ */
 const STEADY_RATIO = 6;
 
 export class DcRemover {

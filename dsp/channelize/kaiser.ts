@@ -1,3 +1,8 @@
+/**
+ * Low-pass filter design by Kaiser's window. In: a cutoff in cycles a sample, a length and β. Out: taps with a gain of
+ * 1 at 0 Hz. For a stop band A dB down, over 50, Kaiser's formula is β = 0.1102·(A - 8.7).
+ */
+
 function besselI0(x: number): number {
   let sum = 1;
   for (let order = 1, term = 1; term > 1e-10 * sum; order++) sum += term *= (x / 2 / order) ** 2;

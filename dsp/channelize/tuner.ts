@@ -1,17 +1,27 @@
 /**
- * The inverse half of the overlap-save filter bank: cuts one channel out of the history as baseband samples, by
- * filtering a few hundred bins of each block and transforming them back. Time is in seconds from the first sample.
+ * The inverse half of the overlap-save filter bank: cuts one channel out of the history, by filtering a few hundred
+ * bins of each block and transforming them back.
+ *
+ * In: a centre and a cutoff in Hz, and a stretch of time in seconds from the first sample. Out: baseband samples in
+ * `re` and `im` at `rateHz`, with unit gain and no delay.
  */
 import { planFft } from "../spectrum/fft-plan.js";
+import { checkInteger, checkPositive, checkRange } from "../wasm/range-checks.js";
 import type { Workspace } from "../wasm/workspace.js";
-import { binAddress, type SpectrumHistory, MAX_TUNING_BINS } from "./channelizer.js";
+import { binAddress, BLOCKS_PER_SLICE, type SpectrumHistory, MAX_TUNING_BINS } from "./channelizer.js";
 import { lowPassTap } from "./kaiser.js";
 
+/** Of the inverse transform. The smallest that holds the filter and its skirts is used. */
 const SIZES = [256, 384, 512, 768, MAX_TUNING_BINS];
-/** The filter is as long as the overlap. With this window it is 75 dB down within 20 bins of its cutoff. */
+/**
+ * The filter is as long as the overlap. By Kaiser's formulas it is then 75 dB down within 20 bins of its cutoff, which
+ * test/dsp/channelizer.test.js holds.
+ */
 const KAISER_BETA = 7.3;
 const SKIRT_BINS = 20;
+/** Cutoffs are rounded to about 300 Hz, since each one's response is kept for good. */
 const CUTOFF_STEP_BINS = 4;
+/** At least 1.1 s: four times the longest block of symbols, 144 at 512 baud. */
 const CAPACITY_BLOCKS = 128;
 export const TUNER_CAPACITY = (CAPACITY_BLOCKS * MAX_TUNING_BINS * 7) / 8;
 
@@ -45,7 +55,9 @@ export class Tuner {
 
   /** Says which blocks the history holds. Any other time reads as silence. */
   setAvailable(oldestBlock: number, endBlock: number): void {
-    this.oldestBlock = Math.max(0, oldestBlock);
+    const first = Math.max(0, oldestBlock);
+    checkInteger("the blocks available", endBlock - first, 0, this.history.historySlices * BLOCKS_PER_SLICE);
+    this.oldestBlock = first;
     this.endBlock = endBlock;
     this.coveredTo = this.coveredFrom;
   }
@@ -54,7 +66,10 @@ export class Tuner {
     return this.endBlock * this.history.blockSeconds;
   }
 
+  /** Both are rounded to whole bins, and limited to what the history holds. */
   tune(centerHz: number, cutoffHz: number): void {
+    checkRange("a tuner's centre in Hz", centerHz, -Infinity, Infinity);
+    checkPositive("a tuner's cutoff in Hz", cutoffHz);
     const { binHz, lowBin, binCount } = this.history;
     const margin = MAX_TUNING_BINS / 2;
     const centerBin = Math.min(lowBin + binCount - margin, Math.max(lowBin + margin, Math.round(centerHz / binHz)));
@@ -76,7 +91,7 @@ export class Tuner {
   cover(fromSeconds: number, toSeconds: number): void {
     const first = Math.floor(fromSeconds / this.history.blockSeconds);
     const end = Math.floor(toSeconds / this.history.blockSeconds) + 1;
-    if (!(end - first <= CAPACITY_BLOCKS)) throw new RangeError(`a tuner covers at most ${CAPACITY_BLOCKS} blocks`);
+    checkInteger("the blocks that a tuner covers", end - first, 1, CAPACITY_BLOCKS);
     if (first < this.coveredFrom || first >= this.coveredTo || end - this.coveredFrom > CAPACITY_BLOCKS) {
       this.coveredFrom = this.coveredTo = first;
     }

@@ -1,4 +1,7 @@
-/** What the two front ends, tone correlation on IQ and level detection on audio, have in common. */
+/**
+ * What the two front ends, tone correlation on IQ and level detection on audio, have in common. Times are in seconds
+ * from the first sample.
+ */
 
 export interface SymbolFormat {
   baud: number;
@@ -53,8 +56,12 @@ export interface Demodulator {
   train(levels: number[]): number[];
 }
 
+/** Sizes the buffers of the matched filters: 40 ms at 3200 baud. */
 export const MAX_READ_SYMBOLS = 128;
-/** A demodulator looks this many symbols past those that it reads. */
+/**
+ * A demodulator looks this many symbols past each end of those that it reads, so that the sequence detector has a phase
+ * reference there. A judgement: each block pays for its margins again.
+ */
 export const MARGIN_SYMBOLS = 8;
 
 /** The levels by index, lowest first. */

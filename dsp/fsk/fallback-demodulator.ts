@@ -1,6 +1,8 @@
 /**
  * Tone correlation, falling back on a discriminator for a strong signal that it cannot model. Transmitters keyed through
  * an audio input have tones that wander with the data by more than a 512 bit/s filter is wide.
+ *
+ * In and out: as for any Demodulator. The ratios of each block come from one of the two.
  */
 import { RateKalman } from "../math/rate-kalman.js";
 import type { ToneDemodulator } from "./correlator/tone-demodulator.js";
@@ -9,8 +11,16 @@ import type { Demodulator, SymbolFormat, SignalQuality } from "./demodulator.js"
 import { LevelDemodulator } from "./discriminator/level-demodulator.js";
 import type { LevelSignal } from "./discriminator/level-signal.js";
 
+/** Widens the discriminator's filter. A judgement: room for the tones to wander, against more noise. */
 const WANDER_ROOM_HZ = 1000;
+/**
+ * After this many mismatched blocks the correlator is given up for good; each good block takes `FORGIVEN_MISMATCHES`
+ * off the count. A judgement: the cost of running both, against losing sensitivity to a burst of interference.
+ */
 const LASTING_MISMATCHES = 3;
+const FORGIVEN_MISMATCHES = 0.25;
+/** How far a clock that followed the wrong model may be off, in symbols and as a share of the rate. A judgement. */
+const HANDOVER_SIGMA = { symbols: 0.15, rate: 0.002 };
 
 export class FallbackDemodulator implements Demodulator {
   private active: Demodulator;
@@ -56,7 +66,7 @@ export class FallbackDemodulator implements Demodulator {
     const ratios = take(tones);
     if (!tones.mismatch) {
       this.active = tones;
-      this.mismatches = Math.max(0, this.mismatches - 0.25);
+      this.mismatches = Math.max(0, this.mismatches - FORGIVEN_MISMATCHES);
       return ratios;
     }
     this.mismatches++;
@@ -66,10 +76,10 @@ export class FallbackDemodulator implements Demodulator {
 
   private discriminatorFrom(seconds: number, symbolSeconds: number): Demodulator {
     const { format, quality, tracker } = this.tones;
-    const slopeVariance = tracker.clock.current.slopeVariance + (0.002 * symbolSeconds) ** 2;
+    const slopeVariance = tracker.clock.current.slopeVariance + (HANDOVER_SIGMA.rate * symbolSeconds) ** 2;
     return new LevelDemodulator(this.signal, {
       format,
-      clock: new RateKalman(seconds, symbolSeconds, (0.15 * symbolSeconds) ** 2, slopeVariance),
+      clock: new RateKalman(seconds, symbolSeconds, (HANDOVER_SIGMA.symbols * symbolSeconds) ** 2, slopeVariance),
       centerHz: quality.carrierHz,
       cutoffHz: cutoffFor(quality.deviationHz, format.baud) + WANDER_ROOM_HZ,
       carrier: quality.carrierHz,

@@ -1,6 +1,8 @@
 /**
  * Continuous-phase FSK at any sample rate: as IQ, a(t) exp(j 2 pi phase(t)), or as what a discriminator makes of it.
  * Sample n lies at n / rate seconds, and the output is the same however it is cut into chunks.
+ *
+ * In: a waveform in Hz and seconds. Out: floats with full scale 1.
  */
 import { FskPhase, segmentsSeconds, type FskSegment } from "./fsk-phase.js";
 

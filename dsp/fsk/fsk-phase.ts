@@ -21,7 +21,9 @@ interface Edge {
   sigmaSeconds: number;
 }
 
+/** G(6) is under 2e-10. */
 const REACH_SIGMAS = 6;
+/** Straight lines between entries miss G by at most pdf(0)/(8·512²), or 2e-7. */
 const STEPS_PER_SIGMA = 512;
 
 /** G, by integrating the normal density twice from the far tail inwards. */

@@ -1,4 +1,5 @@
 // Work on the spectra of the overlap-save channelizer.
+// In: unscaled FFT bins, real and imaginary parts in two arrays. Out: power in cells, or one band in quads.
 import { add, mul, power, productIm, productRe, QUAD, storeQuad, sub } from "./simd";
 
 /** Twice the bins that a Hann window would have given. */

@@ -1,3 +1,4 @@
+// A polyphase resampler. In: real and imaginary parts in two arrays of floats. Out: I/Q pairs of floats.
 import { add, evenLanes, highHalves, mul, oddLanes } from "./simd";
 
 function dot16(samples: usize, taps: usize): v128 {
@@ -12,6 +13,7 @@ function dot16(samples: usize, taps: usize): v128 {
  * tap 7 weighs the sample at or before the position.
  */
 export function interpolate(re: usize, im: usize, start: f64, step: f64, count: i32, taps: usize, pairs: usize): void {
+  // Positions are fixed-point with 32 bits of fraction, whose top 7 pick the taps.
   const fixedStep = <i64>(step * 4294967296.0);
   let position = <i64>((start - 7) * 4294967296.0);
   for (const end = pairs + <usize>count * 8; pairs < end; pairs += 8, position += fixedStep) {

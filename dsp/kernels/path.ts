@@ -1,3 +1,6 @@
+// The waveforms of continuous-phase FSK, and correlation along a known path of symbols.
+// In: I/Q pairs, `samples` to a symbol, and tones in cycles a symbol. Out: correlations in the unit of the samples.
+//
 // A "branch" is the waveform from the middle of one symbol to the middle of the next, with phase 0 at its start.
 // `templates` holds, for each level left and each of the branch's samples, a quad with the level entered in its lanes;
 // one more quad after those samples is the phase at the branch's end.
@@ -5,7 +8,7 @@ import { add, magnitude, matchIm, matchRe, mul, QUAD, sinTurns, splatAt, storeQu
 
 /**
  * `ramp` has two floats for each sample and for the end: the time into the branch, and how much of it was spent at the
- * level entered, both in symbols. `tones` is four frequencies in turns a symbol.
+ * level entered, both in symbols. `tones` is four frequencies in cycles a symbol.
  */
 export function buildTemplates(ramp: usize, samples: i32, tones: usize, levels: i32, templates: usize): void {
   const entered = v128.load(tones);

@@ -1,5 +1,6 @@
 // The two stages of the search for known symbol patterns. Their tables have a row for each frequency bin and a column
 // for each half symbol; `stride` is the bytes in a row.
+// In: real and imaginary parts in two arrays of floats. Out: unscaled FFT magnitudes, and sums of them.
 import { laneFft } from "./fft";
 import { add, magnitude, QUAD, storeQuad, sub } from "./simd";
 

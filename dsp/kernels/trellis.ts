@@ -1,4 +1,5 @@
 // Sequence detection of continuous-phase FSK with unknown carrier phase. Branches and templates are as in path.ts.
+// In: I/Q pairs, `samples` to a symbol. Out: a score for each level of each symbol, in amplitude times samples.
 import {
   add,
   magnitude,
@@ -17,9 +18,10 @@ import {
 /** For each level left: a quad of correlations over the branch's first half, and one over its second. */
 const ROW: usize = 2 * QUAD;
 const BRANCH: usize = 4 * ROW;
-/** For each level: its phase reference (a quad) and the score of the path behind it. */
+/** For each level: its phase reference (a quad) and the score that its path has banked. */
 const STATE: usize = 48;
 
+/** Correlates `count` branches of `pairs`, which start at the middle of a symbol, with every template. */
 export function correlateBranches(
   pairs: usize,
   count: i32,
@@ -49,8 +51,9 @@ export function correlateBranches(
 }
 
 /**
- * Extends each of the paths in `from` over one branch and keeps the best into each level. A path's score is the length
- * of its phase reference plus all that the reference has forgotten; it keeps the share `memory` at each symbol edge.
+ * One Viterbi step: extends each path in `from` over a branch, and keeps the best into each level. A path carries a
+ * phase reference, the complex sum of its correlations. At each symbol edge the share `memory` of that is kept, and the
+ * magnitude of the rest is banked. The path's score is the bank plus the magnitude of the reference.
  */
 function extend(
   from: usize,
@@ -136,7 +139,8 @@ export function scoreSymbols(
       winner = select(level, winner, load<f32>(at + level * 4) > load<f32>(at + winner * 4));
     store<u8>(path + symbol, winner);
     if (symbol === 0) break;
-    // Going backward, rows and lanes change roles. The turns need no transposing: they are symmetric.
+    // Going backward, rows and lanes change roles. The phases at a branch's end need no transposing: half of it is
+    // spent at each level, so they are symmetric.
     const rows = branches + (symbol - 1) * BRANCH;
     for (let part = rows; part < rows + ROW; part += 16) transpose(part, part, ROW);
     extend(ahead, ahead, rows, turns, turnStride, levels, share, true);

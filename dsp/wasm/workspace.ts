@@ -1,9 +1,15 @@
+/** The memory that JavaScript and the kernels share, and an allocator for it. Sizes and addresses are in bytes. */
+
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import type { Kernels } from "./kernel-exports.js";
+import { checkRange } from "./range-checks.js";
 
 const PAGE_BYTES = 65536;
+/** A cache line, so that two threads never write to the same one. Address 0 is never handed out. */
 const ALIGNMENT_BYTES = 64;
+/** `maximumMemory` in dsp/kernels/asconfig.json. */
+const MAX_PAGES = 32768;
 
 /** A stretch of WebAssembly memory, with the compiled kernels. It can be posted to a worker thread. */
 export interface Region {
@@ -17,6 +23,7 @@ let compiled: object | undefined;
 
 /** The memory never grows, so arrays in it stay valid. Pages that are never touched cost nothing. */
 export function createRegion(bytes: number): Region {
+  checkRange("the bytes of DSP memory", bytes, 0, (MAX_PAGES - 1) * PAGE_BYTES);
   compiled ??= new WebAssembly.Module(
     readFileSync(createRequire(import.meta.url).resolve("#package/dist/dsp/kernels.wasm")),
   );
@@ -40,8 +47,8 @@ export class Workspace {
   /** Sets aside a part for another thread's workspace. */
   reserve(bytes: number): Region {
     const start = this.next;
+    checkRange("the bytes taken from the DSP workspace", bytes, 0, this.region.end - start);
     this.next += Math.ceil(bytes / ALIGNMENT_BYTES) * ALIGNMENT_BYTES;
-    if (this.next > this.region.end) throw new RangeError(`the DSP workspace has no room for ${bytes} more bytes`);
     return { ...this.region, start, end: this.next };
   }
 

@@ -2,14 +2,27 @@
  * The matched filters of continuous-phase FSK with rounded edges, over one block of symbols. It resamples the block to a
  * whole number of samples a symbol, then either searches for the likeliest symbols or correlates with given ones.
  * One set serves every signal on its thread: it keeps nothing from block to block.
+ *
+ * In: the tuner's baseband, a clock in seconds and a ToneShape. Out: `path` and `scores` from `detect`, and `measures`
+ * from `follow`. The order is `load`, `expect`, then either.
  */
 import { lowPassTap } from "../../channelize/kaiser.js";
 import type { Tuner } from "../../channelize/tuner.js";
+import { checkInteger, checkPositive } from "../../wasm/range-checks.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import { LEVELS, MARGIN_SYMBOLS, MAX_READ_SYMBOLS } from "../demodulator.js";
 
-const BLOCK_SYMBOLS = MAX_READ_SYMBOLS + 2 * MARGIN_SYMBOLS;
+/** `follow` measures all but the first and the last. */
+const MIN_BLOCK_SYMBOLS = 3;
+const MAX_BLOCK_SYMBOLS = MAX_READ_SYMBOLS + 2 * MARGIN_SYMBOLS;
+/** Sizes the buffers. The widest filter at the slowest rate, 8.7 kHz at 512 baud, needs 36. */
 const MAX_SAMPLES_PER_SYMBOL = 48;
+/** The rate over twice the cutoff. A judgement: the cost grows with it, and below it the filter's skirts alias. */
+const OVERSAMPLING = 1.05;
+/** The `interpolate` kernel fixes the first two. By Kaiser's formulas the images are about 45 dB down. */
+const RESAMPLER = { taps: 16, phases: 128, kaiserBeta: 4 };
+/** Covers half of the taps at the tuner's lowest rate, 18 kS/s. */
+const RESAMPLER_REACH_SECONDS = 0.001;
 
 export interface ToneShape {
   /** Offset from the centre of the span. */
@@ -19,7 +32,10 @@ export interface ToneShape {
   edgeSeconds: number;
 }
 
-/** What `follow` measures of each symbol: the places in a record of `measures`. */
+/**
+ * What `follow` measures of each symbol, as places in a record of `measures`: the amplitude that correlates at three
+ * timings, all the power, the complex on-time correlation, and its second half times the conjugate of its first.
+ */
 export const MEASURE = {
   early: 0,
   onTime: 1,
@@ -38,6 +54,10 @@ function smoothRamp(z: number): number {
   const t = 1 / (1 + 0.33267 * Math.abs(z));
   const tail = density * t * (0.4361836 + t * (-0.1201676 + t * 0.937298));
   return z * (z > 0 ? 1 - tail : tail) + density;
+}
+
+function checkBlockSymbols(count: number): void {
+  checkInteger("the symbols in a block", count, MIN_BLOCK_SYMBOLS, MAX_BLOCK_SYMBOLS);
 }
 
 export class MatchedFilters {
@@ -66,29 +86,36 @@ export class MatchedFilters {
     private readonly workspace: Workspace,
     readonly tuner: Tuner,
   ) {
-    this.path = workspace.bytes(BLOCK_SYMBOLS);
-    this.scores = workspace.floats(4 * BLOCK_SYMBOLS);
-    this.measures = workspace.floats(MEASURE.size * BLOCK_SYMBOLS);
-    this.pairs = workspace.floats(2 * MAX_SAMPLES_PER_SYMBOL * BLOCK_SYMBOLS);
+    this.path = workspace.bytes(MAX_BLOCK_SYMBOLS);
+    this.scores = workspace.floats(4 * MAX_BLOCK_SYMBOLS);
+    this.measures = workspace.floats(MEASURE.size * MAX_BLOCK_SYMBOLS);
+    this.pairs = workspace.floats(2 * MAX_SAMPLES_PER_SYMBOL * MAX_BLOCK_SYMBOLS);
     this.ramp = workspace.floats(2 * (MAX_SAMPLES_PER_SYMBOL + 1));
     this.tones = workspace.floats(4);
     this.templates = workspace.floats(32 * (MAX_SAMPLES_PER_SYMBOL + 1)).byteOffset;
-    this.branches = workspace.floats(64 * BLOCK_SYMBOLS).byteOffset;
-    this.states = workspace.floats(12 * (BLOCK_SYMBOLS + 1)).byteOffset;
-    this.taps = workspace.floats(128 * 16);
-    for (let tap = 0; tap < this.taps.length; tap++) {
-      this.taps[tap] = lowPassTap((tap % 16) - 7 - ((tap >> 4) + 0.5) / 128, 0.5, 8, 4);
+    this.branches = workspace.floats(64 * MAX_BLOCK_SYMBOLS).byteOffset;
+    this.states = workspace.floats(12 * (MAX_BLOCK_SYMBOLS + 1)).byteOffset;
+    const { taps, phases, kaiserBeta } = RESAMPLER;
+    this.taps = workspace.floats(phases * taps);
+    for (let at = 0; at < this.taps.length; at++) {
+      const fraction = (Math.floor(at / taps) + 0.5) / phases;
+      this.taps[at] = lowPassTap((at % taps) - (taps / 2 - 1) - fraction, 0.5, taps / 2, kaiserBeta);
     }
   }
 
   /** Resamples `count` symbols of what the tuner passes. */
   load(startSeconds: number, symbolSeconds: number, count: number): void {
     const { tuner } = this;
+    checkBlockSymbols(count);
+    checkPositive("a symbol's length in seconds", symbolSeconds);
+    tuner.cover(startSeconds - RESAMPLER_REACH_SECONDS, startSeconds + count * symbolSeconds + RESAMPLER_REACH_SECONDS);
     this.count = count;
     this.symbolSeconds = symbolSeconds;
-    this.samples = Math.min(MAX_SAMPLES_PER_SYMBOL, 2 * Math.max(3, Math.ceil(1.05 * tuner.cutoffHz * symbolSeconds)));
+    this.samples = Math.min(
+      MAX_SAMPLES_PER_SYMBOL,
+      2 * Math.max(3, Math.ceil(OVERSAMPLING * tuner.cutoffHz * symbolSeconds)),
+    );
     const stepSeconds = symbolSeconds / this.samples;
-    tuner.cover(startSeconds - 0.001, startSeconds + count * symbolSeconds + 0.001);
     const start = tuner.indexAt(startSeconds + stepSeconds / 2);
     const [re, im, taps, pairs] = [
       tuner.re.byteOffset,
@@ -102,6 +129,7 @@ export class MatchedFilters {
   /** Sets the waveform to look for in the loaded block. */
   expect({ carrierHz, deviationHz, edgeSeconds }: ToneShape, levels: 2 | 4): void {
     const { samples, symbolSeconds, ramp, tones } = this;
+    if (!(levels in LEVELS)) throw new RangeError(`the number of levels must be 2 or 4; got ${levels}`);
     const edge = Math.round((1000 * edgeSeconds) / symbolSeconds) / 1000;
     if (samples !== this.rampSamples || edge !== this.rampEdge) {
       const before = smoothRamp(-0.5 / edge);
@@ -124,6 +152,7 @@ export class MatchedFilters {
   detect(memory: number): void {
     const { count, samples, levels, templates, branches, states, scores, path } = this;
     const { kernels } = this.workspace;
+    checkBlockSymbols(count);
     kernels.correlateBranches(this.firstMiddle, count - 1, samples, levels, templates, branches);
     kernels.scoreSymbols(
       branches,
@@ -141,6 +170,9 @@ export class MatchedFilters {
   /** Fills `measures` for all but the first and last symbols. Early and late are `shift` samples off. */
   follow(shift: number): void {
     const { path, count, samples, templates, measures } = this;
+    checkBlockSymbols(count);
+    // The kernel starts and ends half a symbol inside the block.
+    checkInteger("the early and late shift in samples", shift, 0, samples / 2);
     this.workspace.kernels.followPath(
       this.firstMiddle,
       path.byteOffset,
@@ -159,7 +191,7 @@ export class MatchedFilters {
     return sum;
   }
 
-  /** Mean fourth power over squared mean power: 1 for a steady envelope, 2 for noise. */
+  /** Mean fourth power over squared mean power: 1 for a steady envelope, 2 for noise. It takes every fifth sample. */
   kurtosis(): number {
     const { pairs } = this;
     let second = 0;
@@ -173,6 +205,7 @@ export class MatchedFilters {
     return (count * fourth) / (second * second);
   }
 
+  /** The address of the sample in the middle of the first symbol. */
   private get firstMiddle(): number {
     return this.pairs.byteOffset + 4 * this.samples;
   }

@@ -1,14 +1,22 @@
 /**
  * Tells when a block holds a clean FM signal that the tone model fits badly. The steadiness of the envelope shows how
- * much of the channel's power is one FM signal, whatever its waveform: its share is √(2 - kurtosis).
+ * much of the channel's power is one FM signal, whatever its waveform: its share is √(2 - kurtosis), the M2M4 estimator.
+ *
+ * In: the loaded block and its measured strength. Out: whether a discriminator would do better.
  */
 import type { SymbolFormat } from "../demodulator.js";
 import type { MatchedFilters } from "./matched-filters.js";
 import type { SymbolStrength } from "./symbol-strength.js";
 
-/** The symbol SNR that a discriminator needs, and the multiple of it at which a discriminator loses nothing. */
+/**
+ * The Es/N0 that a discriminator needs for two and four levels (17 and 20 dB), and the multiple of it at which it loses
+ * nothing. Judgements: lower hands over signals that the discriminator then loses.
+ */
 const DISCRIMINATOR_SNR = { 2: 55, 4: 110, ample: 3 };
-/** The share of the signal that the model must explain, when the discriminator has just enough SNR and ample SNR. */
+/**
+ * The share of the signal that the model must explain, when the discriminator has just enough SNR and ample SNR.
+ * Judgements: higher gives up the correlator for smaller flaws.
+ */
 const MIN_EXPLAINED = { enough: 0.55, ample: 0.78 };
 
 export function isModelMismatch(

@@ -2,13 +2,20 @@
  * Learns how long a signal's phase can be relied on. A clean transmitter in a steady channel allows nearly coherent
  * detection, worth over 2 dB; edge jitter, fading or a poor estimate of the tones do not. Each candidate memory is
  * scored by the likelihood that it gives to the symbols just decided.
+ *
+ * In: each symbol's complex correlation, the signal's power, and Es/N0 as a ratio. Out: `share`, the memory to give to
+ * `MatchedFilters.detect`.
  */
 import { MEASURE } from "./matched-filters.js";
 
+/** A reference lasts 1/(1 - share) symbols: these give 1 to 11, in steps of about 1.6 times. */
 const MEMORIES = [0, 0.4, 0.62, 0.76, 0.85, 0.91];
+/** The time constant of the scores. A judgement: a steady choice, against following a channel that changes. */
 const REMEMBERED_SYMBOLS = 200;
-/** Above this the choice hardly matters, and small flaws in the model would dominate the scores. */
+/** A judgement. Above this Es/N0 the choice hardly matters, and small flaws in the model would dominate the scores. */
 const MAX_SNR = 15;
+/** With no memory each factor of the product below is large. This keeps it finite, and cancels in its logarithm. */
+const PRODUCT_SCALE = 30;
 
 export class PhaseMemory {
   /** The share of the phase reference to keep from one symbol to the next. */
@@ -33,9 +40,9 @@ export class PhaseMemory {
         im = memory * im + weight * measures[symbol * MEASURE.size + MEASURE.im];
         length = Math.sqrt(re * re + im * im);
         gain += length - before;
-        widths *= (1 + 2 * Math.PI * length) / (1 + 2 * Math.PI * before) / (memory === 0 ? 30 : 1);
+        widths *= (1 + 2 * Math.PI * length) / (1 + 2 * Math.PI * before) / (memory === 0 ? PRODUCT_SCALE : 1);
       }
-      const logWidths = Math.log(widths) + (memory === 0 ? count * Math.log(30) : 0);
+      const logWidths = Math.log(widths) + (memory === 0 ? count * Math.log(PRODUCT_SCALE) : 0);
       this.likelihoods[index] = kept * this.likelihoods[index] + gain - logWidths / 2;
       if (this.likelihoods[index] > this.likelihoods[best]) best = index;
     }

@@ -3,16 +3,30 @@
  * fine one also follows the phase vernier (see tone-errors.ts), which coherent detection needs but which an echo or a
  * second transmitter can pull anywhere. So the fine clock is used only on weak signals, and only while the coarse one
  * agrees with it.
+ *
+ * In: the timing errors of each block. Out: `current`, whose value is the start of the next symbol and whose slope is
+ * the length of a symbol, both in seconds.
  */
 import { RateKalman } from "../../math/rate-kalman.js";
 import type { ToneErrors } from "./tone-errors.js";
 
-/** Variances gained in a second: of the time in s², and of the clock's relative error. */
+/**
+ * Variances gained in a second: of the time in s², and of the clock's relative error. A judgement, 5 µs and 5 ppm: more
+ * follows a poorer crystal, and lets in more noise.
+ */
 const WANDER = { time: 5e-6 ** 2, rate: 5e-6 ** 2 };
-/** In standard deviations of the coarse clock. */
+/**
+ * The fine clock is reset when it is this many standard deviations from the coarse one, plus `ENVELOPE_BIAS` symbols.
+ * Judgements: tighter resets it on noise, looser lets an echo pull it further.
+ */
 const MAX_DISAGREEMENT = 3.5;
-/** In symbols. */
+const ENVELOPE_BIAS = 0.03;
+/** In symbols. The envelope can hardly be wrong by half of a turn this long. A judgement. */
 const UNAMBIGUOUS_TURN = 0.55;
+/** In symbols: the error that the coarse clock allows the vernier, however clean the signal. A judgement. */
+const VERNIER_BIAS = 0.02;
+/** In symbols: the standard deviation of the timing that a fit to known symbols gives. A judgement. */
+const FIT_SIGMA = 0.07;
 
 /** Timing as found from a run of known symbols, which fixes it best in their middle. */
 export interface ClockFit {
@@ -21,12 +35,12 @@ export interface ClockFit {
   symbols: number;
 }
 
-/** A symbol clock, set to the first of those symbols: its value is the time of the next symbol, its slope their length. */
+/** A clock set to the first of those symbols. `tolerance` is the standard deviation of its relative error. */
 export function createClock({ middleSeconds, symbolSeconds, symbols }: ClockFit, tolerance: number): RateKalman {
   const clock = new RateKalman(
     middleSeconds,
     symbolSeconds,
-    (0.07 * symbolSeconds) ** 2,
+    (FIT_SIGMA * symbolSeconds) ** 2,
     (tolerance * symbolSeconds) ** 2,
   );
   clock.advance(-symbols / 2, 0, 0);
@@ -46,7 +60,7 @@ export class SymbolClock {
     return this.fine;
   }
 
-  /** Learns from a block of `count` symbols that was taken by the current clock. */
+  /** Learns from a block of `count` symbols that was sampled at the times that `current` gave. */
   learn({ envelopeTiming, vernier }: ToneErrors, count: number, deviationHz: number, isWeak: boolean): void {
     const { coarse, fine } = this;
     const middle = count / 2;
@@ -57,18 +71,20 @@ export class SymbolClock {
       const variance = envelopeTiming.variance * symbolSeconds ** 2;
       fine.observe(measured, middle, variance);
       const jump = coarse.observeOrJump(measured, middle, variance);
+      // A jump in time may come from a wrong rate, so the rate becomes less sure too.
       coarse.slopeVariance += (jump / count / 4) ** 2;
     }
     const turnSeconds = 1 / (2 * deviationHz);
     if (vernier && turnSeconds > UNAMBIGUOUS_TURN * symbolSeconds) {
-      // Tones this close give the envelope little to go by, but then a turn is too long to mistake.
+      // With a small deviation the envelope shows little timing, but the vernier is unambiguous and can stand in.
       const secondsPerRadian = turnSeconds / Math.PI;
-      const variance = vernier.whole.variance * secondsPerRadian ** 2 + (0.02 * symbolSeconds) ** 2;
+      const variance = vernier.whole.variance * secondsPerRadian ** 2 + (VERNIER_BIAS * symbolSeconds) ** 2;
       const jump = coarse.observeOrJump(expected + vernier.whole.error * secondsPerRadian, middle, variance);
       coarse.slopeVariance += (jump / count / 4) ** 2;
     }
     if (vernier && isWeak) this.readVernier(vernier, count, expected, symbolSeconds, turnSeconds);
 
+    // The vernier cannot tell whole turns apart, so the fine clock takes those from the coarse one.
     const spread = Math.sqrt(coarse.varianceAt(middle));
     let apart = coarse.valueAt(middle) - fine.valueAt(middle);
     if (Math.abs(apart) > (turnSeconds + spread) / 2) {
@@ -77,7 +93,7 @@ export class SymbolClock {
       apart -= jump;
     }
     const ratesAgree = Math.abs(coarse.slope - fine.slope) < MAX_DISAGREEMENT * Math.sqrt(coarse.slopeVariance);
-    if (!isWeak || !ratesAgree || Math.abs(apart) > MAX_DISAGREEMENT * spread + 0.03 * symbolSeconds)
+    if (!isWeak || !ratesAgree || Math.abs(apart) > MAX_DISAGREEMENT * spread + ENVELOPE_BIAS * symbolSeconds)
       this.fine = coarse.clone();
   }
 
@@ -102,7 +118,7 @@ export class SymbolClock {
     const { fine } = this;
     const middle = count / 2;
     const secondsPerRadian = turnSeconds / Math.PI;
-    // How the vernier turns within the block gives the rate, unless the rate is so unsure that it may have gone round.
+    // The vernier's change between the halves of the block gives the rate, unless it may have wrapped in between.
     const perSymbol = secondsPerRadian / middle;
     if (Math.sqrt(fine.slopeVariance) * middle > turnSeconds) return;
     const slope = symbolSeconds + (vernier.second.error - vernier.first.error) * perSymbol;

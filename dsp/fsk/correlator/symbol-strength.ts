@@ -2,14 +2,22 @@
  * Estimates signal and noise for each symbol of a block from its correlations. In a steady channel the block's means
  * are the best estimate; in fading or bursts of interference a few symbols around each are. The two are blended by how
  * much more the local means vary than chance would make them.
+ *
+ * In: the `measures` of the matched filters. Out: powers with full scale 1, Es/N0 as a ratio, and a weight for each
+ * symbol.
  */
 import { MARGIN_SYMBOLS, MAX_READ_SYMBOLS } from "../demodulator.js";
 import { MEASURE } from "./matched-filters.js";
 
+/** Symbols on each side in a local mean. A judgement: fewer follow faster fades, and are noisier. */
 const REACH = 3;
 const WINDOW = 2 * REACH + 1;
-/** Under 1, because in a fade the best of several correlations is mostly noise. */
+/** Under 1, because in a fade the best of several correlations is mostly noise. The value is a judgement. */
 const FADE_CEILING = 0.8;
+/** Local means count once they vary this many times as much as chance. A judgement that favours a steady channel. */
+const CHANCE_MARGIN = 1.3;
+/** Of the signal's power. It caps Es/N0 at 50 dB, which keeps the weights of a noise-free signal finite. */
+const MIN_NOISE_SHARE = 1e-5;
 const SIZE = MAX_READ_SYMBOLS + 2 * MARGIN_SYMBOLS;
 
 // Scratch for `measure`, which finishes before another can start.
@@ -41,7 +49,7 @@ function smooth(
   }
   const mean = total / count;
   const variance = squares / count - mean * mean;
-  const localShare = variance > 0 ? Math.max(0, 1 - (1.3 * spread(mean)) / WINDOW / variance) : 0;
+  const localShare = variance > 0 ? Math.max(0, 1 - (CHANCE_MARGIN * spread(mean)) / WINDOW / variance) : 0;
   for (let symbol = first; symbol < first + count; symbol++) {
     // Even a trace of a strong block's mean would hide a deep fade.
     values[symbol] = Math.min(
@@ -57,7 +65,7 @@ export class SymbolStrength {
   power = 0;
   noise = 0;
   channelPower = 0;
-  /** In the deepest fade. */
+  /** Es/N0 in the deepest fade of the block. */
   minSnr = 0;
   /** For each symbol, 2·amplitude/noise: what turns a difference of correlations into a log-likelihood ratio. */
   readonly weights = new Float64Array(SIZE);
@@ -77,8 +85,7 @@ export class SymbolStrength {
       (mean) => meanNoise * Math.max(meanNoise, 2 * mean - meanNoise),
       FADE_CEILING,
     );
-    // The floor keeps silence and noise-free signals finite.
-    const floor = 1e-5 * meanCorrelated + 1e-30;
+    const floor = MIN_NOISE_SHARE * meanCorrelated + 1e-30;
     this.noise = meanNoise + floor;
     this.power = Math.max(0, meanCorrelated - meanNoise);
     this.minSnr = Infinity;

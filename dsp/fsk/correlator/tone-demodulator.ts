@@ -4,8 +4,12 @@
  *     tuner → resample → sequence detection → ratios
  *                ↑              ↓ decided symbols
  *             tracker ← errors, strength, phase memory
+ *
+ * In: the tuner's baseband, from the place that a ToneFit gives. Out: a log-likelihood ratio for each bit, in nats.
+ * Every SNR here is Es/N0 as a ratio.
  */
 import { clamp, peakOffset } from "../../math/statistics.js";
+import { checkInteger } from "../../wasm/range-checks.js";
 import { type Demodulator, type SymbolFormat, MARGIN_SYMBOLS, type SignalQuality } from "../demodulator.js";
 import { MEASURE, type MatchedFilters, type ToneShape } from "./matched-filters.js";
 import { isModelMismatch } from "./model-mismatch.js";
@@ -15,21 +19,41 @@ import { measureToneErrors } from "./tone-errors.js";
 import { cutoffFor, isChirp, MIN_EDGE_SECONDS, MAX_EDGE_SYMBOLS, type ToneFit } from "./tone-fit.js";
 import { ToneTracker } from "./tone-tracker.js";
 
-/** Picking the best of several tones in plain noise gives an apparent SNR a little under these. */
+/**
+ * Under these the tracker learns nothing, since the best of 2 or 4 independent tones in plain noise already reads 0.5
+ * or 1.1. The margin is a judgement. Symbols that are known give no such bias.
+ */
 const PRESENT_SNR = { 2: 1.1, 4: 1.7 };
-/** Above this, non-coherent detection makes no errors worth a finer clock or a second pass. */
+const PRESENT_KNOWN_SNR = 0.5;
+/**
+ * Here non-coherent detection gets exp(-20/2)/2, or 2 bits in 100,000, wrong: not worth a finer clock or a second pass.
+ */
 const STRONG_SNR = 20;
-/** Ratios are scaled by this for what the model leaves out. */
+/** Ratios are scaled by this for what the model leaves out. A judgement: trust, against sensitivity. */
 const CAUTION = 0.9;
-/** In radians a symbol. A block that moves the tones by more than this is detected again. */
+/** In radians a symbol. A block that moves the tones by more is detected again. A judgement: errors, against CPU. */
 const WORTH_REDOING = 0.1;
-/** Blocks are kept so short that an unsure clock slides by about this share of a symbol in each. */
+/**
+ * Blocks are kept so short that an unsure clock slides by about this share of a symbol in each, but long enough to hold
+ * a few edges. Judgements: a clock that is far off, against the cost of each block's margins.
+ */
 const MAX_SLIDE = 0.05;
 const MIN_BLOCK_SYMBOLS = 11;
+/** The tuner follows only moves of more than this, since retuning discards its samples. A judgement. */
 const RETUNE_HZ = 250;
-/** The noise bandwidth of the tuner's filter over twice its cutoff. */
+/** The noise bandwidth of the tuner's filter over twice its cutoff, as test/dsp/channelize-blocks.test.js measures. */
 const NOISE_BANDWIDTH = 0.96;
+/**
+ * Edge widths this many times narrower and wider are tried against the present one. This and the gains in `learnEdge`
+ * are judgements; test/receiver/sensitivity.test.js holds what edge tracking is worth.
+ */
 const EDGE_STEP = 1.4;
+/**
+ * The early-late gate is 1/`wide` of a symbol while the clock's σ is over `unsureSymbols`, then 1/`narrow`. Judgements.
+ */
+const GATE = { unsureSymbols: 0.06, wide: 3.5, narrow: 6 };
+/** The weight of the latest block in the reported quality. A judgement: a steady figure, against a prompt one. */
+const QUALITY_SHARE = 0.3;
 
 export interface Tolerances {
   /** The relative error to expect of the symbol clock, as a standard deviation. */
@@ -95,7 +119,7 @@ export class ToneDemodulator implements Demodulator {
     return ratios;
   }
 
-  /** How far the clock can be trusted to run without correction. */
+  /** For how many symbols the clock can be trusted to run without correction. */
   private get safeSymbols(): number {
     const { slope, slopeVariance } = this.tracker.clock.current;
     return Math.max(MIN_BLOCK_SYMBOLS, (MAX_SLIDE * slope) / Math.sqrt(slopeVariance));
@@ -119,7 +143,7 @@ export class ToneDemodulator implements Demodulator {
     if (sent && this.correctPath(sent)) this.measure(count);
     this.mismatch = isModelMismatch(this.filters, strength, this.format);
 
-    if (strength.snr > (sent ? 0.5 : PRESENT_SNR[this.format.levels])) {
+    if (strength.snr > (sent ? PRESENT_KNOWN_SNR : PRESENT_SNR[this.format.levels])) {
       this.learn(count);
       const learned = tracker.shapeFor(count);
       const movedHz = Math.abs(learned.carrierHz - shape.carrierHz) + Math.abs(learned.deviationHz - shape.deviationHz);
@@ -140,8 +164,8 @@ export class ToneDemodulator implements Demodulator {
     filters.expect(shape, this.format.levels);
 
     // A wide gate pulls the clock in, and a narrow one holds it more steadily.
-    const isUnsure = clock.varianceAt(count / 2) > (0.06 * clock.slope) ** 2;
-    this.gateSamples = isChirp(shape) ? 1 : Math.round(filters.samples / (isUnsure ? 3.5 : 6));
+    const isUnsure = clock.varianceAt(count / 2) > (GATE.unsureSymbols * clock.slope) ** 2;
+    this.gateSamples = isChirp(shape) ? 1 : Math.round(filters.samples / (isUnsure ? GATE.wide : GATE.narrow));
 
     filters.detect(0);
     const alone = this.scoreGaps(count);
@@ -196,12 +220,13 @@ export class ToneDemodulator implements Demodulator {
     return ratios;
   }
 
-  /** Returns whether any decision was wrong. */
+  /** Replaces the decided symbols by those that were sent. Returns whether any differed. */
   private correctPath(sent: number[]): boolean {
     const { path } = this.filters;
     let changed = false;
     for (let symbol = 0; symbol < sent.length; symbol++) {
       const index = Math.round(((sent[symbol] + 1) * (this.format.levels - 1)) / 2);
+      checkInteger("the index of a known symbol's level", index, 0, this.format.levels - 1);
       changed ||= path[MARGIN_SYMBOLS + symbol] !== index;
       path[MARGIN_SYMBOLS + symbol] = index;
     }
@@ -223,7 +248,7 @@ export class ToneDemodulator implements Demodulator {
     if (++this.blocks <= 4 || this.blocks % 4 === 0 || this.isEdgeMoving) this.learnEdge(count);
     tracker.learn(errors, count, Math.max(strength.snr, quality.symbolSnr) < STRONG_SNR);
 
-    const share = Math.max(0.3, 1 / this.blocks);
+    const share = Math.max(QUALITY_SHARE, 1 / this.blocks);
     quality.power += share * (strength.power - quality.power);
     this.noise += share * (strength.noise - this.noise);
     quality.symbolSnr = quality.power / this.noise;

@@ -5,6 +5,8 @@
  *     2π·( carrier error·T + deviation error·T·(a + b)/2 - deviation·(b - a)·timing error )
  *
  * The last term is a vernier: far finer than the timing of the envelope, but it repeats every 1/(2·deviation) seconds.
+ *
+ * In: the `path` and `measures` of the matched filters. Out: ToneErrors, each left out if the block does not show it.
  */
 import { LEVELS } from "../demodulator.js";
 import { MEASURE, type MatchedFilters } from "./matched-filters.js";
@@ -26,8 +28,21 @@ export interface ToneErrors {
   vernier?: { first: Estimate; second: Estimate; whole: Estimate };
 }
 
-/** Steps are taken to have a common phase when the length of their sum passes this, in units of what chance gives. */
+/**
+ * Steps have a common phase when the length of their sum passes this, in units of what chance gives. This is Rayleigh's
+ * test, which noise passes with probability exp(-1.9²), about 3 %.
+ */
 const SIGNIFICANT = 1.9;
+/**
+ * In rad²: what flaws in the model add, however clean the signal. Judgements: less lets a strong signal's flaws jerk
+ * the tracker.
+ */
+const MODEL_VARIANCE = { step: 0.02, withinSymbol: 0.01 };
+/**
+ * The early-late gate. Near the peak, `gain` would be 0.25 for a parabola and 0.5 for a triangle. The rest are
+ * judgements: `minFall` is a share of the most that the peak can fall, and `bias` is in symbols.
+ */
+const GATE = { minEdges: 4, minFall: 0.3, gain: 0.4, bias: 0.01, gainError: 0.3 };
 
 class PhaseSum {
   re = 0;
@@ -62,7 +77,10 @@ class PhaseSum {
     const lengthSquared = this.re * this.re + this.im * this.im;
     if (!(lengthSquared > SIGNIFICANT * SIGNIFICANT * this.squares)) return undefined;
     const scatter = (this.squares / lengthSquared - 1 / this.count) / 2;
-    return { error: Math.atan2(this.im, this.re) / scale, variance: (scatter + 0.02 / this.count) / (scale * scale) };
+    return {
+      error: Math.atan2(this.im, this.re) / scale,
+      variance: (scatter + MODEL_VARIANCE.step / this.count) / (scale * scale),
+    };
   }
 }
 
@@ -122,16 +140,20 @@ function measureEnvelopeTiming(
     edges += Number(filters.path[symbol] !== filters.path[symbol - 1]);
   const gate = shift / filters.samples;
   const amplitude = onTime / count;
-  // The peak lies between a triangle and a parabola. Its fall is at most a gate for each edge, and noise can hide it.
-  const fall = Math.max(onTime - Math.min(early, late), Math.abs(late - early) / 2, 0.3 * gate * edges * amplitude);
-  if (edges < 4 || !(fall > 0)) return undefined;
-  const scale = (0.4 * gate) / fall;
+  // How far the correlation falls one gate from its peak: at most a gate's worth at each edge. Noise can hide that.
+  const fall = Math.max(
+    onTime - Math.min(early, late),
+    Math.abs(late - early) / 2,
+    GATE.minFall * gate * edges * amplitude,
+  );
+  if (edges < GATE.minEdges || !(fall > 0)) return undefined;
+  const scale = (GATE.gain * gate) / fall;
   const variance = (scale * amplitude) ** 2 * ((2 * gate * edges) / snr);
   const error = scale * (late - early);
-  return { error, variance: variance + 0.01 ** 2 + (0.3 * error) ** 2 };
+  return { error, variance: variance + GATE.bias ** 2 + (GATE.gainError * error) ** 2 };
 }
 
-/** The filters must just have followed their path with this `shift`. */
+/** Call it after `filters.follow(shift)`. `snr` is Es/N0 as a ratio. */
 export function measureToneErrors(
   filters: MatchedFilters,
   first: number,
@@ -159,7 +181,7 @@ export function measureToneErrors(
     merged.merge(steps[16 + 5 * level], 0, 1);
     const withinSymbols = halves[level].estimate(0.5);
     // A mistaken edge shape biases the step within a symbol, so it counts for less.
-    if (withinSymbols) withinSymbols.variance += 0.01;
+    if (withinSymbols) withinSymbols.variance += MODEL_VARIANCE.withinSymbol;
     return combine(merged.estimate(1), withinSymbols);
   };
   const low = toneError(0);

@@ -1,30 +1,42 @@
 /**
  * Turns a search's rough match into the timing and waveform that correlate best with the known symbols. At 512 bit/s a
  * signal with soft edges hardly rests on its tones, so their rounding must be found together with the deviation.
+ *
+ * In: a Match and its Pattern. Out: a ToneFit in Hz and seconds, with Es/N0 as a ratio.
  */
 import { clamp, peakOffset } from "../../math/statistics.js";
 import type { Match, Pattern } from "../demodulator.js";
 import { MEASURE, type MatchedFilters, type ToneShape } from "./matched-filters.js";
 import type { ClockFit } from "./symbol-clock.js";
 
+/** An edge's width is the σ of its Gaussian. A judgement: a channel filter leaves no trace of sharper ones. */
 export const MIN_EDGE_SECONDS = 15e-6;
 /** In symbols. Gaussian filtering with BT 0.5 gives 0.265. */
 export const MAX_EDGE_SYMBOLS = 0.32;
+/** The first guess, a 10-90 % rise in 115 µs. A judgement. */
 const USUAL_EDGE_SECONDS = 45e-6;
+/** The other widths tried, in symbols: steps of 1.5 to 1.8 times, up to that of BT 0.5. */
 const SOFT_EDGES = [0.06, 0.11, 0.18, 0.265];
 const TIMINGS = [MEASURE.early, MEASURE.onTime, MEASURE.late];
+/** The other clocks tried, near the ends of the 1 % that the receiver accepts. */
 const CLOCK_ERRORS = [-0.009, 0.009];
+/** What the channel filter passes beyond the outer tones. A judgement: the sidebands, against a neighbour's. */
+const SIDEBANDS = { minHz: 1700, perBaud: 0.85 };
+/** Widens the filter while the tones are known only from the search. A judgement. */
+const MATCH_ERROR_HZ = 300;
+/** Deviation times edge width, from which an edge counts as a chirp. A judgement. */
+const CHIRP_CYCLES = 0.7;
 
 export type ToneFit = ToneShape & ClockFit & { snr: number };
 
 /** The channel filter: wide enough for the modulation's sidebands, and no wider, to keep neighbours out. */
 export function cutoffFor(deviationHz: number, baud: number): number {
-  return deviationHz + Math.max(1700, 0.85 * baud);
+  return deviationHz + Math.max(SIDEBANDS.minHz, SIDEBANDS.perBaud * baud);
 }
 
 /** Whether edges take so long that the waveform is a chirp, whose correlation peak is only a sample or two wide. */
 export function isChirp({ deviationHz, edgeSeconds }: ToneShape): boolean {
-  return deviationHz * edgeSeconds > 0.7;
+  return deviationHz * edgeSeconds > CHIRP_CYCLES;
 }
 
 /** The pattern must have two levels and no symbol that varies. */
@@ -33,7 +45,7 @@ export function fitTones(filters: MatchedFilters, match: Omit<Match, "soft">, { 
   let middleSeconds = match.seconds + count / 2 / baud;
   let symbolSeconds = 1 / baud;
   let shape: ToneShape = { carrierHz: match.carrier, deviationHz: match.deviation, edgeSeconds: USUAL_EDGE_SECONDS };
-  filters.tuner.tune(match.carrier, cutoffFor(match.deviation, baud) + 300);
+  filters.tuner.tune(match.carrier, cutoffFor(match.deviation, baud) + MATCH_ERROR_HZ);
   for (let symbol = 0; symbol < count; symbol++) filters.path[symbol] = Number(levels[symbol] > 0 !== match.inverted);
 
   const load = (length = symbolSeconds): void => filters.load(middleSeconds - (count / 2) * length, length, count);
@@ -49,7 +61,8 @@ export function fitTones(filters: MatchedFilters, match: Omit<Match, "soft">, { 
       (explained * 2 * filters.tuner.cutoffHz) / baud / Math.max(1e-30, total(MEASURE.power) / (count - 2) - explained)
     );
   };
-  // An unusual waveform or clock is believed only if it beats the usual one by more than noise would.
+  // An unusual waveform or clock is believed only if it beats the usual one by more than noise would. The
+  // margins here and the search steps below are judgements: each finer step costs another correlation.
   const clearGain = (caution: number): number => 1.003 + (1.5 * caution) / Math.sqrt(snr() * count);
   const delay = (samples: number): void => {
     middleSeconds += (samples * symbolSeconds) / filters.samples;

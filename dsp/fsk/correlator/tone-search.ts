@@ -1,22 +1,38 @@
 /**
  * Finds a known 2-level pattern in IQ when neither tone is known. Symbol-long spectra are taken twice a symbol, and each
  * bin's magnitude is correlated with the pattern on its own: the high tone's bin rises with it, the low tone's falls.
- * A bin's ratio, (high - low) / (high + low), does not depend on level. A match's contrast is the sum of its two.
+ * A bin's (high - low) / (high + low) does not depend on level. A match's contrast is the sum of that for both tones.
+ *
+ * In: the tuner's baseband, and a pattern. Out: Matches in seconds and Hz. Below, a row is a bin, a column is half a
+ * symbol, and a bin's gap is its sum under the pattern's high symbols less that under its low ones.
  */
 import type { Tuner } from "../../channelize/tuner.js";
 import { peakOffset } from "../../math/statistics.js";
 import { isSmooth, planLanes } from "../../spectrum/fft-plan.js";
+import { checkInteger, checkPositive } from "../../wasm/range-checks.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import type { Match, Pattern } from "../demodulator.js";
 
 /** The longest stretch, and the widest band, of one search. */
 export const MAX_SEARCH_SECONDS = 0.4;
 export const MAX_SEARCH_HZ = 24_000;
+/** The room for one search. `load` refuses what does not fit. */
 const TABLE_CELLS = 96_000;
 const MAX_COLUMNS = 2400;
+const MAX_FFT_SIZE = 256;
+/** At the end of each row: the kernel takes 16 columns at a time, and so reads past the last. */
+const SPARE_COLUMNS = 20;
+/** The 1 to 5 kHz that the receiver accepts, with room for soft edges and for the error of a rough match. */
 const DEVIATIONS_HZ = { least: 650, most: 5700 };
+/** The share of the evidence for the pattern, less that against it. A judgement: lower spends more on false leads. */
 const PROMISING_AGREEMENT = 0.68;
-/** A pattern that repeats is tried only once in this many columns. */
+/**
+ * What makes two peaks a signal's tones: each has this share of the least contrast, neither is over this many times the
+ * other, and the pair has this share of the contrast of either one's best pair. Judgements: looser admits more
+ * sidelobes, tighter loses tones that have faded unequally.
+ */
+const PAIRING = { minToneShare: 0.3, maxImbalance: 4, minShareOfBest: 0.85 };
+/** A pattern that repeats matches almost anywhere along its length, so it is tried only every 32 symbols. */
 const REPEATING_STEP = 64;
 
 export interface TonePattern extends Pattern {
@@ -56,28 +72,35 @@ export class ToneSearch {
     this.gaps = workspace.floats(TABLE_CELLS);
     this.totals = workspace.floats(TABLE_CELLS);
     this.extremes = workspace.floats(4 * MAX_COLUMNS);
-    this.work = workspace.floats(16 * 256).byteOffset;
+    this.work = workspace.floats(16 * MAX_FFT_SIZE).byteOffset;
   }
 
   /** Takes the spectra of what the tuner passes, for patterns that lie wholly between the two times. */
   load(baud: number, fromSeconds: number, toSeconds: number): void {
     const { tuner } = this;
+    checkPositive("the length of a search in seconds", toSeconds - fromSeconds);
     const length = Math.round(tuner.rateHz / baud);
+    checkInteger("the samples in a searched symbol", length, 1, MAX_FFT_SIZE / 2);
+    // Padding to twice the length puts the rows half a symbol rate apart.
     let size = 2 * length - 1;
     while (!isSmooth(size)) size++;
     let plan = this.plans.get(size);
     if (plan === undefined) this.plans.set(size, (plan = planLanes(this.workspace, size).byteOffset));
 
+    const rowHz = tuner.rateHz / size;
+    const sideRows = Math.min(Math.ceil(tuner.cutoffHz / rowHz), (size - 1) >> 1);
+    const rows = 2 * sideRows + 1;
+    const columns = Math.ceil((toSeconds - fromSeconds) * 2 * baud);
+    const maxStride = Math.min(MAX_COLUMNS, TABLE_CELLS / rows);
+    checkInteger("the half symbols in a search", columns, 1, 16 * Math.floor((maxStride - SPARE_COLUMNS) / 16));
+
     this.baud = baud;
-    this.rowHz = tuner.rateHz / size;
-    const sideRows = Math.min(Math.ceil(tuner.cutoffHz / this.rowHz), (size - 1) >> 1);
-    this.rows = 2 * sideRows + 1;
+    this.rowHz = rowHz;
+    this.rows = rows;
     this.lowestHz = tuner.centerHz - sideRows * this.rowHz;
     this.startSeconds = fromSeconds;
-    this.columns = Math.ceil((toSeconds - fromSeconds) * 2 * baud);
-    this.stride = 16 * Math.ceil(this.columns / 16) + 20;
-    if (this.stride > MAX_COLUMNS || this.stride * this.rows > TABLE_CELLS)
-      throw new RangeError("the search is too large");
+    this.columns = columns;
+    this.stride = 16 * Math.ceil(columns / 16) + SPARE_COLUMNS;
 
     tuner.cover(fromSeconds - 0.001, toSeconds + 4 / baud);
     const start = tuner.indexAt(fromSeconds + 0.5 / baud) - (length - 1) / 2;
@@ -103,7 +126,7 @@ export class ToneSearch {
     const rangeAt = (at: number): number => extremes[at] - extremes[at + stride];
     const isSummit = (at: number): boolean => rangeAt(at) > rangeAt(at - 1) && rangeAt(at) >= rangeAt(at + 1);
     for (let column = 1; column < starts - 1; column += pattern.repeats && column % 2 === 0 ? REPEATING_STEP - 1 : 1) {
-      // The gaps peak at the right time for the strongest signal, whose sidelobes can have fine ratios at any time.
+      // A strong signal's sidelobes show contrast at any timing, so a peak in time of the gaps themselves counts too.
       if (rangeAt(column) < pattern.minContrast || !(isSummit(column) || isSummit(2 * stride + column))) continue;
       if (!this.isPromising(pattern, column)) continue;
       for (const [low, high] of pairPeaks(this.peaksAt(column, pattern), pattern.minContrast)) {
@@ -140,6 +163,7 @@ export class ToneSearch {
     return this.follows(pattern, highest, lowest) || this.follows(pattern, clearest, dullest);
   }
 
+  /** Whether the difference of two bins, each scaled by its own total, has the pattern's sign at most symbols. */
   private follows({ levels }: Pattern, high: number, low: number): boolean {
     const { table, totals } = this;
     let along = 0;
@@ -159,7 +183,7 @@ export class ToneSearch {
     for (let row = 0, cell = column; row < rows; row++, cell += stride) {
       const gap = gaps[cell];
       const ratio = Math.abs(gap) / this.totals[cell];
-      if (ratio < 0.3 * pattern.minContrast) continue;
+      if (ratio < PAIRING.minToneShare * pattern.minContrast) continue;
       const below = row > 0 ? gaps[cell - stride] / gap : 0;
       const above = row < rows - 1 ? gaps[cell + stride] / gap : 0;
       if (below >= 1 || above > 1) continue;
@@ -195,6 +219,7 @@ export class ToneSearch {
 /** Pairs peaks of opposite sign and like strength. Two transmitters in step can give more than one pair. */
 function pairPeaks(peaks: Peak[], minContrast: number): [Peak, Peak][] {
   const pairs: [Peak, Peak][] = [];
+  // A peak is no tone if a stronger one of its sign lies near, unless the other tone of its own pair lies between.
   const outshone = (peak: Peak): boolean =>
     peaks.some(
       (other) =>
@@ -207,12 +232,14 @@ function pairPeaks(peaks: Peak[], minContrast: number): [Peak, Peak][] {
     for (const high of tones) {
       const deviationHz = (high.hz - low.hz) / 2;
       const balance = -high.gap / low.gap;
-      if (deviationHz < DEVIATIONS_HZ.least || deviationHz > DEVIATIONS_HZ.most || balance < 0.25 || balance > 4)
-        continue;
+      if (deviationHz < DEVIATIONS_HZ.least || deviationHz > DEVIATIONS_HZ.most) continue;
+      if (balance < 1 / PAIRING.maxImbalance || balance > PAIRING.maxImbalance) continue;
       if (low.ratio + high.ratio < minContrast) continue;
       pairs.push([low, high]);
       for (const peak of [low, high]) peak.bestContrast = Math.max(peak.bestContrast, low.ratio + high.ratio);
     }
   }
-  return pairs.filter(([low, high]) => low.ratio + high.ratio >= 0.85 * Math.max(low.bestContrast, high.bestContrast));
+  return pairs.filter(
+    ([low, high]) => low.ratio + high.ratio >= PAIRING.minShareOfBest * Math.max(low.bestContrast, high.bestContrast),
+  );
 }

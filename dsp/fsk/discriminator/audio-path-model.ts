@@ -6,12 +6,22 @@
  *
  * The taps are muffling, `bend` is clipping, and the second line is AC coupling. Modelling the path, where an equaliser
  * would invert it, cannot collapse into predicting its own decisions during a long run of idle fill.
+ *
+ * In: each symbol's mean and its decided level. Out: the mean to expect of any run of levels. The unit is the outer
+ * deviation as first found.
  */
 const [BASELINE, BEFORE, MAIN, AFTER, TAIL, BEND, DROOP, CREEP] = [0, 1, 2, 3, 4, 5, 6, 7];
 const SIZE = 8;
-/** Standard deviations at the start and of the change in a symbol, the outer level being about 1. */
+/**
+ * Standard deviations at the start and of the change in a symbol, in the order of the state. Judgements: more learns a
+ * bad path sooner, and follows noise on a good one.
+ */
 const UNCERTAINTY = [0.5, 0.12, 0.3, 0.2, 0.08, 0.2, 0.25, 0.05];
 const WANDER = [0.012, 0.0005, 0.002, 0.0005, 0.0003, 0.001, 0.0002, 0.0001];
+/** In variances. A larger error is taken for a click, and moves the model less. A judgement: about 2.4 σ. */
+const MAX_SQUARED_ERROR = 6;
+/** Spill grows a little slower than the symbol rate, and each tap is then this unsure. Judgements. */
+const RESCALING = { exponent: -0.8, sigma: 0.06 };
 
 export class AudioPathModel {
   private readonly state = Float64Array.of(0, 0, 1, 0, 0, 0, 0, 0);
@@ -69,8 +79,7 @@ export class AudioPathModel {
       gains[row] = gain;
       errorVariance += gain * inputs[row];
     }
-    // A click should not drag the model along.
-    const inverse = 1 / Math.max(errorVariance, (error * error) / 6);
+    const inverse = 1 / Math.max(errorVariance, (error * error) / MAX_SQUARED_ERROR);
     for (let row = 0; row < SIZE; row++) {
       state[row] += gains[row] * error * inverse;
       for (let column = 0; column < SIZE; column++)
@@ -87,7 +96,7 @@ export class AudioPathModel {
     }
   }
 
-  /** For a jump in time. */
+  /** Call it after a jump in time: the path is the same, but its baseline is unknown. */
   loseBaseline(): void {
     this.covariance[BASELINE] += UNCERTAINTY[BASELINE] ** 2;
   }
@@ -96,12 +105,12 @@ export class AudioPathModel {
   rescale(factor: number): void {
     const { state, covariance } = this;
     for (const tap of [BEFORE, AFTER]) {
-      const spill = state[tap] * (factor ** -0.8 - 1);
+      const spill = state[tap] * (factor ** RESCALING.exponent - 1);
       state[tap] += spill;
       state[MAIN] -= spill;
     }
     state[DROOP] *= factor;
     state[CREEP] *= factor;
-    for (const tap of [BEFORE, MAIN, AFTER, TAIL]) covariance[tap * (SIZE + 1)] += 0.06 ** 2;
+    for (const tap of [BEFORE, MAIN, AFTER, TAIL]) covariance[tap * (SIZE + 1)] += RESCALING.sigma ** 2;
   }
 }

@@ -2,6 +2,9 @@
  * Demodulates FSK from a level signal. Each symbol is averaged, then decided together with the next against a model of
  * the audio path. The clock follows the mean across each edge. Noise is tracked for each tone apart, since simulcast
  * often spoils only one, and is taken to have heavy tails, as FM clicks do.
+ *
+ * In: a LevelSignal, from the place that a LevelStart gives. Out: a log-likelihood ratio for each bit, in nats. Inside,
+ * levels are in units of the outer deviation.
  */
 import type { RateKalman } from "../../math/rate-kalman.js";
 import { clamp } from "../../math/statistics.js";
@@ -9,14 +12,32 @@ import { type Demodulator, type SymbolFormat, LEVELS, MARGIN_SYMBOLS, type Signa
 import { AudioPathModel } from "./audio-path-model.js";
 import type { LevelSignal } from "./level-signal.js";
 
-/** The share of a symbol that is averaged. The fastest modes suffer more from their neighbours than from noise. */
+/**
+ * The share of a symbol that is averaged. Judgements: the fastest modes suffer more from their neighbours than from
+ * noise.
+ */
 const APERTURE = 0.85;
 const FAST = { baud: 8000, aperture: 0.4 };
-/** Of Student's t distribution, which stands for the noise. */
+/**
+ * The degrees of freedom of Student's t, which stands for the noise. A judgement: fewer forgive clicks, and trust clean
+ * symbols less.
+ */
 const FREEDOM = 9;
+/** Of the noise. It caps the SNR that is reported at 29 dB. */
 const MIN_VARIANCE = 0.025 ** 2;
-/** What the clock's phase and rate gain in a symbol, as standard deviations in symbols. */
+/**
+ * What the clock's phase and rate gain in a symbol, as standard deviations in symbols. Judgements: more follows faster,
+ * and jitters more.
+ */
 const CLOCK_WANDER = { phase: 1e-3, rate: 2e-6 };
+/** Over the nominal length: three times the error that the receiver accepts. */
+const SYMBOL_LENGTH = { min: 0.97, max: 1.03 };
+/** The noise is averaged over this many symbols, and one click counts for at most this many variances. Judgements. */
+const NOISE_TRACKING = { symbols: 24, maxSquaredError: 12 };
+/**
+ * From block to block, so that the noise after a transmission does not spoil the figures of its last page. A judgement.
+ */
+const QUALITY_KEPT = 0.85;
 
 export interface LevelStart {
   format: SymbolFormat;
@@ -101,17 +122,17 @@ export class LevelDemodulator implements Demodulator {
       middles += this.lastBaseline = model.baseline;
       // Nothing is known of the symbols before the first.
       model.learn(mean, error, variances[side] + (this.older === 0 ? 0.1 : 0), next, level, this.last, this.older);
-      const surprise = Math.min(error * error, 12 * variances[side]);
+      const surprise = Math.min(error * error, NOISE_TRACKING.maxSquaredError * variances[side]);
       variances[side] = Math.max(
         MIN_VARIANCE,
-        variances[side] + (surprise - variances[side]) / Math.min(24, 4 + this.symbols++ / 3),
+        variances[side] + (surprise - variances[side]) / Math.min(NOISE_TRACKING.symbols, 4 + this.symbols++ / 3),
       );
       this.older = this.last;
       this.last = level;
       clock.advance(1, (CLOCK_WANDER.phase * clock.slope) ** 2, (CLOCK_WANDER.rate * clock.slope) ** 2);
       // Noise must not run the clock out of the loaded signal.
       clock.value = clamp(clock.value, earliest, latest);
-      clock.slope = clamp(clock.slope, 0.97 / this.format.baud, 1.03 / this.format.baud);
+      clock.slope = clamp(clock.slope, SYMBOL_LENGTH.min / this.format.baud, SYMBOL_LENGTH.max / this.format.baud);
     }
     this.middle = middles / count;
     this.measureQuality();
@@ -156,6 +177,7 @@ export class LevelDemodulator implements Demodulator {
     return best;
   }
 
+  /** The mean across an edge lies midway between its two levels when the clock is right; any excess is lateness. */
   private trackClock(level: number, variance: number): void {
     const { model, last } = this;
     const { clock } = this.start;
@@ -168,15 +190,14 @@ export class LevelDemodulator implements Demodulator {
 
   private measureQuality(): void {
     const { quality, start, model, variances, signal } = this;
-    // The figures fall slowly, so that the noise after a transmission does not spoil those of its last page.
-    quality.symbolSnr = Math.max(model.height ** 2 / (variances[0] + variances[1]), 0.85 * quality.symbolSnr);
+    quality.symbolSnr = Math.max(model.height ** 2 / (variances[0] + variances[1]), QUALITY_KEPT * quality.symbolSnr);
     if (signal.isAudio) return;
     const { tuner } = signal;
     let power = 0;
     const end = Math.floor(tuner.indexAt(this.seconds));
     const first = Math.max(0, end - 256);
     for (let at = first; at < end; at++) power += tuner.re[at] ** 2 + tuner.im[at] ** 2;
-    quality.power = Math.max(power / (end - first), 0.85 * (quality.power ?? 0));
+    quality.power = Math.max(power / (end - first), QUALITY_KEPT * (quality.power ?? 0));
     quality.carrierHz = start.carrier + this.middle * start.deviation;
     quality.deviationHz = Math.abs(model.height) * start.deviation;
   }

@@ -1,14 +1,23 @@
 /**
  * Finds a known pattern in a level signal of unknown gain and offset, by Pearson's correlation at four points a symbol.
  * The pattern is tried as sent and as AC coupling would leave it. A match's contrast is that correlation.
+ *
+ * In: a loaded LevelSignal, and a pattern. Out: Matches in seconds, with carrier and deviation in the signal's unit.
  */
 import { peakOffset } from "../../math/statistics.js";
 import type { Match, Pattern } from "../demodulator.js";
 import type { LevelSignal } from "./level-signal.js";
 
 const STEPS = 4;
-/** The share of its level that the drooping template loses in a symbol. */
+/**
+ * The share of its level that the drooping template loses in a symbol. A judgement: one template for all heavy AC
+ * coupling.
+ */
 const DROOP = 0.4;
+/** Four levels are only sent fast, through a filter that spills about this share into each neighbour. A judgement. */
+const SPILL = 0.15;
+/** The share of a symbol that is averaged. A judgement: noise, against the edges. */
+const APERTURE = 0.8;
 
 interface Template {
   /** The distance in steps to each symbol that does not vary, and its level, with mean 0 and length 1. */
@@ -19,10 +28,9 @@ interface Template {
 }
 
 function makeTemplate({ levels }: Pattern, droop: number): Template {
-  const spill = levels.some((level) => level % 1 !== 0) ? 0.15 : 0;
+  const spill = levels.some((level) => level % 1 !== 0) ? SPILL : 0;
   let baseline = 0;
   const drooped = levels.map((level, index) => {
-    // Four levels are only sent fast, through a filter that spills each symbol into its neighbours.
     const value = level - baseline + spill * ((levels[index - 1] ?? 0) + (levels[index + 1] ?? 0));
     baseline += droop * value;
     return value;
@@ -52,7 +60,7 @@ export class LevelSearch {
     if (count > this.means.length) [this.means, this.correlations] = [new Float64Array(count), new Float64Array(count)];
     const { means, correlations } = this;
     for (let step = 0; step < count; step++) {
-      means[step] = this.signal.mean(fromSeconds + (step + STEPS / 2) * stepSeconds, 0.8 * STEPS * stepSeconds);
+      means[step] = this.signal.mean(fromSeconds + (step + STEPS / 2) * stepSeconds, APERTURE * STEPS * stepSeconds);
     }
     let templates = this.templates.get(pattern);
     if (!templates) this.templates.set(pattern, (templates = [makeTemplate(pattern, 0), makeTemplate(pattern, DROOP)]));

@@ -1,6 +1,8 @@
 /**
  * A channel as a level that follows its frequency: audio as it came, or IQ through an FM discriminator, in Hz from the
  * centre of the span. It keeps the running integral, so the mean over any stretch costs the same.
+ *
+ * In: the tuner's baseband. Out: `mean`, the level over any stretch of the loaded time, given in seconds.
  */
 import { TUNER_CAPACITY, type Tuner } from "../../channelize/tuner.js";
 
@@ -19,9 +21,10 @@ export class LevelSignal {
     const { tuner, integral } = this;
     const { re, im, rateHz } = tuner;
     tuner.cover(fromSeconds - 0.001, toSeconds + 0.001);
+    // A few samples more at each end, for the cubic in `integralAt`.
     const first = Math.floor(tuner.indexAt(fromSeconds)) - 3;
     const count = Math.ceil((toSeconds - fromSeconds) * rateHz) + 9;
-    // A sample stands for the time around it; a step in phase for the time since the sample before.
+    // An audio sample is centred on its own time; a phase difference is centred half a sample earlier.
     this.originSeconds = fromSeconds + (first - tuner.indexAt(fromSeconds) - (this.isAudio ? 0.5 : 1)) / rateHz;
     this.rateHz = rateHz;
     for (let index = 0, at = first; index < count; index++, at++) {
