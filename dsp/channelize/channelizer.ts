@@ -17,7 +17,7 @@ export const BINS_PER_CELL = 8;
 export const MAX_TUNING_BINS = 1024;
 
 /**
- * FFT sizes are so spaced that bins come out 72 to 96 Hz wide. A judgement: narrower bins give a tuner steeper skirts,
+ * Bins come out 72 to 96 Hz wide, or up to 108 Hz under 7 kS/s. A judgement: narrower bins give a tuner steeper skirts,
  * but longer blocks and so more delay.
  */
 const MIN_BIN_HZ = 72;

@@ -21,7 +21,7 @@ const KAISER_BETA = 7.3;
 const SKIRT_BINS = 20;
 /** Cutoffs are rounded to about 300 Hz, since each one's response is kept for good. */
 const CUTOFF_STEP_BINS = 4;
-/** At least 1.1 s: four times the longest block of symbols, 144 at 512 baud. */
+/** At least 1 s: over three times the longest block of symbols, 144 at 512 baud. */
 const CAPACITY_BLOCKS = 128;
 export const TUNER_CAPACITY = (CAPACITY_BLOCKS * MAX_TUNING_BINS * 7) / 8;
 

@@ -83,8 +83,11 @@ describe("DC remover", () => {
     expectNear(toDb(meanPower(centerOf(iq, true))), -60, 0.2);
   });
 
-  it("leaves a signal that is centred on 0 Hz alone", () => {
-    const { iq } = fsk({ count: 1200, deviationHz: 1000 });
+  it.each([
+    ["FSK that is centred on 0 Hz", () => fsk({ count: 1200, deviationHz: 1000 }).iq],
+    ["a carrier 5 Hz away", () => tone(5, 0.1, 1)],
+  ])("leaves %s alone", (_, make) => {
+    const iq = make();
     const [before, after] = [centerOf(iq, false), centerOf(iq, true)];
     expect(toDb(meanPower(after.map((value, at) => value - before[at])) / meanPower(before))).toBeLessThan(-30);
   });

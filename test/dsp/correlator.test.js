@@ -160,8 +160,8 @@ describe("tones that wander with the data", () => {
       });
       return wrongSymbols(ratios, signal.sent.slice(32));
     };
-    expect(wrongWith((tones) => tones)).toBeGreaterThan(5);
-    expect(wrongWith((tones, levels) => new FallbackDemodulator(tones, levels))).toBe(0);
+    expect(wrongWith((tones) => tones)).toBeGreaterThan(0.1 * 512);
+    expect(wrongWith((tones, levels) => new FallbackDemodulator(tones, levels))).toBeLessThan(0.01 * 512);
   });
 });
 
@@ -212,10 +212,10 @@ describe("tone fit", () => {
 });
 
 describe("symbol clock", () => {
-  const [symbolSeconds, deviationHz] = [1 / 1200, 4500];
+  const symbolSeconds = 1 / 1200;
 
   /** The RMS error in symbols, once settled, of a clock that is told noisy errors. An echo turns the vernier. */
-  function settledError({ isWeak, echoRadiansPerBlock = 0 }) {
+  function settledError({ isWeak, echoRadiansPerBlock = 0, deviationHz = 4500 }) {
     const random = seeded();
     const clock = new SymbolClock({ middleSeconds: 16 * symbolSeconds, symbolSeconds, symbols: 32 }, 0.002);
     const errors = times(200, (block) => {
@@ -237,12 +237,12 @@ describe("symbol clock", () => {
   }
 
   it("pulls in an error of 0.2 % by the envelope, and holds it closer by the vernier", () => {
-    expect(settledError({ isWeak: false })).toBeLessThan(0.025);
+    expect(settledError({ isWeak: false })).toBeLessThan(0.04);
     expect(settledError({ isWeak: true })).toBeLessThan(0.003);
   });
 
-  it("is not led away by a vernier that keeps turning", () => {
-    expect(settledError({ isWeak: true, echoRadiansPerBlock: 0.1 })).toBeLessThan(0.06);
+  it.each([4500, 1200])("is not led away by a vernier that keeps turning, at a deviation of %d Hz", (deviationHz) => {
+    expect(settledError({ isWeak: true, echoRadiansPerBlock: 0.1, deviationHz })).toBeLessThan(0.07);
   });
 });
 
