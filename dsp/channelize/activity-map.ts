@@ -6,6 +6,7 @@
  * In: the channelizer's cells for a few slices. Out: which cells are active, and the power of signal and of noise at
  * any frequency. Frequencies are in Hz from the centre of the span, and full scale has power 1.
  */
+import { opening } from "../math/opening.js";
 import { BINS_PER_CELL, type Geometry } from "./channelizer.js";
 
 /** Half the widest bump that counts as a signal: a 25 kHz channel with room to spare. */
@@ -27,29 +28,6 @@ const MIN_DITHER = 1.5;
 const RIPPLE_HZ = 2000;
 /** A skirt that rises by more than this ratio has met another signal. A judgement: noise must not end it. */
 const MAX_SKIRT_RISE = 1.3;
-
-/** The least (`sign` 1) or greatest (-1) value within `reach` of each, by van Herk's method. */
-function slidingExtreme(
-  values: Float32Array,
-  reach: number,
-  sign: number,
-  rising: Float32Array,
-  out: Float32Array,
-): void {
-  const { length } = values;
-  const width = 2 * reach + 1;
-  for (let start = 0; start < length; start += width) {
-    const end = Math.min(length, start + width);
-    for (let at = start, least = Infinity; at < end; at++) rising[at] = least = Math.min(least, sign * values[at]);
-  }
-  for (let start = width * Math.floor((length - 1) / width); start >= 0; start -= width) {
-    for (let at = Math.min(length, start + width) - 1, least = Infinity; at >= start; at--) {
-      least = Math.min(least, sign * values[at]);
-      if (at + reach < length) out[at + reach] = sign * Math.min(least, rising[Math.min(length - 1, at + 2 * reach)]);
-    }
-  }
-  for (let at = 0; at < Math.min(reach, length); at++) out[at] = sign * rising[Math.min(length - 1, at + reach)];
-}
 
 export class ActivityMap {
   readonly cellHz: number;
@@ -83,9 +61,7 @@ export class ActivityMap {
     for (let cell = firstCell; cell < endCell; cell++) if (power[cell] > strongest) strongest = power[cell];
     this.weakest = strongest * DYNAMIC_RANGE;
     const reach = Math.round(FLOOR_REACH_HZ / this.cellHz);
-    const [rising, eroded] = this.scratch;
-    slidingExtreme(power.subarray(firstCell, endCell), reach, 1, rising, eroded);
-    slidingExtreme(eroded, reach, -1, rising, this.floor.subarray(firstCell, endCell));
+    opening(power.subarray(firstCell, endCell), 2 * reach + 1, this.scratch, this.floor.subarray(firstCell, endCell));
   }
 
   cellAt(hz: number): number {
