@@ -1,7 +1,7 @@
 import { RadioError } from "../../native-bindings/radio-error.js";
 import { type Clock, systemClock } from "../common/clock.js";
-import { HackRfSink } from "./devices/hackrf-sink.js";
-import { FileSink } from "./file-sink.js";
+import { HackRfSink } from "./devices/hackrf/sink.js";
+import { FileSink } from "./devices/file/sink.js";
 import type { BurstSink, SinkSettings } from "./sink-types.js";
 
 /** Touches no radio yet. Throws a UsageError for a file name or a rate that cannot work. */

@@ -1,8 +1,8 @@
 // Opens any kind of source, and gives all of them the same manners: a stall watchdog and a strict order of events.
 import { RadioError } from "../../native-bindings/radio-error.js";
-import { openHackRfSource } from "./devices/hackrf-source.js";
-import { openRtlTcpSource } from "./devices/rtl-tcp-source.js";
-import { openRtlSdrSource } from "./devices/rtlsdr-source.js";
+import { openHackRfSource } from "./devices/hackrf/source.js";
+import { openRtlTcpSource } from "./devices/rtl-tcp/source.js";
+import { openRtlSdrSource } from "./devices/rtlsdr/source.js";
 import { checkFrequency, checkSourceSettings } from "./radio-limits.js";
 import type { SampleSource, SourceListeners, SourceSettings } from "./source-types.js";
 

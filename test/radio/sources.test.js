@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { RtlTcpParser } from "../../src/radio/devices/rtl-tcp-protocol.js";
+import { RtlTcpParser } from "../../src/radio/devices/rtl-tcp/protocol.js";
 import { openSource } from "../../src/radio/open-source.js";
 import { lacksStandIns } from "../stand-ins/stand-ins.js";
 import { lacksProgram } from "../support/requirements.js";

@@ -7,7 +7,7 @@ import { wait } from "../../common/wait.js";
 import { occupiedBandwidthHz } from "../../modem/transmit/bandwidth.js";
 import type { Burst } from "../../modem/transmit/transmitter.js";
 import { formatSpec, parseSinkSpec } from "../../radio/device-spec.js";
-import { planHackRfTransmit } from "../../radio/devices/hackrf-sink.js";
+import { planHackRfTransmit } from "../../radio/devices/hackrf/sink.js";
 import { createBurstSink } from "../../radio/open-sink.js";
 import type { BurstSink, SinkSettings } from "../../radio/sink-types.js";
 import { parseDecimal, type RadioFlags } from "../options/radio.js";

@@ -1,8 +1,8 @@
-import { RadioError } from "../../../native-bindings/radio-error.js";
-import type { HackRfSpec } from "../device-spec.js";
-import { hackRfFilterHz } from "../radio-limits.js";
-import type { SampleSource, SourceListeners, SourceSettings } from "../source-types.js";
-import { leaseHackRf } from "./hackrf-lease.js";
+import { RadioError } from "../../../../native-bindings/radio-error.js";
+import type { HackRfSpec } from "../../device-spec.js";
+import { hackRfFilterHz } from "../../radio-limits.js";
+import type { SampleSource, SourceListeners, SourceSettings } from "../../source-types.js";
+import { leaseHackRf } from "./lease.js";
 
 const DEFAULT_GAIN_DB = 48;
 

@@ -1,8 +1,8 @@
 // Only one process can open a HackRF, so a source and a sink that name the same one share that process.
-import type { AttachedRadio } from "../../../native-bindings/device-types.js";
-import { RadioError } from "../../../native-bindings/radio-error.js";
-import type { HackRfSpec } from "../device-spec.js";
-import { RadioProcess } from "../process/radio-process.js";
+import type { AttachedRadio } from "../../../../native-bindings/device-types.js";
+import { RadioError } from "../../../../native-bindings/radio-error.js";
+import type { HackRfSpec } from "../../device-spec.js";
+import { RadioProcess } from "../../process/radio-process.js";
 
 export interface HackRfLease {
   radio: RadioProcess;

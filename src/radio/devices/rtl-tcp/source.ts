@@ -1,11 +1,11 @@
 import { connect } from "node:net";
-import { RadioError } from "../../../native-bindings/radio-error.js";
-import { checkTunable, type TunerChip, tunerOf } from "../../../native-bindings/rtlsdr-tuners.js";
-import { formatSpec, type RtlTcpSpec } from "../device-spec.js";
-import { SampleClock } from "../sample-clock.js";
-import type { SampleSource, SourceListeners, SourceSettings } from "../source-types.js";
-import { command, nearestGainDb, RtlTcpParser, setupCommands } from "./rtl-tcp-protocol.js";
-import { warnOfRate } from "./rtlsdr-source.js";
+import { RadioError } from "../../../../native-bindings/radio-error.js";
+import { checkTunable, type TunerChip, tunerOf } from "../../../../native-bindings/rtlsdr-tuners.js";
+import { formatSpec, type RtlTcpSpec } from "../../device-spec.js";
+import { SampleClock } from "../../sample-clock.js";
+import type { SampleSource, SourceListeners, SourceSettings } from "../../source-types.js";
+import { command, nearestGainDb, RtlTcpParser, setupCommands } from "./protocol.js";
+import { warnOfRate } from "../rtlsdr/source.js";
 
 const GREETING_DEADLINE_MS = 5000;
 const GOODBYE_DEADLINE_MS = 300;

@@ -4,8 +4,8 @@
  *
  *     header:  | "RTL0" | tuner type (4) | number of gains (4) |        command:  | opcode (1) | value (4) |
  */
-import { DEFAULT_RTL_GAIN_DB } from "../../../native-bindings/rtlsdr-tuners.js";
-import type { SourceSettings } from "../source-types.js";
+import { DEFAULT_RTL_GAIN_DB } from "../../../../native-bindings/rtlsdr-tuners.js";
+import type { SourceSettings } from "../../source-types.js";
 
 const HEADER_BYTES = 12;
 const OPCODES = { center: 1, rate: 2, manualGain: 3, gain: 4, ppm: 5, testMode: 7, agc: 8, direct: 9, biasTee: 14 };

@@ -1,12 +1,12 @@
-import type { HackRfSettings } from "../../../native-bindings/hackrf-device.js";
-import type { Clock } from "../../common/clock.js";
-import { UsageError } from "../../common/errors.js";
-import { wait } from "../../common/wait.js";
-import type { Burst } from "../../modem/transmit/transmitter.js";
-import type { HackRfSpec } from "../device-spec.js";
-import { checkFrequency, checkPpm, checkRate } from "../radio-limits.js";
-import type { BurstReport, BurstSink, SinkSettings, TransmitOptions } from "../sink-types.js";
-import { type HackRfLease, leaseHackRf } from "./hackrf-lease.js";
+import type { HackRfSettings } from "../../../../native-bindings/hackrf-device.js";
+import type { Clock } from "../../../common/clock.js";
+import { UsageError } from "../../../common/errors.js";
+import { wait } from "../../../common/wait.js";
+import type { Burst } from "../../../modem/transmit/transmitter.js";
+import type { HackRfSpec } from "../../device-spec.js";
+import { checkFrequency, checkPpm, checkRate } from "../../radio-limits.js";
+import type { BurstReport, BurstSink, SinkSettings, TransmitOptions } from "../../sink-types.js";
+import { type HackRfLease, leaseHackRf } from "./lease.js";
 
 /** Twice the margin against a gap that 8 MS/s has, with the converter's images still far outside the filter. */
 const DEFAULT_RATE_HZ = 4e6;

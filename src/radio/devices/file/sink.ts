@@ -1,15 +1,15 @@
 // A transmitter that appends each burst to a file of IQ samples, centred on the channel, as slowly as the air would.
 import { type FileHandle, open } from "node:fs/promises";
 import { extname } from "node:path";
-import { BYTES_PER_SAMPLE, type SampleFormat } from "../../dsp/sample-format.js";
-import { RadioError } from "../../native-bindings/radio-error.js";
-import { fileError } from "../capture/file-errors.js";
-import { fromFloat32 } from "../capture/samples.js";
-import type { Clock } from "../common/clock.js";
-import { UsageError } from "../common/errors.js";
-import { wait } from "../common/wait.js";
-import { type Burst, modulateIq } from "../modem/transmit/transmitter.js";
-import type { BurstReport, BurstSink, TransmitOptions } from "./sink-types.js";
+import { BYTES_PER_SAMPLE, type SampleFormat } from "../../../../dsp/sample-format.js";
+import { RadioError } from "../../../../native-bindings/radio-error.js";
+import { fileError } from "../../../capture/file-errors.js";
+import { fromFloat32 } from "../../../capture/samples.js";
+import type { Clock } from "../../../common/clock.js";
+import { UsageError } from "../../../common/errors.js";
+import { wait } from "../../../common/wait.js";
+import { type Burst, modulateIq } from "../../../modem/transmit/transmitter.js";
+import type { BurstReport, BurstSink, TransmitOptions } from "../../sink-types.js";
 
 const FORMATS: SampleFormat[] = ["cu8", "cs8", "cs16", "cf32"];
 const DEFAULT_RATE_HZ = 48_000;

@@ -1,7 +1,7 @@
-import { formatHz } from "../../common/units.js";
-import type { RtlSdrSpec } from "../device-spec.js";
-import { RadioProcess } from "../process/radio-process.js";
-import type { SampleSource, SourceListeners, SourceSettings } from "../source-types.js";
+import { formatHz } from "../../../common/units.js";
+import type { RtlSdrSpec } from "../../device-spec.js";
+import { RadioProcess } from "../../process/radio-process.js";
+import type { SampleSource, SourceListeners, SourceSettings } from "../../source-types.js";
 
 const SAFE_RATE_HZ = 2_400_000;
 
