@@ -16,3 +16,15 @@ export class RadioError extends PagewaveError {
     super(message);
   }
 }
+
+/** A RadioError as plain data. */
+export interface RadioProblem {
+  fault: RadioFault;
+  message: string;
+}
+
+/** Any other kind of error is thrown again. */
+export function problemOf(error: unknown): RadioProblem {
+  if (error instanceof RadioError) return { fault: error.fault, message: error.message };
+  throw error;
+}

@@ -1,8 +1,6 @@
 import { type Command, Option } from "commander";
 import { type ListedRadio, listRadios } from "../radio/list-radios.js";
 
-const KIND_NAMES = { rtlsdr: "RTL-SDR", hackrf: "HackRF" };
-
 function describe({ device, name, serial, tuner, problem }: ListedRadio, deviceWidth: number): string {
   const facts = [name, serial && `serial ${serial}`, tuner && `${tuner} tuner`, problem ? "NOT USABLE" : "ready"];
   return `${device.padEnd(deviceWidth)}  ${facts.filter(Boolean).join(", ")}${problem ? `\n  ${problem.message}` : ""}`;
@@ -12,7 +10,7 @@ async function devices({ output }: { output: "text" | "json" }): Promise<void> {
   const { radios, missing } = await listRadios();
   const deviceWidth = Math.max(...radios.map(({ device }) => device.length));
   for (const radio of radios) console.log(output === "json" ? JSON.stringify(radio) : describe(radio, deviceWidth));
-  for (const { kind, message } of missing) console.error(`${KIND_NAMES[kind]}: ${message}`);
+  for (const { label, message } of missing) console.error(`${label}: ${message}`);
 }
 
 export function configure(command: Command): void {

@@ -7,7 +7,7 @@ import { packagePath } from "../common/package-path.js";
 const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModule>]> = {
   decode: ["decode pages from IQ captures or discriminator audio", () => import("./decode.js")],
   listen: ["decode pages live from a radio", () => import("./listen/command.js")],
-  send: ["send pages with a HackRF, or write them to a file", () => import("./send/command.js")],
+  send: ["send pages with a radio, or write them to a file", () => import("./send/command.js")],
   analyze: ["list the transmissions in a capture and check their health", () => import("./analyze.js")],
   survey: ["measure how busy and how clean channels are", () => import("./survey/command.js")],
   serve: ["run a paging station with host protocols and a web console", () => import("./serve.js")],

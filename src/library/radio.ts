@@ -1,9 +1,11 @@
+import type { SampleFormat } from "../../dsp/sample-format.js";
 import { PagewaveError } from "../common/errors.js";
 import { parseSourceSpec } from "../radio/device-spec.js";
+import { DEFAULT_SOURCE } from "../radio/devices/index.js";
 import type { SourceSettings } from "../radio/source-types.js";
 
 export interface RadioOptions extends Omit<SourceSettings, "device"> {
-  /** `rtlsdr[:INDEX|SERIAL]` (the default), `hackrf[:SERIAL]` or `rtl_tcp://HOST:PORT`. */
+  /** As for `pagewave listen --device`, with the same default. docs/radios.md lists the forms. */
   device?: string;
 }
 
@@ -11,13 +13,13 @@ export interface RadioOptions extends Omit<SourceSettings, "device"> {
 export interface Radio extends AsyncIterable<Uint8Array> {
   name: string;
   /** Describes the bytes; pass it to `decode` as options. */
-  stream: { format: "cu8" | "cs8"; sampleRateHz: number; centerHz: number; startTimeMs: number };
+  stream: { format: SampleFormat; sampleRateHz: number; centerHz: number; startTimeMs: number };
   close(): Promise<void>;
 }
 
 const MAX_WAITING_BYTES = 64 * 2 ** 20;
 
-export async function openRadio({ device = "rtlsdr", ...settings }: RadioOptions): Promise<Radio> {
+export async function openRadio({ device = DEFAULT_SOURCE, ...settings }: RadioOptions): Promise<Radio> {
   const { openSource } = await import("../radio/open-source.js");
   const waiting: Uint8Array[] = [];
   let waitingBytes = 0;

@@ -1,11 +1,11 @@
 // A radio and a receiver together: reopens the radio when it fails, gives pages the time of day, and counts losses.
-import type { StreamInfo } from "../../dsp/sample-format.js";
+import { BYTES_PER_SAMPLE, type StreamInfo } from "../../dsp/sample-format.js";
 import type { Reception } from "../codec/page.js";
 import { type Clock, systemClock } from "../common/clock.js";
 import type { Receiver, ReceiverListeners, ReceiverOptions } from "../modem/receiver-types.js";
 import { createReceiver } from "../modem/receiver.js";
+import { receivingOf } from "./devices/index.js";
 import { openSource } from "./open-source.js";
-import { RADIO_LIMITS } from "./radio-limits.js";
 import { SampleClock } from "./sample-clock.js";
 import type { OpenSource, SourceInfo, SourceSettings } from "./source-types.js";
 import { type RadioChange, SupervisedSource } from "./supervised-source.js";
@@ -26,8 +26,10 @@ export interface LiveListeners extends ReceiverListeners {
   warning?(message: string): void;
 }
 
-/** A network delivers less evenly than USB does. */
-const LOSS_TOLERANCE_MS = { rtlsdr: 20, hackrf: 20, rtl_tcp: 100 };
+/** What a source with these settings will give. */
+export function streamOf({ device, sampleRateHz, centerHz }: SourceSettings): StreamInfo & { centerHz: number } {
+  return { format: receivingOf(device).format(device), sampleRateHz, centerHz };
+}
 
 export class LiveReceiver {
   readonly stream: StreamInfo & { centerHz: number };
@@ -45,10 +47,9 @@ export class LiveReceiver {
     private readonly listeners: LiveListeners,
   ) {
     const { source, clock = systemClock, open = openSource, ...decoding } = options;
-    const { sampleRateHz, centerHz, device } = source;
     this.clock = clock;
-    this.stream = { format: RADIO_LIMITS[device.kind].format, sampleRateHz, centerHz };
-    this.sampleClock = new SampleClock(sampleRateHz, LOSS_TOLERANCE_MS[device.kind]);
+    this.stream = streamOf(source);
+    this.sampleClock = new SampleClock(source.sampleRateHz, receivingOf(source.device).link.lossToleranceMs);
     this.receiver = createReceiver(
       { ...decoding, ...this.stream },
       {
@@ -91,14 +92,14 @@ export class LiveReceiver {
   private onSamples(bytes: Uint8Array, ageMs: number): void {
     const { sampleClock, listeners } = this;
     const nowMs = this.clock.monotonicMs();
-    const count = bytes.length / 2;
+    const count = bytes.length / BYTES_PER_SAMPLE[this.stream.format];
     if (this.isInterrupted) {
       this.isInterrupted = false;
       this.skip(sampleClock.owed(nowMs - ageMs) - count);
       sampleClock.restart();
     }
     const firstSample = sampleClock.position;
-    // These were lost seconds ago, so skipping now would only harm a later page.
+    // A loss is confirmed seconds after it happened. It is only reported: a gap put in now would break a later page.
     const missing = sampleClock.arrive(count, nowMs - ageMs, this.clock.now() - nowMs);
     if (missing > 0) listeners.lostSamples?.(missing, "radio");
     if (!this.receiver.offer(bytes)) listeners.lostSamples?.(count, "decoder");

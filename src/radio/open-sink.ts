@@ -1,27 +1,29 @@
 import { RadioError } from "../../native-bindings/radio-error.js";
 import { type Clock, systemClock } from "../common/clock.js";
-import { HackRfSink } from "./devices/hackrf/sink.js";
-import { FileSink } from "./devices/file/sink.js";
+import type { DriverSink } from "./devices/driver-types.js";
+import { transmittingOf } from "./devices/index.js";
+import { checkSinkSettings } from "./radio-limits.js";
 import type { BurstSink, SinkSettings } from "./sink-types.js";
 
 /** Touches no radio yet. Throws a UsageError for a file name or a rate that cannot work. */
 export function createBurstSink(settings: SinkSettings, clock: Clock = systemClock): BurstSink {
   const { device } = settings;
-  const sink: BurstSink =
-    device.kind === "file"
-      ? new FileSink(device.path, clock, settings.sampleRateHz)
-      : new HackRfSink(device, settings, clock);
+  const driver = transmittingOf(device);
+  driver.check?.(device, settings);
+  let created: Promise<DriverSink> | undefined;
+  const sink = (): Promise<DriverSink> => (created ??= driver.create(device, settings, clock));
   let sending: { cutOff: AbortController; done: Promise<unknown> } | undefined;
   return {
-    leadMs: sink.leadMs,
-    open: () => sink.open(),
+    leadMs: driver.leadMs,
+    open: async () => (await sink()).open(),
     async transmit(burst, options) {
       const { signal } = options;
       signal?.throwIfAborted();
       if (sending) throw new RadioError("busy", "the transmitter is still sending the last burst");
+      checkSinkSettings(settings, options.frequencyHz);
       const cutOff = new AbortController();
       const abort = (): void => cutOff.abort(signal?.reason);
-      const report = sink.transmit(burst, { ...options, signal: cutOff.signal });
+      const report = sink().then((each) => each.transmit(burst, { ...options, signal: cutOff.signal }));
       sending = { cutOff, done: report.catch(() => {}) };
       signal?.addEventListener("abort", abort);
       try {
@@ -34,7 +36,10 @@ export function createBurstSink(settings: SinkSettings, clock: Clock = systemClo
     async close() {
       sending?.cutOff.abort(new RadioError("lost", "the transmitter was closed in mid-burst"));
       await sending?.done;
-      await sink.close();
+      await created?.then(
+        (each) => each.close(),
+        () => {},
+      );
     },
   };
 }

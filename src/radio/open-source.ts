@@ -1,8 +1,6 @@
-// Opens any kind of source, and gives all of them the same manners: a stall watchdog and a strict order of events.
+// Opens any kind of source, and adds what all of them need: a stall watchdog and a strict order of events.
 import { RadioError } from "../../native-bindings/radio-error.js";
-import { openHackRfSource } from "./devices/hackrf/source.js";
-import { openRtlTcpSource } from "./devices/rtl-tcp/source.js";
-import { openRtlSdrSource } from "./devices/rtlsdr/source.js";
+import { receivingOf } from "./devices/index.js";
 import { checkFrequency, checkSourceSettings } from "./radio-limits.js";
 import type { SampleSource, SourceListeners, SourceSettings } from "./source-types.js";
 
@@ -10,20 +8,10 @@ const STALL_SECONDS = 3;
 /** Counting ticks, not time, keeps a pause of this process from being blamed on the radio. */
 const TICK_MS = 250;
 
-function openKind(
-  settings: SourceSettings,
-  listeners: SourceListeners,
-  hasFailed: () => boolean,
-): Promise<SampleSource> {
-  const { device } = settings;
-  if (device.kind === "rtlsdr") return openRtlSdrSource(device, settings, listeners);
-  if (device.kind === "rtl_tcp") return openRtlTcpSource(device, settings, listeners);
-  return openHackRfSource(device, settings, listeners, hasFailed);
-}
-
 /** Rejects with a RadioError that names the cure, or a UsageError for settings that such a radio cannot have. */
 export async function openSource(settings: SourceSettings, listeners: SourceListeners): Promise<SampleSource> {
   checkSourceSettings(settings);
+  const radio = receivingOf(settings.device);
   /** Events wait here until the caller has seen its promise resolve. */
   let held: (() => void)[] | undefined = [];
   let failure: RadioError | undefined;
@@ -69,10 +57,10 @@ export async function openSource(settings: SourceSettings, listeners: SourceList
     warning: (message) => emit(() => listeners.warning?.(message)),
   };
 
-  const source = await openKind(settings, inner, () => failure !== undefined);
+  const source = await radio.open(settings.device, settings, inner, () => failure !== undefined);
   setImmediate(release);
   const watchdog = setInterval(() => {
-    // A retune over rtl_tcp waits for samples that are then thrown away, so it is given longer.
+    // A retune over a network waits for stale samples to pass, which the driver throws away, so it is given longer.
     if (isPaused || ++quietTicks * TICK_MS < 1000 * STALL_SECONDS * (failRetune ? 4 : 1)) return;
     lost(new RadioError("lost", `${source.info.name} stalled: no samples for ${STALL_SECONDS} s`));
   }, TICK_MS).unref();
@@ -80,7 +68,7 @@ export async function openSource(settings: SourceSettings, listeners: SourceList
   return {
     info: source.info,
     async retune(centerHz) {
-      checkFrequency(settings.device.kind, centerHz);
+      checkFrequency(radio, centerHz);
       const interruption = new Promise<never>((_, reject) => (failRetune = reject));
       tuning++;
       try {

@@ -1,6 +1,6 @@
 /**
- * A plain RTL-SDR can be so far off that a named channel hears nothing, and then there is nothing to measure its
- * crystal by. While that may be so, a second receiver searches the whole span for paging close to those channels.
+ * A cheap radio's crystal can be so far off that a named channel hears nothing, and then there is nothing to measure the
+ * error by. While that may be so, a second receiver searches the whole span for paging close to those channels.
  */
 import type { Page } from "../codec/page.js";
 import type { Receiver, ReceiverOptions } from "../modem/receiver-types.js";

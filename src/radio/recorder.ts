@@ -1,9 +1,9 @@
 /**
  * Decides what of a live stream is recorded. That a transmission is on the air is known only some time after it
- * began, so samples wait in a delay line until the receiver has had its say about them.
+ * began, so samples wait in a delay line until the receiver has reported on them.
  */
 import { rm } from "node:fs/promises";
-import type { StreamInfo } from "../../dsp/sample-format.js";
+import { BYTES_PER_SAMPLE, type StreamInfo } from "../../dsp/sample-format.js";
 import type { Annotation } from "../capture/capture-types.js";
 import { modeInfo } from "../codec/modes.js";
 import type { Page } from "../codec/page.js";
@@ -123,11 +123,11 @@ export class Recorder {
   /** Writes or drops the chunks that start no later than sample `upTo`. */
   private release(upTo: number): void {
     const { recording, delayed } = this;
-    const { only, sampleRateHz, timeMsAt, warning } = this.options;
+    const { only, format, sampleRateHz, timeMsAt, warning } = this.options;
     if (!recording) return;
     while (delayed.length > 0 && delayed[0].first <= upTo) {
       const [{ bytes, first }] = delayed.splice(0, 1);
-      const end = first + bytes.length / 2;
+      const end = first + bytes.length / BYTES_PER_SAMPLE[format];
       this.wanted = this.wanted.filter(({ to }) => to > first);
       if (!only || this.wanted.some(({ from }) => from < end)) {
         const isWritten = recording.write(bytes, first, () => timeMsAt(first / sampleRateHz));

@@ -1,7 +1,8 @@
 // Writes live samples as SigMF: a new segment after each gap, and pages as annotations.
 import { stat } from "node:fs/promises";
+import { BYTES_PER_SAMPLE, type StreamInfo } from "../../dsp/sample-format.js";
 import type { Annotation } from "../capture/capture-types.js";
-import { CaptureWriter, type WriterOptions } from "../capture/writer.js";
+import { CaptureWriter } from "../capture/writer.js";
 import { UsageError } from "../common/errors.js";
 
 /** The metadata is rewritten whole, so past this many entries the recording goes on in another file. */
@@ -37,12 +38,14 @@ export class Recording {
 
   private constructor(
     private readonly writer: CaptureWriter,
+    private readonly bytesPerSample: number,
     private readonly failed: (error: Error) => void,
   ) {}
 
-  static async create(stem: string, options: WriterOptions, failed: (error: Error) => void): Promise<Recording> {
+  static async create(stem: string, options: StreamInfo, failed: (error: Error) => void): Promise<Recording> {
     await checkRecordingPath(stem);
-    return new Recording(await CaptureWriter.create(`${stem}.sigmf-data`, options), failed);
+    const writer = await CaptureWriter.create(`${stem}.sigmf-data`, options);
+    return new Recording(writer, BYTES_PER_SAMPLE[options.format], failed);
   }
 
   get path(): string {
@@ -62,8 +65,9 @@ export class Recording {
       this.writer.startSegment({ startTimeMs: startTimeMs(), globalIndex: first });
       this.addEntry();
     }
-    segment.end += bytes.length / 2;
-    this.sampleCount += bytes.length / 2;
+    const count = bytes.length / this.bytesPerSample;
+    segment.end += count;
+    this.sampleCount += count;
     this.unwrittenBytes += bytes.length;
     this.writer.write(bytes).then(() => (this.unwrittenBytes -= bytes.length), this.failed);
     return true;

@@ -1,11 +1,11 @@
 import type { Burst } from "../modem/transmit/transmitter.js";
-import type { SinkSpec } from "./device-spec.js";
+import type { SinkSpec } from "./devices/index.js";
 
 export interface SinkSettings {
   device: SinkSpec;
-  /** By default 4 MS/s for a HackRF and 48 kS/s for a file. */
+  /** Each driver has its own default. */
   sampleRateHz?: number;
-  /** The rest are for a HackRF. By default the gain is the lowest, 0 of 47 dB, and the amplifier is off. */
+  /** The rest mean nothing to a file. By default the gain is the lowest, 0 dB, and the amplifier is off. */
   gainDb?: number;
   amplifier?: boolean;
   biasTee?: boolean;

@@ -1,38 +1,39 @@
+import type { SampleFormat } from "../../dsp/sample-format.js";
 import type { RadioError } from "../../native-bindings/radio-error.js";
-import type { SourceSpec } from "./device-spec.js";
+import type { SourceSpec } from "./devices/index.js";
 
 export interface SourceSettings {
   device: SourceSpec;
   centerHz: number;
   sampleRateHz: number;
-  /** The nearest gain that the radio has is used. By default a fixed, middling one. `auto` is for RTL-SDR only. */
+  /** The nearest gain that the radio has is used. By default a fixed, middling one. Not every radio has `auto`. */
   gainDb?: number | "auto";
   /** How fast the radio's crystal runs, in parts per million. */
   ppm?: number;
   biasTee?: boolean;
-  /** The RF amplifier of a HackRF. */
+  /** The RF amplifier, where the radio has one. */
   amplifier?: boolean;
 }
 
 export interface SourceInfo {
-  /** For people: `RTL-SDR 00000001 (R820T tuner)`. */
+  /** For people: the kind of radio, and which one it is. */
   name: string;
   /** Finds the same radio again after it was unplugged, when its index may have changed. */
   device: SourceSpec;
-  format: "cu8" | "cs8";
+  format: SampleFormat;
   sampleRateHz: number;
   /** The gain really set. */
   gainDb: number | "auto";
 }
 
 export interface SourceListeners {
-  /** Whole I/Q pairs, which the listener may keep. `ageMs` is how long they have waited since the radio gave them. */
+  /** Whole samples, which the listener may keep. `ageMs` is how long they have waited since the radio gave them. */
   samples(bytes: Uint8Array, ageMs: number): void;
   /** The radio was unplugged, stalled or dropped the link. Nothing follows; `close` must still be called. */
   lost(error: RadioError): void;
   /** This many samples were thrown away here because the listener was not keeping up. */
   dropped?(samples: number): void;
-  /** A HackRF has turned to transmitting, and back. */
+  /** A half-duplex radio has turned to transmitting, and back. */
   paused?(): void;
   resumed?(): void;
   warning?(message: string): void;

@@ -1,8 +1,8 @@
 // Chooses a centre and a rate that keep every channel clear of the DC spike, the band edges and the mirror images.
 import { UsageError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
-import type { SourceSpec } from "./device-spec.js";
-import { checkFrequency, checkRate, RADIO_LIMITS } from "./radio-limits.js";
+import { receivingOf, type SourceSpec } from "./devices/index.js";
+import { checkFrequency, checkRate } from "./radio-limits.js";
 
 export interface TuningRequest {
   device: SourceSpec;
@@ -26,7 +26,7 @@ const CENTER_STEP_HZ = 250;
 const WHOLE_SPAN_RATE_HZ = 2_400_000;
 
 const reachHz = (device: SourceSpec, sampleRateHz: number): number =>
-  RADIO_LIMITS[device.kind].usableOffsetHz(sampleRateHz) - HALF_CHANNEL_HZ;
+  receivingOf(device).usableOffsetHz(sampleRateHz) - HALF_CHANNEL_HZ;
 
 const distanceHz = (fromHz: number, othersHz: number[]): number =>
   othersHz.reduce((least, hz) => Math.min(least, Math.abs(hz - fromHz)), Infinity);
@@ -35,7 +35,7 @@ const listHz = (channelsHz: number[]): string => channelsHz.map(formatHz).join("
 
 /** `channelsHz` is sorted. Undefined when they are too far apart. */
 function bestCenter(device: SourceSpec, channelsHz: number[], sampleRateHz: number): number | undefined {
-  const [minHz, maxHz] = RADIO_LIMITS[device.kind].tuningRangeHz;
+  const [minHz, maxHz] = receivingOf(device).tuningRangeHz;
   const lowHz = channelsHz[channelsHz.length - 1] - reachHz(device, sampleRateHz);
   const highHz = channelsHz[0] + reachHz(device, sampleRateHz);
   // Tuned midway between two channels, I/Q imbalance lays the image of each on the other.
@@ -60,7 +60,7 @@ function tooFarApart(device: SourceSpec, channelsHz: number[], sampleRateHz: num
   const others = channelsHz.filter((hz) => !fitting.includes(hz));
   return new UsageError(
     `${listHz(others)} ${others.length > 1 ? "do" : "does"} not fit in one span with ${listHz(fitting)}: ` +
-      `at a rate of ${sampleRateHz} ${RADIO_LIMITS[device.kind].name} covers channels up to ${formatHz(widthHz)} ` +
+      `at a rate of ${sampleRateHz} ${receivingOf(device).name} covers channels up to ${formatHz(widthHz)} ` +
       `apart. Leave ${others.length > 1 ? "them" : "it"} out, or use a second radio`,
   );
 }
@@ -86,10 +86,11 @@ function finishPlan(device: SourceSpec, channelsHz: number[], centerHz: number, 
 
 /** Throws a UsageError that names the channels which do not fit. */
 export function planTuning({ device, centerHz, sampleRateHz, channelsHz: wanted = [] }: TuningRequest): TuningPlan {
+  const radio = receivingOf(device);
   const channelsHz = [...new Set(wanted)].sort((a, b) => a - b);
-  for (const hz of [...channelsHz, ...(centerHz === undefined ? [] : [centerHz])]) checkFrequency(device.kind, hz);
-  if (sampleRateHz !== undefined) checkRate(device.kind, sampleRateHz);
-  const ratesHz = sampleRateHz === undefined ? RADIO_LIMITS[device.kind].goodRatesHz : [sampleRateHz];
+  for (const hz of [...channelsHz, ...(centerHz === undefined ? [] : [centerHz])]) checkFrequency(radio, hz);
+  if (sampleRateHz !== undefined) checkRate(radio, sampleRateHz);
+  const ratesHz = sampleRateHz === undefined ? radio.goodRatesHz : [sampleRateHz];
   const widestHz = ratesHz[ratesHz.length - 1];
 
   if (centerHz !== undefined) {

@@ -1,8 +1,9 @@
 import { RadioError } from "../../native-bindings/radio-error.js";
-import { systemClock, type Clock } from "../common/clock.js";
+import { type Clock, systemClock } from "../common/clock.js";
 import { messageOf, PagewaveError } from "../common/errors.js";
-import { startHost, type RunningHost } from "../hosts/start-host.js";
+import { type RunningHost, startHost } from "../hosts/start-host.js";
 import { formatSpec } from "../radio/device-spec.js";
+import { transmittingOf } from "../radio/devices/index.js";
 import { createBurstSink } from "../radio/open-sink.js";
 import type { BurstSink, SinkSettings } from "../radio/sink-types.js";
 import type { OpenSource } from "../radio/source-types.js";
@@ -101,7 +102,8 @@ async function probeTransmitter(sink: BurstSink, { config, control }: StationCor
     await sink.open();
   } catch (error) {
     const isFull = error instanceof RadioError && error.fault === "disk-full";
-    if (config.transmitter?.sink.device.kind === "file" && !isFull) {
+    const isFile = config.transmitter && !transmittingOf(config.transmitter.sink.device).radio;
+    if (isFile && !isFull) {
       throw new PagewaveError(`transmitter.device: ${messageOf(error)}`);
     }
     control?.watch.failed(error);

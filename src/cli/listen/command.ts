@@ -6,6 +6,7 @@ import { systemClock } from "../../common/clock.js";
 import { UsageError } from "../../common/errors.js";
 import { parseHz } from "../../common/units.js";
 import { formatSpec } from "../../radio/device-spec.js";
+import { EXAMPLE_REMOTE_SOURCE } from "../../radio/devices/index.js";
 import { checkSourceSettings } from "../../radio/radio-limits.js";
 import { planTuning } from "../../radio/tuning-plan.js";
 import { addFeedOptions, type FeedFlags, startFeedsFromFlags } from "../options/feeds.js";
@@ -32,7 +33,7 @@ const EXAMPLES = `
 Examples:
   pagewave listen --channel 439.9875M
   pagewave listen --center 929.6M --output json
-  pagewave listen --device rtl_tcp://attic:1234 --channel 153.35M --record site --record-mode transmissions`;
+  pagewave listen --device ${EXAMPLE_REMOTE_SOURCE} --channel 153.35M --record site --record-mode transmissions`;
 
 function busyOptions(text: string | undefined): BusyOptions {
   if (text === undefined) return {};

@@ -7,9 +7,8 @@ import { formatHz } from "../../common/units.js";
 import type { Monitor } from "../../console/monitor.js";
 import type { ChannelStatus } from "../../modem/receiver-types.js";
 import { ChannelActivity } from "../../radio/channel-activity.js";
-import { LiveReceiver } from "../../radio/live-receiver.js";
-import { PpmSearch, type OffChannelSignal } from "../../radio/ppm-search.js";
-import { RADIO_LIMITS } from "../../radio/radio-limits.js";
+import { LiveReceiver, streamOf } from "../../radio/live-receiver.js";
+import { type OffChannelSignal, PpmSearch } from "../../radio/ppm-search.js";
 import { Recorder } from "../../radio/recorder.js";
 import type { SourceInfo, SourceSettings } from "../../radio/source-types.js";
 import type { RunningFeeds } from "../options/feeds.js";
@@ -59,11 +58,7 @@ export class ListenSession {
     const { source, decoding } = this.plan;
     const { screen, output, web } = this.outlets;
     const { channelsHz } = decoding;
-    const stream = {
-      format: RADIO_LIMITS[source.device.kind].format,
-      sampleRateHz: source.sampleRateHz,
-      centerHz: source.centerHz,
-    };
+    const stream = streamOf(source);
     this.recorder = await this.startRecorder(stream);
     if (channelsHz && source.ppm === undefined) {
       this.ppmSearch = new PpmSearch({ ...decoding, ...stream, channelsHz }, (sighting) => this.onSighting(sighting));

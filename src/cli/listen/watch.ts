@@ -6,6 +6,7 @@ import type { Clock } from "../../common/clock.js";
 import { counted } from "../../common/counted.js";
 import { formatHz } from "../../common/units.js";
 import type { ActiveChannel } from "../../radio/channel-activity.js";
+import { receivingOf } from "../../radio/devices/index.js";
 import { measureInput, PpmEstimator } from "../../radio/health.js";
 import type { SourceSettings } from "../../radio/source-types.js";
 import type { RadioChange } from "../../radio/supervised-source.js";
@@ -30,7 +31,8 @@ export class Watch {
     private readonly screen: Screen,
     private readonly clock: Clock,
   ) {
-    this.ppm = new PpmEstimator(source.device.kind === "hackrf" ? (source.ppm ?? 0) : Math.round(source.ppm ?? 0));
+    const { device, ppm = 0 } = source;
+    this.ppm = new PpmEstimator(receivingOf(device).takes.ppm === "whole" ? Math.round(ppm) : ppm);
   }
 
   samples(bytes: Uint8Array, format: SampleFormat): void {
@@ -48,10 +50,10 @@ export class Watch {
 
   lostSamples(samples: number, where: "radio" | "decoder"): void {
     this.lostSeconds += samples / this.source.sampleRateHz;
-    const link = this.source.device.kind === "rtl_tcp" ? "a faster network" : "another USB port or cable";
+    const { link } = receivingOf(this.source.device);
     const cause =
       where === "radio"
-        ? `on their way from the radio. Try ${link}, or a lower --rate`
+        ? `on their way from the radio. Try ${link.cure}, or a lower --rate`
         : "because decoding fell behind. Try fewer channels or modes, or a lower --rate";
     this.screen.warn(`lost samples (${this.lostSeconds.toFixed(2)} s so far) ${cause}`, where);
   }

@@ -1,7 +1,10 @@
 // The options that choose and set up a radio for receiving.
 import type { Command } from "commander";
+import { alternatives } from "../../common/alternatives.js";
 import { UsageError } from "../../common/errors.js";
 import { parseSourceSpec } from "../../radio/device-spec.js";
+import type { Receiving } from "../../radio/devices/driver-types.js";
+import { DEFAULT_SOURCE, sourceDrivers, type SourceSpec } from "../../radio/devices/index.js";
 import type { SourceSettings } from "../../radio/source-types.js";
 
 const UNIT_SECONDS: Record<string, number> = { "": 1, ms: 0.001, s: 1, m: 60, min: 60, h: 3600, d: 86_400 };
@@ -14,13 +17,22 @@ export interface RadioFlags {
   amp?: boolean;
 }
 
+/** Lists something once for each radio that has it, though several drivers may reach the same radio. */
+function perRadio(phrase: (radio: Receiving<SourceSpec>) => string | false | undefined): string[] {
+  return [...new Set(sourceDrivers().flatMap(({ receive }) => phrase(receive) || []))];
+}
+
 export function addRadioOptions(command: Command): void {
+  const devices = alternatives(sourceDrivers().map(({ usage }) => usage));
+  const withAutoGain = alternatives(perRadio(({ name, takes }) => takes.gain?.hasAuto && name));
+  const defaultGains = perRadio(({ name, takes }) => takes.gain && `${takes.gain.defaultDb} on ${name}`).join(", ");
+  const withAmplifier = alternatives(perRadio(({ name, takes }) => takes.amplifier && name));
   command
-    .option("--device <radio>", "rtlsdr[:INDEX|SERIAL], hackrf[:SERIAL] or rtl_tcp://HOST:PORT (default: rtlsdr)")
-    .option("--gain <dB>", "receive gain, or auto on an RTL-SDR (default: 33.8 on an RTL-SDR, 48 on a HackRF)")
+    .option("--device <radio>", `${devices} (default: ${DEFAULT_SOURCE})`)
+    .option("--gain <dB>", `receive gain, or auto on ${withAutoGain} (default: ${defaultGains})`)
     .option("--ppm <error>", "how fast the radio's crystal runs, in parts per million")
     .option("--bias-tee", "feed power to the antenna socket")
-    .option("--amp", "switch on the RF amplifier of a HackRF");
+    .option("--amp", `switch on the RF amplifier of ${withAmplifier}`);
 }
 
 export function parseDecimal(text: string, what: string): number {
@@ -29,7 +41,7 @@ export function parseDecimal(text: string, what: string): number {
 }
 
 export function radioSettings(flags: RadioFlags): Omit<SourceSettings, "centerHz" | "sampleRateHz"> {
-  const { device = "rtlsdr", gain, ppm } = flags;
+  const { device = DEFAULT_SOURCE, gain, ppm } = flags;
   return {
     device: parseSourceSpec(device),
     gainDb: gain === undefined || gain === "auto" ? gain : parseDecimal(gain, "--gain"),

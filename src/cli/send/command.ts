@@ -4,6 +4,7 @@ import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
 import { occupiedBandwidthHz } from "../../modem/transmit/bandwidth.js";
 import { BANDWIDTH_LIMITS_HZ, PROFILE_DEFAULTS } from "../../modem/transmit/profile.js";
+import { EXAMPLE_TRANSMITTER } from "../../radio/devices/index.js";
 import { addBurstOptions, burstOptionsFromFlags } from "../options/burst.js";
 import { addPageOptions } from "../options/pages.js";
 import { addSignalOptions, scheduleFromFlags, type SignalFlags } from "./signals.js";
@@ -17,7 +18,7 @@ Examples:
   pagewave send --to 1234567 "Pump 3 low" --out page.wav
   pagewave send --pages shift.csv --mode pocsag512 --out shift.sigmf-data
   pagewave send --mode flex1600 --to 1420033 --to 1420999 --group "A1 test" --out call.cs16 --rate 250k
-  pagewave send --to 1234567 "Pump 3 low" --device hackrf --freq 439.9875M --dry-run`;
+  pagewave send --to 1234567 "Pump 3 low" --device ${EXAMPLE_TRANSMITTER} --freq 439.9875M --dry-run`;
 
 function warnIfTooWide(bandwidthHz: number, flags: SendFlags): void {
   const widthHz = burstOptionsFromFlags(flags).channelWidthHz ?? PROFILE_DEFAULTS.channelWidthHz;
@@ -44,7 +45,7 @@ async function sendToFile(path: string, text: string | undefined, flags: SendFla
 async function send(text: string | undefined, flags: SendFlags): Promise<void> {
   if (flags.out !== undefined) return sendToFile(flags.out, text, flags);
   if (flags.device === undefined && !flags.dryRun) {
-    throw new UsageError("say where the pages go: --out FILE, or --device hackrf --freq F");
+    throw new UsageError(`say where the pages go: --out FILE, or --device ${EXAMPLE_TRANSMITTER} --freq F`);
   }
   const transmitter = transmitterFromFlags(flags);
   const schedule = await scheduleFromFlags(text, flags);

@@ -1,5 +1,6 @@
 /** `send --device`: puts bursts on the air. */
 import { type Command, Option } from "commander";
+import { alternatives } from "../../common/alternatives.js";
 import { systemClock } from "../../common/clock.js";
 import { PagewaveError, UsageError } from "../../common/errors.js";
 import { formatHz, parseHz } from "../../common/units.js";
@@ -7,8 +8,10 @@ import { wait } from "../../common/wait.js";
 import { occupiedBandwidthHz } from "../../modem/transmit/bandwidth.js";
 import type { Burst } from "../../modem/transmit/transmitter.js";
 import { formatSpec, parseSinkSpec } from "../../radio/device-spec.js";
-import { planHackRfTransmit } from "../../radio/devices/hackrf/sink.js";
+import type { TransmitterLimits } from "../../radio/devices/driver-types.js";
+import { EXAMPLE_TRANSMITTER, sinkDrivers, transmittingOf } from "../../radio/devices/index.js";
 import { createBurstSink } from "../../radio/open-sink.js";
+import { checkSinkSettings } from "../../radio/radio-limits.js";
 import type { BurstSink, SinkSettings } from "../../radio/sink-types.js";
 import { parseDecimal, type RadioFlags } from "../options/radio.js";
 import { untilStopped } from "../stop-signal.js";
@@ -26,20 +29,27 @@ export interface Transmitter {
 }
 
 export function addDeviceOptions(command: Command): void {
+  const radios = sinkDrivers().flatMap(({ forms, transmit: { radio } }) => (radio ? [{ ...radio, forms }] : []));
+  const onEach = (figure: (radio: TransmitterLimits) => string): string =>
+    radios.map((radio) => `${figure(radio)} on ${radio.name}`).join(", ");
+  const devices = alternatives(radios.flatMap(({ forms }) => forms));
+  const gains = onEach(({ maxGainDb }) => `0 to ${maxGainDb}`);
+  const amplifierGains = onEach(({ amplifierGainDb }) => `about ${amplifierGainDb} dB`);
+  const voltages = onEach(({ biasTeeVolts }) => `${biasTeeVolts} V`);
   const options = [
-    new Option("--device <radio>", "transmit with hackrf or hackrf:SERIAL, on the channel of --freq"),
-    new Option("--gain <dB>", "transmit gain, 0 to 47 (default: 0, the lowest)"),
-    new Option("--amp", "switch on the RF amplifier, about 11 dB"),
-    new Option("--bias-tee", "feed 3.3 V to the antenna socket while transmitting"),
+    new Option("--device <radio>", `transmit with ${devices}, on the channel of --freq`),
+    new Option("--gain <dB>", `transmit gain, ${gains} (default: 0, the lowest)`),
+    new Option("--amp", `switch on the RF amplifier, ${amplifierGains}`),
+    new Option("--bias-tee", `feed power to the antenna socket while transmitting, ${voltages}`),
     new Option("--ppm <error>", "how fast the radio's crystal runs, in parts per million"),
     new Option("--dry-run", "print frequency, air time and bandwidth, and send nothing"),
   ];
-  command.optionsGroup("HackRF:");
+  command.optionsGroup("Radio:");
   for (const option of options) command.addOption(option.conflicts(["out", "format", "center"]));
 }
 
 export function transmitterFromFlags(flags: DeviceFlags): Transmitter {
-  const { device = "hackrf", freq, rate, gain, ppm } = flags;
+  const { device = EXAMPLE_TRANSMITTER, freq, rate, gain, ppm } = flags;
   const settings: SinkSettings = {
     device: parseSinkSpec(device),
     sampleRateHz: rate === undefined ? undefined : parseHz(rate, "--rate"),
@@ -52,7 +62,7 @@ export function transmitterFromFlags(flags: DeviceFlags): Transmitter {
     throw new UsageError("transmitting needs --freq, a frequency on which you may send; there is no default");
   }
   const frequencyHz = parseHz(freq, "--freq");
-  if (settings.device.kind === "hackrf") planHackRfTransmit(settings, frequencyHz);
+  checkSinkSettings(settings, frequencyHz);
   return { settings, frequencyHz };
 }
 
@@ -69,14 +79,8 @@ function describePlan(
     `frequency   ${formatHz(frequencyHz + burst.carrierOffsetHz)}`,
     `air time    ${burst.durationSeconds.toFixed(2)} s${repeats}`,
     `bandwidth   ${(occupiedBandwidthHz(burst) / 1000).toFixed(1)} kHz (99 % of the power)`,
+    ...(transmittingOf(settings.device).describe?.(settings, frequencyHz) ?? []),
   ];
-  if (settings.device.kind === "hackrf") {
-    const { settings: set, shiftHz } = planHackRfTransmit(settings, frequencyHz);
-    lines.push(
-      `gain        ${set.gainDb} of 47 dB, amplifier ${set.amplifier ? "on" : "off"}`,
-      `also weakly ${formatHz(frequencyHz - shiftHz)} (oscillator) and ${formatHz(frequencyHz - 2 * shiftHz)} (image)`,
-    );
-  }
   return lines.join("\n");
 }
 
@@ -106,6 +110,14 @@ async function transmitAll(
   return damaged;
 }
 
+function underrunError({ device }: SinkSettings): PagewaveError {
+  const minRateHz = transmittingOf(device).radio?.rateRangesHz[0][0];
+  return new PagewaveError(
+    "samples reached the radio too late, so pagers may have missed pages. Send again with the computer less busy" +
+      (minRateHz === undefined ? "" : `, or with --rate ${minRateHz / 1e6}M`),
+  );
+}
+
 export async function sendToDevice(transmitter: Transmitter, schedule: SendSchedule, dryRun = false): Promise<void> {
   const { burst, what } = await schedule.burst(1);
   if (schedule.count > 1 && burst.durationSeconds >= schedule.intervalSeconds) {
@@ -119,10 +131,7 @@ export async function sendToDevice(transmitter: Transmitter, schedule: SendSched
   await untilStopped(async ({ signal }) => {
     try {
       if ((await transmitAll(sink, transmitter.frequencyHz, schedule, signal)) === 0) return;
-      throw new PagewaveError(
-        "samples reached the radio too late, so pagers may have missed pages. Send again with the computer less " +
-          "busy, or with --rate 2M",
-      );
+      throw underrunError(transmitter.settings);
     } catch (error) {
       if (!signal.aborted) throw error;
       // Stopping is the ordinary end of a test signal or a walk, but it leaves real pages unsent.

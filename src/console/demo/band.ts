@@ -1,5 +1,6 @@
 import { RadioError } from "../../../native-bindings/radio-error.js";
-import { systemClock, type Clock } from "../../common/clock.js";
+import { type Clock, systemClock } from "../../common/clock.js";
+import { DEFAULT_SOURCE, receivingOf } from "../../radio/devices/index.js";
 import type { BurstSink } from "../../radio/sink-types.js";
 import type { OpenSource } from "../../radio/source-types.js";
 import { CENTER_HZ, SAMPLE_RATE_HZ, SimulatedBand } from "./simulated-band.js";
@@ -15,7 +16,7 @@ export class DemoBand {
   readonly config = {
     name: "Demo on a simulated band",
     transmitter: { device: "file:simulated-band.cs8", frequency: OWN_CHANNEL.frequency },
-    receiver: [{ name: "simulated", device: "rtlsdr", center: CENTER_HZ, rate: SAMPLE_RATE_HZ }],
+    receiver: [{ name: "simulated", device: DEFAULT_SOURCE, center: CENTER_HZ, rate: SAMPLE_RATE_HZ }],
     channel: [
       OWN_CHANNEL,
       ...NEIGHBOURS.map(({ name, frequencyHz }) => ({ name, frequency: frequencyHz, transmit: false })),
@@ -34,10 +35,11 @@ export class DemoBand {
 
   /** The band runs, with its traffic, for as long as this source is open. */
   readonly source: OpenSource = ({ device }, { samples }) => {
-    const stopBand = this.band.start(samples);
+    const format = receivingOf(device).format(device);
+    const stopBand = this.band.start(samples, format);
     const stopTraffic = startTraffic(this.band, this.clock);
     return Promise.resolve({
-      info: { name: "a simulated band", device, format: "cu8", sampleRateHz: SAMPLE_RATE_HZ, gainDb: 0 },
+      info: { name: "a simulated band", device, format, sampleRateHz: SAMPLE_RATE_HZ, gainDb: 0 },
       retune: (centerHz) => Promise.resolve(void (this.band.centerHz = centerHz)),
       close: () => Promise.resolve().then(stopTraffic).then(stopBand),
     });

@@ -1,7 +1,8 @@
 // A stretch of spectrum that exists only in memory. The real modulator writes into it and the real receiver reads it.
+import type { SampleFormat } from "../../../dsp/sample-format.js";
 import { fromFloat32 } from "../../capture/samples.js";
 import type { Clock } from "../../common/clock.js";
-import { modulateIq, type Burst, type Modulator } from "../../modem/transmit/transmitter.js";
+import { type Burst, modulateIq, type Modulator } from "../../modem/transmit/transmitter.js";
 
 export const CENTER_HZ = 439_900_000;
 export const SAMPLE_RATE_HZ = 256_000;
@@ -53,15 +54,15 @@ export class SimulatedBand {
     this.nextBlockMs = clock.monotonicMs();
   }
 
-  /** Gives the band as `cu8`, in real time, until the returned function is called. */
-  start(samples: (bytes: Uint8Array, ageMs: number) => void): () => void {
+  /** Gives the band in real time, until the returned function is called. */
+  start(samples: (bytes: Uint8Array, ageMs: number) => void, format: SampleFormat): () => void {
     const { clock } = this;
     const tick = (): void => {
       const nowMs = clock.monotonicMs();
       if (nowMs - this.nextBlockMs > MAX_LAG_MS) this.nextBlockMs = nowMs;
       while (this.nextBlockMs + BLOCK_MS <= nowMs) {
         this.nextBlockMs += BLOCK_MS;
-        samples(this.nextBlock(), nowMs - this.nextBlockMs);
+        samples(fromFloat32(this.nextBlock(), format), nowMs - this.nextBlockMs);
       }
       cancel = clock.after(Math.ceil(this.nextBlockMs + BLOCK_MS - nowMs), tick);
     };
@@ -82,12 +83,12 @@ export class SimulatedBand {
     return () => void this.emissions.delete(emission);
   }
 
-  private nextBlock(): Uint8Array {
+  private nextBlock(): Float32Array {
     // Fresh noise would cost more than all of the signals together, so each block takes its own stretch of a table.
     const offset = 2 * Math.floor(Math.random() * (NOISE_TABLE_SAMPLES - BLOCK_SAMPLES));
     this.mix.set(this.noise.subarray(offset, offset + this.mix.length));
     for (const emission of [...this.emissions]) this.add(emission);
-    return fromFloat32(this.mix, "cu8");
+    return this.mix;
   }
 
   private add(emission: Emission): void {

@@ -14,7 +14,7 @@ const MAX_UNSENT_BYTES = 24 * 2 ** 20;
 const SHUTDOWN_DEADLINE_MS = 3000;
 
 let unsentBytes = 0;
-let droppedSamples = 0;
+let droppedBytes = 0;
 let isEnding = false;
 let isAbortPending = false;
 let turn = Promise.resolve();
@@ -25,11 +25,11 @@ function send(message: RadioEvent | Reply, sent: () => void = () => {}): void {
 
 function sendSamples(bytes: Uint8Array): void {
   if (unsentBytes > MAX_UNSENT_BYTES) {
-    droppedSamples += bytes.length / 2;
+    droppedBytes += bytes.length;
     return;
   }
-  if (droppedSamples > 0) send({ type: "dropped", samples: droppedSamples });
-  droppedSamples = 0;
+  if (droppedBytes > 0) send({ type: "dropped", byteCount: droppedBytes });
+  droppedBytes = 0;
   unsentBytes += bytes.length;
   send({ type: "samples", bytes, takenMs: systemMonotonicMs() }, () => (unsentBytes -= bytes.length));
 }

@@ -1,34 +1,29 @@
 // What passes between a program and the process that owns its radio.
-import type { RadioFault } from "../../../native-bindings/radio-error.js";
+import type { RadioProblem } from "../../../native-bindings/radio-error.js";
 import type { RadioService } from "./radio-service.js";
 
 export type Method = Exclude<keyof RadioService, "abort">;
 export type Arguments<Name extends Method> = Parameters<RadioService[Name]>;
 export type Result<Name extends Method> = Awaited<ReturnType<RadioService[Name]>>;
 
-export interface Failure {
-  fault: RadioFault;
-  message: string;
-}
-
 export type Request = { type: "call"; id: number; method: Method; args: unknown[] } | { type: "abort" };
 
 export type RadioEvent =
   | { type: "samples"; bytes: Uint8Array; takenMs: number }
-  | { type: "dropped"; samples: number }
+  | { type: "dropped"; byteCount: number }
   | { type: "progress"; radiatedSeconds: number }
   | { type: "paused" | "resumed" | "keyed" }
-  | ({ type: "lost" } & Failure);
+  | ({ type: "lost" } & RadioProblem);
 
 export interface Reply {
   type: "reply";
   id: number;
   result?: unknown;
-  failure?: Failure;
+  failure?: RadioProblem;
 }
 
 /**
- * librtlsdr explains itself only on stderr. The radio process writes this there after each call, so that what the
+ * A library may explain itself only on stderr. The radio process writes this there after each call, so that what the
  * library said can be matched to the call that caused it.
  */
 export const END_OF_CALL = "pagewave: end of call ";

@@ -1,8 +1,8 @@
 // The parent's end of the process that owns a radio.
 import { type ChildProcess, fork } from "node:child_process";
 import { createInterface } from "node:readline";
-import { RadioError } from "../../../native-bindings/radio-error.js";
-import { kernelDriverError } from "../../../native-bindings/rtlsdr-open.js";
+import { BYTES_PER_SAMPLE, type SampleFormat } from "../../../dsp/sample-format.js";
+import { RadioError, type RadioProblem } from "../../../native-bindings/radio-error.js";
 import { packagePath } from "../../common/package-path.js";
 import type { SourceListeners } from "../source-types.js";
 import {
@@ -35,17 +35,12 @@ interface PendingCall {
   reject(error: RadioError): void;
 }
 
-/** Some causes share a return code, and only the library's own words tell them apart. */
-function explain(error: RadioError, log: string): RadioError {
-  if (error.fault === "busy" && /Kernel driver is active|Detaching kernel driver failed/i.test(log)) {
-    return kernelDriverError();
-  }
-  if (!/Failed to submit transfer/i.test(log)) return error;
-  return new RadioError(
-    "lost",
-    "the system has too little USB buffer memory for the RTL-SDR. Raise the limit with " +
-      "`echo 0 | sudo tee /sys/module/usbcore/parameters/usbfs_memory_mb`",
-  );
+export interface ProcessOptions {
+  format: SampleFormat;
+  /** Gives a better error from what the library wrote to stderr. */
+  explain?(error: RadioError, log: string): RadioError;
+  /** A line that explains a later loss, and so is kept after the call in which it was written. */
+  lastingLine?: RegExp;
 }
 
 export class RadioProcess {
@@ -61,7 +56,7 @@ export class RadioProcess {
   private nextId = 0;
   private log: string[] = [];
 
-  constructor() {
+  constructor(private readonly options: ProcessOptions) {
     // Detached, it survives a kill of our whole process group, and so can still unkey.
     this.child = fork(packagePath("dist/src/radio/process/radio-child.js"), {
       detached: process.platform !== "win32",
@@ -122,7 +117,7 @@ export class RadioProcess {
       case "samples":
         return this.source?.samples(message.bytes, systemMonotonicMs() - message.takenMs);
       case "dropped":
-        return this.source?.dropped?.(message.samples);
+        return this.source?.dropped?.(message.byteCount / BYTES_PER_SAMPLE[this.options.format]);
       case "paused":
       case "resumed":
         return this.source?.[message.type]?.();
@@ -133,7 +128,7 @@ export class RadioProcess {
       case "lost": {
         // By the next turn of the event loop, what the library wrote before this has been read too.
         const { source } = this;
-        setImmediate(() => source?.lost(explain(new RadioError(message.fault, message.message), this.log.join("\n"))));
+        setImmediate(() => source?.lost(this.explain(message, this.log.join("\n"))));
         return;
       }
       case "reply":
@@ -141,11 +136,15 @@ export class RadioProcess {
     }
   }
 
+  private explain({ fault, message }: RadioProblem, log: string): RadioError {
+    const error = new RadioError(fault, message);
+    return this.options.explain?.(error, log) ?? error;
+  }
+
   private onLogLine(line: string): void {
     if (line.startsWith(END_OF_CALL)) {
       const log = this.log.join("\n");
-      // This one can come while the call that started the stream is still ending, and explains the loss that follows.
-      this.log = this.log.filter((each) => /Failed to submit/.test(each)).slice(-1);
+      this.log = this.log.filter((each) => this.options.lastingLine?.test(each)).slice(-1);
       this.settle(Number(line.slice(END_OF_CALL.length)), { log });
     } else if (line !== "") {
       if (process.env.PAGEWAVE_DEBUG) console.error(line);
@@ -159,7 +158,7 @@ export class RadioProcess {
     const { reply, log } = Object.assign(call, part);
     if (!reply || log === undefined) return;
     this.calls.delete(id);
-    if (reply.failure) call.reject(explain(new RadioError(reply.failure.fault, reply.failure.message), log));
+    if (reply.failure) call.reject(this.explain(reply.failure, log));
     else call.resolve({ value: reply.result, log });
   }
 

@@ -10,7 +10,8 @@ import { RtlSdrDevice, type RtlSdrSettings } from "../../../native-bindings/rtls
 import { enumerateSticks, probeStick } from "../../../native-bindings/rtlsdr-open.js";
 import { messageOf } from "../../common/errors.js";
 import { type Burst, modulateIq } from "../../modem/transmit/transmitter.js";
-import type { HackRfSpec, RtlSdrSpec } from "../device-spec.js";
+import type { HackRfSpec } from "../devices/hackrf/driver.js";
+import type { RtlSdrSpec } from "../devices/rtlsdr/driver.js";
 import type { RadioEvent } from "./radio-messages.js";
 
 export interface BurstRequest {

@@ -1,12 +1,12 @@
 /** Works out the channel table, the transmitter and the receivers from what a configuration says of them. */
-import { resolve } from "node:path";
 import type { Mode } from "../../codec/modes.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
 import type { ChannelWidthHz } from "../../hosts/station-port.js";
 import type { ModulationProfile } from "../../modem/transmit/profile.js";
 import { formatSpec, parseSinkSpec, parseSourceSpec } from "../../radio/device-spec.js";
-import { checkFrequency, checkRate, checkSourceSettings } from "../../radio/radio-limits.js";
+import { receivingOf, transmittingOf } from "../../radio/devices/index.js";
+import { checkFrequency, checkRate, checkSourceSettings, checkTransmitGain } from "../../radio/radio-limits.js";
 import type { SinkSettings } from "../../radio/sink-types.js";
 import type { SourceSettings } from "../../radio/source-types.js";
 import { planTuning, type TuningRequest } from "../../radio/tuning-plan.js";
@@ -99,12 +99,14 @@ function resolveChannels(file: ConfigFile): Channel[] {
 function resolveTransmitter({ transmitter }: ConfigFile, channels: Channel[], folder: string): Radios["transmitter"] {
   if (!transmitter) return undefined;
   const { rate, gain, amplifier, bias_tee, ppm, charset } = transmitter;
-  const device = parseSinkSpec(transmitter.device, "transmitter.device");
-  if (device.kind === "file") device.path = resolve(folder, device.path);
-  else {
-    if (rate !== undefined) checkKey("transmitter.rate", () => checkRate("hackrf", rate));
+  const named = parseSinkSpec(transmitter.device, "transmitter.device");
+  const { radio, inFolder } = transmittingOf(named);
+  const device = inFolder?.(named, folder) ?? named;
+  if (radio) {
+    if (rate !== undefined) checkKey("transmitter.rate", () => checkRate(radio, rate));
+    if (gain !== undefined) checkKey("transmitter.gain", () => checkTransmitGain(radio, gain));
     for (const { name, frequency } of channels.filter(({ transmit }) => transmit)) {
-      checkKey(`the frequency of channel ${name}`, () => checkFrequency("hackrf", frequency));
+      checkKey(`the frequency of channel ${name}`, () => checkFrequency(radio, frequency));
     }
   }
   return { sink: { device, sampleRateHz: rate, gainDb: gain, amplifier, biasTee: bias_tee, ppm }, charset };
@@ -134,7 +136,7 @@ function resolveReceivers(file: ConfigFile, channels: Channel[]): ReceiverConfig
     }
     const source = { device, gainDb: gain, ppm, biasTee: bias_tee, amplifier };
     const tuning = { device, channelsHz, centerHz: center, sampleRateHz: rate };
-    if (rate !== undefined) checkKey(`${key}.rate`, () => checkRate(device.kind, rate));
+    if (rate !== undefined) checkKey(`${key}.rate`, () => checkRate(receivingOf(device), rate));
     checkKey(key, () => checkSourceSettings({ ...source, ...planTuning(tuning) }));
     const wholeSpan = receiver.whole_span || channelsHz.length === 0;
     return {

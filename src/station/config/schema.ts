@@ -2,13 +2,17 @@
 import { z } from "zod";
 import { MODES, STANDARD_MODES } from "../../codec/modes.js";
 import { CHARSET_NAMES } from "../../codec/pocsag/charsets.js";
+import { alternatives } from "../../common/alternatives.js";
 import { flag, oneOf, quantity, seconds, table, text, whole } from "../../common/config-values.js";
 import { parseHz } from "../../common/units.js";
 import { hostSchema } from "../../hosts/config.js";
 import { CHANNEL_WIDTHS_HZ, MAPPINGS, PROFILE_DEFAULTS } from "../../modem/transmit/profile.js";
+import { sinkForms, sourceForms } from "../../radio/device-spec.js";
+import { sinkDrivers } from "../../radio/devices/index.js";
 import { feedSchema, sitesSchema } from "../feeds/config.js";
 
 const MAX_CAPCODE = 4_297_068_542;
+const MAX_TRANSMIT_GAIN_DB = Math.max(...sinkDrivers().map(({ transmit }) => transmit.radio?.maxGainDb ?? 0));
 const DAY_SECONDS = 86_400;
 
 /** A number, or text with a suffix such as "439.9875M". */
@@ -55,6 +59,8 @@ const ranges = list(
 
 const preambleBits = whole(32, 2304).multipleOf(32, { error: "must be a multiple of 32, from 32 to 2304" });
 
+const device = (forms: string[]) => text(/./, alternatives(forms.map((form) => `"${form}"`)));
+
 const radio = {
   ppm: quantity(-1000, 1000, "parts per million").optional(),
   amplifier: flag(false),
@@ -62,10 +68,10 @@ const radio = {
 };
 
 const transmitter = table({
-  device: text(/./, '"hackrf", "hackrf:SERIAL" or "file:PATH"'),
+  device: device(sinkForms()),
   frequency: frequency.optional(),
   rate: sampleRate.optional(),
-  gain: whole(0, 47).optional(),
+  gain: whole(0, MAX_TRANSMIT_GAIN_DB).optional(),
   ...radio,
   mode: mode.default("pocsag1200"),
   width: width.default(25_000),
@@ -75,7 +81,7 @@ const transmitter = table({
 
 const receiver = table({
   name: name.optional(),
-  device: text(/./, '"rtlsdr", "rtlsdr:SERIAL", "hackrf" or "rtl_tcp://HOST:PORT"'),
+  device: device(sourceForms()),
   frequency: frequency.optional(),
   channels: list(name, '["wards", "porters"]').optional(),
   center: frequency.optional(),

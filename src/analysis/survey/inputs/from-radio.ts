@@ -1,7 +1,8 @@
 /** Surveys live, retuning the radio in steps where the range is wider than one tuning can measure. */
 import type { Clock } from "../../../common/clock.js";
 import { UsageError } from "../../../common/errors.js";
-import { checkFrequency, checkRate, RADIO_LIMITS } from "../../../radio/radio-limits.js";
+import { receivingOf } from "../../../radio/devices/index.js";
+import { checkFrequency, checkRate } from "../../../radio/radio-limits.js";
 import type { OpenSource, SourceSettings } from "../../../radio/source-types.js";
 import type { Boundary, SurveyJob } from "../survey-job.js";
 import type { SurveySettings } from "../survey-types.js";
@@ -11,8 +12,6 @@ import { SampleFeed } from "./sample-feed.js";
 
 /** Long enough to tell one kind of signal from another. */
 const DWELL_SECONDS = { usual: 0.5, least: 0.1 };
-const HACKRF_RATE_HZ = 8e6;
-const RTL_SDR_RATE_HZ = 2.4e6;
 
 export interface SweepSettings {
   radio: Omit<SourceSettings, "centerHz" | "sampleRateHz">;
@@ -27,14 +26,14 @@ export function radioSurvey(sweep: SweepSettings, settings: SurveySettings, open
   const { radio } = sweep;
   const { range } = settings;
   if (!range) throw new UsageError("a live survey needs a range");
-  const { kind } = radio.device;
-  const { format, name, usableOffsetHz } = RADIO_LIMITS[kind];
-  const { sampleRateHz = kind === "hackrf" ? HACKRF_RATE_HZ : RTL_SDR_RATE_HZ } = sweep;
-  checkRate(kind, sampleRateHz);
-  for (const hz of [range.lowHz, range.highHz]) checkFrequency(kind, hz);
-  const surveyor = new Surveyor(settings, range, { source: name, absolute: true });
+  const receiving = receivingOf(radio.device);
+  const { sampleRateHz = receiving.sweepRateHz } = sweep;
+  const format = receiving.format(radio.device);
+  checkRate(receiving, sampleRateHz);
+  for (const hz of [range.lowHz, range.highHz]) checkFrequency(receiving, hz);
+  const surveyor = new Surveyor(settings, range, { source: receiving.name, absolute: true });
   const widestHz = Math.max(settings.rasterHz, settings.resolutionHz ?? resolutionFor(range));
-  const tunings = planSweep(range, usableOffsetHz(sampleRateHz), widestHz);
+  const tunings = planSweep(range, receiving.usableOffsetHz(sampleRateHz), widestHz);
   const isSweep = tunings.length > 1;
   const fittingSeconds = Math.max(DWELL_SECONDS.least, sweep.seconds / tunings.length / 2);
   const dwellSeconds = isSweep ? (sweep.dwellSeconds ?? Math.min(DWELL_SECONDS.usual, fittingSeconds)) : sweep.seconds;

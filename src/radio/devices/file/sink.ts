@@ -1,55 +1,35 @@
 // A transmitter that appends each burst to a file of IQ samples, centred on the channel, as slowly as the air would.
 import { type FileHandle, open } from "node:fs/promises";
-import { extname } from "node:path";
-import { BYTES_PER_SAMPLE, type SampleFormat } from "../../../../dsp/sample-format.js";
+import { BYTES_PER_SAMPLE, type StreamInfo } from "../../../../dsp/sample-format.js";
 import { RadioError } from "../../../../native-bindings/radio-error.js";
 import { fileError } from "../../../capture/file-errors.js";
 import { fromFloat32 } from "../../../capture/samples.js";
 import type { Clock } from "../../../common/clock.js";
-import { UsageError } from "../../../common/errors.js";
 import { wait } from "../../../common/wait.js";
 import { type Burst, modulateIq } from "../../../modem/transmit/transmitter.js";
-import type { BurstReport, BurstSink, TransmitOptions } from "../../sink-types.js";
+import type { BurstReport, TransmitOptions } from "../../sink-types.js";
+import type { DriverSink } from "../driver-types.js";
 
-const FORMATS: SampleFormat[] = ["cu8", "cs8", "cs16", "cf32"];
-const DEFAULT_RATE_HZ = 48_000;
-const RATE_RANGE_HZ = [16_000, 20e6];
 const CHUNK_SECONDS = 0.02;
 /** Stands for the time off the air, so that a decoder sees one burst end before the next begins. */
 const SILENCE_SECONDS = 0.05;
 /** After a burst that was cut off: longer than a FLEX frame, whose remainder would otherwise swallow the next. */
 const SILENCE_AFTER_CUT_SECONDS = 2;
 
-function formatOf(path: string): SampleFormat {
-  const extension = extname(path).slice(1).toLowerCase();
-  const format = extension === "" ? "cs8" : FORMATS.find((each) => each === extension);
-  if (format) return format;
-  throw new UsageError(`the name of a file to transmit into must end in .${FORMATS.join(", .")}; got ${path}`);
-}
-
-export class FileSink implements BurstSink {
-  readonly leadMs = 50;
-  private readonly format: SampleFormat;
-
+export class FileSink implements DriverSink {
   constructor(
     private readonly path: string,
+    private readonly stream: StreamInfo,
     private readonly clock: Clock,
-    private readonly sampleRateHz = DEFAULT_RATE_HZ,
-  ) {
-    this.format = formatOf(path);
-    if (!(sampleRateHz >= RATE_RANGE_HZ[0] && sampleRateHz <= RATE_RANGE_HZ[1])) {
-      throw new UsageError(
-        `the rate of a file to transmit into must be ${RATE_RANGE_HZ.join(" to ")}; got ${sampleRateHz}`,
-      );
-    }
-  }
+  ) {}
 
   open(): Promise<void> {
     return this.withFile(async () => {});
   }
 
   transmit(burst: Burst, { startAtMs, signal, keyed, progress }: TransmitOptions): Promise<BurstReport> {
-    const { clock, sampleRateHz, format } = this;
+    const { clock } = this;
+    const { sampleRateHz, format } = this.stream;
     const modulator = modulateIq(burst, sampleRateHz);
     const values = new Float32Array(2 * Math.ceil(CHUNK_SECONDS * sampleRateHz));
     return this.withFile(async (file) => {
@@ -71,13 +51,13 @@ export class FileSink implements BurstSink {
   async close(): Promise<void> {}
 
   private silence(): Uint8Array {
-    return fromFloat32(new Float32Array(2 * Math.ceil(SILENCE_SECONDS * this.sampleRateHz)), this.format);
+    return fromFloat32(new Float32Array(2 * Math.ceil(SILENCE_SECONDS * this.stream.sampleRateHz)), this.stream.format);
   }
 
   private async mend(file: FileHandle): Promise<void> {
     // A kill or a full disk can leave part of a sample, which would swap I and Q in all that follows.
     const { size } = await file.stat();
-    const wholeBytes = size - (size % BYTES_PER_SAMPLE[this.format]);
+    const wholeBytes = size - (size % BYTES_PER_SAMPLE[this.stream.format]);
     if (wholeBytes < size) await file.truncate(wholeBytes);
 
     const silence = this.silence();

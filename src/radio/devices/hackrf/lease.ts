@@ -1,8 +1,9 @@
 // Only one process can open a HackRF, so a source and a sink that name the same one share that process.
 import type { AttachedRadio } from "../../../../native-bindings/device-types.js";
 import { RadioError } from "../../../../native-bindings/radio-error.js";
-import type { HackRfSpec } from "../../device-spec.js";
-import { RadioProcess } from "../../process/radio-process.js";
+import type { RadioProcess } from "../../process/radio-process.js";
+import type { HackRfSpec } from "./driver.js";
+import { startHackRfProcess } from "./process.js";
 
 export interface HackRfLease {
   radio: RadioProcess;
@@ -34,7 +35,7 @@ async function findOrOpen(spec: HackRfSpec): Promise<Held> {
     const isSame = spec.serial ? entry.board.serial?.toLowerCase().endsWith(spec.serial) : entry.board.index === 0;
     if (isSame && !entry.radio.failure) return entry;
   }
-  const radio = new RadioProcess();
+  const radio = startHackRfProcess();
   try {
     return { radio, board: (await radio.call("openHackRf", [spec])).value, holders: 0 };
   } catch (error) {

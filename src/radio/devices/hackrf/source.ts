@@ -1,10 +1,8 @@
 import { RadioError } from "../../../../native-bindings/radio-error.js";
-import type { HackRfSpec } from "../../device-spec.js";
-import { hackRfFilterHz } from "../../radio-limits.js";
 import type { SampleSource, SourceListeners, SourceSettings } from "../../source-types.js";
+import type { HackRfSpec } from "./driver.js";
 import { leaseHackRf } from "./lease.js";
-
-const DEFAULT_GAIN_DB = 48;
+import { DEFAULT_RECEIVE_GAIN_DB, HACKRF_FORMAT, receiveFilterHz } from "./settings.js";
 
 export async function openHackRfSource(
   spec: HackRfSpec,
@@ -13,7 +11,7 @@ export async function openHackRfSource(
   hasFailed: () => boolean,
 ): Promise<SampleSource> {
   const { sampleRateHz, ppm = 0, amplifier = false, biasTee = false } = settings;
-  const gainDb = typeof settings.gainDb === "number" ? 2 * Math.round(settings.gainDb / 2) : DEFAULT_GAIN_DB;
+  const gainDb = typeof settings.gainDb === "number" ? 2 * Math.round(settings.gainDb / 2) : DEFAULT_RECEIVE_GAIN_DB;
   const { radio, board, release, isShared } = await leaseHackRf(spec);
   if (radio.source) {
     await release();
@@ -21,7 +19,7 @@ export async function openHackRfSource(
   }
   const retune = async (centerHz: number): Promise<void> => {
     const tunedHz = centerHz / (1 + ppm / 1e6);
-    const filterHz = hackRfFilterHz(sampleRateHz);
+    const filterHz = receiveFilterHz(sampleRateHz);
     await radio.call("receiveHackRf", [{ tunedHz, sampleRateHz, filterHz, gainDb, amplifier, biasTee }]);
   };
   const close = async (isBroken: boolean): Promise<void> => {
@@ -38,5 +36,9 @@ export async function openHackRfSource(
   }
   const name = `${board.name} ${board.serial?.slice(-8) ?? ""}`.trim();
   const device = { ...spec, serial: board.serial?.toLowerCase() ?? spec.serial };
-  return { info: { name, device, format: "cs8", sampleRateHz, gainDb }, retune, close: () => close(hasFailed()) };
+  return {
+    info: { name, device, format: HACKRF_FORMAT, sampleRateHz, gainDb },
+    retune,
+    close: () => close(hasFailed()),
+  };
 }

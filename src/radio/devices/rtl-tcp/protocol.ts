@@ -34,7 +34,10 @@ export function command(name: keyof typeof OPCODES, value: number): Buffer {
   return bytes;
 }
 
-/** Settings survive from the last client, so all are sent, but for offset tuning: one fork's bias tee hangs on it. */
+/**
+ * The server keeps the last client's settings, so every one is sent. Offset tuning is the exception, because one fork
+ * of librtlsdr switches the bias tee with it.
+ */
 export function setupCommands(
   { centerHz, sampleRateHz, ppm = 0, biasTee }: SourceSettings,
   gainDb: number | "auto",

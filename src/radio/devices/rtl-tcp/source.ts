@@ -1,11 +1,12 @@
 import { connect } from "node:net";
 import { RadioError } from "../../../../native-bindings/radio-error.js";
 import { checkTunable, type TunerChip, tunerOf } from "../../../../native-bindings/rtlsdr-tuners.js";
-import { formatSpec, type RtlTcpSpec } from "../../device-spec.js";
 import { SampleClock } from "../../sample-clock.js";
 import type { SampleSource, SourceListeners, SourceSettings } from "../../source-types.js";
-import { command, nearestGainDb, RtlTcpParser, setupCommands } from "./protocol.js";
+import { RTL_SDR_FORMAT } from "../rtlsdr/driver.js";
 import { warnOfRate } from "../rtlsdr/source.js";
+import { rtlTcpDriver, type RtlTcpSpec } from "./driver.js";
+import { command, nearestGainDb, RtlTcpParser, setupCommands } from "./protocol.js";
 
 const GREETING_DEADLINE_MS = 5000;
 const GOODBYE_DEADLINE_MS = 300;
@@ -19,7 +20,7 @@ export async function openRtlTcpSource(
   settings: SourceSettings,
   listeners: SourceListeners,
 ): Promise<SampleSource> {
-  const name = formatSpec(spec);
+  const name = rtlTcpDriver.print(spec);
   const { sampleRateHz } = settings;
   const parser = new RtlTcpParser();
   const clock = new SampleClock(sampleRateHz);
@@ -79,7 +80,7 @@ export async function openRtlTcpSource(
   warnOfRate(sampleRateHz, listeners);
 
   return {
-    info: { name: `${name} (${tuner.name} tuner)`, device: spec, format: "cu8", sampleRateHz, gainDb },
+    info: { name: `${name} (${tuner.name} tuner)`, device: spec, format: RTL_SDR_FORMAT, sampleRateHz, gainDb },
     retune: (centerHz) =>
       new Promise((resolve, reject) => {
         if (failure) throw failure;

@@ -1,7 +1,7 @@
 import { formatHz } from "../../../common/units.js";
-import type { RtlSdrSpec } from "../../device-spec.js";
-import { RadioProcess } from "../../process/radio-process.js";
 import type { SampleSource, SourceListeners, SourceSettings } from "../../source-types.js";
+import { RTL_SDR_FORMAT, type RtlSdrSpec } from "./driver.js";
+import { startRtlSdrProcess } from "./process.js";
 
 const SAFE_RATE_HZ = 2_400_000;
 
@@ -14,10 +14,10 @@ export async function openRtlSdrSource(
   settings: SourceSettings,
   listeners: SourceListeners,
 ): Promise<SampleSource> {
-  const radio = new RadioProcess();
+  const radio = startRtlSdrProcess();
   const tune = async (centerHz: number): Promise<number | "auto"> => {
     const { value: gainDb, log } = await radio.call("receiveRtlSdr", [centerHz, settings.gainDb]);
-    // The tuner says the same, harmlessly, while it is being set up; only here does it mean something.
+    // librtlsdr also writes this, harmlessly, while it sets the tuner up. Only after tuning does it mean trouble.
     if (/PLL not locked/i.test(log)) {
       listeners.warning?.(`the tuner did not lock on ${formatHz(centerHz)}, so it may hear nothing there`);
     }
@@ -25,7 +25,7 @@ export async function openRtlSdrSource(
   };
   try {
     const { value: stick, log } = await radio.call("openRtlSdr", [spec]);
-    // There is no call that gives the version, but every release that knows the V4 announces it.
+    // librtlsdr has no call that gives its version, but every release that knows the V4 says so on stderr.
     if (/Blog V4/.test(stick.name) && !/Blog V4/.test(log)) {
       listeners.warning?.(
         "this librtlsdr seems too old for an RTL-SDR Blog V4 and will mistune it; install 2.0 or later",
@@ -44,7 +44,7 @@ export async function openRtlSdrSource(
       info: {
         name: `RTL-SDR ${stick.serial || stick.index} (${stick.tuner} tuner)`,
         device: stick.serial && !stick.hasTwin ? { ...spec, serial: stick.serial } : spec,
-        format: "cu8",
+        format: RTL_SDR_FORMAT,
         sampleRateHz: settings.sampleRateHz,
         gainDb,
       },

@@ -1,0 +1,36 @@
+import { RadioError } from "../../../../native-bindings/radio-error.js";
+import { kernelDriverError, NO_RTL_SDR } from "../../../../native-bindings/rtlsdr-open.js";
+import { listAttached } from "../../process/list-attached.js";
+import { RadioProcess } from "../../process/radio-process.js";
+import type { FoundRadio } from "../driver-types.js";
+import { RTL_SDR_FORMAT, rtlSdrDriver } from "./driver.js";
+
+/** librtlsdr can write this while the call that started the stream is still ending, before the loss is reported. */
+const NO_BUFFER_MEMORY = /Failed to submit transfer/i;
+
+/** Some causes share a return code, and only the library's own words tell them apart. */
+function explain(error: RadioError, log: string): RadioError {
+  if (error.fault === "busy" && /Kernel driver is active|Detaching kernel driver failed/i.test(log)) {
+    return kernelDriverError();
+  }
+  if (!NO_BUFFER_MEMORY.test(log)) return error;
+  return new RadioError(
+    "lost",
+    "the system has too little USB buffer memory for the RTL-SDR. Raise the limit with " +
+      "`echo 0 | sudo tee /sys/module/usbcore/parameters/usbfs_memory_mb`",
+  );
+}
+
+export function startRtlSdrProcess(): RadioProcess {
+  return new RadioProcess({ format: RTL_SDR_FORMAT, explain, lastingLine: NO_BUFFER_MEMORY });
+}
+
+export function listRtlSdrs(): Promise<FoundRadio[]> {
+  const radio = startRtlSdrProcess();
+  return listAttached(radio, {
+    enumerate: () => radio.call("listRtlSdr", []),
+    probe: async (index) => ({ tuner: (await radio.call("probeRtlSdr", [index])).value }),
+    deviceOf: ({ index }) => rtlSdrDriver.print({ kind: "rtlsdr", id: `${index}` }),
+    noneFound: NO_RTL_SDR,
+  });
+}
