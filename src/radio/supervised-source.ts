@@ -1,3 +1,4 @@
+import { Backoff } from "../common/backoff.js";
 import type { Clock } from "../common/clock.js";
 import type { OpenSource, SampleSource, SourceInfo, SourceListeners, SourceSettings } from "./source-types.js";
 
@@ -8,10 +9,7 @@ export interface SupervisedListeners extends Omit<SourceListeners, "lost"> {
   change(change: RadioChange): void;
 }
 
-const FIRST_RETRY_MS = 500;
 const MAX_RETRY_MS = 15_000;
-/** A radio that opens and fails again at once must not reset the back-off. */
-const HEALTHY_AFTER_MS = 10_000;
 
 /** Keeps a source open until it is stopped: after any failure it closes, waits and opens the same radio again. */
 export class SupervisedSource {
@@ -20,7 +18,7 @@ export class SupervisedSource {
   private source?: SampleSource;
   private work: Promise<unknown>;
   private cancelRetry?: () => void;
-  private retryInMs = FIRST_RETRY_MS;
+  private readonly backoff = new Backoff(MAX_RETRY_MS);
   private isStopped = false;
 
   constructor(
@@ -43,10 +41,9 @@ export class SupervisedSource {
   private async attempt(): Promise<SourceInfo> {
     const startMs = this.clock.monotonicMs();
     const lost = (error: Error): void => {
-      if (this.clock.monotonicMs() - startMs >= HEALTHY_AFTER_MS) this.retryInMs = FIRST_RETRY_MS;
       this.work = this.source?.close() ?? this.work;
       this.source = undefined;
-      this.retryLater(error);
+      this.retryLater(error, this.clock.monotonicMs() - startMs);
     };
     try {
       this.source = await this.open(this.settings, { ...this.listeners, lost });
@@ -60,10 +57,9 @@ export class SupervisedSource {
     return info;
   }
 
-  private retryLater(error: Error): void {
+  private retryLater(error: Error, lastedMs?: number): void {
     if (this.isStopped) return;
-    const { retryInMs } = this;
-    this.retryInMs = Math.min(2 * retryInMs, MAX_RETRY_MS);
+    const retryInMs = this.backoff.nextMs(lastedMs);
     this.cancelRetry = this.clock.after(retryInMs, () => {
       this.work = this.work.then(() => (this.isStopped ? undefined : this.attempt())).catch(() => {});
     });

@@ -1,3 +1,4 @@
+import { Backoff } from "../../common/backoff.js";
 import type { LiveTopics } from "../protocol.js";
 import { request, RequestError, storedToken } from "./api.js";
 import { askForToken } from "./sign-in.js";
@@ -9,7 +10,7 @@ interface LiveEvents extends LiveTopics {
 }
 
 const FIRST_RETRY_MS = 250;
-const LAST_RETRY_MS = 3000;
+const MAX_RETRY_MS = 3000;
 /** The server sends its status every two seconds: this much silence is a link that died without closing. */
 const SILENCE_MS = 10_000;
 
@@ -17,7 +18,8 @@ const SILENCE_MS = 10_000;
 export class Live {
   private readonly events = new EventTarget();
   private socket?: WebSocket;
-  private retryMs = FIRST_RETRY_MS;
+  private readonly backoff = new Backoff(MAX_RETRY_MS, FIRST_RETRY_MS);
+  private openedAtMs?: number;
   private silenceTimer?: ReturnType<typeof setTimeout>;
   private watchedHz?: number;
 
@@ -43,7 +45,7 @@ export class Live {
     url.protocol = url.protocol.replace("http", "ws");
     const socket = (this.socket = new WebSocket(url, this.protocols()));
     socket.onopen = () => {
-      this.retryMs = FIRST_RETRY_MS;
+      this.openedAtMs = performance.now();
       if (this.watchedHz !== undefined) this.watch(this.watchedHz);
       this.emit("open");
     };
@@ -75,8 +77,9 @@ export class Live {
       this.socket = undefined;
     }
     this.emit("closed");
-    setTimeout(() => void this.connect(), this.retryMs);
-    this.retryMs = Math.min(2 * this.retryMs, LAST_RETRY_MS);
+    const lastedMs = this.openedAtMs === undefined ? 0 : performance.now() - this.openedAtMs;
+    this.openedAtMs = undefined;
+    setTimeout(() => void this.connect(), this.backoff.nextMs(lastedMs));
   }
 
   private emit(type: keyof LiveEvents, detail?: unknown): void {

@@ -1,11 +1,11 @@
 import type { Duplex } from "node:stream";
+import { Backoff } from "../../common/backoff.js";
 import { messageOf } from "../../common/errors.js";
 import type { Conversation, Host } from "../conversation.js";
 import type { Endpoint } from "../endpoint.js";
 import { converseOver } from "./stream.js";
 import type { Transport } from "./transport.js";
 
-const FIRST_RETRY_MS = 500;
 const MAX_RETRY_MS = 10_000;
 
 export interface Dialler<Stream extends Duplex> {
@@ -20,16 +20,15 @@ export function keepOpen<Stream extends Duplex>(host: Host, dialler: Dialler<Str
   const { endpoint, address } = dialler;
   const stopping = new AbortController();
   let current: Conversation | undefined;
-  let retryMs = FIRST_RETRY_MS;
+  const backoff = new Backoff(MAX_RETRY_MS);
   let cancelRetry: (() => void) | undefined;
   let lastProblem: string | undefined;
 
-  const retry = (problem: string): void => {
+  const retry = (problem: string, lastedMs?: number): void => {
     if (stopping.signal.aborted) return;
     if (problem !== lastProblem) host.log(`${problem}; trying again until it works`);
     lastProblem = problem;
-    cancelRetry = host.clock.after(retryMs, dial);
-    retryMs = Math.min(retryMs * 2, MAX_RETRY_MS);
+    cancelRetry = host.clock.after(backoff.nextMs(lastedMs), dial);
   };
 
   const attach = (stream: Stream): void => {
@@ -45,9 +44,7 @@ export function keepOpen<Stream extends Duplex>(host: Host, dialler: Dialler<Str
       end() {
         current = undefined;
         dialler.close(stream);
-        // A peer that accepts and hangs up at once is retried no faster than one that refuses.
-        if (host.clock.monotonicMs() - sinceMs > MAX_RETRY_MS) retryMs = FIRST_RETRY_MS;
-        retry("the link was lost");
+        retry("the link was lost", host.clock.monotonicMs() - sinceMs);
       },
     });
     current = conversation;

@@ -1,4 +1,5 @@
 // Delivers the pages of a log to one destination: in order, at least once, and never holding up the receiver.
+import { Backoff } from "../../common/backoff.js";
 import type { Clock } from "../../common/clock.js";
 import { messageOf } from "../../common/errors.js";
 import { wait } from "../../common/wait.js";
@@ -11,7 +12,6 @@ import {
   PageRefused,
 } from "./feed-types.js";
 
-const FIRST_RETRY_MS = 500;
 const MAX_RETRY_MS = 15_000;
 
 export interface FeedParts {
@@ -129,7 +129,9 @@ export class Feed {
   async #persist(delivery: Delivery, page: NumberedPage): Promise<boolean> {
     const { name, report, clock } = this.parts;
     const { signal } = this.#stop;
-    for (let delayMs = FIRST_RETRY_MS, refusals = 0; ; delayMs = Math.min(2 * delayMs, MAX_RETRY_MS)) {
+    const backoff = new Backoff(MAX_RETRY_MS);
+    let refusals = 0;
+    for (;;) {
       try {
         signal.throwIfAborted();
         await delivery(signal);
@@ -146,7 +148,7 @@ export class Feed {
         }
         if (isNew) report(`${name}: ${this.#error}; will keep trying`);
       }
-      await wait(clock, delayMs, signal);
+      await wait(clock, backoff.nextMs(), signal);
     }
   }
 }

@@ -1,16 +1,16 @@
 import { RadioError } from "../../../native-bindings/radio-error.js";
+import { Backoff } from "../../common/backoff.js";
 import type { Clock } from "../../common/clock.js";
 import { messageOf } from "../../common/errors.js";
 import type { BurstSink } from "../../radio/sink-types.js";
 import type { Faults } from "../faults.js";
 
-const FIRST_RETRY_MS = 500;
 const MAX_RETRY_MS = 10_000;
 
 /** Keeps trying to open a transmitter that has failed, with back-off, and holds its faults meanwhile. */
 export class TransmitterWatch {
   isUp = true;
-  private retryMs = FIRST_RETRY_MS;
+  private readonly backoff = new Backoff(MAX_RETRY_MS);
   private cancelRetry?: () => void;
   private isClosed = false;
 
@@ -27,13 +27,12 @@ export class TransmitterWatch {
     if (error instanceof RadioError && error.fault === "disk-full")
       this.faults.raise("disk-full", error.message, "air");
     this.faults.raise("transmitter-lost", messageOf(error));
-    this.cancelRetry = this.clock.after(this.retryMs, () => void this.reopen());
-    this.retryMs = Math.min(2 * this.retryMs, MAX_RETRY_MS);
+    this.cancelRetry = this.clock.after(this.backoff.nextMs(), () => void this.reopen());
   }
 
-  /** Only a whole burst shows that it works: a radio can open and then fail again at once. */
+  /** Only a whole burst shows that it works: a radio can open, stand idle, and fail each time it is keyed. */
   worked(): void {
-    this.retryMs = FIRST_RETRY_MS;
+    this.backoff.reset();
   }
 
   close(): void {
