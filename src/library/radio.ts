@@ -1,7 +1,5 @@
 import type { SampleFormat } from "../../dsp/sample-format.js";
 import { PagewaveError } from "../common/errors.js";
-import { parseSourceSpec } from "../radio/device-spec.js";
-import { DEFAULT_SOURCE } from "../radio/devices/index.js";
 import type { SourceSettings } from "../radio/source-types.js";
 
 export interface RadioOptions extends Omit<SourceSettings, "device"> {
@@ -19,7 +17,10 @@ export interface Radio extends AsyncIterable<Uint8Array> {
 
 const MAX_WAITING_BYTES = 64 * 2 ** 20;
 
-export async function openRadio({ device = DEFAULT_SOURCE, ...settings }: RadioOptions): Promise<Radio> {
+export async function openRadio({ device, ...settings }: RadioOptions): Promise<Radio> {
+  // Loaded here, so that a program that only decodes files does not load the drivers.
+  const { DEFAULT_SOURCE } = await import("../radio/devices/index.js");
+  const { parseSourceSpec } = await import("../radio/device-spec.js");
   const { openSource } = await import("../radio/open-source.js");
   const waiting: Uint8Array[] = [];
   let waitingBytes = 0;
@@ -37,7 +38,7 @@ export async function openRadio({ device = DEFAULT_SOURCE, ...settings }: RadioO
   const overrun = (): void =>
     void close(new PagewaveError("the radio's samples were not read fast enough; use a lower rate"));
   const source = await openSource(
-    { ...settings, device: parseSourceSpec(device, "device") },
+    { ...settings, device: parseSourceSpec(device ?? DEFAULT_SOURCE, "device") },
     {
       samples(bytes) {
         waiting.push(bytes);
