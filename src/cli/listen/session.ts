@@ -3,7 +3,7 @@ import type { BusyOptions } from "../../../dsp/measure/busy-detector.js";
 import type { DecodedPage } from "../../codec/page.js";
 import { systemClock } from "../../common/clock.js";
 import { counted } from "../../common/counted.js";
-import { formatHz } from "../../common/units.js";
+import { formatHz, kilohertz } from "../../common/units.js";
 import type { Monitor } from "../../console/monitor.js";
 import type { ChannelStatus } from "../../modem/receiver-types.js";
 import { ChannelActivity } from "../../radio/channel-activity.js";
@@ -50,7 +50,7 @@ export class ListenSession {
     private readonly failed: (error: Error) => void,
   ) {
     this.watch = new Watch(plan.source, outlets.screen, systemClock);
-    this.activity = new ChannelActivity(plan.busy);
+    this.activity = new ChannelActivity({ level: plan.busy });
   }
 
   /** Resolves once the radio is streaming. Call `stop` whether it does or not. */
@@ -166,7 +166,7 @@ export class ListenSession {
   }
 
   private onSighting({ heardHz, channelHz, ppm }: OffChannelSignal): void {
-    const away = `${(Math.abs(heardHz - channelHz) / 1000).toFixed(1)} kHz ${heardHz > channelHz ? "above" : "below"}`;
+    const away = `${kilohertz(Math.abs(heardHz - channelHz))} ${heardHz > channelHz ? "above" : "below"}`;
     this.outlets.screen.warn(
       `nothing is heard on ${formatHz(channelHz)}, but there is paging ${away} it. ` +
         `If that is your channel, the radio is off frequency: use --ppm ${ppm}`,

@@ -1,18 +1,21 @@
 // Watches the health of a live receiver, and puts what it sees into words.
 import { BusyDetector } from "../../../dsp/measure/busy-detector.js";
+import { ClippingMeter } from "../../../dsp/measure/clipping.js";
 import type { SampleFormat } from "../../../dsp/sample-format.js";
 import type { Page } from "../../codec/page.js";
 import type { Clock } from "../../common/clock.js";
 import { counted } from "../../common/counted.js";
-import { formatHz } from "../../common/units.js";
+import { fixed, formatHz, percent } from "../../common/units.js";
 import type { ActiveChannel } from "../../radio/channel-activity.js";
 import { receivingOf } from "../../radio/devices/index.js";
-import { measureInput, PpmEstimator } from "../../radio/health.js";
+import { PpmEstimator } from "../../radio/ppm-estimator.js";
 import type { SourceSettings } from "../../radio/source-types.js";
 import type { RadioChange } from "../../radio/supervised-source.js";
 import type { Screen } from "./screen.js";
 
 const CLIPPING_SHARE = 0.005;
+/** So that one peak in a short chunk is no cause for a warning. */
+const MIN_CLIPPED_SEEN = 4;
 const CLIPPING_SHOWN_MS = 2000;
 const PAGES_BEFORE_ADVICE = 3;
 
@@ -36,14 +39,13 @@ export class Watch {
   }
 
   samples(bytes: Uint8Array, format: SampleFormat): void {
-    const { levelDbfs, clippedShare } = measureInput(bytes, format);
+    const { levelDbfs, clipped, clippedShare } = new ClippingMeter(format).add(bytes);
     this.spanLevelDbfs = levelDbfs;
     this.span.update(levelDbfs, this.clock.monotonicMs());
-    if (clippedShare < CLIPPING_SHARE || clippedShare * bytes.length < 100) return;
+    if (clippedShare < CLIPPING_SHARE || clipped < MIN_CLIPPED_SEEN) return;
     this.clippedAtMs = this.clock.monotonicMs();
-    const percent = (100 * clippedShare).toFixed(1);
     this.screen.warn(
-      `the input is clipping (${percent} % of samples), which hides weak pages; lower --gain`,
+      `the input is clipping (${percent(clippedShare, 1)} of samples), which hides weak pages; lower --gain`,
       "clipping",
     );
   }
@@ -91,7 +93,7 @@ export class Watch {
     const busyCount = channels.filter(({ busy }) => busy).length;
     const state = busyCount === 0 ? "idle" : channels.length > 1 ? `${busyCount} BUSY` : "BUSY";
     const name = loudest ? formatHz(loudest.frequency) : "span";
-    const levels = `${name} level ${levelDbfs.toFixed(0)} dBFS, noise floor ${noiseFloorDbfs.toFixed(0)}, ${state}`;
+    const levels = `${name} level ${fixed(levelDbfs)} dBFS, noise floor ${fixed(noiseFloorDbfs)}, ${state}`;
     return [
       this.downSinceMs !== undefined ? "RADIO LOST, retrying" : Number.isNaN(levelDbfs) ? "starting" : levels,
       this.clock.monotonicMs() - this.clippedAtMs < CLIPPING_SHOWN_MS && "CLIPPING",

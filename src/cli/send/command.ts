@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { isAudio } from "../../../dsp/sample-format.js";
 import { UsageError } from "../../common/errors.js";
-import { formatHz } from "../../common/units.js";
+import { formatHz, kilohertz } from "../../common/units.js";
 import { occupiedBandwidthHz } from "../../modem/transmit/bandwidth.js";
 import { BANDWIDTH_LIMITS_HZ, PROFILE_DEFAULTS } from "../../modem/transmit/profile.js";
 import { EXAMPLE_TRANSMITTER } from "../../radio/devices/index.js";
@@ -36,7 +36,7 @@ async function sendToFile(path: string, text: string | undefined, flags: SendFla
   const bandwidthHz = occupiedBandwidthHz(burst);
   console.error(
     `wrote ${what} to ${path === "-" ? "standard output" : path}: ` +
-      `${burst.durationSeconds.toFixed(2)} s on air, ${(bandwidthHz / 1000).toFixed(1)} kHz wide, ` +
+      `${burst.durationSeconds.toFixed(2)} s on air, ${kilohertz(bandwidthHz)} wide, ` +
       `${format} ${isAudio(format) ? "audio" : "IQ"} at --rate ${sampleRateHz}`,
   );
   warnIfTooWide(bandwidthHz, flags);

@@ -1,6 +1,7 @@
 // What `send` puts on the air: the pages asked for, a test carrier, or the numbered pages of a coverage walk.
 import { type Command, Option } from "commander";
 import { parseMode } from "../../codec/modes.js";
+import { counted } from "../../common/counted.js";
 import { UsageError } from "../../common/errors.js";
 import { type Burst, carrierBurst, planBurst, randomBurst } from "../../modem/transmit/transmitter.js";
 import { MAX_WALK_PAGES, numberedText } from "../../outputs/coverage.js";
@@ -85,5 +86,5 @@ export async function scheduleFromFlags(text: string | undefined, flags: SignalF
   if (flags.test) return once(testSignal(text, flags));
   const options = burstOptionsFromFlags(flags);
   const pages = await pagesFromFlags(flags, text);
-  return once({ burst: planBurst(pages, options), what: `${pages.length} page${pages.length === 1 ? "" : "s"}` });
+  return once({ burst: planBurst(pages, options), what: counted(pages.length, "page") });
 }

@@ -2,8 +2,9 @@
 import { type Command, Option } from "commander";
 import { alternatives } from "../../common/alternatives.js";
 import { systemClock } from "../../common/clock.js";
+import { counted } from "../../common/counted.js";
 import { PagewaveError, UsageError } from "../../common/errors.js";
-import { formatHz, parseHz } from "../../common/units.js";
+import { formatHz, kilohertz, parseHz } from "../../common/units.js";
 import { wait } from "../../common/wait.js";
 import { occupiedBandwidthHz } from "../../modem/transmit/bandwidth.js";
 import type { Burst } from "../../modem/transmit/transmitter.js";
@@ -78,7 +79,7 @@ function describePlan(
     `dry run: would send ${count > 1 ? `${count} numbered pages` : what} with ${formatSpec(settings.device)}`,
     `frequency   ${formatHz(frequencyHz + burst.carrierOffsetHz)}`,
     `air time    ${burst.durationSeconds.toFixed(2)} s${repeats}`,
-    `bandwidth   ${(occupiedBandwidthHz(burst) / 1000).toFixed(1)} kHz (99 % of the power)`,
+    `bandwidth   ${kilohertz(occupiedBandwidthHz(burst))} (99 % of the power)`,
     ...(transmittingOf(settings.device).describe?.(settings, frequencyHz) ?? []),
   ];
   return lines.join("\n");
@@ -103,7 +104,7 @@ async function transmitAll(
       if (burst.durationSeconds > 3) console.error(`sending ${what} for ${airTime}; Ctrl-C unkeys`);
     };
     const { underruns } = await sink.transmit(burst, { frequencyHz, signal, keyed });
-    const gaps = underruns > 0 ? `, with ${underruns} gap${underruns > 1 ? "s" : ""} (underrun)` : "";
+    const gaps = underruns > 0 ? `, with ${counted(underruns, "gap")} (underrun)` : "";
     console.error(`sent ${what} on ${formatHz(frequencyHz)}: ${airTime} on air${gaps}`);
     if (underruns > 0) damaged++;
   }

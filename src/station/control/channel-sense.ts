@@ -1,6 +1,6 @@
-import { BusyDetector } from "../../../dsp/measure/busy-detector.js";
 import type { Clock } from "../../common/clock.js";
 import type { ChannelStatus } from "../../modem/receiver-types.js";
+import { type ActiveChannel, ChannelActivity } from "../../radio/channel-activity.js";
 import type { StationConfig } from "../config/load.js";
 import type { Settings } from "../settings.js";
 
@@ -13,7 +13,7 @@ const START_UP_MS = 5000;
 const RECHECK_MS = 50;
 
 interface Activity {
-  /** Whether the last report showed any, or a report is awaited. */
+  /** Whether the last report showed the channel busy, or a report is awaited. */
   isActive: boolean;
   staleAtMs: number;
   lastActiveMs: number;
@@ -23,7 +23,8 @@ interface Activity {
 /** Listen before talk: knows which channels are busy, by decoding or by level. */
 export class ChannelSense {
   private readonly activity = new Map<number, Activity>();
-  private readonly detectors = new Map<string, Map<number, BusyDetector>>();
+  /** By the name of the receiver. */
+  private readonly detectors = new Map<string, ChannelActivity>();
 
   constructor(
     private readonly rules: StationConfig["busy"],
@@ -52,18 +53,11 @@ export class ChannelSense {
     receiver: { name: string; calibrationDb: number },
     channelsHz: number[],
     statuses: ChannelStatus[],
-  ): (ChannelStatus & { busy: boolean })[] {
+  ): ActiveChannel[] {
     const nowMs = this.clock.monotonicMs();
-    const known = this.detectors.get(receiver.name);
-    const detectors = new Map<number, BusyDetector>();
-    this.detectors.set(receiver.name, detectors);
-    const judged = statuses.map((status) => {
-      const { frequency, levelDbfs, noiseFloorDbfs, decoding } = status;
-      const detector = known?.get(frequency) ?? this.newDetector(receiver.calibrationDb);
-      if (detector) detectors.set(frequency, detector);
-      const isLoud = detector?.update(levelDbfs, nowMs, noiseFloorDbfs) ?? false;
-      return { ...status, busy: isLoud || (decoding && this.rules.decoding) };
-    });
+    const detector = this.detectors.get(receiver.name) ?? this.newDetector(receiver.calibrationDb);
+    this.detectors.set(receiver.name, detector);
+    const judged = detector.update(statuses, nowMs);
     for (const hz of channelsHz) {
       const near = judged.filter(({ frequency }) => Math.abs(frequency - hz) < SAME_CHANNEL_HZ);
       const isActive = near.some(({ busy }) => busy);
@@ -94,13 +88,15 @@ export class ChannelSense {
     return this.activity.get(frequencyHz)?.levelDb;
   }
 
-  private newDetector(calibrationDb: number): BusyDetector | undefined {
-    const { level, threshold_db, margin_db: marginDb, hysteresis_db: hysteresisDb } = this.rules;
+  private newDetector(calibrationDb: number): ChannelActivity {
+    const { level, decoding, threshold_db, margin_db: marginDb, hysteresis_db: hysteresisDb } = this.rules;
     const { busyThresholdDb } = this.settings.current;
     // The hold time is applied to level and decoding together, in `busyForMs`.
     const options = { marginDb, hysteresisDb, holdMs: 0 };
-    if (busyThresholdDb !== null) return new BusyDetector({ ...options, thresholdDb: busyThresholdDb - calibrationDb });
+    if (busyThresholdDb !== null) {
+      return new ChannelActivity({ level: { ...options, thresholdDb: busyThresholdDb - calibrationDb }, decoding });
+    }
     const followsFloor = threshold_db === undefined && (level ?? marginDb !== undefined);
-    return followsFloor ? new BusyDetector(options) : undefined;
+    return new ChannelActivity({ level: followsFloor && options, decoding });
   }
 }
