@@ -80,7 +80,7 @@ export class HackRfBurst {
     await library.setTxUnderrunLimit?.(handle, Math.round(2 * this.sampleRateHz * UNDERRUN_LIMIT_SECONDS));
     flushCallback ??= koffi.register(() => void flushCount++, FLUSH_CALLBACK);
     const hasFlush = (await library.enableTxFlush?.(handle, flushCallback, null)) === 0;
-    // Made ahead, so that keying is quick and the modulator is compiled before its timing matters.
+    // Filling the first buffers now makes keying quick, and compiles the modulator before its timing matters.
     this.preparedBytes = feed.fill(this.prepared);
     // Old releases send a queue of zeros before they ask for anything.
     const leadMs = library.enableTxFlush ? 0 : TRANSFER_COUNT * this.bufferMs;
@@ -121,11 +121,11 @@ export class HackRfBurst {
     }
   }
 
-  /** Asks the radio for its count of gaps, unless it has yet to answer the last time. */
+  /** Asks the radio for its count of gaps, unless the last such request is still unanswered. */
   private watch(): void {
     if (this.isWatching || this.zeroBuffers >= 0) return;
     this.isWatching = true;
-    // One buffer less than has left the queue, since the radio holds a little itself.
+    // The last buffer to leave the queue is not counted, since the radio holds some samples itself.
     const radiatedSeconds = ((this.buffersAsked - TRANSFER_COUNT - 1) * this.bufferMs) / 1000;
     this.readShortfalls((count) => {
       this.isWatching = false;
@@ -170,7 +170,7 @@ export class HackRfBurst {
     if (filled === samples.length) return;
     samples.fill(0, filled);
     this.zeroBuffers = 0;
-    // Now rather than after stopping, since the end of the stream is itself a gap.
+    // The count of gaps is read before stopping, since the end of the stream is itself a gap.
     if (filled > ahead.length) this.readShortfalls();
   }
 

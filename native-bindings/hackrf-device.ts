@@ -101,7 +101,7 @@ export class HackRfDevice {
     this.open = await openBoard(this.library, { serial: this.board.serial?.toLowerCase() });
   }
 
-  /** Everything, every time: setting the rate resets the filter, and going idle clears the amplifier and bias tee. */
+  /** Sends every setting each time: a new rate resets the filter, and going idle clears the amplifier and bias tee. */
   private async configure(settings: HackRfSettings): Promise<void> {
     const { library, handle } = this;
     this.check(await library.setSampleRate(handle, settings.sampleRateHz), "set its sample rate");

@@ -17,7 +17,7 @@ export interface RtlSdrSettings {
 
 const PPM_UNCHANGED = -2;
 const BUFFER_STEP_BYTES = 16_384;
-/** Short buffers keep pages prompt; many of them ride out a busy moment. At most 6 MB, under Linux's cap of 16. */
+/** Short buffers keep pages prompt; many of them ride out a busy moment. At most 6 MB of Linux's 16 MB for USB. */
 const BUFFER_SECONDS = 0.025;
 const BUFFER_COUNT = 32;
 const CANCEL_REPEAT_MS = 20;
@@ -61,7 +61,7 @@ export class RtlSdrDevice {
     if (biasTee && !library.setBiasTee) {
       throw new RadioError("setting", "this librtlsdr cannot switch the bias tee; install release 0.6 or later");
     }
-    // Also when off: the last program may have left it on.
+    // The bias tee is set even to off, since the last program may have left it on.
     await library.setBiasTee?.(handle, Number(biasTee));
     this.isBiasTeeOn = biasTee;
   }

@@ -1,11 +1,11 @@
 /**
- * A cheap radio's crystal can be so far off that a named channel hears nothing, and then there is nothing to measure the
- * error by. While that may be so, a second receiver searches the whole span for paging close to those channels.
+ * A cheap radio can be so far off that a named channel hears nothing, and then there is nothing to measure its
+ * crystal by. While that may be so, a second receiver searches the whole span for paging close to those channels.
  */
 import type { Page } from "../codec/page.js";
 import type { Receiver, ReceiverOptions } from "../modem/receiver-types.js";
 import { createReceiver } from "../modem/receiver.js";
-import { ppmOf } from "./health.js";
+import { ppmOf } from "./ppm-estimator.js";
 
 const START_SECONDS = 2;
 const GIVE_UP_SECONDS = 900;

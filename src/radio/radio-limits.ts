@@ -1,4 +1,4 @@
-// Checks settings against what a driver states. Radio libraries check only some, and a server may ignore what it cannot do.
+// Checks settings against what a driver states. Libraries check only some, and a server may ignore a bad one.
 import { UsageError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
 import type { RadioLimits, Range, Receiving, TransmitterLimits } from "./devices/driver-types.js";

@@ -75,7 +75,7 @@ export class Supervision {
     });
   }
 
-  /** While the transmitter is held up, one waiting page says as much as a pile of them. */
+  /** Queues no periodic page while the last one still waits, so that they do not pile up. */
   private sendOne(request: JobRequest, origin: string): void {
     const { queue, intake, report } = this.parts;
     if (queue.unfinished().some(({ job }) => job.origin === origin && job.repeatOf === undefined)) return;

@@ -1,6 +1,6 @@
 /**
  * The table of drivers: all that the rest of the program knows about kinds of radio. Every command that can name a
- * radio loads it, so a driver's `driver.ts` holds only facts, and imports the code that opens a radio when it is called.
+ * radio loads it, so each `driver.ts` holds only facts, and imports the code that opens a radio when that is needed.
  */
 import type { Driver, Receiving, SinkDriver, SourceDriver, Transmitting } from "./driver-types.js";
 import { fileDriver } from "./file/driver.js";

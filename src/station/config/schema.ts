@@ -1,4 +1,4 @@
-/** The keys of a station's TOML file, each on its own. What lies between keys is checked in load.ts. */
+/** The keys of a station's TOML file, each on its own. Rules that involve several keys are in load.ts. */
 import { z } from "zod";
 import { MODES, STANDARD_MODES } from "../../codec/modes.js";
 import { CHARSET_NAMES } from "../../codec/pocsag/charsets.js";

@@ -8,7 +8,7 @@ export const DEFAULT_RECEIVE_GAIN_DB = 48;
 export const LEAD_MS = 400;
 
 const FILTERS_MHZ = [1.75, 2.5, 3.5, 5, 5.5, 6, 7, 8, 9, 10, 12, 14, 15, 20, 24, 28];
-/** The library's queue lasts twice as long as at 8 MS/s, and the converter's images are still far outside the filter. */
+/** The library's queue lasts twice as long as at 8 MS/s, and the converter's images stay far outside the filter. */
 const DEFAULT_TRANSMIT_RATE_HZ = 4e6;
 /** The narrowest, since the signal lies close to the oscillator. */
 const TRANSMIT_FILTER_HZ = 1.75e6;
