@@ -1,9 +1,9 @@
+import type { SampleFormat } from "../../dsp/sample-format.js";
 import { PagewaveError } from "../common/errors.js";
-import { parseSourceSpec } from "../radio/device-spec.js";
 import type { SourceSettings } from "../radio/source-types.js";
 
 export interface RadioOptions extends Omit<SourceSettings, "device"> {
-  /** `rtlsdr[:INDEX|SERIAL]` (the default), `hackrf[:SERIAL]` or `rtl_tcp://HOST:PORT`. */
+  /** As for `pagewave listen --device`, with the same default. docs/radios.md lists the forms. */
   device?: string;
 }
 
@@ -11,13 +11,16 @@ export interface RadioOptions extends Omit<SourceSettings, "device"> {
 export interface Radio extends AsyncIterable<Uint8Array> {
   name: string;
   /** Describes the bytes; pass it to `decode` as options. */
-  stream: { format: "cu8" | "cs8"; sampleRateHz: number; centerHz: number; startTimeMs: number };
+  stream: { format: SampleFormat; sampleRateHz: number; centerHz: number; startTimeMs: number };
   close(): Promise<void>;
 }
 
 const MAX_WAITING_BYTES = 64 * 2 ** 20;
 
-export async function openRadio({ device = "rtlsdr", ...settings }: RadioOptions): Promise<Radio> {
+export async function openRadio({ device, ...settings }: RadioOptions): Promise<Radio> {
+  // Loaded here, so that a program that only decodes files does not load the drivers.
+  const { DEFAULT_SOURCE } = await import("../radio/devices/index.js");
+  const { parseSourceSpec } = await import("../radio/device-spec.js");
   const { openSource } = await import("../radio/open-source.js");
   const waiting: Uint8Array[] = [];
   let waitingBytes = 0;
@@ -35,7 +38,7 @@ export async function openRadio({ device = "rtlsdr", ...settings }: RadioOptions
   const overrun = (): void =>
     void close(new PagewaveError("the radio's samples were not read fast enough; use a lower rate"));
   const source = await openSource(
-    { ...settings, device: parseSourceSpec(device, "device") },
+    { ...settings, device: parseSourceSpec(device ?? DEFAULT_SOURCE, "device") },
     {
       samples(bytes) {
         waiting.push(bytes);

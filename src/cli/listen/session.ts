@@ -3,13 +3,12 @@ import type { BusyOptions } from "../../../dsp/measure/busy-detector.js";
 import type { DecodedPage } from "../../codec/page.js";
 import { systemClock } from "../../common/clock.js";
 import { counted } from "../../common/counted.js";
-import { formatHz } from "../../common/units.js";
+import { formatHz, kilohertz } from "../../common/units.js";
 import type { Monitor } from "../../console/monitor.js";
 import type { ChannelStatus } from "../../modem/receiver-types.js";
 import { ChannelActivity } from "../../radio/channel-activity.js";
-import { LiveReceiver } from "../../radio/live-receiver.js";
-import { PpmSearch, type OffChannelSignal } from "../../radio/ppm-search.js";
-import { RADIO_LIMITS } from "../../radio/radio-limits.js";
+import { LiveReceiver, streamOf } from "../../radio/live-receiver.js";
+import { type OffChannelSignal, PpmSearch } from "../../radio/ppm-search.js";
 import { Recorder } from "../../radio/recorder.js";
 import type { SourceInfo, SourceSettings } from "../../radio/source-types.js";
 import type { RunningFeeds } from "../options/feeds.js";
@@ -51,7 +50,7 @@ export class ListenSession {
     private readonly failed: (error: Error) => void,
   ) {
     this.watch = new Watch(plan.source, outlets.screen, systemClock);
-    this.activity = new ChannelActivity(plan.busy);
+    this.activity = new ChannelActivity({ level: plan.busy });
   }
 
   /** Resolves once the radio is streaming. Call `stop` whether it does or not. */
@@ -59,11 +58,7 @@ export class ListenSession {
     const { source, decoding } = this.plan;
     const { screen, output, web } = this.outlets;
     const { channelsHz } = decoding;
-    const stream = {
-      format: RADIO_LIMITS[source.device.kind].format,
-      sampleRateHz: source.sampleRateHz,
-      centerHz: source.centerHz,
-    };
+    const stream = streamOf(source);
     this.recorder = await this.startRecorder(stream);
     if (channelsHz && source.ppm === undefined) {
       this.ppmSearch = new PpmSearch({ ...decoding, ...stream, channelsHz }, (sighting) => this.onSighting(sighting));
@@ -171,7 +166,7 @@ export class ListenSession {
   }
 
   private onSighting({ heardHz, channelHz, ppm }: OffChannelSignal): void {
-    const away = `${(Math.abs(heardHz - channelHz) / 1000).toFixed(1)} kHz ${heardHz > channelHz ? "above" : "below"}`;
+    const away = `${kilohertz(Math.abs(heardHz - channelHz))} ${heardHz > channelHz ? "above" : "below"}`;
     this.outlets.screen.warn(
       `nothing is heard on ${formatHz(channelHz)}, but there is paging ${away} it. ` +
         `If that is your channel, the radio is off frequency: use --ppm ${ppm}`,

@@ -4,8 +4,8 @@
  *
  *     header:  | "RTL0" | tuner type (4) | number of gains (4) |        command:  | opcode (1) | value (4) |
  */
-import { DEFAULT_RTL_GAIN_DB } from "../../../native-bindings/rtlsdr-tuners.js";
-import type { SourceSettings } from "../source-types.js";
+import { DEFAULT_RTL_GAIN_DB } from "../../../../native-bindings/rtlsdr-tuners.js";
+import type { SourceSettings } from "../../source-types.js";
 
 const HEADER_BYTES = 12;
 const OPCODES = { center: 1, rate: 2, manualGain: 3, gain: 4, ppm: 5, testMode: 7, agc: 8, direct: 9, biasTee: 14 };
@@ -34,7 +34,10 @@ export function command(name: keyof typeof OPCODES, value: number): Buffer {
   return bytes;
 }
 
-/** Settings survive from the last client, so all are sent, but for offset tuning: one fork's bias tee hangs on it. */
+/**
+ * The server keeps the last client's settings, so every one is sent. Offset tuning is the exception, because one fork
+ * of librtlsdr switches the bias tee with it.
+ */
 export function setupCommands(
   { centerHz, sampleRateHz, ppm = 0, biasTee }: SourceSettings,
   gainDb: number | "auto",
