@@ -90,9 +90,7 @@ async function longCapture(gigabytes) {
 
 const rows = [];
 for (const mode of STANDARD_MODES) rows.push(await worstErrors(mode));
-console.log(
-  `Worst errors in ${TRIALS} transmissions a mode at Eb/N0 ${EB_N0_DB} dB; the targets are 30 Hz, 2 % and 50 ppm\n`,
-);
+console.log(`Worst errors in ${TRIALS} transmissions a mode at Eb/N0 ${EB_N0_DB} dB\n`);
 printTable(["Mode", "Decoded", "Carrier (Hz)", "Deviation (%)", "Symbol rate (ppm)", "Eb/N0 (dB)"], rows);
 console.log(`${BAND.channels} busy channels at 2.4 MS/s, with a report\n`);
 printTable(

@@ -1,4 +1,5 @@
-// Builds dist/: the WebAssembly kernels, the TypeScript and the web console. A step whose output is current is skipped.
+// Builds dist/: the WebAssembly kernels, the TypeScript, the DSP threads' bundle and the web console.
+// A step whose output is current is skipped.
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
@@ -13,6 +14,11 @@ const STEPS = [
     command: "assemblyscript/bin/asc.js --config dsp/kernels/asconfig.json --transform ./dsp/kernels/inline.js",
   },
   { command: "typescript/bin/tsc" },
+  // Every DSP thread loads its code anew, and one file loads several times faster than eighty.
+  {
+    command: "rolldown/bin/cli.mjs dist/src/modem/receive/threads/worker.js -o dist/dsp-worker.js -p node",
+    quiet: true,
+  },
   {
     source: "src",
     output: "dist/console/index.html",
@@ -29,6 +35,7 @@ function isCurrent({ source, output }) {
 for (const step of STEPS.filter((step) => !isCurrent(step))) {
   const [tool, ...args] = step.command.split(" ");
   // Tool output goes to stderr so that `npm pack --json` stays parsable.
-  const { status } = spawnSync(process.execPath, [join("node_modules", tool), ...args], { stdio: ["ignore", 2, 2] });
+  const stdio = ["ignore", step.quiet ? "ignore" : 2, 2];
+  const { status } = spawnSync(process.execPath, [join("node_modules", tool), ...args], { stdio });
   if (status !== 0) process.exitCode = 1;
 }

@@ -1,5 +1,3 @@
-export { crc32 } from "node:zlib";
-
 export function crc16Arc(bytes: Uint8Array): number {
   let crc = 0;
   for (const byte of bytes) {

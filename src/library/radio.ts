@@ -1,4 +1,3 @@
-import type { SampleFormat } from "../../dsp/sample-format.js";
 import { PagewaveError } from "../common/errors.js";
 import type { SourceSettings } from "../radio/source-types.js";
 
@@ -11,7 +10,7 @@ export interface RadioOptions extends Omit<SourceSettings, "device"> {
 export interface Radio extends AsyncIterable<Uint8Array> {
   name: string;
   /** Describes the bytes; pass it to `decode` as options. */
-  stream: { format: SampleFormat; sampleRateHz: number; centerHz: number; startTimeMs: number };
+  stream: { format: "cu8" | "cs8"; sampleRateHz: number; centerHz: number; startTimeMs: number };
   close(): Promise<void>;
 }
 
@@ -50,7 +49,9 @@ export async function openRadio({ device, ...settings }: RadioOptions): Promise<
       dropped: overrun,
     },
   );
-  const { name, format, sampleRateHz } = source.info;
+  const { name, sampleRateHz } = source.info;
+  // Programs rely on this narrow type, and every driver gives 8-bit IQ. A wider one needs an overload of its own.
+  const format = source.info.format as Radio["stream"]["format"];
   return {
     name,
     stream: { format, sampleRateHz, centerHz: settings.centerHz, startTimeMs: Date.now() },

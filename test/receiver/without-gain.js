@@ -1,4 +1,6 @@
 // Preloaded into the command and its threads, this switches off the gain that WITHOUT_GAIN names.
+import { fileURLToPath } from "node:url";
+import Pool from "worker-threads-pool";
 import { PhaseMemory } from "../../dist/dsp/fsk/correlator/phase-memory.js";
 import { SymbolClock } from "../../dist/dsp/fsk/correlator/symbol-clock.js";
 import { ToneDemodulator } from "../../dist/dsp/fsk/correlator/tone-demodulator.js";
@@ -24,4 +26,11 @@ const SWITCHES = {
   "edge tracking": () => replace(ToneDemodulator, "learnEdge", () => () => {}),
 };
 
+// The threads' bundle has copies of those classes, so they run the modules that it was made from.
+const WORKER = fileURLToPath(new URL("../../dist/src/modem/receive/threads/worker.js", import.meta.url));
+replace(Pool, "acquire", (acquire) => {
+  return function (_, ...rest) {
+    acquire.call(this, WORKER, ...rest);
+  };
+});
 SWITCHES[process.env.WITHOUT_GAIN]();

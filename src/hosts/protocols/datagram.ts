@@ -3,8 +3,8 @@
 //   frame     CA | length 2 | type 1 | source 2 | sequence 2 | body | CRC-32 4
 //   submit    text length 2 | baud 2 | class 1 | capcode 4 | function override 1 | text
 //   response  code 4
+import { crc32 } from "node:zlib";
 import { POCSAG_MODES } from "../../codec/modes.js";
-import { crc32 } from "../../common/crc.js";
 import { textFromHost } from "../ascii.js";
 import type { ConfigOf } from "../config.js";
 import { content } from "../pagers.js";

@@ -23,6 +23,8 @@ for (const reader of readers) {
     console.log(strings, numbers, flags, radio.name.trim());
   }
 }
+const format: "cu8" | "cs8" = radio.stream.format;
+console.log(format);
 await radio.close();
 
 const refusal: PagewaveError = new UsageError("bad usage");

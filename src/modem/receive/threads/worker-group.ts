@@ -58,7 +58,7 @@ export class WorkerGroup {
     // The parent's flags, such as --input-type, may not suit a worker.
     const options = { workerData, execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 12 } };
     return new Promise((resolve, reject) => {
-      pool.acquire(packagePath("dist/src/modem/receive/threads/worker.js"), options, (error, worker) => {
+      pool.acquire(packagePath("dist/dsp-worker.js"), options, (error, worker) => {
         if (error) return reject(error);
         worker.on("message", (result: RoundResult) => this.replies[index](result));
         worker.on("error", (cause) => this.fail(new Error(`a DSP thread failed: ${cause.message}`, { cause })));
