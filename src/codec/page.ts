@@ -30,6 +30,8 @@ export interface Page extends Reception {
   type: PageType;
   /** No fill characters; empty for a tone page; U+FFFD where something was lost. Untrusted. */
   text: string;
+  /** POCSAG: the other reading of the same bits, where digits and text both make sense. */
+  alternative?: { type: "alpha" | "numeric"; text: string };
   /** A promise that the page is exactly what was sent. */
   complete: boolean;
   correctedBits: number;
@@ -38,6 +40,8 @@ export interface Page extends Reception {
   phase?: FlexPhase;
   /** The capcodes that a FLEX group call was for. */
   members?: number[];
+  /** A FLEX group call whose assignment was missed, wholly or in part: `members` lacks some or all of them. */
+  membersMissing?: true;
   /** Skyper news: the rubric and the item in it. */
   rubric?: number;
   rubricItem?: number;

@@ -78,7 +78,7 @@ export class PocsagDecoder {
     // A doubtful address with nothing readable after it is what noise looks like.
     if (payloads.length === 0 && stop !== "closed" && !isSure) return;
 
-    const { type, text, rawText, header, ended } = readMessage({ ...open, payloads }, stop, this.text);
+    const { type, text, rawText, extras, ended } = readMessage({ ...open, payloads }, stop, this.text);
     const page: Page = {
       protocol: "POCSAG",
       mode: this.mode,
@@ -88,7 +88,7 @@ export class PocsagDecoder {
       text,
       complete: isSure && ended && stop !== "broken" && !payloads.includes(LOST),
       correctedBits: open.correctedBits,
-      ...header,
+      ...extras,
       ...open.reception,
     };
     this.emit({ page, rawText });

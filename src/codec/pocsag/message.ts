@@ -1,13 +1,16 @@
 /** Turns the payloads of one message into text. */
-import type { PageType, TextOptions } from "../page.js";
+import type { Page, PageType, TextOptions } from "../page.js";
 import { alphaCharset, NUMERIC } from "./charsets.js";
 import { classifyMessage } from "./classify.js";
 import { judgeEnding, withoutFill } from "./fill.js";
-import { unwrapSkyper, type SkyperHeader } from "./skyper.js";
+import { type SkyperHeader, unwrapSkyper } from "./skyper.js";
 import { LOST, unpackCharacters } from "./words.js";
 
-/** What stopped a message: an idle or address word, the signal going at the end of a batch, or anything else. */
-export type Stop = "closed" | "batch end" | "broken";
+/**
+ * What stopped a message: an idle or address word; its sender going off the air at the end of a batch; the signal being
+ * lost there, perhaps in a fade; or anything else.
+ */
+export type Stop = "closed" | "signed off" | "batch end" | "broken";
 
 export interface PocsagMessage {
   capcode: number;
@@ -20,7 +23,7 @@ export interface Reading {
   type: PageType;
   text: string;
   rawText: string;
-  header: SkyperHeader;
+  extras: SkyperHeader & Pick<Page, "alternative">;
   /** Whether the message is known to end here: it was closed, or its fill shows it. */
   ended: boolean;
 }
@@ -28,7 +31,7 @@ export interface Reading {
 export function readMessage(message: PocsagMessage, stop: Stop, options: TextOptions): Reading {
   const { capcode, payloads } = message;
   if (payloads.length === 0 && stop !== "broken") {
-    return { type: "tone", text: "", rawText: "", header: {}, ended: stop === "closed" };
+    return { type: "tone", text: "", rawText: "", extras: {}, ended: stop !== "batch end" };
   }
   const { characterBits = 7 } = options;
   const type =
@@ -41,11 +44,11 @@ export function readMessage(message: PocsagMessage, stop: Stop, options: TextOpt
   const tail = ending === "cut" || (ending === "unknown" && stop === "broken") ? [LOST] : [];
   const sent = [...characters.codes, ...tail];
   const content = [...withoutFill(characters.codes, type), ...tail];
-  const ended = ending === "ended";
+  const ended = ending === "ended" || (ending === "unknown" && stop === "signed off");
   if (type === "numeric") {
-    return { type, text: NUMERIC.decode(content), rawText: NUMERIC.decode(sent), header: {}, ended };
+    return { type, text: NUMERIC.decode(content), rawText: NUMERIC.decode(sent), extras: {}, ended };
   }
   const { codes, header } = options.skyper ? unwrapSkyper(content, capcode) : { codes: content, header: {} };
   const text = alphaCharset(options.charset, characterBits).decode(codes);
-  return { type, text, rawText: alphaCharset("us", characterBits).decode(sent), header, ended };
+  return { type, text, rawText: alphaCharset("us", characterBits).decode(sent), extras: header, ended };
 }

@@ -65,7 +65,7 @@ export class SignalPath {
   admit(slices: Slice[]): void {
     const slice = slices[slices.length - 1];
     if (slice.address !== 0) this.dc?.clean(slice.index);
-    if (!slice.whole || !this.listeners.status) return;
+    if (slice.inputEndSeconds !== undefined || !this.listeners.status) return;
     // The meters need a noise floor before the first step has given one.
     if (this.endSlice === 0) this.activity.update(slices.map((each) => this.cellsOf(each)));
     const seconds = this.secondsAt(slice.index + 1);
@@ -74,7 +74,7 @@ export class SignalPath {
 
   async step(slices: Slice[]): Promise<void> {
     const { activity, planner, arbiter, reporter, heavy } = this;
-    const { offsetSeconds, closes } = slices[SLICES_PER_STEP - 1];
+    const { offsetSeconds, inputEndSeconds, closes } = slices[SLICES_PER_STEP - 1];
     this.endSlice += SLICES_PER_STEP;
     const nowSeconds = this.secondsAt(this.endSlice);
     reporter.offsetSeconds = offsetSeconds;
@@ -83,7 +83,8 @@ export class SignalPath {
     if (sounding.length > 0) activity.update(sounding.map((slice) => this.cellsOf(slice)));
 
     for (let pass = 0; pass === 0 || (closes && arbiter.running.length > 0); pass++) {
-      const reports = arbiter.running.length > 0 ? await heavy.follow(arbiter.takeOrders(pass > 0)) : [];
+      const orders = arbiter.takeOrders({ finish: pass > 0, inputEndSeconds });
+      const reports = orders.some(Boolean) ? await heavy.follow(orders) : [];
       const tracks = arbiter.update(reports);
       const searches = pass < MAX_CLOSING_PASSES ? planner.plan(tracks, this.oldestSeconds, nowSeconds) : [];
       const locks = await heavy.search(searches, () => {

@@ -14,10 +14,10 @@ export interface Slice {
   index: number;
   /** Of its raw samples; 0 for silence. */
   address: number;
-  /** Whether it is all real samples. */
-  whole: boolean;
   /** Position in the input, less time on the history's clock. */
   offsetSeconds: number;
+  /** From a break to the end of its step: when the real samples ended, on the history's clock. */
+  inputEndSeconds?: number;
   /** Whether it is the last before a break. */
   closes: boolean;
 }
@@ -86,7 +86,7 @@ export class InputQueue {
       taken += piece.length;
       this.used += piece.length;
       if (this.used < slot.length) break;
-      this.push(slot.byteOffset, true);
+      this.push(slot.byteOffset);
       this.slot.set(slot.subarray(-this.overlapBytes));
       this.used = this.overlapBytes;
     }
@@ -97,11 +97,14 @@ export class InputQueue {
   break(lostBytes: number): void {
     this.inputBytes += lostBytes;
     if (this.used === undefined) return;
-    this.slot.fill(this.silence, this.used - (this.used % this.geometry.bytesPerSample));
-    this.push(this.slot.byteOffset, false);
+    const { bytesPerSample, sliceSamples, sampleRateHz } = this.geometry;
+    const samples = (this.used - this.overlapBytes / 2) / bytesPerSample;
+    const inputEndSeconds = (this.nextIndex * sliceSamples + samples) / sampleRateHz;
+    this.slot.fill(this.silence, this.used - (this.used % bytesPerSample));
+    this.push(this.slot.byteOffset, inputEndSeconds);
     this.used = undefined;
     const end = SLICES_PER_STEP * Math.ceil((this.nextIndex + 2) / SLICES_PER_STEP);
-    while (this.nextIndex < end) this.push(0, false, this.nextIndex === end - 1);
+    while (this.nextIndex < end) this.push(0, inputEndSeconds, this.nextIndex === end - 1);
   }
 
   /** Frees the oldest slices. */
@@ -113,8 +116,8 @@ export class InputQueue {
     return this.slots[this.slotsFilled % this.slots.length];
   }
 
-  private push(address: number, whole: boolean, closes = false): void {
-    this.slices.push({ index: this.nextIndex++, address, whole, offsetSeconds: this.offsetSeconds, closes });
+  private push(address: number, inputEndSeconds?: number, closes = false): void {
+    this.slices.push({ index: this.nextIndex++, address, inputEndSeconds, offsetSeconds: this.offsetSeconds, closes });
     if (address !== 0) this.slotsFilled++;
   }
 }

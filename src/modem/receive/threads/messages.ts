@@ -49,12 +49,19 @@ export interface Transform {
   address: number;
 }
 
+/** How the input stands, for the tracks. */
+export interface InputState {
+  /** Run every track to its end, with silence after the last sample. */
+  finish: boolean;
+  /** Where the input broke off or ended, if it has. What the history holds after that is silence. */
+  inputEndSeconds?: number;
+}
+
 /** What all workers do in one round: each advances its own tracks, then they share out the other jobs. */
 export interface Round {
   oldestSlice: number;
   endSlice: number;
-  /** `finish` runs every track to its end, with silence after the last sample. */
-  tracks?: { start: { id: number; lock: Lock }[]; stop: number[]; finish: boolean };
+  tracks?: InputState & { start: { id: number; lock: Lock }[]; stop: number[] };
   searches: Search[];
   transforms: Transform[];
 }

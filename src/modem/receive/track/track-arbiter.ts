@@ -2,7 +2,7 @@
 import type { ActivityMap } from "../../../../dsp/channelize/activity-map.js";
 import { modeInfo } from "../../../codec/modes.js";
 import { familyOf, protocolOf } from "../../protocols/index.js";
-import type { Lock, Round, TrackReport } from "../threads/messages.js";
+import type { InputState, Lock, Round, TrackReport } from "../threads/messages.js";
 import { TrackRecord } from "./track-record.js";
 
 /** A signal further than this from every named channel belongs to none: just over half a 12.5 kHz raster. */
@@ -66,7 +66,7 @@ export class TrackArbiter {
   }
 
   /** What each worker must do to its tracks in the next round; undefined for a worker that has none. */
-  takeOrders(finish: boolean): Round["tracks"][] {
+  takeOrders(input: InputState): Round["tracks"][] {
     const { starting, stopping, running } = this;
     this.starting = [];
     this.stopping = [];
@@ -76,7 +76,7 @@ export class TrackArbiter {
       return {
         start: starting.filter(own).map(({ id, lock }) => ({ id, lock })),
         stop: stopping.map(({ id }) => id),
-        finish,
+        ...input,
       };
     });
   }

@@ -28,7 +28,7 @@ export class TrackRunner {
     this.filters = new MatchedFilters(workspace, signal.tuner);
   }
 
-  advance({ start, stop, finish }: NonNullable<Round["tracks"]>): TrackReport[] {
+  advance({ start, stop, finish, inputEndSeconds = Infinity }: NonNullable<Round["tracks"]>): TrackReport[] {
     for (const { id, lock } of start) {
       const track = new Track(lock, this.demodulatorFor(lock));
       this.running.set(id, { track, framer: protocolOf(lock.mode).framer(track, lock.mode) });
@@ -38,6 +38,7 @@ export class TrackRunner {
       const before = track.state.claimedSeconds;
       // Half a second of silence is enough for any framer to give up what it holds.
       track.availableSeconds = this.signal.tuner.endSeconds + (finish ? 0.5 : 0);
+      track.inputEndSeconds = inputEndSeconds;
       const ended = stop.includes(id) || framer.next().done === true || finish;
       if (ended) {
         framer.return();

@@ -12,6 +12,8 @@ export class Track<Event = unknown> {
   events: Event[] = [];
   /** How far the history reaches. */
   availableSeconds = 0;
+  /** Where the input broke off. What is read after that says nothing about the air. */
+  inputEndSeconds = Infinity;
 
   constructor(
     readonly lock: Lock,
