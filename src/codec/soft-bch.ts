@@ -103,6 +103,13 @@ function codewordShare(hard: number): number {
   return sum;
 }
 
+/** The signs of 32 ratios, as a word. */
+export function hardWord(ratios: ArrayLike<number>, first = 0, stride = 1): number {
+  let hard = 0;
+  for (let bit = 0; bit < 32; bit++) hard = (hard << 1) | Number(ratios[first + bit * stride] > 0);
+  return hard >>> 0;
+}
+
 /** Decodes the bits at `ratios[first]`, `ratios[first + stride]` and so on, in the order in which they were sent. */
 export function decodeSoftWord(
   ratios: ArrayLike<number>,

@@ -28,6 +28,10 @@ interface Frame extends Pick<FrameStart, "mode" | "reception"> {
   number?: FrameNumber;
   readers: PhaseReader[];
   blocks: number;
+  /** The blocks in which the symbol count may have slipped. */
+  seams: number[];
+  /** Entries from the first that such a slip could have made wrong, waiting for the next sync. */
+  held: PhaseEntry[];
   /** Entries for temporary addresses, held until every phase has said who the members are. */
   groupEntries: Map<number, PhaseEntry[]>;
 }
@@ -37,11 +41,16 @@ function identity({ content }: PhaseEntry): string {
   return content.kind === "fragment" ? content.words.join() : JSON.stringify(content);
 }
 
+function isExposed({ seams }: Frame, { exposure: [first, last] }: PhaseEntry): boolean {
+  return seams.some((block) => block >= first && block <= last);
+}
+
 /** Turns the words of one channel's FLEX frames into pages, each as soon as its last word is in. */
 export class FlexDecoder {
   private readonly joiner: FragmentJoiner;
   private groups = new GroupCalls();
   private frame?: Frame;
+  private lastFrameSeconds = NaN;
   private lastNumbered?: { number: FrameNumber; positionSeconds: number };
 
   /** The clock only settles which 32 years an announced date lies in, when the input has no time of its own. */
@@ -62,31 +71,37 @@ export class FlexDecoder {
     this.endFrame();
     const positionSeconds = reception().position;
     const number = cycle === undefined || frame === undefined ? this.countTo(positionSeconds) : { cycle, frame };
+    if (!this.followsOn(positionSeconds, number)) this.joiner.noteGap();
+    this.lastFrameSeconds = positionSeconds;
     if (number) this.lastNumbered = { number, positionSeconds };
     this.joiner.advance(positionSeconds);
     this.groups.beginFrame(number?.frame, positionSeconds);
     const readers = phasesOf(mode).map((phase) => new PhaseReader(phase));
-    this.frame = { mode, reception, number, readers, blocks: 0, groupEntries: new Map() };
+    this.frame = { mode, reception, number, readers, blocks: 0, seams: [], held: [], groupEntries: new Map() };
   }
 
-  /** Eight words for each phase of `phasesOf(mode)`. A word is asked for once at most, and perhaps blocks later. */
-  pushBlock(phases: (() => ReceivedWord)[][]): void {
+  /**
+   * Eight words for each phase of `phasesOf(mode)`. A word is asked for once at most, and perhaps blocks later.
+   * `hasSeam` says that the symbol count may have slipped in this block.
+   */
+  pushBlock(phases: (() => ReceivedWord)[][], hasSeam = false): void {
     const { frame } = this;
     if (!frame) return;
     const entries = frame.readers.flatMap((reader, index) => reader.push(phases[index]));
+    if (hasSeam) frame.seams.push(frame.blocks);
     if (frame.blocks++ === 0) this.reportTime(frame);
-    this.take(frame, entries);
+    if (frame.held.length > 0 || entries.some((entry) => isExposed(frame, entry))) frame.held.push(...entries);
+    else this.take(frame, entries);
   }
 
-  /** Pages that the frame did not get to finish are reported as incomplete. */
-  endFrame(): void {
+  /** Pages that the frame did not get to finish are incomplete. `isInPlace` says that nothing in it slipped. */
+  endFrame(isInPlace = false): void {
     const { frame } = this;
     this.frame = undefined;
-    if (frame)
-      this.take(
-        frame,
-        frame.readers.flatMap((reader) => reader.end()),
-      );
+    if (!frame) return;
+    const entries = [...frame.held, ...frame.readers.flatMap((reader) => reader.end())];
+    for (const entry of entries) entry.addressTrusted &&= isInPlace || !isExposed(frame, entry);
+    this.take(frame, entries);
   }
 
   /** Gives up on fragments and group messages that are overdue. */
@@ -100,6 +115,13 @@ export class FlexDecoder {
     this.joiner.advance(Infinity);
     this.groups = new GroupCalls();
     this.lastNumbered = undefined;
+  }
+
+  /** Whether no frame can have gone by unheard since the last. */
+  private followsOn(positionSeconds: number, number?: FrameNumber): boolean {
+    const counted = this.countTo(positionSeconds);
+    const isNext = Math.abs((positionSeconds - this.lastFrameSeconds) / FRAME_SECONDS - 1) < GRID_TOLERANCE;
+    return isNext && counted?.frame === number?.frame;
   }
 
   private countTo(positionSeconds: number): FrameNumber | undefined {
@@ -121,7 +143,12 @@ export class FlexDecoder {
 
   private take(frame: Frame, entries: PhaseEntry[]): void {
     const { groupEntries } = frame;
-    for (const entry of entries) this.groups.note(entry);
+    for (const entry of entries) {
+      this.groups.note(entry);
+      // It may have been a fragment: for anyone, if its address is not sure.
+      if (!entry.addressTrusted) this.joiner.noteGap();
+      else if (entry.content.kind === "unreadable") this.joiner.noteGap(entry.capcode);
+    }
     for (const entry of entries) {
       const { capcode } = entry;
       if (capcode === undefined) continue;
@@ -162,6 +189,8 @@ export class FlexDecoder {
       ...frame.number,
       phase,
       ...(membership?.members.length ? { members: membership.members } : {}),
+      ...(groupSlotOf(capcode) !== undefined &&
+        !(membership?.trusted && membership.members.length > 0) && { membersMissing: true }),
     };
     if (content.kind === "fragment") return this.joiner.add(envelope, content);
     const { type, rawText } = content.kind === "page" ? content : ({ type: "alpha", rawText: LOST_CHARACTER } as const);

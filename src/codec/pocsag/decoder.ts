@@ -1,9 +1,10 @@
 /** Assembles POCSAG pages from received words, and decides which of them can be promised complete. */
+import { isSteady } from "../bch.js";
 import type { PocsagMode } from "../modes.js";
 import type { DecodedPage, Page, Reception, TextOptions } from "../page.js";
-import { LOST_WORD_DOUBT, UNCHECKED_PAGE_DOUBT, type ReceivedWord } from "../received-word.js";
+import { LOST_WORD_DOUBT, type ReceivedWord, UNCHECKED_PAGE_DOUBT } from "../received-word.js";
 import { alphaCharset } from "./charsets.js";
-import { readMessage, type PocsagMessage, type Stop } from "./message.js";
+import { type PocsagMessage, readMessage, type Stop } from "./message.js";
 import { IDLE_WORD, isMessageWord, LOST, payloadOf, readAddress, SLOTS_PER_BATCH, SYNC_WORD } from "./words.js";
 
 /** About 2900 characters. POCSAG sets no limit, but a stuck transmitter must not grow memory. */
@@ -18,7 +19,12 @@ interface OpenPage extends PocsagMessage {
 }
 
 export class PocsagDecoder {
-  private open: OpenPage | undefined;
+  private open?: OpenPage;
+  /** The doubt of the idle word that closed it. It is held, since a message word after idle ones would have been its. */
+  private closingDoubt?: number;
+  /** A word of zeros: the address of capcodes 0 to 7 on function 0 if a good word follows, and else a dead carrier. */
+  private zeros?: OpenPage;
+  private wasLost = false;
   private lastSlot = 0;
 
   /** Throws a UsageError for an unknown character set. */
@@ -33,20 +39,54 @@ export class PocsagDecoder {
   /** Takes every word but the sync words, with its slot in the batch (0 to 15). */
   push(word: ReceivedWord, slot: number, reception: () => Reception): void {
     const { value, doubt, correctedBits } = word;
+    const isLost = !(doubt <= LOST_WORD_DOUBT) || value === SYNC_WORD;
+    const addressed = (): OpenPage => ({
+      ...readAddress(value, slot),
+      payloads: [],
+      reception: reception(),
+      doubt,
+      correctedBits,
+    });
+    this.settleZeros(!isLost && !isSteady(value));
     this.lastSlot = slot;
     // Noise all but never lands on the idle word, so even a doubtful one is taken as the end of the message.
-    if (value === IDLE_WORD) this.finish("closed", doubt);
-    else if (!(doubt <= LOST_WORD_DOUBT) || value === 0 || value === SYNC_WORD) this.loseWord();
-    else if (isMessageWord(value)) this.append(payloadOf(value), word);
+    if (value === IDLE_WORD) this.closingDoubt ??= this.open && doubt;
     else {
-      this.finish("closed", doubt);
-      this.open = { ...readAddress(value, slot), payloads: [], reception: reception(), doubt, correctedBits };
+      this.pause(!isLost && isMessageWord(value) && !isSteady(value));
+      if (isLost || (value === 0 && this.wasLost)) this.loseWord();
+      else if (value === 0) this.zeros = addressed();
+      else if (isMessageWord(value)) this.append(payloadOf(value), word);
+      else this.begin(addressed());
     }
+    this.wasLost = isLost || isSteady(value);
   }
 
-  /** The carrier or the sync is gone: reports the page in progress. The decoder can then be used again. */
-  end(): void {
-    this.finish(this.lastSlot === SLOTS_PER_BATCH - 1 ? "batch end" : "broken");
+  /** No more words come for now: reports a page that idle words have closed, unless the next word belies them. */
+  pause(messageFollows: boolean): void {
+    if (this.closingDoubt !== undefined) this.finish(messageFollows ? "broken" : "closed", this.closingDoubt);
+  }
+
+  /**
+   * The carrier or the sync is gone: reports the page in progress. `signedOff` says that the sender is known to have
+   * stopped, and not to have faded. The decoder can then be used again.
+   */
+  end(signedOff = false): void {
+    this.settleZeros(false);
+    this.pause(false);
+    this.finish(this.lastSlot !== SLOTS_PER_BATCH - 1 ? "broken" : signedOff ? "signed off" : "batch end");
+    this.wasLost = false;
+  }
+
+  private begin(page: OpenPage): void {
+    this.finish("closed", page.doubt);
+    this.open = page;
+  }
+
+  private settleZeros(isAddress: boolean): void {
+    const { zeros } = this;
+    this.zeros = undefined;
+    if (zeros && isAddress) this.begin(zeros);
+    else if (zeros) this.loseWord();
   }
 
   private append(payload: number, { doubt, correctedBits }: ReceivedWord): void {
@@ -68,7 +108,7 @@ export class PocsagDecoder {
   private finish(cause: Stop, closingDoubt = 0): void {
     const { open } = this;
     if (!open) return;
-    this.open = undefined;
+    this.open = this.closingDoubt = undefined;
 
     const isDebris = (payload: number): boolean =>
       payload === LOST || (cause !== "closed" && payload === DEAD_CARRIER_PAYLOAD);

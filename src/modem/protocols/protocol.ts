@@ -31,7 +31,7 @@ export interface PageSink {
 
 /** Turns the events of one channel's tracks into pages, on the main thread. */
 export interface PageDecoder<Event> {
-  /** Whether it holds parts of a page for a later transmission. */
+  /** Whether it holds anything for a later transmission, such as parts of a page. */
   readonly isWaiting: boolean;
   take(track: TrackRecord, event: Event): void;
   endTrack(track: TrackRecord): void;

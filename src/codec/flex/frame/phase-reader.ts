@@ -1,8 +1,8 @@
 import type { FlexPhase } from "../../page.js";
 import type { ReceivedWord } from "../../received-word.js";
-import { type VectorContent, readMessageContent, readVectorContent, tone, UNREADABLE } from "../message/content.js";
+import { readMessageContent, readVectorContent, tone, UNREADABLE, type VectorContent } from "../message/content.js";
 import { DOUBT_LIMITS, WORD_CHECK_MISS } from "../trust.js";
-import { WORDS_PER_PHASE } from "./frame-layout.js";
+import { WORDS_PER_BLOCK, WORDS_PER_PHASE } from "./frame-layout.js";
 import {
   type Address,
   inferLayout,
@@ -23,15 +23,29 @@ export interface PhaseEntry {
   addressTrusted: boolean;
   correctedBits: number;
   content: VectorContent;
+  /** The first and last blocks in which a slip could have made it wrong with no check failing. */
+  exposure: [number, number];
 }
 
 interface Slot extends Address {
   /** The first word of its message in the message field, once the vector is read. */
   start?: number;
+  /** The word after the last of it. */
+  end?: number;
   content?: VectorContent;
 }
 
 const NEVER_ARRIVED: Word = { data: 0, doubt: 1, correctedBits: 0 };
+
+/**
+ * A fragment's checksum fails if it is cut or moved, so only a slip between the address and its start goes unnoticed:
+ * that can put another phase's message there. Other content has too weak a check, wherever the slip is.
+ */
+function exposureOf({ vectorIndex, words, start, end }: Slot, content: VectorContent): [number, number] {
+  const blockOf = (word: number): number => Math.floor(word / WORDS_PER_BLOCK);
+  if (content.kind === "fragment") return [1, blockOf(start ?? vectorIndex)];
+  return [0, blockOf((end ?? vectorIndex + words.length) - 1)];
+}
 
 /** Follows the pointers of one phase of one frame as its blocks arrive, and decodes only the words that they lead to. */
 export class PhaseReader {
@@ -90,7 +104,7 @@ export class PhaseReader {
     if (this.layout === "unknowable") return [];
     const layout = (this.layout ??= this.findLayout());
     if (layout === "unknowable") {
-      return [{ phase: this.phase, addressTrusted: false, correctedBits: 0, content: UNREADABLE }];
+      return [{ phase: this.phase, addressTrusted: false, correctedBits: 0, content: UNREADABLE, exposure: [0, -1] }];
     }
     if (!layout || !this.has(layout.firstVector)) return [];
     this.slots ??= readAddresses(layout, this.wordAt);
@@ -106,6 +120,7 @@ export class PhaseReader {
         addressTrusted: totalDoubt(slot.words) + this.layoutDoubt < DOUBT_LIMITS.unchecked,
         correctedBits: sum(used.map((word) => word.correctedBits)),
         content: found.content,
+        exposure: exposureOf(slot, found.content),
       });
     }
     return entries;
@@ -150,6 +165,7 @@ export class PhaseReader {
       const end = start + pointer.count - message.length;
       if (start < vectorEnd || end > WORDS_PER_PHASE) return unreadable;
       slot.start = start;
+      slot.end = end;
       // A wrong layout would hardly end just where a vector says that its message begins.
       if (start === vectorFieldEnd(layout)) this.layoutDoubt = 0;
       if (!this.has(end)) return undefined;

@@ -19,6 +19,8 @@ interface Message {
   last: Fragment;
   messageNumber?: number;
   nextOrder: number;
+  /** Whether a fragment of it can have gone by unheard. */
+  hasGap?: boolean;
   expiresAtSeconds: number;
 }
 
@@ -76,6 +78,12 @@ export class FragmentJoiner {
     if (this.messages.size > MAX_MESSAGES) this.finish([...this.messages][0], false);
   }
 
+  /** Something went by unheard, for this capcode or for any. */
+  noteGap(capcode?: number): void {
+    for (const message of this.messages)
+      message.hasGap ||= (capcode ?? message.envelope.capcode) === message.envelope.capcode;
+  }
+
   /** Reports the messages whose next fragment is overdue. */
   advance(positionSeconds: number): void {
     for (const message of this.messages) if (positionSeconds >= message.expiresAtSeconds) this.finish(message, false);
@@ -93,8 +101,9 @@ export class FragmentJoiner {
       parts.flatMap((part) => part?.words.slice(1) ?? [undefined]),
     );
 
-    // Only the signature shows that fragments belong together and that none is missing, where the type has one.
-    const signed = signature === "passes" || (signature === "absent" && (type === "secure" || parts.length === 1));
+    // Only the signature shows that none is missing, as the order repeats after three. A secure message has none.
+    const isWhole = parts.length === 1 || (type === "secure" && !message.hasGap);
+    const signed = signature === "passes" || (signature === "absent" && isWhole);
     const limit = signature === "passes" ? DOUBT_LIMITS.checksumAndSignature : DOUBT_LIMITS.checksum;
     const complete = message.envelope.complete && signed && parts.every((part) => part?.trusted && part.doubt < limit);
     const rawText =

@@ -13,6 +13,7 @@ import { type FlexMode, modeInfo } from "../../../codec/modes.js";
 import { decodeSoftWord, evidenceFor } from "../../../codec/soft-bch.js";
 import type { Suspendable, Track } from "../../receive/track/track.js";
 import { packWord } from "../packed-words.js";
+import { showsSeam } from "./seam.js";
 import { FLEX_DOTTING_SYMBOLS, FLEX_SYNCS, SYNC_KINDS } from "./sync.js";
 
 const SYNC_1_SYMBOLS = 112;
@@ -30,7 +31,9 @@ const MAX_FRAME_INFO_DOUBT = 0.05;
 export type FlexEvent =
   | { kind: "frame"; seconds: number; mode: FlexMode; number?: FrameNumber }
   /** Packed words: eight of each phase in turn. */
-  | { kind: "block"; endSeconds: number; words: number[] };
+  | { kind: "block"; endSeconds: number; words: number[]; hasSeam: boolean }
+  /** After a frame. `isInPlace` says that the next sync came just where it should, so that nothing slipped. */
+  | { kind: "next sync"; isInPlace: boolean };
 
 /** Ratios with the polarity put right. Mirroring four levels changes only the first bit of each pair. */
 function upright(track: Track<FlexEvent>, ratios: number[], levels: 2 | 4 = 2): number[] {
@@ -45,11 +48,11 @@ function* readBlock(track: Track<FlexEvent>, mode: FlexMode, isFirst = false): S
     ratios.push(...upright(track, yield* track.read((baud * BLOCK_SECONDS) / 4), levels));
   const phases = phasesOf(mode).length;
   const words: number[] = [];
+  const count = phases * WORDS_PER_BLOCK;
+  const all = Array.from({ length: count }, (_, word) => decodeSoftWord(ratios, word, count));
   let strongest = -Infinity;
   for (let phase = 0; phase < phases; phase++) {
-    const decoded = Array.from({ length: WORDS_PER_BLOCK }, (_, word) =>
-      decodeSoftWord(ratios, phase + phases * word, phases * WORDS_PER_BLOCK),
-    );
+    const decoded = all.filter((_, word) => word % phases === phase);
     // Interleaving gives the eight words one fate: together they show whether this was FLEX at all.
     // A signal that merely repeats gives the same word several times, which is no more telling than once.
     const isRepeat = (value: number, index: number): boolean =>
@@ -68,7 +71,7 @@ function* readBlock(track: Track<FlexEvent>, mode: FlexMode, isFirst = false): S
     if (isKeyed && opensWell) strongest = Math.max(strongest, evidence);
   }
   track.judge(strongest > MIN_EVIDENCE.block);
-  return { kind: "block", endSeconds: track.demodulator.seconds, words };
+  return { kind: "block", endSeconds: track.demodulator.seconds, words, hasSeam: showsSeam(all, ratios) };
 }
 
 /** Reads a frame from the end of its sync 1. Sync 2 can stand in for a missed sync 1, if the first block bears it out. */
@@ -121,6 +124,7 @@ export function* frameFlex(track: Track<FlexEvent>, firstMode: FlexMode): Suspen
     const kind = SYNC_KINDS[evidence.indexOf(best)];
     synced = best > MIN_EVIDENCE.sync;
     track.judge(synced);
+    track.events.push({ kind: "next sync", isInPlace: synced });
     if (synced ? kind === "reflex" || kind === "resync" : !mayCoast) return;
     if (synced) mode = kind as FlexMode;
   }

@@ -1,20 +1,16 @@
 /** Gives all the FLEX tracks on a channel one decoder, since a page or a group call may span transmissions. */
 import { FlexDecoder } from "../../../codec/flex/decoder.js";
-import { BLOCKS_PER_FRAME, WORDS_PER_BLOCK } from "../../../codec/flex/frame/frame-layout.js";
+import { WORDS_PER_BLOCK } from "../../../codec/flex/frame/frame-layout.js";
 import type { ReceivedWord } from "../../../codec/received-word.js";
 import { TrackRecord } from "../../receive/track/track-record.js";
 import { PACKED_WORD, unpackWord } from "../packed-words.js";
 import type { PageDecoder, PageSink } from "../protocol.js";
 import type { FlexEvent } from "./framer.js";
 
-interface OpenFrame {
-  track: TrackRecord;
-  blocks: number;
-}
-
 export class FlexPages implements PageDecoder<FlexEvent> {
   private readonly decoder: FlexDecoder;
-  private frame?: OpenFrame;
+  /** The track whose frame is open. */
+  private framing?: TrackRecord;
   /** The track that reported last. Pages are credited to it. */
   private track?: TrackRecord;
 
@@ -32,11 +28,13 @@ export class FlexPages implements PageDecoder<FlexEvent> {
   take(track: TrackRecord, event: FlexEvent): void {
     this.track = track;
     if (event.kind === "frame") this.beginFrame(track, event);
-    else if (this.frame?.track === track) this.takeBlock(this.frame, event);
+    else if (this.framing !== track) return;
+    else if (event.kind === "block") this.takeBlock(track, event);
+    else this.endFrame(event.isInPlace);
   }
 
   endTrack(track: TrackRecord): void {
-    if (this.frame?.track === track) this.endFrame();
+    if (this.framing === track) this.endFrame();
   }
 
   advance(positionSeconds: number): void {
@@ -51,26 +49,25 @@ export class FlexPages implements PageDecoder<FlexEvent> {
     const { sink } = this;
     this.endFrame();
     if (!sink.modes.includes(mode)) return;
-    this.frame = { track, blocks: 0 };
+    this.framing = track;
     sink.runs.begin(track, seconds, mode);
     this.decoder.beginFrame({ mode, ...number, reception: () => sink.reception(track, seconds) });
   }
 
-  private takeBlock(frame: OpenFrame, { words, endSeconds }: FlexEvent & { kind: "block" }): void {
+  private takeBlock(track: TrackRecord, { words, endSeconds, hasSeam }: FlexEvent & { kind: "block" }): void {
     const phases: (() => ReceivedWord)[][] = [];
     for (let index = 0; index < words.length / PACKED_WORD; index++) {
       const word = unpackWord(words, index);
       (phases[Math.floor(index / WORDS_PER_BLOCK)] ??= []).push(() => word);
-      this.sink.runs.count(frame.track, word, endSeconds);
+      this.sink.runs.count(track, word, endSeconds);
     }
-    this.decoder.pushBlock(phases);
-    if (++frame.blocks === BLOCKS_PER_FRAME) this.endFrame();
+    this.decoder.pushBlock(phases, hasSeam);
   }
 
-  private endFrame(): void {
-    if (!this.frame) return;
-    this.decoder.endFrame();
-    this.sink.runs.end(this.frame.track);
-    this.frame = undefined;
+  private endFrame(isInPlace = false): void {
+    if (!this.framing) return;
+    this.decoder.endFrame(isInPlace);
+    this.sink.runs.end(this.framing);
+    this.framing = undefined;
   }
 }

@@ -1,7 +1,8 @@
 import { modeInfo, type PocsagMode } from "../../../codec/modes.js";
 import { pageWords } from "../../../codec/pocsag/page-words.js";
 import type { PagingProtocol } from "../protocol.js";
-import { framePocsag, type PocsagEvent } from "./framer.js";
+import type { PocsagEvent } from "./batch-reader.js";
+import { framePocsag } from "./framer.js";
 import { PocsagPages } from "./page-decoder.js";
 import { pocsagSymbols } from "./symbols.js";
 import { pocsagPattern, pocsagTargets, verifyPocsag } from "./sync.js";

@@ -1,13 +1,13 @@
 /**
  * Notices when POCSAG is being read a bit or more off its word boundaries. The code is cyclic, so such words still lie
- * within two bits of a codeword, and would otherwise pass as pages until the next sync word.
+ * within two bits of a codeword, and the track would hold its channel until the next sync word failed to come.
  */
 import { countOnes, syndrome } from "../../../codec/bch.js";
 import { IDLE_WORD } from "../../../codec/pocsag/words.js";
 import type { ReceivedWord } from "../../../codec/received-word.js";
-import { MAX_RATIO } from "../../../codec/soft-bch.js";
+import { hardWord, MAX_RATIO } from "../../../codec/soft-bch.js";
 
-/** The words that it takes to tell a slip: no more than Presence holds back, so that all of them can be withdrawn. */
+/** The words that it takes to tell a slip. In step, one word in four is a codeword one bit off too. */
 const TELLING_RUN = 4;
 const SHIFTED_IDLES = Array.from(
   { length: 31 },
@@ -23,16 +23,17 @@ export class SlipDetector {
   private lastIdle?: number;
 
   /** `bits` holds the ratios of a word and of one more bit; `before` is that of the bit before it. */
-  hasSlipped(before: number, bits: number[], { value, correctedBits }: ReceivedWord): boolean {
-    let hard = 0;
-    for (let bit = 0; bit < 32; bit++) hard = (hard << 1) | Number(bits[bit] > 0);
+  hasSlipped(before: number, bits: number[], { value }: ReceivedWord): boolean {
+    const hard = hardWord(bits);
+    // A wrong parity bit alone may be the sender's.
+    const hasErrors = (hard ^ value) >>> 1 !== 0;
     const shifted = [(Number(before > 0) << 31) | (hard >>> 1), (hard << 1) | Number(bits[32] > 0)];
     this.runs.forEach((run, side) => {
       const isCodeword = syndrome(shifted[side]) === 0;
       run.words = isCodeword ? run.words + 1 : 0;
-      run.better = isCodeword ? run.better + Number(correctedBits > 0) : 0;
+      run.better = isCodeword ? run.better + Number(hasErrors) : 0;
     });
-    const isOffByOne = correctedBits > 0 && this.runs.some(({ words, better }) => words >= TELLING_RUN && better >= 2);
+    const isOffByOne = hasErrors && this.runs.some(({ words, better }) => words >= TELLING_RUN && better >= 2);
     return isOffByOne || this.isShiftedIdle(hard, bits, value);
   }
 

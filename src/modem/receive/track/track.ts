@@ -42,6 +42,11 @@ export class Track<Event = unknown> {
     Object.assign(state.quality, this.demodulator.quality);
   }
 
+  /** Takes back the claim on symbols from this time on, so that they are searched again. */
+  retract(seconds: number): void {
+    this.state.claimedSeconds = Math.min(this.state.claimedSeconds, seconds);
+  }
+
   private has(count: number): boolean {
     const { seconds, symbolSeconds } = this.demodulator;
     return seconds + (count + MARGIN_SYMBOLS + 1) * symbolSeconds + 0.002 <= this.availableSeconds;

@@ -1,0 +1,31 @@
+/**
+ * Notices a block in which the symbol count may have slipped. A block is sent a bit of every word at a time, so after a
+ * slip the words are still codewords, but in each other's places and phases. Two traces remain. The block with the
+ * splice has words that are half one and half another, which are no codewords or have errors only near one end. In
+ * every later block, the words that wrap round are read a bit early or late, which also puts errors at their ends.
+ */
+import { MAX_RATIO, type SoftWord } from "../../../codec/soft-bch.js";
+
+/** A splice further in than the first or last four bits leaves most words past correcting. */
+const END_BITS = 0xf000000f;
+/** Evidence, in nats, that only sure bits far from any codeword give. A faded word gives about -1. */
+const CONTRADICTION = -3;
+const MIN_CONTRADICTIONS = 2;
+
+/** `words[index]` was decoded from `ratios[index]` and every `words.length`th ratio after it. */
+export function showsSeam(words: SoftWord[], ratios: number[]): boolean {
+  if (words.filter(({ evidence }) => evidence < CONTRADICTION).length >= MIN_CONTRADICTIONS) return true;
+  let wrongBits = 0;
+  let wrongParities = 0;
+  words.forEach(({ value, correctedBits }, index) => {
+    for (let bit = 0; bit < 32 && correctedBits > 0; bit++) {
+      const mask = 1 << (31 - bit);
+      if (ratios[index + bit * words.length] * (value & mask ? 1 : -1) > -MAX_RATIO) continue;
+      if (mask === 1) wrongParities++;
+      else wrongBits |= mask;
+    }
+  });
+  // Errors in the middle of words too, or in many parity bits, are the sender's or the channel's.
+  if (wrongBits & ~END_BITS) return false;
+  return wrongBits !== 0 || (wrongParities > 0 && wrongParities <= words.length / 4);
+}

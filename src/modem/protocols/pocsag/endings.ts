@@ -1,0 +1,60 @@
+/** What the way in which POCSAG words stop says about them: that their sender finished, or that some were lost. */
+import { median } from "../../../../dsp/math/statistics.js";
+import { airBits, dotting } from "../../../codec/air-bits.js";
+import { IDLE_WORD, SYNC_WORD } from "../../../codec/pocsag/words.js";
+import { LOST_WORD_DOUBT } from "../../../codec/received-word.js";
+import { evidenceFor, hardWord } from "../../../codec/soft-bch.js";
+import { SYNC_BITS } from "./sync.js";
+import { type HeardWord, SYNC_SLOT, WORD_BITS } from "./word-reader.js";
+
+/** An expected word has begun if its first bits give more evidence than noise or a bare carrier can. */
+const BEGUN = { bits: 8, evidence: 3 };
+/** A fade takes many words to get this far (6 dB) under the signal's best, where a sender stops within a bit. */
+const MIN_LAST_STRENGTH = 0.25;
+const IDLE_BITS = airBits(IDLE_WORD, WORD_BITS);
+const PREAMBLES = [1, -1].map((first) => dotting(WORD_BITS, first));
+/** Of 22 nats for a clean word. Random bits reach it in one word of 80,000. */
+const PREAMBLE_EVIDENCE = 12;
+
+/** For a word that may be in the wrong place: it can be read, but no page that needs it is complete. */
+export const MISPLACED_DOUBT = LOST_WORD_DOUBT / 2;
+
+export function isPreamble({ ratios }: HeardWord): boolean {
+  return PREAMBLES.some((bits) => evidenceFor(bits, ratios) > PREAMBLE_EVIDENCE);
+}
+
+/** The last bits are left out, since the demodulator judges each together with its neighbours. */
+const strengthOf = ({ ratios }: HeardWord): number => median(ratios.slice(12, 28).map(Math.abs));
+
+/** Whether the signal keeps its strength to the end of `words[last]`, and the word after it never begins. */
+export function stopsDead(words: HeardWord[], last: number): boolean {
+  const next = words[last + 1];
+  const expected = next.slot === SYNC_SLOT ? SYNC_BITS : IDLE_BITS;
+  if (evidenceFor(expected, next.ratios, 0, BEGUN.bits) > BEGUN.evidence) return false;
+  return strengthOf(words[last]) > MIN_LAST_STRENGTH * median(words.slice(0, last + 1).map(strengthOf));
+}
+
+/**
+ * Whole words that are lost or repeated leave the rest in step, so only the length of the batch shows it. Given such a
+ * batch, returns the first word that may be out of place: a splice, if one can be seen.
+ */
+export function firstMisplaced(words: HeardWord[]): number {
+  return Math.max(0, words.findIndex((word) => word.doubt > LOST_WORD_DOUBT) - 1);
+}
+
+/**
+ * How a transmission whose last word is `words[last]` ends: with its batch, as the standard asks; so that words must
+ * have been lost or repeated; or in an odd way that may be either. Some senders stop straight after the idle word that
+ * closes their last page, and some send one idle word too many.
+ */
+export function endingOf(words: HeardWord[], last: number): "filled" | "odd" | "out of place" | undefined {
+  if (words[last].value !== IDLE_WORD) return undefined;
+  if (words[last].slot === SYNC_SLOT - 1) return hardWord(words[last + 1].ratios) === IDLE_WORD ? "odd" : "filled";
+  if (!stopsDead(words, last)) return undefined;
+  const heard = words.slice(0, last);
+  const isFlawed = (word: HeardWord): boolean =>
+    word.doubt > LOST_WORD_DOUBT ||
+    (word.slot === SYNC_SLOT ? word.value !== SYNC_WORD : word.correctedBits > 0 && word.evidence < 2);
+  // A sender that stops early would not have sent a second idle word.
+  return heard.at(-1)?.value === IDLE_WORD || heard.some(isFlawed) ? "out of place" : "odd";
+}

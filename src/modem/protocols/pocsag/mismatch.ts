@@ -1,0 +1,34 @@
+/**
+ * A word's doubt is only as good as its ratios. Where the demodulator's model does not fit the signal, as behind a voice
+ * filter, it is sure of bits that are wrong, and some of its garbage is codewords. The words that contradict their
+ * ratios show how much garbage there is, and every other word is then doubted as far as it could be more of the same.
+ */
+import { IDLE_WORD, SLOTS_PER_BATCH, SYNC_WORD } from "../../../codec/pocsag/words.js";
+import { type HeardWord, SYNC_SLOT } from "./word-reader.js";
+
+/** Evidence, in nats, that only sure bits far from any codeword give. A faded word gives about -1. */
+const CONTRADICTION = -3;
+/** A sync or idle word with more errors than the code corrects, and under this of its 20 nats, had sure bits wrong. */
+const SPOILED_EVIDENCE = 8;
+/** One contradiction is a glitch, and says nothing of the other words. */
+const FORGIVEN = 1;
+/** The share of the count that is carried from one batch to the next. */
+const CARRIED = 0.5;
+
+function contradictsRatios({ value, slot, evidence, ratios }: HeardWord): boolean {
+  const known = slot === SYNC_SLOT ? SYNC_WORD : value === IDLE_WORD ? IDLE_WORD : undefined;
+  if (known === undefined) return evidence < CONTRADICTION;
+  const sureErrors = ratios.filter((ratio, bit) => ratio * ((known >>> (31 - bit)) & 1 ? 1 : -1) < -2).length;
+  return sureErrors > 2 && evidence < SPOILED_EVIDENCE;
+}
+
+export class MismatchMeter {
+  private count = 0;
+
+  /** Raises the doubts of a batch. `heard` are its words up to the last that is surely the transmission's. */
+  weigh(batch: HeardWord[], heard: HeardWord[]): void {
+    this.count = CARRIED * this.count + heard.filter(contradictsRatios).length;
+    const garbageOdds = Math.max(0, this.count - FORGIVEN) / SLOTS_PER_BATCH;
+    for (const word of batch) word.doubt += (1 - word.doubt) * (1 - 1 / (1 + garbageOdds * Math.exp(-word.evidence)));
+  }
+}
