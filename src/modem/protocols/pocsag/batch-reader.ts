@@ -83,7 +83,7 @@ export class BatchReader {
   take(bits: number[], seconds: number, endSeconds: number): boolean {
     const word = this.reader.read(bits.slice(0, WORD_BITS), this.slot, seconds);
     const isSync = this.slot === SYNC_SLOT;
-    const hasSlipped = !isSync && this.slips.hasSlipped(this.lastBit, bits, word);
+    const hasSlipped = !isSync && this.signOffSeconds === undefined && this.slips.hasSlipped(this.lastBit, bits, word);
     this.slot = isSync ? 0 : this.slot + 1;
     this.lastBit = bits[WORD_BITS - 1];
 
@@ -110,7 +110,7 @@ export class BatchReader {
     if (this.signOffSeconds === undefined) return this.release(this.judge());
     // The sender has stopped unless its words come back, at any shift.
     const verdicts = this.presence.judge({ firstUnsure: 0 });
-    if (verdicts.some(({ present, slipped }) => present + slipped > 0.9)) this.release(verdicts);
+    if (verdicts.some(({ present, slipped }) => present > 0.9 || slipped > 0.99)) this.release(verdicts);
     else this.track.events.push({ kind: "signed off" });
   }
 
