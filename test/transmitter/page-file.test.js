@@ -4,6 +4,7 @@ import { pageFromFields } from "../../src/cli/options/page-fields.js";
 import { parsePageFile } from "../../src/cli/options/page-file.js";
 import { readCsv } from "../../src/common/csv.js";
 import { UsageError } from "../../src/common/errors.js";
+import { CSV_HEADER, csvRow } from "../../src/outputs/csv.js";
 
 const pagesIn = (content) => parsePageFile(Buffer.from(content)).map(({ fields }) => pageFromFields(fields));
 const CSV = 'capcode,text\r\n1234567,"Tür 3, ""Süd"""\r\n8,\r\n';
@@ -32,15 +33,35 @@ it.each([
 it.each([
   ["capcode,text\n8,Go now, please\n", /line 2: too many cells/],
   ['capcode,text\n8,"two\nlines"\n9,"open\n', /line 4: .*no closing quote/],
+  ["capcode,text\n\n \n,\n8,a,b\n,\n", /line 5: too many cells/],
+  ['capcode,text\n\n\n9,"open\n', /line 4: .*no closing quote/],
   ["name,text\nA,B\n", /no capcode column/],
   ["capcode,text\n1.23457E+06,x\n", /spreadsheet has rounded/],
   ["capcode,text\n8.000,x\n", /plain digits/],
   ["capcode,text,message\n8,a,b\n", /given twice/],
-  ['{"capcode":8}\n{"capcode":9', /line 2: expected an object/],
+  ['{"capcode":8}\n{"capcode":9', /line 2, column 13: not valid JSON/],
+  ['[\n{"capcode":8},\n{"capcode":9,}\n]', /line 3, column 14: not valid JSON/],
+  ['{"capcode":8}\n{"capcode":x}', /line 2: not valid JSON/],
+  ['{"capcode":8}\n9', /line 2: expected an object/],
   ['{"capcode":8,"text":{}}', /must be a string/],
+  [Buffer.from("capcode,text\n8,\xcf\xe0\xeb\xe0\xf2\xe0 3", "latin1"), /line 2: .*save the file as UTF-8/],
   ["PK\x03\x04", /save it as CSV/],
 ])("refuses %j", (content, reason) => {
   expect(() => pagesIn(content)).toThrow(reason);
+});
+
+it.each([
+  ["CSV", (count) => `capcode,text\n${"8,x\n".repeat(count)}`],
+  ["JSON Lines", (count) => '{"to":8}\n'.repeat(count)],
+  ["a JSON array", (count) => JSON.stringify(Array(count).fill({ to: 8 }))],
+])("takes 10,000 pages of %s, and no more", (_, fileOf) => {
+  expect(parsePageFile(Buffer.from(fileOf(10_000)))).toHaveLength(10_000);
+  for (const count of [10_001, 20_000]) expect(() => pagesIn(fileOf(count))).toThrow(/at most 10000 pages/);
+});
+
+it.each(["-5C in fridge 2", "=1+1", " @ward", "'tis", "two\nlines"])("reads %j back from our own CSV", (text) => {
+  const row = csvRow({ mode: "pocsag512", capcode: 8, type: "alpha", text, complete: true });
+  expect(pagesIn(`${CSV_HEADER}\n${row}\n`)).toMatchObject([{ mode: "pocsag512", capcode: 8, text }]);
 });
 
 it("reads back any quoted cells with any separator", () => {

@@ -1,5 +1,5 @@
 /** Reads the fields of a page as people and spreadsheets write them, from the command line or a page file. */
-import { parseMode } from "../../codec/modes.js";
+import { modeInfo, MODES, parseMode, STANDARD_MODES } from "../../codec/modes.js";
 import { skyperCapcode } from "../../codec/pocsag/skyper.js";
 import { UsageError } from "../../common/errors.js";
 import { printable } from "../../common/printable.js";
@@ -55,6 +55,26 @@ function oneOf<Choice extends string>(choices: readonly Choice[], text: string, 
 /** Also takes the letters A to D, by which pagers name their four addresses. */
 function functionBits(text: string): number {
   return /^[a-d]$/i.test(text) ? "abcd".indexOf(text.toLowerCase()) : wholeNumber(text, "function (0 to 3)");
+}
+
+/** Beeps are A to D or 1 to 4, as in the host protocols. Gives the function. */
+export function functionOfBeep(text: string): string {
+  if (!/^[a-d1-4]$/i.test(text.trim())) throw new UsageError(`the beep must be A to D or 1 to 4; got ${quoted(text)}`);
+  return String("abcd1234".indexOf(text.trim().toLowerCase()) % 4);
+}
+
+/** `mode` is the row's own, which must agree. `usualMode` decides between modes of one rate. */
+export function modeAtBaud(text: string, mode: string | undefined, usualMode = DEFAULT_MODE): string {
+  const rate = wholeNumber(text.replace(/\s*(baud|bd|bps|bit\/s)$/i, ""), "baud");
+  const preferred = parseMode(printable(mode ?? usualMode));
+  const { protocol, bitRate, baud } = modeInfo(preferred);
+  if (rate === bitRate || (mode !== undefined && rate === baud)) return preferred;
+  if (mode !== undefined) throw new UsageError(`the baud is ${rate} but the mode is ${preferred}; remove one`);
+  const fitting = MODES.filter((each) => modeInfo(each).bitRate === rate);
+  const standard = STANDARD_MODES.filter((each) => fitting.includes(each) && modeInfo(each).protocol === protocol);
+  if (standard.length === 1) return standard[0];
+  const cure = fitting.length > 0 ? `add a mode column that says ${fitting.join(" or ")}` : "use 512, 1200 or 2400";
+  throw new UsageError(`a baud of ${rate} does not name one ${protocol} mode; ${cure}`);
 }
 
 /** With no type, a page is alpha if it has text and tone if it has none. Its limits are left to `validatePage`. */

@@ -1,11 +1,16 @@
 /** The options of `send` that say which pages to send. */
 import { type Command, Option } from "commander";
+import { fitText } from "../../codec/fit-text.js";
 import { parseMode, PROTOCOL_NAMES, STANDARD_MODES } from "../../codec/modes.js";
+import { counted } from "../../common/counted.js";
 import { UsageError } from "../../common/errors.js";
-import { hasField, PROTOCOLS } from "../../modem/protocols/index.js";
+import { printable } from "../../common/printable.js";
+import { hasField, protocolOf, PROTOCOLS } from "../../modem/protocols/index.js";
 import { type BurstPage, validatePage } from "../../modem/transmit/transmitter.js";
 import {
   DEFAULT_MODE,
+  functionOfBeep,
+  modeAtBaud,
   NUMERIC_KINDS,
   PAGE_TYPES,
   type PageField,
@@ -17,12 +22,15 @@ import { type PageRecord, readPageFile } from "./page-file.js";
 import { repeatable } from "./repeatable.js";
 
 const MAX_ERRORS_SHOWN = 10;
+const MAX_NAMES_SHOWN = 40;
+const MAX_WARNINGS_SHOWN = 10;
 
 export interface PageFlags extends Omit<PageFields, "capcode" | "text" | "members"> {
   to?: string[];
   pages?: string;
   group?: boolean;
   charset?: string;
+  transliterate?: boolean;
 }
 
 export function addPageOptions(command: Command): void {
@@ -33,6 +41,7 @@ export function addPageOptions(command: Command): void {
     .option("--pages <file>", "send the pages in a CSV or JSON Lines file (- is standard input)")
     .option("--mode <mode>", `${STANDARD_MODES.join(", ")} (default: ${DEFAULT_MODE})`)
     .addOption(new Option("--type <type>", "by default alpha, or tone with no text").choices(PAGE_TYPES))
+    .option("--no-transliterate", "refuse characters that the pager lacks, where otherwise é is sent as e")
     .option("--function <0-3>", "POCSAG function bits (default: 0 numeric, 1 tone, 3 alpha)")
     .option("--character-bits <7|8>", "POCSAG: 8 sends whole Latin-1 bytes, which ordinary pagers cannot read")
     .option("--rubric <1-95>", "POCSAG: send Skyper news; the text is the name of this rubric, or its item")
@@ -47,10 +56,33 @@ function givenFields(flags: PageFlags, text: string | undefined): PageFields {
   return { text, mode, type, function: functionBits, characterBits, numericKind, messageNumber, rubric, rubricItem };
 }
 
-function checkedPage(fields: PageFields, flags: PageFlags): BurstPage {
-  const page = pageFromFields(fields);
+interface CheckedPage {
+  page: BurstPage;
+  /** Says how its text was changed. */
+  change?: string;
+}
+
+function checkedPage(fields: PageFields, flags: PageFlags): CheckedPage {
+  const given = pageFromFields(fields);
+  const text = fitText(given, {
+    check: (trial) => protocolOf(trial.mode).checkPage(trial, flags),
+    transliterate: flags.transliterate ?? true,
+    isFromHost: false,
+  });
+  const page = { ...given, text };
   validatePage(page, flags);
-  return page;
+  return { page, change: text === given.text ? undefined : `the text is sent as "${printable(text)}"` };
+}
+
+/** A coverage walk asks for its pages again for each burst, and is warned only for the first. */
+const warned = new WeakSet<PageFlags>();
+
+function warn(warnings: string[], flags: PageFlags): void {
+  if (warned.has(flags)) return;
+  warned.add(flags);
+  for (const warning of warnings.slice(0, MAX_WARNINGS_SHOWN)) console.error(`warning: ${warning}`);
+  const more = warnings.length - MAX_WARNINGS_SHOWN;
+  if (more > 0) console.error(`warning: the text of ${counted(more, "more page")} is changed too`);
 }
 
 function pagesFromArguments(flags: PageFlags, text: string | undefined): BurstPage[] {
@@ -66,16 +98,36 @@ function pagesFromArguments(flags: PageFlags, text: string | undefined): BurstPa
     if (misplaced) throw new UsageError(`${flagOf(misplaced)} needs a ${protocol} --mode`);
   }
   const capcodes = flags.to && !flags.group ? flags.to : [undefined];
-  return capcodes.map((capcode) => checkedPage({ ...fields, capcode }, flags));
+  const checked = capcodes.map((capcode) => checkedPage({ ...fields, capcode }, flags));
+  const { change } = checked[0];
+  warn(change ? [change] : [], flags);
+  return checked.map(({ page }) => page);
 }
 
 function flagOf(field: PageField): string {
   return field === "members" ? "--group" : `--${field.replace(/[A-Z]/, (capital) => `-${capital.toLowerCase()}`)}`;
 }
 
-function pageFromRecord({ fields, ignored }: PageRecord, flags: PageFlags, text: string | undefined): BurstPage {
+/** Sent again, a page that was received in part would pass for a whole one: "Give 1" for "Give 10 mg". */
+function checkWhole({ complete = "true", redacted, membersMissing }: PageRecord["fields"]): void {
+  // Spreadsheets write these in their own language.
+  const isFalse = (mark = "false"): boolean => /^(0|no|fals(e|o|ch|k|kt)|faux|onwaar)$/i.test(mark);
+  if (isFalse(complete)) {
+    throw new UsageError('the page is marked incomplete; remove it, or correct its text and set "complete" to true');
+  }
+  if (!isFalse(redacted)) throw new UsageError("the page is marked as redacted, so its text is missing; remove it");
+  if (!isFalse(membersMissing))
+    throw new UsageError('the group call lacks members; list them and drop "membersMissing"');
+}
+
+function pageFromRecord(record: PageRecord, flags: PageFlags, text: string | undefined): CheckedPage {
+  const { fields, ignored, hasTextColumn } = record;
+  checkWhole(fields);
   const merged = { ...givenFields(flags, fields.type?.toLowerCase() === "tone" ? undefined : text), ...fields };
-  if (merged.text === undefined && merged.type === undefined && ignored.length > 0) {
+  if (fields.baud) merged.mode = modeAtBaud(fields.baud, fields.mode, flags.mode);
+  if (fields.beep && fields.function) throw new UsageError("the function is given twice, once as the beep; remove one");
+  if (fields.beep) merged.function = functionOfBeep(fields.beep);
+  if (merged.text === undefined && merged.type === undefined && !hasTextColumn && ignored.length > 0) {
     throw new UsageError(`there is no text; rename ${quoted(ignored[0])} to "text", or give --type tone`);
   }
   return checkedPage(merged, flags);
@@ -90,15 +142,23 @@ async function pagesFromFile(path: string, flags: PageFlags, text: string | unde
   if (records.length === 0) throw new UsageError(`${name} holds no pages`);
   const pages: BurstPage[] = [];
   const errors: string[] = [];
+  const ignored = [...new Set(records.flatMap((record) => record.ignored))];
+  const warnings =
+    ignored.length > 0
+      ? [`${name}: these columns are ignored: ${ignored.slice(0, MAX_NAMES_SHOWN).map(quoted).join(", ")}`]
+      : [];
   for (const record of records) {
     try {
-      pages.push(pageFromRecord(record, flags, text));
+      const { page, change } = pageFromRecord(record, flags, text);
+      pages.push(page);
+      if (change) warnings.push(`${name}: ${record.place}: ${change}`);
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       if (errors.push(`${name}: ${record.place}: ${error.message}`) === MAX_ERRORS_SHOWN) break;
     }
   }
   if (errors.length > 0) throw new UsageError(`nothing was sent\n${errors.join("\n")}`);
+  warn(warnings, flags);
   return pages;
 }
 
