@@ -1,4 +1,5 @@
 import { isUtf8 } from "node:buffer";
+import { decodeUserText } from "../common/user-text.js";
 
 export const NUL = "\x00";
 export const SOH = "\x01";
@@ -9,6 +10,8 @@ export const ENQ = "\x05";
 export const ACK = "\x06";
 export const LF = "\n";
 export const CR = "\r";
+export const XON = "\x11";
+export const XOFF = "\x13";
 export const NAK = "\x15";
 export const ETB = "\x17";
 export const CAN = "\x18";
@@ -21,10 +24,31 @@ export const bytesOf = (text: string): Buffer => Buffer.from(text, "latin1");
 export const isControl = (character: string): boolean => character < " " || character === "\x7f";
 export const zeroPadded = (value: number, digits: number): string => String(value).padStart(digits, "0");
 
-/** Page text from a host's bytes: UTF-8 if they are valid as that, else Latin-1. */
-export function textFromHost(bytes: string): string {
+/** UTF-8 for accented letters, Greek and the common symbols. As Windows-1252 these bytes spell no real text. */
+const PLAINLY_UTF8 = /[\xc2-\xc5\xce][\x80-\xbf]|\xe2[\x80-\xbf]{2}/;
+const UTF8_OR_BYTE = new RegExp(`${PLAINLY_UTF8.source}|[\\x80-\\xff]`, "g");
+
+/** The first bytes of a UTF-8 character, where they end these bytes. */
+export function unfinishedCharacter(bytes: string): string {
+  return /(?:[\xc2-\xdf]|[\xe0-\xef][\x80-\xbf]?|[\xf0-\xf4][\x80-\xbf]{0,2})$/.exec(bytes.slice(-3))?.[0] ?? "";
+}
+
+function fromUtf8(bytes: string): string | undefined {
   const buffer = bytesOf(bytes);
-  return isUtf8(buffer) ? buffer.toString("utf8") : bytes;
+  const text = isUtf8(buffer) ? buffer.toString("utf8") : undefined;
+  // The Latin-1 bytes of ×½ are also valid UTF-8, for a character that does not exist.
+  return text === undefined || /(?=\p{Cn})[\x80-\u07ff]/u.test(text) ? undefined : text;
+}
+
+/** Page text from a host's bytes: UTF-8, Windows-1252 (and so Latin-1), or the two pasted together. */
+export function textFromHost(bytes: string): string {
+  const whole = fromUtf8(bytes);
+  if (whole !== undefined) return whole;
+  // A host that cuts its text to a length can cut a character in two.
+  const stub = unfinishedCharacter(bytes);
+  const head = stub ? fromUtf8(bytes.slice(0, -stub.length)) : undefined;
+  if (head !== undefined && (/[^\0-~]/.test(head) || /^(\xc2|\xe2.)$/.test(stub))) return `${head}\ufffd`;
+  return bytes.replace(UTF8_OR_BYTE, (part) => decodeUserText(bytesOf(part)));
 }
 
 /** Bytes for one line to a host. Controls become spaces, or a page off the air could end the line and forge the next. */

@@ -50,6 +50,9 @@ const everyHost = {
 
 /** For protocols that name a pager but no rate or encoding. */
 const byPagerId = { mode, function: functionBits, pagers: pagerList.default([]) };
+/** For those that otherwise read an unlisted ID as a capcode. */
+const byIdOrCapcode = { ...byPagerId, strict_pagers: flag(false) };
+const resendWindow = seconds(0, 3600).default(60);
 const login = text(LOGIN_FORM, '"user:password", with at least 3 and 4 characters')
   .refine((value) => value !== NO_LOGIN, `must be left out to have none, not "${NO_LOGIN}"`)
   .optional();
@@ -73,7 +76,7 @@ const host = <Name extends string, Shape extends z.ZodRawShape>(protocol: Name, 
 
 const hosts = [
   host("tap", {
-    ...byPagerId,
+    ...byIdOrCapcode,
     password: text(/^[!-~]{1,6}$/, "1 to 6 ASCII characters, in quotes").optional(),
     stay_logged_in: flag(false),
     implied_login: oneOf(["off", "PG1", "PG3"]).default("off"),
@@ -82,20 +85,21 @@ const hosts = [
     line_end: oneOf(["cr", "crlf"]).default("cr"),
     character_timeout_s: seconds(0.5, 10).default(10),
   }),
-  host("espa", { ...byPagerId, address: whole(2, 9).default(2), call_status: flag(true) }),
-  host("snpp", { ...byPagerId, login }),
+  host("espa", { ...byIdOrCapcode, address: whole(2, 9).default(2), call_status: flag(true) }),
+  host("snpp", { ...byIdOrCapcode, login }),
   host("salcom", twoWay),
   host("wt", trex),
   host("custom", trex),
   host("raw", trex),
   host("scope", { mode, reply: flag(false) }),
   host("comp1", { ...byPagerId, pagers: pagerList.min(1, { error: "must hold at least one pager" }) }),
-  host("comp2", byPagerId),
-  host("datagram", { byte_order: oneOf(["big", "little"]).default("big") }),
+  host("comp2", byIdOrCapcode),
+  host("datagram", { byte_order: oneOf(["big", "little"]).default("big"), resend_window_s: resendWindow }),
   host("tnpp", {
     ...byPagerId,
     address: whole(1, 65_535).optional(),
     transparent_crc: flag(false),
+    resend_window_s: resendWindow,
     one_way: flag(false),
     capcode_radix: oneOf(["decimal", "hex"]).default("decimal"),
     function_numbering: oneOf(["1-4", "0-3"]).default("1-4"),
@@ -106,6 +110,9 @@ const anyHost = z.discriminatedUnion("protocol", hosts, {
   error: `must be one of ${hosts.map(({ shape }) => shape.protocol.value).join(", ")}`,
 });
 
+/** The protocols that were made for 7-bit lines. */
+const USUAL_FRAMING: Record<string, string | undefined> = { tap: "7E1", espa: "7E2" };
+
 /** Mistakes that lie between keys, as [key, message]. */
 function* conflicts(config: z.output<typeof anyHost>): Generator<[string, string]> {
   const { listen, connect } = config;
@@ -114,8 +121,12 @@ function* conflicts(config: z.output<typeof anyHost>): Generator<[string, string
   for (const key of ["connect", "remote"] as const) {
     if (config[key]?.port === 0) yield [key, "must have a port from 1 to 65535"];
   }
-  for (const key of ["baud", "framing"] as const) {
+  const serialOnly = config.protocol in USUAL_FRAMING ? (["baud"] as const) : (["baud", "framing"] as const);
+  for (const key of serialOnly) {
     if (config[key] && listen?.scheme !== "serial") yield [key, 'applies only to listen = "serial:…"'];
+  }
+  if ("strict_pagers" in config && config.strict_pagers && config.pagers.length === 0) {
+    yield ["strict_pagers", "would refuse every page; list the pagers in pagers"];
   }
   if (config.remote && (listen?.scheme !== "udp" || !("receive" in config))) {
     yield ["remote", 'applies only to listen = "udp://…" with salcom, wt, custom or raw'];
@@ -143,6 +154,11 @@ export const hostSchema = anyHost.transform((config, context) => {
   if (!place) return z.NEVER;
   return { ...config, name: config.name ?? `${config.protocol} ${formatEndpoint(place)}` };
 });
+
+/** Undefined on a network, unless the configuration says what line lies behind it. */
+export function framingOf({ framing, listen, protocol }: HostConfig): string | undefined {
+  return (framing ?? (listen?.scheme === "serial" ? (USUAL_FRAMING[protocol] ?? "8N1") : undefined))?.toUpperCase();
+}
 
 export type HostConfig = z.output<typeof hostSchema>;
 export type ProtocolName = HostConfig["protocol"];

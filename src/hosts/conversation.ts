@@ -3,6 +3,7 @@ import { messageOf } from "../common/errors.js";
 import { bytesOf } from "./ascii.js";
 import type { HostConfig } from "./config.js";
 import { restOfEnding } from "./line-reader.js";
+import { withParity } from "./parity.js";
 import type { HeardPage, HostServices, Link, HostProtocol, Session, Step } from "./session.js";
 import type { Outcome, PageRequest, Submission } from "./station-port.js";
 
@@ -94,14 +95,18 @@ export class Conversation {
 
   #openSession(): Session {
     const { address, incoming } = this.wire;
+    const { station, config } = this.host;
+    // A serial port adds the parity itself.
+    const replyFraming = config.listen?.scheme === "serial" ? undefined : config.framing;
     return this.host.protocol.open({
       address,
       incoming,
       send: (bytes) => {
-        if (bytes && !this.#closed) this.wire.write(bytesOf(bytes));
+        if (bytes && !this.#closed) this.wire.write(withParity(bytesOf(bytes), replyFraming));
       },
       hangUp: () => void (this.#hungUp = true),
       submit: (pages, onOutcome) => this.#submit(pages, onOutcome),
+      recordLost: (pages, reason) => station.recordLost(this.#withDefaults(pages), config.name, reason),
       warn: (reason) => this.#warn(reason),
     });
   }
@@ -110,22 +115,21 @@ export class Conversation {
     this.host.log(`${this.wire.address}: ${reason}`);
   }
 
+  #withDefaults(pages: PageRequest[]): PageRequest[] {
+    const { channel, priority } = this.host.config;
+    return pages.map((page) => ({ ...page, channel: page.channel ?? channel, priority: page.priority ?? priority }));
+  }
+
   async #submit(pages: PageRequest[], onOutcome?: (outcome: Outcome) => void): Promise<Submission> {
     const { station, config } = this.host;
-    const report = (outcome: Outcome): void =>
+    const report = (outcome: Outcome): void => {
+      if (this.#closed) return onOutcome?.(outcome);
       void this.#enqueue(() => {
         this.#outcomesOwed--;
         return void onOutcome?.(outcome);
       });
-    const submission = await station.submit(
-      pages.map((page) => ({
-        ...page,
-        channel: page.channel ?? config.channel,
-        priority: page.priority ?? config.priority,
-      })),
-      config.name,
-      onOutcome && report,
-    );
+    };
+    const submission = await station.submit(this.#withDefaults(pages), config.name, onOutcome && report);
     if (!submission.accepted) this.#warn(`page refused: ${submission.message}`);
     else if (onOutcome) this.#outcomesOwed += pages.length;
     this.#paged ||= submission.accepted;

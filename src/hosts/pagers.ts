@@ -5,13 +5,27 @@ import type { PageRequest } from "./station-port.js";
 /** The part of a host's configuration that turns a pager ID into a page. */
 export interface PagerDefaults {
   pagers: Pager[];
+  strict_pagers?: boolean;
   mode?: Mode;
   function?: number;
 }
 
-/** An entry of the host's pager table, or else the ID read as a decimal capcode. */
-export function findPager({ pagers }: PagerDefaults, id: string): Pager | undefined {
-  return pagers.find((pager) => pager.id === id) ?? (/^\d{1,16}$/.test(id) ? { capcode: Number(id) } : undefined);
+/** An entry of the host's pager table. Many hosts pad IDs to a fixed width. */
+export function listedPager(pagers: Pager[], wanted: string): Pager | undefined {
+  const unpadded = (id: string): string => id.trim().replace(/^0+(?=.)/, "");
+  return (
+    pagers.find(({ id }) => id === wanted) ??
+    pagers.find(({ id }) => id !== undefined && unpadded(id) === unpadded(wanted))
+  );
+}
+
+/** An entry of the table, or else the ID read as a decimal capcode, which a strict table must then list. */
+export function findPager({ pagers, strict_pagers }: PagerDefaults, id: string): Pager | undefined {
+  const capcode = /^\d{1,16}$/.test(id) ? Number(id) : undefined;
+  if (strict_pagers) {
+    return listedPager(pagers, id) ?? pagers.find((pager) => pager.id === undefined && pager.capcode === capcode);
+  }
+  return pagers.find((pager) => pager.id === id) ?? (capcode === undefined ? undefined : { capcode });
 }
 
 /** Every protocol takes empty text as a tone page, and a tone pager shows no text. */

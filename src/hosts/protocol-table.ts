@@ -32,7 +32,7 @@ export function createProtocol(config: HostConfig, services: HostServices): Host
     case "comp2":
       return comp2(config);
     case "datagram":
-      return datagram(config);
+      return datagram(config, services);
     case "tnpp":
       return tnpp(config, services);
   }

@@ -23,8 +23,10 @@ export interface Link {
   send(bytes: string): void;
   /** Ends the session. A link that stays up starts a new one. */
   hangUp(): void;
-  /** Resolves once the pages are stored or refused. `onOutcome` runs only after the current step. */
+  /** Resolves once the pages are stored or refused. `onOutcome` runs only after the current step, even if the link has closed by then. */
   submit(pages: PageRequest[], onOutcome?: (outcome: Outcome) => void): Promise<Submission>;
+  /** Shows the operator refused pages of which the peer cannot be told. */
+  recordLost(pages: PageRequest[], reason: string): void;
   /** Tells the operator why input was refused. */
   warn(reason: string): void;
 }

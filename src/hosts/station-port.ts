@@ -36,6 +36,9 @@ export type Submission = { accepted: true; ids: number[] } | Refused;
 /** `sent` means radiated in full, for the first time if the page repeats. */
 export type Outcome = "sent" | "expired" | "cancelled" | "failed";
 
+/** A page that a host has submitted, with its text as the host gave it. */
+export type Call = Pick<PageRequest, "text" | "function">;
+
 /** What a host can read and change while the station runs. Levels are dBm if the station is calibrated, else dBFS. */
 export interface RadioSettings {
   /** Must be a configured channel. */
@@ -49,6 +52,8 @@ export interface RadioSettings {
   /** 0 for no limit. */
   maxOnAirMs: number;
   minOffAirMs: number;
+  /** For a repeater elsewhere. `source` sends one page a burst and pauses for it; `simplex` changes nothing here. */
+  repeaterMode: "off" | "source" | "simplex";
   /** The periodic page goes out only when it has both an interval above 0 and a page. */
   periodicIntervalMs: number;
   periodicPage: PageRequest | null;
@@ -69,7 +74,7 @@ export interface RadioSettings {
   forwardDelayMs: number | null;
   /** For how long a page is not forwarded a second time. */
   forwardWindowMs: number;
-  /** For how long a repeated submission is refused; 0 for never. */
+  /** For how long a repeated submission is not sent again; 0 for never. */
   duplicateWindowMs: number;
 }
 
@@ -77,19 +82,26 @@ export interface RadioSettings {
 export interface StationPort {
   /**
    * Stores all of the pages or none, and resolves only then; it never rejects. `source` is the name of the host.
-   * `onOutcome` is called once for each accepted page, with its index in `pages`.
+   * `onOutcome` is called once for each accepted page, with its index in `pages`. A duplicate is accepted, and shares
+   * the id and the outcome of its original.
    */
   submit(
     pages: PageRequest[],
     source: string,
     onOutcome?: (outcome: Outcome, index: number) => void,
   ): Promise<Submission>;
+  /** Records refused pages as failed jobs. */
+  recordLost(pages: PageRequest[], source: string, reason: string): void;
   /** Why `submit` would refuse this page whatever the state of the queue, if it would. */
   check(page: PageRequest): Refused | undefined;
   /** The mode of a page that names none. */
   defaultMode(): Mode;
-  /** Withdraws the pages to `capcode`, and their repeats, that `source` submitted and that still wait. Gives the count. */
-  cancelWaiting(capcode: number, source: string): number;
+  /** Withdraws the waiting pages from `source` to `capcode` that are meant, and their repeats. Gives the count. */
+  cancelWaiting(capcode: number, source: string, isMeant?: (call: Call) => boolean): number;
+  /** Whether any page from `source` to `capcode` has yet to go out for the first time. */
+  hasWaiting(capcode: number, source: string): boolean;
+  /** `queued` while any such page has yet to go out, else the outcome of the last to end. It outlasts a restart. */
+  callState(capcode: number, source: string, isMeant: (call: Call) => boolean): "queued" | Outcome | undefined;
   /** Received pages that passed the ranges and keywords, damaged ones too. The returned function unsubscribes. */
   onPage(listener: (page: Page) => void): () => void;
   /** Handles a page as though the receiver had heard it. */

@@ -9,7 +9,7 @@ import type { StationConfig } from "./config/load.js";
 import { ChannelControl } from "./control/channel-control.js";
 import { ChannelSense } from "./control/channel-sense.js";
 import { Faults, isStanding } from "./faults.js";
-import { Intake } from "./intake.js";
+import { Intake, type OnDuplicate } from "./intake.js";
 import { PageDispatcher } from "./page-dispatcher.js";
 import { Queue } from "./queue.js";
 import { Repeater } from "./repeater.js";
@@ -27,6 +27,9 @@ import {
   RefusalError,
   type StationEvents,
 } from "./types.js";
+
+/** A line that babbles into a full queue must not fill the disk with its refusals. */
+const MAX_LOST_RECORDS_A_MINUTE = 1000;
 
 export class StationCore {
   readonly events = new EventEmitter<StationEvents>().setMaxListeners(0);
@@ -46,6 +49,7 @@ export class StationCore {
   private readonly repeater: Repeater;
   private readonly supervision: Supervision;
   private stopRetention?: () => void;
+  private lostRecords = { sinceMs: -Infinity, count: 0 };
   private isClosing = false;
 
   /** Throws a UsageError if the configuration names a page that cannot be sent. */
@@ -81,9 +85,11 @@ export class StationCore {
       const key = `transmitter.rate or timing.max_on_air_s allows no page on channel ${name}`;
       checkKey(key, () => intake.prepare({ capcode: 8, type: "tone", text: "", channel: name }, ""));
     }
-    for (const [key, page] of Object.entries({ periodic: config.periodic, "link_fail.page": config.link_fail?.page })) {
-      if (page) checkKey(key, () => intake.prepare(toRequest(page), key));
-    }
+    const ownPages = [
+      ["periodic", "periodic", config.periodic],
+      ["link_fail.page", "link-fail", config.link_fail?.page],
+    ] as const;
+    for (const [key, origin, page] of ownPages) if (page) checkKey(key, () => intake.prepare(toRequest(page), origin));
     for (const { job } of queue.unfinished()) repeater.noteJob(job, undefined);
     settings.current = this.savedSettings();
     if (this.control) this.control.isInhibited = store.kept.get<boolean>("inhibited") ?? false;
@@ -106,14 +112,33 @@ export class StationCore {
     control?.start();
   }
 
-  async submit(requests: JobRequest[], origin: string): Promise<Job[]> {
+  async submit(requests: JobRequest[], origin: string, onDuplicate: OnDuplicate = "refuse"): Promise<Job[]> {
     try {
       if (this.isClosing) throw new RefusalError("unavailable", "the station is stopping");
-      return await this.intake.submit(requests, origin);
+      const { jobs, skipped } = await this.intake.submit(requests, origin, onDuplicate);
+      this.counters.duplicates += skipped;
+      return jobs;
     } catch (error) {
       this.counters.refused += requests.length;
       if (error instanceof RefusalError && error.refusal === "duplicate") this.counters.duplicates++;
       throw error;
+    }
+  }
+
+  /** Puts refused pages among the finished jobs, as failed, when their host cannot be told. */
+  recordLost(requests: JobRequest[], origin: string, reason: string): void {
+    const nowMs = this.clock.monotonicMs();
+    if (nowMs - this.lostRecords.sinceMs >= 60_000) this.lostRecords = { sinceMs: nowMs, count: 0 };
+    if (this.lostRecords.count >= MAX_LOST_RECORDS_A_MINUTE) return;
+    this.lostRecords.count += requests.length;
+    const jobs = requests.flatMap((request) => this.intake.failedJob(request, origin, `refused: ${reason}`) ?? []);
+    try {
+      for (const job of this.writer.now(() => jobs.map((each) => this.store.jobs.insert(each)))) {
+        this.counters.failed++;
+        this.events.emit("job", job);
+      }
+    } catch (error) {
+      this.report(`warning: a refused page from ${origin} could not be recorded: ${messageOf(error)}`);
     }
   }
 

@@ -1,9 +1,10 @@
 /** The station as the host protocols see it. */
 import { messageOf, PagewaveError } from "../common/errors.js";
-import type { Outcome, Refused, StationPort } from "../hosts/station-port.js";
+import type { Call, Outcome, Refused, StationPort } from "../hosts/station-port.js";
 import { carrierBurst, randomBurst } from "../modem/transmit/transmitter.js";
 import type { StationCore } from "./core.js";
-import { RefusalError } from "./types.js";
+import type { QueueEntry } from "./queue.js";
+import { type Job, RefusalError } from "./types.js";
 
 /** Leaves room for the power ramp and the simulcast delay inside the maximum on air. */
 const TEST_SIGNAL_MARGIN_MS = 50;
@@ -13,25 +14,41 @@ function toRefused(error: unknown): Refused {
   return { accepted: false, refusal, message: messageOf(error) };
 }
 
+const asGiven = ({ page, originalText }: Job): Call => ({ text: originalText ?? page.text, function: page.function });
+
 export function createHostPort(core: StationCore): StationPort {
   const { settings, queue, intake, reception, control, store, writer } = core;
-  const awaited = new Map<number, (outcome: Outcome) => void>();
+  const awaited = new Map<number, ((outcome: Outcome) => void)[]>();
   core.events.on("job", ({ id, state }) => {
     if (state === "queued" || state === "sending") return;
-    awaited.get(id)?.(state);
+    for (const listener of awaited.get(id) ?? []) listener(state);
     awaited.delete(id);
   });
+
+  /** The job of a duplicate is its original's, which may have ended already. */
+  function follow(id: number, listener: (outcome: Outcome) => void): void {
+    const state = queue.get(id)?.state ?? "sent";
+    if (state !== "queued" && state !== "sending") return listener(state);
+    const listeners = awaited.get(id) ?? [];
+    awaited.set(id, listeners);
+    listeners.push(listener);
+  }
+
+  const unfinishedTo = (capcode: number, source: string): QueueEntry[] =>
+    queue.unfinished().filter(({ job }) => job.page.capcode === capcode && job.origin === source);
 
   return {
     async submit(pages, source, onOutcome) {
       try {
-        const ids = (await core.submit(pages, source)).map(({ id }) => id);
-        if (onOutcome) ids.forEach((id, index) => awaited.set(id, (outcome) => onOutcome(outcome, index)));
+        // A host that was refused would raise an alarm, or send the page again, though the page is on its way.
+        const ids = (await core.submit(pages, source, "skip")).map(({ id }) => id);
+        if (onOutcome) ids.forEach((id, index) => follow(id, (outcome) => onOutcome(outcome, index)));
         return { accepted: true, ids };
       } catch (error) {
         return toRefused(error);
       }
     },
+    recordLost: (pages, source, reason) => core.recordLost(pages, source, reason),
     check(page) {
       try {
         intake.prepare(page, "");
@@ -41,8 +58,20 @@ export function createHostPort(core: StationCore): StationPort {
       }
     },
     defaultMode: () => settings.defaultChannel()?.mode ?? "pocsag1200",
-    cancelWaiting(capcode, source) {
-      const own = queue.unfinished().filter(({ job }) => job.page.capcode === capcode && job.origin === source);
+    callState(capcode, source, isMeant) {
+      const isCall = (job: Job): boolean => job.repeatOf === undefined && isMeant(asGiven(job));
+      if (unfinishedTo(capcode, source).some(({ job }) => isCall(job))) return "queued";
+      // The queue knows of an ending that the disk has not taken yet.
+      const ended = store.jobs
+        .latelyTo(capcode, source)
+        .filter(isCall)
+        .map((job) => (job.finishedAt ? job : (queue.get(job.id) ?? job)));
+      const state = ended.sort((a, b) => Date.parse(a.finishedAt ?? "") - Date.parse(b.finishedAt ?? "")).at(-1)?.state;
+      return state === "sending" ? "queued" : state;
+    },
+    hasWaiting: (capcode, source) => unfinishedTo(capcode, source).some(({ job }) => job.repeatOf === undefined),
+    cancelWaiting(capcode, source, isMeant = () => true) {
+      const own = unfinishedTo(capcode, source).filter(({ job }) => isMeant(asGiven(job)));
       const waiting = own.filter(({ job }) => job.state === "queued");
       queue.dropRepeats(own.filter(({ job }) => job.state === "sending"));
       queue.finish(waiting, "cancelled");

@@ -1,9 +1,10 @@
 /** Turns requests into queued jobs, or refuses them. */
+import { fitText } from "../codec/fit-text.js";
 import { isModeOf, MODES } from "../codec/modes.js";
 import type { OutgoingPage } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { UsageError } from "../common/errors.js";
-import { hasField } from "../modem/protocols/index.js";
+import { hasField, protocolOf } from "../modem/protocols/index.js";
 import {
   type BurstOptions,
   type BurstPage,
@@ -14,9 +15,9 @@ import {
 } from "../modem/transmit/transmitter.js";
 import type { StationConfig } from "./config/load.js";
 import type { Channel } from "./config/radios.js";
-import { isInRanges, pageKey } from "./page-rules.js";
+import { Duplicates } from "./duplicates.js";
+import { isInRanges } from "./page-rules.js";
 import type { Queue } from "./queue.js";
-import { RecentKeys } from "./recent-keys.js";
 import type { Settings } from "./settings.js";
 import type { NewJob } from "./store/job-table.js";
 import { type Job, type JobRequest, RefusalError } from "./types.js";
@@ -28,8 +29,10 @@ const MAX_HOLD_DAYS = 30;
 const DAY_MS = 86_400_000;
 const REFUSALS = { capcode: "bad-capcode", text: "bad-text", length: "too-long", other: "unsupported" } as const;
 
+export type OnDuplicate = "refuse" | "skip";
+
 export class Intake {
-  private readonly submitted: RecentKeys;
+  private readonly duplicates: Duplicates;
 
   constructor(
     private readonly config: StationConfig,
@@ -37,7 +40,7 @@ export class Intake {
     private readonly queue: Queue,
     private readonly clock: Clock,
   ) {
-    this.submitted = new RecentKeys(clock);
+    this.duplicates = new Duplicates(queue, clock);
   }
 
   /** The job that a request would become. Throws a RefusalError if the page itself cannot be sent. */
@@ -50,7 +53,7 @@ export class Intake {
     if (!canBeRapid && request.rapid) throw new RefusalError("unsupported", "Rapid is for POCSAG only");
     const rapid = canBeRapid && (request.rapid ?? isInRanges(request, this.config.rapid.ranges));
     // Many host protocols give function bits with every page, and FLEX has none.
-    const page: OutgoingPage = {
+    const given: OutgoingPage = {
       mode,
       capcode,
       type,
@@ -58,11 +61,14 @@ export class Intake {
       members,
       ...(hasField(mode, "function") && { function: request.function, characterBits }),
     };
-    const airTime = this.airTime({ ...page, channelWidthHz }, this.settings.burstOptions(channel, rapid));
+    const options = this.settings.burstOptions(channel, rapid);
+    const page = { ...given, text: this.textToSend(given, options, origin) };
+    const airTime = this.airTime({ ...page, channelWidthHz }, options);
     const nowMs = this.clock.now();
     return {
       state: "queued",
       page,
+      ...(page.text !== text && { originalText: text }),
       channel: channel.name,
       frequency: channel.frequency,
       channelWidthHz,
@@ -82,22 +88,46 @@ export class Intake {
     return this.queue.add(requests.map((request) => this.prepare(request, origin)));
   }
 
-  /** Stores all of the pages or none. */
-  async submit(requests: JobRequest[], origin: string): Promise<Job[]> {
+  /** Stores all of the pages or none. A duplicate is refused, or skipped and given the job of its original. */
+  async submit(
+    requests: JobRequest[],
+    origin: string,
+    onDuplicate: OnDuplicate,
+  ): Promise<{ jobs: Job[]; skipped: number }> {
     const { duplicateWindowMs } = this.settings.current;
-    if (duplicateWindowMs === 0) return this.enqueue(requests, origin);
-    const jobs = requests.map((request) => this.prepare(request, origin));
-    const keys = jobs.map(({ channel, page }) => `${channel}/${pageKey(page)}`);
-    if (keys.some((key) => this.submitted.has(key))) {
+    if (duplicateWindowMs === 0) return { jobs: await this.enqueue(requests, origin), skipped: 0 };
+    const candidates = requests.map((request) => ({ request, job: this.prepare(request, origin) }));
+    if (onDuplicate === "refuse" && candidates.some((candidate) => this.duplicates.includes(candidate))) {
       throw new RefusalError("duplicate", `the same page was accepted in the last ${duplicateWindowMs / 1000} s`);
     }
-    for (const key of keys) this.submitted.remember(key, duplicateWindowMs);
-    try {
-      return await this.queue.add(jobs);
-    } catch (error) {
-      for (const key of keys) this.submitted.forget(key);
-      throw error;
-    }
+    return this.duplicates.add(candidates, duplicateWindowMs);
+  }
+
+  /** The record of a page that was refused. Undefined in a station that only listens. */
+  failedJob(request: JobRequest, origin: string, reason: string): NewJob | undefined {
+    const usual = this.settings.defaultChannel();
+    if (!usual) return undefined;
+    const channel = this.config.channels.find(({ name }) => name === request.channel) ?? usual;
+    const { mode = channel.mode, capcode, type, text, priority = "normal" } = request;
+    const time = new Date(this.clock.now()).toISOString();
+    return {
+      ...{ state: "failed", reason, page: { mode, capcode, type, text, function: request.function } },
+      ...{ channel: channel.name, frequency: channel.frequency, priority, origin },
+      ...{ acceptedAt: time, notBefore: time, finishedAt: time },
+      ...{ airTime: 0, attempts: 0, repeatsLeft: 0, repeatIntervalMs: 0 },
+    };
+  }
+
+  private textToSend(page: OutgoingPage, options: BurstOptions, origin: string): string {
+    const { periodic, text } = this.config;
+    // A host can replace the periodic page of the configuration file.
+    const isConfigured = origin === "link-fail" || (origin === "periodic" && page.text === periodic?.text);
+    return fitText(page, {
+      check: (trial) => protocolOf(trial.mode).checkPage(trial, options),
+      charset: options.charset,
+      transliterate: text.transliterate,
+      isFromHost: origin !== "console" && !isConfigured,
+    });
   }
 
   private channelFor({ channel: name }: JobRequest): Channel {

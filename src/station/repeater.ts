@@ -2,10 +2,10 @@
 import type { Page } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { messageOf } from "../common/errors.js";
+import { RecentKeys } from "../common/recent-keys.js";
 import type { StationConfig } from "./config/load.js";
 import type { Intake } from "./intake.js";
 import { pageKey } from "./page-rules.js";
-import { RecentKeys } from "./recent-keys.js";
 import type { Settings } from "./settings.js";
 import type { Counters, Job } from "./types.js";
 

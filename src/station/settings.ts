@@ -55,6 +55,7 @@ function configured(config: StationConfig): RadioSettings {
     leadOutMs: timing.lead_out_ms,
     maxOnAirMs: 1000 * timing.max_on_air_s,
     minOffAirMs: 1000 * timing.min_off_air_s,
+    repeaterMode: "off",
     periodicIntervalMs: 1000 * (periodic?.interval_s ?? 0),
     periodicPage: periodic ? toRequest(periodic) : null,
     rxFrequencyHz: receivers.at(0)?.tuning.channelsHz.at(0) ?? receivers.at(0)?.tuning.centerHz ?? 0,

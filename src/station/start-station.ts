@@ -71,7 +71,7 @@ function toStation(running: Running, close: () => Promise<void>): Station {
     events: core.events,
     log: store.log,
     submit: (requests, origin) => core.submit(requests, origin),
-    estimateAirTime: (request) => core.intake.prepare(request, "").airTime,
+    preview: (request) => core.intake.prepare(request, "console"),
     job: (id) => queue.get(id),
     jobs: (limit) => [
       ...queue

@@ -23,6 +23,8 @@ export interface Job {
   id: number;
   state: JobState;
   page: OutgoingPage;
+  /** The text as it was given, where the page carries it in other characters. */
+  originalText?: string;
   channel: string;
   frequency: number;
   channelWidthHz?: ChannelWidthHz;
@@ -168,8 +170,8 @@ export interface Station {
   readonly log: PageLog;
   /** Stores all of the pages or none, and resolves once they are on disk. Rejects with a RefusalError. */
   submit(requests: JobRequest[], origin: string): Promise<Job[]>;
-  /** Seconds on air for this page alone. Throws the RefusalError that `submit` would give for the page itself. */
-  estimateAirTime(request: JobRequest): number;
+  /** How this page would go out. Throws the RefusalError that `submit` would give for the page itself. */
+  preview(request: JobRequest): Pick<Job, "airTime" | "page" | "originalText">;
   job(id: number): Job | undefined;
   /** Up to `limit` unfinished jobs, oldest first, then up to `limit` finished ones, newest first. */
   jobs(limit: number): Job[];

@@ -7,8 +7,8 @@ const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
 const ACCEPTED = written(hex("CA 00 09 01 FF FF 00 01 00 00 00 00 09 F4 EB 03"));
 
 /** The CRC comes from gzip's trailer, not from the code under test. */
-function frame(type, body = "") {
-  const counted = hex(`${type} FF FF 00 01 ${body}`);
+function frame(type, body = "", sequence = "00 01") {
+  const counted = hex(`${type} FF FF ${sequence} ${body}`);
   const covered = Buffer.concat([Buffer.of(counted.length >> 8, counted.length), counted]);
   return Buffer.concat([Buffer.of(0xca), covered, gzipSync(covered).subarray(-8, -4).reverse()]);
 }
@@ -51,6 +51,20 @@ describe("Page Datagram", () => {
     ["00", "0001 04B0 03 00000008 05 41", "04"],
   ])("refuses bad request %#", async (type, body, code) => {
     expect(await connect().say(frame(type, body))).toBe(response(code));
+  });
+
+  it("pages a resent frame once, unless it was refused, has no number or comes much later", async () => {
+    const peer = connect();
+    peer.station.refusal = "queue-full";
+    await peer.say(DATAGRAM_HI);
+    peer.station.refusal = undefined;
+    for (const sender of [peer, peer, new Peer(peer.host)]) expect(await sender.say(DATAGRAM_HI)).toBe(ACCEPTED);
+    expect(peer.pages).toHaveLength(1);
+    for (const sequence of ["00 02", "00 00", "00 00"])
+      await peer.say(frame("00", "0002 04B0 03 001250D9 00 4869", sequence));
+    await peer.wait(60_000);
+    await peer.say(DATAGRAM_HI);
+    expect(peer.pages).toHaveLength(5);
   });
 
   it("reports a full queue", async () => {

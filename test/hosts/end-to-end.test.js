@@ -6,22 +6,39 @@ import { describe, expect, it } from "vitest";
 import { RATE_CODES } from "../../src/hosts/rate-codes.js";
 import { jsonLines, pagewave, run, scratchFolder, startPagewave } from "../support/command.js";
 import { lacks, lacksProgram } from "../support/requirements.js";
+import { espaBlock, tapBlock, tnppPacket } from "./blocks.js";
 import { dial, eventually, portOf, pseudoTerminal } from "./client.js";
-import { EXAMPLES, PUMP, TAP_BLOCK, TAP_LOGIN } from "./vectors.js";
+import { written } from "./peer.js";
+import { DATAGRAM_HI, EXAMPLES, PUMP, TAP_BLOCK, TAP_LOGIN, TNPP_PACKET } from "./vectors.js";
 
 /** Runs the built `serve` with a file for a radio. */
-async function serve(hosts, { rate = 48000, folder = scratchFolder() } = {}) {
+async function serve(hosts, { rate = 48000, folder = scratchFolder(), settings } = {}) {
   const transmitter = { device: "file:air.cs8", frequency: 439_987_500, rate };
   const host = hosts.map((entry) => ({ name: entry.protocol, listen: "tcp://127.0.0.1:0", ...entry }));
   writeFileSync(
     join(folder, "station.toml"),
-    stringify({ data_dir: "state", transmitter, timing: { preamble_bits: 192 }, console: { enabled: false }, host }),
+    stringify({
+      data_dir: "state",
+      transmitter,
+      timing: { preamble_bits: 192 },
+      console: { enabled: false },
+      host,
+      ...settings,
+    }),
   );
   const running = startPagewave(["serve", "--config", "station.toml"], { cwd: folder });
   await eventually(() => running.stderr).toContain("pagewave: ready");
   const addressOf = (name) => new RegExp(`${name}: (tcp:\\S+)`).exec(running.stderr)[1];
   return {
     addressOf,
+    /** Has one connection to a host. The station closes its side only when it has dealt with everything. */
+    async exchange(name, input) {
+      const client = await dial(addressOf(name));
+      client.say(input);
+      client.stream.end();
+      await client.closed;
+      return client.heard;
+    },
     /** Sends one more page, which goes out after the rest, and then stops the station and decodes the air. */
     async radiated(...options) {
       const last = await dial(addressOf("last"));
@@ -54,16 +71,46 @@ describe("from a host to the air and back", () => {
     const station = await serve([...EXAMPLES.map(({ entry }) => entry), LAST]);
     await Promise.all(
       EXAMPLES.map(async ({ name, input }) => {
-        const client = await dial(station.addressOf(name));
-        client.say(input);
-        // The station closes its side only when it has dealt with everything.
-        client.stream.end();
-        await client.closed;
-        expect(client.heard, name).toContain(ACCEPTED[name] ?? "");
+        expect(await station.exchange(name, input), name).toContain(ACCEPTED[name] ?? "");
       }),
     );
     const summary = ({ capcode, type, text, complete = true }) => `${capcode} ${type} ${text} ${complete}`;
     expect((await station.radiated()).map(summary).sort()).toEqual(EXAMPLES.map(({ page }) => summary(page)).sort());
+  });
+
+  it("respells UTF-8 and Latin-1 text from each protocol", async () => {
+    const inputs = {
+      tap: (text) => TAP_LOGIN + tapBlock(`1200345<CR>${text}<CR>`),
+      espa: (text) => espaBlock(1, "1=1200345", `2=${text}`),
+      tnpp: (text) => tnppPacket(`ApA@@@01200345${text}`),
+    };
+    const hosts = EXAMPLES.filter(({ name }) => name !== "datagram");
+    const station = await serve([...hosts.map(({ entry }) => entry), LAST]);
+    const exchanges = hosts.flatMap(({ name, input, page }) =>
+      ["utf8", "latin1"].map((encoding) => {
+        const text = written(Buffer.from("38°C, 1½ µg", encoding));
+        return station.exchange(name, inputs[name]?.(text) ?? input.replace(page.text, text));
+      }),
+    );
+    await Promise.all(exchanges);
+    expect((await station.radiated()).map(({ text }) => text)).toEqual(exchanges.map(() => "38degC, 1 1/2 ug"));
+  });
+
+  it("acknowledges what is resent on a new connection, and pages it once", async () => {
+    const hosts = ["tnpp", "datagram"].map((protocol) => ({ protocol }));
+    const station = await serve([...hosts, LAST]);
+    for (let sends = 0; sends < 2; sends++) {
+      expect(await station.exchange("tnpp", TNPP_PACKET)).toBe("<ACK>");
+      expect(await station.exchange("datagram", DATAGRAM_HI)).toContain("<00><SOH><00><00><00><00>");
+    }
+    expect((await station.radiated()).map(({ text }) => text).sort()).toEqual(["Hi", PUMP.text]);
+  });
+
+  it("skips only the duplicate recipient of an SNPP group", async () => {
+    const station = await serve([{ protocol: "snpp" }, LAST], { settings: { queue: { duplicate_window_s: 60 } } });
+    const heard = await station.exchange("snpp", "PAGE 16\nMESS Go\nSEND\nPAGE 16\nPAGE 24\nMESS Go\nSEND\n");
+    expect(heard.match(/250 Message queued/g)).toHaveLength(2);
+    expect((await station.radiated()).map(({ capcode }) => capcode).sort()).toEqual([16, 24]);
   });
 
   it.skipIf(lacksNetSnpp || lacksProgram("socat"))(

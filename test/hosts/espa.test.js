@@ -1,13 +1,9 @@
 import { describe, expect, it } from "vitest";
-import { Peer, wire, written } from "./peer.js";
+import { espaBlock as block, withParity } from "./blocks.js";
+import { Peer } from "./peer.js";
 import { ESPA_CALL, PUMP } from "./vectors.js";
 
 const PAGED = "<SOH>2<STX>1<US>1200345<RS>7<US>3<ETX>)";
-
-function block(header, ...records) {
-  const bytes = wire(`${header}<STX>${records.map((record) => record.replace("=", "<US>")).join("<RS>")}<ETX>`);
-  return `<SOH>${written(Buffer.concat([bytes, Buffer.of(bytes.reduce((sum, byte) => sum ^ byte))]))}`;
-}
 
 async function statusOnPoll(peer) {
   expect(await peer.say("<EOT>2<ENQ>")).toBe("1<ENQ>");
@@ -83,6 +79,41 @@ describe("ESPA 4.4.4", () => {
     peer.station.failed = true;
     expect(await statusOnPoll(peer)).toBe(block(2, "8=1"));
     expect(await peer.say("2<ENQ>")).toBe("<EOT>");
+  });
+
+  it.each(["even", "odd", "mark"])("takes a call with %s parity in bit 7", async (parity) => {
+    const peer = new Peer({ protocol: "espa" });
+    expect(await peer.say(withParity(`1<ENQ>2<ENQ>${ESPA_CALL}<EOT>`, parity))).toBe("<ACK><ACK>");
+    expect(peer.pages).toMatchObject([PUMP]);
+  });
+
+  it("cancels only the call whose text it carries, and says which", async () => {
+    const peer = new Peer({ protocol: "espa" });
+    await peer.say(block(1, "1=8", "2=Bed 4 emergency") + block(1, "1=8", "2=Bed 7 call"));
+    expect(await peer.say(block(1, "1=8", "2=Bed 7 call", "4=1") + block(1, "1=8", "2=Bed 9", "4=1"))).toBe(
+      "<ACK><ACK>",
+    );
+    expect(await statusOnPoll(peer)).toBe(block(2, "1=8", "2=Bed 7 call", "7=5"));
+    await peer.radiate();
+    expect(await statusOnPoll(peer)).toBe(block(2, "1=8", "7=3"));
+  });
+
+  it("leaves the calls to another address on the same capcode", async () => {
+    const pagers = [0, 1].map((bits) => ({ id: bits + 1, capcode: 8, function: bits }));
+    const peer = new Peer({ protocol: "espa", pagers, call_status: false });
+    await peer.say(block(1, "1=1", "2=a") + block(1, "1=2", "2=b") + block(1, "1=2", "4=1") + block(3, "1=1"));
+    expect(await statusOnPoll(peer)).toBe(block(2, "1=1", "7=2"));
+  });
+
+  it("knows its calls after a reconnect, and reports those that ended meanwhile", async () => {
+    const first = new Peer({ protocol: "espa" });
+    await first.say(ESPA_CALL);
+    first.conversation.close();
+    const second = new Peer(first.host);
+    await second.say(block(3, "1=1200345"));
+    expect(await statusOnPoll(second)).toBe(block(2, "1=1200345", "7=2"));
+    await second.radiate();
+    expect(await statusOnPoll(second)).toBe(PAGED);
   });
 
   it("keeps a status that the host was too busy or silent for, and resends a damaged one twice", async () => {

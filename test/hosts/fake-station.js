@@ -12,6 +12,7 @@ const DEFAULTS = {
   leadOutMs: 0,
   maxOnAirMs: 60_000,
   minOffAirMs: 10_000,
+  repeaterMode: "off",
   periodicIntervalMs: 0,
   periodicPage: null,
   rxFrequencyHz: FREQUENCIES[0],
@@ -32,6 +33,7 @@ const refused = (refusal) => ({ accepted: false, refusal, message: refusal });
 export class FakeStation {
   pages = [];
   calls = [];
+  lost = [];
   /** Set to a Refusal to refuse everything. */
   refusal;
   /** Set to a promise to delay storing. */
@@ -40,13 +42,12 @@ export class FakeStation {
   current = DEFAULTS;
   #saved = DEFAULTS;
   #savedHosts = new Map();
-  #waiting = [];
+  #submitted = [];
   #listeners = new Set();
 
-  check({ capcode, type, text, characterBits, channel }) {
+  check({ capcode, type, text, channel }) {
     if (capcode < 1 || capcode > 2_097_151 || capcode >> 3 === 2_007_664 >> 3) return refused("bad-capcode");
-    const outside = type === "numeric" ? /[^\d U\-[\].]/ : characterBits === 8 ? /[\u0100-\uffff]/ : /[\x80-\uffff]/;
-    if (outside.test(text)) return refused("bad-text");
+    if (type === "numeric" && /[^\d U\-[\].]/.test(text)) return refused("bad-text");
     if (text.length > 1000) return refused("too-long");
     return channel === undefined || channel === "north" ? undefined : refused("unsupported");
   }
@@ -57,20 +58,31 @@ export class FakeStation {
     if (refusal) return refusal;
     // Through JSON, so that a key which is undefined is absent.
     this.pages.push(...JSON.parse(JSON.stringify(pages)));
-    this.#waiting.push(...pages.map(({ capcode }, index) => ({ capcode, end: (how) => onOutcome?.(how, index) })));
+    this.#submitted.push(
+      ...pages.map((page, index) => ({ page, state: "queued", tell: (how) => onOutcome?.(how, index) })),
+    );
     return { accepted: true, ids: pages.map((_, index) => index) };
   }
 
-  settle(outcome = "sent") {
-    for (const page of this.#waiting.splice(0)) page.end(outcome);
+  #end(entries, outcome) {
+    const waiting = entries.filter(({ state }) => state === "queued");
+    for (const entry of waiting) entry.state = outcome;
+    for (const { tell } of waiting) tell(outcome);
+    return waiting.length;
   }
 
-  cancelWaiting(capcode) {
-    const cancelled = this.#waiting.filter((page) => page.capcode === capcode);
-    this.#waiting = this.#waiting.filter((page) => page.capcode !== capcode);
-    for (const page of cancelled) page.end("cancelled");
-    return cancelled.length;
+  #to(capcode, isMeant = () => true) {
+    return this.#submitted.filter(({ page }) => page.capcode === capcode && isMeant(page));
   }
+
+  settle(outcome = "sent") {
+    this.#end(this.#submitted, outcome);
+  }
+
+  cancelWaiting = (capcode, _, isMeant) => this.#end(this.#to(capcode, isMeant), "cancelled");
+  hasWaiting = (capcode) => this.#to(capcode).some(({ state }) => state === "queued");
+  callState = (capcode, _, isMeant) => this.#to(capcode, isMeant).at(-1)?.state;
+  recordLost = (pages) => this.lost.push(...pages);
 
   onPage(listener) {
     this.#listeners.add(listener);

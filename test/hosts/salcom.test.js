@@ -49,6 +49,7 @@ describe("Salcom", () => {
     "*RWO?",
     "*PSD_constructor?",
     "*PSD_LEAD_IN=soon",
+    "*PSD_LEAD_IN=500",
     "*PSD_F=45000000,1250",
     "*PSD_PROTOCOL=2",
   ])("refuses bad line %# once and goes on", async (line) => {
@@ -91,12 +92,14 @@ describe("Salcom", () => {
     ["F=43997500,2500", { txFrequencyHz: 439_975_000 }],
     ["DEV_MODE=1", { channelWidthHz: 12500 }],
     ["INV_TX=1", { inverted: true }],
-    ["LEAD_IN=500", { leadInMs: 500 }],
-    ["LEAD_OUT=300", { leadOutMs: 300 }],
+    ["LEAD_IN=0.5", { leadInMs: 500 }],
+    ["LEAD_OUT=3.0", { leadOutMs: 3000 }],
     ["MAX_ON_AIR=120", { maxOnAirMs: 120_000 }],
     ["MIN_OFF_AIR=5", { minOffAirMs: 5000 }],
     ["MOD_DELAY=25", { delayUs: 250 }],
-    ["STORE_FWD=1", { forwardDelayMs: 100 }],
+    ["STORE_FWD=1", { repeaterMode: "source", forwardDelayMs: null }],
+    ["STORE_FWD=2", { repeaterMode: "simplex", forwardDelayMs: null }],
+    ["F=43997500,625", { txFrequencyHz: 439_975_000, channelWidthHz: 25000 }],
     ["DUP_REJECT=30", { duplicateWindowMs: 30_000 }],
     ["WDOG_FREQ=0.1", { periodicIntervalMs: 6000 }],
     ["WDOG_MESSAGE=ca1200345 4 Pump 3 low", { periodicPage: PUMP }],
@@ -105,6 +108,10 @@ describe("Salcom", () => {
     const [name, value] = setting.split("=");
     expect(await peer.say(`*PSD_${setting}<CR>*psd_${name}?<CR>`)).toBe(`OK<CR><LF>${value}<CR><LF>`);
     expect(peer.station.settings()).toMatchObject(expected);
+  });
+
+  it("takes a frequency with no spacing", async () => {
+    expect(await connect().say("*PSD_F=43997500<CR>*PSD_F?<CR>")).toBe("OK<CR><LF>43997500,1250<CR><LF>");
   });
 
   it("names itself, gives levels and restarts", async () => {

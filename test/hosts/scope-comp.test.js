@@ -20,6 +20,18 @@ describe("Scope", () => {
   });
 });
 
+it.each([
+  [{ protocol: "scope" }, "AF0000008D"],
+  [{ protocol: "comp1", pagers: [{ capcode: 8 }] }, ""],
+  [{ protocol: "comp2" }, "8<CR>"],
+  [{ protocol: "raw", capcode: 8 }, ""],
+])("records a refused page that %j cannot answer", async (entry, opening) => {
+  const peer = new Peer(entry);
+  peer.station.refusal = "queue-full";
+  await peer.say(`${opening}Fire<CR>`);
+  expect(peer.station.lost).toMatchObject([{ capcode: 8, text: "Fire" }]);
+});
+
 describe("COMP1", () => {
   const pagers = [{ capcode: 1200345 }, { capcode: 8, type: "numeric", mode: "pocsag512" }];
 

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { tapBlock as block, withParity } from "./blocks.js";
 import { createHost, Peer, wire } from "./peer.js";
 import { PUMP, TAP_BLOCK, TAP_LOGIN } from "./vectors.js";
 
@@ -7,12 +8,6 @@ const CONTINUE = "111 Continue<CR><ACK><CR>";
 const GO_AHEAD = "110 1.8<CR><ACK><CR><ESC>[p<CR>";
 const hungUp = (code) => new RegExp(`^${code} [^<]+<CR><ESC><EOT><CR>$`);
 const refused = (code) => new RegExp(`^${code} [^<]+<CR><RS><CR>$`);
-
-function block(data, terminator = "<ETX>") {
-  const sum = wire(`<STX>${data}${terminator}`).reduce((total, byte) => total + byte, 0) % 4096;
-  const digits = [...sum.toString(16).padStart(3, "0")].map((digit) => `<3${digit}>`);
-  return `<STX>${data}${terminator}${digits.join("")}<CR>`;
-}
 
 async function loggedIn(options, link) {
   const peer = new Peer({ protocol: "tap", ...options }, link);
@@ -38,6 +33,7 @@ describe("TAP", () => {
     [["<STX>1200345<CR><ETB>185<CR>", "<STX>Pump 3 low<CR><ETX>379<CR>"], PUMP],
     [["<STX>1200345<CR>A<SUB>JB<CR><ETX>265<CR>"], { ...PUMP, text: "A\nB" }],
     [[block("1200345<CR>A<LF>B<CR>")], { ...PUMP, text: "A\nB" }],
+    [[block("1200345<CR>one<CR><CR>two<CR><CR>")], { ...PUMP, text: "one\n\ntwo" }],
     [["<STX>123<CR>ABC<CR><ETX>17;<CR>"], { capcode: 123, type: "alpha", text: "ABC" }],
   ])("reads %j", async (blocks, page) => {
     const peer = await loggedIn();
@@ -45,11 +41,54 @@ describe("TAP", () => {
     expect(peer.pages).toEqual([page]);
   });
 
-  it("ignores the parity bit", async () => {
-    const withParity = (byte) => byte | ((byte.toString(2).replaceAll("0", "").length % 2) << 7);
+  it.each(["even", "odd", "mark"])("takes bit 7 as parity where a whole block fits %s", async (parity) => {
     const peer = new Peer({ protocol: "tap" });
-    expect(await peer.say(wire(TAP_LOGIN + TAP_BLOCK).map(withParity))).toContain(QUEUED);
+    const flowing = TAP_BLOCK.replace("3 low", "3<13><11> low");
+    expect(await peer.say(withParity(TAP_LOGIN + TAP_BLOCK + flowing, parity))).toContain(QUEUED + QUEUED);
+    expect(peer.pages).toEqual([PUMP, PUMP]);
+  });
+
+  it.each([
+    ["38<b0>C, 50<b5>g", "38°C, 50µg"],
+    // With bit 7 cleared these hold US, ETB, XOFF, STX, ETX and CR.
+    ["<c3><9f> <c3><97> <e2><80><93> <e2><82><ac> <c4><83> <c4><8d>", "ß × – € ă č"],
+    ["<91>a<92> <97> <93>b<94>", "‘a’ — “b”"],
+  ])("takes bit 7 as text in %s, with either checksum", async (bytes, text) => {
+    const peer = await loggedIn();
+    const blocks = [0x7f, 0xff].map((mask) => block(`1200345<CR>${bytes}<CR>`, "<ETX>", mask));
+    expect(await peer.say(blocks.join(""))).toBe(QUEUED + QUEUED);
+    expect(peer.pages.map((page) => page.text)).toEqual([text, text]);
+  });
+
+  it("asks again after a parity error, and answers with the parity that framing names", async () => {
+    const damaged = withParity(TAP_BLOCK, "even");
+    damaged[12] ^= 0x80;
+    expect(await (await loggedIn()).say(damaged)).toBe("514 Checksum error<CR><NAK><CR>");
+    const peer = await loggedIn({ framing: "7E1" });
+    expect(wire(await peer.say(withParity(TAP_BLOCK, "even")))).toEqual(withParity(QUEUED, "even"));
+    await peer.say(block("1200345<CR>38<b0>C<CR>", "<ETX>", 0x7f));
     expect(peer.pages).toEqual([PUMP]);
+  });
+
+  it("passes over XON and XOFF anywhere", async () => {
+    const peer = new Peer({ protocol: "tap" });
+    const flowing = [...wire(TAP_LOGIN + TAP_BLOCK)].flatMap((byte) => [0x13, 0x11, byte]);
+    expect(await peer.say(Buffer.from(flowing))).toBe(`ID=<CR>${GO_AHEAD}${QUEUED}`);
+    expect(peer.pages).toEqual([PUMP]);
+  });
+
+  it("keeps the lines round the zone of PG3", async () => {
+    const peer = new Peer({ protocol: "tap", implied_login: "PG3" });
+    await peer.say(block("8<CR>one<CR>7<CR>two<CR>") + block("8<CR>one<CR>two<CR>"));
+    expect(peer.pages.map(({ text }) => text)).toEqual(["one\ntwo", "one\ntwo"]);
+  });
+
+  it("pages only listed pagers when the list is strict", async () => {
+    const peer = await loggedIn({ strict_pagers: true, pagers: [{ id: 12, capcode: 1200345 }, { capcode: 16 }] });
+    expect(await peer.say(block("13<CR>hi<CR>"))).toMatch(refused(511));
+    for (const id of ["12", "0012", "16"]) await peer.say(block(`${id}<CR>hi<CR>`));
+    expect(peer.pages.map(({ capcode }) => capcode)).toEqual([1200345, 1200345, 16]);
+    expect(() => createHost({ protocol: "tap", strict_pagers: true })).toThrow(/would refuse every page/);
   });
 
   it("asks again for a damaged block, keeping the earlier ones, and hangs up after three retries", async () => {
@@ -67,7 +106,6 @@ describe("TAP", () => {
     ["nobody<CR>hi<CR>", 510],
     ["2007664<CR>hi<CR>", 511],
     ["1200345<CR>", 515],
-    ["1200345<CR>one<CR>two<CR>", 515],
     [`1200345<CR>${"x".repeat(242)}<CR>`, 513],
     ["beeper<CR>hi<CR>", 504],
     ["digits<CR>hi<CR>", 505],

@@ -1,18 +1,13 @@
 import { describe, expect, it } from "vitest";
 import { crc16Arc } from "../../src/common/crc.js";
-import { Peer, wire, written } from "./peer.js";
+import { tnppPacket as packet } from "./blocks.js";
+import { Peer } from "./peer.js";
 import { PUMP, TNPP_PACKET } from "./vectors.js";
 
 const START_UP = "<SOH>000000000100<STX><ETX><5e><33>";
 const ETE_REQUEST = "<SOH>000208000102<STX>>pA<ETB>APN@@@012003455551234<ETX><80><82>";
 const ETE_RESPONSE = "<SOH>000108000201<STX><pA@<ETX><16><8f>";
 const connect = (options) => new Peer({ protocol: "tnpp", ...options });
-
-function packet(body, serial = "01") {
-  const bytes = wire(`<SOH>0002080001${serial}<STX>${body}<ETX>`);
-  const crc = crc16Arc(bytes);
-  return written(Buffer.concat([bytes, Buffer.of(crc, crc >> 8)]));
-}
 
 describe("TNPP", () => {
   it("has the check value of CRC-16/ARC", () => expect(crc16Arc(Buffer.from("123456789"))).toBe(0xbb3d));
@@ -24,6 +19,29 @@ describe("TNPP", () => {
     expect(peer.pages).toEqual([{ ...PUMP, mode: "pocsag1200" }]);
     await peer.say(START_UP + TNPP_PACKET + packet("ApA@@@01200345same serial, new page"));
     expect(peer.pages).toHaveLength(3);
+  });
+
+  it("pages once a packet that is resent after a reconnect, even while it is being stored", async () => {
+    const first = connect();
+    let store;
+    first.station.storing = new Promise((resolve) => (store = resolve));
+    const answers = [first.say(ETE_REQUEST), new Peer(first.host).say(START_UP + ETE_REQUEST)];
+    await first.read();
+    store();
+    expect(await Promise.all(answers)).toEqual([`<ACK>${ETE_RESPONSE}`, `<ACK><ACK>${ETE_RESPONSE}`]);
+    expect(first.pages).toHaveLength(1);
+    await first.wait(60_000);
+    await new Peer(first.host).say(ETE_REQUEST);
+    expect(first.pages).toHaveLength(2);
+  });
+
+  it("pages what it can of a packet, and confirms only that", async () => {
+    const peer = connect();
+    const blocks = [">pBAGA@@@01200345Golay", "Dbad", "ApA@@@02007664reserved", ">pA", "ApA@@@01200345Pump 3 low"];
+    expect(await peer.say(packet(blocks.join("<ETB>")))).toBe(`<ACK>${ETE_RESPONSE}`);
+    expect(peer.pages).toMatchObject([PUMP]);
+    expect(peer.station.lost).toMatchObject([{ text: "reserved" }]);
+    expect(peer.host.logged).toHaveLength(2);
   });
 
   it("takes CRC bytes by count, whatever they are", async () => {
@@ -66,7 +84,6 @@ describe("TNPP", () => {
     [packet("ApA@@@001250D9hex"), "<CAN>"],
     [packet("ApA@@@02007664reserved"), "<CAN>"],
     [packet("B@0000000099unknown"), "<CAN>"],
-    [packet("ApA@@@01200345good<ETB>Dbad"), "<CAN>"],
   ])("refuses bad packet %#", async (input, answer) => {
     const peer = connect();
     expect(await peer.say(input + TNPP_PACKET)).toBe(`${answer}<ACK>`);

@@ -46,14 +46,15 @@ describe("accepting", () => {
     ]);
   });
 
-  it("refuses a duplicate inside the window, which the duplicate does not restart", async () => {
+  it("skips a duplicate inside the window, which the duplicate does not restart", async () => {
     const station = await fakeStation({ queue: { duplicate_window_s: 5 } });
-    const accepts = async (page) => (await station.port.submit([page], "host")).accepted;
-    expect(await accepts(alpha(8, "x"))).toBe(true);
+    const idOf = async (page) => (await station.port.submit([page], "host")).ids[0];
+    expect(await idOf(alpha(8, "x"))).toBe(1);
     await station.pass(4000);
-    expect([await accepts(alpha(8, "x")), await accepts(alpha(8, "x", { function: 1 }))]).toEqual([false, true]);
+    expect([await idOf(alpha(8, "x")), await idOf(alpha(8, "x", { function: 1 }))]).toEqual([1, 2]);
+    await expect(station.submit(alpha(8, "x"))).rejects.toMatchObject({ refusal: "duplicate" });
     await station.pass(1100);
-    expect(await accepts(alpha(8, "x"))).toBe(true);
+    expect(await idOf(alpha(8, "x"))).toBe(3);
   });
 });
 

@@ -69,7 +69,10 @@ export function controlRoutes(backend: Backend): Routes {
       },
     },
     "/api/air-time": {
-      POST: async ({ request }) => ({ airTime: station().estimateAirTime(await readJson(request, pageBody)) }),
+      async POST({ request }) {
+        const { airTime, page, originalText } = station().preview(await readJson(request, pageBody));
+        return { airTime, ...(originalText !== undefined && { text: page.text, originalText }) };
+      },
     },
     "/api/inhibit": {
       async PUT({ request }) {

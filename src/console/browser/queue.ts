@@ -49,6 +49,7 @@ class JobRow {
     const facts = [
       isHeld ? `held until ${clockTime(job.notBefore)}` : isQueued && holdUp,
       job.reason,
+      job.originalText !== undefined && `written as “${visibleText(job.originalText)}”`,
       clockTime(job.finishedAt ?? job.acceptedAt),
       job.channel,
       modeName(job.page.mode),

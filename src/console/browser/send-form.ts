@@ -2,8 +2,10 @@ import { MODES } from "../../codec/modes.js";
 import type { Job, Status } from "../protocol.js";
 import { call, sentenceOf } from "./api.js";
 import { byId, coalesced, field, setOptions } from "./dom.js";
-import { fixed, modeName } from "./format.js";
+import { fixed, modeName, visibleText } from "./format.js";
 import type { Live } from "./live.js";
+
+const respelt = (text: string): string => ` · the pager will show “${visibleText(text)}”`;
 
 export function mountSendForm(live: Live): void {
   const form = byId<HTMLFormElement>("send-form");
@@ -44,8 +46,8 @@ export function mountSendForm(live: Live): void {
 
   async function estimate(): Promise<string> {
     if (!capcode.validity.valid) return "";
-    const { airTime } = await call<{ airTime: number }>("POST", "air-time", readPage());
-    return `Air time ${fixed(airTime, 2)} s`;
+    const { airTime, text } = await call<{ airTime: number; text?: string }>("POST", "air-time", readPage());
+    return `Air time ${fixed(airTime, 2)} s${text === undefined ? "" : respelt(text)}`;
   }
 
   async function send(): Promise<string> {
@@ -53,7 +55,8 @@ export function mountSendForm(live: Live): void {
     const job = await call<Job>("POST", "jobs", readPage()).finally(() => (isSending = false));
     isEdited = false;
     text.value = "";
-    return `Accepted as page ${job.id} · air time ${fixed(job.airTime, 2)} s`;
+    const change = job.originalText === undefined ? "" : respelt(job.page.text);
+    return `Accepted as page ${job.id} · air time ${fixed(job.airTime, 2)} s${change}`;
   }
 
   function useChannelMode(): void {

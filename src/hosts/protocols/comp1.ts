@@ -1,10 +1,11 @@
 // COMP1:  text CR, paged to every pager in the table. There are no replies.
 import { isControl, textFromHost } from "../ascii.js";
 import type { ConfigOf } from "../config.js";
-import { lineSession, MAX_TEXT_LENGTH } from "../line-reader.js";
+import { lineSession } from "../line-reader.js";
 import { pageTo } from "../pagers.js";
 import type { HostServices, Link, HostProtocol, Session } from "../session.js";
 import type { StationPort } from "../station-port.js";
+import { submitUnanswered } from "../unanswered.js";
 
 function open(config: ConfigOf<"comp1">, station: StationPort, link: Link): Session {
   return lineSession(config.timeout_s ?? 10, {
@@ -12,7 +13,6 @@ function open(config: ConfigOf<"comp1">, station: StationPort, link: Link): Sess
     refuse: (reason) => void link.warn(reason),
     async line(line) {
       const text = textFromHost(line).replaceAll("\t", " ");
-      if (text.length > MAX_TEXT_LENGTH) return link.warn(`the text is over ${MAX_TEXT_LENGTH} characters`);
       // With no framing to check, this is all that keeps line noise from paging everyone.
       if ([...text].some(isControl)) return link.warn("a line has control characters");
       const pages = config.pagers.map((pager) => {
@@ -21,7 +21,7 @@ function open(config: ConfigOf<"comp1">, station: StationPort, link: Link): Sess
         const cannotShow = page.type === "numeric" && station.check(page)?.refusal === "bad-text";
         return cannotShow ? pageTo(pager, "", config) : page;
       });
-      await link.submit(pages);
+      await submitUnanswered(link, pages);
     },
   });
 }

@@ -1,9 +1,10 @@
 // COMP2:  id CR text CR,  or  id ~ text ~.  A letter A to D after the ID is the function. There are no replies.
 import { CR, isControl, LF, textFromHost } from "../ascii.js";
 import type { ConfigOf, Pager } from "../config.js";
-import { LineReader, MAX_TEXT_LENGTH, OVERLONG } from "../line-reader.js";
+import { LineReader, OVERLONG } from "../line-reader.js";
 import { findPager, pageTo } from "../pagers.js";
 import type { Link, HostProtocol, Session, Step } from "../session.js";
+import { submitUnanswered } from "../unanswered.js";
 
 const CONTROLS_TO_RESYNCHRONISE = 3;
 
@@ -62,8 +63,7 @@ class Comp2Session implements Session {
     this.#recipient = undefined;
     const text = textFromHost(bytes);
     if (!recipient) return;
-    if (text.length > MAX_TEXT_LENGTH) return this.link.warn(`the text is over ${MAX_TEXT_LENGTH} characters`);
-    await this.link.submit([pageTo(recipient.pager, text, this.config, recipient.functionBits)]);
+    await submitUnanswered(this.link, [pageTo(recipient.pager, text, this.config, recipient.functionBits)]);
   }
 }
 

@@ -8,11 +8,14 @@ import { POCSAG_MODES } from "../../codec/modes.js";
 import { textFromHost } from "../ascii.js";
 import type { ConfigOf } from "../config.js";
 import { content } from "../pagers.js";
-import type { Link, HostProtocol, Session, Step } from "../session.js";
+import { Resends } from "../resends.js";
+import type { HostServices, Link, HostProtocol, Session, Step } from "../session.js";
 
 const SYNC = 0xca;
 const MAX_FRAME_BYTES = 265;
 const UNCOUNTED_BYTES = 7;
+const SEQUENCE_OFFSET = 6;
+const UNNUMBERED = 0;
 const BODY_OFFSET = 8;
 const CRC_BYTES = 4;
 const TEXT_OFFSET = 10;
@@ -27,6 +30,7 @@ class DatagramSession implements Session {
 
   constructor(
     private readonly config: ConfigOf<"datagram">,
+    private readonly resends: Resends<number>,
     private readonly link: Link,
   ) {}
 
@@ -70,11 +74,19 @@ class DatagramSession implements Session {
     for (let frame = first; frame; frame = this.#nextFrame(noMoreComing)) {
       // Answering a response could set two stations answering each other for ever.
       if (frame[3] === TYPE.response) continue;
-      const code = await this.#handle(frame[3], frame.subarray(BODY_OFFSET, -CRC_BYTES));
+      const code = await this.#handleOnce(frame);
       const counted = Buffer.concat([Buffer.of(TYPE.response), frame.subarray(4, BODY_OFFSET), this.#bytes(code, 4)]);
       const covered = Buffer.concat([this.#bytes(counted.length, 2), counted]);
       this.link.send(Buffer.concat([Buffer.of(SYNC), covered, this.#bytes(crc32(covered), 4)]).toString("latin1"));
     }
+  }
+
+  #handleOnce(frame: Buffer): Promise<number> {
+    const handle = (): Promise<number> => this.#handle(frame[3], frame.subarray(BODY_OFFSET, -CRC_BYTES));
+    const sequence = this.#read(frame, SEQUENCE_OFFSET, 2);
+    if (sequence === UNNUMBERED) return handle();
+    const onResend = (): void => this.link.warn(`frame ${sequence} came again, and is not paged again`);
+    return this.resends.once(frame.toString("latin1"), handle, onResend);
   }
 
   async #handle(type: number, body: Buffer): Promise<number> {
@@ -115,6 +127,7 @@ class DatagramSession implements Session {
   }
 }
 
-export function datagram(config: ConfigOf<"datagram">): HostProtocol {
-  return { open: (link) => new DatagramSession(config, link), refusal: "" };
+export function datagram(config: ConfigOf<"datagram">, { clock }: HostServices): HostProtocol {
+  const resends = new Resends<number>(clock, config.resend_window_s, (code) => code === CODE.accepted);
+  return { open: (link) => new DatagramSession(config, resends, link), refusal: "" };
 }

@@ -3,10 +3,11 @@
 //   poll or select   address ENQ
 //   block            SOH header STX id US value RS id US value … ETX BCC
 import { ACK, bytesOf, ENQ, EOT, ETX, NAK, RS, SOH, STX, textFromHost, US } from "../ascii.js";
-import type { ConfigOf } from "../config.js";
+import { type ConfigOf, framingOf, type Pager } from "../config.js";
 import { findPager, pageTo } from "../pagers.js";
+import { BlockParity, sevenBit } from "../parity.js";
 import type { HostServices, Link, HostProtocol, Session, Step } from "../session.js";
-import type { Outcome, Priority, StationPort } from "../station-port.js";
+import type { Call, Outcome, Priority, StationPort } from "../station-port.js";
 
 const CONTROL_STATION = "1";
 const MAX_BLOCK_BYTES = 1024;
@@ -37,42 +38,46 @@ function parseRecords(body: string): Map<string, string> | undefined {
   return records;
 }
 
+interface Status {
+  records: string;
+}
+
 class EspaSession implements Session {
-  /** What has come since SOH. */
-  #block: string | undefined;
+  /** What has come since SOH, with any parity. */
+  #block: { bytes: string; parity: BlockParity } | undefined;
   #awaitingCheck = false;
   #previous = "";
   /** The station that was polled, and the one that it selected, since the last EOT. */
   #master: string | undefined;
   #selected: string | undefined;
   /** Our own turn as master: what awaits its ACK. */
-  #turn: { statusSent: boolean; retries: number } | undefined;
-  #statuses: string[] = [];
-  #lastCalls = new Map<string, keyof typeof CALL_STATUS>();
+  #turn: { sent?: Status; retries: number } | undefined;
   #failureReported = false;
 
   constructor(
     private readonly config: ConfigOf<"espa">,
     private readonly station: StationPort,
+    private readonly statuses: Status[],
     private readonly link: Link,
   ) {}
 
   accept(byte: number): Step {
-    const character = String.fromCharCode(byte);
     const block = this.#block;
-    if (block !== undefined && this.#awaitingCheck) {
+    const overlong = block !== undefined && block.bytes.length > MAX_BLOCK_BYTES;
+    if (block && this.#awaitingCheck) {
       this.#block = undefined;
       this.#awaitingCheck = false;
-      return block.length > MAX_BLOCK_BYTES ? undefined : this.#blockEnded(block, character);
+      return overlong ? undefined : this.#blockEnded(block.bytes, block.parity, byte);
     }
-    if (block !== undefined && character !== SOH && character !== EOT && character !== ENQ) {
+    const character = block?.parity.take(byte) ?? sevenBit(byte);
+    if (block && character !== SOH && character !== EOT && character !== ENQ) {
       this.#awaitingCheck = character === ETX;
       this.#previous = character;
-      if (block.length > MAX_BLOCK_BYTES) return undefined;
-      this.#block = block + character;
-      return this.#block.length > MAX_BLOCK_BYTES ? this.#refuse(REASON.damaged, "a block is too long") : undefined;
+      if (overlong) return undefined;
+      block.bytes += String.fromCharCode(byte);
+      return block.bytes.length > MAX_BLOCK_BYTES ? this.#refuse(REASON.damaged, "a block is too long") : undefined;
     }
-    this.#block = character === SOH ? "" : undefined;
+    this.#block = character === SOH ? { bytes: "", parity: new BlockParity(byte, framingOf(this.config)) } : undefined;
     if (character === SOH) this.#turn = undefined;
     else if (character === EOT) this.#rest();
     else if (character === ENQ) this.#addressed(this.#previous);
@@ -92,7 +97,7 @@ class EspaSession implements Session {
 
   silence(): Step {
     if (this.#turn) this.link.send(EOT);
-    if (this.#block !== undefined && this.#block.length <= MAX_BLOCK_BYTES) {
+    if (this.#block !== undefined && this.#block.bytes.length <= MAX_BLOCK_BYTES) {
       this.#refuse(REASON.damaged, "a block was never finished");
     }
     this.#block = undefined;
@@ -119,28 +124,33 @@ class EspaSession implements Session {
     const failed = this.config.call_status && this.station.transmitterFailed();
     if (failed && !this.#failureReported) this.#queueStatus(TRANSMITTER_FAILURE);
     this.#failureReported = failed;
-    if (this.#statuses.length > 0) this.#turn = { statusSent: false, retries: 0 };
+    if (this.statuses.length > 0) this.#turn = { retries: 0 };
     this.link.send(this.#turn ? CONTROL_STATION + ENQ : EOT);
   }
 
   #answered(acknowledged: boolean): void {
     const turn = this.#turn;
     if (!turn) return;
-    if (turn.statusSent && (acknowledged || ++turn.retries > RETRIES)) {
-      this.#statuses.shift();
+    if (turn.sent && (acknowledged || ++turn.retries > RETRIES)) {
+      if (this.statuses[0] === turn.sent) this.statuses.shift();
       turn.retries = 0;
     }
-    if (this.#statuses.length === 0 || (!acknowledged && turn.retries === 0)) {
+    if (this.statuses.length === 0 || (!acknowledged && turn.retries === 0)) {
       this.#rest();
       return this.link.send(EOT);
     }
-    turn.statusSent = true;
-    const block = HEADER.status + STX + this.#statuses[0] + ETX;
+    turn.sent = this.statuses[0];
+    const block = HEADER.status + STX + turn.sent.records + ETX;
     this.link.send(SOH + block + blockCheck(block));
   }
 
-  #blockEnded(block: string, check: string): Step {
+  #blockEnded(bytes: string, parity: BlockParity, checkByte: number): Step {
     if (this.#forAnother()) return undefined;
+    const block = parity.read(bytes);
+    if (block === undefined) {
+      return this.#refuse(REASON.damaged, "a block has a parity error; if the host sends 8-bit text, check framing");
+    }
+    const check = parity.isText ? String.fromCharCode(checkByte) : sevenBit(checkByte);
     if (blockCheck(block) !== check) return this.#refuse(REASON.damaged, "a block has a wrong BCC");
     const [header, body] = block.slice(0, -1).split(STX);
     const records = block.split(STX).length === 2 ? parseRecords(body) : undefined;
@@ -151,7 +161,7 @@ class EspaSession implements Session {
         return this.#call(address, records);
       case HEADER.statusRequest:
         if (this.station.transmitterFailed()) this.#queueStatus(TRANSMITTER_FAILURE);
-        if (address) this.#queueCallStatus(address, this.#lastCalls.get(address) ?? "cancelled");
+        if (address) this.#queueCallStatus(address, this.#stateOf(address, records) ?? "cancelled");
         return void this.link.send(ACK);
       case HEADER.status:
         return void this.link.send(ACK);
@@ -167,7 +177,7 @@ class EspaSession implements Session {
     const callType = records.get(RECORD.callType);
     if (!pager) return this.#refuse(REASON.notUnderstood, "the call address is neither a capcode nor in pagers");
     if (callType === CALL_TYPE.cancel) {
-      this.station.cancelWaiting(pager.capcode, this.config.name);
+      this.station.cancelWaiting(pager.capcode, this.config.name, this.#callsMeant(pager, records));
       return this.link.send(ACK);
     }
     if (callType === CALL_TYPE.speech) return this.#refuse(REASON.notUnderstood, "speech calls are not supported");
@@ -179,34 +189,45 @@ class EspaSession implements Session {
       priority: PRIORITIES[Number(records.get(RECORD.priority))],
       repeats: sends > 1 ? sends - 1 : undefined,
     };
-    const submission = await this.link.submit([page], (outcome) => this.#callEnded(address, outcome));
-    if (submission.accepted) {
-      this.#remember(address, "queued");
-      return this.link.send(ACK);
-    }
+    const submission = await this.link.submit([page], (outcome) => this.#callEnded(address, pager, records, outcome));
+    if (submission.accepted) return this.link.send(ACK);
     const passing = submission.refusal === "queue-full" || submission.refusal === "unavailable";
     this.link.send((passing ? REASON.busy : REASON.notUnderstood) + NAK);
   }
 
-  #callEnded(address: string, outcome: Outcome): void {
-    this.#remember(address, outcome);
-    if (this.config.call_status) this.#queueCallStatus(address, outcome);
+  /** A cancel or status request with a text is for the call with that text, and with none for all to its address. */
+  #callsMeant(pager: Pager, records: Map<string, string>): (call: Call) => boolean {
+    const text = textFromHost(records.get(RECORD.text) ?? "").trim();
+    // Two addresses can be two functions of one capcode.
+    const others = this.config.pagers.filter(
+      (other) => other.capcode === pager.capcode && other.function !== undefined && other.function !== pager.function,
+    );
+    return (call) => (text ? call.text.trim() === text : !others.some((other) => other.function === call.function));
   }
 
-  #remember(address: string, status: keyof typeof CALL_STATUS): void {
-    this.#lastCalls.delete(address);
-    this.#lastCalls.set(address, status);
-    const [oldest] = this.#lastCalls.keys();
-    if (this.#lastCalls.size > MAX_STATUSES) this.#lastCalls.delete(oldest);
+  #stateOf(address: string, records: Map<string, string>): keyof typeof CALL_STATUS | undefined {
+    const pager = findPager(this.config, address);
+    if (!pager) return undefined;
+    // A tone pager's calls keep no text.
+    const meant = this.#callsMeant(pager, pager.type === "tone" ? new Map<string, string>() : records);
+    return this.station.callState(pager.capcode, this.config.name, meant);
   }
 
-  #queueCallStatus(address: string, status: keyof typeof CALL_STATUS): void {
-    this.#queueStatus(RECORD.address + US + address + RS + RECORD.call + US + CALL_STATUS[status]);
+  #callEnded(address: string, pager: Pager, records: Map<string, string>, outcome: Outcome): void {
+    if (!this.config.call_status) return;
+    // The address alone would also name the calls that still wait.
+    const isAmbiguous = this.station.hasWaiting(pager.capcode, this.config.name);
+    this.#queueCallStatus(address, outcome, isAmbiguous ? records.get(RECORD.text) : undefined);
+  }
+
+  #queueCallStatus(address: string, status: keyof typeof CALL_STATUS, text?: string): void {
+    const call = RECORD.address + US + address + (text ? RS + RECORD.text + US + text : "");
+    this.#queueStatus(call + RS + RECORD.call + US + CALL_STATUS[status]);
   }
 
   #queueStatus(records: string): void {
     // The first may be on its way to the host, so the second oldest gives way.
-    if (this.#statuses.push(records) > MAX_STATUSES) this.#statuses.splice(1, 1);
+    if (this.statuses.push({ records }) > MAX_STATUSES) this.statuses.splice(1, 1);
   }
 
   /** Several stations can share a line. */
@@ -222,5 +243,7 @@ class EspaSession implements Session {
 }
 
 export function espa(config: ConfigOf<"espa">, { station }: HostServices): HostProtocol {
-  return { open: (link) => new EspaSession(config, station, link), refusal: REASON.busy + NAK };
+  // There is one control station, so what waits for its poll outlasts its connection.
+  const statuses: Status[] = [];
+  return { open: (link) => new EspaSession(config, station, statuses, link), refusal: REASON.busy + NAK };
 }

@@ -1,9 +1,10 @@
 // The RAW protocol of the WTE TReX: unframed bytes, paged after a silence, at a length or at an end byte.
-import { CR, LF, textToHost } from "../ascii.js";
+import { CR, LF, textToHost, unfinishedCharacter } from "../ascii.js";
 import type { Link, Session, Step } from "../session.js";
 import { attempt } from "../setting-values.js";
 import type { PageRequest } from "../station-port.js";
 import { defaultPage, type TrexUnit } from "../trex/unit.js";
+import { submitUnanswered } from "../unanswered.js";
 
 const TIMEOUT_STEP_MS = 25;
 
@@ -27,7 +28,11 @@ export class RawInput implements Session {
     const isEnd = end !== 0 && byte === end;
     this.#atLineStart = isEnd || character === CR || character === LF;
     if (!isEnd) this.#bytes += character;
-    return isEnd || this.#bytes.length >= length ? this.#flush() : undefined;
+    if (isEnd) return this.#flush();
+    if (this.#bytes.length < length) return undefined;
+    // A character that the length would cut in two goes whole in the next page.
+    const stub = this.unit.port.encoding === "WTE_EN" ? "" : unfinishedCharacter(this.#bytes);
+    return this.#flush(stub);
   }
 
   midRequest(): boolean {
@@ -46,12 +51,12 @@ export class RawInput implements Session {
     return this.#flush();
   }
 
-  #flush(): Step {
-    const bytes = this.#bytes;
-    this.#bytes = "";
+  #flush(keep = ""): Step {
+    const bytes = this.#bytes.slice(0, this.#bytes.length - keep.length);
+    this.#bytes = keep;
     if (bytes === "") return undefined;
     return attempt<Step>(
-      () => this.link.submit([defaultPage(this.unit, bytes)]).then(() => undefined),
+      () => submitUnanswered(this.link, [defaultPage(this.unit, bytes)]),
       (reason) => void this.link.warn(reason),
     );
   }

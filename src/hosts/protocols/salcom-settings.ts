@@ -8,6 +8,8 @@ export interface SalcomUnit {
   station: StationPort;
   /** `0` for none, `1` for the command itself, or else the text. */
   sentResponse: string;
+  /** In units of 10 Hz. It is a synthesiser's raster, which a software radio does not need, so it is only read back. */
+  spacing?: number;
 }
 
 interface Setting {
@@ -16,6 +18,8 @@ interface Setting {
 }
 
 const CHANNEL_WIDTHS = [25000, 12500, 6250] as const;
+const DEFAULT_SPACING = 1250;
+const REPEATER_MODES = ["off", "source", "simplex"] as const;
 const MINUTE_MS = 60_000;
 
 const radio = (
@@ -34,13 +38,31 @@ const scaled = (key: NumberKey, unit: number, highest: number): Setting =>
     (value) => ({ [key]: wholeNumber(value, 0, highest) * unit }),
   );
 
+function tenths(value: string, highest: number, unit: string): number {
+  if (/^\d+(\.\d)?$/.test(value.trim()) && Number(value) <= highest) return Number(value);
+  throw new PagewaveError(`expected 0 to ${highest} ${unit}, in steps of 0.1`);
+}
+
+const lead = (key: "leadInMs" | "leadOutMs", highestSeconds: number): Setting =>
+  radio(
+    (settings) => (settings[key] / 1000).toFixed(1),
+    (value) => ({ [key]: Math.round(1000 * tenths(value, highestSeconds, "seconds")) }),
+  );
+
 export const SALCOM_SETTINGS = new Map<string, Setting>(
   Object.entries({
-    F: radio(
-      ({ txFrequencyHz, channelWidthHz }) => `${Math.round(txFrequencyHz / 10)},${channelWidthHz / 10}`,
-      // The spacing is a synthesiser's raster, which a software radio does not need.
-      (value) => ({ txFrequencyHz: wholeNumbers(value, [1, 6e8], [500, 2500])[0] * 10 }),
-    ),
+    F: {
+      read({ station, spacing }) {
+        const { txFrequencyHz, channelWidthHz } = station.settings();
+        return `${Math.round(txFrequencyHz / 10)},${spacing ?? channelWidthHz / 10}`;
+      },
+      write(unit, value) {
+        const pair = value.includes(",") ? value : `${value},${DEFAULT_SPACING}`;
+        const [frequency, spacing] = wholeNumbers(pair, [1, 6e8], [500, 2500]);
+        unit.station.changeSettings({ txFrequencyHz: frequency * 10 });
+        unit.spacing = spacing;
+      },
+    },
     DEV_MODE: radio(
       ({ channelWidthHz }) => CHANNEL_WIDTHS.indexOf(channelWidthHz),
       (value) => ({ channelWidthHz: CHANNEL_WIDTHS[wholeNumber(value, 0, 2)] }),
@@ -49,23 +71,19 @@ export const SALCOM_SETTINGS = new Map<string, Setting>(
       ({ inverted }) => Number(inverted),
       (value) => ({ inverted: wholeNumber(value, 0, 1) === 1 }),
     ),
-    LEAD_IN: scaled("leadInMs", 1, 10_000),
-    LEAD_OUT: scaled("leadOutMs", 1, 30_000),
+    LEAD_IN: lead("leadInMs", 10),
+    LEAD_OUT: lead("leadOutMs", 30),
     MAX_ON_AIR: scaled("maxOnAirMs", 1000, 300),
     MIN_OFF_AIR: scaled("minOffAirMs", 1000, 300),
     MOD_DELAY: scaled("delayUs", 10, 255),
     DUP_REJECT: scaled("duplicateWindowMs", 1000, 255),
     STORE_FWD: radio(
-      ({ forwardDelayMs }) => Number(forwardDelayMs !== null),
-      (value, { forwardDelayMs }) => ({ forwardDelayMs: wholeNumber(value, 0, 1) ? (forwardDelayMs ?? 100) : null }),
+      ({ repeaterMode }) => REPEATER_MODES.indexOf(repeaterMode),
+      (value) => ({ repeaterMode: REPEATER_MODES[wholeNumber(value, 0, 2)] }),
     ),
     WDOG_FREQ: radio(
       ({ periodicIntervalMs }) => Math.round(periodicIntervalMs / 6000) / 10,
-      (value) => {
-        const minutes = /^\d+(\.\d)?$/.test(value) ? Number(value) : Infinity;
-        if (minutes > 1440) throw new PagewaveError("expected 0 to 1440 minutes, in steps of 0.1");
-        return { periodicIntervalMs: Math.round(minutes * MINUTE_MS) };
-      },
+      (value) => ({ periodicIntervalMs: Math.round(tenths(value, 1440, "minutes") * MINUTE_MS) }),
     ),
     WDOG_MESSAGE: {
       read({ station }) {

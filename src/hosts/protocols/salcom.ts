@@ -34,6 +34,7 @@ function runCommand(line: string, config: ConfigOf<"salcom">, unit: SalcomUnit):
   }
   if (command !== "RES") throw new PagewaveError("unknown command");
   unit.station.restart();
+  unit.spacing = undefined;
   unit.sentResponse = config.sent_response ?? DEFAULT_SENT_RESPONSE;
   return `${MODEL} ${firmwareVersion()} Rel`;
 }

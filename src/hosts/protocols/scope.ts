@@ -5,6 +5,7 @@ import type { ConfigOf } from "../config.js";
 import { lineSession, MAX_TEXT_LENGTH } from "../line-reader.js";
 import { content } from "../pagers.js";
 import type { Link, HostProtocol, Session, Step } from "../session.js";
+import { submitUnanswered } from "../unanswered.js";
 
 const RATES: Record<string, Mode | undefined> = { N: "pocsag512", F: "pocsag1200", S: "pocsag2400" };
 const ERROR = "ERROR\r\n";
@@ -22,15 +23,15 @@ function open(config: ConfigOf<"scope">, link: Link): Session {
       if (!match) return refuse("a line is not of the form AF1200345Dtext");
       const [, type, rate, capcode, beep, bytes] = match;
       const text = textFromHost(bytes);
+      const page = {
+        capcode: Number(capcode),
+        ...content(type === "A" ? "alpha" : "numeric", text),
+        mode: RATES[rate] ?? config.mode,
+        function: "ABCD".indexOf(beep),
+      };
+      if (!config.reply) return submitUnanswered(link, [page]);
       if (text.length > MAX_TEXT_LENGTH) return refuse(`the text is over ${MAX_TEXT_LENGTH} characters`);
-      const { accepted } = await link.submit([
-        {
-          capcode: Number(capcode),
-          ...content(type === "A" ? "alpha" : "numeric", text),
-          mode: RATES[rate] ?? config.mode,
-          function: "ABCD".indexOf(beep),
-        },
-      ]);
+      const { accepted } = await link.submit([page]);
       return reply(accepted ? "Page Queued Okay\r\n" : ERROR);
     },
   });

@@ -67,7 +67,8 @@ class SnppSession implements Session {
     this.#begun = true;
     if (this.#data) return this.#dataLine(this.#data, line);
     if (line === OVERLONG) return this.#reply("500 Line too long");
-    const [, word, argument] = /^\s*(\S*)\s*(.*)$/s.exec(line) ?? [];
+    // Decoded first, since the last byte of a UTF-8 à would pass for a space.
+    const [, word, argument] = /^\s*(\S*)\s*(.*)$/s.exec(textFromHost(line)) ?? [];
     return word ? this.#command(word.slice(0, 4).toUpperCase(), argument) : undefined;
   }
 
@@ -137,7 +138,7 @@ class SnppSession implements Session {
         if (value !== "0" && value !== "1") return "550 The alert must be 0 or 1";
         break;
       case "COVE":
-        draft.delivery.channel = textFromHost(value);
+        draft.delivery.channel = value;
         break;
       case "HOLD": {
         const notBefore = parseHoldTime(value);
@@ -164,7 +165,7 @@ class SnppSession implements Session {
   #dataLine(data: { text: string; overlong: boolean }, line: string | typeof OVERLONG): Step {
     if (line !== ".") {
       if (line === OVERLONG || data.text.length + line.length > MAX_MESSAGE_BYTES) data.overlong = true;
-      else data.text += `${line.replace(/^\./, "")}\n`;
+      else data.text += `${textFromHost(line).replace(/^\./, "")}\n`;
       return undefined;
     }
     this.#data = undefined;
@@ -178,7 +179,7 @@ class SnppSession implements Session {
     const { recipients, message, subject, caller } = this.#draft;
     if (recipients.length === 0 || message === undefined) return this.#reply("503 A pager and a message are needed");
     this.#draft = { recipients: [], delivery: {} };
-    const text = textFromHost(`${subject ? `${subject}: ` : ""}${message}${caller ? ` (${caller})` : ""}`);
+    const text = `${subject ? `${subject}: ` : ""}${message}${caller ? ` (${caller})` : ""}`;
     const pages = recipients.map(({ pager, delivery }) => ({ ...pageTo(pager, text, this.config), ...delivery }));
     const submission = await this.link.submit(pages);
     return this.#reply(submission.accepted ? "250 Message queued" : refusalReply(submission));

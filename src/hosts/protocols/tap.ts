@@ -2,11 +2,29 @@
 //
 //   sender    CR         ESC PG1 password CR             STX id CR text CR ETX sum CR          EOT CR
 //   terminal      ID= CR                     ACK CR ESC [p CR                          ACK CR         ESC EOT CR
-import { ACK, bytesOf, CR, EOT, ESC, ETB, ETX, LF, NAK, RS, STX, unescapeControls, US } from "../ascii.js";
-import type { ConfigOf } from "../config.js";
+import {
+  ACK,
+  bytesOf,
+  CR,
+  EOT,
+  ESC,
+  ETB,
+  ETX,
+  LF,
+  NAK,
+  RS,
+  STX,
+  textFromHost,
+  unescapeControls,
+  US,
+  XOFF,
+  XON,
+} from "../ascii.js";
+import { type ConfigOf, framingOf } from "../config.js";
 import { LineReader, OVERLONG } from "../line-reader.js";
 import { LoginGuard } from "../login.js";
 import { findPager, pageTo } from "../pagers.js";
+import { BlockParity, sevenBit } from "../parity.js";
 import type { HostServices, Link, HostProtocol, Session, Step } from "../session.js";
 import type { Refusal } from "../station-port.js";
 
@@ -15,6 +33,8 @@ const MAX_PAGE_DATA = 4096;
 const RETRIES = 3;
 const DEFAULT_TIMEOUT_S = 30;
 const HANG_UP = ESC + EOT;
+/** Any other third field is taken as text, which must not be lost. */
+const ZONE = /^(\d{1,4}|.)$/;
 const FUNCTION_SUFFIXES = { none: "", letter: "ABCD", digit: "1234" };
 const REFUSALS: Record<Refusal, string> = {
   "bad-capcode": "511 Invalid pager ID",
@@ -26,12 +46,19 @@ const REFUSALS: Record<Refusal, string> = {
   unavailable: "512 Cannot take pages, try later",
 };
 
-function checksum(block: string): string {
-  const sum = bytesOf(block).reduce((total, byte) => total + byte, 0);
-  return String.fromCharCode(...[8, 4, 0].map((shift) => 0x30 + ((sum >> shift) & 15)));
+/** The standard adds 7-bit values. Senders of 8-bit text do that too, or add whole bytes. */
+function checksums(block: string): string[] {
+  return [0x7f, 0xff].map((mask) => {
+    const sum = bytesOf(block).reduce((total, byte) => total + (byte & mask), 0);
+    return String.fromCharCode(...[8, 4, 0].map((shift) => 0x30 + ((sum >> shift) & 15)));
+  });
 }
 
+const isFlowControl = (character: string): boolean => character === XON || character === XOFF;
+
 interface Block {
+  parity: BlockParity;
+  /** As received, with any parity. */
   data: string;
   terminator?: string;
   checksum: string;
@@ -54,15 +81,17 @@ class TapSession implements Session {
   ) {}
 
   accept(byte: number): Step {
-    // Bit 7 is the parity of a 7E1 line.
-    const character = String.fromCharCode(byte & 0x7f);
+    // A serial server may put these in with no parity.
+    if (isFlowControl(String.fromCharCode(byte))) return undefined;
+    const character = this.#block?.parity.take(byte) ?? sevenBit(byte);
     if (character === STX && this.config.implied_login !== "off") this.#service ??= this.config.implied_login;
     if (character === STX && this.#service) {
       this.#lines.take();
-      this.#block = { data: "", checksum: "" };
+      this.#block = { parity: new BlockParity(byte, framingOf(this.config)), data: "", checksum: "" };
       return undefined;
     }
-    if (this.#block) return this.#blockCharacter(this.#block, character);
+    if (this.#block) return this.#blockCharacter(this.#block, character, byte);
+    if (isFlowControl(character)) return undefined;
     const line = this.#lines.push(byte & 0x7f);
     if (line === OVERLONG) return this.#hangUp(this.#service ? "502 Unexpected characters" : "507 Invalid login");
     return line === undefined ? undefined : this.#line(line);
@@ -113,16 +142,16 @@ class TapSession implements Session {
     return this.#reply("110 1.8", ACK, `${ESC}[p`);
   }
 
-  #blockCharacter(block: Block, character: string): Step {
+  #blockCharacter(block: Block, character: string, byte: number): Step {
     const overlong = block.data.length > MAX_BLOCK_DATA;
     if (block.terminator === undefined) {
       if (character === ETX || character === ETB || character === US) block.terminator = character;
-      else if (!overlong && (block.data += character).length > MAX_BLOCK_DATA)
+      else if (!overlong && (block.data += String.fromCharCode(byte)).length > MAX_BLOCK_DATA)
         return this.#refuse("513 Block too long");
       return undefined;
     }
     if (character !== CR && character !== LF) {
-      block.checksum = (block.checksum + character).slice(0, 4);
+      if (!isFlowControl(character)) block.checksum = (block.checksum + character).slice(0, 4);
       return undefined;
     }
     this.#block = undefined;
@@ -132,11 +161,14 @@ class TapSession implements Session {
   }
 
   #blockEnded(block: Block): Step {
-    if (block.checksum !== checksum(STX + block.data + block.terminator)) {
+    const received = block.parity.read(block.data)?.replaceAll(XON, "").replaceAll(XOFF, "");
+    if (received === undefined)
+      this.link.warn("a block has a parity error; if the host sends 8-bit text, check framing");
+    if (received === undefined || !checksums(STX + received + block.terminator).includes(block.checksum)) {
       return this.#retry("514 Checksum error", "503 Too many checksum errors");
     }
     this.#failures = 0;
-    const data = (this.#earlier + block.data).slice(0, MAX_PAGE_DATA + 1);
+    const data = (this.#earlier + received).slice(0, MAX_PAGE_DATA + 1);
     this.#earlier = block.terminator === ETX ? "" : data;
     if (block.terminator !== ETX) return this.#reply("111 Continue", ACK);
     return data.length > MAX_PAGE_DATA ? this.#refuse(REFUSALS["too-long"]) : this.#page(data);
@@ -144,13 +176,15 @@ class TapSession implements Session {
 
   async #page(data: string): Promise<void> {
     const fields = data.replace(/\r$/, "").split(CR).map(unescapeControls);
-    if (fields.length < 2 || fields.length > (this.#service === "PG3" ? 3 : 2)) {
-      return this.#refuse("515 Expected a pager ID and a message");
-    }
-    const [id, text] = [fields[0].trim(), fields[1]];
+    if (fields.length < 2) return this.#refuse("515 Expected a pager ID and a message");
+    if (this.#service === "PG3" && ZONE.test(fields[2] ?? "")) fields.splice(2, 1);
+    const id = fields[0].trim();
+    // Some senders always send a fixed number of fields.
+    const lines = fields.slice(1, Math.max(1, fields.findLastIndex(Boolean)) + 1);
+    const text = textFromHost(lines.join(LF));
     const suffix = id ? FUNCTION_SUFFIXES[this.config.function_suffix].indexOf(id.slice(-1)) : -1;
     const pager = findPager(this.config, suffix < 0 ? id : id.slice(0, -1));
-    if (!pager) return this.#refuse("510 Illegal pager ID");
+    if (!pager) return this.#refuse(this.config.strict_pagers && id ? REFUSALS["bad-capcode"] : "510 Illegal pager ID");
     if (pager.type === "tone" && text) return this.#refuse("504 Pager is tone only");
     const numeric = this.config.detect_numeric && /^[\d!U\-[\] ]+$/.test(text);
     const type = pager.type ?? (numeric ? "numeric" : "alpha");

@@ -5,7 +5,6 @@
 //   ID page   B function identifier(10) text
 //   ETE       > two bytes, answered in a packet of our own with  < the same two bytes @
 import type { Mode } from "../../codec/modes.js";
-import type { Clock } from "../../common/clock.js";
 import { crc16Arc } from "../../common/crc.js";
 import {
   ACK,
@@ -24,7 +23,8 @@ import {
   unescapeControls,
 } from "../ascii.js";
 import type { ConfigOf } from "../config.js";
-import { content, pageTo } from "../pagers.js";
+import { content, listedPager, pageTo } from "../pagers.js";
+import { Resends } from "../resends.js";
 import type { HostServices, Link, HostProtocol, Session, Step } from "../session.js";
 import type { PageRequest } from "../station-port.js";
 import { TnppOutbox } from "./tnpp-outbox.js";
@@ -41,6 +41,12 @@ const hex = (value: number, digits: number): string => value.toString(16).toUppe
 const escapeControls = (bytes: string): string =>
   bytes.replace(/[^ -\xfe]/g, (byte) => SUB + String.fromCharCode((byte.charCodeAt(0) + 0x40) & 0xff));
 
+interface Answer {
+  reply: string;
+  /** ETE responses, for the blocks that were stored. */
+  responses: string[];
+}
+
 class TnppSession implements Session {
   /** From SOH up to ETX; then the CRC is taken by count, since its bytes can be anything. */
   #packet: { bytes: string; crc?: string } | undefined;
@@ -50,10 +56,11 @@ class TnppSession implements Session {
 
   constructor(
     private readonly config: ConfigOf<"tnpp">,
-    clock: Clock,
+    private readonly services: HostServices,
+    private readonly resends: Resends<Answer>,
     private readonly link: Link,
   ) {
-    this.#outbox = new TnppOutbox(clock, link);
+    this.#outbox = new TnppOutbox(services.clock, link);
   }
 
   accept(byte: number): Step {
@@ -116,7 +123,8 @@ class TnppSession implements Session {
     const match = PACKET.exec(bytes);
     if (!match) return this.#refuse(CAN, "a packet has a malformed header");
     const [, destination, source, serial, body] = match;
-    if (serial === "00") this.#recent = [];
+    // What came over an earlier connection stays known: a link starts up again before it resends.
+    if (serial === "00") for (const known of this.#recent.splice(0)) this.resends.forget(known);
     if (body === "" && destination === "0000") return this.#reply(ACK);
     if (address !== undefined && parseInt(destination, 16) !== address) {
       return this.#refuse(CAN, `a packet is for node ${parseInt(destination, 16)}, and address is ${address}`);
@@ -125,35 +133,59 @@ class TnppSession implements Session {
     const identity = source + serial + body;
     if (this.#recent.includes(identity)) return this.#reply(ACK);
 
-    const blocks = this.#readBlocks(body);
-    if (!blocks) return this.#refuse(CAN, "a packet has a block that is not a POCSAG CAP page or a known ID page");
-    const submission = blocks.pages.length > 0 ? await this.link.submit(blocks.pages) : undefined;
-    if (submission && !submission.accepted) {
-      return this.#reply(submission.refusal === "queue-full" || submission.refusal === "unavailable" ? RS : CAN);
-    }
+    const onResend = (): void => this.link.warn(`packet ${serial} came again, and is not paged again`);
+    const { reply, responses } = await this.resends.once(identity, () => this.#store(body), onResend);
+    this.#reply(reply);
+    if (reply !== ACK) return;
     if (this.#recent.push(identity) > REMEMBERED_SERIALS) this.#recent.shift();
-    this.#reply(ACK);
-    if (blocks.responses.length === 0 || one_way) return;
+    if (responses.length === 0 || one_way) return;
     this.#serial = (this.#serial % 0xff) + 1;
     const header = source + INERTIA + destination + hex(this.#serial, 2);
-    const response = SOH + header + STX + blocks.responses.map(escapeControls).join(ETB) + ETX;
+    const response = SOH + header + STX + responses.map(escapeControls).join(ETB) + ETX;
     this.#outbox.send(response + this.#crcForms(response)[0]);
   }
 
-  #readBlocks(body: string): { pages: PageRequest[]; responses: string[] } | undefined {
+  /** A sender drops a packet that gets CAN, so that is the answer only if none of its pages can be sent. */
+  async #store(body: string): Promise<Answer> {
+    const { pages, responses, refused, foreign } = this.#readBlocks(body);
+    const submission = pages.length > 0 ? await this.link.submit(pages) : undefined;
+    const failure = submission?.accepted === false ? submission : undefined;
+    const isPassing = failure?.refusal === "queue-full" || failure?.refusal === "unavailable";
+    const isUseless = pages.length === 0 && refused.length + foreign > 0;
+    const reply = isPassing ? RS : failure || isUseless ? CAN : ACK;
+    if (foreign > 0) this.link.warn("a packet has a block that is not a POCSAG CAP page or a known ID page");
+    for (const { page, reason } of refused) {
+      this.link.warn(`page refused: ${reason}`);
+      if (reply === ACK || this.config.one_way) this.link.recordLost([page], reason);
+    }
+    if (failure && this.config.one_way) this.link.recordLost(pages, failure.message);
+    return { reply, responses };
+  }
+
+  #readBlocks(body: string) {
     const pages: PageRequest[] = [];
+    const refused: { page: PageRequest; reason: string }[] = [];
     const responses: string[] = [];
+    let foreign = 0;
+    // An ETE request covers the block after it.
+    let owed: string[] = [];
     for (let block of body.split(ETB).map(unescapeControls)) {
       if (block.startsWith(">") && block.length >= 3) {
-        responses.push(`<${block.slice(1, 3)}@`);
+        owed.push(`<${block.slice(1, 3)}@`);
         block = block.slice(3);
       }
       if (block === "" || block.startsWith("<")) continue;
       const page = this.#capPage(block) ?? this.#idPage(block);
-      if (!page) return undefined;
-      pages.push(page);
+      const fault = page && this.services.station.check({ ...page, channel: this.config.channel });
+      if (!page) foreign++;
+      else if (fault && fault.refusal !== "unavailable") refused.push({ page, reason: fault.message });
+      else {
+        pages.push(page);
+        responses.push(...owed);
+      }
+      owed = [];
     }
-    return { pages, responses };
+    return { pages, refused, foreign, responses: [...responses, ...owed] };
   }
 
   #capPage(block: string): PageRequest | undefined {
@@ -175,8 +207,7 @@ class TnppSession implements Session {
   #idPage(block: string): PageRequest | undefined {
     const match = /^B(.)(.{10})(.*)$/s.exec(block);
     if (!match) return undefined;
-    const unpadded = (id: string): string => id.trim().replace(/^0+(?=.)/, "");
-    const pager = this.config.pagers.find(({ id }) => id !== undefined && unpadded(id) === unpadded(match[2]));
+    const pager = listedPager(this.config.pagers, match[2]);
     const flags = this.#flags(match[1]);
     if (!pager || !flags) return undefined;
     return { ...pageTo(pager, textFromHost(match[3]), this.config, flags.function), priority: flags.priority };
@@ -200,6 +231,7 @@ class TnppSession implements Session {
   }
 }
 
-export function tnpp(config: ConfigOf<"tnpp">, { clock }: HostServices): HostProtocol {
-  return { open: (link) => new TnppSession(config, clock, link), refusal: config.one_way ? "" : RS };
+export function tnpp(config: ConfigOf<"tnpp">, services: HostServices): HostProtocol {
+  const resends = new Resends<Answer>(services.clock, config.resend_window_s, ({ reply }) => reply === ACK);
+  return { open: (link) => new TnppSession(config, services, resends, link), refusal: config.one_way ? "" : RS };
 }

@@ -1,13 +1,12 @@
 import { promisify } from "node:util";
 import type { SerialPort } from "serialport";
 import { messageOf, PagewaveError } from "../../common/errors.js";
-import type { ProtocolName } from "../config.js";
+import { framingOf } from "../config.js";
 import type { Host } from "../conversation.js";
 import { keepOpen } from "./kept-open.js";
 import type { Transport } from "./transport.js";
 
 const DEFAULT_BAUD = 9600;
-const USUAL_FRAMING: Partial<Record<ProtocolName, string>> = { tap: "7E1", espa: "7E2" };
 const CURES: [cause: RegExp, cure: string][] = [
   [/No such file/i, "there is no such port; look for it under /dev/serial/by-id"],
   [/Permission denied/i, "permission is denied; add this user to the dialout group"],
@@ -17,7 +16,7 @@ const CURES: [cause: RegExp, cure: string][] = [
 
 async function openPort({ config }: Host, path: string): Promise<SerialPort> {
   const { SerialPort } = await import("serialport");
-  const [dataBits, parity, stopBits] = (config.framing ?? USUAL_FRAMING[config.protocol] ?? "8N1").toUpperCase();
+  const [dataBits, parity, stopBits] = framingOf(config) ?? "";
   const port = new SerialPort({
     path,
     autoOpen: false,

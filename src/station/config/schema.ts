@@ -159,6 +159,7 @@ const shape = {
   receiver: tables(receiver),
   channel: tables(channel),
   profile: z.record(z.string(), profile, { error: "must be named tables, such as [profile.east]" }).default({}),
+  text: table({ transliterate: flag(true) }).prefault({}),
   timing: timing.prefault({}),
   queue: table({
     limit: whole(1, 100_000).default(10_000),

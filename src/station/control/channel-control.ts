@@ -25,6 +25,8 @@ import { TransmitterWatch } from "./transmitter-watch.js";
 const FLEX_SLACK_MS = 400;
 /** Within the range of a timer, which a page held for weeks is not. */
 const MAX_SLEEP_MS = 3_600_000;
+/** What a repeater elsewhere needs, beyond the air time of a page, to send it on. */
+const REPEATER_SLACK_MS = 1000;
 
 export interface ControlParts {
   config: StationConfig;
@@ -54,6 +56,8 @@ export class ChannelControl {
   private test?: { burst: Burst; channel: Channel };
   private cancelTimer?: () => void;
   private isRunning = false;
+  /** When a repeater elsewhere will have sent our last page on. */
+  private repeatedAtMs = -Infinity;
 
   constructor(private readonly parts: ControlParts) {
     const { sink, faults, clock, settings } = parts;
@@ -142,7 +146,7 @@ export class ChannelControl {
   private decide(): Wait[] {
     const { queue, clock, sink } = this.parts;
     if (this.isStopped()) return [{ state: "inhibited", forMs: Infinity }];
-    const restMs = this.budget.restingForMs();
+    const restMs = Math.max(this.budget.restingForMs(), this.repeatedAtMs - clock.monotonicMs());
     if (restMs > 0) return [{ state: "resting", forMs: restMs }];
 
     const nowMs = clock.monotonicMs();
@@ -206,7 +210,7 @@ export class ChannelControl {
     const planOf = (entries: QueueEntry[]): Plan =>
       planLane({ ...lane, entries }, options, limitMs, clock.now() + sink.leadMs);
     try {
-      return planOf(lane.entries);
+      return planOf(this.pausesForRepeater() ? lane.entries.slice(0, 1) : lane.entries);
     } catch {
       try {
         return planOf(lane.entries.slice(0, 1));
@@ -215,6 +219,10 @@ export class ChannelControl {
         return undefined;
       }
     }
+  }
+
+  private pausesForRepeater(): boolean {
+    return this.parts.settings.current.repeaterMode === "source";
   }
 
   private keyUp(plan: Plan, { frequency }: Channel): Wait[] {
@@ -233,6 +241,9 @@ export class ChannelControl {
       this.keying = undefined;
       budget.spend(spentMs, airMs);
       if (isWhole && (plan.isCutShort || budget.leftMs() <= 0)) budget.rest();
+      if (isWhole && plan.entries.length > 0 && this.pausesForRepeater()) {
+        this.repeatedAtMs = parts.clock.monotonicMs() + airMs + REPEATER_SLACK_MS;
+      }
       if (isWhole) watch.worked();
       if (error !== undefined) watch.failed(error);
       if (airMs > 0) {
