@@ -37,7 +37,10 @@ export interface RadiatedBurst {
 
 const STREAMING = 1;
 const TAIL_BUFFERS = 5;
-/** The radio unkeys by itself after a gap this long, which covers the death of this process. */
+/**
+ * After a gap this long the radio takes no more samples, so a burst that was held up is not resumed over whoever has
+ * the channel by then. It does not unkey: only a stop or a close does.
+ */
 const UNDERRUN_LIMIT_SECONDS = 0.5;
 const POLL_MS = 10;
 const PROGRESS_POLLS = 200 / POLL_MS;

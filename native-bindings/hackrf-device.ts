@@ -37,15 +37,21 @@ export class HackRfDevice {
     return Object.assign(new HackRfDevice(library, open.board), { open });
   }
 
+  /** A program that died in mid-burst leaves the radio keyed. Opening does not change that, but closing does. */
+  async reset(): Promise<void> {
+    await this.close();
+    this.open = await openBoard(this.library, { serial: this.board.serial?.toLowerCase(), index: this.board.index });
+    this.hasStreamed = false;
+  }
+
   private get handle(): Pointer {
     if (!this.open) throw new RadioError("lost", "the HackRF was unplugged, or its USB link failed");
     return this.open.handle;
   }
 
   async startReceiving(settings: HackRfSettings, listeners: StreamListeners): Promise<void> {
+    await this.prepareStream(settings);
     const { library, handle } = this;
-    await this.stopReceiving();
-    await this.configure(settings);
     const lnaDb = Math.min(40, 8 * Math.floor((0.6 * settings.gainDb) / 8));
     this.check(await library.setLnaGain(handle, lnaDb), "set its gain");
     this.check(await library.setVgaGain(handle, settings.gainDb - lnaDb), "set its gain");
@@ -63,7 +69,6 @@ export class HackRfDevice {
       listeners.lost(new RadioError("lost", "the HackRF was unplugged, or its USB link failed"));
     }, STREAM_CHECK_MS);
     const receiving = (this.receiving = { callback, timer, isStopped: false });
-    this.hasStreamed = true;
     this.check(await library.startRx(handle, callback, null), "start receiving");
     isStarted = true;
   }
@@ -80,12 +85,8 @@ export class HackRfDevice {
 
   /** Resolves once the whole burst is on the air. However it ends, the radio has been told to unkey. */
   async transmit(settings: HackRfSettings, feed: BurstFeed): Promise<RadiatedBurst> {
-    await this.stopReceiving();
-    // Releases without a flush start by sending whatever their buffers last held; only opening clears them.
-    if (!this.library.enableTxFlush && this.hasStreamed) await this.reopen();
-    await this.configure(settings);
+    await this.prepareStream(settings);
     this.check(await this.library.setTxVgaGain(this.handle, settings.gainDb), "set its gain");
-    this.hasStreamed = true;
     return new HackRfBurst(this.library, this.handle, settings.sampleRateHz, feed).radiate();
   }
 
@@ -96,9 +97,12 @@ export class HackRfDevice {
     await this.library.exit();
   }
 
-  private async reopen(): Promise<void> {
-    await this.close();
-    this.open = await openBoard(this.library, { serial: this.board.serial?.toLowerCase() });
+  private async prepareStream(settings: HackRfSettings): Promise<void> {
+    await this.stopReceiving();
+    // Releases without a flush cannot start a second stream on one handle, and would send what their buffers last held.
+    if (!this.library.enableTxFlush && this.hasStreamed) await this.reset();
+    this.hasStreamed = true;
+    await this.configure(settings);
   }
 
   /** Sends every setting each time: a new rate resets the filter, and going idle clears the amplifier and bias tee. */

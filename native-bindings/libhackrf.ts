@@ -8,7 +8,7 @@ const SEARCH: LibrarySearch = {
   files: {
     linux: ["libhackrf.so.0", "libhackrf.so"],
     darwin: ["libhackrf.dylib", "libhackrf.0.dylib"],
-    win32: ["hackrf.dll", "libhackrf.dll"],
+    win32: ["hackrf.dll", "libhackrf.dll", "hackrf-0.dll"],
   },
   cure:
     "`sudo apt install hackrf` (libhackrf0) on Debian or Ubuntu, `brew install hackrf` on macOS; " +

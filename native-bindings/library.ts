@@ -27,20 +27,28 @@ function candidates({ files }: LibrarySearch): string[] {
   return process.platform === "win32" ? files.win32 : files.linux;
 }
 
+/** Whether the loader's words say that this very file is not there, rather than that it is unfit or lacks another. */
+function isAbsent(file: string, reason: string): boolean {
+  if (process.platform === "win32") return /could not be found/i.test(reason);
+  if (process.platform === "darwin") return !/Library not loaded|architecture|signature|mach-o/i.test(reason);
+  return ` ${reason}`.includes(` ${file}: `) && /No such file/i.test(reason);
+}
+
 function load(search: LibrarySearch): LibraryHandle {
-  const named = process.env[search.variable];
-  let reason = "";
+  const { name, variable, cure } = search;
+  const named = process.env[variable];
+  let cause: string | undefined;
   for (const file of named ? [named] : candidates(search)) {
     try {
       return koffi.load(file);
     } catch (error) {
-      reason = messageOf(error);
+      const reason = messageOf(error).replace(/^Failed to load shared library: /, "");
+      if (named) cause = `cannot be loaded from ${variable}=${named} (${reason}). Correct or unset that variable`;
+      else if (!isAbsent(file, reason)) cause ??= `was found as ${file} but cannot be loaded (${reason})`;
     }
   }
-  const cause = named
-    ? `cannot be loaded from ${search.variable}=${named} (${reason}). Correct or unset that variable`
-    : `is not installed, or its file must be named in ${search.variable}`;
-  throw new RadioError("library", `${search.name} ${cause}. To install it: ${search.cure}`);
+  cause ??= `is not installed, or its file must be named in ${variable}`;
+  throw new RadioError("library", `${name} ${cause}. To install it: ${cure}`);
 }
 
 function bind(library: LibraryHandle, prototype: string): NativeFunction {

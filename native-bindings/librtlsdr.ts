@@ -11,7 +11,7 @@ const SEARCH: LibrarySearch = {
     win32: ["rtlsdr.dll", "librtlsdr.dll"],
   },
   cure:
-    "`sudo apt install rtl-sdr` (librtlsdr0) on Debian or Ubuntu, `brew install librtlsdr` on macOS; " +
+    "`sudo apt install rtl-sdr` on Debian or Ubuntu, `brew install librtlsdr` on macOS; " +
     "on Windows put rtlsdr.dll and libusb-1.0.dll on the PATH",
 };
 

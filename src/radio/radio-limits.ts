@@ -23,8 +23,9 @@ export function checkFrequency({ name, tuningRangeHz }: RadioLimits, frequencyHz
   throw new UsageError(`${name} cannot tune to ${formatHz(frequencyHz)}${hint}; its frequency range is ${range}`);
 }
 
-function checkPpm(ppm: number): void {
-  if (!(Math.abs(ppm) <= MAX_PPM)) throw new UsageError(`ppm must be from -${MAX_PPM} to ${MAX_PPM}; got ${ppm}`);
+function checkPpm({ name, maxPpm = MAX_PPM }: RadioLimits, ppm: number): void {
+  if (Math.abs(ppm) <= maxPpm) return;
+  throw new UsageError(`ppm must be from -${maxPpm} to ${maxPpm} on ${name}; got ${ppm}`);
 }
 
 function checkReceiveGain({ name, takes: { gain } }: Receiving<never>, gainDb: number | "auto"): void {
@@ -44,7 +45,7 @@ export function checkSourceSettings(settings: SourceSettings): void {
   const { name, takes } = radio;
   checkRate(radio, sampleRateHz);
   checkFrequency(radio, centerHz);
-  checkPpm(ppm ?? 0);
+  checkPpm(radio, ppm ?? 0);
   if (gainDb !== undefined) checkReceiveGain(radio, gainDb);
   if (ppm && !takes.ppm) throw new UsageError(`${name} takes no ppm correction; leave it out`);
   if (biasTee && !takes.biasTee) throw new UsageError(`${name} has no bias tee to switch on; leave it out`);
@@ -58,6 +59,6 @@ export function checkSinkSettings({ device, sampleRateHz, gainDb, ppm }: SinkSet
   if (!radio) return;
   checkFrequency(radio, frequencyHz);
   if (sampleRateHz !== undefined) checkRate(radio, sampleRateHz);
-  checkPpm(ppm ?? 0);
+  checkPpm(radio, ppm ?? 0);
   checkTransmitGain(radio, gainDb ?? 0);
 }

@@ -33,13 +33,17 @@ const distanceHz = (fromHz: number, othersHz: number[]): number =>
 
 const listHz = (channelsHz: number[]): string => channelsHz.map(formatHz).join(", ");
 
-/** `channelsHz` is sorted. Undefined when they are too far apart. */
+/**
+ * `channelsHz` is sorted. Undefined when they are too far apart. Of equally good centres it takes the nearest to the
+ * channels, since a server may filter more narrowly than the radio that it claims to be: SDRplay's rsp_tcp does.
+ */
 function bestCenter(device: SourceSpec, channelsHz: number[], sampleRateHz: number): number | undefined {
   const [minHz, maxHz] = receivingOf(device).tuningRangeHz;
   const lowHz = channelsHz[channelsHz.length - 1] - reachHz(device, sampleRateHz);
   const highHz = channelsHz[0] + reachHz(device, sampleRateHz);
   // Tuned midway between two channels, I/Q imbalance lays the image of each on the other.
   const midpointsHz = [...new Set(channelsHz.flatMap((a, i) => channelsHz.slice(i + 1).map((b) => (a + b) / 2)))];
+  const middleHz = (lowHz + highHz) / 2;
   let best: { centerHz: number; score: number } | undefined;
   const firstHz = Math.ceil(Math.max(lowHz, minHz) / CENTER_STEP_HZ) * CENTER_STEP_HZ;
   for (let centerHz = firstHz; centerHz <= Math.min(highHz, maxHz); centerHz += CENTER_STEP_HZ) {
@@ -48,7 +52,8 @@ function bestCenter(device: SourceSpec, channelsHz: number[], sampleRateHz: numb
     const mirrorFactor = 0.25 + 0.75 * Math.min(1, distanceHz(centerHz, midpointsHz) / HALF_CHANNEL_HZ);
     const clearanceHz = Math.min(fromDcHz, fromEdgeHz, AMPLE_CLEARANCE_HZ) * mirrorFactor;
     const score = clearanceHz + (fromDcHz >= HALF_CHANNEL_HZ ? AMPLE_CLEARANCE_HZ : 0);
-    if (!best || score >= best.score) best = { centerHz, score };
+    const isAsNear = !best || Math.abs(centerHz - middleHz) <= Math.abs(best.centerHz - middleHz);
+    if (!best || score > best.score || (score === best.score && isAsNear)) best = { centerHz, score };
   }
   return best?.centerHz;
 }

@@ -1,7 +1,11 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import koffi from "koffi";
 import { describe, expect, it } from "vitest";
 import * as hackrf from "../../native-bindings/libhackrf.js";
 import * as rtlsdr from "../../native-bindings/librtlsdr.js";
+import { RadioError } from "../../native-bindings/radio-error.js";
+import { blogV4Problem, explain } from "../../src/radio/devices/rtlsdr/process.js";
 import { lacksStandIns } from "../stand-ins/stand-ins.js";
 import { jsonLines, pagewave, run, scratchFolder } from "../support/command.js";
 import { lacksProgram } from "../support/requirements.js";
@@ -21,7 +25,7 @@ describe.skipIf(lacksStandIns())("pagewave devices", () => {
   it.each([
     ["no-permission", /permission .*rtl-sdr.rules.*plugdev/, /permission .*53-hackrf.rules.*plugdev/],
     ["busy", /busy .*Close that program/, /busy .*Close that program/],
-    ["kernel-driver", /driver .*blacklist dvb_usb_rtl28xxu/, /ready/],
+    ["kernel-driver", /ready/, /ready/],
     ["detach-fails", /driver .*blacklist dvb_usb_rtl28xxu/, /ready/],
     ["no-tuner", /driver .*does not know the tuner/, /ready/],
   ])("gives the cure for %s", async (fault, ...cures) => {
@@ -34,7 +38,29 @@ describe.skipIf(lacksStandIns())("pagewave devices", () => {
   });
 });
 
+describe("librtlsdr's own words", () => {
+  it("tell the kernel's driver from another program, where the library was built not to detach it", () => {
+    const busy = new RadioError("busy", "busy");
+    const log = "Kernel driver is active, or device is claimed by second instance of librtlsdr.";
+    expect([explain(busy, log).fault, explain(busy, "usb_claim_interface error -6").fault]).toEqual(["driver", "busy"]);
+  });
+
+  it("show that it knows the Blog V4", () => {
+    const tuner = "Found Rafael Micro R828D tuner";
+    expect(blogV4Problem("RTLSDRBlog Blog V4", tuner)).toMatchObject({ fault: "library" });
+    expect(blogV4Problem("RTLSDRBlog Blog V4", `${tuner}\nRTL-SDR Blog V4 Detected`)).toBeUndefined();
+  });
+});
+
 describe("without the libraries", () => {
+  it.skipIf(lacksStandIns())("says why one that is installed cannot be loaded", async () => {
+    const folder = scratchFolder();
+    writeFileSync(join(folder, "libusb-1.0.so.0"), "cut short");
+    const { stderr } = await pagewave(["devices"], { env: { ...standIns().env, LD_LIBRARY_PATH: folder } });
+    expect(stderr.match(/was found as lib\w+\.so\.\d but cannot be loaded \(.*libusb.*too short\)/g)).toHaveLength(2);
+    expect(stderr).not.toContain("not installed");
+  });
+
   it("says how to install them", async () => {
     const absent = `${scratchFolder()}/absent.so`;
     const env = { PAGEWAVE_LIBRTLSDR: absent, PAGEWAVE_LIBHACKRF: absent };

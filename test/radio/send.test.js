@@ -1,4 +1,5 @@
 import { existsSync, statSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
 import { lacksStandIns } from "../stand-ins/stand-ins.js";
 import { pagewave, startPagewave } from "../support/command.js";
@@ -64,7 +65,7 @@ describe.skipIf(lacksStandIns())("pagewave send --device hackrf", () => {
   it("unkeys when it is killed in mid-burst", async () => {
     const { radios, child } = await inMidBurst();
     child.kill("SIGKILL");
-    await until(() => radios.calls("close").length > 0);
+    await until(() => radios.calls().at(-1).name === "close");
     expect(radios.isKeyed()).toBe(false);
     expect(statSync(radios.radiatedPath).size / 4e6).toBeLessThan(20);
   });
@@ -83,7 +84,19 @@ describe.skipIf(lacksStandIns())("pagewave send --device hackrf", () => {
     const { radios, done } = await inMidBurst();
     radios.setFault(fault);
     expect(await done).toMatchObject({ status: 1, stderr: expect.stringContaining(`${fault} in mid-burst`) });
-    expect(radios.calls("stop_tx")).toHaveLength(1);
+    expect(radios.isKeyed()).toBe(false);
+  });
+
+  it("stays keyed past the underrun limit, until it is stopped", async () => {
+    const { radios, done, radioPid } = await inMidBurst();
+    process.kill(radioPid, "SIGSTOP");
+    await sleep(1000);
+    const sizeAtGap = statSync(radios.radiatedPath).size;
+    expect(radios.isKeyed()).toBe(true);
+    process.kill(radioPid, "SIGCONT");
+    expect(await done).toMatchObject({ status: 1, stderr: expect.stringMatching(/stalled in mid-burst/) });
+    expect(statSync(radios.radiatedPath).size - sizeAtGap, "more than was queued").toBeLessThanOrEqual(2 ** 20);
+    expect(radios.isKeyed()).toBe(false);
   });
 
   it("does not call a burst with a gap in it a success", async () => {

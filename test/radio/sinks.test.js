@@ -116,7 +116,7 @@ describe.skipIf(lacksStandIns())("a HackRF that transmits", () => {
     expect(toneDbfs(after.subarray(0, 8000), "cs8", 4e6, 100e3)).toBeCloseTo(-10, 0);
     const names = radios.calls().map(({ name }) => name);
     expect(names.filter((name) => /^(open|close|st)/.test(name)).join(" ")).toBe(
-      "open start_rx stop_rx start_tx stop_tx start_rx",
+      "open close open start_rx stop_rx start_tx stop_tx start_rx",
     );
   });
 });

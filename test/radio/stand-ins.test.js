@@ -1,4 +1,4 @@
-// The stand-ins are worth something only if programs that were written for the real libraries work on them.
+// The stand-ins are worth something only if programs that were written for the real radios work on them.
 import { randomBytes } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -43,7 +43,9 @@ describe.skipIf(lacksStandIns() || lacksProgram("hackrf_transfer"))("hackrf_tran
     const [radios, path, bytes] = [standIns(), join(scratchFolder(), "x.cs8"), randomBytes(700_416)];
     writeFileSync(path, bytes);
     expect((await run("hackrf_transfer", ["-t", path, ...TUNING], radios)).status).toBe(0);
-    expect(readFileSync(radios.radiatedPath).equals(bytes)).toBe(true);
+    const radiated = readFileSync(radios.radiatedPath);
+    expect(radiated.subarray(0, bytes.length).equals(bytes)).toBe(true);
+    expect(radiated.subarray(bytes.length).some(Boolean), "anything but the zeros of the flush").toBe(false);
     expect(radios.isKeyed()).toBe(false);
   });
 

@@ -26,7 +26,7 @@ export function pager(page, { frequencyHz = CHANNEL_HZ, startSeconds = 0.4, peri
   return { path, sampleRateHz: 96_000, frequencyHz, startSeconds, periodSeconds, ...rest };
 }
 
-/** Stand-in radios for one test, which fails if it breaks a rule of either library. */
+/** Stand-in radios for one test, which fails if it breaks a rule of libusb. */
 export function standIns(options) {
   const radios = attachRadios(scratchFolder(), options);
   onTestFinished(() => expect(radios.values("misuse")).toEqual([]));
@@ -51,13 +51,13 @@ export async function serve(onConnection) {
 }
 
 /** Starts Debian's rtl_tcp on the stand-in stick. */
-export async function startRtlTcp(radios, port) {
+export async function startRtlTcp(radios, port, moreArgs = []) {
   if (port === undefined) {
     const server = await serve(() => {});
     port = server.address().port;
     await new Promise((resolve) => server.close(resolve));
   }
-  const running = start("stdbuf", ["-oL", "rtl_tcp", "-a", "127.0.0.1", "-p", port], { env: radios.env });
+  const running = start("stdbuf", ["-oL", "rtl_tcp", "-a", "127.0.0.1", "-p", port, ...moreArgs], { env: radios.env });
   await until(() => running.stdout.includes("listening..."));
   return { child: running.child, done: running.done, port };
 }

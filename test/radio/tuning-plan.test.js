@@ -14,6 +14,15 @@ describe("the tuning planner", () => {
     });
   });
 
+  it.each([[[439_987_500]], [[153_025_000, 153_075_000]], [[153_000_000, 153_400_000]]])(
+    "keeps %j inside a filter of 600 kHz, as rsp_tcp has",
+    (channelsHz) => {
+      const offsetsHz = offsetsOf(channelsHz, planTuning({ device: rtl, channelsHz })).map(Math.abs);
+      expect(Math.min(...offsetsHz)).toBeGreaterThanOrEqual(150e3);
+      expect(Math.max(...offsetsHz)).toBeLessThanOrEqual(215e3);
+    },
+  );
+
   it("keeps any channels within 1.9 MHz clear of the DC spike and the edges", () => {
     const slots = fc.uniqueArray(fc.nat(152), { minLength: 1, maxLength: 8 });
     fc.assert(

@@ -1,6 +1,6 @@
 /*
  * rtl_fm hands each buffer from thread to thread with no queue, and loses it if the next comes too soon. To play a
- * file through it at full speed, we must know when its workers are idle. A program linked to the stand-in finds these
+ * file through it at full speed, we must know when its workers are idle. A program that preloads the mock finds these
  * two functions before those of the C library, which lets us count the threads that wait.
  */
 #include "world.h"

@@ -1,192 +1,139 @@
-/* A stand-in for librtlsdr, with its threading, queueing, messages and return codes. A misuse is recorded as such. */
-#include "world.h"
-#include <pthread.h>
-#include <rtl-sdr.h>
+/*
+ * An RTL2832U with an R820T tuner, as librtlsdr sees them. What it hears follows from their registers:
+ *
+ *     centre = crystal * (2 * (whole + fraction / 2^16) / divider - intermediate / 2^22)
+ */
+#include "usb.h"
+#include <math.h>
 #include <signal.h>
-#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-enum { IDLE, RUNNING, CANCELLING };
+#define CRYSTAL_HZ 28.8e6
 
-struct rtlsdr_dev {
-	int claim, ppm, is_manual, is_reset;
-	uint32_t frequency_hz;
-	struct tuning tuning;
-	atomic_int state;
-	pthread_t reader;
-};
+/* The high byte of a request's index. */
+enum { DEMODULATOR_BLOCK = 0, USB_BLOCK = 1, SYSTEM_BLOCK = 2, I2C_BLOCK = 6 };
+enum { ENDPOINT_CONTROL = 0x2148, OUTPUT_PINS = 0x3001 };
+/* On page 1 of the demodulator. Each is big-endian, and is acted on when its last part is written. */
+enum { INTERMEDIATE = 0x19, CORRECTION = 0x3e, RATE_RATIO = 0x9f };
+enum { R820T_ADDRESS = 0x34, R828D_ADDRESS = 0x74 };
+enum { LNA_GAIN = 0x05, MIXER_GAIN = 0x07, PLL_DIVIDER = 0x10, PLL_WHOLE = 0x14, PLL_FRACTION = 0x15 };
 
-static const int GAINS[] = {0,	 9,   14,  27,	37,  77,  87,  125, 144, 157, 166, 197, 207, 229, 254,
-			    280, 297, 328, 338, 364, 372, 386, 402, 421, 434, 439, 445, 480, 496};
+static uint8_t demodulator[0x100 + 2], tuner[0x100 + 8], pins;
+static struct tuning tuning;
+static bool is_buffer_reset;
+/* When the first sample of the next transfer is taken, if that transfer is there in time. */
+static double next_start;
 
-/* The file "sticks" has a serial number on each line. Returns the count, and the serial number at `index`. */
-static uint32_t read_sticks(uint32_t index, char *serial)
+static const char *string(int index)
 {
-	uint32_t count = 0;
-	FILE *list = fault("unplugged") ? NULL : fopen(world_path("sticks"), "r");
-	for (char line[256]; list && fscanf(list, "%255s", line) == 1; count++)
-		if (count == index && serial) strcpy(serial, line);
-	if (list) fclose(list);
-	return count;
+	if (fault("blog-v4")) return index == 1 ? "RTLSDRBlog" : "Blog V4";
+	return index == 1 ? "Realtek" : "RTL2838UHIDIR";
 }
 
-/* Records a call that goes over USB, and gives its result. */
-static int control(rtlsdr_dev_t *dev, const char *name, long value)
+static uint32_t demodulator_value(int address, int bytes)
 {
-	record("%s %ld", name, value);
-	if (dev->state != IDLE && pthread_equal(dev->reader, pthread_self())) record("misuse %s from the callback", name);
-	return fault("unplugged") ? -4 : 0;
+	uint32_t value = 0;
+	for (int i = 0; i < bytes; i++) value = value << 8 | demodulator[address + i];
+	return value;
 }
 
-uint32_t rtlsdr_get_device_count(void) { return read_sticks(0, NULL); }
-const char *rtlsdr_get_device_name(uint32_t index) { return index < read_sticks(0, NULL) ? "Generic RTL2832U OEM" : ""; }
+static int signed_value(uint32_t value, int bits) { return (int32_t)(value << (32 - bits)) >> (32 - bits); }
 
-int rtlsdr_get_device_usb_strings(uint32_t index, char *maker, char *product, char *serial)
+static void tune(void)
 {
-	if (index >= read_sticks(0, NULL)) return -2;
-	if (fault("no-permission")) return -3;
-	strcpy(maker, fault("blog-v4") ? "RTLSDRBlog" : "Realtek");
-	strcpy(product, fault("blog-v4") ? "Blog V4" : "RTL2838UHIDIR");
-	read_sticks(index, serial);
-	return 0;
+	int whole = 13 + 4 * (tuner[PLL_WHOLE] & 0x3f) + (tuner[PLL_WHOLE] >> 6);
+	int fraction = tuner[PLL_FRACTION + 1] << 8 | tuner[PLL_FRACTION];
+	double oscillator = 2 * (whole + ldexp(fraction, -16)) / (2 << (tuner[PLL_DIVIDER] >> 5));
+	double intermediate = -ldexp(signed_value(demodulator_value(INTERMEDIATE, 3), 22), -22);
+	retune(&tuning, CRYSTAL_HZ * (1 + setting("STAND_IN_PPM", 0) / 1e6) * (oscillator - intermediate));
 }
 
-int rtlsdr_open(rtlsdr_dev_t **out, uint32_t index)
+static void write_demodulator(int address, const struct request *request)
 {
-	char serial[256];
-	if (index >= read_sticks(index, serial)) return -1;
-	if (fault("no-permission")) return fputs("usb_open error -3\n", stderr), -3;
-	if (fault("detach-fails")) return fputs("Detaching kernel driver failed!", stderr), 0;
-	if (fault("kernel-driver")) fputs("\nKernel driver is active, or device is claimed by second instance.\n", stderr);
-	int file = fault("kernel-driver") ? -1 : claim("rtlsdr", index);
-	if (file < 0) return fputs("usb_claim_interface error -6\n", stderr), -6;
-	*out = calloc(1, sizeof **out);
-	(*out)->claim = file;
-	record("open %s", serial);
-	return 0;
-}
-
-int rtlsdr_close(rtlsdr_dev_t *dev)
-{
-	if (dev->state != IDLE) record("misuse close while streaming");
-	while (dev->state != IDLE) usleep(1000);
-	record("close");
-	close(dev->claim);
-	free(dev);
-	return 0;
-}
-
-static void tune(rtlsdr_dev_t *dev)
-{
-	retune(&dev->tuning, dev->frequency_hz * (1 + (setting("STAND_IN_PPM", 0) - dev->ppm) / 1e6));
-	if (dev->frequency_hz < 24000000 || fault("no-lock")) fputs("[R82XX] PLL not locked!\n", stderr);
-}
-
-int rtlsdr_set_sample_rate(rtlsdr_dev_t *dev, uint32_t rate)
-{
-	if (rate <= 225000 || rate > 3200000 || (rate > 300000 && rate <= 900000)) return -22;
-	dev->tuning.rate_hz = rate;
-	tune(dev);
-	return control(dev, "set_sample_rate", rate);
-}
-
-int rtlsdr_set_freq_correction(rtlsdr_dev_t *dev, int ppm)
-{
-	if (ppm == dev->ppm) return -2;
-	dev->ppm = ppm;
-	tune(dev);
-	return control(dev, "set_freq_correction", ppm);
-}
-
-int rtlsdr_set_center_freq(rtlsdr_dev_t *dev, uint32_t frequency_hz)
-{
-	dev->frequency_hz = frequency_hz;
-	tune(dev);
-	return control(dev, "set_center_freq", frequency_hz);
-}
-
-int rtlsdr_get_tuner_gains(rtlsdr_dev_t *dev, int *gains)
-{
-	if (gains) memcpy(gains, GAINS, sizeof GAINS);
-	return sizeof GAINS / sizeof *GAINS;
-}
-
-int rtlsdr_set_tuner_gain(rtlsdr_dev_t *dev, int gain)
-{
-	if (!dev->is_manual) record("misuse gain set in automatic mode");
-	return control(dev, "set_tuner_gain", gain);
-}
-
-enum rtlsdr_tuner rtlsdr_get_tuner_type(rtlsdr_dev_t *dev)
-{
-	return fault("no-tuner") ? RTLSDR_TUNER_UNKNOWN : RTLSDR_TUNER_R820T;
-}
-
-int rtlsdr_set_tuner_gain_mode(rtlsdr_dev_t *dev, int on) { return control(dev, "set_tuner_gain_mode", dev->is_manual = on); }
-int rtlsdr_reset_buffer(rtlsdr_dev_t *dev) { return control(dev, "reset_buffer", dev->is_reset = 1); }
-int rtlsdr_set_agc_mode(rtlsdr_dev_t *dev, int on) { return control(dev, "set_agc_mode", on); }
-int rtlsdr_set_bias_tee(rtlsdr_dev_t *dev, int on) { return control(dev, "set_bias_tee", on); }
-int rtlsdr_set_testmode(rtlsdr_dev_t *dev, int on) { return control(dev, "set_testmode", on); }
-int rtlsdr_set_direct_sampling(rtlsdr_dev_t *dev, int on) { return control(dev, "set_direct_sampling", on); }
-int rtlsdr_set_offset_tuning(rtlsdr_dev_t *dev, int on) { return record("misuse offset tuning of an R820T"), -2; }
-
-static int play_file(rtlsdr_dev_t *dev, rtlsdr_read_async_cb_t callback, void *context, uint8_t *buffer, uint32_t length)
-{
-	FILE *file = fopen(getenv("STAND_IN_FILE"), "rb");
-	if (!file) return perror("STAND_IN_FILE"), raise(SIGTERM), -1;
-	for (size_t count; wait_for_workers(), dev->state == RUNNING && (count = fread(buffer, 1, length, file)) > 0;) {
-		memset(buffer + count, 127, length - count);
-		callback(buffer, length, context);
+	memcpy(&demodulator[address], request->data, request->length);
+	if (address == INTERMEDIATE + 2) tune();
+	if (address == CORRECTION) {
+		int steps = signed_value(demodulator_value(CORRECTION, 2), 14);
+		record("set_freq_correction %ld", lround(-1e6 * ldexp(steps, -24)));
 	}
-	fclose(file);
-	/* The tools of rtl-sdr do not notice the end of the stream. */
+	if (address == RATE_RATIO + 2) {
+		uint32_t ratio = demodulator_value(RATE_RATIO, 4);
+		tuning.rate_hz = ldexp(CRYSTAL_HZ, 22) / (ratio | (ratio & 0x08000000) << 1);
+		record("set_sample_rate %.0f", tuning.rate_hz);
+	}
+}
+
+/* The tuner is always read from its first register on, with the bits of each byte reversed. */
+static void read_tuner(const struct request *request)
+{
+	const uint8_t identity = 0x69, lock = fault("no-lock") ? 0 : 0x02, vco_in_range = fault("blog-v4") ? 0x08 : 0x04;
+	const uint8_t status[] = {identity, 0, lock, 0, vco_in_range};
+	memcpy(request->data, status, request->length < sizeof status ? request->length : sizeof status);
+	/* Asking for the lock is the last step of tuning. */
+	if (request->length == 3) tune();
+}
+
+/* The place in the library's list of gains, which raises the two stages in turn. */
+static int gain_step(void) { return (tuner[LNA_GAIN] & 0x0f) + (tuner[MIXER_GAIN] & 0x0f); }
+
+static void write_tuner(const struct request *request)
+{
+	int before = gain_step();
+	memcpy(&tuner[request->data[0]], request->data + 1, request->length - 1);
+	if (gain_step() != before) record("gain_step %d", gain_step());
+}
+
+static void control(const struct request *request)
+{
+	int block = request->index >> 8, address = request->value;
+	if (block == I2C_BLOCK && address == (fault("blog-v4") ? R828D_ADDRESS : R820T_ADDRESS) && !fault("no-tuner")) {
+		(request->is_read ? read_tuner : write_tuner)(request);
+	} else if (block == SYSTEM_BLOCK && address == OUTPUT_PINS) {
+		if (request->is_read) request->data[0] = pins;
+		else if ((pins ^ request->data[0]) & 1) record("set_bias_tee %d", request->data[0] & 1);
+		pins = request->data[0];
+	} else if (block == USB_BLOCK && address == ENDPOINT_CONTROL && !request->is_read) {
+		is_buffer_reset = request->data[0] == 0;
+	} else if (block == DEMODULATOR_BLOCK && (request->index & 0x0f) == 1 && !request->is_read) {
+		write_demodulator(address >> 8, request);
+	}
+}
+
+static double seconds_of(const struct libusb_transfer *transfer) { return transfer->length / 2 / tuning.rate_hz; }
+
+/* Plays STAND_IN_FILE as fast as rtl_fm takes it. */
+static void play_file(struct libusb_transfer *transfer)
+{
+	static FILE *file;
+	if (!file && !(file = fopen(getenv("STAND_IN_FILE"), "rb"))) perror("STAND_IN_FILE"), exit(1);
+	/* Its main thread may want the bus meanwhile, but it never touches the queue. */
+	unlock_bus();
+	wait_for_workers();
+	lock_bus();
+	size_t count = fread(transfer->buffer, 1, transfer->length, file);
+	memset(transfer->buffer + count, 127, transfer->length - count);
+	if (count > 0) return;
+	/* The tools of rtl-sdr do not notice the end of a stream. */
+	is_buffer_reset = false;
 	raise(SIGTERM);
-	return 0;
 }
 
-static int play_air(rtlsdr_dev_t *dev, rtlsdr_read_async_cb_t callback, void *context, uint8_t *buffer, uint32_t length,
-		    uint32_t queued)
+/* With no transfer waiting, the stick's samples go nowhere, and nothing says so. */
+static double due(const struct libusb_transfer *transfer, double submitted)
 {
-	for (double start = now(); dev->state == RUNNING;) {
-		double seconds = length / 2 / dev->tuning.rate_hz;
-		sleep_until(start + seconds);
-		if (fault("unplugged")) return fputs("cb transfer status: 5, canceling...\n", stderr), 0;
-		/* With every buffer full, the stick's samples go nowhere, and nothing says so. */
-		if (now() > start + (queued + 1) * seconds) start = now() - queued * seconds;
-		if (!fault("stalled") && !(fault("overrunning") && lrand48() % 4 == 0) && dev->is_reset) {
-			receive(&dev->tuning, start, buffer, length, 127.5);
-			callback(buffer, length, context);
-			memset(buffer, 0, length);
-		}
-		start += seconds;
-	}
-	return 0;
+	if (!is_buffer_reset) return INFINITY;
+	return getenv("STAND_IN_FILE") ? 0 : fmax(next_start, submitted) + seconds_of(transfer);
 }
 
-int rtlsdr_read_async(rtlsdr_dev_t *dev, rtlsdr_read_async_cb_t callback, void *context, uint32_t count, uint32_t length)
+static void complete(struct libusb_transfer *transfer, double submitted)
 {
-	if (dev->state != IDLE) return -2;
-	if (count == 0) count = 15;
-	if (length == 0 || length % 512 != 0) length = 262144;
-	if (fault("usb-memory") || count * length > 16 << 20) return fputs("Failed to submit transfer 0\n", stderr), 0;
-	/* Widens the moment in which a cancel is lost. */
-	if (fault("slow-start")) usleep(200000);
-	dev->reader = pthread_self();
-	dev->state = RUNNING;
-	record("read_async %u %u", count, length);
-	uint8_t *buffer = malloc(length);
-	int result = getenv("STAND_IN_FILE") ? play_file(dev, callback, context, buffer, length)
-					     : play_air(dev, callback, context, buffer, length, count);
-	free(buffer);
-	dev->state = IDLE;
-	return result;
+	if (getenv("STAND_IN_FILE")) return play_file(transfer);
+	double start = fmax(next_start, submitted);
+	receive(&tuning, start, transfer->buffer, transfer->length, 127.5);
+	next_start = start + seconds_of(transfer);
+	while (fault("overrunning") && lrand48() % 4 == 0) next_start += seconds_of(transfer);
 }
 
-int rtlsdr_cancel_async(rtlsdr_dev_t *dev)
-{
-	int running = RUNNING;
-	return atomic_compare_exchange_strong(&dev->state, &running, CANCELLING) ? 0 : -2;
-}
+const struct model RTL_SDR = {"rtlsdr", 0x0bda, 0x2838, string, control, due, complete};

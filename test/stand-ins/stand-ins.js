@@ -1,4 +1,4 @@
-// Compiles the stand-in radio libraries when they are first needed, and sets the scene for them. Benchmarks use it too.
+// Compiles the mock libusb when it is first needed, and sets the scene for its radios. Benchmarks use it too.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
@@ -9,18 +9,18 @@ import { findProgram, lacks } from "../support/requirements.js";
 const SOURCES = fileURLToPath(new URL(".", import.meta.url));
 const CACHE = fileURLToPath(new URL("../../node_modules/.cache/pagewave-stand-ins", import.meta.url));
 const FLAGS = "-shared -fPIC -O2 -fcx-limited-range -D_GNU_SOURCE -Wall -Werror -pthread -lm -ldl".split(" ");
-const HACKRF_FILES = ["hackrf.c", "hackrf-stream.c", "world.c"];
+const MOCK_USB = "libusb-1.0.so.0";
+const OLD_HACKRF = "libhackrf-2021.so";
 const LIBRARIES = {
-  "librtlsdr.so.0": ["rtlsdr.c", "lockstep.c", "world.c"],
-  "libhackrf.so.0": HACKRF_FILES,
-  "libhackrf-2021.so": [...HACKRF_FILES, "-DRELEASE_2021"],
+  [MOCK_USB]: ["usb-devices.c", "usb-transfers.c", "rtlsdr.c", "hackrf.c", "lockstep.c", "world.c"],
+  [OLD_HACKRF]: ["libhackrf-2021.c"],
 };
+const HEADERS = ["rtl-sdr.h", "libhackrf/hackrf.h", "libusb-1.0/libusb.h"];
 
 export const lacksStandIns = () =>
   lacks(
-    "a C compiler with the headers of librtlsdr-dev and libhackrf-dev",
-    findProgram("cc") !== undefined &&
-      ["rtl-sdr.h", "libhackrf/hackrf.h"].every((h) => existsSync(`/usr/include/${h}`)),
+    "a C compiler with librtlsdr-dev, libhackrf-dev and libusb-1.0-0-dev",
+    findProgram("cc") !== undefined && HEADERS.every((header) => existsSync(`/usr/include/${header}`)),
   );
 
 /** Returns the folder that holds the libraries. */
@@ -41,7 +41,7 @@ function compile() {
 
 /**
  * Attaches stand-in radios that keep their state in the empty `folder`. Give `env` to pagewave, or to Debian's own
- * rtl_fm, rtl_tcp, rtl_sdr and hackrf_transfer.
+ * rtl_fm, rtl_tcp, rtl_sdr and hackrf_transfer: the system's librtlsdr and libhackrf then find these radios and no other.
  *
  * `emitters` is what the radios hear, in real time and wherever they are tuned. Each is a carrier,
  * `{frequencyHz, levelDbfs}`, or with `path` and `sampleRateHz` a cf32 file centred on that frequency, scaled by
@@ -63,13 +63,13 @@ export function attachRadios(folder, options = {}) {
   const radios = {
     env: {
       LD_LIBRARY_PATH: libraries,
-      PAGEWAVE_LIBRTLSDR: join(libraries, "librtlsdr.so.0"),
-      PAGEWAVE_LIBHACKRF: join(libraries, oldHackRf ? "libhackrf-2021.so" : "libhackrf.so.0"),
+      PAGEWAVE_LIBRTLSDR: "",
+      PAGEWAVE_LIBHACKRF: oldHackRf ? join(libraries, OLD_HACKRF) : "",
       STAND_IN_FOLDER: folder,
       STAND_IN_PPM: String(ppm),
       STAND_IN_NOISE_DBFS: String(noiseDbfs),
       STAND_IN_DC: String(dc),
-      ...(file && { STAND_IN_FILE: file }),
+      ...(file && { STAND_IN_FILE: file, LD_PRELOAD: join(libraries, MOCK_USB) }),
     },
     /** All that the HackRF has sent, at its own rate and around its own tuned frequency. */
     radiatedPath: at("radiated.cs8"),
@@ -78,11 +78,15 @@ export function attachRadios(folder, options = {}) {
     setSticks: (serials) => writeFileSync(at("sticks"), serials.join("\n")),
     /**
      * Both: unplugged, stalled, no-permission, busy. HackRF: old-firmware, no-flush.
-     * RTL-SDR: kernel-driver, detach-fails, no-tuner, no-lock, blog-v4, usb-memory, overrunning, slow-start.
+     * RTL-SDR: kernel-driver, detach-fails, no-tuner, no-lock, blog-v4, usb-memory, overrunning.
      */
-    setFault: (name) => writeFileSync(at(name), ""),
+    setFault(name) {
+      writeFileSync(at(name), "");
+      // With the cable goes the power.
+      if (name === "unplugged") rmSync(at("keyed"), { force: true });
+    },
     clearFault: (name) => rmSync(at(name)),
-    /** The calls so far, or those of one name, as `{pid, name, value}`. Breaking a library's rules is a `misuse`. */
+    /** What the radios were told, or the part of one name, as `{pid, name, value}`. Breaking libusb's rules is a `misuse`. */
     calls(wanted) {
       const text = existsSync(at("calls")) ? readFileSync(at("calls"), "utf8") : "";
       return [...text.matchAll(/^(\d+) (\S+) ?(.*)\n/gm)]

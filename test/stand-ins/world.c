@@ -121,6 +121,7 @@ void retune(struct tuning *tuning, double center_hz)
 	tuning->old_center_hz = tuning->center_hz;
 	tuning->settled = now() + SETTLING_SECONDS;
 	tuning->center_hz = center_hz;
+	record("tuned %.0f", center_hz);
 }
 
 void receive(const struct tuning *tuning, double start, uint8_t *bytes, size_t length, double zero)

@@ -16,6 +16,8 @@ export interface RadioLimits {
   rateRangesHz: Range[];
   /** Over all models; the driver checks the narrower range of the one that it has opened. */
   tuningRangeHz: Range;
+  /** The largest correction of the crystal, for a radio that cannot make all that a crystal could need. */
+  maxPpm?: number;
 }
 
 export interface Receiving<Spec> extends RadioLimits {

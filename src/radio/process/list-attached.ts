@@ -6,7 +6,7 @@ import type { Answer, RadioProcess } from "./radio-process.js";
 export interface Listing {
   enumerate(): Promise<Answer<AttachedRadio[]>>;
   /** Opens one and closes it again. Gives what that showed. */
-  probe(index: number): Promise<Partial<FoundRadio>>;
+  probe(radio: AttachedRadio): Promise<Partial<FoundRadio>>;
   deviceOf(radio: AttachedRadio): string;
   /** The message when there is none. */
   noneFound: string;
@@ -19,9 +19,9 @@ export async function listAttached(radio: RadioProcess, listing: Listing): Promi
     if (attached.length === 0) throw new RadioError("absent", listing.noneFound);
     const found: FoundRadio[] = [];
     for (const each of attached) {
-      const { index, ...facts } = each;
-      const state = await listing.probe(index).catch((error: unknown) => ({ problem: problemOf(error) }));
-      found.push({ device: listing.deviceOf(each), ...facts, ...state });
+      const { name, serial } = each;
+      const state = await listing.probe(each).catch((error: unknown) => ({ problem: problemOf(error) }));
+      found.push({ device: listing.deviceOf(each), name, serial, ...state });
     }
     return found;
   } finally {

@@ -95,6 +95,7 @@ export class RadioService {
 
   async openHackRf(spec: HackRfSpec): Promise<AttachedRadio> {
     this.#board = await HackRfDevice.open(loadLibHackRf(), spec);
+    await this.#board.reset();
     return this.#board.board;
   }
 

@@ -13,7 +13,7 @@ export function listHackRfs(): Promise<FoundRadio[]> {
   const radio = startHackRfProcess();
   return listAttached(radio, {
     enumerate: () => radio.call("listHackRf", []),
-    probe: (index) => radio.call("probeHackRf", [index]).then(() => ({})),
+    probe: ({ index }) => radio.call("probeHackRf", [index]).then(() => ({})),
     deviceOf: ({ serial }) => hackRfDriver.print({ kind: "hackrf", serial: serial?.slice(-16) }),
     noneFound: NO_HACKRF,
   });

@@ -35,18 +35,18 @@ export function command(name: keyof typeof OPCODES, value: number): Buffer {
 }
 
 /**
- * The server keeps the last client's settings, so every one is sent. Offset tuning is the exception, because one fork
- * of librtlsdr switches the bias tee with it.
+ * The server keeps the last client's settings, so they are all sent, with two exceptions. One fork of librtlsdr switches
+ * the bias tee with offset tuning. And whoever started the server with `-P` knows its crystal, so ppm goes only if given.
  */
 export function setupCommands(
-  { centerHz, sampleRateHz, ppm = 0, biasTee }: SourceSettings,
+  { centerHz, sampleRateHz, ppm, biasTee }: SourceSettings,
   gainDb: number | "auto",
 ): Buffer {
   return Buffer.concat([
     command("testMode", 0),
     command("direct", 0),
     command("rate", sampleRateHz),
-    command("ppm", ppm),
+    ...(ppm === undefined ? [] : [command("ppm", ppm)]),
     command("center", centerHz),
     command("agc", 0),
     command("manualGain", Number(gainDb !== "auto")),

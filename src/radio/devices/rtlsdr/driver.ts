@@ -23,6 +23,8 @@ export const RTL_SDR: Omit<Receiving<unknown>, "link" | "open"> = {
   goodRatesHz: [1_024_000, 1_440_000, 2_048_000, 2_400_000],
   sweepRateHz: 2_400_000,
   tuningRangeHz: [500e3, 2200e6],
+  // The RTL2832 holds it in 14 bits, as steps of 2^-24, and wraps round beyond that.
+  maxPpm: 488,
   usableOffsetHz: (sampleRateHz) => 0.42 * sampleRateHz,
   takes: { gain: { rangeDb: [-10, 50], defaultDb: DEFAULT_RTL_GAIN_DB, hasAuto: true }, ppm: "whole", biasTee: true },
 };

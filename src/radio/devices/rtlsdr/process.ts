@@ -1,4 +1,4 @@
-import { RadioError } from "../../../../native-bindings/radio-error.js";
+import { RadioError, type RadioProblem } from "../../../../native-bindings/radio-error.js";
 import { kernelDriverError, NO_RTL_SDR } from "../../../../native-bindings/rtlsdr-open.js";
 import { listAttached } from "../../process/list-attached.js";
 import { RadioProcess } from "../../process/radio-process.js";
@@ -9,7 +9,7 @@ import { RTL_SDR_FORMAT, rtlSdrDriver } from "./driver.js";
 const NO_BUFFER_MEMORY = /Failed to submit transfer/i;
 
 /** Some causes share a return code, and only the library's own words tell them apart. */
-function explain(error: RadioError, log: string): RadioError {
+export function explain(error: RadioError, log: string): RadioError {
   if (error.fault === "busy" && /Kernel driver is active|Detaching kernel driver failed/i.test(log)) {
     return kernelDriverError();
   }
@@ -21,6 +21,16 @@ function explain(error: RadioError, log: string): RadioError {
   );
 }
 
+/** librtlsdr has no call that gives its version, but every release that knows the V4 says so on stderr as it opens one. */
+export function blogV4Problem(stickName: string, openingLog: string): RadioProblem | undefined {
+  if (!/Blog V4/.test(stickName) || /Blog V4/.test(openingLog)) return undefined;
+  return {
+    fault: "library",
+    message:
+      "this librtlsdr is too old for an RTL-SDR Blog V4 and will mistune it; install 2.0 or later, or the Blog fork",
+  };
+}
+
 export function startRtlSdrProcess(): RadioProcess {
   return new RadioProcess({ format: RTL_SDR_FORMAT, explain, lastingLine: NO_BUFFER_MEMORY });
 }
@@ -29,7 +39,10 @@ export function listRtlSdrs(): Promise<FoundRadio[]> {
   const radio = startRtlSdrProcess();
   return listAttached(radio, {
     enumerate: () => radio.call("listRtlSdr", []),
-    probe: async (index) => ({ tuner: (await radio.call("probeRtlSdr", [index])).value }),
+    async probe({ index, name }) {
+      const { value: tuner, log } = await radio.call("probeRtlSdr", [index]);
+      return { tuner, problem: blogV4Problem(name, log) };
+    },
     deviceOf: ({ index }) => rtlSdrDriver.print({ kind: "rtlsdr", id: `${index}` }),
     noneFound: NO_RTL_SDR,
   });

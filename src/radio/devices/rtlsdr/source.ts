@@ -1,7 +1,7 @@
 import { formatHz } from "../../../common/units.js";
 import type { SampleSource, SourceListeners, SourceSettings } from "../../source-types.js";
 import { RTL_SDR_FORMAT, type RtlSdrSpec } from "./driver.js";
-import { startRtlSdrProcess } from "./process.js";
+import { blogV4Problem, startRtlSdrProcess } from "./process.js";
 
 const SAFE_RATE_HZ = 2_400_000;
 
@@ -25,12 +25,8 @@ export async function openRtlSdrSource(
   };
   try {
     const { value: stick, log } = await radio.call("openRtlSdr", [spec]);
-    // librtlsdr has no call that gives its version, but every release that knows the V4 says so on stderr.
-    if (/Blog V4/.test(stick.name) && !/Blog V4/.test(log)) {
-      listeners.warning?.(
-        "this librtlsdr seems too old for an RTL-SDR Blog V4 and will mistune it; install 2.0 or later",
-      );
-    }
+    const problem = blogV4Problem(stick.name, log);
+    if (problem) listeners.warning?.(problem.message);
     if (stick.hasTwin && spec.id === stick.serial) {
       listeners.warning?.(
         `several sticks have the serial number ${stick.serial}; tell them apart with \`rtl_eeprom -s\``,
