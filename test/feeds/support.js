@@ -44,19 +44,26 @@ export async function webServer() {
 }
 
 /** A real broker that keeps nothing on disk, so that a restart forgets every session and retained message. */
-export async function mosquitto() {
+export async function mosquitto({ accessRules } = {}) {
   const probe = createServer();
   await once(probe.listen(0, "127.0.0.1"), "listening");
   const { port } = probe.address();
   await once(probe.close(), "close");
   const config = join(scratchFolder(), "mosquitto.conf");
-  writeFileSync(config, `listener ${port} 127.0.0.1\nallow_anonymous true\nuser ${userInfo().username}\n`);
+  const rules = `${config}.acl`;
+  if (accessRules) writeFileSync(rules, accessRules);
+  const usual = `listener ${port} 127.0.0.1\nallow_anonymous true\nuser ${userInfo().username}\n`;
+  writeFileSync(config, usual + (accessRules ? `acl_file ${rules}\n` : ""));
   let running;
   const broker = {
     url: `mqtt://127.0.0.1:${port}`,
     async start() {
       running = start(findProgram("mosquitto"), ["-c", config]);
       await vi.waitUntil(() => running.stderr.includes("running"), { timeout: 60_000 });
+    },
+    setAccessRules(text) {
+      writeFileSync(rules, text);
+      running.child.kill("SIGHUP");
     },
     kill: () => (running.child.kill("SIGKILL"), running.done),
     /** An ordinary client, with all that it has been sent. */

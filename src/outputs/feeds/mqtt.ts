@@ -1,13 +1,23 @@
 // Publishes a site's pages and status. A broker that restarts may forget what it acknowledged, and forgets who had
 // subscribed, so the site also answers a station that asks for the pages it missed.
 import { randomUUID } from "node:crypto";
+import { ErrorWithReasonCode } from "mqtt";
 import { jsonLine } from "../json.js";
-import { Broker, parsePayload, topicOf, topicPrefix } from "./broker.js";
+import { Broker, describeRefusal, parsePayload, topicOf, topicPrefix } from "./broker.js";
 import { feedRecord } from "./feed-record.js";
-import type { Destination, NumberedPage, Origin } from "./feed-types.js";
+import { type Destination, type NumberedPage, type Origin, PageRefused } from "./feed-types.js";
 
 /** The next few pages after an id, as far as the feed may have them, and the last id that they cover. */
 export type PageReplay = (afterId: number) => { pages: NumberedPage[]; last: number; more: boolean };
+
+/** "Packet too large" and "Payload format invalid". Any other refusal holds for every page, so those wait. */
+const FAULTS_OF_THE_PAGE = [149, 153];
+
+function deliveryError(error: Error, topic: string): Error {
+  if (!(error instanceof ErrorWithReasonCode)) return error;
+  const message = describeRefusal(error, topic);
+  return FAULTS_OF_THE_PAGE.includes(error.code) ? new PageRefused(message, 1) : new Error(message);
+}
 
 export function mqtt(url: URL, origin: Origin, history: PageReplay, report: (line: string) => void): Destination {
   const { site, stream } = origin;
@@ -20,6 +30,7 @@ export function mqtt(url: URL, origin: Origin, history: PageReplay, report: (lin
   } as const;
   const broker = new Broker(url, { clientId: `pagewave${randomUUID().slice(-12)}`, will }, report);
   const { client } = broker;
+  const pagesTopic = broker.topic("pages", site);
   let isClosing = false;
 
   client.on("connect", () => {
@@ -49,9 +60,9 @@ export function mqtt(url: URL, origin: Origin, history: PageReplay, report: (lin
         new Promise((resolve, reject) => {
           const abort = (): void => reject(signal.reason as Error);
           signal.addEventListener("abort", abort);
-          client.publish(broker.topic("pages", site), jsonLine(feedRecord(page, origin)), { qos: 1 }, (error) => {
+          client.publish(pagesTopic, jsonLine(feedRecord(page, origin)), { qos: 1 }, (error) => {
             signal.removeEventListener("abort", abort);
-            if (error) reject(error);
+            if (error) reject(deliveryError(error, pagesTopic));
             else resolve();
           });
         }),
