@@ -33,6 +33,36 @@ describe("an alias file", () => {
     expect(read(text, encoding).warning !== undefined).toBe(encoding === "latin1");
   });
 
+  it("keeps its UTF-8 accents beside a stray byte, and names that line", () => {
+    const stray = Buffer.from("9,Li\xeb ", "latin1");
+    const result = readAliasFile(
+      Buffer.concat([Buffer.from("capcode,name\r\n8,Łódź\r\n"), stray, Buffer.from("Düté")]),
+    );
+    expect(pairs(result)).toEqual(["8 Łódź", "9 Lië Düté"]);
+    expect(result.warning).toMatch(/^line 3: .*not UTF-8/);
+  });
+
+  it("keeps any UTF-8 names when a line of Windows-1252 is added", () => {
+    fc.assert(
+      fc.property(fc.array(fc.stringMatching(/^N[a-zŁźЖ€語😀]{0,8}$/u)), (others) => {
+        const names = ["Süd", ...others];
+        const utf8 = Buffer.from(names.map((name, index) => `${index + 1},${name}\n`).join(""));
+        const { aliases, warning } = readAliasFile(Buffer.concat([utf8, Buffer.from("999,Été à Orléans", "latin1")]));
+        expect(aliases.map(({ name }) => name)).toEqual([...names, "Été à Orléans"]);
+        expect(warning).toMatch(`line ${names.length + 1}:`);
+      }),
+    );
+  });
+
+  it("is not taken for UTF-8 where Windows-1252 spells some by chance", () => {
+    expect(pairs(read("8,\x84Gro\xdf\x93", "latin1"))).toEqual(["8 „Groß“"]);
+  });
+
+  it("is refused unread when it has far too many rows, but not for empty ones", () => {
+    expect(() => read(`capcode,name\n${'8,"unclosed\n'.repeat(200_001)}`)).toThrow(/at most 100000 aliases/);
+    expect(pairs(read(`8,One\n${",\n".repeat(200_001)}`))).toEqual(["8 One"]);
+  });
+
   it("loses only its bad rows, and names them", () => {
     const result = read("capcode,name\n1.23457E+06,Rounded\n8,Good\n9,\n12x,Odd");
     expect(pairs(result)).toEqual(["8 Good"]);
@@ -107,6 +137,18 @@ describe("aliases over HTTP", () => {
       note: expect.stringMatching(/over 1000 aliases/),
     });
     expect((await get(url, "/api/pages?q=crew+8")).pages).toHaveLength(1);
+  });
+
+  it("are read while other requests are answered", async () => {
+    const { url } = await startMonitor();
+    const rows = Array.from({ length: 5000 }, (_, index) => `${index + 1},Crew ${index + 1}`);
+    let answered;
+    const importing = upload(url, "PUT", `capcode,name,agency\n${rows.join("\n")}`).then((reply) => (answered = reply));
+    let answersMeanwhile = 0;
+    for (; !answered; answersMeanwhile++) await get(url, "/api/health");
+    expect((await importing).json.total).toBe(5000);
+    // A blocked thread lets through only the few that come while the file is still arriving.
+    expect(answersMeanwhile).toBeGreaterThan(10);
   });
 
   it("are added to, replaced and removed, and a refused file changes nothing", async () => {

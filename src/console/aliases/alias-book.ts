@@ -4,22 +4,29 @@ import type { CapcodeRange, LogEntry } from "../../station/store/log-types.js";
 import type { Backend } from "../backend.js";
 import type { Alias, NamedPage } from "../protocol.js";
 
-const MAX_ALIASES = 100_000;
+export const MAX_ALIASES = 100_000;
 /** A `_` before the last digit multiplies the ranges that a search needs by ten. */
 const MAX_INNER_WILDCARDS = 2;
 
+export const tooManyAliases = (): UsageError => new UsageError(`there may be at most ${MAX_ALIASES} aliases`);
+
 const wildcardsIn = (address: string): number => address.replace(/\d/g, "").length;
+
+function byAddressOf(aliases: Alias[]): Map<string, Alias> {
+  const byAddress = new Map<string, Alias>();
+  for (const alias of aliases) byAddress.set(alias.address, alias);
+  return byAddress;
+}
 
 /** Names for capcodes. Where several addresses match, the one with the fewest wildcards wins. */
 export class AliasBook extends EventEmitter<{ change: [total: number] }> {
   private byAddress = new Map<string, Alias>();
   /** The shapes of the addresses that have wildcards, such as `#####__`, narrowest first. */
   private masks: string[] = [];
-  private searchable: { words: string; address: string }[] = [];
 
   constructor(private readonly store: Pick<Backend, "aliases" | "replaceAliases">) {
     super();
-    this.index(store.aliases());
+    this.index(byAddressOf(store.aliases()));
   }
 
   all(): Alias[] {
@@ -28,11 +35,11 @@ export class AliasBook extends EventEmitter<{ change: [total: number] }> {
 
   /** Of two aliases for one address, the later is kept. */
   replace(aliases: Alias[]): void {
-    const unique = [...new Map(aliases.map((alias) => [alias.address, alias])).values()];
-    if (unique.length > MAX_ALIASES) throw new UsageError(`there may be at most ${MAX_ALIASES} aliases`);
-    this.store.replaceAliases(unique);
-    this.index(unique);
-    this.emit("change", unique.length);
+    const byAddress = byAddressOf(aliases);
+    if (byAddress.size > MAX_ALIASES) throw tooManyAliases();
+    this.store.replaceAliases([...byAddress.values()]);
+    this.index(byAddress);
+    this.emit("change", byAddress.size);
   }
 
   name(entry: LogEntry): NamedPage {
@@ -47,7 +54,10 @@ export class AliasBook extends EventEmitter<{ change: [total: number] }> {
   /** The capcodes whose alias or agency holds `text`, in any case. */
   rangesNamed(text: string): CapcodeRange[] {
     const wanted = text.toLowerCase();
-    return this.searchable.filter(({ words }) => words.includes(wanted)).flatMap(({ address }) => rangesOf(address));
+    return this.all()
+      .filter(({ name, agency = "" }) => name.toLowerCase().includes(wanted) || agency.toLowerCase().includes(wanted))
+      .filter(({ address }) => wildcardsIn(address.replace(/_+$/, "")) <= MAX_INNER_WILDCARDS)
+      .flatMap(({ address }) => rangesOf(address));
   }
 
   private find(capcode: number): Alias | undefined {
@@ -61,15 +71,12 @@ export class AliasBook extends EventEmitter<{ change: [total: number] }> {
     return alias;
   }
 
-  private index(aliases: Alias[]): void {
-    this.byAddress = new Map(aliases.map((alias) => [alias.address, alias]));
-    const masks = aliases
-      .filter(({ address }) => address.includes("_"))
-      .map(({ address }) => address.replace(/\d/g, "#"));
+  private index(byAddress: Map<string, Alias>): void {
+    this.byAddress = byAddress;
+    const masks = [...byAddress.keys()]
+      .filter((address) => address.includes("_"))
+      .map((address) => address.replace(/\d/g, "#"));
     this.masks = [...new Set(masks)].sort((a, b) => a.split("_").length - b.split("_").length);
-    this.searchable = aliases
-      .filter(({ address }) => wildcardsIn(address.replace(/_+$/, "")) <= MAX_INNER_WILDCARDS)
-      .map(({ address, name, agency = "" }) => ({ address, words: `${name}\n${agency}`.toLowerCase() }));
   }
 }
 

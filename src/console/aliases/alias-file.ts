@@ -1,13 +1,14 @@
 // Reads a table of capcodes and names, as a spreadsheet or PagerMon's export saves it.
-import { isUtf8 } from "node:buffer";
 import { readCsv, type CsvRow } from "../../common/csv.js";
 import { messageOf, UsageError } from "../../common/errors.js";
-import { decodeUserText } from "../../common/user-text.js";
+import { readUserText, type UserText } from "../../common/user-text.js";
 import type { Alias, AliasImport } from "../protocol.js";
+import { MAX_ALIASES, tooManyAliases } from "./alias-book.js";
 
 export const MAX_NAME_LENGTH = 200;
+/** Twice what the book holds, to allow for rows that are bad or repeated. */
+const MAX_ROWS = 2 * MAX_ALIASES;
 const MAX_REASONS = 20;
-const CODE_PAGE_WARNING = "the file was read as Windows-1252; if names look wrong, save it as CSV UTF-8";
 /** A title or notes may come before the headings. */
 const MAX_HEADING_ROW = 20;
 
@@ -18,6 +19,8 @@ const HEADINGS: Record<keyof Alias, string[]> = {
   agency: ["agency"],
   color: ["color", "colour"],
 };
+
+export type AliasFile = { aliases: Alias[] } & Pick<AliasImport, "skipped" | "warning">;
 
 type Columns = Partial<Record<keyof Alias, number>>;
 
@@ -76,10 +79,25 @@ function readAlias({ cells }: CsvRow, columns: Columns): Alias {
   return { address, name, agency: cell("agency"), color: cell("color") };
 }
 
+function encodingWarning({ encoding, strayLines }: UserText): string | undefined {
+  if (encoding === "windows-1252")
+    return "the file was read as Windows-1252; if names look wrong, save it as CSV UTF-8";
+  if (strayLines.length === 0) return undefined;
+  const unlisted = strayLines.length - MAX_REASONS;
+  const lines = strayLines.slice(0, MAX_REASONS).join(", ") + (unlisted > 0 ? ` and ${unlisted} more` : "");
+  return (
+    `${strayLines.length > 1 ? "lines" : "line"} ${lines}: bytes that are not UTF-8, as the rest of the file is, ` +
+    "were read as Windows-1252; check the names there"
+  );
+}
+
 /** A bad row costs only itself, and is named in `skipped`. A file with no good row is refused. */
-export function readAliasFile(bytes: Uint8Array): { aliases: Alias[] } & Pick<AliasImport, "skipped" | "warning"> {
-  const text = decodeUserText(bytes);
+export function readAliasFile(bytes: Uint8Array): AliasFile {
+  const userText = readUserText(bytes);
+  const { text } = userText;
   if (text.startsWith("PK\x03\x04")) throw new UsageError("this is a spreadsheet's own format; save it as CSV");
+  // A spreadsheet may save a million empty rows, so only those that could hold a capcode count.
+  if ((text.match(/\d.*/g)?.length ?? 0) > MAX_ROWS) throw tooManyAliases();
   const { columns, body } = findTable(readCsv(text));
   const aliases: Alias[] = [];
   const skipped: string[] = [];
@@ -93,6 +111,5 @@ export function readAliasFile(bytes: Uint8Array): { aliases: Alias[] } & Pick<Al
   if (aliases.length === 0) throw new UsageError(`the file holds no alias${skipped[0] ? `; ${skipped[0]}` : ""}`);
   const unlisted = body.length - aliases.length - skipped.length;
   if (unlisted > 0) skipped.push(`${unlisted} more lines`);
-  const isUnicode = isUtf8(bytes) || bytes.includes(0);
-  return { aliases, skipped, warning: isUnicode ? undefined : CODE_PAGE_WARNING };
+  return { aliases, skipped, warning: encodingWarning(userText) };
 }

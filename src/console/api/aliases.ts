@@ -1,6 +1,8 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { z } from "zod";
 import type { AliasBook } from "../aliases/alias-book.js";
-import { MAX_NAME_LENGTH, parseAddress, readAliasFile } from "../aliases/alias-file.js";
+import { MAX_NAME_LENGTH, parseAddress } from "../aliases/alias-file.js";
+import { readAliasFileInThread } from "../aliases/alias-thread.js";
 import { HttpError, readBody, readJson, requireType, type Handler, type Routes } from "../http.js";
 import type { Alias, AliasImport } from "../protocol.js";
 
@@ -14,7 +16,9 @@ export function aliasRoutes(book: AliasBook): Routes {
     (kept: () => Alias[]): Handler =>
     async ({ request }): Promise<AliasImport> => {
       requireType(request, "text/csv");
-      const { aliases, ...remarks } = readAliasFile(await readBody(request, MAX_FILE_BYTES));
+      const { aliases, ...remarks } = await readAliasFileInThread(await readBody(request, MAX_FILE_BYTES));
+      // Taking in the result and storing it each take a moment, so whatever waits is served in between.
+      await nextTurn();
       book.replace([...kept(), ...aliases]);
       return { imported: aliases.length, total: book.all().length, ...remarks };
     };
