@@ -8,6 +8,7 @@ import { loadConfig, parseConfig, type StationConfig } from "../station/config/l
 import { startStation, type StationOptions } from "../station/start-station.js";
 import type { Alias, StationStatus } from "../station/types.js";
 import { addWebOptions, planStationConsole, type WebFlags } from "./options/web.js";
+import { UnblockedOutput } from "./unblocked-output.js";
 
 interface Flags extends WebFlags {
   config: string;
@@ -16,8 +17,7 @@ interface Flags extends WebFlags {
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-/** A line may quote what a host or the air sent, which must not drive the terminal. */
-const report = (line: string): void => console.error(`pagewave: ${printable(line)}`);
+type Report = StationOptions["report"];
 
 /** Resolves at the first signal. A second one ends the process at once, which loses no page. */
 function stopRequested(): Promise<void> {
@@ -30,7 +30,7 @@ function stopRequested(): Promise<void> {
   });
 }
 
-function announce({ transmitter, channels, receivers, hosts }: StationStatus): void {
+function announce({ transmitter, channels, receivers, hosts }: StationStatus, report: Report): void {
   for (const { name, frequency, mode } of channels.filter(({ transmit }) => transmit)) {
     report(`channel ${name}: ${formatHz(frequency)}, ${mode} by default, through ${transmitter?.device}`);
   }
@@ -42,13 +42,14 @@ function announce({ transmitter, channels, receivers, hosts }: StationStatus): v
   }
 }
 
-async function run(config: StationConfig, flags: Flags, radios: Partial<StationOptions> = {}, aliases?: Alias[]) {
-  const startConsole = await planStationConsole(config.console, flags);
+async function run(config: StationConfig, flags: Flags, options: StationOptions, aliases?: Alias[]) {
+  const { report } = options;
+  const startConsole = await planStationConsole(config.console, flags, report);
   const stopped = stopRequested();
-  const station = await startStation(config, { ...radios, report });
+  const station = await startStation(config, options);
   try {
     if (aliases) station.replaceAliases(aliases);
-    announce(station.status());
+    announce(station.status(), report);
     const web = await startConsole(station);
     report("ready");
     // Signal handlers alone do not keep a process alive, and a station may have no port open.
@@ -63,13 +64,13 @@ async function run(config: StationConfig, flags: Flags, radios: Partial<StationO
   report(`stopped: ${counters.sent} sent, ${counters.received} received, ${queue.depth} left in the queue`);
 }
 
-async function runDemo(flags: Flags): Promise<void> {
+async function runDemo(flags: Flags, report: Report): Promise<void> {
   const { DemoBand } = await import("../console/demo/band.js");
   const band = new DemoBand();
   const folder = mkdtempSync(join(tmpdir(), "pagewave-demo-"));
   try {
     const config = parseConfig({ ...band.config, data_dir: folder }, folder);
-    await run(config, flags, { openSource: band.source, openSink: () => band.sink }, band.aliases);
+    await run(config, flags, { report, openSource: band.source, openSink: () => band.sink }, band.aliases);
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
@@ -80,9 +81,14 @@ export function configure(command: Command): void {
     .option("--config <file>", "the station's TOML file", "station.toml")
     .addOption(new Option("--demo", "run on a simulated band, with no radio and no file").conflicts("config"));
   addWebOptions(command);
-  command.action((flags: Flags) => {
-    // A station goes on paging when nobody reads its messages, or they fill the disk.
-    process.stderr.on("error", () => {});
-    return flags.demo ? runDemo(flags) : run(loadConfig(flags.config), flags);
+  command.action(async (flags: Flags) => {
+    const stderr = new UnblockedOutput(process.stderr);
+    // A line may quote what a host or the air sent, which must not drive the terminal.
+    const report: Report = (line) => stderr.line(`pagewave: ${printable(line)}`);
+    try {
+      await (flags.demo ? runDemo(flags, report) : run(loadConfig(flags.config), flags, { report }));
+    } finally {
+      stderr.exitSoon();
+    }
   });
 }

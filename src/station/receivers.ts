@@ -6,6 +6,7 @@ import type { Clock } from "../common/clock.js";
 import { messageOf } from "../common/errors.js";
 import type { RadioSettings } from "../hosts/station-port.js";
 import { LiveReceiver, type LiveListeners, type LiveOptions } from "../radio/live-receiver.js";
+import { LossMeter } from "../radio/loss-meter.js";
 import type { OpenSource } from "../radio/source-types.js";
 import type { StationConfig } from "./config/load.js";
 import type { ReceiverConfig } from "./config/radios.js";
@@ -32,6 +33,7 @@ export interface ReceiverParts {
 
 export class StationReceiver {
   private readonly config: ReceiverConfig;
+  private readonly losses: LossMeter;
   private planned: RadioSettings;
   private options: LiveOptions;
   private live?: LiveReceiver;
@@ -47,6 +49,7 @@ export class StationReceiver {
     private readonly parts: ReceiverParts,
   ) {
     this.config = parts.config.receivers[index];
+    this.losses = new LossMeter(parts.clock);
     const { options, warnings } = planReceiver(parts.config, index, parts.settings.current);
     for (const warning of warnings) parts.report(`warning: ${this.config.name}: ${warning}`);
     this.planned = parts.settings.current;
@@ -110,9 +113,16 @@ export class StationReceiver {
           events.emit("channels", sense.update(this.config, channelsHz, statuses), name);
       },
       trace: (trace) => events.emit("trace", trace),
-      samples: (bytes) => events.emit("samples", bytes, live.stream, name),
+      samples: (bytes) => {
+        this.judgeLosses();
+        events.emit("samples", bytes, live.stream, name);
+      },
       radio: (change) => this.setHealth(change.type === "down" ? change.error : undefined),
-      lostSamples: (count) => (counters.lostSamples += count),
+      lostSamples: (count) => {
+        counters.lostSamples += count;
+        this.losses.add(count / live.stream.sampleRateHz);
+        this.judgeLosses();
+      },
       warning: (message) => report(`warning: ${name}: ${message}`),
       error: (error) => this.broke(error),
     };
@@ -121,6 +131,15 @@ export class StationReceiver {
     live.ready.catch(() => {});
     this.live = live;
     sense.expectReports(channelsHz);
+  }
+
+  private judgeLosses(): void {
+    if (this.isClosed) return;
+    const { faults } = this.parts;
+    const { name } = this.config;
+    const trouble = this.losses.trouble();
+    if (trouble) faults.raise("samples-lost", `${name}: ${trouble}`, name);
+    else faults.resolve("samples-lost", name);
   }
 
   private broke(error: unknown): void {

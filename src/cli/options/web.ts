@@ -16,7 +16,9 @@ export interface WebFlags {
   aliases?: string;
 }
 
-const report = (line: string): void => console.error(`pagewave: ${line}`);
+type Report = (line: string) => void;
+
+const reportToStderr: Report = (line) => console.error(`pagewave: ${line}`);
 const addressOf = ({ web }: WebFlags): string | undefined => (web === true ? undefined : web);
 const environmentToken = (): string | undefined => process.env[TOKEN_VARIABLE] || undefined;
 
@@ -34,7 +36,7 @@ export function addWebOptions(command: Command): void {
     .option("--aliases <file>", "a CSV file of capcodes and their names, for the console");
 }
 
-async function readAliases(path: string | undefined): Promise<Alias[]> {
+async function readAliases(path: string | undefined, report: Report): Promise<Alias[]> {
   if (path === undefined) return [];
   const { readAliasFile } = await import("../../console/aliases/alias-file.js");
   try {
@@ -47,7 +49,12 @@ async function readAliases(path: string | undefined): Promise<Alias[]> {
   }
 }
 
-async function serve(backend: Backend, settings: ConsoleSettings, aliases: Alias[]): Promise<RunningConsole> {
+async function serve(
+  backend: Backend,
+  settings: ConsoleSettings,
+  aliases: Alias[],
+  report: Report,
+): Promise<RunningConsole> {
   const { startConsole } = await import("../../console/server.js");
   const running = await startConsole(backend, settings, { report, aliases });
   report(`console at ${running.url}`);
@@ -58,6 +65,7 @@ async function serve(backend: Backend, settings: ConsoleSettings, aliases: Alias
 export async function planStationConsole(
   table: unknown,
   flags: WebFlags,
+  report: Report,
 ): Promise<(station: Backend) => Promise<RunningConsole | undefined>> {
   const { consoleSchema } = await import("../../console/config.js");
   const { checkSection } = await import("../../station/config/errors.js");
@@ -68,14 +76,15 @@ export async function planStationConsole(
     { value: environmentToken() ?? token, name: `console.token or ${TOKEN_VARIABLE}` },
     { value: [...hosts, ...(flags.webHost ?? [])], name: flags.webHost ? "--web-host" : "console.hosts" },
   );
-  const aliases = await readAliases(flags.aliases);
-  return (station) => serve(station, settings, aliases);
+  const aliases = await readAliases(flags.aliases, report);
+  return (station) => serve(station, settings, aliases, report);
 }
 
 /** Undefined without `--web`. */
 export async function startListenConsole(
   flags: WebFlags,
   options: MonitorOptions,
+  report = reportToStderr,
 ): Promise<(Monitor & RunningConsole) | undefined> {
   if (flags.web === undefined) {
     if (flags.webHost || flags.aliases) throw new UsageError("--web-host and --aliases are for the console; add --web");
@@ -88,5 +97,5 @@ export async function startListenConsole(
   );
   const { Monitor } = await import("../../console/monitor.js");
   const monitor = new Monitor(options);
-  return Object.assign(monitor, await serve(monitor, settings, await readAliases(flags.aliases)));
+  return Object.assign(monitor, await serve(monitor, settings, await readAliases(flags.aliases, report), report));
 }

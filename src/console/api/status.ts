@@ -15,6 +15,7 @@ export function statusRoutes(backend: Backend, board: ChannelBoard, hub: LiveHub
         const problems = [
           ...backend.status().receivers.flatMap(({ name, ok }) => (ok ? [] : `receiver ${name} is not running`)),
           ...faults().flatMap((fault) => (isStanding(fault) ? `fault ${fault.id} is ${fault.state}` : [])),
+          ...(backend.problems?.() ?? []),
         ];
         if (problems.length > 0) response.statusCode = 503;
         return { ok: problems.length === 0, problems };
