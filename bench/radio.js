@@ -1,4 +1,4 @@
-// Live radios, on the stand-in libraries: how soon `listen` prints a page, and whether `send` keeps a HackRF fed while
+// Live radios, on the stand-ins: how soon `listen` prints a page, and whether `send` keeps a HackRF fed while
 // other programs load every core.
 import { spawn } from "node:child_process";
 import { once } from "node:events";

@@ -1,5 +1,5 @@
 // CPU time and memory of `pagewave decode`, beside `rtl_fm -s 22050` alone playing a file through a stand-in
-// librtlsdr. Every run's pages are counted, so that speed cannot come from missing them.
+// RTL-SDR. Every run's pages are counted, so that speed cannot come from missing them.
 //   node bench/speed.js [--case one|14|72|memory]... [--seconds 60] [--runs 3]
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
@@ -25,7 +25,7 @@ const REPORT_MEMORY = `data:text/javascript,import { isMainThread } from "node:w
 const { case: cases, seconds, runs } = readOptions({ case: ["one", "14", "72", "memory"], seconds: 60, runs: 3 });
 requirePrograms({ "multimon-ng": "multimon-ng", rtl_fm: "rtl-sdr", taskset: "util-linux" });
 if (lacksStandIns()) {
-  console.error("This benchmark compiles a stand-in librtlsdr: apt install gcc librtlsdr-dev libhackrf-dev");
+  console.error("This benchmark compiles a mock libusb: apt install gcc librtlsdr-dev libhackrf-dev libusb-1.0-0-dev");
   process.exit(1);
 }
 

@@ -8,6 +8,8 @@ export interface Backend extends Pick<Station, "aliases" | "replaceAliases"> {
   readonly events: EventEmitter<StationEvents>;
   readonly log: Pick<PageLog, "search">;
   status(): Status;
+  /** What is wrong, for a backend that keeps no faults. */
+  problems?(): string[];
 }
 
 export function isStation(backend: Backend): backend is Backend & Station {

@@ -4,6 +4,7 @@ import type { Page } from "../codec/page.js";
 import { type Clock, systemClock } from "../common/clock.js";
 import type { ChannelStatus, SignalTrace } from "../modem/receiver-types.js";
 import { ChannelActivity } from "../radio/channel-activity.js";
+import { LossMeter } from "../radio/loss-meter.js";
 import type { StationEvents } from "../station/types.js";
 import type { Backend } from "./backend.js";
 import type { Alias, Status } from "./protocol.js";
@@ -26,12 +27,14 @@ export class Monitor implements Backend {
   private readonly receiver: Status["receivers"][number];
   private keptAliases: Alias[] = [];
   private readonly activity = new ChannelActivity();
+  private readonly losses: LossMeter;
 
   constructor(
     private readonly options: MonitorOptions,
     private readonly clock: Clock = systemClock,
   ) {
     this.startedAt = new Date(clock.now()).toISOString();
+    this.losses = new LossMeter(clock);
     this.receiver = { name: options.device, centerHz: 0, sampleRateHz: 0, ok: false };
   }
 
@@ -64,6 +67,12 @@ export class Monitor implements Backend {
 
   lostSamples(count: number): void {
     this.counters.lostSamples += count;
+    if (this.receiver.sampleRateHz > 0) this.losses.add(count / this.receiver.sampleRateHz);
+  }
+
+  problems(): string[] {
+    const trouble = this.losses.trouble();
+    return trouble ? [`receiver ${this.receiver.name}: ${trouble}`] : [];
   }
 
   aliases(): Alias[] {

@@ -63,6 +63,7 @@ export class RefusalError extends PagewaveError {
 export const FAULT_IDS = [
   "transmitter-lost",
   "receiver-lost",
+  "samples-lost",
   "underrun",
   "transmit-timeout",
   "link-fail",

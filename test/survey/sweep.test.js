@@ -55,8 +55,9 @@ describe.skipIf(lacksStandIns())("on a stand-in radio", () => {
     expect(status, stderr).toBe(0);
     const { spectrum, signals, channels, finished } = JSON.parse(stdout);
     expect(finished).toBe(true);
+    // The survey's own 100 Hz, and what librtlsdr misses each centre by: it sets the tuner in steps, and does not say so.
     expect(signals).toMatchObject(
-      emitters.map(({ frequencyHz }) => ({ frequency: near(frequencyHz, 100), kind: "carrier" })),
+      emitters.map(({ frequencyHz }) => ({ frequency: near(frequencyHz, 100 + 500), kind: "carrier" })),
     );
 
     const isNear = (point, { frequencyHz }) =>

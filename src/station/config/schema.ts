@@ -189,6 +189,7 @@ const shape = {
   faults: table({
     "transmitter-lost": fault(0),
     "receiver-lost": fault(2000),
+    "samples-lost": fault(0),
     underrun: fault(0),
     "link-fail": fault(0),
     "disk-full": fault(0),
