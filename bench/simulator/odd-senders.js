@@ -44,15 +44,15 @@ export const SLIP_SIZES = {
   "any length": (random) => random.uniform(0.3, 700),
 };
 
-/** Cuts samples out of the part of a transmission that holds pages, or with `sign` -1 repeats them. */
+/** Cuts samples out of the part of a transmission that holds pages, or with `sign` -1 puts in a hole that long. */
 export const slipped =
   (size, sign = 1) =>
   (iq, rateHz, random, mode) => {
     const { protocol, baud } = modeInfo(mode);
     const [from, to] = protocol === "FLEX" ? [0.12, 1.2] : [PREAMBLE_BITS / baud, iq.length / 2 / rateHz];
     const at = 2 * Math.round(random.uniform(from, to) * rateHz);
-    const resume = Math.max(0, at + 2 * sign * Math.round((size(random) / baud) * rateHz));
-    return concatenate([iq.subarray(0, at), iq.subarray(resume)]);
+    const hole = silence(size(random) / baud, rateHz);
+    return concatenate([iq.subarray(0, at), ...(sign > 0 ? [iq.subarray(at + hole.length)] : [hole, iq.subarray(at)])]);
   };
 
 /** An `edit` for POCSAG. `change` gets the levels after the preamble, as one array for each word, and returns them. */

@@ -60,7 +60,8 @@ describe("any mix of pages", () => {
   it("comes back exactly, each page once and complete", () => {
     fc.assert(
       fc.property(fc.array(pages, { maxLength: 14 }), options, (sent, how) => {
-        const got = decode(framesOf(sent, how));
+        // The fragments of a secure page vouch for each other only if the frames between them are heard too.
+        const got = decode(framesOf(sent, { ...how, idleFrames: sent.some(({ type }) => type === "secure") }));
         expect(got.map(essence).sort()).toEqual(sent.map(essence).sort());
         expect(got.filter((page) => !page.complete)).toEqual([]);
       }),

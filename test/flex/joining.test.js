@@ -121,3 +121,40 @@ describe("group calls", () => {
     ]);
   });
 });
+
+describe("a secure page, which has no signature", () => {
+  const text = prose(1400);
+  const frames = framesOf([alpha(99, text, { type: "secure" })], START);
+
+  it("is complete when every frame is heard", () => {
+    expect(decode(frames).map(summary)).toEqual([[99, text, true]]);
+  });
+
+  it.each([
+    ["were not heard", frames.toSpliced(1, 3)],
+    ["were cut out of the input", frames.toSpliced(1, 3).map((frame, offset) => ({ ...frame, offset }))],
+    [
+      "lost its address",
+      frames.map((frame, index) => (index >= 1 && index <= 3 ? damaged(frame, { 1: LOST }) : frame)),
+    ],
+    ["lost its vector", frames.map((frame, index) => (index >= 1 && index <= 3 ? damaged(frame, { 2: LOST }) : frame))],
+  ])("is not when three frames, which leave the order intact, %s", (_, heard) => {
+    expect(decode(heard).filter(({ type }) => type === "secure")).toMatchObject([{ capcode: 99, complete: false }]);
+  });
+});
+
+describe("the members of a group call", () => {
+  const frames = framesOf([alpha(0, "All crews", { members: [1001, 1002] })], START);
+
+  it("are not marked missing when their assignment was heard", () => {
+    const [page] = decode(frames);
+    expect(page.members).toEqual([1001, 1002]);
+    expect(page).not.toHaveProperty("membersMissing");
+  });
+
+  it("are marked missing when it was not, or only in part", () => {
+    expect(decode(frames.slice(1))).toMatchObject([{ text: "All crews", complete: true, membersMissing: true }]);
+    const partly = decode(frames.with(0, damaged(frames[0], { 4: LOST }))).at(-1);
+    expect(partly).toMatchObject({ members: [1001], complete: false, membersMissing: true });
+  });
+});

@@ -44,6 +44,12 @@ describe("a transmission that stops at the end of a batch with no idle word", ()
     expect(receive(slots)).toMatchObject([{ text: TEXT.slice(0, 19) + "!", complete: false }]);
   });
 
+  it("promises that text too once the sender is known to have stopped, but not one that plainly goes on", () => {
+    const full = slotsFor([page(804, "alpha", TEXT.slice(0, 19) + "!")]).slice(0, 16);
+    expect(receive(full, { signedOff: true })).toMatchObject([{ text: TEXT.slice(0, 19) + "!", complete: true }]);
+    expect(receive(alpha(TEXT).slice(0, 16), { signedOff: true })).toMatchObject([{ complete: false }]);
+  });
+
   it("marks the loss when the message plainly goes on", () => {
     expect(oneBatch("alpha", TEXT)).toMatchObject([{ text: `${TEXT.slice(0, 42)}\uFFFD`, complete: false }]);
   });
@@ -91,6 +97,19 @@ describe("doubt", () => {
   it("starts no page from a lost address, or from a doubtful one with only noise after it", () => {
     expect(receive(slots, { doubts: { 0: 0.3 } })).toEqual([]);
     expect(receive(slots.slice(0, 3), { doubts: { 0: 0.1, 1: 1, 2: 1 } })).toEqual([]);
+  });
+
+  it.each([1, 4])("takes a message word after %i idle words to mean that the page was cut short", (idles) => {
+    const broken = slots.toSpliced(4, 0, ...Array(idles).fill(IDLE));
+    expect(receive(broken)).toMatchObject([{ text: "The quic\uFFFD", complete: false }]);
+  });
+
+  it("takes one word of zeros before a good word for an address", () => {
+    expect(receive(slots.with(0, 0))).toMatchObject([
+      { capcode: 0, function: 0, text: TEXT.slice(0, 20), complete: true },
+    ]);
+    expect(receive([IDLE, IDLE, 0, IDLE])).toMatchObject([{ capcode: 1, type: "tone", complete: true }]);
+    expect(receive([IDLE, 0, 0, IDLE])).toEqual([]);
   });
 
   it("does not call an address with a lost message a tone page", () => {

@@ -15,7 +15,7 @@ export const withoutSync = (words) => words.filter((_, index) => index % 17 !== 
 export const slotsFor = (pages, options) => withoutSync(encodePocsag(pages, options).words);
 
 /** Feeds words from slot 0 on, then ends. `doubts` gives the doubt of some words by their index. */
-export function receive(slots, { doubts = {}, ...textOptions } = {}) {
+export function receive(slots, { doubts = {}, signedOff, ...textOptions } = {}) {
   const pages = [];
   const decoder = new PocsagDecoder("pocsag1200", textOptions, ({ page, rawText }) => pages.push({ ...page, rawText }));
   slots.forEach((value, index) =>
@@ -24,6 +24,6 @@ export function receive(slots, { doubts = {}, ...textOptions } = {}) {
       inverted: false,
     })),
   );
-  decoder.end();
+  decoder.end(signedOff);
   return pages;
 }
