@@ -102,9 +102,10 @@ const ALPHA = new Map(
   ]),
 );
 
-/** The set for alpha pages. Eight-bit characters are Latin-1 whatever the name. Throws a UsageError for a bad name. */
+/** The set for alpha pages. Eight-bit characters are Latin-1 whatever the name. Throws a UsageError for bad values. */
 export function alphaCharset(name = "us", characterBits: 7 | 8 = 7): Charset {
   const charset = ALPHA.get(name.toLowerCase());
   if (!charset) throw new UsageError(`unknown character set "${name}"; use one of ${CHARSET_NAMES.join(", ")}`);
+  if (![7, 8].includes(characterBits)) throw new UsageError(`characterBits must be 7 or 8; got ${characterBits}`);
   return characterBits === 8 ? LATIN_1 : charset;
 }

@@ -1,8 +1,8 @@
 /** Turns the payloads of one message into text. */
 import type { Page, PageType, TextOptions } from "../page.js";
-import { alphaCharset, NUMERIC } from "./charsets.js";
+import { alphaCharset, LOST_CHARACTER, NUMERIC } from "./charsets.js";
 import { classifyMessage } from "./classify.js";
-import { judgeEnding, withoutFill } from "./fill.js";
+import { findEnding, judgeEnding, type MessageType } from "./fill.js";
 import { type SkyperHeader, unwrapSkyper } from "./skyper.js";
 import { LOST, unpackCharacters } from "./words.js";
 
@@ -28,27 +28,37 @@ export interface Reading {
   ended: boolean;
 }
 
-export function readMessage(message: PocsagMessage, stop: Stop, options: TextOptions): Reading {
-  const { capcode, payloads } = message;
-  if (payloads.length === 0 && stop !== "broken") {
-    return { type: "tone", text: "", rawText: "", extras: {}, ended: stop !== "batch end" };
-  }
+function readAs(type: MessageType, { capcode, payloads }: PocsagMessage, stop: Stop, options: TextOptions): Reading {
   const { characterBits = 7 } = options;
-  const type =
-    options.typeByCapcode?.find(({ low, high }) => capcode >= low && capcode <= high)?.type ??
-    options.type ??
-    classifyMessage(payloads, message.function, characterBits, stop === "closed");
-  const characters = unpackCharacters(payloads, type === "numeric" ? 4 : characterBits);
-  const ending = stop === "closed" ? "ended" : judgeEnding(characters, type);
+  const width = type === "numeric" ? 4 : characterBits;
+  const characters = unpackCharacters(payloads, width);
+  const ending = findEnding(characters, type, width, stop === "closed");
+  const verdict = stop === "closed" ? "ended" : judgeEnding(ending, type, width);
   // Many senders stop at the end of a batch, so there a message is marked as cut only if its last bits show it.
-  const tail = ending === "cut" || (ending === "unknown" && stop === "broken") ? [LOST] : [];
+  const tail = verdict === "cut" || (verdict === "unknown" && stop === "broken") ? [LOST] : [];
   const sent = [...characters.codes, ...tail];
-  const content = [...withoutFill(characters.codes, type), ...tail];
-  const ended = ending === "ended" || (ending === "unknown" && stop === "signed off");
+  const content = [...ending.text, ...tail];
+  const ended = verdict === "ended" || (verdict === "unknown" && stop === "signed off");
   if (type === "numeric") {
     return { type, text: NUMERIC.decode(content), rawText: NUMERIC.decode(sent), extras: {}, ended };
   }
   const { codes, header } = options.skyper ? unwrapSkyper(content, capcode) : { codes: content, header: {} };
   const text = alphaCharset(options.charset, characterBits).decode(codes);
   return { type, text, rawText: alphaCharset("us", characterBits).decode(sent), extras: header, ended };
+}
+
+export function readMessage(message: PocsagMessage, stop: Stop, options: TextOptions): Reading {
+  const { capcode, payloads } = message;
+  if (payloads.length === 0 && stop !== "broken") {
+    return { type: "tone", text: "", rawText: "", extras: {}, ended: stop !== "batch end" };
+  }
+  const given = options.typeByCapcode?.find(({ low, high }) => capcode >= low && capcode <= high)?.type ?? options.type;
+  const [type, otherType] = given
+    ? [given]
+    : classifyMessage(payloads, message.function, options.characterBits ?? 7, stop === "closed");
+  const reading = readAs(type, message, stop, options);
+  if (!otherType) return reading;
+  const { text } = readAs(otherType, message, stop, options);
+  if (text.replaceAll(LOST_CHARACTER, "") === "") return reading;
+  return { ...reading, extras: { ...reading.extras, alternative: { type: otherType, text } } };
 }
