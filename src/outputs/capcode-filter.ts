@@ -42,7 +42,12 @@ export function isSelected(page: Page, { include = [], exclude = [], completeOnl
   );
 }
 
-export const redacted = (page: Page): Page => ({ ...page, text: "", redacted: true });
+/** The page with no reading of its content. */
+export function redacted<Whole extends Page>(page: Whole): Whole {
+  const rest = { ...page, text: "", redacted: true };
+  delete rest.alternative;
+  return rest;
+}
 
 /** The page as it should be passed on, or nothing if it should not be. */
 export function selectPage(decoded: DecodedPage, selection: PageSelection): DecodedPage | undefined {

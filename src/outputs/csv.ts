@@ -38,3 +38,10 @@ export const CSV_HEADER = COLUMNS.join(",");
 export function csvRow(page: Page): string {
   return COLUMNS.map((column) => csvCell(column === "members" ? page.members?.join(" ") : page[column])).join(",");
 }
+
+/** These go last in a row, after any columns that its writer adds, so that no older column moves. */
+export const CSV_LAST_HEADER = "membersMissing,alternativeType,alternativeText";
+
+export function csvLastCells({ membersMissing, alternative }: Page): string {
+  return [membersMissing, alternative?.type, alternative?.text].map(csvCell).join(",");
+}

@@ -2,7 +2,7 @@ import type { Writable } from "node:stream";
 import type { DecodedPage, NetworkTime } from "../codec/page.js";
 import { type Clock, systemClock } from "../common/clock.js";
 import { fileError } from "../capture/file-errors.js";
-import { CSV_HEADER, csvRow } from "./csv.js";
+import { CSV_HEADER, CSV_LAST_HEADER, csvLastCells, csvRow } from "./csv.js";
 import { jsonLine, pageRecord } from "./json.js";
 import { multimonLine } from "./multimon.js";
 import { networkTimeLine, textLine } from "./text.js";
@@ -40,7 +40,7 @@ export class PagePrinter {
     const { page } = decoded;
     this.#header();
     if (this.format === "json") this.#print(jsonLine(pageRecord(page)));
-    else if (this.format === "csv") this.#print(csvRow(page));
+    else if (this.format === "csv") this.#print(`${csvRow(page)},${csvLastCells(page)}`);
     else if (this.format === "text") this.#print(textLine(page));
     // These lines have no way to say that a page is damaged, so their readers would take it as right.
     else if (page.complete) this.#print(multimonLine(decoded, this.clock.now()));
@@ -68,7 +68,7 @@ export class PagePrinter {
   }
 
   #header(): void {
-    if (this.#needsHeader) this.#print(CSV_HEADER);
+    if (this.#needsHeader) this.#print(`${CSV_HEADER},${CSV_LAST_HEADER}`);
     this.#needsHeader = false;
   }
 

@@ -9,15 +9,21 @@ function whenAndWhere({ time, position, frequency }: Reception): string[] {
   return frequency === undefined ? [when] : [when, formatHz(frequency).padStart(13)];
 }
 
+function groupNote({ members, membersMissing }: Page): string {
+  if (!membersMissing) return members ? `[group: ${members.join(" ")}]` : "";
+  return members?.length ? `[group: ${members.join(" ")}; members missing]` : "[group: members missing]";
+}
+
 export function textLine(page: Page): string {
   const address = page.function === undefined ? `${page.capcode}` : `${page.capcode}/${page.function}`;
   const notes = [
     page.complete ? "" : "[incomplete]",
-    page.members ? `[group: ${page.members.join(" ")}]` : "",
+    groupNote(page),
     page.rubric === undefined
       ? ""
       : `[rubric ${page.rubric}${page.rubricItem === undefined ? "" : `.${page.rubricItem}`}]`,
     page.redacted && page.type !== "tone" ? "[redacted]" : printable(page.text),
+    page.alternative ? `[or ${page.alternative.type}: ${printable(page.alternative.text)}]` : "",
   ];
   const columns = [page.mode.padEnd(10), address.padStart(10), page.type.padEnd(7)];
   const snr = page.snrDb === undefined ? "" : `${Math.round(page.snrDb)} dB`;

@@ -91,9 +91,10 @@ describe("a webhook", () => {
   it("can be given only alerts, with no text", async () => {
     const server = await webServer();
     const running = await station({ feed: [{ type: "webhook", url: server.url, alerts_only: true, redact: true }] });
-    running.hear(page(), page({ capcode: 7, alert: true }));
+    running.hear(page(), page({ capcode: 7, alert: true, alternative: { type: "numeric", text: "8 430" } }));
     await eventually(() => expect(server.accepted).toMatchObject([{ capcode: 7, redacted: true }]));
     expect(server.accepted[0]).not.toHaveProperty("text");
+    expect(server.accepted[0]).not.toHaveProperty("alternative");
   });
 });
 

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { sightingOf, SiteMerger } from "../../src/station/feeds/merge.js";
+import { pageMessage } from "../../src/station/feeds/site-messages.js";
 import { page } from "./support.js";
 
 /** The log after these copies, each `[site, fields]`, have arrived in this order. */
@@ -42,6 +43,25 @@ it("keeps each page once, in its best copy, in whatever order and however often 
     }),
     { numRuns: 300 },
   );
+});
+
+it("takes two readings of a page for one, and keeps that of the site which was told the type", () => {
+  const judged = ["a", { type: "numeric", text: "8 430", alternative: { type: "alpha", text: "Hi" }, snrDb: 20 }];
+  const told = ["b", { text: "Hi", snrDb: 10 }];
+  expect([merged([judged, told]), merged([told, judged])]).toEqual(Array(2).fill([["Hi", 10, "ab"]]));
+});
+
+it("prefers the copy of a group call that has all its members", () => {
+  const copies = [
+    ["a", { members: [7], membersMissing: true, snrDb: 20 }],
+    ["b", { members: [7], snrDb: 10 }],
+  ];
+  expect(merged(copies)).toEqual([["Pump 3 low", 10, "ab"]]);
+});
+
+it("accepts another reading and missing members from a site", () => {
+  const fields = { alternative: { type: "numeric", text: "8 430" }, membersMissing: true };
+  expect(pageMessage.parse(page(fields))).toMatchObject(fields);
 });
 
 it("keeps a repeat apart from the page that it repeats", () => {

@@ -74,7 +74,7 @@ describe("received text stays text", () => {
   it.each(OUTPUT_FORMATS)("in %s it is one line with nothing that a terminal obeys", (format) => {
     fc.assert(
       fc.property(hostileText, fc.constantFrom(pocsag, flex), (text, make) => {
-        const lines = printed(format, make({ text })).split("\n");
+        const lines = printed(format, make({ text, alternative: { type: "alpha", text } })).split("\n");
         expect(lines).toHaveLength(format === "csv" ? 3 : 2);
         expect(lines.join("")).not.toMatch(/[\p{Cc}\u2028\u202e]/u);
       }),
@@ -109,6 +109,23 @@ it("marks damage and shows members in text", () => {
   );
 });
 
+it("shows another reading and missing members, in CSV after the older columns", () => {
+  const pages = [
+    pocsag({ text: "Hi", alternative: { type: "numeric", text: "-8 430" } }),
+    flex({ membersMissing: true }),
+    flex({ members: [7], membersMissing: true }),
+  ];
+  expect(printed("text", ...pages)).toMatch(
+    /Hi \[or numeric: -8 430\]\n.*\[group: members missing\] Hello\n.*\[group: 7; members missing\] Hello\n$/,
+  );
+  expect(parse(printed("csv", ...pages)).map((row) => row.slice(18))).toEqual([
+    ["members", "membersMissing", "alternativeType", "alternativeText"],
+    ["", "", "numeric", "'-8 430"],
+    ["", "true", "", ""],
+    ["7", "true", "", ""],
+  ]);
+});
+
 describe("filters", () => {
   const ranges = (text) => parseCapcodeRanges(text, "--capcode");
   const group = flex({ capcode: 2029568, members: [100, 200] }).page;
@@ -129,8 +146,11 @@ describe("filters", () => {
   );
 
   it.each(OUTPUT_FORMATS)("redact the text in %s", (format) => {
-    const pages = [pocsag({}, "Hello\0"), flex({ type: "binary" })].map((page) => selectPage(page, { redact: true }));
-    expect(printed(format, ...pages).match(/1234567|Hello|"text":/g)).toEqual(["1234567", "1234567"]);
+    const alternative = { type: "numeric", text: "8 430" };
+    const pages = [pocsag({ alternative }, "Hello\0"), flex({ type: "binary" })].map((page) =>
+      selectPage(page, { redact: true }),
+    );
+    expect(printed(format, ...pages).match(/1234567|Hello|430|"text":/g)).toEqual(["1234567", "1234567"]);
   });
 });
 

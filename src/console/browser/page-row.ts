@@ -22,6 +22,7 @@ function recipient({ capcode, alias }: NamedPage): HTMLElement {
 }
 
 function content(page: NamedPage): HTMLElement {
+  const { alternative } = page;
   const pieces = visibleText(page.text).split(/(\uFFFD+)/);
   const text = pieces.map((piece) => (piece.startsWith(LOST) ? create("mark", "", piece) : piece));
   const members = page.members?.map((member) => `${member} ${page.memberAliases?.[member] ?? ""}`.trim());
@@ -34,9 +35,11 @@ function content(page: NamedPage): HTMLElement {
     page.alert && create("span", "tag alert", "Alert"),
     !page.complete && create("span", "tag damaged", "Damaged"),
     page.type !== "alpha" && create("span", "tag", page.type),
+    page.membersMissing && create("span", "tag", "Members missing"),
     page.redacted && create("span", "tag", "Redacted"),
     create("bdi", "text", ...text),
-    members && create("small", "", `Group: ${visibleText(members.join(", "))}`),
+    alternative && create("small", "", `Or ${alternative.type}: `, create("bdi", "", visibleText(alternative.text))),
+    members && members.length > 0 && create("small", "", `Group: ${visibleText(members.join(", "))}`),
     sites && create("small", "sites", `Heard by ${visibleText(sites.join(" · "))}`),
   );
 }

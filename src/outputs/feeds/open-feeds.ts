@@ -34,7 +34,7 @@ export function cursorKey({ name, type, url }: Pick<FeedSettings, "name" | "type
 function selector({ selection = {} }: FeedSettings): FeedParts["select"] {
   return (page: NumberedPage & { alert?: boolean }) => {
     if (!isSelected(page, selection) || (selection.alertsOnly && !page.alert)) return undefined;
-    return selection.redact ? { ...page, ...redacted(page) } : page;
+    return selection.redact ? redacted(page) : page;
   };
 }
 

@@ -26,8 +26,13 @@ function couldBeCopy(damaged: string, other: string, agreement: number): boolean
   return damaged.split(LOST).every((run) => other.includes(run)) && damaged.replaceAll(LOST, "").length >= TELLING_RUN;
 }
 
+/** One site may have been told a capcode's type, while another judges by content. */
+const isOtherReading = ({ alternative }: LogRecord, { type, text }: LogRecord): boolean =>
+  alternative?.type === type && alternative.text === text;
+
 function isSamePage(a: LogRecord, b: LogRecord): boolean {
   if (a.protocol !== b.protocol || a.function !== b.function) return false;
+  if (isOtherReading(a, b) || isOtherReading(b, a)) return true;
   const [damaged, other] = a.complete ? [b, a] : [a, b];
   if (damaged.complete) return a.type === b.type && (a.redacted || b.redacted || a.text === b.text);
   if (other.complete && other.type === "tone") return damaged.text.replaceAll(LOST, "") === "";
@@ -41,9 +46,13 @@ function isBetter(a: LogRecord, b: LogRecord): boolean {
     Number(copy.complete),
     copy.text.replaceAll(LOST, "").length,
     copy.members?.length ?? 0,
+    Number(!copy.membersMissing),
     copy.snrDb ?? -Infinity,
     copy.rssiDbfs ?? -Infinity,
   ];
+  // Of two readings of one page, the one that is in no doubt is better, whichever is longer.
+  const isSurer = isOtherReading(b, a);
+  if (a.complete === b.complete && isSurer !== isOtherReading(a, b)) return isSurer;
   const [ofA, ofB] = [merits(a), merits(b)];
   const deciding = ofA.findIndex((merit, index) => merit !== ofB[index]);
   return deciding >= 0 && ofA[deciding] > ofB[deciding];
