@@ -196,3 +196,30 @@ describe.skipIf(lacksProgram("sox") || lacksProgram("ffmpeg"))("files from sox a
     await expect(load(path)).rejects.toThrow(/needs ffmpeg or sox/);
   });
 });
+
+describe("a header whose fields disagree", () => {
+  const wav = ({ channels = 1, bits = 16, frame, byteRate }, data) =>
+    saved(
+      "x.wav",
+      riff([
+        chunk("fmt ", Buffer.concat([u16(1, channels), u32(8000, byteRate), u16(frame, bits)])),
+        chunk("data", data),
+      ]),
+    );
+
+  it.each([0, 1, 2, 3, 4, 8, 16, 32])("is read by its bit count, with a block align of %i", async (frame) => {
+    for (const byteRate of [0, 8000, 16_000, 8000 * frame]) {
+      const data = i16([100, -200, 300, -400]);
+      expect((await load(wav({ frame, byteRate }, data))).integers).toEqual([100, -200, 300, -400]);
+      expect((await load(wav({ channels: 2, frame, byteRate }, data), { stereo: "right" })).integers).toEqual([
+        -200, -400,
+      ]);
+    }
+  });
+
+  it("has 24 bits in 4 bytes only if the byte rate agrees", async () => {
+    const [padded, packed] = [i16([0, 5, 0, 6]), Buffer.from([0, 5, 0, 0, 6, 0])];
+    expect((await load(wav({ bits: 24, frame: 4, byteRate: 32_000 }, padded))).integers).toEqual([5, 6]);
+    expect((await load(wav({ bits: 24, frame: 4, byteRate: 24_000 }, packed))).integers).toEqual([5, 6]);
+  });
+});

@@ -36,14 +36,24 @@ const CONVERT = "convert it first, as with: ffmpeg -i FILE -c:a pcm_s16le plain.
 
 export const isWav = (head: Buffer): boolean => /^(RIFF|RIFX|RF64|BW64)[^]{4}WAVE/.test(head.toString("latin1", 0, 12));
 
+/**
+ * The bytes that a value takes. Encoders get the block-align and byte-rate fields wrong, so the bit count decides,
+ * except that odd sizes such as 24 bits may lie in a wider container, if both fields say so.
+ */
+function storedWidth(body: Buffer, channels: number, bits: number): number {
+  const [rateHz, byteRate, frameBytes] = [body.readUInt32LE(4), body.readUInt32LE(8), body.readUInt16LE(12)];
+  const [needed, stated] = [Math.ceil(bits / 8), frameBytes / channels];
+  const mayBePadded = ![8, 16, 32, 64].includes(bits) && stated > needed && stated <= 4;
+  return bits === 0 || (mayBePadded && byteRate === rateHz * frameBytes) ? stated : needed;
+}
+
 function readFormat(body: Buffer, name: string): Omit<WavHeader, "data"> {
   const isExtensible = body.length >= 2 && body.readUInt16LE(0) === EXTENSIBLE;
   if (body.length < (isExtensible ? 26 : 16)) throw new PagewaveError(`${name} is cut short in its WAV header`);
   const tag = body.readUInt16LE(isExtensible ? 24 : 0);
-  const [channels, frameBytes, bits] = [2, 12, 14].map((offset) => body.readUInt16LE(offset));
-  const width = Math.max(Math.ceil(bits / 8), frameBytes / channels);
-  const value = VALUE_TYPES[`${tag}/${width}`];
-  if (value) return { value, channels, sampleRateHz: body.readUInt32LE(4) };
+  const [channels, bits] = [2, 14].map((offset) => body.readUInt16LE(offset));
+  const value = VALUE_TYPES[`${tag}/${storedWidth(body, channels, bits)}`];
+  if (value && channels > 0) return { value, channels, sampleRateHz: body.readUInt32LE(4) };
   const coding = CODING_NAMES[tag] ?? `coding ${tag} with ${channels} channels of ${bits} bits`;
   throw new PagewaveError(`${name} is WAV in ${coding}, which is not read; ${CONVERT}`);
 }
