@@ -75,7 +75,10 @@ export interface ReceiverListeners {
 export interface Receiver {
   /** For files: resolves once there is room for more. Chunks may be cut anywhere, and are copied. */
   write(bytes: Uint8Array): Promise<void>;
-  /** For radios: never waits. When the queue is full it drops the chunk as `skip` would, and returns false. */
+  /**
+   * For radios: never waits. Once it is seconds behind, it drops every chunk until it has caught up, as `skip` would,
+   * and returns false for each.
+   */
   offer(bytes: Uint8Array): boolean;
   /** Accounts for samples that never arrived: pages in progress end, and positions stay true. */
   skip(samples: number): void;

@@ -1,11 +1,13 @@
 /** The receiver as its users see it: bytes in, with back-pressure or a counted overrun, and pages out. */
 import { BYTES_PER_SAMPLE } from "../../dsp/sample-format.js";
+import { Backlog } from "./backlog.js";
 import { planReceiver } from "./receive/plan.js";
 import { Scheduler } from "./receive/threads/scheduler.js";
 import type { Receiver, ReceiverListeners, ReceiverOptions } from "./receiver-types.js";
 
 class ThreadedReceiver implements Receiver {
   private readonly scheduler: Scheduler;
+  private readonly backlog: Backlog;
   private readonly bytesPerSample: number;
   private draining?: Promise<void>;
   /** Writes take turns, so that chunks stay in order even when a caller does not wait. */
@@ -20,8 +22,12 @@ class ThreadedReceiver implements Receiver {
     private readonly listeners: ReceiverListeners,
   ) {
     const wanted = { ...options, modes: options.modes?.length ? options.modes : undefined };
-    this.scheduler = new Scheduler(wanted, listeners, planReceiver(wanted), () => this.wakeWriter?.());
+    this.scheduler = new Scheduler(wanted, listeners, planReceiver(wanted), () => {
+      this.backlog.pour();
+      this.wakeWriter?.();
+    });
     this.bytesPerSample = BYTES_PER_SAMPLE[options.format];
+    this.backlog = new Backlog(this.scheduler.queue, this.bytesPerSample * options.sampleRateHz);
   }
 
   write(bytes: Uint8Array): Promise<void> {
@@ -35,17 +41,14 @@ class ThreadedReceiver implements Receiver {
 
   offer(bytes: Uint8Array): boolean {
     if (this.isStopped || this.ending) return false;
-    const { queue } = this.scheduler;
-    const fits = bytes.length <= queue.room;
-    if (fits) queue.append(bytes);
-    else queue.break(bytes.length);
+    const isTaken = this.backlog.offer(bytes);
     this.work();
-    return fits;
+    return isTaken;
   }
 
   skip(samples: number): void {
     if (this.isStopped || this.ending) return;
-    this.scheduler.queue.break(Math.round(samples) * this.bytesPerSample);
+    this.backlog.break(Math.round(samples) * this.bytesPerSample);
     this.work();
   }
 
@@ -71,7 +74,7 @@ class ThreadedReceiver implements Receiver {
   private async append(bytes: Uint8Array): Promise<void> {
     const { queue } = this.scheduler;
     for (let rest = bytes; !this.isStopped; await new Promise<void>((resolve) => (this.wakeWriter = resolve))) {
-      const piece = rest.subarray(0, queue.room);
+      const piece = rest.subarray(0, this.backlog.isEmpty ? queue.room : 0);
       queue.append(piece);
       this.work();
       rest = rest.subarray(piece.length);
@@ -103,7 +106,7 @@ class ThreadedReceiver implements Receiver {
     try {
       await this.lastWrite;
       if (!this.isStopped) {
-        this.scheduler.queue.break(0);
+        this.backlog.break(0);
         this.work();
       }
       await this.draining;
