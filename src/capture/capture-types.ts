@@ -7,7 +7,7 @@ export interface InputOptions {
   sampleRateHz?: number;
   centerHz?: number;
   startTimeMs?: number;
-  /** What a two-channel sound file holds: I and Q, or audio on one channel. */
+  /** What a two-channel sound file holds: I and Q, or audio on one channel. With an audio `format`, raw input too. */
   stereo?: "iq" | "left" | "right";
   /** Exchange I and Q, which mirrors the spectrum. */
   swapIq?: boolean;

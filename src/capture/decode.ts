@@ -10,7 +10,7 @@ export interface DecodeSettings extends Pick<ReceiverOptions, "channelsHz" | "mo
   signal?: AbortSignal;
 }
 
-export interface DecodeListeners extends Pick<ReceiverListeners, "page" | "networkTime"> {
+export interface DecodeListeners extends Pick<ReceiverListeners, "page" | "networkTime" | "run"> {
   /** Sees each chunk, which is valid only during the call. Reading waits for a promise that it returns. */
   chunk?(bytes: Uint8Array): void | Promise<void>;
 }
@@ -59,6 +59,7 @@ async function decodeTuning(
     { ...options, format, sampleRateHz, centerHz, startTimeMs },
     {
       page: (decoded) => listeners.page({ ...decoded, page: placed(decoded.page) }),
+      run: listeners.run,
       networkTime: listeners.networkTime && ((time) => listeners.networkTime?.(placed(time))),
     },
   );

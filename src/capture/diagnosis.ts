@@ -62,7 +62,7 @@ function spectrumOf(piece: Float32Array, sampleRateHz: number): Float32Array {
 }
 
 /** The strongest signals in any one piece, strongest first. */
-function findSignals(pieces: Float32Array[], sampleRateHz: number): Signal[] {
+export function findSignals(pieces: Float32Array[], sampleRateHz: number): Signal[] {
   const binHz = sampleRateHz / SPECTRUM_SIZE;
   const halfWidth = Math.max(2, Math.min(SPECTRUM_SIZE / 4, Math.round(CHANNEL_WIDTH_HZ / 2 / binHz)));
   const spectra = pieces.map((piece) => spectrumOf(piece, sampleRateHz));

@@ -91,7 +91,10 @@ async function layoutsOf(
   if (!type) throw await unknownTypeError(source, claimed, name);
   const { sampleRateHz, centerHz } = /^c(8|16)$/.test(extension) ? await readPortapackSettings(path) : {};
   const segments = [{ offset: 0, length: Infinity, centerHz }];
-  return [{ name, source, type, sampleRateHz, segments, hints, warnings: [], isRaw: true }];
+  // Beside WAV files, a raw one that is known only by its name stays mono.
+  const isStereo = forced && !forced.complex && (options.stereo === "left" || options.stereo === "right");
+  const framed = isStereo ? { ...type, valuesPerFrame: 2, firstValue: options.stereo === "right" ? 1 : 0 } : type;
+  return [{ name, source, type: framed, sampleRateHz, segments, hints, warnings: [], isRaw: true }];
 }
 
 async function resolveArgument(

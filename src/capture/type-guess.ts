@@ -41,6 +41,12 @@ function looksLikeFloats(bytes: Uint8Array): boolean {
   return plausible > 0.9 * count;
 }
 
+/** Loud 16-bit audio can pass for floats. But the low half of a true float is nothing like its high half. */
+function isSmooth16Bits(bytes: Uint8Array): boolean {
+  const { powers, correlation } = pairStatistics([toFloat32(bytes, "s16")]);
+  return correlation > 0.9 && powers[0] < 2 * powers[1] && powers[1] < 2 * powers[0];
+}
+
 /** In 16-bit samples low and high bytes are spread differently; 8-bit I and Q are spread alike. */
 function looksLike16Bits(bytes: Uint8Array): boolean {
   const surplus = new Int32Array(32);
@@ -83,7 +89,7 @@ function guess8Bits(bytes: Uint8Array): SampleFormat | undefined {
 /** The types that the bytes could well be, or none if there is no telling. They must start on a whole sample. */
 export function likelyFormats(bytes: Uint8Array): SampleFormat[] {
   if (bytes.length < 4096 || bytes.every((byte) => byte === bytes[0])) return [];
-  const isFloat = looksLikeFloats(bytes);
+  const isFloat = looksLikeFloats(bytes) && !isSmooth16Bits(bytes);
   if (!isFloat && !looksLike16Bits(bytes)) return [guess8Bits(bytes) ?? []].flat();
   const [iq, audio] = isFloat ? (["cf32", "f32"] as const) : (["cs16", "s16"] as const);
   // Neighbouring audio samples are alike. I and Q are not, though each resembles its own next value.

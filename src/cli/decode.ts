@@ -1,6 +1,7 @@
 import { isatty } from "node:tty";
 import type { Command } from "commander";
 import { BYTES_PER_SAMPLE, isAudio } from "../../dsp/sample-format.js";
+import { Explainer } from "../capture/advice/explainer.js";
 import type { Capture } from "../capture/capture-types.js";
 import { decodeCapture, type DecodeSettings } from "../capture/decode.js";
 import { noSamplesError } from "../capture/layout.js";
@@ -54,13 +55,17 @@ function warnOfWrongSign({ name, info: { format }, isRaw }: Capture, snippets: U
 }
 
 async function decodeOne(capture: Capture, settings: DecodeSettings, output: PageOutput, quiet = false): Promise<void> {
-  const { name, info, sampleCount, warnings, isRaw } = capture;
+  const { name, info, sampleCount, warnings } = capture;
   const progress = quiet ? undefined : new Progress();
   const sample = new SparseSample();
   const samplesRead = (): number => sample.byteCount / BYTES_PER_SAMPLE[info.format];
   const seconds = (): number => samplesRead() / info.sampleRateHz;
   const showWarnings = (): void =>
     warnings.splice(0).forEach((warning) => console.error(`pagewave: warning: ${warning}`));
+  const explainer = new Explainer(capture, settings, (finding) => {
+    progress?.clear();
+    console.error(`pagewave: warning: no pages from ${name} so far: ${finding}`);
+  });
   let pages = 0;
 
   const describeProgress = (): string => {
@@ -72,6 +77,7 @@ async function decodeOne(capture: Capture, settings: DecodeSettings, output: Pag
     await decodeCapture(capture, settings, {
       page(decoded) {
         pages++;
+        explainer.stop();
         progress?.clear();
         output.page(decoded);
       },
@@ -81,8 +87,10 @@ async function decodeOne(capture: Capture, settings: DecodeSettings, output: Pag
           progress?.clear();
           output.networkTime?.(time);
         }),
+      run: (run) => explainer.run(run),
       chunk(bytes) {
         sample.add(bytes);
+        explainer.chunk(bytes);
         // A live pipe has no end to come near, and would fill a log.
         if (sampleCount !== undefined || process.stderr.isTTY) progress?.update(describeProgress);
         return output.printer.drained();
@@ -92,15 +100,14 @@ async function decodeOne(capture: Capture, settings: DecodeSettings, output: Pag
     progress?.clear();
     showWarnings();
   }
-  if (output.printer.closed.aborted) return;
+  if (output.printer.closed.aborted) return explainer.stop();
   if (sample.byteCount === 0 && !settings.signal?.aborted && !capture.seekable) throw noSamplesError(name);
   const found = pages > 0 ? counted(pages, "page") : "no pages";
   if (!quiet) console.error(`${name}: ${found} in ${seconds().toFixed(1)} s of ${describeInput(capture)}`);
   if (sample.byteCount === 0) return;
   if (pages > 0) return warnOfWrongSign(capture, sample.snippets);
-  const { diagnose } = await import("../capture/diagnosis.js");
-  const evidence = { info, seconds: seconds(), snippets: sample.snippets, isRaw, channelsHz: settings.channelsHz };
-  for (const finding of diagnose(evidence)) console.error(quiet ? `${name}: ${finding}` : `  ${finding}`);
+  const findings = await explainer.conclude(seconds(), sample.snippets, settings.signal);
+  for (const finding of findings) console.error(quiet ? `${name}: ${finding}` : `  ${finding}`);
 }
 
 async function decodeFiles(paths: string[], flags: DecodeFlags): Promise<void> {

@@ -8,7 +8,7 @@ import { alphaCharset } from "../codec/pocsag/charsets.js";
 import { UsageError } from "../common/errors.js";
 
 export interface DecodeOptions
-  extends Omit<InputOptions, "seekable">, Pick<TextOptions, "charset" | "skyper" | "type"> {
+  extends Omit<InputOptions, "seekable">, Pick<TextOptions, "charset" | "characterBits" | "skyper" | "type"> {
   /** Absolute, or offsets when the centre is unknown. By default every channel in the span. */
   channelsHz?: number[];
   /** By default the seven standard modes. */
@@ -37,9 +37,9 @@ function toCaptureInput(input: Input): CaptureInput {
 
 /** Yields the pages in a file, in bytes or in a stream of bytes, each as it ends. Leaving the loop stops the decoder. */
 export async function* decode(input: Input, options: DecodeOptions = {}): AsyncGenerator<Page, void> {
-  const { channelsHz, threads, charset, skyper, type, onWarning } = options;
+  const { channelsHz, threads, charset, characterBits, skyper, type, onWarning } = options;
   const modes = options.modes?.map(parseMode);
-  alphaCharset(charset);
+  alphaCharset(charset, characterBits);
   const captures = await openCaptures(toCaptureInput(input), options);
   const stop = new AbortController();
   const abort = (): void => stop.abort();
@@ -55,7 +55,13 @@ export async function* decode(input: Input, options: DecodeOptions = {}): AsyncG
       : new Promise((resolve) => (makeRoom = resolve));
 
   async function decodeAll(): Promise<void> {
-    const settings = { channelsHz, modes, threads, text: { charset, skyper, type }, signal: stop.signal };
+    const settings = {
+      channelsHz,
+      modes,
+      threads,
+      text: { charset, characterBits, skyper, type },
+      signal: stop.signal,
+    };
     for (const capture of captures) {
       const warn = (): void => capture.warnings.splice(0).forEach((warning) => onWarning?.(warning));
       warn();

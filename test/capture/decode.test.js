@@ -1,10 +1,11 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { Readable } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it, vi } from "vitest";
 import { CaptureWriter } from "../../src/capture/writer.js";
 import { Progress } from "../../src/cli/progress.js";
-import { encode } from "../../src/index.js";
+import { decode, encode } from "../../src/index.js";
 import { jsonLines, pagewave, run, scratchFolder, startPagewave } from "../support/command.js";
 import { FakeClock } from "../support/fake-clock.js";
 import { lacksProgram } from "../support/requirements.js";
@@ -66,6 +67,24 @@ describe("pagewave decode", () => {
     const input = audio([alpha(8, "Grüße"), alpha(17, "x"), alpha(26, "y"), alpha(35, "z")], { charset: "de" });
     const args = "- --format s16 --charset de --type numeric:17 --capcode 1-30 --exclude-capcode 26".split(" ");
     expect(await decodeJson(args, { input })).toMatchObject([{ text: "Grüße" }, { capcode: 17, type: "numeric" }]);
+  });
+
+  it("reads 8-bit text, as the library does", async () => {
+    const input = audio([{ ...alpha(8, "Kühlraum 4°C"), characterBits: 8 }]);
+    const expected = [{ type: "alpha", text: "Kühlraum 4°C", complete: true }];
+    expect(await decodeJson("- --format s16 --character-bits 8".split(" "), { input })).toMatchObject(expected);
+    const read = (characterBits) => Readable.from(decode(input, { format: "s16", characterBits })).toArray();
+    expect(await read(8)).toMatchObject(expected);
+    await expect(read(9)).rejects.toThrow(/must be 7 or 8/);
+  });
+
+  it("names a wrong rate once, while the pipe is still open", async () => {
+    const running = startPagewave(["decode", "-", "--format", "s16"]);
+    const input = audio([alpha(8, "first")], { sampleRateHz: 48000 });
+    running.child.stdin.write(input);
+    await until(() => running.stderr.includes("--rate 48000"));
+    running.child.stdin.end(input);
+    expect((await running.done).stderr).toMatch(/^pagewave: warning: [^\n]*\nstandard input: no pages[^\n]*\n$/);
   });
 
   it.skipIf(lacksProgram("multimon-ng"))("prints the lines that multimon-ng prints for the same audio", async () => {

@@ -48,6 +48,11 @@ describe("when no page is found", () => {
     expect(findings(scene({ amplitude: 0.2 }), { stored: "cf32", format: "cs16" })).toMatch(/try --format cf32/);
   });
 
+  it("does not take loud 16-bit audio for floats", () => {
+    const square = Float32Array.from({ length: 20_000 }, (_, i) => (Math.floor(i / 93.75) % 2 ? 0.488 : -0.488));
+    expect(likelyFormats(fromFloat32(square, "s16"))).not.toContain("f32");
+  });
+
   it.each(["cu8", "cs8", "cs16", "cf32"])("knows %s at any level and offset", (format) => {
     for (const amplitude of [0, 0.03, 0.3, 0.9]) {
       for (const offsetHz of [0, 40_000]) {

@@ -68,6 +68,7 @@ export class ListenSession {
       {
         page: (decoded) => this.onPage(decoded),
         status: screen.hasStatus || web || this.recorder ? (statuses) => this.onStatus(statuses) : undefined,
+        run: (run) => this.watch.run(run),
         trace: web && ((trace) => web.trace(trace)),
         networkTime:
           output.networkTime &&
@@ -84,6 +85,8 @@ export class ListenSession {
         lostSamples: (samples, where) => {
           this.watch.lostSamples(samples, where);
           web?.lostSamples(samples);
+          // Searching the span costs more than the named channels do, and they come first.
+          if (where === "decoder") void this.ppmSearch?.stop();
         },
         radio: (change) => {
           if (this.startedMs !== undefined) this.watch.radio(change);

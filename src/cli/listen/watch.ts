@@ -2,10 +2,12 @@
 import { BusyDetector } from "../../../dsp/measure/busy-detector.js";
 import { ClippingMeter } from "../../../dsp/measure/clipping.js";
 import type { SampleFormat } from "../../../dsp/sample-format.js";
+import { SyncWatch } from "../../capture/advice/sync-watch.js";
 import type { Page } from "../../codec/page.js";
 import type { Clock } from "../../common/clock.js";
 import { counted } from "../../common/counted.js";
 import { fixed, formatHz, percent } from "../../common/units.js";
+import type { DecodedRun } from "../../modem/receiver-types.js";
 import type { ActiveChannel } from "../../radio/channel-activity.js";
 import { receivingOf } from "../../radio/devices/index.js";
 import { PpmEstimator } from "../../radio/ppm-estimator.js";
@@ -22,6 +24,7 @@ const PAGES_BEFORE_ADVICE = 3;
 export class Watch {
   private readonly ppm: PpmEstimator;
   private readonly span = new BusyDetector();
+  private sync? = new SyncWatch();
   private spanLevelDbfs = NaN;
   private clippedAtMs = -Infinity;
   private lostSeconds = 0;
@@ -58,6 +61,15 @@ export class Watch {
         ? `on their way from the radio. Try ${link.cure}, or a lower --rate`
         : "because decoding fell behind. Try fewer channels or modes, or a lower --rate";
     this.screen.warn(`lost samples (${this.lostSeconds.toFixed(2)} s so far) ${cause}`, where);
+  }
+
+  /** Says once that there is sync with no words, unless something has been read. */
+  run(run: DecodedRun): void {
+    this.sync?.add(run);
+    const finding = this.sync?.isSure && this.sync.finding;
+    if (!finding) return;
+    this.sync = undefined;
+    this.screen.warn(finding);
   }
 
   /** For pages on named channels only: others have no true frequency to compare with. */

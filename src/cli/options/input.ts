@@ -19,7 +19,7 @@ export function addInputOptions(command: Command): void {
     .option("--rate <rate>", "samples a second, such as 250k (default: from the file; 22050 for s16)")
     .option("--center <frequency>", "the frequency at the middle of the capture, such as 439.9M")
     .option("--start-time <time>", "when the capture starts, such as 2026-03-14T09:15:00Z")
-    .addOption(new Option("--stereo <content>", "what a two-channel sound file holds").choices(["iq", "left", "right"]))
+    .addOption(new Option("--stereo <content>", "what two-channel sound holds").choices(["iq", "left", "right"]))
     .option("--swap-iq", "exchange I and Q, for a capture whose spectrum is mirrored");
 }
 

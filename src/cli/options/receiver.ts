@@ -1,5 +1,5 @@
 // The options that say what to listen for and how to read it.
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { type Mode, parseMode, PROTOCOL_NAMES, STANDARD_MODES, standardModesOf } from "../../codec/modes.js";
 import type { TextOptions } from "../../codec/page.js";
 import { alphaCharset, CHARSET_NAMES } from "../../codec/pocsag/charsets.js";
@@ -16,6 +16,7 @@ export interface ReceiverFlags {
   mode?: string[];
   threads?: string;
   charset?: string;
+  characterBits?: "7" | "8";
   skyper?: boolean;
   type?: string[];
 }
@@ -31,6 +32,7 @@ export function addReceiverOptions(command: Command): void {
       repeatable,
     )
     .option("--charset <name>", `POCSAG character set: ${CHARSET_NAMES.join(", ")} (default: us)`)
+    .addOption(new Option("--character-bits <bits>", "POCSAG: 8 reads text as whole Latin-1 bytes").choices(["7", "8"]))
     .option("--skyper", "undo the Skyper shift on its rubric capcodes")
     .option("--type <type>", "read POCSAG as alpha or numeric, or only some capcodes, as numeric:2000-2999", repeatable)
     .option("--threads <count>", "the most worker threads to use (default: one for each core)");
@@ -69,6 +71,7 @@ export function receiverSettings({
   mode,
   threads,
   charset,
+  characterBits,
   skyper,
   type = [],
 }: ReceiverFlags): ReceiverSettings {
@@ -78,7 +81,7 @@ export function receiverSettings({
     // Not split at commas: 439,9875M is one frequency written the European way, and is refused.
     channelsHz: channel && [...new Set(channel.map((text) => parseHz(text, "--channel")))],
     modes: mode && [...new Set(items(mode).flatMap(parseModes))],
-    text: { charset, skyper, ...parseTypes(type) },
+    text: { charset, characterBits: characterBits === "8" ? 8 : undefined, skyper, ...parseTypes(type) },
     threads: threads === undefined ? undefined : parseThreads(threads),
   };
 }

@@ -1,0 +1,114 @@
+// Watches an input from which no page has come, and works out why, while it is still being read.
+import { clamp } from "../../../dsp/math/statistics.js";
+import { BYTES_PER_SAMPLE } from "../../../dsp/sample-format.js";
+import type { ReceiverOptions } from "../../modem/receiver-types.js";
+import { suspect, type Suspicion } from "./suspicions.js";
+import { type Advice, tryOut } from "./trial.js";
+
+/** At the stated rate, which may be far from the true one; hence the limits in samples. */
+const LOOK = { seconds: 1, minSamples: 2 ** 15, maxSamples: 2 ** 20 };
+const KEPT = { looks: 12, maxBytes: 2 ** 24 };
+/** A whole frame of any format, in stereo too. */
+const FRAME_BYTES = 8;
+/** A keyed signal that is not paging is tried this often at first, and from then on ever more seldom. */
+const EAGER_TRIES = 4;
+/** Bounds the work on an input that never gives a page. */
+const MAX_LOOKS = 900;
+
+export class Adviser {
+  /** The best so far. */
+  advice?: Advice;
+  /** Paging was read with the stated options, so nothing is wrong with them. */
+  isFine = false;
+  private readonly lookBytes: number;
+  private kept: Uint8Array[] = [];
+  private filling?: Uint8Array;
+  private filled = 0;
+  private looks = 0;
+  /** How often each symbol length has been seen. */
+  private readonly sightings = new Map<number, number>();
+  private waiting?: { pieces: Uint8Array[]; suspicions: Suspicion[] };
+  private trying?: Promise<void>;
+  private isStopped = false;
+
+  /** `found` is called at most once, and only with advice that cannot wait. */
+  constructor(
+    private readonly stated: ReceiverOptions,
+    private readonly isRaw: boolean,
+    private readonly found: (text: string) => void = () => {},
+  ) {
+    const samples = clamp(LOOK.seconds * stated.sampleRateHz, LOOK.minSamples, LOOK.maxSamples);
+    this.lookBytes = FRAME_BYTES * Math.ceil((samples * BYTES_PER_SAMPLE[stated.format]) / FRAME_BYTES);
+  }
+
+  /** Whether more input would change nothing. */
+  get isDone(): boolean {
+    return this.isStopped || this.looks >= MAX_LOOKS;
+  }
+
+  /** Never waits, as a radio at the other end of a pipe cannot. Trials run in the background. */
+  add(bytes: Uint8Array): void {
+    while (bytes.length > 0 && !this.isDone) {
+      const piece = bytes.subarray(0, this.lookBytes - this.filled);
+      (this.filling ??= new Uint8Array(this.lookBytes)).set(piece, this.filled);
+      this.filled += piece.length;
+      bytes = bytes.subarray(piece.length);
+      if (this.filled === this.lookBytes) this.look();
+    }
+  }
+
+  /** Resolves when no trial is running. */
+  async settled(): Promise<void> {
+    await this.trying;
+  }
+
+  /** Looks at the last of the input too. */
+  async end(): Promise<void> {
+    if (!this.isDone) this.look();
+    await this.trying;
+  }
+
+  /** Call it when a page has come. */
+  stop(): void {
+    this.isStopped = true;
+    this.kept = [];
+    this.filling = this.waiting = undefined;
+  }
+
+  private look(): void {
+    const bytes = this.filling?.subarray(0, this.filled - (this.filled % FRAME_BYTES));
+    [this.filling, this.filled] = [undefined, 0];
+    if (!bytes?.length) return;
+    this.looks++;
+    this.kept = [...this.kept, bytes].slice(-Math.min(KEPT.looks, Math.floor(KEPT.maxBytes / this.lookBytes)));
+    const { format, sampleRateHz } = this.stated;
+    const seen = suspect(bytes, { format, sampleRateHz }, this.isRaw);
+    // While a trial runs, what is seen meanwhile waits for one more, with all the input that has come by then.
+    const suspicions = this.waiting && seen.length > 0 ? seen : seen.filter((each) => this.isDue(each));
+    if (suspicions.length === 0) return;
+    this.waiting = { pieces: this.kept, suspicions };
+    this.trying ??= this.tryWaiting().finally(() => (this.trying = undefined));
+  }
+
+  private isDue({ samplesPerSymbol }: Suspicion): boolean {
+    const key = Math.round(10 * Math.log(samplesPerSymbol));
+    const count = (this.sightings.get(key) ?? 0) + 1;
+    this.sightings.set(key, count);
+    return count <= EAGER_TRIES || Number.isInteger(Math.log2(count));
+  }
+
+  private async tryWaiting(): Promise<void> {
+    while (this.waiting) {
+      const { pieces, suspicions } = this.waiting;
+      this.waiting = undefined;
+      // Advice is not worth failing for: a worker that cannot start must not end the decoding.
+      const outcome = await tryOut(Buffer.concat(pieces), suspicions, this.stated).catch(() => undefined);
+      if (this.isStopped || !outcome) continue;
+      this.isFine = outcome === "fine";
+      this.advice = outcome === "fine" ? undefined : outcome;
+      if (this.advice?.canWait) continue;
+      this.stop();
+      if (this.advice) this.found(this.advice.text);
+    }
+  }
+}

@@ -1,0 +1,71 @@
+// Names the likeliest cause of a capture giving no page: for a stream as soon as it is known, and otherwise at the end.
+import type { DecodedRun, ReceiverOptions } from "../../modem/receiver-types.js";
+import type { Capture } from "../capture-types.js";
+import { diagnose } from "../diagnosis.js";
+import { Adviser } from "./adviser.js";
+import { SyncWatch } from "./sync-watch.js";
+
+/** Half a minute of the widest span of an RTL-SDR. */
+const MAX_REREAD_SAMPLES = 72e6;
+
+export class Explainer {
+  private readonly adviser: Adviser;
+  private readonly sync = new SyncWatch();
+  private isOver = false;
+
+  /** `early` is called at most once, and only for a capture that cannot be read again. */
+  constructor(
+    private readonly capture: Capture,
+    private readonly asked: Pick<ReceiverOptions, "channelsHz" | "modes">,
+    private readonly early: (finding: string) => void,
+  ) {
+    const { channelsHz, modes } = asked;
+    this.adviser = new Adviser({ ...capture.info, channelsHz, modes }, capture.isRaw, (text) => this.say(text));
+  }
+
+  chunk(bytes: Uint8Array): void {
+    // A file is looked at only once it has given no page, so that decoding pays nothing for this.
+    if (!this.capture.seekable) this.adviser.add(bytes);
+  }
+
+  run(run: DecodedRun): void {
+    const { sync, adviser } = this;
+    sync.add(run);
+    if (sync.hasRead) adviser.stop();
+    // A rate that is a little off looks the same, and a trial would show that.
+    if (sync.isSure) void adviser.settled().then(() => this.say(sync.finding));
+  }
+
+  /** Call it when a page has come, or nobody wants an answer. */
+  stop(): void {
+    this.isOver = true;
+    this.adviser.stop();
+  }
+
+  /** What has not been said yet, the likeliest cause first. `snippets` are short pieces from all over the input. */
+  async conclude(seconds: number, snippets: Uint8Array[], signal?: AbortSignal): Promise<string[]> {
+    const { capture, adviser, sync } = this;
+    if (capture.seekable) {
+      for await (const bytes of capture.read({ sampleCount: MAX_REREAD_SAMPLES, reuseBuffer: true })) {
+        if (adviser.isDone || signal?.aborted) break;
+        adviser.add(bytes);
+        await adviser.settled();
+      }
+    }
+    await adviser.end();
+    if (this.isOver) return [];
+    this.stop();
+    if (sync.hasRead || adviser.isFine) return ["there is paging and it reads well, but it carried no page"];
+    const { info, isRaw } = capture;
+    const finding = adviser.advice?.canWait
+      ? (sync.finding ?? adviser.advice.text)
+      : (adviser.advice?.text ?? sync.finding);
+    return finding ? [finding] : diagnose({ info, seconds, snippets, isRaw, channelsHz: this.asked.channelsHz });
+  }
+
+  private say(finding?: string): void {
+    if (this.isOver || this.capture.seekable || finding === undefined) return;
+    this.stop();
+    this.early(finding);
+  }
+}
