@@ -10,7 +10,7 @@ const LOOK = { seconds: 1, minSamples: 2 ** 15, maxSamples: 2 ** 20 };
 const KEPT = { looks: 12, maxBytes: 2 ** 24 };
 /** A whole frame of any format, in stereo too. */
 const FRAME_BYTES = 8;
-/** A keyed signal that is not paging is tried this often at first, and from then on ever more seldom. */
+/** A signal that is not paging is looked at this often at first, and from then on ever more seldom. */
 const EAGER_TRIES = 4;
 /** Bounds the work on an input that never gives a page. */
 const MAX_LOOKS = 900;
@@ -25,8 +25,8 @@ export class Adviser {
   private filling?: Uint8Array;
   private filled = 0;
   private looks = 0;
-  /** How often each symbol length has been seen. */
-  private readonly sightings = new Map<number, number>();
+  /** How often each signal and each symbol length has been seen. */
+  private readonly sightings = new Map<string, number>();
   private waiting?: { pieces: Uint8Array[]; suspicions: Suspicion[] };
   private trying?: Promise<void>;
   private isStopped = false;
@@ -82,18 +82,19 @@ export class Adviser {
     this.looks++;
     this.kept = [...this.kept, bytes].slice(-Math.min(KEPT.looks, Math.floor(KEPT.maxBytes / this.lookBytes)));
     const { format, sampleRateHz } = this.stated;
-    const seen = suspect(bytes, { format, sampleRateHz }, this.isRaw);
+    const seen = suspect(bytes, { format, sampleRateHz }, this.isRaw, (name) => this.isDue(name));
     // While a trial runs, what is seen meanwhile waits for one more, with all the input that has come by then.
-    const suspicions = this.waiting && seen.length > 0 ? seen : seen.filter((each) => this.isDue(each));
+    const isWorthTrying = ({ samplesPerSymbol }: Suspicion): boolean =>
+      this.waiting !== undefined || this.isDue(`symbols ${Math.round(10 * Math.log(samplesPerSymbol))}`);
+    const suspicions = seen.filter(isWorthTrying);
     if (suspicions.length === 0) return;
     this.waiting = { pieces: this.kept, suspicions };
     this.trying ??= this.tryWaiting().finally(() => (this.trying = undefined));
   }
 
-  private isDue({ samplesPerSymbol }: Suspicion): boolean {
-    const key = Math.round(10 * Math.log(samplesPerSymbol));
-    const count = (this.sightings.get(key) ?? 0) + 1;
-    this.sightings.set(key, count);
+  private isDue(name: string): boolean {
+    const count = (this.sightings.get(name) ?? 0) + 1;
+    this.sightings.set(name, count);
     return count <= EAGER_TRIES || Number.isInteger(Math.log2(count));
   }
 

@@ -21,6 +21,9 @@ export interface Suspicion {
   interpretations: Interpretation[];
 }
 
+/** Whether the thing of this name, seen once more, is worth the work this time. */
+type Rationing = (name: string) => boolean;
+
 /** In kS/s, the most usual first. */
 const USUAL_RATES = {
   audio: [48, 44.1, 22.05, 24, 16, 32, 8, 11.025, 12, 96, 192, 25, 12.5, 88.2, 50],
@@ -97,15 +100,19 @@ function suspectAudio(values: Float32Array, stated: Interpretation, isRaw: boole
   return suspicionOf(findAudioKeying(values), stated);
 }
 
-function suspectIq(bytes: Uint8Array, taken: Interpretation): Suspicion[] {
+function suspectIq(bytes: Uint8Array, taken: Interpretation, isDue: Rationing): Suspicion[] {
   const { format, sampleRateHz } = taken;
   const pieceBytes = PIECE_VALUES * SAMPLE_LAYOUTS[format].bytesPerValue;
   const stride = pieceBytes * Math.ceil(bytes.length / pieceBytes / SPECTRUM_PIECES);
   const pieces = Array.from({ length: Math.ceil(bytes.length / stride) }, (_, index) =>
     toFloat32(bytes.subarray(index * stride, index * stride + pieceBytes), format),
   );
-  const offsetsHz = findSignals(pieces, sampleRateHz).map(({ offsetHz }) => offsetHz);
-  if (offsetsHz.length === 0 && sampleRateHz <= NARROW_SPAN_HZ) offsetsHz.push(0);
+  const signals = findSignals(pieces, sampleRateHz);
+  // A radio's own spurs are always there, at one place and level.
+  const offsetsHz = signals
+    .filter(({ offsetHz, aboveNoiseDb }) => isDue(`${Math.round(offsetHz / 5000)} ${Math.round(aboveNoiseDb / 4)}`))
+    .map(({ offsetHz }) => offsetHz);
+  if (signals.length === 0 && sampleRateHz <= NARROW_SPAN_HZ) offsetsHz.push(0);
   if (offsetsHz.length === 0) return [];
   const iq = toFloat32(bytes, format);
   const step = Math.ceil(sampleRateHz / MAX_BAND_HZ);
@@ -113,13 +120,13 @@ function suspectIq(bytes: Uint8Array, taken: Interpretation): Suspicion[] {
 }
 
 /** Noise gives none, and costs little. `isRaw` says that the type and the number of channels may be wrong too. */
-export function suspect(bytes: Uint8Array, stated: Interpretation, isRaw: boolean): Suspicion[] {
+export function suspect(bytes: Uint8Array, stated: Interpretation, isRaw: boolean, isDue: Rationing): Suspicion[] {
   const likely = isRaw ? likelyFormats(bytes.subarray(-GUESS_BYTES)) : [];
   // IQ of one type can decode as another at half the rate, so there the bytes have the first word.
   const isDoubtful = !isAudio(stated.format) && !likely.includes(stated.format);
   return [...new Set(isDoubtful ? [...likely, stated.format] : [stated.format, ...likely])].flatMap((format) =>
     isAudio(format)
       ? suspectAudio(toFloat32(bytes, format), { ...stated, format }, isRaw)
-      : suspectIq(bytes, { ...stated, format }),
+      : suspectIq(bytes, { ...stated, format }, isDue),
   );
 }
