@@ -9,7 +9,7 @@ import { LOST, unpackCharacters } from "./words.js";
 /** Numeric against alpha, by function. */
 const PRIOR_ODDS = [30, 1 / 2, 1 / 2, 1 / 200];
 /** The less likely reading is given too, down to these odds. */
-const MIN_ALTERNATIVE_ODDS = 3e-5;
+const MIN_ALTERNATIVE_ODDS = 1e-5;
 
 /** Characters fall into kinds that come in runs: `repeat` is the extra chance, or less if negative, of one more. */
 interface Kind {
