@@ -24,7 +24,8 @@ function send(message: RadioEvent | Reply, sent: () => void = () => {}): void {
 }
 
 function sendSamples(bytes: Uint8Array): void {
-  if (unsentBytes > MAX_UNSENT_BYTES) {
+  // One long gap costs only the pages in it, where many short ones would cut them all.
+  if (unsentBytes > (droppedBytes > 0 ? 0 : MAX_UNSENT_BYTES)) {
     droppedBytes += bytes.length;
     return;
   }

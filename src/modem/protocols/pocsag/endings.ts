@@ -7,10 +7,10 @@ import { evidenceFor, hardWord } from "../../../codec/soft-bch.js";
 import { SYNC_BITS } from "./sync.js";
 import { type HeardWord, SYNC_SLOT, WORD_BITS } from "./word-reader.js";
 
-/** An expected word has begun if its first bits give more evidence than noise or a bare carrier can. */
-const BEGUN = { bits: 8, evidence: 3 };
+/** An expected word has begun if its first few bits come at full strength, or half of it is clear however weak. */
+const BEGUN = { strongBits: 3, evidence: 7 };
 /** A fade takes many words to get this far (6 dB) under the signal's best, where a sender stops within a bit. */
-const MIN_LAST_STRENGTH = 0.25;
+const MIN_STRENGTH = 0.25;
 const IDLE_BITS = airBits(IDLE_WORD, WORD_BITS);
 const PREAMBLES = [1, -1].map((first) => dotting(WORD_BITS, first));
 /** Of 22 nats for a clean word. Random bits reach it in one word of 80,000. */
@@ -30,8 +30,11 @@ const strengthOf = ({ ratios }: HeardWord): number => median(ratios.slice(12, 28
 export function stopsDead(words: HeardWord[], last: number): boolean {
   const next = words[last + 1];
   const expected = next.slot === SYNC_SLOT ? SYNC_BITS : IDLE_BITS;
-  if (evidenceFor(expected, next.ratios, 0, BEGUN.bits) > BEGUN.evidence) return false;
-  return strengthOf(words[last]) > MIN_LAST_STRENGTH * median(words.slice(0, last + 1).map(strengthOf));
+  const strong = MIN_STRENGTH * median(words.slice(0, last + 1).map(strengthOf));
+  const hasBegun =
+    expected.slice(0, BEGUN.strongBits).every((bit, index) => (2 * bit - 1) * next.ratios[index] > strong) ||
+    evidenceFor(expected, next.ratios, 0, WORD_BITS / 2) > BEGUN.evidence;
+  return !hasBegun && strengthOf(words[last]) > strong;
 }
 
 /**

@@ -10,8 +10,10 @@ import { type HeardWord, SYNC_SLOT } from "./word-reader.js";
 const CONTRADICTION = -3;
 /** A sync or idle word with more errors than the code corrects, and under this of its 20 nats, had sure bits wrong. */
 const SPOILED_EVIDENCE = 8;
-/** One contradiction is a glitch, and says nothing of the other words. */
-const FORGIVEN = 1;
+/** One run of contradictions is a burst of interference, and says nothing of the other words. */
+const FORGIVEN_RUNS = 1;
+/** From this many runs on the garbage is the model's. That is far from random, so a word's evidence counts half. */
+const SYSTEMATIC_RUNS = 3;
 /** The share of the count that is carried from one batch to the next. */
 const CARRIED = 0.5;
 
@@ -23,12 +25,20 @@ function contradictsRatios({ value, slot, evidence, ratios }: HeardWord): boolea
 }
 
 export class MismatchMeter {
-  private count = 0;
+  private runs = 0;
 
   /** Raises the doubts of a batch. `heard` are its words up to the last that is surely the transmission's. */
   weigh(batch: HeardWord[], heard: HeardWord[]): void {
-    this.count = CARRIED * this.count + heard.filter(contradictsRatios).length;
-    const garbageOdds = Math.max(0, this.count - FORGIVEN) / SLOTS_PER_BATCH;
-    for (const word of batch) word.doubt += (1 - word.doubt) * (1 - 1 / (1 + garbageOdds * Math.exp(-word.evidence)));
+    const contradicts = heard.map(contradictsRatios);
+    this.runs = CARRIED * this.runs + contradicts.filter((does, index) => does && !contradicts[index - 1]).length;
+    if (this.runs <= FORGIVEN_RUNS) return;
+    const garbageOdds = (this.runs - FORGIVEN_RUNS) / SLOTS_PER_BATCH;
+    for (const word of batch) {
+      // The same mistake is made of every idle word.
+      const isRepeated =
+        word.value !== IDLE_WORD && batch.some((other) => other !== word && other.value === word.value);
+      const evidence = isRepeated ? 0 : word.evidence / (this.runs >= SYSTEMATIC_RUNS ? 2 : 1);
+      word.doubt = 1 - (1 - word.doubt) / (1 + garbageOdds * Math.exp(-evidence));
+    }
   }
 }

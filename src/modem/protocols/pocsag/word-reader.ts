@@ -72,7 +72,9 @@ export class WordReader {
     }
     const word = decodeSoftWord(ratios, 0, 1, idle);
     const isWrong = (hard ^ word.value) === 1 && Math.abs(ratios[WORD_BITS - 1]) > MAX_RATIO;
-    if (word.value !== IDLE_WORD && word.value !== SYNC_WORD) this.wrongParities = isWrong ? this.wrongParities + 1 : 0;
+    // Idle and sync words are constants, which such a sender may have right.
+    if (isWrong) this.wrongParities++;
+    else if (word.value !== IDLE_WORD && word.value !== SYNC_WORD) this.wrongParities = 0;
     return word;
   }
 }
