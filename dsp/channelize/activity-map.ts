@@ -77,6 +77,16 @@ export class ActivityMap {
     return this.power[cell] > ACTIVE_RATIO * this.floor[cell] + this.weakest;
   }
 
+  /** The active cells that stand over both of their neighbours, strongest first. */
+  peaks(): number[] {
+    const { power } = this;
+    const peaks: number[] = [];
+    for (let cell = this.firstCell; cell < this.endCell; cell++) {
+      if (this.isActive(cell) && power[cell] > power[cell - 1] && power[cell] >= power[cell + 1]) peaks.push(cell);
+    }
+    return peaks.sort((a, b) => power[b] - power[a]);
+  }
+
   /** The power above the noise within `reachHz` of a frequency. */
   excessPower(hz: number, reachHz: number): number {
     let sum = 0;

@@ -13,6 +13,8 @@ import type { Workspace } from "../wasm/workspace.js";
 
 export const BLOCKS_PER_SLICE = 4;
 export const BINS_PER_CELL = 8;
+/** The outermost cells are left empty, as the window reads one bin beyond those that it sums. */
+const EDGE_CELLS = 4;
 /** The widest transform that a Tuner makes. The history has half of it as a margin at each end. */
 export const MAX_TUNING_BINS = 1024;
 
@@ -35,6 +37,8 @@ export interface ChannelizerOptions {
   highHz: number;
   historySlices: number;
   blankImpulses: boolean;
+  /** For how many slices to keep the band opposite, which an ImageCanceller needs. */
+  mirrorSlices?: number;
 }
 
 export interface Geometry extends ChannelizerOptions {
@@ -54,7 +58,14 @@ export interface SpectrumHistory extends Geometry {
   plan: number;
   spectra: number;
   cells: number;
+  /** The band opposite, unless the history is its own opposite. */
+  mirror?: SpectrumHistory;
 }
+
+/** The first slice, and the one after the last. */
+export type SliceRange = [number, number];
+
+export const blocksOf = ([first, end]: SliceRange): [number, number] => [first * BLOCKS_PER_SLICE, end * BLOCKS_PER_SLICE];
 
 export function planGeometry(options: ChannelizerOptions): Geometry {
   const { sampleRateHz } = options;
@@ -77,8 +88,15 @@ export function planGeometry(options: ChannelizerOptions): Geometry {
   };
 }
 
-export function historyBytes({ historySlices, binCount, fftSize }: Geometry): number {
-  return historySlices * binCount * (8 * BLOCKS_PER_SLICE + 1) + 12 * fftSize + 4096;
+function mirrorOf(geometry: Geometry): Geometry | undefined {
+  const { mirrorSlices, lowHz, highHz, lowBin, binCount } = geometry;
+  if (!mirrorSlices || 2 * lowBin + binCount === 0) return undefined;
+  return { ...geometry, lowHz: -highHz, highHz: -lowHz, lowBin: -lowBin - binCount, historySlices: mirrorSlices };
+}
+
+export function historyBytes(geometry: Geometry): number {
+  const slices = geometry.historySlices + (mirrorOf(geometry)?.historySlices ?? 0);
+  return slices * geometry.binCount * (8 * BLOCKS_PER_SLICE + 1) + 12 * geometry.fftSize + 4096;
 }
 
 export function channelizerBytes({ fftSize }: Geometry): number {
@@ -86,13 +104,15 @@ export function channelizerBytes({ fftSize }: Geometry): number {
 }
 
 export function createHistory(workspace: Workspace, geometry: Geometry): SpectrumHistory {
-  const { historySlices, binCount, fftSize } = geometry;
-  return {
-    ...geometry,
-    plan: planFft(workspace, fftSize).byteOffset,
-    spectra: workspace.reserve(historySlices * BLOCKS_PER_SLICE * binCount * 8).start,
-    cells: workspace.reserve((historySlices * binCount * 4) / BINS_PER_CELL).start,
-  };
+  const plan = planFft(workspace, geometry.fftSize).byteOffset;
+  const withTables = (band: Geometry): SpectrumHistory => ({
+    ...band,
+    plan,
+    spectra: workspace.reserve(band.historySlices * BLOCKS_PER_SLICE * band.binCount * 8).start,
+    cells: workspace.reserve((band.historySlices * band.binCount * 4) / BINS_PER_CELL).start,
+  });
+  const mirror = mirrorOf(geometry);
+  return { ...withTables(geometry), mirror: mirror && withTables(mirror) };
 }
 
 /** Where the real part of a bin lies. Its imaginary part is `4 * binCount` bytes on. */
@@ -107,23 +127,54 @@ export function sliceCells(buffer: SharedArrayBuffer, history: SpectrumHistory, 
   return new Float32Array(buffer, history.cells + 4 * count * (slice % history.historySlices), count);
 }
 
+/** Adds a block's power to its slice's cells, from `first` up to `end`. Both are multiples of 4. */
+function addPower({ kernels }: Workspace, history: SpectrumHistory, block: number, first: number, end: number): void {
+  const { fftSize, lowBin, binCount, historySlices } = history;
+  // A Hann window passes 3/8 of the power, and the kernel's window is twice as high.
+  const scale = 1 / (1.5 * fftSize * fftSize * BLOCKS_PER_SLICE);
+  const bins = binAddress(history, block, lowBin + BINS_PER_CELL * first);
+  const row = Math.floor(block / BLOCKS_PER_SLICE) % historySlices;
+  const cells = history.cells + 4 * ((row * binCount) / BINS_PER_CELL + first);
+  kernels.addHannPower(bins, bins + 4 * binCount, end - first, scale, cells);
+}
+
+/** Brings the cells up to date after a change to the bins from `fromBin` up to `toBin`. */
+export function measureCells(
+  workspace: Workspace,
+  history: SpectrumHistory,
+  slices: SliceRange,
+  fromBin: number,
+  toBin: number,
+): void {
+  const { lowBin, binCount } = history;
+  const first = Math.max(EDGE_CELLS, 4 * Math.floor((fromBin - 1 - lowBin) / BINS_PER_CELL / 4));
+  const end = Math.min(binCount / BINS_PER_CELL - EDGE_CELLS, 4 * Math.ceil((toBin + 1 - lowBin) / BINS_PER_CELL / 4));
+  if (!(first < end)) return;
+  for (let slice = slices[0]; slice < slices[1]; slice++) sliceCells(workspace.buffer, history, slice).fill(0, first, end);
+  for (let [block, endBlock] = blocksOf(slices); block < endBlock; block++) addPower(workspace, history, block, first, end);
+}
+
+/** The first and the number of the bins that lie both in a history and in the span. */
+function keptBinsOf({ fftSize, lowBin, binCount }: Geometry): [number, number] {
+  const first = Math.max(lowBin, -fftSize / 2);
+  return [first, Math.min(lowBin + binCount, fftSize / 2) - first];
+}
+
 export class Channelizer {
   private readonly quads: number;
   private readonly spare: number;
   private readonly re: number;
   private readonly im: number;
-  /** The bins that lie both in the history and in the span. */
-  private readonly firstBin: number;
-  private readonly keptBins: number;
+  /** The history, and its mirror band if it has one. */
+  private readonly bands: SpectrumHistory[];
 
   constructor(
     private readonly workspace: Workspace,
     private readonly history: SpectrumHistory,
   ) {
-    const { fftSize, lowBin, binCount } = history;
-    this.firstBin = Math.max(lowBin, -fftSize / 2);
-    this.keptBins = Math.min(lowBin + binCount, fftSize / 2) - this.firstBin;
-    checkInteger("the bins kept of the span", this.keptBins, 0, fftSize);
+    const { fftSize, mirror } = history;
+    checkInteger("the bins kept of the span", keptBinsOf(history)[1], 0, fftSize);
+    this.bands = mirror ? [history, mirror] : [history];
     this.quads = workspace.reserve(8 * fftSize).start;
     this.spare = workspace.reserve(8 * fftSize).start;
     this.re = workspace.reserve(4 * fftSize).start;
@@ -132,23 +183,18 @@ export class Channelizer {
 
   /** Adds a slice to the history. `samples` is the address of its raw samples, overlap first; 0 stands for silence. */
   transform(slice: number, samples: number): void {
-    const { history, workspace, firstBin } = this;
+    const { history, workspace, bands } = this;
     const { kernels, buffer } = workspace;
-    const { fftSize, lowBin, binCount } = history;
+    const { fftSize, binCount } = history;
     const sliceBytes = (history.sliceSamples + history.overlapSamples) * history.bytesPerSample;
     checkInteger("a slice's number", slice, 0, Number.MAX_SAFE_INTEGER);
     checkInteger("the address of a slice's samples", samples, 0, buffer.byteLength - sliceBytes);
-    const cells = sliceCells(buffer, history, slice).fill(0);
-    const keptBytes = 4 * this.keptBins;
-    const keptFrom = 4 * (firstBin + fftSize / 2);
-    // A Hann window passes 3/8 of the power, and the kernel's window is twice as high.
-    const powerScale = 1 / (1.5 * fftSize * fftSize * BLOCKS_PER_SLICE);
+    for (const band of bands) sliceCells(buffer, band, slice).fill(0);
 
     for (let part = 0; part < BLOCKS_PER_SLICE; part++) {
       const block = slice * BLOCKS_PER_SLICE + part;
-      const row = binAddress(history, block, lowBin);
       if (samples === 0) {
-        new Float32Array(buffer, row, 2 * binCount).fill(0);
+        for (const band of bands) new Float32Array(buffer, binAddress(band, block, band.lowBin), 2 * binCount).fill(0);
         continue;
       }
       const from = samples + ((part * history.sliceSamples) / BLOCKS_PER_SLICE) * history.bytesPerSample;
@@ -157,16 +203,24 @@ export class Channelizer {
         const runLength = fftSize % 64 === 0 && fftSize > 2048 ? 64 : 16;
         kernels.blankImpulses(this.quads, fftSize, runLength, IMPULSE_POWER_RATIO, this.spare);
       }
-      const kept = binAddress(history, block, firstBin);
-      if (keptBytes === 4 * fftSize) kernels.fft(history.plan, this.quads, this.spare, kept, kept + 4 * binCount, true);
-      else {
-        kernels.fft(history.plan, this.quads, this.spare, this.re, this.im, true);
-        kernels.copyBytes(this.re + keptFrom, keptBytes, kept);
-        kernels.copyBytes(this.im + keptFrom, keptBytes, kept + 4 * binCount);
-      }
-      // The outermost cells are left out, as the window reads one bin beyond those that it sums.
-      const cellCount = binCount / BINS_PER_CELL - 8;
-      kernels.addHannPower(row + 128, row + 128 + 4 * binCount, cellCount, powerScale, cells.byteOffset + 16);
+      this.store(block);
+      for (const band of bands) addPower(workspace, band, block, EDGE_CELLS, binCount / BINS_PER_CELL - EDGE_CELLS);
+    }
+  }
+
+  private store(block: number): void {
+    const { history, bands } = this;
+    const { kernels } = this.workspace;
+    const { fftSize, binCount } = history;
+    const isWhole = keptBinsOf(history)[1] === fftSize;
+    const re = isWhole ? binAddress(history, block, -fftSize / 2) : this.re;
+    const im = isWhole ? re + 4 * binCount : this.im;
+    kernels.fft(history.plan, this.quads, this.spare, re, im, true);
+    for (let index = isWhole ? 1 : 0; index < bands.length; index++) {
+      const [first, count] = keptBinsOf(bands[index]);
+      const kept = binAddress(bands[index], block, first);
+      kernels.copyBytes(re + 4 * (first + fftSize / 2), 4 * count, kept);
+      kernels.copyBytes(im + 4 * (first + fftSize / 2), 4 * count, kept + 4 * binCount);
     }
   }
 }

@@ -3,7 +3,7 @@
 import { add, mul, power, productIm, productRe, QUAD, storeQuad, sub } from "./simd";
 
 /** Twice the bins that a Hann window would have given. */
-function hann(at: usize): v128 {
+export function hann(at: usize): v128 {
   return sub(v128.load(at), mul(add(v128.load(at - 4), v128.load(at + 4)), f32x4.splat(0.5)));
 }
 

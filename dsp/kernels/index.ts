@@ -2,6 +2,7 @@
 // that the caller owns, so several threads can run them on one shared memory. dsp/wasm/kernel-exports.ts mirrors these.
 export { addHannPower, copyBytes, selectBand } from "./bands";
 export { fft, interleaveQuads } from "./fft";
+export { addMirrorSums, imageShare, subtractImage } from "./images";
 export { interpolate } from "./interpolate";
 export { followPath, buildTemplates } from "./path";
 export { patternContrast, symbolSpectra } from "./patterns";

@@ -13,6 +13,9 @@ export interface Kernels {
   addPower(re: ByteAddress, im: ByteAddress, count: number, scale: number, sums: ByteAddress): void;
   copyBytes(from: ByteAddress, bytes: number, to: ByteAddress): void;
   selectBand(re: ByteAddress, im: ByteAddress, response: ByteAddress, count: number, cos: number, sin: number, quads: ByteAddress): void;
+  addMirrorSums(own: ByteAddress, opposite: ByteAddress, imaginary: number, cellCount: number, sums: ByteAddress): void;
+  imageShare(own: ByteAddress, opposite: ByteAddress, imaginary: number, cellCount: number, gains: ByteAddress): number;
+  subtractImage(own: ByteAddress, opposite: ByteAddress, imaginary: number, cellCount: number, gains: ByteAddress): void;
   symbolSpectra(
     re: ByteAddress, im: ByteAddress, start: number, hop: number, length: number, columns: number,
     plan: ByteAddress, work: ByteAddress, firstBin: number, bins: number, table: ByteAddress, stride: number,

@@ -24,7 +24,7 @@ async function expectEachOnceAtItsFrequency(name, how, options) {
 }
 
 it("finds 14 channels off any raster in 2.4 MS/s, on two threads", async () => {
-  const offsetsHz = Array.from({ length: 14 }, (_, index) => -1_103_700 + 163_311 * index);
+  const offsetsHz = Array.from({ length: 14 }, (_, index) => -1_063_700 + 163_311 * index);
   await expectEachOnceAtItsFrequency(
     "span",
     { rateHz: 2_400_000, channels: channelsAt(offsetsHz, (index) => 15 + 1.5 * index) },

@@ -88,6 +88,8 @@ export function planReceiver(options: ReceiverOptions): ReceiverPlan {
     highHz: Math.min(sampleRateHz / 2, namedHz ? Math.max(...namedHz) + SURROUNDINGS_HZ : Infinity),
     historySlices: HISTORY_SLICES,
     blankImpulses: !isAudio(format),
+    // Images are cancelled as a step begins, before the next is transformed.
+    mirrorSlices: isAudio(format) ? 0 : SLICES_PER_STEP,
   });
   return { geometry, threads: threadsFor(options, namedHz), namedHz };
 }

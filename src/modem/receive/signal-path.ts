@@ -1,18 +1,22 @@
 /**
  * The receiver's signal path, run a step (about 0.19 s of input) at a time:
  *
- *     samples → channelizer → DC remover → history ─┬→ activity map → planner → searches → locks ─┐
- *                                                   └→ tracks ← arbiter ←─────────────────────────┘
- *                                                        └→ words → reporter → pages
+ *     samples → channelizer → image canceller → spur remover → history
+ *
+ *     history ─┬→ activity map → planner → searches → locks ─┐
+ *              └→ tracks ← arbiter ←─────────────────────────┘
+ *                   └→ words → reporter → pages
  *
  * The channelizer, the searches and the tracks are heavy, and run wherever threads/scheduler.ts puts them. Steps are
  * fixed in the input, and results are merged in a fixed order, so the pages depend neither on how the input was cut nor
  * on the number of threads.
  */
 import { ActivityMap } from "../../../dsp/channelize/activity-map.js";
-import { BLOCKS_PER_SLICE, sliceCells, type SpectrumHistory } from "../../../dsp/channelize/channelizer.js";
-import { DcRemover } from "../../../dsp/channelize/dc-remover.js";
+import { BLOCKS_PER_SLICE, sliceCells, type SliceRange, type SpectrumHistory } from "../../../dsp/channelize/channelizer.js";
+import { ImageCanceller } from "../../../dsp/channelize/image-canceller.js";
+import { type KnownSignal, SpurRemover } from "../../../dsp/channelize/spur-remover.js";
 import { isAudio } from "../../../dsp/sample-format.js";
+import type { Workspace } from "../../../dsp/wasm/workspace.js";
 import type { ReceiverListeners, ReceiverOptions } from "../receiver-types.js";
 import type { ReceiverPlan } from "./plan.js";
 import { Reporter } from "./report/reporter.js";
@@ -20,6 +24,7 @@ import { ChannelPlanner, type SearchPlanner, SpanPlanner } from "./search/search
 import { type Slice, SLICES_PER_STEP } from "./threads/input-queue.js";
 import type { Lock, Round, Search, TrackReport } from "./threads/messages.js";
 import { TrackArbiter } from "./track/track-arbiter.js";
+import type { TrackRecord } from "./track/track-record.js";
 
 /** A track starts a step after its search, and needs its samples still to be in the history. */
 const SEARCHABLE_SLICES = 4.5 * SLICES_PER_STEP;
@@ -34,12 +39,17 @@ export interface HeavyBlocks {
   search(searches: Search[], meanwhile: () => void): Promise<Lock[]>;
 }
 
+function signalOf({ carrierHz, halfWidthHz, state, lock, synced }: TrackRecord): KnownSignal {
+  return { centerHz: carrierHz, halfWidthHz, power: state.quality.power ?? (lock.amplitude ?? Infinity) ** 2, synced };
+}
+
 export class SignalPath {
   /** The history is decoded up to here. */
   endSlice = 0;
   /** Nothing before the last break is read again. */
   firstSlice = 0;
-  private readonly dc?: DcRemover;
+  private readonly images?: ImageCanceller;
+  private readonly spurs?: SpurRemover;
   private readonly activity: ActivityMap;
   private readonly planner: SearchPlanner;
   private readonly arbiter: TrackArbiter;
@@ -49,12 +59,13 @@ export class SignalPath {
     options: ReceiverOptions,
     private readonly listeners: ReceiverListeners,
     { geometry, threads, namedHz }: ReceiverPlan,
-    private readonly buffer: SharedArrayBuffer,
+    private readonly workspace: Workspace,
     private readonly history: SpectrumHistory,
     private readonly heavy: HeavyBlocks,
   ) {
     const audio = isAudio(options.format);
-    this.dc = audio ? undefined : new DcRemover(buffer, history);
+    this.images = audio ? undefined : new ImageCanceller(workspace, history);
+    this.spurs = audio ? undefined : new SpurRemover(workspace, history);
     this.activity = new ActivityMap(geometry);
     this.planner = namedHz ? new ChannelPlanner(this.activity, namedHz, audio) : new SpanPlanner(this.activity);
     this.arbiter = new TrackArbiter(threads, this.activity, namedHz);
@@ -64,23 +75,21 @@ export class SignalPath {
   /** Takes the last of `slices`, those of the coming step so far, as it leaves the channelizer. */
   admit(slices: Slice[]): void {
     const slice = slices[slices.length - 1];
-    if (slice.address !== 0) this.dc?.clean(slice.index);
     if (slice.inputEndSeconds !== undefined || !this.listeners.status) return;
     // The meters need a noise floor before the first step has given one.
     if (this.endSlice === 0) this.activity.update(slices.map((each) => this.cellsOf(each)));
     const seconds = this.secondsAt(slice.index + 1);
-    this.reporter.status(this.cellsOf(slice), seconds, seconds + slice.offsetSeconds);
+    this.reporter.status(this.spurs?.cellsOnAir(slice.index) ?? this.cellsOf(slice), seconds, seconds + slice.offsetSeconds);
   }
 
   async step(slices: Slice[]): Promise<void> {
-    const { activity, planner, arbiter, reporter, heavy } = this;
+    const { planner, arbiter, reporter, heavy } = this;
     const { offsetSeconds, inputEndSeconds, closes } = slices[SLICES_PER_STEP - 1];
     this.endSlice += SLICES_PER_STEP;
     const nowSeconds = this.secondsAt(this.endSlice);
     reporter.offsetSeconds = offsetSeconds;
 
-    const sounding = slices.filter((slice) => slice.address !== 0);
-    if (sounding.length > 0) activity.update(sounding.map((slice) => this.cellsOf(slice)));
+    this.cleanAndMap(slices);
 
     for (let pass = 0; pass === 0 || (closes && arbiter.running.length > 0); pass++) {
       const orders = arbiter.takeOrders({ finish: pass > 0, inputEndSeconds });
@@ -103,13 +112,25 @@ export class SignalPath {
     this.reporter.end();
   }
 
+  /** Takes the radio's own faults out of a step's slices, and maps what is left. */
+  private cleanAndMap(slices: Slice[]): void {
+    const { images, spurs, activity } = this;
+    const range: SliceRange = [this.endSlice - SLICES_PER_STEP, this.endSlice];
+    images?.clean(range);
+    spurs?.removeKnown(range);
+    const cells = slices.filter((slice) => slice.address !== 0).map((slice) => this.cellsOf(slice));
+    if (cells.length === 0) return;
+    activity.update(cells);
+    if (spurs?.removeNew(range, activity, this.arbiter.running.map(signalOf))) activity.update(cells);
+  }
+
   /** A sync word may start at the very first sample, and a search needs to see a little before its peak. */
   private get oldestSeconds(): number {
     return this.secondsAt(Math.max(this.firstSlice, this.endSlice - SEARCHABLE_SLICES)) - 0.004;
   }
 
   private cellsOf({ index }: Slice): Float32Array {
-    return sliceCells(this.buffer, this.history, index);
+    return sliceCells(this.workspace.buffer, this.history, index);
   }
 
   private secondsAt(slice: number): number {

@@ -8,7 +8,7 @@ import type { TrackReport } from "../threads/messages.js";
 import type { TrackArbiter } from "../track/track-arbiter.js";
 import type { TrackRecord } from "../track/track-record.js";
 import { ChannelDecoder, type ChannelOwner } from "./channel.js";
-import { GhostFilter, isMirrorOf } from "./ghost-filter.js";
+import { GhostFilter, isImageOf } from "./ghost-filter.js";
 
 /** The bandwidth that ChannelStatus promises. */
 const METER_WIDTH_HZ = 12_500;
@@ -39,16 +39,16 @@ export class Reporter {
     private readonly arbiter: TrackArbiter,
     private readonly namedHz?: number[],
   ) {
-    this.ghosts = new GhostFilter((decoded) => listeners.page(decoded));
+    this.ghosts = new GhostFilter(options.sampleRateHz, (decoded) => listeners.page(decoded));
     this.owner = {
       modes: options.modes ?? STANDARD_MODES,
       text: options.text ?? {},
       reception: (channel, track, seconds) => this.reception(channel, track, seconds),
       page: (decoded, track) => this.ghosts.add(decoded, track),
       networkTime:
-        listeners.networkTime && ((time, track) => void (this.isMirror(track) || listeners.networkTime?.(time))),
+        listeners.networkTime && ((time, track) => void (this.isImage(track) || listeners.networkTime?.(time))),
       run: (run, track) => {
-        if (!listeners.run || this.isMirror(track)) return;
+        if (!listeners.run || this.isImage(track)) return;
         const { inverted, quality } = track.state;
         const carrier = quality.carrierHz === undefined ? {} : { carrierHz: this.frequency(quality.carrierHz) };
         listeners.run({
@@ -69,7 +69,7 @@ export class Reporter {
     if (!track.synced || !track.hasConfirmed) return;
     const channel = this.channelFor(track);
     channel.take(track, track.untold.splice(0));
-    if (!trace || this.isMirror(track)) return;
+    if (!trace || this.isImage(track)) return;
     this.listeners.trace?.({
       ...trace,
       position: this.position(trace.position),
@@ -93,7 +93,7 @@ export class Reporter {
   /** Reports the channels as they were in one slice. */
   status(cells: Float32Array, seconds: number, position: number): void {
     const { activity, namedHz } = this;
-    const awake = this.channels.filter((channel) => this.isAwake(channel, seconds) && !this.isMirror(channel.track));
+    const awake = this.channels.filter((channel) => this.isAwake(channel, seconds) && !this.isImage(channel.track));
     const statusAt = (offsetHz: number): ChannelStatus => {
       const [first, last] = [-1, 1].map((side) =>
         activity.cellAt(offsetHz + (side * (METER_WIDTH_HZ - activity.cellHz)) / 2),
@@ -122,9 +122,9 @@ export class Reporter {
     return nowSeconds - track.state.claimedSeconds < AWAKE_SECONDS;
   }
 
-  private isMirror(track: TrackRecord): boolean {
+  private isImage(track: TrackRecord): boolean {
     return this.arbiter.tracks.some(
-      (other) => isMirrorOf(other, track) && other.state.claimedSeconds > track.lock.seconds,
+      (other) => isImageOf(other, track, this.options.sampleRateHz) && other.state.claimedSeconds > track.lock.seconds,
     );
   }
 

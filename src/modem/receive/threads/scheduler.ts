@@ -1,5 +1,6 @@
 /** Lays out a receiver's shared memory, and runs its signal path's heavy blocks on worker threads, in rounds. */
 import { channelizerBytes, createHistory, historyBytes } from "../../../../dsp/channelize/channelizer.js";
+import { IMAGE_CANCELLER_BYTES } from "../../../../dsp/channelize/image-canceller.js";
 import { createRegion, Workspace } from "../../../../dsp/wasm/workspace.js";
 import { STANDARD_MODES } from "../../../codec/modes.js";
 import type { ReceiverListeners, ReceiverOptions } from "../../receiver-types.js";
@@ -30,12 +31,11 @@ export class Scheduler implements HeavyBlocks {
   ) {
     const { geometry, threads } = plan;
     const workerBytes = WORKER_BYTES + channelizerBytes(geometry);
-    const workspace = new Workspace(
-      createRegion(historyBytes(geometry) + inputQueueBytes(geometry) + threads * (workerBytes + 64) + 64),
-    );
+    const mainBytes = historyBytes(geometry) + inputQueueBytes(geometry) + IMAGE_CANCELLER_BYTES;
+    const workspace = new Workspace(createRegion(mainBytes + threads * (workerBytes + 64) + 64));
     const history = createHistory(workspace, geometry);
     this.queue = new InputQueue(workspace, geometry);
-    this.path = new SignalPath(options, listeners, plan, workspace.buffer, history, this);
+    this.path = new SignalPath(options, listeners, plan, workspace, history, this);
 
     const counter = workspace.integers(1);
     const shared = {

@@ -1,0 +1,188 @@
+/**
+ * Takes mirror images out of the history. Where I and Q differ in gain or phase, bin k gains w·conj(X[−k]). Wherever the
+ * opposite side is much the stronger, w is fitted afresh by least squares, as a straight line across that one signal.
+ * So it may vary over the span and with time, and nothing has to be learnt beforehand. Two sides of like power, as with
+ * real-valued input or a signal at the centre, are left alone.
+ *
+ * In: the history and its mirror band, four slices at a time. Out: the same slices, bins and cells changed in place.
+ */
+import type { Workspace } from "../wasm/workspace.js";
+import {
+  binAddress,
+  BINS_PER_CELL,
+  blocksOf,
+  measureCells,
+  sliceCells,
+  type SliceRange,
+  type SpectrumHistory,
+} from "./channelizer.js";
+
+/** No working radio's image is less than 10 dB down. So a cell that is nearer to its opposite holds something else. */
+const MIN_REJECTION = 10;
+/** The correction fades out over this many cells, as a sharp edge would ring through the block. */
+const TAPER_CELLS = 8;
+/** About 40 kHz, over which a straight line follows w. */
+const MAX_FITTED_CELLS = 64;
+/**
+ * |w|² over its variance, judged by how well the cells agree. The lines of two real preambles can lie exactly opposite,
+ * but each pair then gives another w.
+ */
+const MIN_SIGNIFICANCE = 9;
+/** Keeps the slope small when nearly all of the opposite power lies in one cell. In cells squared. */
+const SLOPE_RIDGE = 0.5;
+/** Single-precision sums cannot show a smaller remainder than this share of a cell. */
+const MIN_REMAINDER = 1e-5;
+/** A block that holds less of the image than this share is left alone: the likeness was chance, and has ended. */
+const MIN_BLOCK_SHARE = 0.25;
+/** Each table has four floats a cell. */
+const STRIDE = 4;
+
+export const IMAGE_CANCELLER_BYTES = 2 * (4 * STRIDE * (MAX_FITTED_CELLS + 2 * TAPER_CELLS) + 64);
+
+/** w = (re + j·im) + (slopeRe + j·slopeIm)·(cell − middle) */
+interface Fit {
+  re: number;
+  im: number;
+  slopeRe: number;
+  slopeIm: number;
+  middle: number;
+  significance: number;
+}
+
+export class ImageCanceller {
+  /** For each cell of one fit: the real and imaginary sums of X[k]·X[−k], the opposite power, and its own. */
+  private readonly sums: Float32Array;
+  /** For each cell: the parts of w, and the cell's weight. */
+  private readonly gains: Float32Array;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly history: SpectrumHistory,
+  ) {
+    [this.sums, this.gains] = [0, 1].map(() => workspace.floats(STRIDE * (MAX_FITTED_CELLS + 2 * TAPER_CELLS)));
+  }
+
+  clean(slices: SliceRange): void {
+    const { fftSize, lowBin, binCount } = this.history;
+    // The window reads a bin beyond those that it sums, and bins outside the span must stay zero.
+    const firstCell = Math.max(4, (-fftSize / 2 - lowBin) / BINS_PER_CELL);
+    const endCell = Math.min(binCount - 4 * BINS_PER_CELL, fftSize / 2 - lowBin) / BINS_PER_CELL;
+    for (const [low, high] of this.outweighedRuns(slices, firstCell, endCell)) {
+      const first = Math.max(firstCell, low - TAPER_CELLS);
+      const count = Math.min(endCell, high + 1 + TAPER_CELLS) - first;
+      const pieces = Math.ceil((high + 1 - low) / MAX_FITTED_CELLS);
+      const taperAt = (cell: number): number =>
+        Math.cos(((Math.PI / 2) * Math.max(0, low - cell, cell - high)) / (TAPER_CELLS + 1)) ** 2;
+      for (let piece = 0; piece < pieces; piece++) {
+        const [from, to] = [piece, piece + 1].map((edge) => first + Math.floor((edge * count) / pieces));
+        this.cancel(slices, from, to - from, taperAt);
+      }
+    }
+  }
+
+  /** The first and last cells of each stretch whose opposite is far stronger. Their tapers do not meet. */
+  private outweighedRuns([firstSlice, endSlice]: SliceRange, firstCell: number, endCell: number): [number, number][] {
+    const { workspace, history } = this;
+    const last = history.binCount / BINS_PER_CELL - 1;
+    const margins = new Float32Array(endCell);
+    for (let slice = firstSlice; slice < endSlice; slice++) {
+      const own = sliceCells(workspace.buffer, history, slice);
+      const opposite = sliceCells(workspace.buffer, history.mirror ?? history, slice);
+      for (let cell = firstCell; cell < endCell; cell++) margins[cell] += opposite[last - cell] - MIN_REJECTION * own[cell];
+    }
+    const runs: [number, number][] = [];
+    for (let cell = firstCell; cell < endCell; cell++) {
+      if (!(margins[cell] > 0)) continue;
+      const run = runs.at(-1);
+      if (run && cell - run[1] <= 2 * TAPER_CELLS) run[1] = cell;
+      else runs.push([cell, cell]);
+    }
+    return runs;
+  }
+
+  private cancel(slices: SliceRange, firstCell: number, count: number, taperAt: (cell: number) => number): void {
+    const { workspace, history, sums, gains } = this;
+    const { kernels } = workspace;
+    const mirror = history.mirror ?? history;
+    const bin = history.lowBin + BINS_PER_CELL * firstCell;
+    const imaginary = 4 * history.binCount;
+    const [firstBlock, endBlock] = blocksOf(slices);
+    sums.fill(0);
+    for (let block = firstBlock; block < endBlock; block++) {
+      const own = binAddress(history, block, bin);
+      kernels.addMirrorSums(own, binAddress(mirror, block, -bin), imaginary, count, sums.byteOffset);
+    }
+
+    // First all cells that could be an image have about the same say; then those that the image explains have most.
+    gains.fill(0);
+    let fit = this.fit(count);
+    if (!(fit.significance > MIN_SIGNIFICANCE)) return;
+    for (let pass = 0; pass < 2; pass++) {
+      this.setGains(fit, count, () => 1);
+      fit = this.fit(count);
+    }
+    this.setGains(fit, count, (cell) => taperAt(firstCell + cell));
+
+    for (let block = firstBlock; block < endBlock; block++) {
+      const own = binAddress(history, block, bin);
+      const opposite = binAddress(mirror, block, -bin);
+      if (kernels.imageShare(own, opposite, imaginary, count, gains.byteOffset) > MIN_BLOCK_SHARE)
+        kernels.subtractImage(own, opposite, imaginary, count, gains.byteOffset);
+    }
+    measureCells(workspace, history, slices, bin, bin + BINS_PER_CELL * count);
+  }
+
+  private setGains({ re, im, slopeRe, slopeIm, middle }: Fit, count: number, taperAt: (cell: number) => number): void {
+    const { sums, gains } = this;
+    for (let cell = 0, at = 0; cell < count; cell++, at += STRIDE) {
+      const taper = taperAt(cell);
+      gains[at] = taper * (re + slopeRe * (cell - middle));
+      gains[at + 1] = taper * (im + slopeIm * (cell - middle));
+      gains[at + 2] = sums[at + 3] > 0 ? 1 / sums[at + 3] : 0;
+    }
+  }
+
+  /** One over the power that the present gains leave in a cell, or 0 if the cell tells nothing of w. */
+  private weightAt(at: number): number {
+    const { sums, gains } = this;
+    const own = sums[at + 3];
+    // On a cell's own signal the product gives w too, but scaled by the ratio of the powers.
+    if (!(own > 0 && sums[at + 2] > (MIN_REJECTION / 2) * own)) return 0;
+    const explained =
+      2 * (gains[at] * sums[at] + gains[at + 1] * sums[at + 1]) - (gains[at] ** 2 + gains[at + 1] ** 2) * sums[at + 2];
+    return 1 / Math.max(own - explained, MIN_REMAINDER * own);
+  }
+
+  private fit(count: number): Fit {
+    const { sums } = this;
+    let total = 0;
+    let middle = 0;
+    let re = 0;
+    let im = 0;
+    for (let cell = 0, at = 0; cell < count; cell++, at += STRIDE) {
+      const weight = this.weightAt(at);
+      total += weight * sums[at + 2];
+      middle += weight * sums[at + 2] * cell;
+      re += weight * sums[at];
+      im += weight * sums[at + 1];
+    }
+    middle /= total;
+    re /= total;
+    im /= total;
+    let spread = SLOPE_RIDGE * total;
+    let slopeRe = 0;
+    let slopeIm = 0;
+    let scatter = 0;
+    for (let cell = 0, at = 0; cell < count; cell++, at += STRIDE) {
+      const weight = this.weightAt(at);
+      const missRe = weight * (sums[at] - re * sums[at + 2]);
+      const missIm = weight * (sums[at + 1] - im * sums[at + 2]);
+      spread += weight * sums[at + 2] * (cell - middle) ** 2;
+      slopeRe += missRe * (cell - middle);
+      slopeIm += missIm * (cell - middle);
+      scatter += missRe ** 2 + missIm ** 2;
+    }
+    const significance = ((re * re + im * im) * total * total) / scatter;
+    return { re, im, slopeRe: slopeRe / spread, slopeIm: slopeIm / spread, middle, significance };
+  }
+}
