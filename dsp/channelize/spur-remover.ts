@@ -1,9 +1,11 @@
 /**
  * Takes steady and slowly drifting carriers out of the history: a radio's DC offset, its spurs, and other people's.
  *
- * Real signals have lines too. A preamble or any other repeating pattern has several, close together, so a line with
- * company must outlast a preamble first. A signal that rests on one tone has a single line, so the caller says where
- * signals are being received. A transmitter's plain carrier is removed, but only up to the block in which it ends.
+ * Real signals have lines too: a preamble or idle fill has many, and FSK whose tones lie a whole number of symbol rates
+ * apart, as FLEX's do, has one on each tone for ever. So only a line that stands alone is removed at once. One in company
+ * must outlast a preamble, and have no partner that could be the other tone. A signal that rests on one tone has a line
+ * that stands alone, so the caller says where signals are being received. A transmitter's plain carrier is removed, but
+ * only up to the block in which it ends.
  *
  * In: the history, four slices at a time, and its activity map. Out: the same slices, bins and cells changed in place.
  */
@@ -30,10 +32,14 @@ const MIN_STEADINESS = { found: 0.85, kept: 0.5 };
  * lies that near is 8 dB weaker. That shows only if the line has the power of the noise in `minNoiseHz`.
  */
 const ALONE = { reachHz: 1700, maxShare: 0.16, minNoiseHz: 1500 };
+/** The other tone of a signal lies within twice the widest deviation, and has at least this share of the power. */
+const PARTNER = { reachHz: 15_500, minShare: 0.4 };
 /** Longer than a standard preamble at 512 bit/s, and than the stretch between two FLEX sync words. */
 const MIN_AGE_SECONDS = { inCompany: 1.25, inSignal: 2 };
-/** A line under `min` of a signal's power may be one of its idle words'. One over `max` cannot be its own. */
-const SIGNAL_SHARE = { min: 0.2, max: 4 };
+/** Of a signal's power. A line under `min` could be its own however long it lasts; one over `max` never is. */
+const SIGNAL_SHARE = { min: 0.5, max: 4 };
+/** A line this near to one of a signal's tones could be that tone. It allows for a track's error. */
+const ON_TONE_HZ = 100;
 /** How far a line may move from one look to the next: 130 Hz a second. */
 const SAME_LINE_HZ = 25;
 /** A line this near to 0 Hz is the radio's DC offset. */
@@ -45,6 +51,7 @@ const MAX_SPURS = 256;
 export interface KnownSignal {
   centerHz: number;
   halfWidthHz: number;
+  tonesHz: number[];
   power: number;
   /** Whether it is past its preamble, which may be of any length. */
   synced: boolean;
@@ -79,17 +86,20 @@ export class SpurRemover {
       const cellHz = activity.hzAt(cell);
       const owners = signals.filter((signal) => Math.abs(signal.centerHz - cellHz) < signal.halfWidthHz + ALONE.reachHz);
       // A line on the border of two cells has half of its power in each.
-      if (owners.some((signal) => minAgeSeconds(signal, 2 * activity.power[cell]) === Infinity)) continue;
+      if (owners.some((signal) => 2 * activity.power[cell] < SIGNAL_SHARE.min * signal.power)) continue;
       const bins: [number, number] = [history.lowBin + BINS_PER_CELL * cell - 1, BINS_PER_CELL + 2];
       const line = SpectralLine.find(this.floats, history, blocks, bins, MIN_STEADINESS.found);
       if (!line) continue;
 
-      const { hz, power } = line;
+      const { hz } = line;
       const before = watched.find((other) => Math.abs(other.hz - hz) < SAME_LINE_HZ);
       const ageSeconds = (before?.ageSeconds ?? 0) + (blocks[1] - blocks[0]) * history.blockSeconds;
       const isPlain = isAlone(line, activity) || (slices[0] === 0 && isOffset(line));
-      const waits = owners.map((signal) => minAgeSeconds(signal, power));
-      if (ageSeconds < Math.max(isPlain ? 0 : MIN_AGE_SECONDS.inCompany, ...waits)) this.watched.push({ hz, ageSeconds });
+      const minAgeSeconds = Math.max(
+        isPlain ? 0 : hasPartner(cell, activity) ? Infinity : MIN_AGE_SECONDS.inCompany,
+        ...owners.map((signal) => minAgeWithin(signal, line)),
+      );
+      if (ageSeconds < minAgeSeconds) this.watched.push({ hz, ageSeconds });
       else if (this.remove(line, slices)) spurs.push(line);
     }
     return spurs.length > known;
@@ -133,8 +143,19 @@ function isAlone({ hz, power }: SpectralLine, activity: ActivityMap): boolean {
   );
 }
 
-/** How long a line of this power must last, within a signal, to be no part of it. */
-function minAgeSeconds(signal: KnownSignal, power: number): number {
+function hasPartner(cell: number, activity: ActivityMap): boolean {
+  const hz = activity.hzAt(cell);
+  const powerAt = (atHz: number): number => activity.excessPower(atHz, activity.cellHz);
+  const minPower = PARTNER.minShare * powerAt(hz);
+  for (let awayHz = ALONE.reachHz + activity.cellHz; awayHz < PARTNER.reachHz; awayHz += activity.cellHz) {
+    if (Math.max(powerAt(hz - awayHz), powerAt(hz + awayHz)) > minPower) return true;
+  }
+  return false;
+}
+
+/** How long a line must last, within a signal, to be no part of it. */
+function minAgeWithin(signal: KnownSignal, { hz, power }: SpectralLine): number {
   if (power > SIGNAL_SHARE.max * signal.power) return 0;
-  return signal.synced && power > SIGNAL_SHARE.min * signal.power ? MIN_AGE_SECONDS.inSignal : Infinity;
+  const isOnTone = signal.tonesHz.some((toneHz) => Math.abs(toneHz - hz) < ON_TONE_HZ);
+  return signal.synced && !isOnTone && power > SIGNAL_SHARE.min * signal.power ? MIN_AGE_SECONDS.inSignal : Infinity;
 }

@@ -15,8 +15,15 @@ import type { TrackRecord } from "../track/track-record.js";
 const STRONGER = { harmonic: 6, mirror: 10, spur: 400, rounding: 10_000 };
 /** An image lies exactly opposite. This allows for two carriers measured at their locks, to half a search bin each. */
 const MIRROR_TOLERANCE_HZ = 800;
-/** The deviation of a harmonic is a whole multiple of its signal's, to within this share. */
-const HARMONIC_TOLERANCE = 0.15;
+/**
+ * Clipping I and Q multiplies the phase by -3, 5, -7 and 9, and by the others too if it is lopsided. Higher orders are as
+ * weak as spurs. The signal itself is among them, as a track can pair one of its tones with a harmonic's.
+ */
+const HARMONIC_ORDERS = [1, -3, 5, -7, 9, -11, 13, -15, 17, 2, -2, 3, 4, -4, -5, 6, -6];
+/** The error of a measured tone, which a harmonic multiplies. A judgement. */
+const TONE_TOLERANCE_HZ = 40;
+/** A signal of this power (-4.6 dBFS) may be overdriving the radio. A judgement: hard clipping at full scale gives 1.6. */
+const MIN_CLIPPED_POWER = 0.35;
 /** A copy is simultaneous. This allows the two tracks a symbol or so at 512 bit/s. */
 const SAME_MOMENT_SECONDS = 0.003;
 /** As far as a search goes back, so that a copy found late still meets its original. */
@@ -45,39 +52,54 @@ function isMirrorOf(strong: TrackRecord, weak: TrackRecord): boolean {
   return isStronger(strong, weak, STRONGER.mirror) || (wasWeaker && isStronger(strong, weak, 1));
 }
 
+/** The frequency that a track takes for a level of 1 or -1. */
+function toneHz({ carrierHz, deviationHz, state }: TrackRecord, level: number): number {
+  return carrierHz + (state.inverted ? -level : level) * deviationHz;
+}
+
 /**
- * Clipping I and Q multiplies the phase by -3, 5, -7 and so on, and by even numbers too if it is lopsided. That multiplies
- * the carrier's offset and the deviation alike, and what falls outside the span folds back into it.
+ * A harmonic too wide for a track is still read from one of its tones alone. One tone could match by chance, so that
+ * counts only beside a signal near full scale. What falls outside the span folds back into it.
  */
 function isHarmonicOf(strong: TrackRecord, weak: TrackRecord, sampleRateHz: number): boolean {
-  if (!isStronger(strong, weak, STRONGER.harmonic)) return false;
-  const ratio = weak.deviationHz / strong.deviationHz;
-  const sign = strong.state.inverted === weak.state.inverted ? 1 : -1;
-  return [Math.floor(ratio), Math.ceil(ratio)].some((order) => {
-    if (order < 2 || Math.abs(ratio / order - 1) > HARMONIC_TOLERANCE) return false;
-    const missHz = weak.carrierHz - sign * order * strong.carrierHz;
-    return Math.abs(missHz - sampleRateHz * Math.round(missHz / sampleRateHz)) < MIRROR_TOLERANCE_HZ;
+  if (!isStronger(strong, weak, 1)) return false;
+  const tonesNeeded = (strong.state.quality.power ?? 0) > MIN_CLIPPED_POWER ? 1 : 2;
+  return HARMONIC_ORDERS.some((order) => {
+    if (order !== 1 && !isStronger(strong, weak, Math.max(STRONGER.harmonic, order ** 2 / 2))) return false;
+    const matches = (level: number): number => {
+      const missHz = toneHz(weak, level) - order * toneHz(strong, level);
+      const foldedHz = missHz - sampleRateHz * Math.round(missHz / sampleRateHz);
+      return Number(Math.abs(foldedHz) < (Math.abs(order) + 2) * TONE_TOLERANCE_HZ);
+    };
+    return matches(1) + matches(-1) >= tonesNeeded;
   });
 }
 
-/** Whether `weak` lies just where the radio would put a copy of `strong`, and looks like one. */
+/** FLEX networks share their timing, so that proves nothing there, and their tracks give none. */
+function isInStep(strong: TrackRecord, weak: TrackRecord): boolean {
+  return Math.abs((strong.state.syncSeconds ?? NaN) - (weak.state.syncSeconds ?? NaN)) < SAME_MOMENT_SECONDS / 4;
+}
+
+/** Whether the tracks alone, without their pages, show `weak` to be a mirror image or a harmonic. */
 export function isImageOf(strong: TrackRecord, weak: TrackRecord, sampleRateHz: number): boolean {
-  return isMirrorOf(strong, weak) || isHarmonicOf(strong, weak, sampleRateHz);
+  return isMirrorOf(strong, weak) || (isInStep(strong, weak) && isHarmonicOf(strong, weak, sampleRateHz));
+}
+
+function couldCopy(weak: TrackRecord, strong: TrackRecord, sampleRateHz: number): boolean {
+  return isMirrorOf(strong, weak) || isStronger(strong, weak, STRONGER.spur) || isHarmonicOf(strong, weak, sampleRateHz);
 }
 
 function isCopy(weak: Entry, strong: Entry, sampleRateHz: number): boolean {
   const [copy, original]: Page[] = [weak.decoded.page, strong.decoded.page];
   const isSame = copy.capcode === original.capcode && (!copy.complete || copy.text === original.text);
   if (!isSame || Math.abs(copy.position - original.position) > SAME_MOMENT_SECONDS) return false;
-  return isImageOf(strong.track, weak.track, sampleRateHz) || isStronger(strong.track, weak.track, STRONGER.spur);
+  return couldCopy(weak.track, strong.track, sampleRateHz);
 }
 
-/** A damaged page cannot be compared, so its track is. FLEX networks share their timing, so that proves nothing there. */
+/** A damaged page cannot be compared, so its track is. */
 function isGhostTrack(weak: TrackRecord, strong: TrackRecord, sampleRateHz: number): boolean {
   if (strong.state.claimedSeconds < weak.lock.seconds || weak.state.claimedSeconds < strong.lock.seconds) return false;
-  const isInStep =
-    Math.abs((strong.state.syncSeconds ?? NaN) - (weak.state.syncSeconds ?? NaN)) < SAME_MOMENT_SECONDS / 4;
-  return isImageOf(strong, weak, sampleRateHz) || isStronger(strong, weak, isInStep ? STRONGER.spur : STRONGER.rounding);
+  return isImageOf(strong, weak, sampleRateHz) || isStronger(strong, weak, isInStep(strong, weak) ? STRONGER.spur : STRONGER.rounding);
 }
 
 export class GhostFilter {
@@ -97,7 +119,7 @@ export class GhostFilter {
     const { fresh, sampleRateHz } = this;
     const isSuspect = ({ track }: Entry): boolean =>
       !isEnd &&
-      tracks.some((other) => !other.ended && (isImageOf(other, track, sampleRateHz) || isStronger(other, track, STRONGER.spur)));
+      tracks.some((other) => !other.ended && couldCopy(track, other, sampleRateHz));
     const due = [...this.waiting, ...fresh.filter((entry) => !isSuspect(entry))];
     this.waiting = fresh.filter(isSuspect);
     this.recent = [...this.recent.filter((entry) => entry.step > this.step - REMEMBERED_STEPS), ...fresh];
