@@ -65,7 +65,10 @@ export interface SpectrumHistory extends Geometry {
 /** The first slice, and the one after the last. */
 export type SliceRange = [number, number];
 
-export const blocksOf = ([first, end]: SliceRange): [number, number] => [first * BLOCKS_PER_SLICE, end * BLOCKS_PER_SLICE];
+export const blocksOf = ([first, end]: SliceRange): [number, number] => [
+  first * BLOCKS_PER_SLICE,
+  end * BLOCKS_PER_SLICE,
+];
 
 export function planGeometry(options: ChannelizerOptions): Geometry {
   const { sampleRateHz } = options;
@@ -150,8 +153,10 @@ export function measureCells(
   const first = Math.max(EDGE_CELLS, 4 * Math.floor((fromBin - 1 - lowBin) / BINS_PER_CELL / 4));
   const end = Math.min(binCount / BINS_PER_CELL - EDGE_CELLS, 4 * Math.ceil((toBin + 1 - lowBin) / BINS_PER_CELL / 4));
   if (!(first < end)) return;
-  for (let slice = slices[0]; slice < slices[1]; slice++) sliceCells(workspace.buffer, history, slice).fill(0, first, end);
-  for (let [block, endBlock] = blocksOf(slices); block < endBlock; block++) addPower(workspace, history, block, first, end);
+  for (let slice = slices[0]; slice < slices[1]; slice++)
+    sliceCells(workspace.buffer, history, slice).fill(0, first, end);
+  for (let [block, endBlock] = blocksOf(slices); block < endBlock; block++)
+    addPower(workspace, history, block, first, end);
 }
 
 /** The first and the number of the bins that lie both in a history and in the span. */

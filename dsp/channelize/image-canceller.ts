@@ -88,7 +88,8 @@ export class ImageCanceller {
     for (let slice = firstSlice; slice < endSlice; slice++) {
       const own = sliceCells(workspace.buffer, history, slice);
       const opposite = sliceCells(workspace.buffer, history.mirror ?? history, slice);
-      for (let cell = firstCell; cell < endCell; cell++) margins[cell] += opposite[last - cell] - MIN_REJECTION * own[cell];
+      for (let cell = firstCell; cell < endCell; cell++)
+        margins[cell] += opposite[last - cell] - MIN_REJECTION * own[cell];
     }
     const runs: [number, number][] = [];
     for (let cell = firstCell; cell < endCell; cell++) {

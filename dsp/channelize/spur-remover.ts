@@ -36,10 +36,11 @@ const ALONE = { reachHz: 1700, maxShare: 0.16, minNoiseHz: 1500 };
 const PARTNER = { reachHz: 15_500, minShare: 0.4 };
 /** Longer than a standard preamble at 512 bit/s, and than the stretch between two FLEX sync words. */
 const MIN_AGE_SECONDS = { inCompany: 1.25, inSignal: 2 };
-/** Of a signal's power. A line under `min` could be its own however long it lasts; one over `max` never is. */
-const SIGNAL_SHARE = { min: 0.5, max: 4 };
-/** A line this near to one of a signal's tones could be that tone. It allows for a track's error. */
-const ON_TONE_HZ = 100;
+/**
+ * Shares of a signal's power. A line under `min` could be its own however long it lasts, and one over `max` never is.
+ * One between is not its own if the channel holds `rest` besides.
+ */
+const SIGNAL_SHARE = { min: 0.5, max: 4, rest: 0.75 };
 /** How far a line may move from one look to the next: 130 Hz a second. */
 const SAME_LINE_HZ = 25;
 /** A line this near to 0 Hz is the radio's DC offset. */
@@ -51,7 +52,6 @@ const MAX_SPURS = 256;
 export interface KnownSignal {
   centerHz: number;
   halfWidthHz: number;
-  tonesHz: number[];
   power: number;
   /** Whether it is past its preamble, which may be of any length. */
   synced: boolean;
@@ -84,7 +84,9 @@ export class SpurRemover {
     for (const cell of activity.peaks()) {
       if (spurs.length === MAX_SPURS) break;
       const cellHz = activity.hzAt(cell);
-      const owners = signals.filter((signal) => Math.abs(signal.centerHz - cellHz) < signal.halfWidthHz + ALONE.reachHz);
+      const owners = signals.filter(
+        (signal) => Math.abs(signal.centerHz - cellHz) < signal.halfWidthHz + ALONE.reachHz,
+      );
       // A line on the border of two cells has half of its power in each.
       if (owners.some((signal) => 2 * activity.power[cell] < SIGNAL_SHARE.min * signal.power)) continue;
       const bins: [number, number] = [history.lowBin + BINS_PER_CELL * cell - 1, BINS_PER_CELL + 2];
@@ -97,7 +99,7 @@ export class SpurRemover {
       const isPlain = isAlone(line, activity) || (slices[0] === 0 && isOffset(line));
       const minAgeSeconds = Math.max(
         isPlain ? 0 : hasPartner(cell, activity) ? Infinity : MIN_AGE_SECONDS.inCompany,
-        ...owners.map((signal) => minAgeWithin(signal, line)),
+        ...owners.map((signal) => minAgeWithin(signal, line, activity)),
       );
       if (ageSeconds < minAgeSeconds) this.watched.push({ hz, ageSeconds });
       else if (this.remove(line, slices)) spurs.push(line);
@@ -154,8 +156,9 @@ function hasPartner(cell: number, activity: ActivityMap): boolean {
 }
 
 /** How long a line must last, within a signal, to be no part of it. */
-function minAgeWithin(signal: KnownSignal, { hz, power }: SpectralLine): number {
+function minAgeWithin(signal: KnownSignal, { power }: SpectralLine, activity: ActivityMap): number {
   if (power > SIGNAL_SHARE.max * signal.power) return 0;
-  const isOnTone = signal.tonesHz.some((toneHz) => Math.abs(toneHz - hz) < ON_TONE_HZ);
-  return signal.synced && !isOnTone && power > SIGNAL_SHARE.min * signal.power ? MIN_AGE_SECONDS.inSignal : Infinity;
+  const rest = activity.excessPower(signal.centerHz, signal.halfWidthHz + ALONE.reachHz) - power;
+  const isForeign = power > SIGNAL_SHARE.min * signal.power && rest > SIGNAL_SHARE.rest * signal.power;
+  return signal.synced && isForeign ? MIN_AGE_SECONDS.inSignal : Infinity;
 }

@@ -11,14 +11,17 @@ function reversed(values: v128): v128 {
 function downFrom(at: usize): v128 {
   return reversed(v128.load(at - 12));
 }
+function hannDownFrom(at: usize): v128 {
+  return reversed(hann(at - 12));
+}
 
 /** Adds to each cell's sums, under a Hann window: the two parts of X[k]·X[-k], |X[-k]|² and |X[k]|². */
 export function addMirrorSums(own: usize, opposite: usize, imaginary: usize, cellCount: i32, sums: usize): void {
   for (let at: usize = 0; at < <usize>cellCount * 32; at += 16) {
     const re = hann(own + at),
       im = hann(own + at + imaginary),
-      otherRe = reversed(hann(opposite - at - 12)),
-      otherIm = reversed(hann(opposite - at - 12 + imaginary));
+      otherRe = hannDownFrom(opposite - at),
+      otherIm = hannDownFrom(opposite - at + imaginary);
     const cell = sums + (at >> 5) * 16;
     const more = f32x4(
       sumLanes(productRe(re, im, otherRe, otherIm)),
@@ -30,24 +33,21 @@ export function addMirrorSums(own: usize, opposite: usize, imaginary: usize, cel
   }
 }
 
-/** The parts of w·conj(X[-k]), where `gain` holds those of w. */
-function imageRe(opposite: usize, imaginary: usize, gain: usize): v128 {
-  return matchRe(splatAt(gain), splatAt(gain + 4), downFrom(opposite), downFrom(opposite + imaginary));
-}
-function imageIm(opposite: usize, imaginary: usize, gain: usize): v128 {
-  return matchIm(splatAt(gain), splatAt(gain + 4), downFrom(opposite), downFrom(opposite + imaginary));
-}
-
-/** How much of the image the bins hold: 1 for all of it. `gains` has the parts of w and a weight for each cell. */
+/**
+ * How much of the image the bins hold, under a Hann window: 1 for all of it. `gains` has the parts of w and a weight for
+ * each cell.
+ */
 export function imageShare(own: usize, opposite: usize, imaginary: usize, cellCount: i32, gains: usize): f32 {
   let found = f32x4.splat(0),
     expected = found;
   for (let at: usize = 0; at < <usize>cellCount * 32; at += 16) {
     const gain = gains + (at >> 5) * 16,
       weight = splatAt(gain + 8),
-      re = imageRe(opposite - at, imaginary, gain),
-      im = imageIm(opposite - at, imaginary, gain);
-    found = add(found, mul(weight, matchRe(v128.load(own + at), v128.load(own + at + imaginary), re, im)));
+      otherRe = hannDownFrom(opposite - at),
+      otherIm = hannDownFrom(opposite - at + imaginary),
+      re = matchRe(splatAt(gain), splatAt(gain + 4), otherRe, otherIm),
+      im = matchIm(splatAt(gain), splatAt(gain + 4), otherRe, otherIm);
+    found = add(found, mul(weight, matchRe(hann(own + at), hann(own + at + imaginary), re, im)));
     expected = add(expected, mul(weight, power(re, im)));
   }
   return sumLanes(found) / sumLanes(expected);
@@ -57,8 +57,10 @@ export function imageShare(own: usize, opposite: usize, imaginary: usize, cellCo
 export function subtractImage(own: usize, opposite: usize, imaginary: usize, cellCount: i32, gains: usize): void {
   for (let at: usize = 0; at < <usize>cellCount * 32; at += 16) {
     const gain = gains + (at >> 5) * 16,
-      re = imageRe(opposite - at, imaginary, gain),
-      im = imageIm(opposite - at, imaginary, gain);
+      otherRe = downFrom(opposite - at),
+      otherIm = downFrom(opposite - at + imaginary),
+      re = matchRe(splatAt(gain), splatAt(gain + 4), otherRe, otherIm),
+      im = matchIm(splatAt(gain), splatAt(gain + 4), otherRe, otherIm);
     v128.store(own + at, sub(v128.load(own + at), re));
     v128.store(own + at + imaginary, sub(v128.load(own + at + imaginary), im));
   }

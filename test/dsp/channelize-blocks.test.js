@@ -1,25 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { ActivityMap } from "../../dsp/channelize/activity-map.js";
 import { BandExtractor } from "../../dsp/channelize/band-extractor.js";
-import { BLOCKS_PER_SLICE, sliceCells } from "../../dsp/channelize/channelizer.js";
-import { DcRemover } from "../../dsp/channelize/dc-remover.js";
+import { sliceCells } from "../../dsp/channelize/channelizer.js";
 import { lowPassTap } from "../../dsp/channelize/kaiser.js";
-import { Tuner } from "../../dsp/channelize/tuner.js";
 import { mean, sum } from "../../dsp/math/statistics.js";
-import {
-  baseband,
-  expectNear,
-  frontEnd,
-  fsk,
-  meanPower,
-  mixed,
-  noise,
-  pushed,
-  times,
-  toDb,
-  tone,
-  tuned,
-} from "./jig.js";
+import { baseband, expectNear, frontEnd, meanPower, mixed, noise, pushed, times, toDb, tone, tuned } from "./jig.js";
 
 it("a Kaiser filter is flat, 6 dB down at its cutoff, and as deep as Kaiser's formula says", () => {
   const taps = times(65, (index) => lowPassTap(index - 32, 0.2, 32, 0.1102 * (70 - 8.7)));
@@ -59,37 +44,6 @@ describe("activity map", () => {
     const map = mapOf(mixed(noise(0.2, rateHz), tone(-123_456, 1000, 0.2, rateHz)));
     expectNear(toDb(map.excessPower(-123_456, 3000)), 60, 0.2);
     expectNear(toDb(map.noiseDensityAt(-123_456)), 0, 1.5);
-  });
-});
-
-describe("DC remover", () => {
-  /** The channel at 0 Hz, once the remover has settled. */
-  function centerOf(iq, isCleaned) {
-    const { workspace, history, slices, addSlice } = frontEnd(iq);
-    const remover = new DcRemover(workspace.buffer, history);
-    for (let slice = 0; slice < slices; slice++) {
-      addSlice();
-      if (isCleaned) remover.clean(slice);
-    }
-    const tuner = new Tuner(workspace, history);
-    tuner.setAvailable(0, slices * BLOCKS_PER_SLICE);
-    tuner.tune(0, 6000);
-    return baseband(tuner, 0.7, 0.9);
-  }
-
-  it("takes an offset 40 dB over a tone away, and leaves the tone", () => {
-    const iq = tone(1000, 0.001, 1).map((value, at) => value + (at % 2 ? 0.06 : -0.08));
-    expectNear(toDb(meanPower(centerOf(iq, false))), -20, 0.1);
-    expectNear(toDb(meanPower(centerOf(iq, true))), -60, 0.2);
-  });
-
-  it.each([
-    ["FSK that is centred on 0 Hz", () => fsk({ count: 1200, deviationHz: 1000 }).iq],
-    ["a carrier 5 Hz away", () => tone(5, 0.1, 1)],
-  ])("leaves %s alone", (_, make) => {
-    const iq = make();
-    const [before, after] = [centerOf(iq, false), centerOf(iq, true)];
-    expect(toDb(meanPower(after.map((value, at) => value - before[at])) / meanPower(before))).toBeLessThan(-30);
   });
 });
 

@@ -12,13 +12,16 @@
  * on the number of threads.
  */
 import { ActivityMap } from "../../../dsp/channelize/activity-map.js";
-import { BLOCKS_PER_SLICE, sliceCells, type SliceRange, type SpectrumHistory } from "../../../dsp/channelize/channelizer.js";
+import {
+  BLOCKS_PER_SLICE,
+  sliceCells,
+  type SliceRange,
+  type SpectrumHistory,
+} from "../../../dsp/channelize/channelizer.js";
 import { ImageCanceller } from "../../../dsp/channelize/image-canceller.js";
 import { type KnownSignal, SpurRemover } from "../../../dsp/channelize/spur-remover.js";
-import { LEVELS } from "../../../dsp/fsk/demodulator.js";
 import { isAudio } from "../../../dsp/sample-format.js";
 import type { Workspace } from "../../../dsp/wasm/workspace.js";
-import { modeInfo } from "../../codec/modes.js";
 import type { ReceiverListeners, ReceiverOptions } from "../receiver-types.js";
 import type { ReceiverPlan } from "./plan.js";
 import { Reporter } from "./report/reporter.js";
@@ -41,14 +44,8 @@ export interface HeavyBlocks {
   search(searches: Search[], meanwhile: () => void): Promise<Lock[]>;
 }
 
-function signalOf({ carrierHz, deviationHz, halfWidthHz, state, lock, synced }: TrackRecord): KnownSignal {
-  return {
-    centerHz: carrierHz,
-    halfWidthHz,
-    tonesHz: LEVELS[modeInfo(state.mode).levels].map((level) => carrierHz + level * deviationHz),
-    power: state.quality.power ?? (lock.amplitude ?? Infinity) ** 2,
-    synced,
-  };
+function signalOf({ carrierHz, halfWidthHz, state, lock, synced }: TrackRecord): KnownSignal {
+  return { centerHz: carrierHz, halfWidthHz, power: state.quality.power ?? (lock.amplitude ?? Infinity) ** 2, synced };
 }
 
 export class SignalPath {
@@ -87,7 +84,11 @@ export class SignalPath {
     // The meters need a noise floor before the first step has given one.
     if (this.endSlice === 0) this.activity.update(slices.map((each) => this.cellsOf(each)));
     const seconds = this.secondsAt(slice.index + 1);
-    this.reporter.status(this.spurs?.cellsOnAir(slice.index) ?? this.cellsOf(slice), seconds, seconds + slice.offsetSeconds);
+    this.reporter.status(
+      this.spurs?.cellsOnAir(slice.index) ?? this.cellsOf(slice),
+      seconds,
+      seconds + slice.offsetSeconds,
+    );
   }
 
   async step(slices: Slice[]): Promise<void> {

@@ -86,7 +86,9 @@ export function isImageOf(strong: TrackRecord, weak: TrackRecord, sampleRateHz: 
 }
 
 function couldCopy(weak: TrackRecord, strong: TrackRecord, sampleRateHz: number): boolean {
-  return isMirrorOf(strong, weak) || isStronger(strong, weak, STRONGER.spur) || isHarmonicOf(strong, weak, sampleRateHz);
+  return (
+    isMirrorOf(strong, weak) || isStronger(strong, weak, STRONGER.spur) || isHarmonicOf(strong, weak, sampleRateHz)
+  );
 }
 
 function isCopy(weak: Entry, strong: Entry, sampleRateHz: number): boolean {
@@ -99,7 +101,10 @@ function isCopy(weak: Entry, strong: Entry, sampleRateHz: number): boolean {
 /** A damaged page cannot be compared, so its track is. */
 function isGhostTrack(weak: TrackRecord, strong: TrackRecord, sampleRateHz: number): boolean {
   if (strong.state.claimedSeconds < weak.lock.seconds || weak.state.claimedSeconds < strong.lock.seconds) return false;
-  return isImageOf(strong, weak, sampleRateHz) || isStronger(strong, weak, isInStep(strong, weak) ? STRONGER.spur : STRONGER.rounding);
+  return (
+    isImageOf(strong, weak, sampleRateHz) ||
+    isStronger(strong, weak, isInStep(strong, weak) ? STRONGER.spur : STRONGER.rounding)
+  );
 }
 
 export class GhostFilter {
@@ -108,7 +113,10 @@ export class GhostFilter {
   private recent: Entry[] = [];
   private step = 0;
 
-  constructor(private readonly sampleRateHz: number, private readonly emit: (decoded: DecodedPage) => void) {}
+  constructor(
+    private readonly sampleRateHz: number,
+    private readonly emit: (decoded: DecodedPage) => void,
+  ) {}
 
   add(decoded: DecodedPage, track: TrackRecord): void {
     this.fresh.push({ decoded, track, step: this.step });
@@ -118,8 +126,7 @@ export class GhostFilter {
   endStep(tracks: TrackRecord[], isEnd = false): void {
     const { fresh, sampleRateHz } = this;
     const isSuspect = ({ track }: Entry): boolean =>
-      !isEnd &&
-      tracks.some((other) => !other.ended && couldCopy(track, other, sampleRateHz));
+      !isEnd && tracks.some((other) => !other.ended && couldCopy(track, other, sampleRateHz));
     const due = [...this.waiting, ...fresh.filter((entry) => !isSuspect(entry))];
     this.waiting = fresh.filter(isSuspect);
     this.recent = [...this.recent.filter((entry) => entry.step > this.step - REMEMBERED_STEPS), ...fresh];
@@ -127,7 +134,8 @@ export class GhostFilter {
     this.step++;
     due.sort((a, b) => a.decoded.page.position - b.decoded.page.position);
     for (const entry of due) {
-      const isGhost = !entry.decoded.page.complete && tracks.some((other) => isGhostTrack(entry.track, other, sampleRateHz));
+      const isGhost =
+        !entry.decoded.page.complete && tracks.some((other) => isGhostTrack(entry.track, other, sampleRateHz));
       if (!isGhost && !this.recent.some((other) => isCopy(entry, other, sampleRateHz))) this.emit(entry.decoded);
     }
   }
