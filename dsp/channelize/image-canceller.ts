@@ -21,6 +21,10 @@ import {
 const MIN_REJECTION = 10;
 /** The correction fades out over this many cells, as a sharp edge would ring through the block. */
 const TAPER_CELLS = 8;
+const TAPER = Float32Array.from(
+  { length: TAPER_CELLS + 1 },
+  (_, cell) => Math.cos((Math.PI * cell) / 2 / (TAPER_CELLS + 1)) ** 2,
+);
 /** About 40 kHz, over which a straight line follows w. */
 const MAX_FITTED_CELLS = 64;
 /**
@@ -68,14 +72,14 @@ export class ImageCanceller {
     const firstCell = Math.max(4, (-fftSize / 2 - lowBin) / BINS_PER_CELL);
     const endCell = Math.min(binCount - 4 * BINS_PER_CELL, fftSize / 2 - lowBin) / BINS_PER_CELL;
     for (const [low, high] of this.outweighedRuns(slices, firstCell, endCell)) {
-      const first = Math.max(firstCell, low - TAPER_CELLS);
-      const count = Math.min(endCell, high + 1 + TAPER_CELLS) - first;
-      const pieces = Math.ceil((high + 1 - low) / MAX_FITTED_CELLS);
-      const taperAt = (cell: number): number =>
-        Math.cos(((Math.PI / 2) * Math.max(0, low - cell, cell - high)) / (TAPER_CELLS + 1)) ** 2;
+      const count = high + 1 - low;
+      const pieces = Math.ceil(count / MAX_FITTED_CELLS);
       for (let piece = 0; piece < pieces; piece++) {
-        const [from, to] = [piece, piece + 1].map((edge) => first + Math.floor((edge * count) / pieces));
-        this.cancel(slices, from, to - from, taperAt);
+        const from = low + Math.floor((piece * count) / pieces);
+        const to = low + Math.floor(((piece + 1) * count) / pieces);
+        const before = from === low ? Math.min(TAPER_CELLS, from - firstCell) : 0;
+        const after = to > high ? Math.min(TAPER_CELLS, endCell - to) : 0;
+        this.cancel(slices, from, to - from, before, after);
       }
     }
   }
@@ -101,7 +105,8 @@ export class ImageCanceller {
     return runs;
   }
 
-  private cancel(slices: SliceRange, firstCell: number, count: number, taperAt: (cell: number) => number): void {
+  /** Fits `count` cells, and corrects them along with a taper of so many cells `before` and `after`. */
+  private cancel(slices: SliceRange, firstCell: number, count: number, before: number, after: number): void {
     const { workspace, history, sums, gains } = this;
     const { kernels } = workspace;
     const mirror = history.mirror ?? history;
@@ -119,27 +124,32 @@ export class ImageCanceller {
     let fit = this.fit(count);
     if (!(fit.significance > MIN_SIGNIFICANCE)) return;
     for (let pass = 0; pass < 2; pass++) {
-      this.setGains(fit, count, () => 1);
+      this.setGains(fit, count, 0, 0);
       fit = this.fit(count);
     }
-    this.setGains(fit, count, (cell) => taperAt(firstCell + cell));
+    this.setGains(fit, count, before, after);
 
+    const fittedGains = gains.byteOffset + 4 * STRIDE * before;
+    const taperBins = BINS_PER_CELL * before;
+    const cells = before + count + after;
     for (let block = firstBlock; block < endBlock; block++) {
       const own = binAddress(history, block, bin);
       const opposite = binAddress(mirror, block, -bin);
-      if (kernels.imageShare(own, opposite, imaginary, count, gains.byteOffset) > MIN_BLOCK_SHARE)
-        kernels.subtractImage(own, opposite, imaginary, count, gains.byteOffset);
+      if (kernels.imageShare(own, opposite, imaginary, count, fittedGains) > MIN_BLOCK_SHARE)
+        kernels.subtractImage(own - 4 * taperBins, opposite + 4 * taperBins, imaginary, cells, gains.byteOffset);
     }
-    measureCells(workspace, history, slices, bin, bin + BINS_PER_CELL * count);
+    measureCells(workspace, history, slices, bin - taperBins, bin + BINS_PER_CELL * (count + after));
   }
 
-  private setGains({ re, im, slopeRe, slopeIm, middle }: Fit, count: number, taperAt: (cell: number) => number): void {
+  private setGains({ re, im, slopeRe, slopeIm, middle }: Fit, count: number, before: number, after: number): void {
     const { sums, gains } = this;
-    for (let cell = 0, at = 0; cell < count; cell++, at += STRIDE) {
-      const taper = taperAt(cell);
+    for (let cell = -before, at = 0; cell < count + after; cell++, at += STRIDE) {
+      const beyond = Math.max(0, -cell, cell + 1 - count);
+      const taper = TAPER[beyond];
+      const own = beyond > 0 ? 0 : sums[STRIDE * cell + 3];
       gains[at] = taper * (re + slopeRe * (cell - middle));
       gains[at + 1] = taper * (im + slopeIm * (cell - middle));
-      gains[at + 2] = sums[at + 3] > 0 ? 1 / sums[at + 3] : 0;
+      gains[at + 2] = own > 0 ? 1 / own : 0;
     }
   }
 

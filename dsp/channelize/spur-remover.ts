@@ -27,6 +27,8 @@ import { SpectralLine, SUBTRACTED_BINS } from "./spectral-line.js";
  * under the second a signal so outweighs the line that it does no harm.
  */
 const MIN_STEADINESS = { found: 0.85, kept: 0.5 };
+/** A cell's power over its noise. A weaker line would not be found steady, so this only saves looking. */
+const MIN_OVER_NOISE = 2.2;
 /**
  * A line of a repeating pattern has another at most 4 dB weaker, within half the symbol rate. A line is alone if what
  * lies that near is 8 dB weaker. That shows only if the line has the power of the noise in `minNoiseHz`.
@@ -84,6 +86,7 @@ export class SpurRemover {
     for (const cell of activity.peaks()) {
       if (spurs.length === MAX_SPURS) break;
       const cellHz = activity.hzAt(cell);
+      if (activity.power[cell] < MIN_OVER_NOISE * activity.noiseDensityAt(cellHz) * activity.cellHz) continue;
       const owners = signals.filter(
         (signal) => Math.abs(signal.centerHz - cellHz) < signal.halfWidthHz + ALONE.reachHz,
       );

@@ -22,7 +22,7 @@ function cellPower(re: usize, im: usize): v128 {
   return add(power(hann(re), hann(im)), power(hann(re + 16), hann(im + 16)));
 }
 
-function addPairs(a: v128, b: v128): v128 {
+export function addPairs(a: v128, b: v128): v128 {
   return add(v128.shuffle<f32>(a, b, 0, 2, 4, 6), v128.shuffle<f32>(a, b, 1, 3, 5, 7));
 }
 

@@ -1,6 +1,6 @@
 // Work on bins and their opposites, for the image canceller. `own` is the address of the real part of bin k, `opposite`
 // that of bin -k, and imaginary parts lie `imaginary` bytes on. A cell is eight bins, and four floats in a table.
-import { hann } from "./bands";
+import { addPairs, hann } from "./bands";
 import { add, matchIm, matchRe, mul, power, productIm, productRe, splatAt, sub, sumLanes } from "./simd";
 
 function reversed(values: v128): v128 {
@@ -23,11 +23,9 @@ export function addMirrorSums(own: usize, opposite: usize, imaginary: usize, cel
       otherRe = hannDownFrom(opposite - at),
       otherIm = hannDownFrom(opposite - at + imaginary);
     const cell = sums + (at >> 5) * 16;
-    const more = f32x4(
-      sumLanes(productRe(re, im, otherRe, otherIm)),
-      sumLanes(productIm(re, im, otherRe, otherIm)),
-      sumLanes(power(otherRe, otherIm)),
-      sumLanes(power(re, im)),
+    const more = addPairs(
+      addPairs(productRe(re, im, otherRe, otherIm), productIm(re, im, otherRe, otherIm)),
+      addPairs(power(otherRe, otherIm), power(re, im)),
     );
     v128.store(cell, add(v128.load(cell), more));
   }
