@@ -3,7 +3,7 @@
 import { add, mul, power, productIm, productRe, QUAD, storeQuad, sub } from "./simd";
 
 /** Twice the bins that a Hann window would have given. */
-function hann(at: usize): v128 {
+export function hann(at: usize): v128 {
   return sub(v128.load(at), mul(add(v128.load(at - 4), v128.load(at + 4)), f32x4.splat(0.5)));
 }
 
@@ -22,7 +22,7 @@ function cellPower(re: usize, im: usize): v128 {
   return add(power(hann(re), hann(im)), power(hann(re + 16), hann(im + 16)));
 }
 
-function addPairs(a: v128, b: v128): v128 {
+export function addPairs(a: v128, b: v128): v128 {
   return add(v128.shuffle<f32>(a, b, 0, 2, 4, 6), v128.shuffle<f32>(a, b, 1, 3, 5, 7));
 }
 
