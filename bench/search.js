@@ -13,7 +13,6 @@ import { startConsole } from "../dist/src/console/server.js";
 import { openStore } from "../dist/src/station/store/store.js";
 
 const PAGES = Number(process.argv[2] ?? 1_000_000);
-const TARGET_MS = 200;
 const RUNS = 5;
 const BATCH = 10_000;
 const CAPCODES = 20_000;
@@ -145,8 +144,7 @@ try {
   print("peer: the rare word by LIKE, with no index", peer);
   console.log(`\n${pageCount} pages and ${ALIASES} aliases in ${Math.round(statSync(path).size / 1e6)} MB`);
   console.log(
-    `slowest search: ${slowestMs.toFixed(0)} ms of CPU, ${(slowestMs / peer.cpuMs).toFixed(2)} times the peer; ` +
-      `the target of ${TARGET_MS} ms is ${slowestMs <= TARGET_MS ? "met" : "MISSED"}`,
+    `slowest search: ${slowestMs.toFixed(0)} ms of CPU, ${(slowestMs / peer.cpuMs).toFixed(2)} times the peer`,
   );
 } finally {
   if (!process.argv[3]) rmSync(folder, { recursive: true, force: true });

@@ -9,7 +9,8 @@ import { fileURLToPath } from "node:url";
 import { STANDARD_MODES } from "../dist/src/codec/modes.js";
 import { bandScene } from "./simulator/band.js";
 
-const TARGET = 20;
+/** Times real time. A slower case fails the benchmark. */
+const MIN_SPEED = 20;
 const RUNS = 3;
 const BIN = fileURLToPath(new URL("../bin/pagewave.js", import.meta.url));
 const REPORT_USAGE = `data:text/javascript,process.on("exit", () => console.error(JSON.stringify(process.resourceUsage())))`;
@@ -39,7 +40,9 @@ try {
     "500 Hz resolution": ["--resolution", "500"],
     "with a report": ["--report", join(folder, "report.html")],
   };
-  console.log(`survey of ${seconds} s at 2.4 MS/s, best of ${RUNS} runs; the target is ${TARGET} times real time`);
+  console.log(
+    `survey of ${seconds} s at 2.4 MS/s, best of ${RUNS} runs; the lower limit is ${MIN_SPEED} times real time`,
+  );
   for (const [name, args] of Object.entries(cases)) {
     const runs = Array.from({ length: RUNS }, () => measure([path, "--output", "json", ...args]));
     const [{ cpuSeconds, megabytes, survey }] = runs.sort((a, b) => a.cpuSeconds - b.cpuSeconds);
@@ -48,7 +51,7 @@ try {
       `${name.padEnd(20)} ${(seconds / cpuSeconds).toFixed(1)} times real time, ${megabytes.toFixed(0)} MB, ` +
         `${found} of ${survey.signals.length} signals named FSK`,
     );
-    if (seconds / cpuSeconds < TARGET) process.exitCode = 1;
+    if (seconds / cpuSeconds < MIN_SPEED) process.exitCode = 1;
   }
 } finally {
   rmSync(folder, { recursive: true, force: true });

@@ -17,7 +17,6 @@ export interface ProtocolTraits {
   preambleBits: { standard: number; max: number };
 }
 
-/** A signal that did not decode is searched for the sync words in this order. */
 export const PROTOCOL_TRAITS: Record<Protocol, ProtocolTraits> = {
   POCSAG: {
     syncWord: SYNC_WORD,
@@ -39,8 +38,6 @@ export const PROTOCOL_TRAITS: Record<Protocol, ProtocolTraits> = {
     preambleBits: { standard: 0, max: 0 },
   },
 };
-
-export const PROTOCOLS = Object.keys(PROTOCOL_TRAITS) as Protocol[];
 
 /** The symbol rates of a protocol's standard modes, slowest first. */
 export function standardBauds(protocol: Protocol): number[] {

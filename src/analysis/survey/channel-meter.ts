@@ -24,8 +24,8 @@ export class ChannelMeter {
   hasSignal = false;
   /** Time with a signal, in all. */
   signalSeconds = 0;
-  /** For each kind of signal: its strongest sighting, and the time credited to it. */
-  private readonly sightings = new Map<SignalClass | undefined, { sighting: ChannelSignal; seconds: number }>();
+  /** For each kind of signal: the strongest seen, and the time credited to it. */
+  private readonly byKind = new Map<SignalClass | undefined, { signal: ChannelSignal; seconds: number }>();
   private held: BusyDetector;
   private readonly instant: BusyDetector;
   private seconds = 0;
@@ -75,25 +75,24 @@ export class ChannelMeter {
     this.hasSignal = false;
   }
 
-  credit(sighting: ChannelSignal, seconds: number): void {
-    const known = this.sightings.get(sighting.kind) ?? { sighting, seconds: 0 };
-    if (sighting.power > known.sighting.power) known.sighting = sighting;
+  credit(signal: ChannelSignal, seconds: number): void {
+    const known = this.byKind.get(signal.kind) ?? { signal, seconds: 0 };
+    if (signal.power > known.signal.power) known.signal = signal;
     known.seconds += seconds;
-    this.sightings.set(sighting.kind, known);
+    this.byKind.set(signal.kind, known);
   }
 
   /** Of the kind that was there for longest. */
-  get sighting(): ChannelSignal | undefined {
-    return [...this.sightings.values()].sort((a, b) => b.seconds - a.seconds)[0]?.sighting;
+  get mainSignal(): ChannelSignal | undefined {
+    return [...this.byKind.values()].sort((a, b) => b.seconds - a.seconds)[0]?.signal;
   }
 
   result(rasterHz: number, offsetDb: number): ChannelResult | undefined {
-    const { seconds, sighting, frequencyHz } = this;
+    const { seconds, mainSignal: signal, frequencyHz } = this;
     if (seconds === 0) return undefined;
     const level = (power: number): number => rounded(powerToDb(power) + offsetDb);
     const quiet = this.quiet.find((each) => each.seconds >= each.minShare * seconds);
-    const isSpill =
-      sighting && Math.abs(sighting.centerHz - frequencyHz) > Math.max(0.6 * rasterHz, sighting.widthHz / 2);
+    const isSpill = signal && Math.abs(signal.centerHz - frequencyHz) > Math.max(0.6 * rasterHz, signal.widthHz / 2);
     return {
       frequency: frequencyHz,
       noiseFloor: level(quiet ? quiet.energy / quiet.seconds : this.floorEnergy / seconds),
@@ -103,8 +102,8 @@ export class ChannelMeter {
       signalShare: rounded(this.signalSeconds / seconds, 4),
       longestBusySeconds: rounded(this.longestSpellSeconds),
       observedSeconds: rounded(seconds, 3),
-      kind: sighting?.kind,
-      spillFrom: isSpill ? Math.round(sighting.centerHz) : undefined,
+      kind: signal?.kind,
+      spillFrom: isSpill ? Math.round(signal.centerHz) : undefined,
       edge: this.isFlat ? undefined : true,
     };
   }

@@ -77,19 +77,19 @@ export class SignalWatcher {
   }
 
   /** Call after the meters have had block number `block`, which counts from the last interruption. */
-  update(stop: TuningState, block: number): void {
-    for (const meter of stop.meters) {
+  update(tuningState: TuningState, block: number): void {
+    for (const meter of tuningState.meters) {
       if (meter.hasSignal) this.extendRun(meter, block + 1);
       else this.endRun(meter, block);
     }
     // Looks wait as long as the history allows, since all that wait share one transform of the wide stream.
-    if (this.looks.some(({ firstBlock }) => block + 2 - firstBlock >= this.history.depth)) this.takeLooks(stop);
+    if (this.looks.some(({ firstBlock }) => block + 2 - firstBlock >= this.history.depth)) this.takeLooks(tuningState);
   }
 
   /** The input breaks off after `blocks` blocks. */
-  finish(stop: TuningState, blocks: number): void {
-    for (const meter of stop.meters) this.endRun(meter, blocks, true);
-    this.takeLooks(stop);
+  finish(tuningState: TuningState, blocks: number): void {
+    for (const meter of tuningState.meters) this.endRun(meter, blocks, true);
+    this.takeLooks(tuningState);
   }
 
   private extendRun(meter: ChannelMeter, endBlock: number): void {
@@ -154,32 +154,32 @@ export class SignalWatcher {
     this.looks = [];
     const oldest = Math.min(...looks.map(({ firstBlock }) => firstBlock));
     const spectra = new Map<string, BandPower>();
-    const requests: (BandRequest & { sighting: ChannelSignal })[] = [];
-    const sightings = looks.map((look): ChannelSignal => {
+    const requests: (BandRequest & { located: ChannelSignal })[] = [];
+    const signals = looks.map((look): ChannelSignal => {
       const stretch = `${look.firstBlock} ${look.endBlock}`;
       const bands = spectra.get(stretch) ?? this.meanSpectrum(look, tuning.centerHz);
       spectra.set(stretch, bands);
-      const sighting: ChannelSignal = locateSignal(bands, look.meter.frequencyHz, this.rasterHz, noiseDensity);
-      if (sighting.widthHz > WIDEBAND_HZ) return { ...sighting, kind: "wideband" };
-      if (look.isRepeat && isUnchanged(look.watch.last, sighting)) return { ...sighting, kind: look.watch.last?.kind };
-      const known = this.knownNextDoor(look.meter, sighting);
+      const located: ChannelSignal = locateSignal(bands, look.meter.frequencyHz, this.rasterHz, noiseDensity);
+      if (located.widthHz > WIDEBAND_HZ) return { ...located, kind: "wideband" };
+      if (look.isRepeat && isUnchanged(look.watch.last, located)) return { ...located, kind: look.watch.last?.kind };
+      const known = this.knownNextDoor(look.meter, located);
       if (known) return known;
-      const centerHz = sighting.centerHz - tuning.centerHz;
+      const centerHz = located.centerHz - tuning.centerHz;
       const [startSeconds, endSeconds] = [look.firstBlock, look.endBlock].map(
         (block) => (block - oldest) * blockSeconds,
       );
       const twin = requests.find(
         (other) => other.startSeconds === startSeconds && Math.abs(other.centerHz - centerHz) < SAME_SIGNAL_HZ,
       );
-      if (twin) return twin.sighting;
-      const halfHz = sighting.widthHz / 2;
+      if (twin) return twin.located;
+      const halfHz = located.widthHz / 2;
       const deliver: BandRequest["deliver"] = (band) => {
         const middleHz = centerHz - band.centerHz;
         const edges = { lowHz: middleHz - halfHz, highHz: middleHz + halfHz, noiseDensity };
-        sighting.kind = classifySignal(band, edges).signalClass;
+        located.kind = classifySignal(band, edges).signalClass;
       };
-      requests.push({ centerHz, halfWidthHz: halfHz + LOOK_MARGIN_HZ, startSeconds, endSeconds, deliver, sighting });
-      return sighting;
+      requests.push({ centerHz, halfWidthHz: halfHz + LOOK_MARGIN_HZ, startSeconds, endSeconds, deliver, located });
+      return located;
     });
 
     if (requests.length > 0) {
@@ -188,6 +188,6 @@ export class SignalWatcher {
       for (let block = oldest; block < end; block++) extractor.push(iqOf(block));
       extractor.end();
     }
-    looks.forEach(({ meter, watch, seconds }, index) => meter.credit((watch.last = sightings[index]), seconds));
+    looks.forEach(({ meter, watch, seconds }, index) => meter.credit((watch.last = signals[index]), seconds));
   }
 }

@@ -35,7 +35,7 @@ const FLOOR_REFRESH = 25;
 const LEAKAGE = dbToPower(-85);
 /** Under this lie only rounding errors, as in a generated file with no noise. */
 const MIN_FLOOR = dbToPower(-170);
-/** Sightings from neighbouring channels that lie this close are of one signal. It is under half the 6.25 kHz raster. */
+/** Signals that neighbouring channels place this close are one. It is under half the 6.25 kHz raster. */
 const SAME_SIGNAL_HZ = 3000;
 
 export type SurveyOrigin = Pick<Survey, "source" | "startTime" | "absolute"> & { uncalibrated?: boolean };
@@ -122,7 +122,7 @@ export class Surveyor {
   }
 
   /** A channel is measured from a tuning only if all of it lies in `span`. */
-  stopAt(tuning: Tuning, span: FrequencyRange): TuningState {
+  newTuningState(tuning: Tuning, span: FrequencyRange): TuningState {
     const halfHz = this.settings.rasterHz / 2;
     const isMeasured = ({ frequencyHz }: ChannelMeter): boolean =>
       tuning.windows.some((window) => holds(window, frequencyHz)) &&
@@ -132,14 +132,14 @@ export class Surveyor {
   }
 
   /** `power` is the bins of `bands`, if they come straight from the FFT. */
-  add(stop: TuningState, bands: BandPower, seconds: number, power?: Float32Array): void {
+  add(tuningState: TuningState, bands: BandPower, seconds: number, power?: Float32Array): void {
     const { rasterHz } = this.settings;
-    const { windows, flat } = stop.tuning;
+    const { windows, flat } = tuningState.tuning;
     this.trace.add(bands, windows, seconds, power);
-    stop.trackNoise(bands.noiseDensity(flat, power ? 8 : 1));
-    const floor = stop.noiseDensity * rasterHz;
+    tuningState.trackNoise(bands.noiseDensity(flat, power ? 8 : 1));
+    const floor = tuningState.noiseDensity * rasterHz;
     const minFloor = power ? Math.max(LEAKAGE * bands.total, MIN_FLOOR) : 0;
-    for (const meter of stop.meters) {
+    for (const meter of tuningState.meters) {
       meter.add(bands.around(meter.frequencyHz, rasterHz), floor, minFloor, seconds, holds(flat, meter.frequencyHz));
     }
   }
@@ -178,14 +178,14 @@ export class Surveyor {
   private signals(): SignalResult[] {
     const signals: SignalResult[] = [];
     for (const meter of this.meters) {
-      const { sighting } = meter;
-      if (!sighting || sighting.kind === "impulsive" || sighting.power === 0) continue;
+      const seen = meter.mainSignal;
+      if (!seen || seen.kind === "impulsive" || seen.power === 0) continue;
       const signal = {
-        frequency: Math.round(sighting.centerHz),
-        bandwidth: Math.round(sighting.widthHz),
-        level: rounded(powerToDb(sighting.power) + this.offsetDb),
+        frequency: Math.round(seen.centerHz),
+        bandwidth: Math.round(seen.widthHz),
+        level: rounded(powerToDb(seen.power) + this.offsetDb),
         share: meter.result(this.settings.rasterHz, 0)?.signalShare ?? 0,
-        kind: sighting.kind,
+        kind: seen.kind,
       };
       const last = signals.at(-1);
       const reachHz = Math.max(SAME_SIGNAL_HZ, signal.bandwidth / 2, (last?.bandwidth ?? 0) / 2);

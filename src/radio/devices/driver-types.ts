@@ -5,7 +5,7 @@ import type { RadioProblem } from "../../../native-bindings/radio-error.js";
 import type { Clock } from "../../common/clock.js";
 import type { BurstSink, SinkSettings } from "../sink-types.js";
 import type { SampleSource, SourceListeners, SourceSettings } from "../source-types.js";
-import type { Link } from "./links.js";
+import type { SampleLink } from "./links.js";
 
 /** Both ends are allowed. */
 export type Range = [low: number, high: number];
@@ -37,7 +37,7 @@ export interface Receiving<Spec> extends RadioLimits {
     biasTee?: true;
     amplifier?: true;
   };
-  link: Link;
+  link: SampleLink;
   /** The settings have been checked. `hasFailed` tells, at closing, whether the radio was lost or has stalled. */
   open(
     spec: Spec,

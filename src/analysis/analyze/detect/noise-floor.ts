@@ -17,7 +17,8 @@ const MAX_OBSERVATIONS = 100;
  * Peaks narrower than this are signals: at least one paging signal (16 kHz). The most is a judgement: wider cuts into
  * the radio's roll-off.
  */
-const NARROW_HZ = { least: 16_000, most: 40_000 };
+const MIN_NARROW_HZ = 16_000;
+const MAX_NARROW_HZ = 40_000;
 /** Humps up to this wide may be signals. A judgement: from half the span, a hump could as well be the passband. */
 const WIDE_SHARE_OF_SPAN = 0.45;
 /**
@@ -77,7 +78,7 @@ export function estimateFloor(spectra: Float32Array[], sigma: number, binHz: num
     return quantile(column, TIME_QUANTILE) / (1 - QUANTILE_SIGMAS * sigma);
   });
 
-  const narrowBins = Math.max(NARROW_HZ.least / binHz, Math.min(NARROW_HZ.most / binHz, size / 2));
+  const narrowBins = Math.max(MIN_NARROW_HZ / binHz, Math.min(MAX_NARROW_HZ / binHz, size / 2));
   const narrow = withoutPeaks(lasting, narrowBins);
   const wide = withoutPeaks(lasting, Math.max(narrowBins, WIDE_SHARE_OF_SPAN * size));
   let floor: Float32Array = narrow.map((power, bin) =>

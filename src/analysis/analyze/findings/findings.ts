@@ -1,12 +1,12 @@
 /** Says in words what is out of tolerance in a transmission, or why it did not decode. */
 import { powerToDb } from "../../../../dsp/spectrum/power-spectrum.js";
 import { FRAME_SECONDS } from "../../../codec/flex/frame/frame-layout.js";
-import { type Mode, modeInfo } from "../../../codec/modes.js";
+import { type Mode, modeInfo, PROTOCOL_NAMES } from "../../../codec/modes.js";
 import { formatHz, percent } from "../../../common/units.js";
 import type { Finding, Transmission } from "../analysis-types.js";
 import type { KeyingMeasurement } from "../measure/keying.js";
 import { REFERENCE_BANDWIDTH_HZ } from "../measure/measure.js";
-import { PROTOCOL_TRAITS, PROTOCOLS, standardBauds } from "../protocol-traits.js";
+import { PROTOCOL_TRAITS, standardBauds } from "../protocol-traits.js";
 import {
   channelWidthFor,
   MAX_DEVIATION_HZ,
@@ -28,7 +28,7 @@ const SIGMAS = 3;
 const PREAMBLE_SLACK_BITS = { steady: 16, fading: 128 };
 /** With more faded symbols than this share, a signal counts as fading. A judgement. */
 const FADING_SHARE = 0.05;
-const PAGING_RATES = PROTOCOLS.flatMap(standardBauds);
+const PAGING_RATES = PROTOCOL_NAMES.flatMap(standardBauds);
 
 export interface TransmitterFacts {
   keying?: KeyingMeasurement;
@@ -219,7 +219,7 @@ function whyNotDecoded(
   }
   return syncWord
     ? `it has the ${syncWord} sync word, but no readable words follow it.`
-    : `it has a paging symbol rate (${baud} Bd) but no ${PROTOCOLS.join(" or ")} sync word, so it is a test pattern or another protocol.`;
+    : `it has a paging symbol rate (${baud} Bd) but no ${PROTOCOL_NAMES.join(" or ")} sync word, so it is a test pattern or another protocol.`;
 }
 
 export function judge(transmission: Transmission, evidence: TransmitterFacts): Finding[] {

@@ -5,10 +5,10 @@ import { type BlindClock, measureClock } from "../../../../dsp/measure/blind-clo
 import { audioModulation, discriminate, type Modulation } from "../../../../dsp/measure/discriminator.js";
 import { decide, type Decisions, type SymbolReadings } from "../../../../dsp/measure/level-decisions.js";
 import { findTone, measureTones, type SymbolGrid, type Tones } from "../../../../dsp/measure/tones.js";
-import { modeInfo, type Protocol } from "../../../codec/modes.js";
+import { modeInfo, type Protocol, PROTOCOL_NAMES } from "../../../codec/modes.js";
 import type { SignalView } from "../analysis-types.js";
 import type { Paging } from "../detect/paging-runs.js";
-import { PROTOCOL_TRAITS, PROTOCOLS, standardBauds } from "../protocol-traits.js";
+import { PROTOCOL_TRAITS, standardBauds } from "../protocol-traits.js";
 import { announcesDoubleRate, countPreamble, findSync } from "./symbols.js";
 
 /** A judgement: a sync word and a little more. Fewer give no useful clock. */
@@ -131,7 +131,7 @@ export function measureKeying(request: KeyingRequest): KeyingMeasurement | undef
     [...new Set(standardBauds(protocol).map(PROTOCOL_TRAITS[protocol].syncRepeat))].some((repeat) =>
       syncOf(protocol, repeat),
     );
-  if (!paging && PROTOCOLS.some(isAtHalfRate)) {
+  if (!paging && PROTOCOL_NAMES.some(isAtHalfRate)) {
     return measureKeying({ ...request, roughSymbolRate: 2 * clock.symbolRate });
   }
   const sync = info && syncOf(info.protocol, PROTOCOL_TRAITS[info.protocol].syncRepeat(info.baud));
@@ -143,7 +143,7 @@ export function measureKeying(request: KeyingRequest): KeyingMeasurement | undef
     levels,
     tones,
     fadedShare: readings.isStrong.slice(...range).filter((isStrong) => !isStrong).length / (range[1] - range[0]),
-    syncWord: paging ? undefined : PROTOCOLS.find(hasSyncWord),
+    syncWord: paging ? undefined : PROTOCOL_NAMES.find(hasSyncWord),
     preamble:
       sync && bits !== undefined ? { bits, startSeconds: secondsAt(sync.symbol - bits * sync.repeat) } : undefined,
     view() {

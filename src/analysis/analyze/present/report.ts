@@ -18,18 +18,20 @@ import {
   verdictOf,
 } from "./wording.js";
 
-const MOST = { rows: 500, findings: 40, pages: 1000 };
+const MAX_ROWS = 500;
+const MAX_FINDINGS = 40;
+const MAX_PAGES = 1000;
 
-const cutNote = (total: number, most: number): Content =>
-  total > most &&
-  html`<p class="muted">These are the first ${most} of ${total}. The text and JSON outputs have them all.</p>`;
+const cutNote = (total: number, shown: number): Content =>
+  total > shown &&
+  html`<p class="muted">These are the first ${shown} of ${total}. The text and JSON outputs have them all.</p>`;
 
 function findingsSection(analysis: Analysis): Content {
   const groups = groupFindings(analysis);
   return [
     analysis.faults.map(({ severity, message }) => notice(severity, `In the capture: ${message}`)),
-    groups.slice(0, MOST.findings).map(({ severity, numbers, message }) => notice(severity, `${numbers}: ${message}`)),
-    cutNote(groups.length, MOST.findings),
+    groups.slice(0, MAX_FINDINGS).map(({ severity, numbers, message }) => notice(severity, `${numbers}: ${message}`)),
+    cutNote(groups.length, MAX_FINDINGS),
     analysis.faults.length === 0 && notice("good", "No fault was found in the capture itself."),
   ];
 }
@@ -69,8 +71,8 @@ function pagesSection({ transmissions }: Analysis): Content {
   return (
     pages.length > 0 && [
       html`<h2>Pages</h2>`,
-      table(columns, pages.slice(0, MOST.pages)),
-      cutNote(pages.length, MOST.pages),
+      table(columns, pages.slice(0, MAX_PAGES)),
+      cutNote(pages.length, MAX_PAGES),
     ]
   );
 }
@@ -92,8 +94,8 @@ export function analysisReport(analysis: Analysis): Report {
     findingsSection(analysis),
     transmissions.length > 0 && [
       html`<h2>Transmissions</h2>`,
-      table(columnsOf(analysis), transmissions.slice(0, MOST.rows)),
-      cutNote(transmissions.length, MOST.rows),
+      table(columnsOf(analysis), transmissions.slice(0, MAX_ROWS)),
+      cutNote(transmissions.length, MAX_ROWS),
       html`<p class="muted">
         Width holds 99 % of the power. SNR is Eb/N0 for paging; for other signals it is over the noise in 12.5 kHz, or
         in their own width if that is more. Frequencies and rates are only as true as the clock of the recording radio.

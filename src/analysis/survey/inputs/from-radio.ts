@@ -11,7 +11,8 @@ import { planSweep } from "../sweep-plan.js";
 import { SampleFeed } from "./sample-feed.js";
 
 /** Long enough to tell one kind of signal from another. */
-const DWELL_SECONDS = { usual: 0.5, least: 0.1 };
+const USUAL_DWELL_SECONDS = 0.5;
+const MIN_DWELL_SECONDS = 0.1;
 
 export interface SweepSettings {
   radio: Omit<SourceSettings, "centerHz" | "sampleRateHz">;
@@ -35,8 +36,8 @@ export function radioSurvey(sweep: SweepSettings, settings: SurveySettings, open
   const widestHz = Math.max(settings.rasterHz, settings.resolutionHz ?? resolutionFor(range));
   const tunings = planSweep(range, receiving.usableOffsetHz(sampleRateHz), widestHz);
   const isSweep = tunings.length > 1;
-  const fittingSeconds = Math.max(DWELL_SECONDS.least, sweep.seconds / tunings.length / 2);
-  const dwellSeconds = isSweep ? (sweep.dwellSeconds ?? Math.min(DWELL_SECONDS.usual, fittingSeconds)) : sweep.seconds;
+  const fittingSeconds = Math.max(MIN_DWELL_SECONDS, sweep.seconds / tunings.length / 2);
+  const dwellSeconds = isSweep ? (sweep.dwellSeconds ?? Math.min(USUAL_DWELL_SECONDS, fittingSeconds)) : sweep.seconds;
   let steps = 0;
 
   const run: SurveyJob["run"] = async (measured, signal) => {

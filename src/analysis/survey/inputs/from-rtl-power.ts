@@ -113,7 +113,7 @@ export async function rtlPowerSurvey(path: string, settings: SurveySettings): Pr
   if (binHz > settings.rasterHz)
     surveyor.warnings.add("the file's bins are wider than a channel, so neighbours blur together");
 
-  const stops = new Map<string, TuningState>();
+  const tuningStates = new Map<string, TuningState>();
   const measureRow = (row: PowerRow, bands: BandPower): void => {
     const window = { lowHz: row.firstHz - binHz / 2, highHz: row.firstHz + (row.levelsDb.length - 0.5) * binHz };
     const flat = {
@@ -121,11 +121,12 @@ export async function rtlPowerSurvey(path: string, settings: SurveySettings): Pr
       highHz: Math.min(covered.highHz, window.highHz + STRETCH_HZ / 2),
     };
     const key = `${window.lowHz} ${window.highHz}`;
-    const stop = stops.get(key) ?? surveyor.stopAt({ centerHz: row.firstHz, windows: [window], flat }, covered);
-    stops.set(key, stop);
-    surveyor.add(stop, bands, row.seconds);
-    for (const meter of stop.meters.filter(({ hasSignal }) => hasSignal)) {
-      const signal = locateSignal(bands, meter.frequencyHz, settings.rasterHz, stop.noiseDensity);
+    const tuningState =
+      tuningStates.get(key) ?? surveyor.newTuningState({ centerHz: row.firstHz, windows: [window], flat }, covered);
+    tuningStates.set(key, tuningState);
+    surveyor.add(tuningState, bands, row.seconds);
+    for (const meter of tuningState.meters.filter(({ hasSignal }) => hasSignal)) {
+      const signal = locateSignal(bands, meter.frequencyHz, settings.rasterHz, tuningState.noiseDensity);
       const isWide = signal.widthHz > Math.max(WIDEBAND_HZ, 3 * binHz);
       meter.credit({ ...signal, kind: isWide ? "wideband" : undefined }, row.seconds);
     }

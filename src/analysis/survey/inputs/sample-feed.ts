@@ -31,8 +31,8 @@ export class SampleFeed {
   private readonly ring: { bytes: Uint8Array; power: Float32Array }[];
   private readonly iq: Float32Array;
   private readonly watcher: SignalWatcher;
-  private readonly stops = new Map<Tuning, TuningState>();
-  private stop: TuningState | undefined;
+  private readonly tuningStates = new Map<Tuning, TuningState>();
+  private tuningState: TuningState | undefined;
   /** Since the last interruption: whole blocks, and bytes of the next. */
   private blocks = 0;
   private filled = 0;
@@ -72,37 +72,37 @@ export class SampleFeed {
   tune(tuning: Tuning): void {
     this.interrupt();
     const span = { lowHz: tuning.centerHz - this.sampleRateHz / 2, highHz: tuning.centerHz + this.sampleRateHz / 2 };
-    this.stop = this.stops.get(tuning) ?? this.surveyor.stopAt(tuning, span);
-    this.stops.set(tuning, this.stop);
+    this.tuningState = this.tuningStates.get(tuning) ?? this.surveyor.newTuningState(tuning, span);
+    this.tuningStates.set(tuning, this.tuningState);
     this.bands.firstHz = span.lowHz;
   }
 
   push(bytes: Uint8Array): void {
-    for (let at = 0; at < bytes.length && this.stop;) {
+    for (let at = 0; at < bytes.length && this.tuningState;) {
       const part = bytes.subarray(at, at + this.blockBytes - this.filled);
       this.ring[this.blocks % this.ring.length].bytes.set(part, this.filled);
       this.filled += part.length;
       at += part.length;
-      if (this.filled === this.blockBytes) this.addBlock(this.stop);
+      if (this.filled === this.blockBytes) this.addBlock(this.tuningState);
     }
   }
 
   /** Samples were lost, or there are no more for now. Those short of a block are not counted as observed. */
   interrupt(): void {
-    if (!this.stop) return;
-    this.watcher.finish(this.stop, this.blocks);
-    for (const meter of this.stop.meters) meter.interrupt();
+    if (!this.tuningState) return;
+    this.watcher.finish(this.tuningState, this.blocks);
+    for (const meter of this.tuningState.meters) meter.interrupt();
     this.spectrum.reset();
     this.blocks = this.filled = 0;
   }
 
-  private addBlock(stop: TuningState): void {
+  private addBlock(tuningState: TuningState): void {
     const { bytes, power } = this.ring[this.blocks % this.ring.length];
     this.filled = 0;
     power.set(this.spectrum.measure(bytes));
     if (!SAMPLE_LAYOUTS[this.format].isFloat) this.checkClipping(bytes);
-    this.surveyor.add(stop, this.bands.set(power), this.blockSeconds, power);
-    this.watcher.update(stop, this.blocks++);
+    this.surveyor.add(tuningState, this.bands.set(power), this.blockSeconds, power);
+    this.watcher.update(tuningState, this.blocks++);
     this.measured();
   }
 

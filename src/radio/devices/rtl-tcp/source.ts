@@ -1,4 +1,5 @@
 import { connect } from "node:net";
+import { BYTES_PER_SAMPLE } from "../../../../dsp/sample-format.js";
 import { RadioError } from "../../../../native-bindings/radio-error.js";
 import { checkTunable, type TunerChip, tunerOf } from "../../../../native-bindings/rtlsdr-tuners.js";
 import { SampleClock } from "../../sample-clock.js";
@@ -8,6 +9,7 @@ import { warnOfRate } from "../rtlsdr/source.js";
 import { rtlTcpDriver, type RtlTcpSpec } from "./driver.js";
 import { command, nearestGainDb, RtlTcpParser, setupCommands } from "./protocol.js";
 
+const SAMPLE_BYTES = BYTES_PER_SAMPLE[RTL_SDR_FORMAT];
 const GREETING_DEADLINE_MS = 5000;
 const GOODBYE_DEADLINE_MS = 300;
 /** The buffer that the server is filling when a command arrives still holds the old setting. */
@@ -50,8 +52,8 @@ export async function openRtlTcpSource(
     const bytes = parser.push(chunk);
     if (parser.tunerType === null)
       return fail(new RadioError("absent", `${name} is not an rtl_tcp server; check the port`));
-    const staleBytes = 2 * Math.max(0, freshFrom - clock.position);
-    if (bytes.length > 0) clock.arrive(bytes.length / 2, performance.now());
+    const staleBytes = SAMPLE_BYTES * Math.max(0, freshFrom - clock.position);
+    if (bytes.length > 0) clock.arrive(bytes.length / SAMPLE_BYTES, performance.now());
     if (tuner ? clock.position >= freshFrom : parser.tunerType !== undefined) waiting?.resolve();
     if (tuner && bytes.length > staleBytes) listeners.samples(bytes.subarray(staleBytes), 0);
   });
