@@ -74,3 +74,62 @@ export function squelched(audio, rateHz) {
     if (hiss / block.length > 3500) block.fill(0);
   }
 }
+
+/** Filters by (n₀s² + n₁s + n₂) / (d₀s² + d₁s + d₂), with s in units of `cornerHz`, through the bilinear transform. */
+export function applySection(audio, rateHz, cornerHz, numerator, denominator) {
+  const k = 1 / Math.tan((Math.PI * cornerHz) / rateHz);
+  const [b, a] = [numerator, denominator].map(([square, linear, constant]) => [
+    square * k * k + linear * k + constant,
+    2 * (constant - square * k * k),
+    square * k * k - linear * k + constant,
+  ]);
+  for (let index = 0, first = 0, second = 0; index < audio.length; index++) {
+    const input = audio[index];
+    const output = (b[0] * input + first) / a[0];
+    first = b[1] * input - a[1] * output + second;
+    second = b[2] * input - a[2] * output;
+    audio[index] = output;
+  }
+}
+
+const butterworth = (isHigh) => (order, cornerHz) => (audio, rateHz) => {
+  for (let pole = 1; pole < order; pole += 2) {
+    const damping = Math.sin((Math.PI * pole) / 2 / order);
+    applySection(audio, rateHz, cornerHz, isHigh ? [1, 0, 0] : [0, 0, 1], [1, 2 * damping, 1]);
+  }
+  if (order % 2) (isHigh ? acCoupled : muffled)(cornerHz)(audio, rateHz);
+};
+
+/** Butterworth filters, given an order and a corner in hertz. */
+export const highPassed = butterworth(true);
+export const lowPassed = butterworth(false);
+
+/** Mains hum. `peaksHz` holds the size of the fundamental and of each harmonic in turn. */
+export const hum = (mainsHz, peaksHz) => (audio, rateHz, random) => {
+  peaksHz.forEach((peakHz, harmonic) => {
+    const [phase, step] = [random.within(Math.PI), (2 * Math.PI * mainsHz * (harmonic + 1)) / rateHz];
+    for (let index = 0; index < audio.length; index++) audio[index] += peakHz * Math.sin(phase + step * index);
+  });
+};
+
+/** A sound card's own noise, `levelDb` over the audio's power. */
+export const hiss = (levelDb) => (audio, _rateHz, random) => {
+  const sigma = Math.sqrt(audio.reduce((sum, value) => sum + value * value, 0) / audio.length) * 10 ** (levelDb / 20);
+  for (let index = 0; index < audio.length; index++) audio[index] += sigma * random.gaussian();
+};
+
+/** A scanner's speaker output: de-emphasis, the high-pass that hides squelch tones, a voice low-pass and some hiss. */
+export const speaker =
+  ({ deemphasisSeconds = 750e-6, order = 2, highPassHz = 300, lowPassHz = 3000, hissDb = -55 } = {}) =>
+  (audio, rateHz, random) => {
+    const deemphasis = muffled(1 / (2 * Math.PI * deemphasisSeconds));
+    for (const fault of [deemphasis, highPassed(order, highPassHz), lowPassed(2, lowPassHz), hiss(hissDb)])
+      fault(audio, rateHz, random);
+  };
+
+/** A `channelScene` as audio at half its rate, after each of `faults`. */
+export function audioScene({ iq, rateHz, pages }, faults, random) {
+  const audio = discriminate(iq, rateHz);
+  for (const fault of faults) fault(audio, rateHz / 2, random.fork());
+  return { audio, rateHz: rateHz / 2, pages };
+}

@@ -32,12 +32,17 @@ export function symbolRuns(pages, { preambleBits } = {}) {
 
 /**
  * The IQ of one keying of an imperfect transmitter: its carrier is up to `offsetSpreadHz` from `offsetHz`, its
- * deviation up to 3 % off, and its clock up to 20 ppm from `clockPpm`.
+ * deviation up to 3 % off, and its clock up to 20 ppm from `clockPpm`. `keyingFaults` are those of transmitter-faults.js.
  */
 export function transmit(random, runs, mode, how) {
   const { rateHz, ebn0Db, offsetHz = 0, offsetSpreadHz = 500, clockPpm = 0, driftHzPerSecond } = how;
-  const { deviationHz = isFlexMode(mode) ? 4800 : 4500, riseSeconds } = how;
+  const { deviationHz = isFlexMode(mode) ? 4800 : 4500, riseSeconds, keyingFaults = [] } = how;
   const track = levelTrack(runs, rateHz / (1 + (clockPpm + random.within(20)) / 1e6), riseSeconds);
+  for (const fault of keyingFaults) {
+    const hz = track.map((level) => level * deviationHz);
+    fault(hz, rateHz, random.fork());
+    track.set(hz.map((value) => value / deviationHz));
+  }
   return modulate(track, rateHz, {
     amplitude: amplitudeFor(ebn0Db, modeInfo(mode).bitRate),
     deviationHz: deviationHz * (1 + random.within(0.03)),
