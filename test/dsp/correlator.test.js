@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { fading } from "../../bench/simulator/channel.js";
 import { acCoupled } from "../../bench/simulator/audio.js";
 import { MatchedFilters, MEASURE } from "../../dsp/fsk/correlator/matched-filters.js";
-import { isModelMismatch } from "../../dsp/fsk/correlator/model-mismatch.js";
+import { modelMismatch } from "../../dsp/fsk/correlator/model-mismatch.js";
 import { PhaseMemory } from "../../dsp/fsk/correlator/phase-memory.js";
 import { SymbolClock } from "../../dsp/fsk/correlator/symbol-clock.js";
 import { SymbolStrength } from "../../dsp/fsk/correlator/symbol-strength.js";
@@ -141,12 +141,12 @@ describe("tones that wander with the data", () => {
   const wandering = { baud: 512, shape: acCoupled(25) };
 
   it.each([
-    ["mismatch the model", wandering, true],
-    ["are not seen in a clean signal", { baud: 512 }, false],
-    ["are not seen in a weak one", { baud: 512, esn0Db: 9 }, false],
+    ["mismatch the model", wandering, "sure"],
+    ["are not seen in a clean signal", { baud: 512 }, "none"],
+    ["are not seen in a weak one", { baud: 512, esn0Db: 9 }, "none"],
   ])("%s", (_, how, expected) => {
     const signal = fsk(how);
-    const found = eachBlock(signal, (filters) => isModelMismatch(filters, strengthOf(filters, 512), signal));
+    const found = eachBlock(signal, (filters) => modelMismatch(filters, strengthOf(filters, 512), signal));
     expect(found).toEqual([expected, expected]);
   });
 

@@ -6,15 +6,8 @@ import { AudioPathModel } from "../../dsp/fsk/discriminator/audio-path-model.js"
 import { LevelDemodulator } from "../../dsp/fsk/discriminator/level-demodulator.js";
 import { LevelSearch } from "../../dsp/fsk/discriminator/level-search.js";
 import { LevelSignal } from "../../dsp/fsk/discriminator/level-signal.js";
-import { expectNear, fsk, RATE_HZ, readWords, seeded, SYNC, times, tone, tuned, wrongSymbols } from "./jig.js";
-
-/** A signal's levels as audio in the real part of IQ, with white noise of this standard deviation. */
-function audioOf({ track }, { gain = 1, offset = 0, sigma = 0.05 } = {}) {
-  const random = seeded("audio");
-  return new Float32Array(2 * track.length).map((_, at) =>
-    at % 2 ? 0 : offset + gain * track[at / 2] + sigma * random.gaussian(),
-  );
-}
+import { RateKalman } from "../../dsp/math/rate-kalman.js";
+import { audioOf, expectNear, fsk, RATE_HZ, readWords, seeded, SYNC, times, tone, tuned, wrongSymbols } from "./jig.js";
 
 it("a level signal reads a tone's frequency, whatever the tuning", () => {
   const means = tuned(tone(5432, 0.1, 0.2), ({ tuner }) => {
@@ -62,15 +55,19 @@ it("the audio path model learns muffling, clipping and AC coupling", () => {
   const path = (next, level, last, older) =>
     0.05 * next + (Math.abs(level) < 1 ? 0.9 : 0.7) * level + 0.2 * last + 0.04 * older;
   const model = new AudioPathModel(1200);
+  const clock = new RateKalman(0, 1 / 1200, 0, 0);
   for (let at = 2, baseline = 0.3; at < levels.length - 1; at++) {
     const around = [levels[at + 1], levels[at], levels[at - 1], levels[at - 2]];
     const mean = baseline + path(...around) + 0.02 * random.gaussian();
-    model.learn(mean, mean - model.baseline - model.predict(...around), 0.02 ** 2, ...around);
+    model.look(() => mean, clock);
+    model.learn(model.here - model.predict(...around), 0.02 ** 2, ...around);
     baseline -= 0.1 * mean;
   }
   expectNear(model.predict(1, 1, 1, 1), path(1, 1, 1, 1), 0.03);
   expectNear(model.predict(-1, 1 / 3, -1, 1), path(-1, 1 / 3, -1, 1), 0.03);
-  expectNear(model.baselineAfter(1) - model.baselineAfter(0), -0.1, 0.015);
+  // Under a steady signal, what the baseline loses shows as a gain in the next symbol.
+  model.look(() => 1, clock);
+  expectNear(model.ahead - model.here, 0.1, 0.015);
 });
 
 describe("level demodulator", () => {
@@ -80,10 +77,14 @@ describe("level demodulator", () => {
     const result = tuned(audio, ({ tuner }) => {
       const fit = { middleSeconds: startSeconds + 16 * symbolSeconds, symbolSeconds: 1 / baud, symbols: 32 };
       const start = { format: { baud, levels }, centerHz: 0, cutoffHz: 6000, carrier: 0, deviation: 1 };
-      const demodulator = new LevelDemodulator(new LevelSignal(tuner, true), {
-        ...start,
-        clock: createClock(fit, 0.005),
-      });
+      const demodulator = new LevelDemodulator(
+        new LevelSignal(tuner, true),
+        {
+          ...start,
+          clock: createClock(fit, 0.005),
+        },
+        new AudioPathModel(baud),
+      );
       demodulator.train(SYNC);
       return { ratios: readWords(demodulator, count), symbolSeconds: demodulator.symbolSeconds };
     });

@@ -82,6 +82,14 @@ export function fsk(how = {}) {
   return { iq, track, sent, baud, levels, amplitude, carrierHz, deviationHz, edgeSeconds, startSeconds, symbolSeconds };
 }
 
+/** A signal's levels as audio in the real part of IQ, with white noise of this standard deviation. */
+export function audioOf({ track }, { gain = 1, offset = 0, sigma = 0.05 } = {}) {
+  const random = seeded("audio");
+  return new Float32Array(2 * track.length).map((_, at) =>
+    at % 2 ? 0 : offset + gain * track[at / 2] + sigma * random.gaussian(),
+  );
+}
+
 /** How many symbols have a bit whose ratio has the wrong sign. */
 export function wrongSymbols(ratios, sent, levels = 2) {
   expect(ratios).toHaveLength((sent.length * levels) / 2);

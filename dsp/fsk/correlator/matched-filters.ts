@@ -15,7 +15,7 @@ import { LEVELS, MARGIN_SYMBOLS, MAX_READ_SYMBOLS } from "../demodulator.js";
 /** `follow` measures all but the first and the last. */
 const MIN_BLOCK_SYMBOLS = 3;
 const MAX_BLOCK_SYMBOLS = MAX_READ_SYMBOLS + 2 * MARGIN_SYMBOLS;
-/** Sizes the buffers. The widest filter at the slowest rate, 8.7 kHz at 512 baud, needs 36. */
+/** Sizes the buffers. The widest filter at the slowest rate, 10.7 kHz at 512 baud, needs 44. */
 const MAX_SAMPLES_PER_SYMBOL = 48;
 /** The rate over twice the cutoff. A judgement: the cost grows with it, and below it the filter's skirts alias. */
 const OVERSAMPLING = 1.05;

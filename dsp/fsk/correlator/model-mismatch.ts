@@ -19,15 +19,25 @@ const DISCRIMINATOR_SNR = { 2: 55, 4: 110, ample: 3 };
  */
 const MIN_EXPLAINED = { enough: 0.55, ample: 0.78 };
 
-export function isModelMismatch(
+/**
+ * From this share of that Es/N0 a discriminator is worth a try, since tones that stray to the edge of the channel
+ * filter make the envelope look noisier than it is. A judgement: more trials, against CPU.
+ */
+const MIN_TRIAL_MARGIN = 0.25;
+
+export type Mismatch = "none" | "possible" | "sure";
+
+export function modelMismatch(
   filters: MatchedFilters,
   strength: SymbolStrength,
   { baud, levels }: SymbolFormat,
-): boolean {
+): Mismatch {
   const explained = strength.power / strength.channelPower;
-  if (explained > MIN_EXPLAINED.ample) return false;
+  if (explained > MIN_EXPLAINED.ample) return "none";
   const signal = Math.sqrt(Math.max(0, 2 - filters.kurtosis()));
   const snr = ((signal / Math.max(1e-3, 1 - signal)) * 2 * filters.tuner.cutoffHz) / baud;
   const margin = snr / DISCRIMINATOR_SNR[levels];
-  return margin > 1 && explained < signal * MIN_EXPLAINED[margin > DISCRIMINATOR_SNR.ample ? "ample" : "enough"];
+  if (margin > 1 && explained < signal * MIN_EXPLAINED[margin > DISCRIMINATOR_SNR.ample ? "ample" : "enough"])
+    return "sure";
+  return margin > MIN_TRIAL_MARGIN && explained < signal * MIN_EXPLAINED.ample ? "possible" : "none";
 }

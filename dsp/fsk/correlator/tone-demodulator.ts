@@ -12,7 +12,7 @@ import { clamp, peakOffset } from "../../math/statistics.js";
 import { checkInteger } from "../../wasm/range-checks.js";
 import { type Demodulator, type SymbolFormat, MARGIN_SYMBOLS, type SignalQuality } from "../demodulator.js";
 import { MEASURE, type MatchedFilters, type ToneShape } from "./matched-filters.js";
-import { isModelMismatch } from "./model-mismatch.js";
+import { type Mismatch, modelMismatch } from "./model-mismatch.js";
 import { PhaseMemory } from "./phase-memory.js";
 import { SymbolStrength } from "./symbol-strength.js";
 import { measureToneErrors } from "./tone-errors.js";
@@ -66,7 +66,7 @@ export class ToneDemodulator implements Demodulator {
   readonly tracker: ToneTracker;
   readonly quality: Required<SignalQuality>;
   /** Whether the last block held a clean FM signal that the model fits badly, such as one whose tones wander. */
-  mismatch = false;
+  mismatch: Mismatch = "none";
   format: SymbolFormat;
   private readonly strength = new SymbolStrength();
   private readonly memory = new PhaseMemory();
@@ -92,6 +92,11 @@ export class ToneDemodulator implements Demodulator {
 
   get seconds(): number {
     return this.tracker.clock.current.value;
+  }
+
+  /** The Es/N0 of the last block, in which all that the model missed counts as noise. */
+  get blockSnr(): number {
+    return this.strength.snr;
   }
 
   get symbolSeconds(): number {
@@ -141,7 +146,7 @@ export class ToneDemodulator implements Demodulator {
     let ratios = this.detect(shape, count);
     const sent = judge?.(ratios);
     if (sent && this.correctPath(sent)) this.measure(count);
-    this.mismatch = isModelMismatch(this.filters, strength, this.format);
+    this.mismatch = modelMismatch(this.filters, strength, this.format);
 
     if (strength.snr > (sent ? PRESENT_KNOWN_SNR : PRESENT_SNR[this.format.levels])) {
       this.learn(count);

@@ -112,7 +112,7 @@ export function fitTones(filters: MatchedFilters, match: Omit<Match, "soft">, { 
   polish("deviationHz");
   return {
     ...shape,
-    deviationHz: clamp(shape.deviationHz, 500, 6500),
+    deviationHz: clamp(shape.deviationHz, 500, 8500),
     middleSeconds,
     symbolSeconds,
     symbols: count,

@@ -22,8 +22,10 @@ const MAX_COLUMNS = 2400;
 const MAX_FFT_SIZE = 256;
 /** At the end of each row: the kernel takes 16 columns at a time, and so reads past the last. */
 const SPARE_COLUMNS = 20;
-/** The 1 to 5 kHz that the receiver accepts, with room for soft edges and for the error of a rough match. */
-const DEVIATIONS_HZ = { least: 650, most: 5700 };
+/** The 1 to 7.5 kHz that the receiver accepts, with room for soft edges and for the error of a rough match. */
+const DEVIATIONS_HZ = { least: 650, most: 8200 };
+/** Two peaks of one sign that lie closer than this are taken for one tone and its sideband. A judgement. */
+const SIDEBAND_REACH_HZ = 5700;
 /** The share of the evidence for the pattern, less that against it. A judgement: lower spends more on false leads. */
 const PROMISING_AGREEMENT = 0.68;
 /**
@@ -224,7 +226,7 @@ function pairPeaks(peaks: Peak[], minContrast: number): [Peak, Peak][] {
     peaks.some(
       (other) =>
         other.gap / peak.gap > 1 &&
-        Math.abs(other.hz - peak.hz) < DEVIATIONS_HZ.most &&
+        Math.abs(other.hz - peak.hz) < SIDEBAND_REACH_HZ &&
         !peaks.some((between) => between.gap / peak.gap < -0.7 && (between.hz - peak.hz) * (between.hz - other.hz) < 0),
     );
   const tones = peaks.filter((peak) => !outshone(peak));

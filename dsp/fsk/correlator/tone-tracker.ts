@@ -20,8 +20,8 @@ const DRIFT_HZ_PER_SECOND = 80;
 const DOTTING_BIAS = 0.3;
 /** Variances gained in a second, in Hz² and (Hz/s)². Judgements: more follows faster, and lets in more noise. */
 const WANDER = { carrier: 30, drift: 300, deviation: 10 };
-/** Well outside the 1 to 5 kHz that the receiver accepts: this only keeps noise from running the estimate away. */
-const DEVIATION_HZ = { min: 400, max: 7000 };
+/** Well outside the 1 to 7.5 kHz that the receiver accepts: this only keeps noise from running the estimate away. */
+const DEVIATION_HZ = { min: 400, max: 9000 };
 
 export class ToneTracker {
   readonly clock: SymbolClock;

@@ -1,116 +1,91 @@
 /**
- * Learns what an audio path has done to the symbols a[k], with a Kalman filter on the mean y[k] of each:
+ * Learns what a plain audio path has done to the symbols, with a Kalman filter on the mean y[k] of each:
  *
- *     y[k]   = b[k] + before·a[k+1] + main·a[k] + after·a[k-1] + tail·a[k-2] + bend·(a[k] if it is an inner level)
+ *     y[k]   = b[k] + the taps of symbol-taps.ts
  *     b[k+1] = b[k] - droop·y[k] + creep
  *
- * The taps are muffling, `bend` is clipping, and the second line is AC coupling. Modelling the path, where an equaliser
- * would invert it, cannot collapse into predicting its own decisions during a long run of idle fill.
+ * The second line is AC coupling. Modelling the path, where an equaliser would invert it, cannot collapse into
+ * predicting its own decisions during a long run of idle fill.
  *
- * In: each symbol's mean and its decided level. Out: the mean to expect of any run of levels. The unit is the outer
- * deviation as first found.
+ * In and out: as for any PathModel.
  */
-const [BASELINE, BEFORE, MAIN, AFTER, TAIL, BEND, DROOP, CREEP] = [0, 1, 2, 3, 4, 5, 6, 7];
-const SIZE = 8;
-/**
- * Standard deviations at the start and of the change in a symbol, in the order of the state. Judgements: more learns a
- * bad path sooner, and follows noise on a good one.
- */
-const UNCERTAINTY = [0.5, 0.12, 0.3, 0.2, 0.08, 0.2, 0.25, 0.05];
-const WANDER = [0.012, 0.0005, 0.002, 0.0005, 0.0003, 0.001, 0.0002, 0.0001];
-/** In variances. A larger error is taken for a click, and moves the model less. A judgement: about 2.4 σ. */
-const MAX_SQUARED_ERROR = 6;
-/** Spill grows a little slower than the symbol rate, and each tap is then this unsure. Judgements. */
-const RESCALING = { exponent: -0.8, sigma: 0.06 };
+import type { RateKalman } from "../../math/rate-kalman.js";
+import { clamp } from "../../math/statistics.js";
+import { timeByMean } from "./edge-timing.js";
+import type { MeanLevel, PathModel } from "./path-model.js";
+import { SymbolTaps, TAP_STATES } from "./symbol-taps.js";
 
-export class AudioPathModel {
-  private readonly state = Float64Array.of(0, 0, 1, 0, 0, 0, 0, 0);
-  private readonly covariance = new Float64Array(SIZE * SIZE);
-  private readonly inputs = new Float64Array(SIZE);
-  private readonly gains = new Float64Array(SIZE);
+const [BASELINE, DROOP, CREEP] = [TAP_STATES, TAP_STATES + 1, TAP_STATES + 2];
+/** Standard deviations at the start and of the change in a symbol. Judgements, as for the taps. */
+const UNCERTAINTY = { baseline: 0.5, droop: 0.25, creep: 0.05 };
+const WANDER = { baseline: 0.012, droop: 0.0002, creep: 0.0001 };
+/**
+ * The share of a symbol that is averaged. Judgements: the fastest modes suffer more from their neighbours than from
+ * noise.
+ */
+const APERTURE = 0.85;
+const FAST = { baud: 8000, aperture: 0.4 };
+
+/** A crash of noise must not throw the baseline far. */
+const limited = (level: number): number => clamp(level, -8, 8);
+
+export class AudioPathModel extends SymbolTaps implements PathModel {
+  readonly uncertainty = 0;
+  /** A judgement: about 2.4 σ. */
+  protected readonly maxSquaredError = 6;
+  here = 0;
+  ahead = 0;
+  private mean = 0;
+  private lastBaseline = 0;
 
   constructor(baud: number) {
     // The shorter a symbol is, the less AC coupling can do during it.
-    const scaleOf = (index: number): number => (index >= DROOP ? Math.min(1, 1000 / baud) : 1);
-    UNCERTAINTY.forEach(
-      (deviation, index) => (this.covariance[index * (SIZE + 1)] = (deviation * scaleOf(index)) ** 2),
-    );
+    const scale = Math.min(1, 1000 / baud);
+    super(baud, [UNCERTAINTY.baseline, UNCERTAINTY.droop * scale, UNCERTAINTY.creep * scale]);
+    this.weights[BASELINE] = 1;
   }
 
   get baseline(): number {
-    return this.state[BASELINE];
+    return this.kalman.state[BASELINE];
   }
 
-  /** The height that a lasting outer level reaches. */
-  get height(): number {
-    return this.state[BEFORE] + this.state[MAIN] + this.state[AFTER];
+  look(meanLevel: MeanLevel, clock: RateKalman): void {
+    const { state } = this.kalman;
+    const widthSeconds = (this.baud >= FAST.baud ? FAST.aperture : APERTURE) * clock.slope;
+    this.mean = limited(meanLevel(clock.valueAt(0.5), widthSeconds));
+    this.here = this.mean - state[BASELINE];
+    this.ahead =
+      limited(meanLevel(clock.valueAt(1.5), widthSeconds)) -
+      (state[BASELINE] - state[DROOP] * this.mean + state[CREEP]);
   }
 
-  /** The weight of the symbol still to come. */
-  get precursor(): number {
-    return this.state[BEFORE];
+  correctClock(meanLevel: MeanLevel, clock: RateKalman, last: number, level: number, variance: number): void {
+    if (level === last) return;
+    const expected = (this.baseline + this.lastBaseline + this.height * (level + last)) / 2;
+    const excess = limited(meanLevel(clock.value, APERTURE * clock.slope)) - expected;
+    timeByMean(clock, excess, (this.height * (level - last)) / APERTURE, variance);
   }
 
-  /** The baseline under the symbol after one whose mean was `mean`. */
-  baselineAfter(mean: number): number {
-    return this.state[BASELINE] - this.state[DROOP] * mean + this.state[CREEP];
+  override learn(error: number, variance: number, next: number, level: number, last: number, older: number): number {
+    const { kalman } = this;
+    this.lastBaseline = this.baseline;
+    const surprise = super.learn(error, variance, next, level, last, older);
+    kalman.add(BASELINE, -this.mean, DROOP);
+    kalman.add(BASELINE, 1, CREEP);
+    kalman.loosen(BASELINE, WANDER.baseline ** 2);
+    kalman.loosen(DROOP, WANDER.droop ** 2);
+    kalman.loosen(CREEP, WANDER.creep ** 2);
+    return surprise;
   }
 
-  /** A symbol's mean, less the baseline. */
-  predict(next: number, level: number, last: number, older: number): number {
-    const { state } = this;
-    const main = Math.abs(level) < 1 ? state[MAIN] + state[BEND] : state[MAIN];
-    return state[BEFORE] * next + main * level + state[AFTER] * last + state[TAIL] * older;
-  }
-
-  /** Learns from one symbol, whose mean missed the prediction by `error`, and moves on to the next. */
-  learn(mean: number, error: number, variance: number, next: number, level: number, last: number, older: number): void {
-    const { state, covariance, inputs, gains } = this;
-    inputs[BASELINE] = 1;
-    inputs[BEFORE] = next;
-    inputs[MAIN] = level;
-    inputs[AFTER] = last;
-    inputs[TAIL] = older;
-    inputs[BEND] = Math.abs(level) < 1 ? level : 0;
-    let errorVariance = variance;
-    for (let row = 0; row < SIZE; row++) {
-      let gain = 0;
-      for (let column = 0; column <= BEND; column++) gain += covariance[row * SIZE + column] * inputs[column];
-      gains[row] = gain;
-      errorVariance += gain * inputs[row];
-    }
-    const inverse = 1 / Math.max(errorVariance, (error * error) / MAX_SQUARED_ERROR);
-    for (let row = 0; row < SIZE; row++) {
-      state[row] += gains[row] * error * inverse;
-      for (let column = 0; column < SIZE; column++)
-        covariance[row * SIZE + column] -= gains[row] * gains[column] * inverse;
-    }
-
-    state[BASELINE] = this.baselineAfter(mean);
-    for (let column = 0; column < SIZE; column++) {
-      covariance[column] += covariance[CREEP * SIZE + column] - mean * covariance[DROOP * SIZE + column];
-    }
-    for (let row = 0; row < SIZE; row++) {
-      covariance[row * SIZE] += covariance[row * SIZE + CREEP] - mean * covariance[row * SIZE + DROOP];
-      covariance[row * (SIZE + 1)] += WANDER[row] ** 2;
-    }
-  }
-
-  /** Call it after a jump in time: the path is the same, but its baseline is unknown. */
   loseBaseline(): void {
-    this.covariance[BASELINE] += UNCERTAINTY[BASELINE] ** 2;
+    this.kalman.loosen(BASELINE, UNCERTAINTY.baseline ** 2);
   }
 
-  /** Adapts to symbols `factor` times as long. The shorter they are, the more of each spills into its neighbours. */
-  rescale(factor: number): void {
-    const { state, covariance } = this;
-    for (const tap of [BEFORE, AFTER]) {
-      const spill = state[tap] * (factor ** RESCALING.exponent - 1);
-      state[tap] += spill;
-      state[MAIN] -= spill;
-    }
-    state[DROOP] *= factor;
-    state[CREEP] *= factor;
-    for (const tap of [BEFORE, MAIN, AFTER, TAIL]) covariance[tap * (SIZE + 1)] += RESCALING.sigma ** 2;
+  override setBaud(baud: number): void {
+    const { state } = this.kalman;
+    state[DROOP] *= this.baud / baud;
+    state[CREEP] *= this.baud / baud;
+    super.setBaud(baud);
   }
 }

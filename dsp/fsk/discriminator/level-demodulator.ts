@@ -9,20 +9,16 @@
 import type { RateKalman } from "../../math/rate-kalman.js";
 import { clamp } from "../../math/statistics.js";
 import { type Demodulator, type SymbolFormat, LEVELS, MARGIN_SYMBOLS, type SignalQuality } from "../demodulator.js";
-import { AudioPathModel } from "./audio-path-model.js";
 import type { LevelSignal } from "./level-signal.js";
+import type { MeanLevel, PathModel } from "./path-model.js";
 
-/**
- * The share of a symbol that is averaged. Judgements: the fastest modes suffer more from their neighbours than from
- * noise.
- */
-const APERTURE = 0.85;
-const FAST = { baud: 8000, aperture: 0.4 };
 /**
  * The degrees of freedom of Student's t, which stands for the noise. A judgement: fewer forgive clicks, and trust clean
  * symbols less.
  */
 const FREEDOM = 9;
+/** What a model does not know weighs this many times as much a symbol later. A judgement. */
+const NEXT_UNCERTAINTY = 8;
 /** Of the noise. It caps the SNR that is reported at 29 dB. */
 const MIN_VARIANCE = 0.025 ** 2;
 /**
@@ -38,6 +34,8 @@ const NOISE_TRACKING = { symbols: 24, maxSquaredError: 12 };
  * From block to block, so that the noise after a transmission does not spoil the figures of its last page. A judgement.
  */
 const QUALITY_KEPT = 0.85;
+/** The misfit is averaged over about this many symbols, less the first few, whose past is unknown. Judgements. */
+const MISFIT_TRACKING = { symbols: 48, skipped: 8 };
 
 export interface LevelStart {
   format: SymbolFormat;
@@ -52,7 +50,11 @@ export interface LevelStart {
 
 export class LevelDemodulator implements Demodulator {
   readonly quality: SignalQuality = { symbolSnr: 0 };
-  private readonly model: AudioPathModel;
+  /** The mean squared error of the latest symbols, over the squared height of the levels. */
+  misfit = 1;
+  /** The levels of the last block, and whether they were known beforehand. */
+  levels: number[] = [];
+  wasTold = false;
   /** Of the error under low and under high tones. */
   private readonly variances = Float64Array.of(0.05, 0.05);
   private readonly costs = new Float64Array(4);
@@ -60,16 +62,21 @@ export class LevelDemodulator implements Demodulator {
   private format: SymbolFormat;
   private last = 0;
   private older = 0;
-  private lastBaseline = 0;
+  private misfitSymbols = -MISFIT_TRACKING.skipped;
   private middle = 0;
   private symbols = 0;
 
   constructor(
     private readonly signal: LevelSignal,
     private readonly start: LevelStart,
+    private readonly model: PathModel,
+    private readonly passband: Pick<LevelStart, "centerHz" | "cutoffHz"> = start,
   ) {
     this.format = start.format;
-    this.model = new AudioPathModel(start.format.baud);
+  }
+
+  get clock(): RateKalman {
+    return this.start.clock;
   }
 
   get seconds(): number {
@@ -85,7 +92,7 @@ export class LevelDemodulator implements Demodulator {
     this.format = format;
     if (slower === 1) return;
     this.start.clock.rescale(slower);
-    this.model.rescale(slower);
+    this.model.setBaud(format.baud);
   }
 
   train(levels: number[]): number[] {
@@ -95,6 +102,7 @@ export class LevelDemodulator implements Demodulator {
       this.start.clock.advance(-levels.length, 0, 0);
       this.model.loseBaseline();
       this.last = this.older = 0;
+      this.misfitSymbols = -MISFIT_TRACKING.skipped;
     }
     return this.run(levels.length, levels);
   }
@@ -106,23 +114,29 @@ export class LevelDemodulator implements Demodulator {
   private run(count: number, known?: number[]): number[] {
     const { signal, start, model, variances } = this;
     const { clock } = start;
-    signal.tuner.tune(start.centerHz, start.cutoffHz);
+    signal.tuner.tune(this.passband.centerHz, this.passband.cutoffHz);
     signal.load(clock.valueAt(-MARGIN_SYMBOLS), clock.valueAt(count + MARGIN_SYMBOLS));
     const [earliest, latest] = [clock.valueAt(-2), clock.valueAt(count + 2)];
     const ratios: number[] = [];
     let middles = 0;
+    this.levels = [];
+    this.wasTold = known !== undefined;
     for (let symbol = 0; symbol < count; symbol++) {
-      const mean = this.meanAt(0.5);
-      const index = this.decide(mean, this.meanAt(1.5), ratios);
+      model.look(this.meanLevel, clock);
+      const index = this.decide(ratios);
       const level = known ? known[symbol] : LEVELS[this.format.levels][index];
       const next = known && symbol + 1 < count ? known[symbol + 1] : this.bestNext[index];
-      const error = mean - model.baseline - model.predict(next, level, this.last, this.older);
+      const error = model.here - model.predict(next, level, this.last, this.older);
       const side = Number(level > 0);
-      this.trackClock(level, Math.max(variances[0], variances[1]));
-      middles += this.lastBaseline = model.baseline;
+      if (this.last !== 0)
+        model.correctClock(this.meanLevel, clock, this.last, level, Math.max(variances[0], variances[1]));
+      this.trackMisfit(error);
+      this.levels.push(level);
+      middles += model.baseline;
       // Nothing is known of the symbols before the first.
-      model.learn(mean, error, variances[side] + (this.older === 0 ? 0.1 : 0), next, level, this.last, this.older);
-      const surprise = Math.min(error * error, NOISE_TRACKING.maxSquaredError * variances[side]);
+      model.learn(error, variances[side] + (this.older === 0 ? 0.1 : 0), next, level, this.last, this.older);
+      const noiseShare = variances[side] / (variances[side] + model.uncertainty);
+      const surprise = Math.min(noiseShare * error * error, NOISE_TRACKING.maxSquaredError * variances[side]);
       variances[side] = Math.max(
         MIN_VARIANCE,
         variances[side] + (surprise - variances[side]) / Math.min(NOISE_TRACKING.symbols, 4 + this.symbols++ / 3),
@@ -139,22 +153,19 @@ export class LevelDemodulator implements Demodulator {
     return ratios;
   }
 
-  private meanAt(symbols: number, aperture = this.format.baud >= FAST.baud ? FAST.aperture : APERTURE): number {
-    const { clock, carrier, deviation } = this.start;
-    return clamp((this.signal.mean(clock.valueAt(symbols), aperture * clock.slope) - carrier) / deviation, -8, 8);
-  }
+  private readonly meanLevel: MeanLevel = (middleSeconds, widthSeconds) =>
+    (this.signal.mean(middleSeconds, widthSeconds) - this.start.carrier) / this.start.deviation;
 
   /** Appends the symbol's ratios and returns the index of its likeliest level. */
-  private decide(mean: number, nextMean: number, ratios: number[]): number {
+  private decide(ratios: number[]): number {
     const { model, variances, costs, last, older } = this;
     const values = LEVELS[this.format.levels];
-    const here = mean - model.baseline;
-    const ahead = nextMean - model.baselineAfter(mean);
-    const unknown = model.precursor ** 2;
+    const { here, ahead, uncertainty } = model;
+    const unknown = model.precursor ** 2 + NEXT_UNCERTAINTY * uncertainty;
     let best = 0;
     for (let index = 0; index < values.length; index++) {
       const level = values[index];
-      const variance = variances[Number(level > 0)];
+      const variance = variances[Number(level > 0)] + uncertainty;
       let least = Infinity;
       for (const next of values) {
         const error = here - model.predict(next, level, last, older);
@@ -177,15 +188,11 @@ export class LevelDemodulator implements Demodulator {
     return best;
   }
 
-  /** The mean across an edge lies midway between its two levels when the clock is right; any excess is lateness. */
-  private trackClock(level: number, variance: number): void {
-    const { model, last } = this;
-    const { clock } = this.start;
-    const rise = (model.height * (level - last)) / APERTURE;
-    if (last === 0 || Math.abs(rise) < 0.3) return;
-    const expected = (model.baseline + this.lastBaseline + model.height * (level + last)) / 2;
-    const late = clamp((expected - this.meanAt(0, APERTURE)) / rise, -0.5, 0.5);
-    clock.observe(clock.valueAt(late), 0, ((2 * variance + 0.02) / rise ** 2) * clock.slope ** 2);
+  private trackMisfit(error: number): void {
+    if (++this.misfitSymbols <= 0) return;
+    const { height } = this.model;
+    const misfit = height > Math.abs(error) ? (error / height) ** 2 : 1;
+    this.misfit += (misfit - this.misfit) / Math.min(MISFIT_TRACKING.symbols, this.misfitSymbols);
   }
 
   private measureQuality(): void {

@@ -19,6 +19,12 @@ const SPILL = 0.15;
 /** The share of a symbol that is averaged. A judgement: noise, against the edges. */
 const APERTURE = 0.8;
 
+/**
+ * Noise seldom reaches `clear`, while a signal that hums or rings still does. Only one whose levels are as sent reaches
+ * `square`. Judgements.
+ */
+export const CORRELATION = { clear: 0.8, square: 0.96 };
+
 interface Template {
   /** The distance in steps to each symbol that does not vary, and its level, with mean 0 and length 1. */
   offsets: Int32Array;

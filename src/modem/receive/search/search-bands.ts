@@ -5,9 +5,11 @@ import { MAX_SEARCH_HZ } from "../../../../dsp/fsk/correlator/tone-search.js";
 /** A search sees a sync only once all of it is in. The longest is POCSAG's at 512 bit/s; this is a little more. */
 export const SYNC_SECONDS = 0.066;
 /** The quiet stretch between the two tones of one signal is never wider than twice the deviation. */
-const MAX_GAP_HZ = 10_200;
+const MAX_GAP_HZ = 15_200;
 /** Both tones of one signal with their main lobes. */
-const MAX_SIGNAL_HZ = 12_500;
+const MAX_SIGNAL_HZ = 17_500;
+/** The same at the usual deviations, up to 5 kHz. Anything further from a strong signal's peak may be a neighbour. */
+const USUAL_SIGNAL_HZ = 12_500;
 /** A cell and a half, so that a tone in the outermost active cell is not on the edge of the filter. */
 const PAD_HZ = 900;
 /**
@@ -59,7 +61,7 @@ function overFloor(activity: ActivityMap, cell: number): number {
 /** Tiles overlap by a signal's width, so that one of them holds both of its tones. */
 function tiles(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
   const isWeak = overFloor(activity, strongestCell(activity, cells)) < OVER_FLOOR.weak;
-  const padCells = isWeak ? MAX_SIGNAL_HZ / activity.cellHz - (cells[1] - cells[0]) : 0;
+  const padCells = isWeak ? USUAL_SIGNAL_HZ / activity.cellHz - (cells[1] - cells[0]) : 0;
   const [lowHz, highHz] = [-1, 1].map((side, end) => {
     let cell = cells[end];
     while (side * (cell - cells[end]) < padCells && marks[cell + side] !== CELL.taken) cell += side;
@@ -80,7 +82,7 @@ function tiles(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
 export function bandsBesideStrongest(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
   const peak = strongestCell(activity, cells);
   if (!(overFloor(activity, peak) > OVER_FLOOR.strong)) return [];
-  const reach = Math.round(MAX_SIGNAL_HZ / activity.cellHz);
+  const reach = Math.round(USUAL_SIGNAL_HZ / activity.cellHz);
   const core: Cells = [peak, peak];
   for (let cell = Math.max(cells[0], peak - reach); cell <= Math.min(cells[1], peak + reach); cell++) {
     if (activity.power[cell] < CORE_SHARE * activity.power[peak]) continue;

@@ -1,20 +1,56 @@
 /** Runs a search: tries every wanted mode on one band, and keeps the matches whose symbols bear them out. */
 import { MAX_SEARCH_SECONDS, type TonePattern, ToneSearch } from "../../../../dsp/fsk/correlator/tone-search.js";
 import type { Match } from "../../../../dsp/fsk/demodulator.js";
-import { LevelSearch } from "../../../../dsp/fsk/discriminator/level-search.js";
+import { EdgeSearch } from "../../../../dsp/fsk/discriminator/edge-search.js";
+import { CORRELATION, LevelSearch } from "../../../../dsp/fsk/discriminator/level-search.js";
 import type { LevelSignal } from "../../../../dsp/fsk/discriminator/level-signal.js";
+import { fitPath } from "../../../../dsp/fsk/discriminator/path-fit.js";
+import { steadyPower } from "../../../../dsp/fsk/steady-envelope.js";
 import type { Workspace } from "../../../../dsp/wasm/workspace.js";
 import { isModeOf, isStandardMode, type Mode, PROTOCOL_NAMES } from "../../../codec/modes.js";
-import { protocolOf } from "../../protocols/index.js";
+import { familyOf, protocolOf } from "../../protocols/index.js";
 import type { SyncTarget } from "../../protocols/protocol.js";
 import { audioCutoffHz, extendedCutoffHz } from "../channel-filters.js";
 import type { Lock, LockKind, Search } from "../threads/messages.js";
 import { SYNC_SECONDS } from "./search-bands.js";
 
+/** Tones that hold this share of an FM signal's power are all there is to it. A judgement. */
+const MIN_EXPLAINED = 0.5;
+/** A signal that is worth a discriminator correlates this well with its sync. A judgement: hum, against false tracks. */
+const MIN_DISCRIMINATED_CORRELATION = 0.75;
+/** Both tones of a match on sidebands lie this near one tone of a match that is this many times stronger. Judgements. */
+const SIDEBAND = { reachHz: 4500, weaker: 1.3 };
+/** Matches of one pattern this close are the same one, seen in two ways or through a filter that rings. */
+const SAME_PLACE_SECONDS = 0.004;
+
+const byContrast = (a: Lock, b: Lock): number => b.contrast - a.contrast;
+const isSamePlace = (a: Lock, b: Lock): boolean =>
+  a.kind === b.kind && familyOf(a.mode) === familyOf(b.mode) && Math.abs(a.seconds - b.seconds) < SAME_PLACE_SECONDS;
+
+/** Of locks in the same place, the first. */
+function oneInEachPlace(locks: Lock[]): Lock[] {
+  return locks.filter((lock, index) => locks.findIndex((other) => isSamePlace(lock, other)) === index);
+}
+
+/** A transmitter that overshoots has a strong sideband outside each tone, and the two look like a signal of their own. */
+function withoutSidebands(locks: Lock[]): Lock[] {
+  const isSidebandOf = (lock: Lock, other: Lock): boolean =>
+    isSamePlace(lock, other) &&
+    (other.amplitude ?? 0) > SIDEBAND.weaker * (lock.amplitude ?? 0) &&
+    Math.abs(Math.abs(lock.carrier - other.carrier) - other.deviation) + lock.deviation < SIDEBAND.reachHz;
+  return locks.filter((lock) => !locks.some((other) => isSidebandOf(lock, other)));
+}
+
+/** A peak needs a neighbour on each side to be seen. */
+function withSlack({ sync }: SyncTarget, from: number, to: number): [number, number] {
+  return [from - 1 / sync.baud, to + 1 / sync.baud];
+}
+
 export class SyncFinder {
   private readonly targets: SyncTarget[];
   private readonly toneSearch: ToneSearch;
   private readonly levelSearch: LevelSearch;
+  private readonly edgeSearch: EdgeSearch;
 
   constructor(
     workspace: Workspace,
@@ -23,6 +59,7 @@ export class SyncFinder {
   ) {
     this.toneSearch = new ToneSearch(workspace, signal.tuner);
     this.levelSearch = new LevelSearch(signal);
+    this.edgeSearch = new EdgeSearch(signal);
     this.targets = PROTOCOL_NAMES.flatMap((name) => {
       const own = modes.filter((mode) => isModeOf(name, mode));
       return own.length > 0 ? protocolOf(own[0]).targets(own) : [];
@@ -35,49 +72,132 @@ export class SyncFinder {
     const pieceSeconds = (search.toSeconds - search.fromSeconds) / pieces;
     for (let piece = 0; piece < pieces; piece++) {
       const from = search.fromSeconds + piece * pieceSeconds;
-      for (const target of this.targets) {
-        // A peak needs a neighbour on each side to be seen.
-        const slack = 1 / target.sync.baud;
-        const [first, last] = [from - slack, from + pieceSeconds + slack];
-        if (this.signal.isAudio) this.findLevels(target, 0, audioCutoffHz(target.mode), first, last, locks);
-        else if (isStandardMode(target.mode)) this.findTones(target, search, first, last, locks);
-        else if (search.extended)
-          this.findLevels(target, search.centerHz, extendedCutoffHz(target.mode), first, last, locks);
-      }
+      const to = from + pieceSeconds;
+      locks.push(...(this.signal.isAudio ? this.findInAudio(from, to) : this.findInIq(search, from, to)));
     }
     return locks;
   }
 
-  private findTones(target: SyncTarget, { centerHz, cutoffHz }: Search, from: number, to: number, locks: Lock[]): void {
+  private findInAudio(from: number, to: number): Lock[] {
+    return this.targets.flatMap((target) => {
+      this.signal.tuner.tune(0, audioCutoffHz(target.mode));
+      const byLevels = this.findLevels(target, from, to);
+      if (!isStandardMode(target.mode)) return byLevels;
+      const matches = this.edgeSearch.find(target.sync, ...withSlack(target, from, to));
+      const byEdges = this.verify(target, "sync", target.sync, matches, "levels");
+      const locks = [...byLevels.sort(byContrast), ...byEdges.sort(byContrast)];
+      return oneInEachPlace(locks).map((lock) => {
+        const [clearest] = locks.filter((other) => isSamePlace(lock, other)).sort(byContrast);
+        if (clearest.contrast < CORRELATION.clear) return lock;
+        const fitted = this.withFilters({ ...lock, mode: clearest.mode });
+        // Clean edges on levels that are not: the fault is no noise, even if no filter was found to explain it.
+        const isMisshapen =
+          clearest.contrast >= CORRELATION.square && (lock.contrast < CORRELATION.square || byEdges.includes(lock));
+        return isMisshapen ? { ...fitted, reading: "filtered" } : fitted;
+      });
+    });
+  }
+
+  /** The lock, moved to where a fit of a speaker's filters puts it, if there are any. */
+  private withFilters(lock: Lock): Lock {
+    const { pattern } = protocolOf(lock.mode).opening(lock.mode, lock.kind);
+    const fit = fitPath(this.signal, lock.seconds, pattern);
+    if (!fit) return lock;
+    return { ...lock, ...fit, middleSeconds: lock.middleSeconds + fit.seconds - lock.seconds, reading: "filtered" };
+  }
+
+  private findInIq(search: Search, from: number, to: number): Lock[] {
+    const { tuner } = this.signal;
+    const standard = this.targets.filter(({ mode }) => isStandardMode(mode));
+    tuner.tune(search.centerHz, search.cutoffHz);
+    const locks = this.withUnsteadyTones(
+      standard,
+      standard.flatMap((target) => withoutSidebands(this.findTones(target, from, to))),
+      from,
+      to,
+    );
+    for (const target of search.extended ? this.targets.filter((target) => !standard.includes(target)) : []) {
+      tuner.tune(search.centerHz, extendedCutoffHz(target.mode));
+      locks.push(...this.findLevels(target, from, to));
+    }
+    return locks;
+  }
+
+  private findTones(target: SyncTarget, from: number, to: number): Lock[] {
     const { sync, preamble } = target;
-    this.signal.tuner.tune(centerHz, cutoffHz);
-    this.toneSearch.load(sync.baud, from, to + sync.levels.length / sync.baud);
-    for (const match of this.toneSearch.find(sync)) this.verify(target, "sync", sync, match, locks);
-    if (preamble)
-      for (const match of this.toneSearch.find(preamble)) this.verify(target, "preamble", preamble, match, locks);
+    const [first, last] = withSlack(target, from, to);
+    this.toneSearch.load(sync.baud, first, last + sync.levels.length / sync.baud);
+    const locks = this.verify(target, "sync", sync, this.toneSearch.find(sync), "tones");
+    if (preamble) locks.push(...this.verify(target, "preamble", preamble, this.toneSearch.find(preamble), "tones"));
+    return locks;
   }
 
-  private findLevels(
-    target: SyncTarget,
-    centerHz: number,
-    cutoffHz: number,
-    from: number,
-    to: number,
-    locks: Lock[],
-  ): void {
+  /** Tones that sag, ring or hum rest in no one bin. A strong signal that tones do not explain gets a discriminator. */
+  private withUnsteadyTones(targets: SyncTarget[], byTones: Lock[], from: number, to: number): Lock[] {
+    const power = targets.length > 0 ? steadyPower(this.signal.tuner, from, to + SYNC_SECONDS) : 0;
+    const explaining = byTones.filter(({ amplitude = 0 }) => amplitude ** 2 > MIN_EXPLAINED * power);
+    if (power === 0 || explaining.some(({ kind }) => kind === "sync")) return byTones;
+    // A preamble still matches when its last quarter is the sync word.
+    const first = Math.max(
+      from,
+      ...explaining.map((lock) => lock.middleSeconds + (lock.middleSeconds - lock.seconds) / 2),
+    );
+    if (first >= to) return byTones;
+    const byLevels = targets
+      .flatMap((target) => this.findLevels(target, first, to))
+      .filter(({ contrast }) => contrast >= MIN_DISCRIMINATED_CORRELATION)
+      .map((lock) => ({ ...lock, amplitude: Math.sqrt(power) }));
+    // Such a signal's sidebands match its preamble too, and a track on those would hold the channel past the sync word.
+    const isSideband = (lock: Lock): boolean =>
+      lock.kind === "preamble" && explaining.length === 0 && targets.some((target) => this.isDotting(target, lock));
+    return [
+      ...byLevels,
+      ...byTones.filter((lock) => !byLevels.some((other) => isSamePlace(lock, other)) && !isSideband(lock)),
+    ];
+  }
+
+  /** Whether the discriminator shows the target's preamble in the middle of a lock. */
+  private isDotting({ preamble }: SyncTarget, { seconds, middleSeconds }: Lock): boolean {
+    if (!preamble) return false;
+    const { baud, levels } = preamble;
+    const from = Math.min(seconds, middleSeconds - levels.length / 2 / baud);
+    this.signal.load(from, from + (levels.length + 3) / baud);
+    return this.levelSearch.find(preamble, CORRELATION.clear, from, from + 2 / baud).length > 0;
+  }
+
+  private findLevels(target: SyncTarget, from: number, to: number): Lock[] {
     const { sync, minCorrelation } = target;
-    this.signal.tuner.tune(centerHz, cutoffHz);
-    this.signal.load(from, to + (sync.levels.length + 1) / sync.baud);
-    for (const match of this.levelSearch.find(sync, minCorrelation, from, to))
-      this.verify(target, "sync", sync, match, locks);
+    const [first, last] = withSlack(target, from, to);
+    this.signal.load(first, last + (sync.levels.length + 1) / sync.baud);
+    return this.verify(target, "sync", sync, this.levelSearch.find(sync, minCorrelation, first, last), "levels");
   }
 
-  private verify(target: SyncTarget, kind: LockKind, pattern: TonePattern, match: Match, locks: Lock[]): void {
-    const mode = protocolOf(target.mode).verify(target.mode, kind, pattern, match);
-    if (!mode) return;
-    const { seconds, inverted, carrier, deviation, contrast, amplitude } = match;
-    const middleSeconds = seconds + pattern.levels.length / pattern.baud / 2;
-    const carrierHz = this.signal.isAudio ? 0 : carrier;
-    locks.push({ mode, kind, seconds, middleSeconds, inverted, carrierHz, carrier, deviation, contrast, amplitude });
+  private verify(
+    target: SyncTarget,
+    kind: LockKind,
+    pattern: TonePattern,
+    matches: Match[],
+    reading: Lock["reading"],
+  ): Lock[] {
+    return matches.flatMap((match) => {
+      const mode = protocolOf(target.mode).verify(target.mode, kind, pattern, match);
+      if (!mode) return [];
+      const { seconds, inverted, carrier, deviation, contrast, amplitude } = match;
+      const middleSeconds = seconds + pattern.levels.length / pattern.baud / 2;
+      const carrierHz = this.signal.isAudio ? 0 : carrier;
+      return {
+        mode,
+        kind,
+        seconds,
+        middleSeconds,
+        inverted,
+        carrierHz,
+        carrier,
+        deviation,
+        contrast,
+        amplitude,
+        reading,
+      };
+    });
   }
 }

@@ -42,6 +42,8 @@ export interface Lock {
   deviation: number;
   contrast: number;
   amplitude?: number;
+  /** How to read it: by its tones, as a level, or as a level that has been through a speaker's filters. */
+  reading: "tones" | "levels" | "filtered";
 }
 
 export interface Transform {

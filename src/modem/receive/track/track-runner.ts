@@ -4,17 +4,26 @@ import { createClock } from "../../../../dsp/fsk/correlator/symbol-clock.js";
 import { ToneDemodulator } from "../../../../dsp/fsk/correlator/tone-demodulator.js";
 import { fitTones } from "../../../../dsp/fsk/correlator/tone-fit.js";
 import type { Demodulator } from "../../../../dsp/fsk/demodulator.js";
-import { LevelDemodulator } from "../../../../dsp/fsk/discriminator/level-demodulator.js";
 import type { LevelSignal } from "../../../../dsp/fsk/discriminator/level-signal.js";
-import { FallbackDemodulator } from "../../../../dsp/fsk/fallback-demodulator.js";
+import { type Opening, PathBank } from "../../../../dsp/fsk/discriminator/path-bank.js";
+import { discriminatorCutoffHz, FallbackDemodulator } from "../../../../dsp/fsk/fallback-demodulator.js";
 import type { Workspace } from "../../../../dsp/wasm/workspace.js";
 import { isStandardMode } from "../../../codec/modes.js";
 import { protocolOf } from "../../protocols/index.js";
+import { CORRELATION } from "../../../../dsp/fsk/discriminator/level-search.js";
 import { audioCutoffHz, extendedCutoffHz } from "../channel-filters.js";
 import type { Lock, Round, TrackReport } from "../threads/messages.js";
 import { type Suspendable, Track } from "./track.js";
 
 const TRACE = { symbols: 64, samplesPerSymbol: 8, audioDeviationHz: 4500 };
+
+/** Sag makes a sync word's deviation look smaller than its peaks are. A judgement. */
+const PEAK_OVER_MATCHED_DEVIATION = 1.25;
+
+function openingOf({ reading, contrast }: Lock): Opening {
+  if (reading === "filtered") return reading;
+  return contrast >= CORRELATION.clear && contrast < CORRELATION.square ? "distorted" : "usual";
+}
 
 export class TrackRunner {
   private readonly filters: MatchedFilters;
@@ -60,23 +69,27 @@ export class TrackRunner {
     const { pattern, levels } = protocol.opening(mode, lock.kind);
     const { baud } = pattern;
     const { tolerances } = protocol;
-    if (!signal.isAudio && isStandardMode(mode)) {
+    if (lock.reading === "tones") {
       return new FallbackDemodulator(
         new ToneDemodulator(filters, fitTones(filters, lock, pattern), baud, tolerances),
         signal,
       );
     }
-    return new LevelDemodulator(signal, {
+    const iqCutoffHz = isStandardMode(mode)
+      ? discriminatorCutoffHz(PEAK_OVER_MATCHED_DEVIATION * deviation, baud)
+      : extendedCutoffHz(mode);
+    const start = {
       format: { baud, levels },
       clock: createClock(
         { middleSeconds: lock.middleSeconds, symbolSeconds: 1 / baud, symbols: pattern.levels.length },
         tolerances.clock,
       ),
       centerHz: lock.carrierHz,
-      cutoffHz: signal.isAudio ? audioCutoffHz(mode) : extendedCutoffHz(mode),
+      cutoffHz: signal.isAudio ? audioCutoffHz(mode) : iqCutoffHz,
       carrier,
       deviation,
-    });
+    };
+    return new PathBank(signal, start, openingOf(lock));
   }
 
   /** The last symbols that made sense. The tuner is still on its channel. */

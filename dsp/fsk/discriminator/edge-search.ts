@@ -1,0 +1,116 @@
+/**
+ * Finds a known 2-level pattern by its edges, in audio whose filters have left nothing of its levels. A high-pass filter
+ * keeps each edge a step, which shows in the first difference of the signal. De-emphasis makes it a kink, which shows in
+ * the second. A match's contrast is the correlation of either with the pattern's own steps. A filter's
+ * ringing matches too, a little late and with either sign: path-fit.ts settles that.
+ *
+ * In: a loaded LevelSignal, and a pattern. Out: Matches in seconds, whose carrier and deviation are the signal's mean
+ * and standard deviation.
+ */
+import { clamp, mean, peakOffset } from "../../math/statistics.js";
+import type { Match, Pattern } from "../demodulator.js";
+import type { LevelSignal } from "./level-signal.js";
+
+const STEPS = 4;
+/** Differences span about this long, which is how long an edge takes behind a voice filter. */
+const LAG_SECONDS = 200e-6;
+/** This many of the first edges are looked at before the rest, and so many of them may go the wrong way. */
+const SCREEN = { edges: 14, wrong: 2 };
+/** Noise passes it less often than it passes the level search. Dotting reaches 0.7 of POCSAG's sync word. */
+const MIN_EDGE_CONTRAST = 0.8;
+
+interface Template {
+  /** The distance in steps to each boundary between two known symbols, and the step there: -1, 0 or 1. */
+  offsets: Int32Array;
+  rises: Int8Array;
+  /** The places in those of the steps that are not 0. */
+  edges: Int32Array;
+}
+
+function makeTemplate({ levels }: Pattern): Template {
+  const known = [...levels.keys()].filter((index) => index > 0 && levels[index] * levels[index - 1] !== 0);
+  const rises = Int8Array.from(known, (index) => (levels[index] - levels[index - 1]) / 2);
+  return {
+    offsets: Int32Array.from(known, (index) => STEPS * index),
+    rises,
+    edges: Int32Array.from(rises.keys()).filter((index) => rises[index] !== 0),
+  };
+}
+
+/** The correlation at one start, or 0 where the first few edges already speak against it. */
+function screened(differences: Float64Array, template: Template, start: number): number {
+  const { offsets, rises, edges } = template;
+  const count = Math.min(SCREEN.edges, edges.length);
+  let along = 0;
+  for (let index = 0; index < count; index++)
+    along += Number(differences[start + offsets[edges[index]]] * rises[edges[index]] > 0);
+  return Math.min(along, count - along) > SCREEN.wrong ? 0 : correlation(differences, template, start);
+}
+
+function correlation(differences: Float64Array, { offsets, rises, edges }: Template, start: number): number {
+  let along = 0;
+  let squares = 0;
+  for (let index = 0; index < offsets.length; index++) {
+    const value = differences[start + offsets[index]];
+    along += value * rises[index];
+    squares += value * value;
+  }
+  return squares > 1e-18 ? along / Math.sqrt(squares * edges.length) : 0;
+}
+
+export class EdgeSearch {
+  private readonly templates = new Map<Pattern, Template>();
+  private levels = new Float64Array(0);
+  private differences = new Float64Array(0);
+
+  constructor(private readonly signal: LevelSignal) {}
+
+  /** Looks for patterns that start between the two times, in a signal that is loaded up to where they would end. */
+  find(pattern: Pattern, fromSeconds: number, toSeconds: number): Match[] {
+    const stepSeconds = 1 / pattern.baud / STEPS;
+    const starts = Math.ceil((toSeconds - fromSeconds) / stepSeconds);
+    const count = starts + STEPS * pattern.levels.length;
+    if (count > this.levels.length)
+      [this.levels, this.differences] = [new Float64Array(count), new Float64Array(count)];
+    const { levels, differences } = this;
+    const lag = clamp(Math.round(LAG_SECONDS / stepSeconds), 1, STEPS / 2);
+    for (let step = 0; step < count; step++)
+      levels[step] = this.signal.mean(fromSeconds + (step + lag / 2) * stepSeconds, lag * stepSeconds);
+    let template = this.templates.get(pattern);
+    if (!template) this.templates.set(pattern, (template = makeTemplate(pattern)));
+
+    const matches: Match[] = [];
+    for (let order = 1, source = levels; order <= 2; order++, source = differences) {
+      for (let step = count - 1; step >= lag; step--) differences[step] = source[step] - source[step - lag];
+      for (let start = 1; start < starts - 1; start++) {
+        const signed = screened(differences, template, start);
+        const contrast = Math.abs(signed);
+        if (!(contrast >= MIN_EDGE_CONTRAST)) continue;
+        // The correlation is high all along an edge's tail, so the edge itself is where the sum peaks.
+        const [before, height, after] = [-1, 0, 1].map((shift) => this.heightAt(template, start + shift));
+        if (before / height >= 1 || after / height > 1) continue;
+        const steps = start + peakOffset(before / height, 1, after / height) - ((order - 1) * lag) / 2;
+        const seconds = fromSeconds + steps * stepSeconds;
+        matches.push({ seconds, contrast, inverted: signed < 0, ...this.describe(pattern, start, height) });
+      }
+    }
+    return matches;
+  }
+
+  /** The mean difference at a rising edge. */
+  private heightAt({ offsets, rises, edges }: Template, start: number): number {
+    return edges.reduce((sum, edge) => sum + this.differences[start + offsets[edge]] * rises[edge], 0) / edges.length;
+  }
+
+  private describe(pattern: Pattern, start: number, height: number): Pick<Match, "carrier" | "deviation" | "soft"> {
+    const levels = this.levels.subarray(start, start + STEPS * pattern.levels.length);
+    const carrier = mean(levels);
+    // Each symbol is as the last edge left it.
+    let level = pattern.levels[0];
+    const soft = pattern.levels.map((_, symbol) => {
+      const rise = symbol > 0 ? this.differences[start + STEPS * symbol] / height : 0;
+      return (level = Math.abs(rise) > 0.5 ? Math.sign(rise) : level);
+    });
+    return { carrier, deviation: Math.sqrt(mean(levels.map((value) => (value - carrier) ** 2))), soft };
+  }
+}
