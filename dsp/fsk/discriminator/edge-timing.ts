@@ -17,7 +17,8 @@ const BEND_SECONDS = { reach: 200e-6, sigma: 60e-6 };
  * lies, and `rise` how much it would gain if the clock were a symbol late.
  */
 export function timeByMean(clock: RateKalman, excess: number, rise: number, variance: number): void {
-  if (Math.abs(rise) < 0.3) return;
+  // A model that has run away on noise must not take the clock with it.
+  if (Math.abs(rise) < 0.3 || !Number.isFinite(excess + rise + variance)) return;
   const late = clamp(-excess / rise, -0.5, 0.5);
   clock.observe(clock.valueAt(late), 0, ((2 * variance + 0.02) / rise ** 2) * clock.slope ** 2);
 }

@@ -126,9 +126,8 @@ export class PathBank implements Demodulator {
     if (this.symbols === 0)
       this.isUnexplained = this.opening === "filtered" && this.misfit > UNEXPLAINED_MISFIT.opening;
     this.symbols += count;
-    const { ratios } = this.members[0];
-    const trust = (UNEXPLAINED_MISFIT.from / this.misfit) ** 3;
-    return this.isUnexplained && trust < 1 ? ratios.map((ratio) => trust * ratio) : ratios;
+    const trust = this.isUnexplained ? Math.min(1, (UNEXPLAINED_MISFIT.from / this.misfit) ** 3) : 1;
+    return this.members[0].ratios.map((ratio) => (Number.isFinite(ratio) ? trust * ratio : 0));
   }
 
   private memberFor(shape: PathShape | undefined, start: LevelStart): Member {

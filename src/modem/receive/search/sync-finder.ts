@@ -8,38 +8,17 @@ import { fitPath } from "../../../../dsp/fsk/discriminator/path-fit.js";
 import { steadyPower } from "../../../../dsp/fsk/steady-envelope.js";
 import type { Workspace } from "../../../../dsp/wasm/workspace.js";
 import { isModeOf, isStandardMode, type Mode, PROTOCOL_NAMES } from "../../../codec/modes.js";
-import { familyOf, protocolOf } from "../../protocols/index.js";
+import { protocolOf } from "../../protocols/index.js";
 import type { SyncTarget } from "../../protocols/protocol.js";
 import { audioCutoffHz, extendedCutoffHz } from "../channel-filters.js";
 import type { Lock, LockKind, Search } from "../threads/messages.js";
+import { byContrast, halfLength, isSamePlace, oneInEachPlace, withoutSidebands } from "./rival-locks.js";
 import { SYNC_SECONDS } from "./search-bands.js";
 
 /** Tones that hold this share of an FM signal's power are all there is to it. A judgement. */
 const MIN_EXPLAINED = 0.5;
 /** A signal that is worth a discriminator correlates this well with its sync. A judgement: hum, against false tracks. */
 const MIN_DISCRIMINATED_CORRELATION = 0.75;
-/** Both tones of a match on sidebands lie this near one tone of a match that is this many times stronger. Judgements. */
-const SIDEBAND = { reachHz: 4500, weaker: 1.3 };
-/** Matches of one pattern this close are the same one, seen in two ways or through a filter that rings. */
-const SAME_PLACE_SECONDS = 0.004;
-
-const byContrast = (a: Lock, b: Lock): number => b.contrast - a.contrast;
-const isSamePlace = (a: Lock, b: Lock): boolean =>
-  a.kind === b.kind && familyOf(a.mode) === familyOf(b.mode) && Math.abs(a.seconds - b.seconds) < SAME_PLACE_SECONDS;
-
-/** Of locks in the same place, the first. */
-function oneInEachPlace(locks: Lock[]): Lock[] {
-  return locks.filter((lock, index) => locks.findIndex((other) => isSamePlace(lock, other)) === index);
-}
-
-/** A transmitter that overshoots has a strong sideband outside each tone, and the two look like a signal of their own. */
-function withoutSidebands(locks: Lock[]): Lock[] {
-  const isSidebandOf = (lock: Lock, other: Lock): boolean =>
-    isSamePlace(lock, other) &&
-    (other.amplitude ?? 0) > SIDEBAND.weaker * (lock.amplitude ?? 0) &&
-    Math.abs(Math.abs(lock.carrier - other.carrier) - other.deviation) + lock.deviation < SIDEBAND.reachHz;
-  return locks.filter((lock) => !locks.some((other) => isSidebandOf(lock, other)));
-}
 
 /** A peak needs a neighbour on each side to be seen. */
 function withSlack({ sync }: SyncTarget, from: number, to: number): [number, number] {
@@ -110,12 +89,8 @@ export class SyncFinder {
     const { tuner } = this.signal;
     const standard = this.targets.filter(({ mode }) => isStandardMode(mode));
     tuner.tune(search.centerHz, search.cutoffHz);
-    const locks = this.withUnsteadyTones(
-      standard,
-      standard.flatMap((target) => withoutSidebands(this.findTones(target, from, to))),
-      from,
-      to,
-    );
+    const byTones = withoutSidebands(standard.flatMap((target) => this.findTones(target, from, to)));
+    const locks = this.withUnsteadyTones(standard, byTones, from, to);
     for (const target of search.extended ? this.targets.filter((target) => !standard.includes(target)) : []) {
       tuner.tune(search.centerHz, extendedCutoffHz(target.mode));
       locks.push(...this.findLevels(target, from, to));
@@ -138,10 +113,7 @@ export class SyncFinder {
     const explaining = byTones.filter(({ amplitude = 0 }) => amplitude ** 2 > MIN_EXPLAINED * power);
     if (power === 0 || explaining.some(({ kind }) => kind === "sync")) return byTones;
     // A preamble still matches when its last quarter is the sync word.
-    const first = Math.max(
-      from,
-      ...explaining.map((lock) => lock.middleSeconds + (lock.middleSeconds - lock.seconds) / 2),
-    );
+    const first = Math.max(from, ...explaining.map((lock) => lock.middleSeconds + halfLength(lock) / 2));
     if (first >= to) return byTones;
     const byLevels = targets
       .flatMap((target) => this.findLevels(target, first, to))
