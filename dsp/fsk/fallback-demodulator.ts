@@ -28,8 +28,8 @@ const TRIAL_BLOCKS = 4;
 const MISFIT = { safe: 0.04, useless: 0.15 };
 /** Four levels lie a third as far from their thresholds, and the correlator too tells them apart less well. */
 const MISFIT_WEIGHT = { 2: 1, 4: 5 };
-/** The share of its SNR that a mismatched correlator is credited with. A judgement. */
-const MISMATCHED_SNR_SHARE = 0.5;
+/** How much of its SNR the correlator is credited with. Judgements: it weighs a fade better, and a wrong tone worse. */
+const MISMATCHED_SNR_SHARE = { none: 4, possible: 0.5 };
 /** Clocks this many symbols apart no longer read the same symbols. */
 const MAX_CLOCK_GAP = 0.5;
 /** How far a clock that followed the wrong model may be off, in symbols and as a share of the rate. A judgement. */
@@ -115,8 +115,8 @@ export class FallbackDemodulator implements Demodulator {
   private isBetter(levels: PathBank): boolean {
     const { mismatch, blockSnr, format } = this.tones;
     const misfit = levels.misfit * MISFIT_WEIGHT[format.levels];
-    if (mismatch === "sure" || misfit < MISFIT.safe) return true;
-    return misfit < MISFIT.useless && 1 / misfit > blockSnr * (mismatch === "none" ? 1 : MISMATCHED_SNR_SHARE);
+    if (mismatch === "sure" || (mismatch === "possible" && misfit < MISFIT.safe)) return true;
+    return misfit < MISFIT.useless && 1 / misfit > blockSnr * MISMATCHED_SNR_SHARE[mismatch];
   }
 
   private discriminatorFrom(seconds: number, symbolSeconds: number): PathBank {

@@ -7,15 +7,14 @@
  * In: a loaded LevelSignal, and a pattern. Out: Matches in seconds, whose carrier and deviation are the signal's mean
  * and standard deviation.
  */
-import { clamp, mean, peakOffset } from "../../math/statistics.js";
+import { mean, peakOffset } from "../../math/statistics.js";
 import type { Match, Pattern } from "../demodulator.js";
+import { EDGE_SECONDS } from "./edge-timing.js";
 import type { LevelSignal } from "./level-signal.js";
 
 const STEPS = 4;
-/** Differences span about this long, which is how long an edge takes behind a voice filter. */
-const LAG_SECONDS = 200e-6;
-/** This many of the first edges are looked at before the rest, and so many of them may go the wrong way. */
-const SCREEN = { edges: 14, wrong: 2 };
+/** Of the edges among 32 boundaries, this many may go the wrong way before the rest are worth a look. */
+const MAX_WRONG_EDGES = 2;
 /** Noise passes it less often than it passes the level search. Dotting reaches 0.7 of POCSAG's sync word. */
 const MIN_EDGE_CONTRAST = 0.8;
 
@@ -25,26 +24,43 @@ interface Template {
   rises: Int8Array;
   /** The places in those of the steps that are not 0. */
   edges: Int32Array;
+  /** The first 32 boundaries as bits, the last lowest: which are edges and which rise. `reach` is the steps to the last. */
+  screen: { edges: number; rises: number; reach: number };
 }
 
 function makeTemplate({ levels }: Pattern): Template {
   const known = [...levels.keys()].filter((index) => index > 0 && levels[index] * levels[index - 1] !== 0);
   const rises = Int8Array.from(known, (index) => (levels[index] - levels[index - 1]) / 2);
+  const reach = Math.min(known[0] + 31, known[known.length - 1]);
+  const bits = (has: (rise: number) => boolean): number =>
+    known.reduce((word, symbol, at) => (symbol <= reach && has(rises[at]) ? word | (1 << (reach - symbol)) : word), 0);
   return {
+    screen: { edges: bits((rise) => rise !== 0), rises: bits((rise) => rise > 0), reach: STEPS * reach },
     offsets: Int32Array.from(known, (index) => STEPS * index),
     rises,
     edges: Int32Array.from(rises.keys()).filter((index) => rises[index] !== 0),
   };
 }
 
-/** The correlation at one start, or 0 where the first few edges already speak against it. */
-function screened(differences: Float64Array, template: Template, start: number): number {
-  const { offsets, rises, edges } = template;
-  const count = Math.min(SCREEN.edges, edges.length);
-  let along = 0;
-  for (let index = 0; index < count; index++)
-    along += Number(differences[start + offsets[edges[index]]] * rises[edges[index]] > 0);
-  return Math.min(along, count - along) > SCREEN.wrong ? 0 : correlation(differences, template, start);
+/** Whether at most MAX_WRONG_EDGES bits are set. */
+function hasFew(bits: number): boolean {
+  let left = bits;
+  for (let cleared = 0; cleared < MAX_WRONG_EDGES; cleared++) left &= left - 1;
+  return left === 0;
+}
+
+/** The starts at which the signs of the differences follow the pattern's edges, or their mirror image. */
+function likelyStarts(differences: Float64Array, { screen }: Template, starts: number): number[] {
+  const { edges, rises, reach } = screen;
+  const likely: number[] = [];
+  for (let phase = 0; phase < STEPS; phase++) {
+    for (let step = phase, signs = 0; step < reach + starts - 1; step += STEPS) {
+      signs = (signs << 1) | +(differences[step] > 0);
+      if ((hasFew((signs ^ rises) & edges) || hasFew((~signs ^ rises) & edges)) && step > reach)
+        likely.push(step - reach);
+    }
+  }
+  return likely;
 }
 
 function correlation(differences: Float64Array, { offsets, rises, edges }: Template, start: number): number {
@@ -73,17 +89,18 @@ export class EdgeSearch {
     if (count > this.levels.length)
       [this.levels, this.differences] = [new Float64Array(count), new Float64Array(count)];
     const { levels, differences } = this;
-    const lag = clamp(Math.round(LAG_SECONDS / stepSeconds), 1, STEPS / 2);
-    for (let step = 0; step < count; step++)
-      levels[step] = this.signal.mean(fromSeconds + (step + lag / 2) * stepSeconds, lag * stepSeconds);
+    // Differences span about the length of an edge.
+    const lag = stepSeconds < EDGE_SECONDS ? 2 : 1;
+    this.signal.meansFrom(fromSeconds, stepSeconds, levels.subarray(0, count));
+    if (lag === 2) for (let step = 0; step < count - 1; step++) levels[step] = (levels[step] + levels[step + 1]) / 2;
     let template = this.templates.get(pattern);
     if (!template) this.templates.set(pattern, (template = makeTemplate(pattern)));
 
     const matches: Match[] = [];
     for (let order = 1, source = levels; order <= 2; order++, source = differences) {
       for (let step = count - 1; step >= lag; step--) differences[step] = source[step] - source[step - lag];
-      for (let start = 1; start < starts - 1; start++) {
-        const signed = screened(differences, template, start);
+      for (const start of likelyStarts(differences, template, starts)) {
+        const signed = correlation(differences, template, start);
         const contrast = Math.abs(signed);
         if (!(contrast >= MIN_EDGE_CONTRAST)) continue;
         // The correlation is high all along an edge's tail, so the edge itself is where the sum peaks.

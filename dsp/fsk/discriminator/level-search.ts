@@ -86,22 +86,37 @@ export class LevelSearch {
 
   private correlate({ offsets, weights: flat }: Template, { weights: drooped }: Template, starts: number): void {
     const { means, correlations } = this;
-    for (let start = 0; start < starts; start++) {
-      const origin = means[start];
+    // Sums over the pattern follow from those a symbol earlier, and change only at the ends of its runs of known symbols.
+    const entering = offsets.filter((offset) => !offsets.includes(offset + STEPS));
+    const leaving = offsets.filter((offset) => !offsets.includes(offset - STEPS));
+    for (let phase = 0; phase < STEPS; phase++) {
       let sum = 0;
       let squares = 0;
-      let withFlat = 0;
-      let withDrooped = 0;
-      for (let index = 0; index < offsets.length; index++) {
-        const value = means[start + offsets[index]] - origin;
-        sum += value;
-        squares += value * value;
-        withFlat += value * flat[index];
-        withDrooped += value * drooped[index];
+      for (const offset of offsets) {
+        sum += means[phase + offset];
+        squares += means[phase + offset] ** 2;
       }
-      const spread = squares - (sum * sum) / offsets.length;
-      const best = Math.abs(withFlat) > Math.abs(withDrooped) ? withFlat : withDrooped;
-      correlations[start] = spread > 1e-18 ? best / Math.sqrt(spread) : 0;
+      // What rounding leaves of a loud stretch must not count as spread in the silence after it.
+      let loudest = 0;
+      for (let start = phase; start < starts; start += STEPS) {
+        for (let run = 0; start > phase && run < entering.length; run++) {
+          const added = means[start + entering[run]];
+          const dropped = means[start + leaving[run] - STEPS];
+          sum += added - dropped;
+          squares += added * added - dropped * dropped;
+        }
+        loudest = Math.max(loudest, squares);
+        let withFlat = 0;
+        let withDrooped = 0;
+        for (let index = 0; index < offsets.length; index++) {
+          const value = means[start + offsets[index]];
+          withFlat += value * flat[index];
+          withDrooped += value * drooped[index];
+        }
+        const spread = squares - (sum * sum) / offsets.length;
+        const best = Math.abs(withFlat) > Math.abs(withDrooped) ? withFlat : withDrooped;
+        correlations[start] = spread > 1e-18 + 1e-12 * loudest ? best / Math.sqrt(spread) : 0;
+      }
     }
   }
 

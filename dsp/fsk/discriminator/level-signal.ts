@@ -43,6 +43,17 @@ export class LevelSignal {
     return (this.integralAt(middle + width / 2) - this.integralAt(middle - width / 2)) / width;
   }
 
+  /** Fills `means` with those of stretches that follow each other from a time on. It costs half as much as `mean`. */
+  meansFrom(startSeconds: number, widthSeconds: number, means: Float64Array): void {
+    const start = (startSeconds - this.originSeconds) * this.rateHz;
+    const width = widthSeconds * this.rateHz;
+    for (let index = 0, last = this.integralAt(start); index < means.length; index++) {
+      const next = this.integralAt(start + (index + 1) * width);
+      means[index] = (next - last) / width;
+      last = next;
+    }
+  }
+
   /** A cubic through the four nearest points: the fastest modes have little over two samples to a symbol. */
   private integralAt(position: number): number {
     const { integral } = this;

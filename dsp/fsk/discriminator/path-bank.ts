@@ -55,7 +55,8 @@ export class PathBank implements Demodulator {
   /** The best first. */
   private members: Member[];
   private symbols = 0;
-  private isUnexplained = false;
+  /** Of the best model, on the first block. */
+  private openingMisfit = 0;
   private trialSymbols = -Infinity;
   private pauseSymbols = FIRST_PAUSE_SYMBOLS / 2;
   private format: SymbolFormat;
@@ -123,10 +124,10 @@ export class PathBank implements Demodulator {
       this.pauseSymbols *= 2;
     } else this.prune();
     if (!this.signal.isAudio && this.misfit < MISFIT.hopeless) this.passband.widen(this.signal, clock, count);
-    if (this.symbols === 0)
-      this.isUnexplained = this.opening === "filtered" && this.misfit > UNEXPLAINED_MISFIT.opening;
+    if (this.symbols === 0) this.openingMisfit = this.misfit;
     this.symbols += count;
-    const trust = this.isUnexplained ? Math.min(1, (UNEXPLAINED_MISFIT.from / this.misfit) ** 3) : 1;
+    const isUnexplained = this.opening === "filtered" && this.openingMisfit > UNEXPLAINED_MISFIT.opening;
+    const trust = isUnexplained ? Math.min(1, (UNEXPLAINED_MISFIT.from / this.misfit) ** 3) : 1;
     return this.members[0].ratios.map((ratio) => (Number.isFinite(ratio) ? trust * ratio : 0));
   }
 
@@ -144,6 +145,9 @@ export class PathBank implements Demodulator {
     const { misfit } = this;
     // The plain model can follow hum, or a filter, for the length of a sync word and then lose it.
     if (this.symbols === 0 && this.opening !== "usual") return misfit > MISFIT.exact;
+    // A path stays as it is. What spoils a clean start is noise, and what starts as noise is no signal.
+    const first = this.symbols === 0 ? misfit : this.openingMisfit;
+    if (this.opening === "usual" && (first < MISFIT.exact || first > MISFIT.hopeless)) return false;
     if (misfit < (this.format.levels === 2 ? MISFIT.good : GOOD_FOUR_LEVEL_MISFIT)) return false;
     return misfit < MISFIT.hopeless && this.symbols >= this.trialSymbols + this.pauseSymbols;
   }

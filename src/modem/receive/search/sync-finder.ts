@@ -17,8 +17,8 @@ import { SYNC_SECONDS } from "./search-bands.js";
 
 /** Tones that hold this share of an FM signal's power are all there is to it. A judgement. */
 const MIN_EXPLAINED = 0.5;
-/** A signal that is worth a discriminator correlates this well with its sync. A judgement: hum, against false tracks. */
-const MIN_DISCRIMINATED_CORRELATION = 0.75;
+/** A sync is followed by at least twice this much of its transmission, which a search can always see. */
+const STEADY_SECONDS = SYNC_SECONDS / 2;
 
 /** A peak needs a neighbour on each side to be seen. */
 function withSlack({ sync }: SyncTarget, from: number, to: number): [number, number] {
@@ -109,16 +109,16 @@ export class SyncFinder {
 
   /** Tones that sag, ring or hum rest in no one bin. A strong signal that tones do not explain gets a discriminator. */
   private withUnsteadyTones(targets: SyncTarget[], byTones: Lock[], from: number, to: number): Lock[] {
-    const power = targets.length > 0 ? steadyPower(this.signal.tuner, from, to + SYNC_SECONDS) : 0;
-    const explaining = byTones.filter(({ amplitude = 0 }) => amplitude ** 2 > MIN_EXPLAINED * power);
-    if (power === 0 || explaining.some(({ kind }) => kind === "sync")) return byTones;
+    const explaining = byTones.filter((lock) => (lock.amplitude ?? 0) ** 2 > MIN_EXPLAINED * this.steadyPowerAt(lock));
+    if (explaining.some(({ kind }) => kind === "sync")) return byTones;
     // A preamble still matches when its last quarter is the sync word.
-    const first = Math.max(from, ...explaining.map((lock) => lock.middleSeconds + halfLength(lock) / 2));
-    if (first >= to) return byTones;
+    const unexplained = Math.max(from, ...explaining.map((lock) => lock.middleSeconds + halfLength(lock) / 2));
+    const steady = targets.length > 0 ? this.steadyStretch(unexplained, to) : undefined;
+    if (!steady) return byTones;
     const byLevels = targets
-      .flatMap((target) => this.findLevels(target, first, to))
-      .filter(({ contrast }) => contrast >= MIN_DISCRIMINATED_CORRELATION)
-      .map((lock) => ({ ...lock, amplitude: Math.sqrt(power) }));
+      .flatMap((target) => this.findLevels(target, ...steady))
+      .map((lock) => ({ ...lock, amplitude: Math.sqrt(this.steadyPowerAt(lock)) }))
+      .filter(({ contrast, amplitude }) => contrast >= CORRELATION.clear && amplitude > 0);
     // Such a signal's sidebands match its preamble too, and a track on those would hold the channel past the sync word.
     const isSideband = (lock: Lock): boolean =>
       lock.kind === "preamble" && explaining.length === 0 && targets.some((target) => this.isDotting(target, lock));
@@ -126,6 +126,18 @@ export class SyncFinder {
       ...byLevels,
       ...byTones.filter((lock) => !byLevels.some((other) => isSamePlace(lock, other)) && !isSideband(lock)),
     ];
+  }
+
+  private steadyPowerAt(lock: Lock): number {
+    return steadyPower(this.signal.tuner, lock.seconds, lock.middleSeconds + halfLength(lock));
+  }
+
+  /** The part of a time in which a transmission with a steady envelope may have a sync word start. */
+  private steadyStretch(from: number, to: number): [number, number] | undefined {
+    const steady: number[] = [];
+    for (let start = from; start < to; start += STEADY_SECONDS)
+      if (steadyPower(this.signal.tuner, start + STEADY_SECONDS, start + 2 * STEADY_SECONDS) > 0) steady.push(start);
+    return steady.length > 0 ? [steady[0], Math.min(to, steady[steady.length - 1] + STEADY_SECONDS)] : undefined;
   }
 
   /** Whether the discriminator shows the target's preamble in the middle of a lock. */
