@@ -116,7 +116,9 @@ export class EdgeSearch {
 
   /** The mean difference at a rising edge. */
   private heightAt({ offsets, rises, edges }: Template, start: number): number {
-    return edges.reduce((sum, edge) => sum + this.differences[start + offsets[edge]] * rises[edge], 0) / edges.length;
+    let sum = 0;
+    for (let at = 0; at < edges.length; at++) sum += this.differences[start + offsets[edges[at]]] * rises[edges[at]];
+    return sum / edges.length;
   }
 
   private describe(pattern: Pattern, start: number, height: number): Pick<Match, "carrier" | "deviation" | "soft"> {

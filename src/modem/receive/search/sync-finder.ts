@@ -120,8 +120,10 @@ export class SyncFinder {
       .map((lock) => ({ ...lock, amplitude: Math.sqrt(this.steadyPowerAt(lock)) }))
       .filter(({ contrast, amplitude }) => contrast >= CORRELATION.clear && amplitude > 0);
     // Such a signal's sidebands match its preamble too, and a track on those would hold the channel past the sync word.
-    const isSideband = (lock: Lock): boolean =>
-      lock.kind === "preamble" && explaining.length === 0 && targets.some((target) => this.isDotting(target, lock));
+    const [clearest] = byTones.filter(({ kind }) => kind === "preamble").sort(byContrast);
+    const isMisleading =
+      clearest && explaining.length === 0 && targets.some((target) => this.isDotting(target, clearest));
+    const isSideband = (lock: Lock): boolean => isMisleading && lock.kind === "preamble";
     return [
       ...byLevels,
       ...byTones.filter((lock) => !byLevels.some((other) => isSamePlace(lock, other)) && !isSideband(lock)),
