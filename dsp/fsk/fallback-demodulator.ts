@@ -22,10 +22,10 @@ const FORGIVEN_MISMATCHES = 0.25;
 /** The discriminator runs beside the correlator until this many blocks in a row show no mismatch. A judgement. */
 const TRIAL_BLOCKS = 4;
 /**
- * Misfits of the discriminator with two levels. Under `safe` it is 5 σ from an error, and over `useless` not 2.6 σ. In
+ * Misfits of the discriminator with two levels. Under `safe` it is 5 σ from an error, and over `useless` not 3.2 σ. In
  * between it has about exp(-1/misfit/2) of its bits wrong, and the correlator exp(-SNR/2) or, when mismatched, more.
  */
-const MISFIT = { safe: 0.04, useless: 0.15 };
+const MISFIT = { safe: 0.04, useless: 0.1 };
 /** Four levels lie a third as far from their thresholds, and the correlator too tells them apart less well. */
 const MISFIT_WEIGHT = { 2: 1, 4: 5 };
 /** How much of its SNR the correlator is credited with. Judgements: it weighs a fade better, and a wrong tone worse. */

@@ -10,9 +10,11 @@ import type { Tuner } from "../channelize/tuner.js";
 const SAMPLES = 320;
 /** Under this share a discriminator gives mostly clicks. It is a kurtosis 3.2 σ under that of noise. */
 const MIN_SHARE = 0.6;
+/** The Es/N0 under which a discriminator reads no better than tones that fit badly. A judgement: 15 dB. */
+const MIN_SYMBOL_SNR = 32;
 
-/** 0 if there is no such signal. */
-export function steadyPower(tuner: Tuner, fromSeconds: number, toSeconds: number): number {
+/** 0 if there is no such signal, or it is too weak for a discriminator at a given symbol rate. */
+export function steadyPower(tuner: Tuner, fromSeconds: number, toSeconds: number, baud = 0): number {
   const { re, im } = tuner;
   tuner.cover(fromSeconds, toSeconds);
   const [first, end] = [fromSeconds, toSeconds].map((seconds) => Math.ceil(tuner.indexAt(seconds)));
@@ -26,5 +28,6 @@ export function steadyPower(tuner: Tuner, fromSeconds: number, toSeconds: number
     fourth += power * power;
   }
   const share = Math.sqrt(2 - (count * fourth) / (second * second));
-  return share > MIN_SHARE ? (share * second) / count : 0;
+  const isStrong = share * 2 * tuner.cutoffHz >= MIN_SYMBOL_SNR * (1 - share) * baud;
+  return share > MIN_SHARE && isStrong ? (share * second) / count : 0;
 }

@@ -1,4 +1,4 @@
-import { describe, expect, it } from "vitest";
+import { describe, it } from "vitest";
 import { acCoupled, audioScene, clipped, highPassed, hum, speaker } from "../../bench/simulator/audio.js";
 import { channelScene } from "../../bench/simulator/channel.js";
 import { Random } from "../../bench/simulator/random.js";

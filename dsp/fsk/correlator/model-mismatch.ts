@@ -24,6 +24,8 @@ const MIN_EXPLAINED = { enough: 0.55, ample: 0.78 };
  * filter make the envelope look noisier than it is. A judgement: more trials, against CPU.
  */
 const MIN_TRIAL_MARGIN = 0.25;
+/** Its share of the power must also be this, which a weak signal does not reach by chance: 3.5 σ at 512 baud. */
+const MIN_TRIAL_SHARE = 0.68;
 
 export type Mismatch = "none" | "possible" | "sure";
 
@@ -39,5 +41,6 @@ export function modelMismatch(
   const margin = snr / DISCRIMINATOR_SNR[levels];
   if (margin > 1 && explained < signal * MIN_EXPLAINED[margin > DISCRIMINATOR_SNR.ample ? "ample" : "enough"])
     return "sure";
-  return margin > MIN_TRIAL_MARGIN && explained < signal * MIN_EXPLAINED.ample ? "possible" : "none";
+  const isWorthTrying = margin > MIN_TRIAL_MARGIN && signal > MIN_TRIAL_SHARE;
+  return isWorthTrying && explained < signal * MIN_EXPLAINED.ample ? "possible" : "none";
 }

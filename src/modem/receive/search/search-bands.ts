@@ -4,8 +4,11 @@ import { MAX_SEARCH_HZ } from "../../../../dsp/fsk/correlator/tone-search.js";
 
 /** A search sees a sync only once all of it is in. The longest is POCSAG's at 512 bit/s; this is a little more. */
 export const SYNC_SECONDS = 0.066;
-/** The quiet stretch between the two tones of one signal is never wider than twice the deviation. */
-const MAX_GAP_HZ = 15_200;
+/**
+ * The quiet stretch between the two tones of one signal is never wider than twice the deviation. Weak cells, which may
+ * be noise, are joined only as far as the usual deviations need.
+ */
+const MAX_GAP_HZ = { weak: 10_200, clear: 15_200 };
 /** Both tones of one signal with their main lobes. */
 const MAX_SIGNAL_HZ = 17_500;
 /** The same at the usual deviations, up to 5 kHz. Anything further from a strong signal's peak may be a neighbour. */
@@ -41,11 +44,25 @@ function clusters(activity: ActivityMap, marks: Uint8Array, [first, last]: Cells
   for (let cell = first; cell <= last; cell++) {
     if (marks[cell] === CELL.taken) open = undefined;
     if (marks[cell] !== CELL.wanted) continue;
-    if (open && (cell - open[1]) * activity.cellHz <= MAX_GAP_HZ) open[1] = cell;
+    if (open && (cell - open[1]) * activity.cellHz <= MAX_GAP_HZ.weak) open[1] = cell;
     else found.push((open = [cell, cell]));
   }
+  const joined: Cells[] = [];
+  for (const cells of found) {
+    const last = joined.at(-1);
+    if (last && areWideTones(activity, marks, last, cells)) last[1] = cells[1];
+    else joined.push(cells);
+  }
   // Anything narrower is a carrier or a spur.
-  return found.filter(([low, high]) => high - low >= 2);
+  return joined.filter(([low, high]) => high - low >= 2);
+}
+
+function areWideTones(activity: ActivityMap, marks: Uint8Array, low: Cells, high: Cells): boolean {
+  return (
+    (high[0] - low[1]) * activity.cellHz <= MAX_GAP_HZ.clear &&
+    !marks.subarray(low[1], high[0]).includes(CELL.taken) &&
+    [low, high].every((cells) => overFloor(activity, strongestCell(activity, cells)) >= OVER_FLOOR.weak)
+  );
 }
 
 function strongestCell({ power }: ActivityMap, [first, last]: Cells): number {

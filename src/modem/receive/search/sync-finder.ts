@@ -7,7 +7,7 @@ import type { LevelSignal } from "../../../../dsp/fsk/discriminator/level-signal
 import { fitPath } from "../../../../dsp/fsk/discriminator/path-fit.js";
 import { steadyPower } from "../../../../dsp/fsk/steady-envelope.js";
 import type { Workspace } from "../../../../dsp/wasm/workspace.js";
-import { isModeOf, isStandardMode, type Mode, PROTOCOL_NAMES } from "../../../codec/modes.js";
+import { isModeOf, isStandardMode, type Mode, modeInfo, PROTOCOL_NAMES } from "../../../codec/modes.js";
 import { protocolOf } from "../../protocols/index.js";
 import type { SyncTarget } from "../../protocols/protocol.js";
 import { audioCutoffHz, extendedCutoffHz } from "../channel-filters.js";
@@ -131,7 +131,12 @@ export class SyncFinder {
   }
 
   private steadyPowerAt(lock: Lock): number {
-    return steadyPower(this.signal.tuner, lock.seconds, lock.middleSeconds + halfLength(lock));
+    return steadyPower(
+      this.signal.tuner,
+      lock.seconds,
+      lock.middleSeconds + halfLength(lock),
+      modeInfo(lock.mode).baud,
+    );
   }
 
   /** The part of a time in which a transmission with a steady envelope may have a sync word start. */
