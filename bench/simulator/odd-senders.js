@@ -22,7 +22,7 @@ export function mixedPage(random, mode) {
 
 /** `count` transmissions of up to `pagesEach` pages, taking the `modes` in turn. */
 export function oddScene({ seed, modes, count = modes.length, rateHz = 32_000, ebn0Db = 26, ...how }) {
-  const { pagesEach = 1, makePage = mixedPage, edit, spoil, gapSeconds = [0.2, 0.5] } = how;
+  const { pagesEach = 1, makePage = mixedPage, edit, spoil, faults = [], gapSeconds = [0.2, 0.5] } = how;
   const random = new Random(seed);
   const [pieces, pages] = [[], []];
   for (let index = 0; index < count; index++) {
@@ -33,7 +33,9 @@ export function oddScene({ seed, modes, count = modes.length, rateHz = 32_000, e
     pieces.push(silence(random.uniform(...gapSeconds), rateHz), spoil?.(iq, rateHz, random, mode) ?? iq);
     pages.push(...sent);
   }
-  return { iq: addNoise(concatenate([...pieces, silence(1.5, rateHz)]), rateHz, random), rateHz, pages };
+  const iq = concatenate([...pieces, silence(1.5, rateHz)]);
+  for (const fault of [...faults, addNoise]) fault(iq, rateHz, random);
+  return { iq, rateHz, pages };
 }
 
 /** Sizes of a slip, in symbols. */
