@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { bandScene } from "../../bench/simulator/band.js";
 import { analyzeCapture } from "../../src/analysis/analyze/analyze.js";
 import { openCapture } from "../../src/capture/open-capture.js";
 import { modeInfo, STANDARD_MODES } from "../../src/codec/modes.js";
@@ -216,6 +217,25 @@ describe("analyze, on faults of the capture", () => {
     const { transmissions, faults } = await analyze(scene);
     expect(faults).toEqual([{ code, severity: expect.any(String), message: expect.stringMatching(words) }]);
     expect(transmissions.map(({ mode }) => mode)).toEqual(["pocsag2400"]);
+  });
+
+  // In the first a ghost has only sync words. The others have damaged pages, most with garbled capcodes.
+  it.each([8, 19, 21, 24])("lists no ghost of two clipped transmitters as paging (scene %i)", async (seed) => {
+    const channels = [
+      { offsetHz: 25_000, modes: ["pocsag1200"], ebn0Db: 45, pagesEach: 3 },
+      { offsetHz: -62_500, modes: ["pocsag2400"], ebn0Db: 35, pagesEach: 3 },
+    ];
+    const { blocks, pages } = bandScene({ seed, seconds: 3, rateHz: 250_000, imbalance: 0.1, channels });
+    const scene = new Scene(0, 250_000);
+    scene.iq = Float32Array.from(Buffer.concat([...blocks]), (byte) => 2.5 * (byte / 127.5 - 1));
+    const { transmissions } = await analyze(scene, { format: "cu8" });
+    const listed = transmissions.filter(({ mode }) => mode).sort((a, b) => b.frequency - a.frequency);
+    expect(listed).toMatchObject(
+      channels.map(({ offsetHz, modes: [mode] }) => ({
+        mode,
+        pages: pages.filter((page) => page.offsetHz === offsetHz).length,
+      })),
+    );
   });
 
   it("lists one signal in 8-bit samples that have no noise to hide their rounding", async () => {

@@ -15,8 +15,9 @@ const run = (start, end, changes) => ({
   correctedBits: 0,
   ...changes,
 });
-const pageOf = ({ start, mode, carrierHz, capcode = 8 }) => ({
+const pageOf = ({ start, mode, carrierHz, capcode = 8, complete = true }) => ({
   capcode,
+  complete,
   position: start + 0.05,
   mode,
   frequency: carrierHz,
@@ -60,5 +61,15 @@ describe("gathering decoded runs into transmissions", () => {
     expect(gather([real, harmonic], [real, harmonic], "clipped")).toEqual([[1, 1]]);
     expect(gather([real, harmonic], [real, harmonic])).toHaveLength(2);
     expect(gather([real, other], [real, other], "clipped")).toHaveLength(2);
+  });
+
+  it("drops a harmonic whose page is garbled, and keeps a damaged page that is out of step or strong", () => {
+    const garbled = { ...real, carrierHz: -75e3, snrDb: 12, capcode: 16, complete: false };
+    const count = (other, distortion = "clipped") => gather([real, other], [real, other], distortion).length;
+    expect(count(garbled)).toBe(1);
+    expect(count({ ...garbled, start: real.start + BATCH_SECONDS })).toBe(1);
+    expect(count(garbled, "none")).toBe(2);
+    expect(count({ ...garbled, start: real.start + 0.1 })).toBe(2);
+    expect(count({ ...garbled, snrDb: 35 })).toBe(2);
   });
 });

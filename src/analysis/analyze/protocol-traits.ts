@@ -13,6 +13,8 @@ export interface ProtocolTraits {
   announcesDoubleRate(bits: number): boolean;
   /** From one sync word to the next. */
   syncPeriodSeconds(bitRate: number): number;
+  /** Whether unrelated transmitters send their sync words at the same moments. */
+  hasCommonClock: boolean;
   /** What a pager that saves its battery needs, and the most that is taken for a preamble. 0 where frames need none. */
   preambleBits: { standard: number; max: number };
 }
@@ -24,6 +26,7 @@ export const PROTOCOL_TRAITS: Record<Protocol, ProtocolTraits> = {
     syncRepeat: () => 1,
     announcesDoubleRate: () => false,
     syncPeriodSeconds: (bitRate) => (32 * (1 + SLOTS_PER_BATCH)) / bitRate,
+    hasCommonClock: false,
     // 576 is from ITU-R M.584. Four times that is a judgement: more would count a test pattern as preamble.
     preambleBits: { standard: 576, max: 2304 },
   },
@@ -35,6 +38,7 @@ export const PROTOCOL_TRAITS: Record<Protocol, ProtocolTraits> = {
     announcesDoubleRate: (bits) =>
       FLEX_MODES.some((mode) => modeInfo(mode).baud > SYNC_BAUD && [bits, bits ^ 0xffff].includes(SPEED_CODES[mode])),
     syncPeriodSeconds: () => FRAME_SECONDS,
+    hasCommonClock: true,
     preambleBits: { standard: 0, max: 0 },
   },
 };

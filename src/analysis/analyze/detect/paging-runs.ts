@@ -17,6 +17,8 @@ const SAME_CARRIER_HZ = 1500;
 export const PAGING_REACH_HZ = 7000;
 /** Transmissions that overlap by less may merely follow each other. A judgement. */
 const MIN_SHARED_SECONDS = 0.1;
+/** Hard clipping gives a third harmonic 9.5 dB down, and spreads it over three times the width, which is 4.8 dB more. */
+const MIN_GHOST_UNDER_DB = 14;
 
 export interface Paging {
   mode: Mode;
@@ -41,17 +43,23 @@ export function carries(emission: Emission, paging: Paging): boolean {
   );
 }
 
+/** Whether sync words at these two times are a whole number of batches or frames apart. */
+function isOnGrid(mode: Mode, firstSeconds: number, secondSeconds: number): boolean {
+  const { protocol, bitRate } = modeInfo(mode);
+  const periodSeconds = PROTOCOL_TRAITS[protocol].syncPeriodSeconds(bitRate);
+  const sinceSeconds = secondSeconds - firstSeconds;
+  const slipSeconds = Math.abs(sinceSeconds - periodSeconds * Math.round(sinceSeconds / periodSeconds));
+  return slipSeconds < 8 / Math.min(bitRate, 1600);
+}
+
 /** A run continues a transmission if it keeps its grid of batches or frames, and the signal stayed on between. */
 function continues(paging: Paging, run: Paging, emissions: Emission[]): boolean {
   if (paging.mode !== run.mode || paging.inverted !== run.inverted) return false;
-  const { protocol, bitRate } = modeInfo(run.mode);
+  const { bitRate } = modeInfo(run.mode);
   const gapSeconds = run.startSeconds - paging.endSeconds;
   if (gapSeconds < 12 / Math.min(bitRate, 1600)) return true;
-  const periodSeconds = PROTOCOL_TRAITS[protocol].syncPeriodSeconds(bitRate);
-  const sinceSeconds = run.startSeconds - paging.runs[paging.runs.length - 1].start;
-  const slipSeconds = Math.abs(sinceSeconds - periodSeconds * Math.round(sinceSeconds / periodSeconds));
   return (
-    slipSeconds < 8 / Math.min(bitRate, 1600) &&
+    isOnGrid(run.mode, paging.runs[paging.runs.length - 1].start, run.startSeconds) &&
     emissions.some((emission) => carries(emission, paging) && carries(emission, run))
   );
 }
@@ -106,9 +114,16 @@ function isMisreading(group: Paging, other: Paging): boolean {
 }
 
 const sharesPage = (a: Paging, b: Paging): boolean =>
-  overlaps(a, b) &&
-  a.mode === b.mode &&
   a.pages.some(({ capcode }) => b.pages.some((page) => page.capcode === capcode));
+
+const isFarUnder = (group: Paging, source: Paging): boolean =>
+  (source.runs[0].snrDb ?? NaN) - (group.runs[0].snrDb ?? NaN) > MIN_GHOST_UNDER_DB;
+
+/** A ghost's pages may be garbled, capcode and all, or lost. Its sync words still fall on those of its source. */
+const isGarbledCopy = (group: Paging, source: Paging): boolean =>
+  !group.pages.some(({ complete }) => complete) &&
+  isFarUnder(group, source) &&
+  group.runs.some((run) => source.runs.some(({ start }) => isOnGrid(group.mode, start, run.start)));
 
 /** In order of time. `emissions` are those that are no ghosts. */
 export function gatherPaging(
@@ -125,9 +140,18 @@ export function gatherPaging(
   const isOnAir = (group: Paging): boolean => emissions.some((emission) => carries(emission, group));
   // The receiver's ghost filter has judged the pages, so a mirror image has none. It does not know that the samples
   // are distorted, though, and lets through a harmonic that is under 26 dB down.
-  const hasOwnPages = (group: Paging): boolean =>
-    group.pages.length > 0 &&
-    distortion !== "coarse" &&
-    !(distortion === "clipped" && read.some((source) => sharesPage(group, source) && isOnAir(source)));
-  return read.filter((group) => isOnAir(group) || hasOwnPages(group));
+  const isClippingGhost = (group: Paging, isCopyOf: (group: Paging, source: Paging) => boolean): boolean =>
+    distortion === "clipped" &&
+    read.some((source) => source.mode === group.mode && overlaps(group, source) && isCopyOf(group, source));
+  // Clipping can smear the source itself into a wide emission, and then only its strength tells it from the copy.
+  const repeatsPage = (group: Paging, source: Paging): boolean =>
+    sharesPage(group, source) && (isOnAir(source) || isFarUnder(group, source));
+  return read.filter((group) => {
+    if (isOnAir(group)) {
+      // The detector saw it too, so keeping step counts against it only where that cannot be the protocol's doing.
+      return PROTOCOL_TRAITS[modeInfo(group.mode).protocol].hasCommonClock || !isClippingGhost(group, isGarbledCopy);
+    }
+    const isGhost = isClippingGhost(group, repeatsPage) || isClippingGhost(group, isGarbledCopy);
+    return group.pages.length > 0 && distortion !== "coarse" && !isGhost;
+  });
 }
