@@ -25,10 +25,17 @@ export function parseSourceSpec(text: string, what = "--device"): SourceSpec {
   throw new UsageError(`${what} must be ${alternatives(sourceForms())}; got "${text}"`);
 }
 
+/** By its first letters, so that nobody mends the spelling of a name only to learn that the radio cannot transmit. */
+function resemblesReceiver(text: string): boolean {
+  const start = text.trim().toLowerCase();
+  const forms = sourceDrivers().flatMap(({ transmit, forms }) => (transmit ? [] : forms));
+  return forms.some((form) => start.startsWith(form.slice(0, 3)));
+}
+
 export function parseSinkSpec(text: string, what = "--device"): SinkSpec {
   const spec = parseWith(sinkDrivers(), text);
   if (spec) return spec;
-  const hint = parseWith(sourceDrivers(), text) ? ", which can only receive" : "";
+  const hint = resemblesReceiver(text) ? ", which can only receive" : "";
   throw new UsageError(`${what} must be ${alternatives(sinkForms())} to transmit; got "${text}"${hint}`);
 }
 

@@ -23,6 +23,14 @@ describe("device names", () => {
     expect(() => parseSinkSpec("file:")).toThrow(UsageError);
   });
 
+  it.each(["rtl", "rtl_tcp", "rtl_tcp:host", " RTL-SDR:"])("says that %j, though misspelt, can only receive", (text) =>
+    expect(() => parseSinkSpec(text)).toThrow(/can only receive/),
+  );
+
+  it.each(["hackrf:xyz", "file:", ""])("does not say so of %j", (text) =>
+    expect(() => parseSinkSpec(text)).toThrow(/got "[^"]*"$/),
+  );
+
   it("either refuses a name or can write it back", () => {
     const start = fc.constantFrom("", "rtlsdr:", "hackrf:", "rtl_tcp://", "rtl_tcp://host:", "rtl_tcp://[");
     fc.assert(
