@@ -18,9 +18,10 @@ const MAX_WAITING_BYTES = 64 * 2 ** 20;
 
 export async function openRadio({ device, ...settings }: RadioOptions): Promise<Radio> {
   // Loaded here, so that a program that only decodes files does not load the drivers.
-  const { DEFAULT_SOURCE } = await import("../radio/devices/index.js");
+  const { DEFAULT_SOURCE, receivingOf } = await import("../radio/devices/index.js");
   const { parseSourceSpec } = await import("../radio/device-spec.js");
   const { openSource } = await import("../radio/open-source.js");
+  const spec = parseSourceSpec(device ?? DEFAULT_SOURCE, "device");
   const waiting: Uint8Array[] = [];
   let waitingBytes = 0;
   let isOver = false;
@@ -37,7 +38,7 @@ export async function openRadio({ device, ...settings }: RadioOptions): Promise<
   const overrun = (): void =>
     void close(new PagewaveError("the radio's samples were not read fast enough; use a lower rate"));
   const source = await openSource(
-    { ...settings, device: parseSourceSpec(device ?? DEFAULT_SOURCE, "device") },
+    { ...settings, device: spec },
     {
       samples(bytes) {
         waiting.push(bytes);
@@ -50,8 +51,8 @@ export async function openRadio({ device, ...settings }: RadioOptions): Promise<
     },
   );
   const { name, sampleRateHz } = source.info;
-  // Programs rely on this narrow type, and every driver gives 8-bit IQ. A wider one needs an overload of its own.
-  const format = source.info.format as Radio["stream"]["format"];
+  // Programs rely on this narrow type. A driver with another format fails to compile here, and needs an overload.
+  const format: Radio["stream"]["format"] = receivingOf(spec).format(spec);
   return {
     name,
     stream: { format, sampleRateHz, centerHz: settings.centerHz, startTimeMs: Date.now() },

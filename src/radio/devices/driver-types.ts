@@ -20,9 +20,9 @@ export interface RadioLimits {
   maxPpm?: number;
 }
 
-export interface Receiving<Spec> extends RadioLimits {
+export interface Receiving<Spec, Format extends SampleFormat = SampleFormat> extends RadioLimits {
   /** It must be known before the radio is opened, since a receiver waits for one that is absent. */
-  format(spec: Spec): SampleFormat;
+  format(spec: Spec): Format;
   /** Rates to choose from for listening, cheapest first. All are exact on the radio's clock. */
   goodRatesHz: number[];
   /** The default rate of a survey. */
@@ -96,5 +96,8 @@ export interface Driver<Spec> {
   list?(): Promise<FoundRadio[]>;
 }
 
-export type SourceDriver<Spec> = Driver<Spec> & { receive: Receiving<Spec> };
+export interface SourceDriver<Spec, Format extends SampleFormat = SampleFormat> extends Driver<Spec> {
+  receive: Receiving<Spec, Format>;
+}
+
 export type SinkDriver<Spec> = Driver<Spec> & { transmit: Transmitting<Spec> };

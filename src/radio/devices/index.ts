@@ -30,9 +30,11 @@ type SpecOf<Rows extends Row> = NonNullable<ReturnType<Rows["parse"]>>;
 export type DeviceSpec = SpecOf<Row>;
 export type SourceSpec = SpecOf<Extract<Row, { receive: object }>>;
 export type SinkSpec = SpecOf<Extract<Row, { transmit: object }>>;
+/** Every format that a driver can give. */
+type SourceFormat = ReturnType<Extract<Row, { receive: object }>["receive"]["format"]>;
 
 export const driverOf = ({ kind }: DeviceSpec): Driver<DeviceSpec> => DRIVERS[kind];
-export const receivingOf = ({ kind }: SourceSpec): Receiving<SourceSpec> => DRIVERS[kind].receive;
+export const receivingOf = ({ kind }: SourceSpec): Receiving<SourceSpec, SourceFormat> => DRIVERS[kind].receive;
 export const transmittingOf = ({ kind }: SinkSpec): Transmitting<SinkSpec> => DRIVERS[kind].transmit;
 
 export const sourceDrivers = (): SourceDriver<SourceSpec>[] =>

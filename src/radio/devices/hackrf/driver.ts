@@ -21,7 +21,7 @@ function describe(wanted: SinkSettings, frequencyHz: number): string[] {
   ];
 }
 
-export const hackRfDriver: SourceDriver<HackRfSpec> & SinkDriver<HackRfSpec> = {
+export const hackRfDriver: SourceDriver<HackRfSpec, typeof HACKRF_FORMAT> & Pick<SinkDriver<HackRfSpec>, "transmit"> = {
   label: "HackRF",
   forms: ["hackrf", "hackrf:SERIAL"],
   usage: "hackrf[:SERIAL]",

@@ -1,6 +1,6 @@
 import type { SourceDriver } from "../driver-types.js";
 import { NETWORK_LINK } from "../links.js";
-import { RTL_SDR } from "../rtlsdr/driver.js";
+import { RTL_SDR, type RTL_SDR_FORMAT } from "../rtlsdr/driver.js";
 
 export interface RtlTcpSpec {
   kind: "rtl_tcp";
@@ -10,7 +10,7 @@ export interface RtlTcpSpec {
 
 const DEFAULT_PORT = 1234;
 
-export const rtlTcpDriver: SourceDriver<RtlTcpSpec> = {
+export const rtlTcpDriver: SourceDriver<RtlTcpSpec, typeof RTL_SDR_FORMAT> = {
   label: "rtl_tcp",
   forms: ["rtl_tcp://HOST:PORT"],
   usage: "rtl_tcp://HOST:PORT",

@@ -13,7 +13,7 @@ export interface RtlSdrSpec {
 export const RTL_SDR_FORMAT = "cu8";
 
 /** What holds for the stick however it is reached. */
-export const RTL_SDR: Omit<Receiving<unknown>, "link" | "open"> = {
+export const RTL_SDR: Omit<Receiving<unknown, typeof RTL_SDR_FORMAT>, "link" | "open"> = {
   name: "an RTL-SDR",
   format: () => RTL_SDR_FORMAT,
   rateRangesHz: [
@@ -29,7 +29,7 @@ export const RTL_SDR: Omit<Receiving<unknown>, "link" | "open"> = {
   takes: { gain: { rangeDb: [-10, 50], defaultDb: DEFAULT_RTL_GAIN_DB, hasAuto: true }, ppm: "whole", biasTee: true },
 };
 
-export const rtlSdrDriver: SourceDriver<RtlSdrSpec> = {
+export const rtlSdrDriver: SourceDriver<RtlSdrSpec, typeof RTL_SDR_FORMAT> = {
   label: "RTL-SDR",
   forms: ["rtlsdr", "rtlsdr:INDEX", "rtlsdr:SERIAL"],
   usage: "rtlsdr[:INDEX|SERIAL]",
