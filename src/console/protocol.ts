@@ -13,11 +13,14 @@ export interface Status extends Omit<StationStatus, "queue" | "counters" | "chan
   counters: Pick<Counters, "received" | "damaged" | "lostSamples"> & Partial<Counters>;
 }
 
-export interface NamedPage extends LogEntry {
+export interface RecipientNames {
   alias?: Alias;
   /** The names of those members of a group call that have one, by capcode. */
   memberAliases?: Record<string, string>;
 }
+
+export type NamedPage = LogEntry & RecipientNames;
+export type NamedJob = Job & RecipientNames;
 
 export interface PageList {
   pages: NamedPage[];
@@ -25,6 +28,10 @@ export interface PageList {
   before?: number;
   /** What the search had to leave out. */
   note?: string;
+}
+
+export interface SentList extends Omit<PageList, "pages"> {
+  jobs: NamedJob[];
 }
 
 /** A channel now. The figures of decoding are those of its latest transmission, and outlast it. */

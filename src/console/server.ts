@@ -9,6 +9,7 @@ import { AliasBook } from "./aliases/alias-book.js";
 import { aliasRoutes } from "./api/aliases.js";
 import { controlRoutes, REFUSAL_STATUS } from "./api/control.js";
 import { pageRoutes } from "./api/pages.js";
+import { sentRoutes } from "./api/sent.js";
 import { statusRoutes } from "./api/status.js";
 import { loadAssets } from "./assets.js";
 import type { Backend } from "./backend.js";
@@ -72,6 +73,7 @@ export async function startConsole(
   const routes: Routes = {
     ...statusRoutes(backend, board, hub),
     ...pageRoutes(backend, aliases),
+    ...sentRoutes(backend, aliases),
     ...aliasRoutes(aliases),
     ...controlRoutes(backend),
   };

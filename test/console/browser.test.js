@@ -3,7 +3,17 @@ import { chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { scratchFolder } from "../support/command.js";
 import { findProgram, lacksProgram } from "../support/requirements.js";
-import { aPage, call, get, startFileStation, startMonitor, startWithConsole, until } from "./support.js";
+import {
+  aJob,
+  aPage,
+  call,
+  get,
+  startFileStation,
+  startMonitor,
+  startWithConsole,
+  storeJobs,
+  until,
+} from "./support.js";
 
 const MARKUP = '<img src=x onerror="window.ran=1"><b>bold</b>';
 const FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
@@ -117,6 +127,69 @@ describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
       .trim()
       .split("\r\n");
     expect(lines.slice(1)).toEqual([expect.stringContaining("Stand down"), expect.stringContaining("Fire in bay 2")]);
+    expect(problems).toEqual([]);
+  });
+
+  it("opens a transmit-only station on its sent pages, which it searches, follows and exports", async () => {
+    const folder = scratchFolder();
+    const expired = { state: "expired", reason: "it waited too long", origin: MARKUP };
+    await storeJobs(folder, [aJob({ capcode: 8, text: MARKUP }, expired), ...Array(120).fill(aJob())]);
+    const { url } = await startFileStation(folder);
+    await call(url, "PUT", "/api/aliases/8", { body: { name: "Dr Example" } });
+    await call(url, "PUT", "/api/inhibit", { body: { inhibited: true } });
+    const { page, problems } = await open(url);
+    const shows = (text) => page.locator("#page-count").getByText(text, { exact: true }).waitFor();
+    await shows("latest 100");
+    await page.getByRole("button", { name: "Show older pages" }).click();
+    await shows("121");
+
+    await page.getByLabel("Search").fill("dr ex");
+    await shows("1 matching");
+    const rows = page.locator(".sent-page");
+    expect(await rows.textContent()).toMatch(/^Expired[\d :-]+8Dr Example<img.*it waited too long · page 1 from <img/);
+    expect(await page.locator("main img, main b").count()).toBe(0);
+
+    await page.getByLabel("State").selectOption("Queued");
+    await page.getByText("No page matches.").waitFor();
+    await call(url, "POST", "/api/jobs", { body: { capcode: 8, text: "Bed 4" } });
+    await shows("1 matching");
+    await page.getByRole("button", { name: "Inhibit transmit" }).click();
+    await page.getByText("No page matches.").waitFor();
+    await page.getByLabel("State").selectOption("Any state");
+    await page.locator('.sent-page[data-state="sent"]', { hasText: "Bed 4" }).waitFor();
+
+    async function exported(name) {
+      const download = page.waitForEvent("download");
+      await page.getByRole("button", { name }).click();
+      return readFileSync(await (await download).path(), "utf8");
+    }
+    expect(await exported("Export CSV")).toMatch(/\r\n122,sent,.*\r\n1,expired,.*\r\n$/);
+    expect(JSON.parse(await exported("Export JSON")).jobs.map(({ id }) => id)).toEqual([122, 1]);
+    await page.setViewportSize({ width: 360, height: 740 });
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+
+    await page.getByLabel("State").selectOption("Never sent");
+    await shows("1 matching");
+    await page.getByRole("button", { name: "Received" }).click();
+    await page.getByText("No page matches.").waitFor();
+    expect(problems).toEqual([]);
+  });
+
+  it("shows respelt text as the pager will show it, and as it was written", async () => {
+    const { url } = await startFileStation(scratchFolder());
+    const { page, problems } = await open(url);
+    const said = (text) => page.locator("#air-time", { hasText: text }).waitFor();
+    await typePage(page, "8", "Café – 50µg");
+    await said(/^Air time .* · the pager will show “Cafe - 50ug”$/);
+    await page.keyboard.press("Enter");
+    await said(/^Accepted as page 1 .* · the pager will show “Cafe - 50ug”$/);
+    await typePage(page, "8", "Plain");
+    await page.keyboard.press("Enter");
+    await said(/^Accepted as page 2 · air time [\d.]+ s$/);
+    for (const list of [".job", ".sent-page"]) {
+      expect(await page.locator(list, { hasText: "Cafe - 50ug" }).textContent()).toContain("written as “Café – 50µg”");
+      expect(await page.locator(list, { hasText: "Plain" }).textContent()).not.toContain("written as");
+    }
     expect(problems).toEqual([]);
   });
 

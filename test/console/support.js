@@ -6,6 +6,7 @@ import { onTestFinished, vi } from "vitest";
 import WebSocket from "ws";
 import { Monitor } from "../../src/console/monitor.js";
 import { startConsole } from "../../src/console/server.js";
+import { openStore } from "../../src/station/store/store.js";
 import { startPagewave } from "../support/command.js";
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 90_000, interval: 25 });
@@ -23,6 +24,24 @@ export const aPage = (changes) => ({
   inverted: false,
   ...changes,
 });
+
+export function aJob(page, changes) {
+  const time = new Date().toISOString();
+  return {
+    state: "sent",
+    page: { mode: "pocsag1200", capcode: 1234567, type: "alpha", text: "Pump 3 low", ...page },
+    ...{ channel: "main", frequency: 439_987_500, priority: "normal", origin: "console", airTime: 1 },
+    ...{ acceptedAt: time, notBefore: time, finishedAt: time, attempts: 1, repeatsLeft: 0, repeatIntervalMs: 0 },
+    ...changes,
+  };
+}
+
+/** Gives a past to the station that `startFileStation` will start in `folder`. */
+export async function storeJobs(folder, jobs) {
+  const store = await openStore(join(folder, "state"));
+  store.atomically(() => jobs.forEach((job) => store.jobs.insert(job)));
+  store.close();
+}
 
 /** A console with no radio: the test feeds `monitor`. */
 export async function startMonitor({ clock, channelsHz = [439_987_500], ...settings } = {}) {

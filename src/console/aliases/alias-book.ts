@@ -2,7 +2,7 @@ import { EventEmitter } from "node:events";
 import { UsageError } from "../../common/errors.js";
 import type { CapcodeRange, LogEntry } from "../../station/store/log-types.js";
 import type { Backend } from "../backend.js";
-import type { Alias, NamedPage } from "../protocol.js";
+import type { Alias, Job, NamedJob, NamedPage, RecipientNames } from "../protocol.js";
 
 export const MAX_ALIASES = 100_000;
 /** A `_` before the last digit multiplies the ranges that a search needs by ten. */
@@ -43,12 +43,17 @@ export class AliasBook extends EventEmitter<{ change: [total: number] }> {
   }
 
   name(entry: LogEntry): NamedPage {
-    const members = (entry.members ?? []).flatMap((member) => {
-      const alias = this.find(member);
-      return alias ? [[String(member), alias.name] as const] : [];
-    });
-    const memberAliases = members.length > 0 ? Object.fromEntries(members) : undefined;
-    return { ...entry, alias: this.find(entry.capcode), memberAliases };
+    return { ...entry, alias: this.find(entry.capcode), memberAliases: this.nameMembers(entry.members) };
+  }
+
+  nameJob(job: Job): NamedJob {
+    const { capcode, members } = job.page;
+    // A group call does not go to its own capcode.
+    return {
+      ...job,
+      alias: members?.length ? undefined : this.find(capcode),
+      memberAliases: this.nameMembers(members),
+    };
   }
 
   /** The capcodes whose alias or agency holds `text`, in any case. */
@@ -58,6 +63,14 @@ export class AliasBook extends EventEmitter<{ change: [total: number] }> {
       .filter(({ name, agency = "" }) => name.toLowerCase().includes(wanted) || agency.toLowerCase().includes(wanted))
       .filter(({ address }) => wildcardsIn(address.replace(/_+$/, "")) <= MAX_INNER_WILDCARDS)
       .flatMap(({ address }) => rangesOf(address));
+  }
+
+  private nameMembers(members: number[] = []): RecipientNames["memberAliases"] {
+    const named = members.flatMap((member) => {
+      const alias = this.find(member);
+      return alias ? [[String(member), alias.name] as const] : [];
+    });
+    return named.length > 0 ? Object.fromEntries(named) : undefined;
   }
 
   private find(capcode: number): Alias | undefined {

@@ -18,13 +18,13 @@ export const storedToken = (): string | null => localStorage.getItem(TOKEN_KEY);
 export const storeToken = (token: string): void => localStorage.setItem(TOKEN_KEY, token);
 
 /** A `Blob` is sent as CSV and any other body as JSON. Paths are relative, so a proxy may add a prefix. */
-export async function request(method: string, path: string, body?: object): Promise<Response> {
+export async function request(method: string, path: string, body?: object, signal?: AbortSignal): Promise<Response> {
   const headers = new Headers();
   const token = storedToken();
   if (token) headers.set("authorization", `Bearer ${token}`);
   if (body) headers.set("content-type", body instanceof Blob ? "text/csv" : "application/json");
   const content = body instanceof Blob ? body : JSON.stringify(body);
-  const response = await fetch(`api/${path}`, { method, headers, body: content }).catch(() => {
+  const response = await fetch(`api/${path}`, { method, headers, body: content, signal }).catch(() => {
     throw new RequestError(0, "pagewave is not answering");
   });
   if (response.ok) return response;

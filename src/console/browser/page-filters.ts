@@ -1,13 +1,15 @@
 import { MODES } from "../../codec/modes.js";
+import { STATION_ORIGINS } from "../../station/types.js";
 import { byId, coalesced, field, setOptions } from "./dom.js";
 import { megahertz, modeName } from "./format.js";
+import { JOB_STATES } from "./job-words.js";
 import type { Live } from "./live.js";
 import type { ChannelChoice } from "./tuning.js";
 
 const TYPING_PAUSE_MS = 200;
 const MINUTE_MS = 60_000;
 
-/** The search form. Gives a function that reads it as the query of `/api/pages`. */
+/** The search form. Gives a function that reads it as the query of the view that is shown. */
 export function mountPageFilters(live: Live, tuning: ChannelChoice, onChange: () => void): () => URLSearchParams {
   const form = byId<HTMLFormElement>("page-filters");
   const offer = (name: string, options: [string, string][]): void =>
@@ -20,13 +22,22 @@ export function mountPageFilters(live: Live, tuning: ChannelChoice, onChange: ()
     "type",
     ["alpha", "numeric", "tone", "binary", "secure"].map((type) => [type, type]),
   );
+  setOptions(field<HTMLSelectElement>(form, "state"), [
+    ["", "Any state"],
+    ...Object.entries(JOB_STATES).map(([state, [, label]]) => [state, label] as const),
+    ["cancelled,expired,failed", "Never sent"],
+  ]);
   tuning.onChange(() =>
     offer(
       "frequency",
       tuning.channels.map(({ frequency }) => [String(frequency), megahertz(frequency)]),
     ),
   );
-  live.on("status", ({ sites }) => {
+  live.on("status", ({ sites, hosts }) => {
+    offer(
+      "origin",
+      [...hosts.map(({ name }) => name), ...STATION_ORIGINS].map((origin) => [origin, origin]),
+    );
     offer(
       "site",
       sites.map(({ site }) => [site, site]),
@@ -47,10 +58,7 @@ export function mountPageFilters(live: Live, tuning: ChannelChoice, onChange: ()
     return query;
   }
 
-  const changed = coalesced(TYPING_PAUSE_MS, () => {
-    byId("clear-filters").hidden = read().size === 0;
-    onChange();
-  });
+  const changed = coalesced(TYPING_PAUSE_MS, onChange);
   form.addEventListener("input", changed);
   form.addEventListener("submit", (event) => event.preventDefault());
   form.addEventListener("reset", () => {

@@ -1,15 +1,18 @@
-import type { NamedPage, PageList } from "../protocol.js";
-import { call, request, sentenceOf, showFailure } from "./api.js";
+import type { Job, NamedPage } from "../protocol.js";
+import { request, sentenceOf, showFailure } from "./api.js";
 import { byId, coalesced, create, isPressed, onToggle, setChildren, setText } from "./dom.js";
 import { count } from "./format.js";
 import type { Live } from "./live.js";
 import { mountPageFilters } from "./page-filters.js";
 import { pageRow } from "./page-row.js";
+import { type Found, mountViewSwitch, VIEWS } from "./page-views.js";
 import type { ChannelChoice } from "./tuning.js";
 
 const BATCH = 100;
 /** Live pages push out the oldest rows beyond this, so that a console left open does not grow. */
 const LIVE_ROWS = 300;
+/** The most that the server gives at once. */
+const MAX_REFRESHED_JOBS = 1000;
 
 export function mountPages(live: Live, tuning: ChannelChoice): void {
   const [pause, older, empty] = [byId("pause"), byId("older"), byId("pages-empty")];
@@ -17,9 +20,14 @@ export function mountPages(live: Live, tuning: ChannelChoice): void {
   let capacity = LIVE_ROWS;
   let missed = 0;
   let problem = "";
+  let isLoading = true;
   let note: string | undefined;
-  /** Rises when the list starts afresh, so that the answer to an earlier search is dropped. */
-  let generation = 0;
+  /** Ends when the list starts afresh, so that the server gives up an earlier search and its answer is dropped. */
+  let searches = new AbortController();
+  /** Searches run in order, so that an older state of a job never replaces a newer one. */
+  let lastSearch = Promise.resolve();
+  let oldestChangedId = Infinity;
+  const view = mountViewSwitch(live, reload);
   const readFilters = mountPageFilters(live, tuning, reload);
 
   function render(): void {
@@ -33,50 +41,80 @@ export function mountPages(live: Live, tuning: ChannelChoice): void {
       ids.map((id) => rows.get(id) as HTMLElement),
     );
     const isFiltered = readFilters().size > 0;
+    byId("clear-filters").hidden = !isFiltered;
     empty.hidden = rows.size > 0 && !problem;
-    setText(empty, problem || (isFiltered ? "No page matches." : "No pages yet."));
+    setText(empty, problem || (isLoading ? "Searching…" : isFiltered ? "No page matches." : VIEWS[view()].nothingYet));
     const shown = `${older.hidden ? "" : "latest "}${count(rows.size)}${isFiltered ? " matching" : ""}`;
-    const facts = [shown, missed > 0 && `${count(missed)} heard since the pause`, note];
+    const facts = [shown, missed > 0 && `${count(missed)} ${VIEWS[view()].missed} since the pause`, note];
     setText(byId("page-count"), facts.filter(Boolean).join(" · "));
   }
 
   /** Searches, and hands the answer to `use` unless the list has started afresh meanwhile. */
-  async function search(extra: Record<string, string>, use: (list: PageList) => void): Promise<void> {
-    const asked = generation;
-    const query = new URLSearchParams([...readFilters(), ...Object.entries(extra), ["limit", String(BATCH)]]);
-    const answer = await call<PageList>("GET", `pages?${query}`).catch(sentenceOf);
-    if (asked !== generation) return;
-    problem = typeof answer === "string" ? answer : "";
-    note = typeof answer === "string" ? undefined : answer.note;
-    if (typeof answer !== "string") use(answer);
-    render();
+  function search(extra: Record<string, string>, use: (found: Found) => void): void {
+    const { signal } = searches;
+    lastSearch = lastSearch.then(async () => {
+      const query = new URLSearchParams({ ...Object.fromEntries(readFilters()), limit: String(BATCH), ...extra });
+      const answer = await request("GET", `${view()}?${query}`, undefined, signal)
+        .then(async (response) => VIEWS[view()].read(await response.json()))
+        .catch(sentenceOf);
+      if (signal.aborted) return;
+      isLoading = false;
+      problem = typeof answer === "string" ? answer : "";
+      if (typeof answer !== "string") {
+        note = answer.note ?? note;
+        use(answer);
+      }
+      render();
+    });
   }
 
-  function addOlder({ pages, before }: PageList): void {
-    for (const page of pages) rows.set(page.id, pageRow(page));
-    older.hidden = before === undefined;
+  function add({ entries }: Found): void {
+    for (const { id, mayChange, row } of entries) if (mayChange || !rows.has(id)) rows.set(id, row());
+  }
+
+  function addOlder(found: Found): void {
+    add(found);
+    older.hidden = found.before === undefined;
   }
 
   function reload(): void {
-    generation++;
+    searches.abort();
+    searches = new AbortController();
+    lastSearch = Promise.resolve();
+    isLoading = true;
+    note = undefined;
     rows.clear();
     older.hidden = true;
     capacity = LIVE_ROWS;
     missed = 0;
-    void search({}, addOlder);
+    search({}, addOlder);
+    renderSoon();
   }
 
   // Only the server knows what matches a search, so a new page makes the list ask again.
   const refreshMatches = coalesced(1000, () => {
-    void search({}, ({ pages, before }) => {
-      const leavesGap = before !== undefined && !rows.has(before);
-      if (leavesGap) return reload();
-      for (const page of pages) if (!rows.has(page.id) || page.sites) rows.set(page.id, pageRow(page));
+    if (view() !== "pages") return;
+    search({}, (found) => {
+      const leavesGap = found.before !== undefined && !rows.has(found.before);
+      if (leavesGap) reload();
+      else add(found);
+    });
+  });
+  // A job can also stop matching. Only those from the oldest that changed are asked for, which is quick in any table.
+  const refreshJobs = coalesced(300, () => {
+    const afterId = Math.max(oldestChangedId, older.hidden ? 1 : Math.min(...rows.keys())) - 1;
+    oldestChangedId = Infinity;
+    if (view() !== "sent") return;
+    search({ after: String(afterId), limit: String(MAX_REFRESHED_JOBS) }, (found) => {
+      for (const id of rows.keys()) if (id > afterId) rows.delete(id);
+      add(found);
+      if (found.before !== undefined || (rows.size === 0 && !older.hidden)) reload();
     });
   });
   const renderSoon = coalesced(50, render);
 
   function addLive(page: NamedPage): void {
+    if (view() !== "pages") return;
     const isUpdate = rows.has(page.id);
     // Another site's copy of a page that is older than any shown.
     if (!older.hidden && page.id < Math.min(...rows.keys())) return;
@@ -86,21 +124,37 @@ export function mountPages(live: Live, tuning: ChannelChoice): void {
     renderSoon();
   }
 
+  function noteChange({ id }: Job): void {
+    if (view() !== "sent") return;
+    if (isPressed(pause)) {
+      missed++;
+      return renderSoon();
+    }
+    oldestChangedId = Math.min(oldestChangedId, id);
+    refreshJobs();
+  }
+
   live.on("open", reload);
   live.on("aliases", reload);
   live.on("page", addLive);
+  live.on("job", noteChange);
   onToggle(pause, () => isPressed(pause) || reload());
   older.addEventListener("click", () => {
     capacity = Math.max(capacity, rows.size + 2 * BATCH);
-    void search({ before: String(Math.min(...rows.keys())) }, addOlder);
+    search({ before: String(Math.min(...rows.keys())) }, addOlder);
   });
-  byId("export").addEventListener("click", () => void download(readFilters()).catch(showFailure));
+  for (const [id, extension] of [
+    ["export", "csv"],
+    ["export-json", "json"],
+  ]) {
+    byId(id).addEventListener("click", () => void download(`${view()}.${extension}`, readFilters()).catch(showFailure));
+  }
 }
 
 /** A plain link could not carry the token. */
-async function download(query: URLSearchParams): Promise<void> {
-  const file = await (await request("GET", `pages.csv?${query}`)).blob();
-  const link = Object.assign(create("a", ""), { href: URL.createObjectURL(file), download: "pages.csv" });
+async function download(name: string, query: URLSearchParams): Promise<void> {
+  const file = await (await request("GET", `${name}?${query}`)).blob();
+  const link = Object.assign(create("a", ""), { href: URL.createObjectURL(file), download: name });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

@@ -1,19 +1,11 @@
 import type { Job, Status } from "../protocol.js";
 import { call, showFailure } from "./api.js";
-import { button, byId, coalesced, create, lamp, setChildren, setLamp, setText, type Mood } from "./dom.js";
+import { button, byId, coalesced, create, lamp, setChildren, setLamp, setText } from "./dom.js";
 import { clockTime, count, fixed, modeName, visibleText } from "./format.js";
+import { isHeld, JOB_STATES, writtenAs } from "./job-words.js";
 import type { Live } from "./live.js";
 
 const LISTED = 50;
-
-const STATES: Record<Job["state"], [Mood, string]> = {
-  queued: ["warn", "Queued"],
-  sending: ["active", "On air"],
-  sent: ["good", "Sent"],
-  cancelled: ["off", "Cancelled"],
-  expired: ["bad", "Expired"],
-  failed: ["bad", "Failed"],
-};
 
 const HOLD_UPS: Record<string, string | undefined> = {
   waiting: "waiting for a clear channel",
@@ -42,14 +34,13 @@ class JobRow {
 
   show(job: Job, holdUp: string | undefined): HTMLElement {
     const isQueued = job.state === "queued";
-    const isHeld = isQueued && Date.parse(job.notBefore) > Math.max(Date.now(), Date.parse(job.acceptedAt));
     this.element.dataset.state = job.state;
     this.cancel.hidden = !isQueued;
-    setLamp(this.state, ...STATES[job.state]);
+    setLamp(this.state, ...JOB_STATES[job.state]);
     const facts = [
-      isHeld ? `held until ${clockTime(job.notBefore)}` : isQueued && holdUp,
+      isHeld(job) ? `held until ${clockTime(job.notBefore)}` : isQueued && holdUp,
       job.reason,
-      job.originalText !== undefined && `written as “${visibleText(job.originalText)}”`,
+      writtenAs(job),
       clockTime(job.finishedAt ?? job.acceptedAt),
       job.channel,
       modeName(job.page.mode),

@@ -1,0 +1,19 @@
+// How the queue and the list of sent pages both describe a job.
+import type { Job } from "../protocol.js";
+import type { Mood } from "./dom.js";
+import { visibleText } from "./format.js";
+
+export const JOB_STATES: Record<Job["state"], [Mood, string]> = {
+  queued: ["warn", "Queued"],
+  sending: ["active", "On air"],
+  sent: ["good", "Sent"],
+  cancelled: ["off", "Cancelled"],
+  expired: ["bad", "Expired"],
+  failed: ["bad", "Failed"],
+};
+
+export const isHeld = ({ state, notBefore, acceptedAt }: Job): boolean =>
+  state === "queued" && Date.parse(notBefore) > Math.max(Date.now(), Date.parse(acceptedAt));
+
+export const writtenAs = ({ originalText }: Job): string | false =>
+  originalText !== undefined && `written as “${visibleText(originalText)}”`;
