@@ -80,6 +80,7 @@ function toStation(running: Running, close: () => Promise<void>): Station {
         .map(({ job }) => job),
       ...store.jobs.finished(limit),
     ],
+    searchJobs: (query) => store.jobSearch.search(query, (id) => queue.get(id)),
     cancel(id) {
       const entries = queue.waiting().filter(({ job }) => job.id === id);
       queue.finish(entries, "cancelled");

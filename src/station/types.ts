@@ -5,6 +5,7 @@ import type { OutgoingPage } from "../codec/page.js";
 import { PagewaveError } from "../common/errors.js";
 import type { ChannelWidthHz, Outcome, PageRequest, Priority, Refusal } from "../hosts/station-port.js";
 import type { ChannelStatus, SignalTrace } from "../modem/receiver-types.js";
+import type { JobQuery, JobSlice } from "./store/job-search.js";
 import type { LogEntry, PageLog } from "./store/log-types.js";
 
 /** A page to send. What is left out comes from the channel it goes out on. */
@@ -176,6 +177,8 @@ export interface Station {
   job(id: number): Job | undefined;
   /** Up to `limit` unfinished jobs, oldest first, then up to `limit` finished ones, newest first. */
   jobs(limit: number): Job[];
+  /** Newest first, a slice at a time. */
+  searchJobs(query: JobQuery): AsyncIterable<JobSlice>;
   /** Withdraws a queued job and its repeats. False if it is on air, finished or unknown. */
   cancel(id: number): boolean;
   /** Keys down at once and keeps the queue. The switch outlasts a restart. */

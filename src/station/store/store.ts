@@ -1,5 +1,6 @@
 import { openDatabase } from "./database.js";
 import { FaultHistory } from "./fault-history.js";
+import { JobSearch } from "./job-search.js";
 import { JobTable } from "./job-table.js";
 import { KeptValues } from "./kept-values.js";
 import { SqlitePageLog } from "./page-log.js";
@@ -8,6 +9,7 @@ import { SqlitePageLog } from "./page-log.js";
 export interface Store {
   log: SqlitePageLog;
   jobs: JobTable;
+  jobSearch: JobSearch;
   faults: FaultHistory;
   kept: KeptValues;
   /** Makes all of the writes in `action` or none, with one wait for the disk. */
@@ -21,6 +23,7 @@ export async function openStore(folder: string): Promise<Store> {
   return {
     log: new SqlitePageLog(database, kept),
     jobs: new JobTable(database),
+    jobSearch: new JobSearch(database),
     faults: new FaultHistory(database),
     kept,
     atomically: (action) => database.transaction(action)(),
