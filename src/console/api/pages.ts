@@ -2,7 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import { MODES, PROTOCOL_NAMES } from "../../codec/modes.js";
 import { parseHz } from "../../common/units.js";
-import { CSV_HEADER, csvCell, csvRow } from "../../outputs/csv.js";
+import { CSV_HEADER, CSV_LAST_HEADER, csvCell, csvLastCells, csvRow } from "../../outputs/csv.js";
 import type { LogQuery } from "../../station/store/log-types.js";
 import type { AliasBook } from "../aliases/alias-book.js";
 import type { Backend } from "../backend.js";
@@ -41,13 +41,13 @@ function toQuery(given: z.output<typeof filters>, aliases: AliasBook): Search {
 function csvLine(page: NamedPage): string {
   const sites = page.sites?.map(({ site, rssiDbfs }) => (rssiDbfs === undefined ? site : `${site} (${rssiDbfs})`));
   const more = [page.alias?.name, page.alias?.agency, page.alert ?? false, sites?.join("; ")];
-  return `${csvRow(page)},${more.map(csvCell).join(",")}\r\n`;
+  return `${csvRow(page)},${more.map(csvCell).join(",")},${csvLastCells(page)}\r\n`;
 }
 
 export function pageRoutes({ log }: Backend, aliases: AliasBook): Routes {
   /** A batch at a time, as the client takes them, with a turn for the receiver between batches. */
   async function* exportCsv(query: Omit<LogQuery, "limit">): AsyncGenerator<string> {
-    yield `${CSV_START}${CSV_HEADER},alias,agency,alert,sites\r\n`;
+    yield `${CSV_START}${CSV_HEADER},alias,agency,alert,sites,${CSV_LAST_HEADER}\r\n`;
     for (let { beforeId } = query; ; await setImmediate()) {
       const entries = log.search({ ...query, beforeId, limit: EXPORT_BATCH });
       yield entries.map((entry) => csvLine(aliases.name(entry))).join("");

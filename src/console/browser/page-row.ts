@@ -1,6 +1,7 @@
 import type { NamedPage } from "../protocol.js";
 import { create } from "./dom.js";
 import { clockTime, fixed, megahertz, modeName, visibleText } from "./format.js";
+import { recipient } from "./recipient.js";
 
 const LOST = "\uFFFD";
 
@@ -11,14 +12,6 @@ export function pageRow(page: NamedPage): HTMLLIElement {
   row.classList.toggle("alert", page.alert === true);
   row.classList.toggle("damaged", !page.complete);
   return row;
-}
-
-function recipient({ capcode, alias }: NamedPage): HTMLElement {
-  const name = alias && create("bdi", "alias", visibleText(alias.name));
-  if (name && alias.agency) name.title = alias.agency;
-  // The property takes nothing but a colour, whatever the file held.
-  if (name && alias.color) name.style.borderLeftColor = alias.color;
-  return create("span", "recipient", create("span", "capcode", String(capcode)), name);
 }
 
 function content(page: NamedPage): HTMLElement {

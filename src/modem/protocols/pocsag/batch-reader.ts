@@ -8,11 +8,19 @@ import { IDLE_WORD, isMessageWord, SLOTS_PER_BATCH, SYNC_WORD } from "../../../c
 import { LOST_WORD_DOUBT, type ReceivedWord } from "../../../codec/received-word.js";
 import { Track } from "../../receive/track/track.js";
 import { PACKED_WORD, packWord } from "../packed-words.js";
-import { endingOf, firstMisplaced, isPreamble, MISPLACED_DOUBT, stopsDead } from "./endings.js";
+import { comesBack, endingOf, firstMisplaced, isPreamble, MISPLACED_DOUBT, stopsDead } from "./endings.js";
 import { MismatchMeter } from "./mismatch.js";
 import { Presence, type WordVerdict } from "./presence.js";
 import { SlipDetector } from "./slip-detector.js";
-import { type HeardWord, SYNC_SLOT, syncEvidence, WORD_BITS, WordReader } from "./word-reader.js";
+import {
+  CLEAR_EVIDENCE,
+  type HeardWord,
+  SURE_IDLE_EVIDENCE,
+  SYNC_SLOT,
+  syncEvidence,
+  WORD_BITS,
+  WordReader,
+} from "./word-reader.js";
 
 export type PocsagEvent =
   | { kind: "sync"; seconds: number }
@@ -26,10 +34,10 @@ export type PocsagEvent =
   | { kind: "signed off" };
 
 /**
- * In nats: a clean sync word has 22, a clean idle word 20 or more and any other clean word about 6.5. These are
+ * In nats: a clean sync word has 22. `heard` is what a word needs to show that the signal was still there. These are
  * judgements that trade missed pages against false ones; bench/sensitivity.js and bench/trust.js measure both.
  */
-const EVIDENCE = { sync: 5, misplacedSync: 12, sureIdle: 12, clearWord: 4, heard: 3 };
+const EVIDENCE = { sync: 5, misplacedSync: 12, heard: 3 };
 /** After a missed sync word: more than a fade takes, and few enough not to hold the channel for long. */
 const MAX_WORDS_WITHOUT_SYNC = 6;
 /** The words after a missed sync word that are heard before those ahead of it are judged. */
@@ -41,7 +49,7 @@ const isReadable = (word: ReceivedWord): boolean => word.doubt < LOST_WORD_DOUBT
 const isCodeword = (word: HeardWord): boolean => isReadable(word) && word.correctedBits === 0;
 /** No shift of anything that is sent reads as the idle word. */
 const isSureIdle = (word: HeardWord): boolean =>
-  word.slot !== SYNC_SLOT && word.value === IDLE_WORD && word.evidence > EVIDENCE.sureIdle;
+  word.slot !== SYNC_SLOT && word.value === IDLE_WORD && word.evidence > SURE_IDLE_EVIDENCE;
 
 const isInStep = (word: HeardWord): boolean =>
   isSureIdle(word) || (word.slot === SYNC_SLOT && word.evidence > EVIDENCE.sync);
@@ -108,10 +116,7 @@ export class BatchReader {
   end(): void {
     if (this.due) this.decide(this.due.isVouched);
     if (this.signOffSeconds === undefined) return this.release(this.judge());
-    // The sender has stopped unless its words come back, at any shift.
-    const verdicts = this.presence.judge({ firstUnsure: 0 });
-    if (verdicts.some(({ present, slipped }) => present > 0.9 || slipped > 0.99)) this.release(verdicts);
-    else this.track.events.push({ kind: "signed off" });
+    if (!comesBack(this.presence.words)) this.track.events.push({ kind: "signed off" });
   }
 
   private takeSync(word: HeardWord): boolean {
@@ -134,7 +139,7 @@ export class BatchReader {
 
   private takeWord(word: HeardWord): boolean {
     // Another signal's pattern can lie near one codeword after another, so only a clear word makes up for a weak sync.
-    this.isProved ||= word.evidence > EVIDENCE.clearWord;
+    this.isProved ||= word.evidence > CLEAR_EVIDENCE;
     const present = this.presence.push(this.isProved ? word : { ...word, evidence: Math.min(0, word.evidence) });
     const madeSense = isReadable(word) && word.evidence > 0 && present > 0.9;
     if (madeSense) this.wordsWithoutSync = this.signOffSeconds = undefined;
@@ -162,9 +167,7 @@ export class BatchReader {
     if (sync < 1 || this.lastHeard(this.presence.judge()) !== sync - 1 || !this.wasOnAir(words[sync])) return false;
     // Nothing after the last word can show whether it is spliced, so it must be clear by itself.
     const { value, evidence } = words[sync - 1];
-    return (
-      value !== IDLE_WORD && evidence > EVIDENCE.clearWord && !isCodeword(words[sync]) && stopsDead(words, sync - 1)
-    );
+    return value !== IDLE_WORD && evidence > CLEAR_EVIDENCE && !isCodeword(words[sync]) && stopsDead(words, sync - 1);
   }
 
   /** The batch is reported, but its open page only when the sender has stayed off the air. */

@@ -3,9 +3,17 @@ import { median } from "../../../../dsp/math/statistics.js";
 import { airBits, dotting } from "../../../codec/air-bits.js";
 import { IDLE_WORD, SYNC_WORD } from "../../../codec/pocsag/words.js";
 import { LOST_WORD_DOUBT } from "../../../codec/received-word.js";
-import { evidenceFor, hardWord } from "../../../codec/soft-bch.js";
+import { evidenceFor, hardWord, type SoftWord } from "../../../codec/soft-bch.js";
 import { SYNC_BITS } from "./sync.js";
-import { type HeardWord, SYNC_SLOT, WORD_BITS } from "./word-reader.js";
+import {
+  CLEAR_EVIDENCE,
+  type HeardWord,
+  readLoneWord,
+  SURE_IDLE_EVIDENCE,
+  SYNC_SLOT,
+  tellingEvidence,
+  WORD_BITS,
+} from "./word-reader.js";
 
 /** An expected word has begun if its first few bits come at full strength, or half of it is clear however weak. */
 const BEGUN = { strongBits: 3, evidence: 7 };
@@ -60,4 +68,16 @@ export function endingOf(words: HeardWord[], last: number): "filled" | "odd" | "
     (word.slot === SYNC_SLOT ? word.value !== SYNC_WORD : word.correctedBits > 0 && word.evidence < 2);
   // A sender that stops early would not have sent a second idle word.
   return heard.at(-1)?.value === IDLE_WORD || heard.some(isFlawed) ? "out of place" : "odd";
+}
+
+/** Whether POCSAG shows again, at any shift, among the words after a stop: then that was a fade, or samples were lost. */
+export function comesBack(words: HeardWord[]): boolean {
+  const ratios = words.flatMap((word) => word.ratios);
+  const read: SoftWord[] = [];
+  const isClear = (at: number): boolean => at >= 0 && tellingEvidence(read[at], read[at - WORD_BITS]) > CLEAR_EVIDENCE;
+  for (let at = 0; at + WORD_BITS <= ratios.length; at++) {
+    read.push(readLoneWord(ratios, at));
+    if (read[at].evidence > SURE_IDLE_EVIDENCE || (isClear(at) && isClear(at - WORD_BITS))) return true;
+  }
+  return false;
 }

@@ -15,6 +15,9 @@ const IDLE = {
 /** The share of sync words allowed for that have one or two wrong bits however sure they look, as some senders' do. */
 const FLAWED_SYNC_SHARE = 0.03;
 const FLAWED_SYNC_EVIDENCE = [1, 32, 496].map((patterns) => Math.log((FLAWED_SYNC_SHARE * 2 ** 32) / patterns));
+/** In nats. A clean word has about 6.5, which one random word in 2000 reaches; a clean idle word has about 20. */
+export const CLEAR_EVIDENCE = 4;
+export const SURE_IDLE_EVIDENCE = 12;
 /** Noise spoils the parity bit alone, and surely, in this many words running about once in a million. */
 const WRONG_PARITY_RUN = 2;
 
