@@ -6,7 +6,7 @@
  * `re` and `im` at `rateHz`, with unit gain and no delay.
  */
 import { planFft } from "../spectrum/fft-plan.js";
-import { checkInteger, checkPositive, checkRange } from "../wasm/range-checks.js";
+import { checkInteger, checkPositive, checkBounds } from "../wasm/range-checks.js";
 import type { Workspace } from "../wasm/workspace.js";
 import { binAddress, BLOCKS_PER_SLICE, type SpectrumHistory, MAX_TUNING_BINS } from "./channelizer.js";
 import { lowPassTap } from "./kaiser.js";
@@ -68,7 +68,7 @@ export class Tuner {
 
   /** Both are rounded to whole bins, and limited to what the history holds. */
   tune(centerHz: number, cutoffHz: number): void {
-    checkRange("a tuner's centre in Hz", centerHz, -Infinity, Infinity);
+    checkBounds("a tuner's centre in Hz", centerHz, -Infinity, Infinity);
     checkPositive("a tuner's cutoff in Hz", cutoffHz);
     const { binHz, lowBin, binCount } = this.history;
     const margin = MAX_TUNING_BINS / 2;

@@ -3,7 +3,7 @@
  * block checks what it passes to them, once a call.
  */
 
-export function checkRange(name: string, value: number, min: number, max: number): void {
+export function checkBounds(name: string, value: number, min: number, max: number): void {
   if (!(value >= min && value <= max)) throw new RangeError(`${name} must be from ${min} to ${max}; got ${value}`);
 }
 

@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import type { Kernels } from "./kernel-exports.js";
-import { checkRange } from "./range-checks.js";
+import { checkBounds } from "./range-checks.js";
 
 const PAGE_BYTES = 65536;
 /** A cache line, so that two threads never write to the same one. Address 0 is never handed out. */
@@ -23,7 +23,7 @@ let compiled: object | undefined;
 
 /** The memory never grows, so arrays in it stay valid. Pages that are never touched cost nothing. */
 export function createRegion(bytes: number): Region {
-  checkRange("the bytes of DSP memory", bytes, 0, (MAX_PAGES - 1) * PAGE_BYTES);
+  checkBounds("the bytes of DSP memory", bytes, 0, (MAX_PAGES - 1) * PAGE_BYTES);
   compiled ??= new WebAssembly.Module(
     readFileSync(createRequire(import.meta.url).resolve("#package/dist/dsp/kernels.wasm")),
   );
@@ -47,7 +47,7 @@ export class Workspace {
   /** Sets aside a part for another thread's workspace. */
   reserve(bytes: number): Region {
     const start = this.next;
-    checkRange("the bytes taken from the DSP workspace", bytes, 0, this.region.end - start);
+    checkBounds("the bytes taken from the DSP workspace", bytes, 0, this.region.end - start);
     this.next += Math.ceil(bytes / ALIGNMENT_BYTES) * ALIGNMENT_BYTES;
     return { ...this.region, start, end: this.next };
   }

@@ -1,7 +1,7 @@
 /** The receiver as its users see it: bytes in, with back-pressure or a counted overrun, and pages out. */
 import { BYTES_PER_SAMPLE } from "../../dsp/sample-format.js";
 import { Backlog } from "./backlog.js";
-import { planReceiver } from "./receive/plan.js";
+import { planSignalPath } from "./receive/plan.js";
 import { Scheduler } from "./receive/threads/scheduler.js";
 import type { Receiver, ReceiverListeners, ReceiverOptions } from "./receiver-types.js";
 
@@ -22,7 +22,7 @@ class ThreadedReceiver implements Receiver {
     private readonly listeners: ReceiverListeners,
   ) {
     const wanted = { ...options, modes: options.modes?.length ? options.modes : undefined };
-    this.scheduler = new Scheduler(wanted, listeners, planReceiver(wanted), () => {
+    this.scheduler = new Scheduler(wanted, listeners, planSignalPath(wanted), () => {
       this.backlog.pour();
       this.wakeWriter?.();
     });

@@ -23,7 +23,7 @@ const MAX_FFT_SIZE = 256;
 /** At the end of each row: the kernel takes 16 columns at a time, and so reads past the last. */
 const SPARE_COLUMNS = 20;
 /** The 1 to 7.5 kHz that the receiver accepts, with room for soft edges and for the error of a rough match. */
-const DEVIATIONS_HZ = { least: 650, most: 8200 };
+const DEVIATIONS_HZ = { min: 650, max: 8200 };
 /** Two peaks of one sign that lie closer than this are taken for one tone and its sideband. A judgement. */
 const SIDEBAND_REACH_HZ = 5700;
 /** The share of the evidence for the pattern, less that against it. A judgement: lower spends more on false leads. */
@@ -234,7 +234,7 @@ function pairPeaks(peaks: Peak[], minContrast: number): [Peak, Peak][] {
     for (const high of tones) {
       const deviationHz = (high.hz - low.hz) / 2;
       const balance = -high.gap / low.gap;
-      if (deviationHz < DEVIATIONS_HZ.least || deviationHz > DEVIATIONS_HZ.most) continue;
+      if (deviationHz < DEVIATIONS_HZ.min || deviationHz > DEVIATIONS_HZ.max) continue;
       if (balance < 1 / PAIRING.maxImbalance || balance > PAIRING.maxImbalance) continue;
       if (low.ratio + high.ratio < minContrast) continue;
       pairs.push([low, high]);

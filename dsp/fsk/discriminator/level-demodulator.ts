@@ -8,7 +8,8 @@
  */
 import type { RateKalman } from "../../math/rate-kalman.js";
 import { clamp } from "../../math/statistics.js";
-import { type Demodulator, type SymbolFormat, LEVELS, MARGIN_SYMBOLS, type SignalQuality } from "../demodulator.js";
+import { type Demodulator, LEVELS, MARGIN_SYMBOLS, type SignalQuality, type SymbolFormat } from "../demodulator.js";
+import { Dropout } from "./dropout.js";
 import type { LevelSignal } from "./level-signal.js";
 import type { MeanLevel, PathModel } from "./path-model.js";
 
@@ -37,6 +38,9 @@ const QUALITY_KEPT = 0.85;
 /** The misfit is averaged over about this many symbols, less the first few, whose past is unknown. Judgements. */
 const MISFIT_TRACKING = { symbols: 48, skipped: 8 };
 
+/** So large that a model moves on in time and learns nothing. */
+const UNHEARD_VARIANCE = 1e6;
+
 export interface LevelStart {
   format: SymbolFormat;
   clock: RateKalman;
@@ -59,6 +63,7 @@ export class LevelDemodulator implements Demodulator {
   private readonly variances = Float64Array.of(0.05, 0.05);
   private readonly costs = new Float64Array(4);
   private readonly bestNext = new Float64Array(4);
+  private readonly dropout = new Dropout();
   private format: SymbolFormat;
   private last = 0;
   private older = 0;
@@ -128,13 +133,22 @@ export class LevelDemodulator implements Demodulator {
       const next = known && symbol + 1 < count ? known[symbol + 1] : this.bestNext[index];
       const error = model.here - model.predict(next, level, this.last, this.older);
       const side = Number(level > 0);
-      if (this.last !== 0)
+      const misfit = model.height > Math.abs(error) ? (error / model.height) ** 2 : 1;
+      const isGone = this.dropout.holds(misfit, clock.slope) && !known;
+      if (this.last !== 0 && !isGone)
         model.correctClock(this.meanLevel, clock, this.last, level, Math.max(variances[0], variances[1]));
-      this.trackMisfit(error);
+      this.trackMisfit(misfit);
       this.levels.push(level);
       middles += model.baseline;
       // Nothing is known of the symbols before the first.
-      model.learn(error, variances[side] + (this.older === 0 ? 0.1 : 0), next, level, this.last, this.older);
+      model.learn(
+        error,
+        isGone ? UNHEARD_VARIANCE : variances[side] + (this.older === 0 ? 0.1 : 0),
+        next,
+        level,
+        this.last,
+        this.older,
+      );
       const noiseShare = variances[side] / (variances[side] + model.uncertainty);
       const surprise = Math.min(noiseShare * error * error, NOISE_TRACKING.maxSquaredError * variances[side]);
       variances[side] = Math.max(
@@ -188,10 +202,8 @@ export class LevelDemodulator implements Demodulator {
     return best;
   }
 
-  private trackMisfit(error: number): void {
+  private trackMisfit(misfit: number): void {
     if (++this.misfitSymbols <= 0) return;
-    const { height } = this.model;
-    const misfit = height > Math.abs(error) ? (error / height) ** 2 : 1;
     this.misfit += (misfit - this.misfit) / Math.min(MISFIT_TRACKING.symbols, this.misfitSymbols);
   }
 

@@ -61,7 +61,9 @@ export class ListenSession {
     const stream = streamOf(source);
     this.recorder = await this.startRecorder(stream);
     if (channelsHz && source.ppm === undefined) {
-      this.ppmSearch = new PpmSearch({ ...decoding, ...stream, channelsHz }, (sighting) => this.onSighting(sighting));
+      this.ppmSearch = new PpmSearch({ ...decoding, ...stream, channelsHz }, (signal) =>
+        this.onOffChannelSignal(signal),
+      );
     }
     this.live = new LiveReceiver(
       { ...decoding, source },
@@ -168,7 +170,7 @@ export class ListenSession {
     this.outlets.web?.channels(statuses);
   }
 
-  private onSighting({ heardHz, channelHz, ppm }: OffChannelSignal): void {
+  private onOffChannelSignal({ heardHz, channelHz, ppm }: OffChannelSignal): void {
     const away = `${kilohertz(Math.abs(heardHz - channelHz))} ${heardHz > channelHz ? "above" : "below"}`;
     this.outlets.screen.warn(
       `nothing is heard on ${formatHz(channelHz)}, but there is paging ${away} it. ` +

@@ -71,7 +71,7 @@ function threadsFor({ threads, sampleRateHz }: ReceiverOptions, namedHz?: number
   return threads ?? Math.min(useful, availableParallelism(), 8);
 }
 
-export function planReceiver(options: ReceiverOptions): ReceiverPlan {
+export function planSignalPath(options: ReceiverOptions): ReceiverPlan {
   const { format, sampleRateHz, modes = [] } = options;
   if (!Object.hasOwn(BYTES_PER_SAMPLE, format)) {
     throw new UsageError(`unknown sample format "${format}"; use one of ${Object.keys(BYTES_PER_SAMPLE).join(", ")}`);
