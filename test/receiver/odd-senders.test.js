@@ -1,6 +1,7 @@
 // Senders whose words are not by the book.
 import { describe, expect, it } from "vitest";
 import { acCoupled, discriminate } from "../../bench/simulator/audio.js";
+import { concatenate } from "../../bench/simulator/modulation.js";
 import {
   BATCH_BITS,
   batchFillingPage,
@@ -26,6 +27,13 @@ const INPUTS = {
 const IDLE_LEVELS = airBits(IDLE_WORD, 32).map((bit) => 1 - 2 * bit);
 const isIdle = (word) => word.join() === IDLE_LEVELS.join();
 const textPage = (random, mode) => ({ ...mixedPage(random, mode), type: "alpha", text: "Ring the east desk" });
+/** Twenty characters from frame 4 end on the batch's last bit, so nothing in the text shows that more is to come. */
+const goesOnUnseen = (random, mode) => ({
+  mode,
+  capcode: 8 * random.integer(100, 9000) + 4,
+  type: "alpha",
+  text: "Do NOT open valve 7, it is jammed",
+});
 
 describe.each(Object.keys(INPUTS))("from %s", (input) => {
   it.each([
@@ -83,24 +91,28 @@ describe.each(Object.keys(INPUTS))("from %s", (input) => {
     expectExactly(scene.pages, await INPUTS[input](scene));
   });
 
-  // Twenty characters from frame 4 end on the batch's last bit, so nothing in the text shows that more was to come.
+  it("samples lost just as a batch ends do not finish a page", async () => {
+    const spoil = (iq, rateHz, random, mode) => {
+      const at = (bits) => 2 * Math.round(((PREAMBLE_BITS + BATCH_BITS + bits) / modeInfo(mode).baud) * rateHz);
+      return concatenate([iq.subarray(0, at(0)), iq.subarray(at(random.uniform(3, 200)))]);
+    };
+    const scene = sceneOf("cut at the end", { count: 24, makePage: goesOnUnseen, spoil });
+    const received = await INPUTS[input](scene);
+    expect(received.filter(({ text }) => text.startsWith("Do NOT"))).toHaveLength(scene.pages.length);
+    expectHeard(scene.pages, received, 0);
+  });
+
   it.each([
     ["for a few words", (words) => (words > 0 && words < 4 ? 0 : 1)],
     ["for the rest of the page and of its batch", (words) => (words > 0 && words < 16 ? 0 : 1)],
     ["slowly and for good", (words) => 10 ** (-Math.max(0, words + 4.5) / 4)],
   ])("a fade %s at the end of a batch does not finish a page", async (name, gainAt) => {
-    const makePage = (random, mode) => ({
-      mode,
-      capcode: 8 * random.integer(100, 9000) + 4,
-      type: "alpha",
-      text: "Do NOT open valve 7, it is jammed",
-    });
     const spoil = (iq, rateHz, _, mode) =>
       iq.map(
         (value, index) =>
           value * gainAt((((index >> 1) / rateHz) * modeInfo(mode).baud - PREAMBLE_BITS - BATCH_BITS) / 32),
       );
-    const scene = sceneOf(name, { makePage, spoil, gapSeconds: [1.3, 1.5] });
+    const scene = sceneOf(name, { makePage: goesOnUnseen, spoil, gapSeconds: [1.3, 1.5] });
     const received = await INPUTS[input](scene);
     expect(received.filter(({ text }) => text.startsWith("Do NOT"))).toHaveLength(scene.pages.length);
     expectHeard(scene.pages, received, 0);

@@ -38,6 +38,8 @@ const QUALITY_KEPT = 0.85;
 /** The misfit is averaged over about this many symbols, less the first few, whose past is unknown. Judgements. */
 const MISFIT_TRACKING = { symbols: 48, skipped: 8 };
 
+/** In symbols a symbol: enough to pull in half a symbol within a few words. A judgement. */
+const DROPOUT_WANDER = 0.01;
 /** So large that a model moves on in time and learns nothing. */
 const UNHEARD_VARIANCE = 1e6;
 
@@ -135,8 +137,14 @@ export class LevelDemodulator implements Demodulator {
       const side = Number(level > 0);
       const misfit = model.height > Math.abs(error) ? (error / model.height) ** 2 : 1;
       const isGone = this.dropout.holds(misfit, clock.slope) && !known;
-      if (this.last !== 0 && !isGone)
+      const { slope } = clock;
+      if (this.last !== 0)
         model.correctClock(this.meanLevel, clock, this.last, level, Math.max(variances[0], variances[1]));
+      // The signal will come back at the same rate, but after lost samples with other timing.
+      if (isGone) {
+        clock.slope = slope;
+        clock.valueVariance += (DROPOUT_WANDER * slope) ** 2;
+      }
       this.trackMisfit(misfit);
       this.levels.push(level);
       middles += model.baseline;
@@ -155,6 +163,8 @@ export class LevelDemodulator implements Demodulator {
         MIN_VARIANCE,
         variances[side] + (surprise - variances[side]) / Math.min(NOISE_TRACKING.symbols, 4 + this.symbols++ / 3),
       );
+      // Noise that is put down to one tone would have every symbol read as that tone, also once the signal is back.
+      if (isGone) variances[1 - side] = variances[side];
       this.older = this.last;
       this.last = level;
       clock.advance(1, (CLOCK_WANDER.phase * clock.slope) ** 2, (CLOCK_WANDER.rate * clock.slope) ** 2);

@@ -2,10 +2,9 @@
  * Follows a POCSAG transmission batch by batch. Samples can be lost with nothing to mark the place, so words are held
  * until the next sync word shows that they were counted rightly. Without one, they must bear that out themselves.
  */
-import { isSteady } from "../../../codec/bch.js";
 import { modeInfo } from "../../../codec/modes.js";
 import { IDLE_WORD, isMessageWord, SLOTS_PER_BATCH, SYNC_WORD } from "../../../codec/pocsag/words.js";
-import { LOST_WORD_DOUBT, type ReceivedWord } from "../../../codec/received-word.js";
+import { LOST_WORD_DOUBT } from "../../../codec/received-word.js";
 import { Track } from "../../receive/track/track.js";
 import { PACKED_WORD, packWord } from "../packed-words.js";
 import { comesBack, endingOf, firstMisplaced, isPreamble, MISPLACED_DOUBT, stopsDead } from "./endings.js";
@@ -15,6 +14,8 @@ import { SlipDetector } from "./slip-detector.js";
 import {
   CLEAR_EVIDENCE,
   type HeardWord,
+  isCodeword,
+  isReadable,
   SURE_IDLE_EVIDENCE,
   SYNC_SLOT,
   syncEvidence,
@@ -45,8 +46,6 @@ const WITNESS_WORDS = 2;
 /** How long a sender must stay off the air for an open page to be finished: one batch and a sync word at 512 bit/s. */
 const SIGN_OFF = { seconds: 1.13, maxWords: 5 * (SLOTS_PER_BATCH + 1) + 1 };
 
-const isReadable = (word: ReceivedWord): boolean => word.doubt < LOST_WORD_DOUBT && !isSteady(word.value);
-const isCodeword = (word: HeardWord): boolean => isReadable(word) && word.correctedBits === 0;
 /** No shift of anything that is sent reads as the idle word. */
 const isSureIdle = (word: HeardWord): boolean =>
   word.slot !== SYNC_SLOT && word.value === IDLE_WORD && word.evidence > SURE_IDLE_EVIDENCE;
@@ -91,7 +90,12 @@ export class BatchReader {
   take(bits: number[], seconds: number, endSeconds: number): boolean {
     const word = this.reader.read(bits.slice(0, WORD_BITS), this.slot, seconds);
     const isSync = this.slot === SYNC_SLOT;
-    const hasSlipped = !isSync && this.signOffSeconds === undefined && this.slips.hasSlipped(this.lastBit, bits, word);
+    // After a missed sync word, what follows is mostly noise, and every shift is tried anyway.
+    const hasSlipped =
+      !isSync &&
+      this.signOffSeconds === undefined &&
+      this.due?.isVouched !== false &&
+      this.slips.hasSlipped(this.lastBit, bits, word);
     this.slot = isSync ? 0 : this.slot + 1;
     this.lastBit = bits[WORD_BITS - 1];
 

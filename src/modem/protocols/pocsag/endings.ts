@@ -1,6 +1,7 @@
 /** What the way in which POCSAG words stop says about them: that their sender finished, or that some were lost. */
 import { median } from "../../../../dsp/math/statistics.js";
-import { airBits, dotting } from "../../../codec/air-bits.js";
+import { airBits } from "../../../codec/air-bits.js";
+import { countOnes } from "../../../codec/bch.js";
 import { IDLE_WORD, SYNC_WORD } from "../../../codec/pocsag/words.js";
 import { LOST_WORD_DOUBT } from "../../../codec/received-word.js";
 import { evidenceFor, hardWord, type SoftWord } from "../../../codec/soft-bch.js";
@@ -8,6 +9,7 @@ import { SYNC_BITS } from "./sync.js";
 import {
   CLEAR_EVIDENCE,
   type HeardWord,
+  isCodeword,
   readLoneWord,
   SURE_IDLE_EVIDENCE,
   SYNC_SLOT,
@@ -16,19 +18,19 @@ import {
 } from "./word-reader.js";
 
 /** An expected word has begun if its first few bits come at full strength, or half of it is clear however weak. */
-const BEGUN = { strongBits: 3, evidence: 7 };
+const BEGUN = { strongBits: 3, strength: 0.6, evidence: 7 };
 /** A fade takes many words to get this far (6 dB) under the signal's best, where a sender stops within a bit. */
 const MIN_STRENGTH = 0.25;
 const IDLE_BITS = airBits(IDLE_WORD, WORD_BITS);
-const PREAMBLES = [1, -1].map((first) => dotting(WORD_BITS, first));
-/** Of 22 nats for a clean word. Random bits reach it in one word of 80,000. */
-const PREAMBLE_EVIDENCE = 12;
+const PREAMBLE_WORDS = [0xaaaaaaaa, 0x55555555];
+/** Random bits come this near in one word of 400,000. Only signs count, since a new signal is not yet tracked. */
+const MAX_PREAMBLE_ERRORS = 3;
 
 /** For a word that may be in the wrong place: it can be read, but no page that needs it is complete. */
 export const MISPLACED_DOUBT = LOST_WORD_DOUBT / 2;
 
 export function isPreamble({ ratios }: HeardWord): boolean {
-  return PREAMBLES.some((bits) => evidenceFor(bits, ratios) > PREAMBLE_EVIDENCE);
+  return PREAMBLE_WORDS.some((word) => countOnes(word ^ hardWord(ratios)) <= MAX_PREAMBLE_ERRORS);
 }
 
 /** The last bits are left out, since the demodulator judges each together with its neighbours. */
@@ -38,11 +40,13 @@ const strengthOf = ({ ratios }: HeardWord): number => median(ratios.slice(12, 28
 export function stopsDead(words: HeardWord[], last: number): boolean {
   const next = words[last + 1];
   const expected = next.slot === SYNC_SLOT ? SYNC_BITS : IDLE_BITS;
-  const strong = MIN_STRENGTH * median(words.slice(0, last + 1).map(strengthOf));
+  const usual = median(words.slice(0, last + 1).map(strengthOf));
   const hasBegun =
-    expected.slice(0, BEGUN.strongBits).every((bit, index) => (2 * bit - 1) * next.ratios[index] > strong) ||
+    expected
+      .slice(0, BEGUN.strongBits)
+      .every((bit, index) => (2 * bit - 1) * next.ratios[index] > BEGUN.strength * usual) ||
     evidenceFor(expected, next.ratios, 0, WORD_BITS / 2) > BEGUN.evidence;
-  return !hasBegun && strengthOf(words[last]) > strong;
+  return !hasBegun && strengthOf(words[last]) > MIN_STRENGTH * usual;
 }
 
 /**
@@ -59,15 +63,16 @@ export function firstMisplaced(words: HeardWord[]): number {
  * closes their last page, and some send one idle word too many.
  */
 export function endingOf(words: HeardWord[], last: number): "filled" | "odd" | "out of place" | undefined {
+  const heard = words.slice(0, last);
+  if (heard.some((word) => word.slot === SYNC_SLOT && word.value !== SYNC_WORD && isCodeword(word)))
+    return "out of place";
   if (words[last].value !== IDLE_WORD) return undefined;
   if (words[last].slot === SYNC_SLOT - 1) return hardWord(words[last + 1].ratios) === IDLE_WORD ? "odd" : "filled";
+  if (heard.some((word) => word.slot !== SYNC_SLOT && word.doubt > LOST_WORD_DOUBT)) return "out of place";
   if (!stopsDead(words, last)) return undefined;
-  const heard = words.slice(0, last);
-  const isFlawed = (word: HeardWord): boolean =>
-    word.doubt > LOST_WORD_DOUBT ||
-    (word.slot === SYNC_SLOT ? word.value !== SYNC_WORD : word.correctedBits > 0 && word.evidence < 2);
   // A sender that stops early would not have sent a second idle word.
-  return heard.at(-1)?.value === IDLE_WORD || heard.some(isFlawed) ? "out of place" : "odd";
+  const isSpliced = (word: HeardWord): boolean => word.correctedBits > 0 && word.evidence < CLEAR_EVIDENCE / 2;
+  return heard.at(-1)?.value === IDLE_WORD || heard.some(isSpliced) ? "out of place" : "odd";
 }
 
 /** Whether POCSAG shows again, at any shift, among the words after a stop: then that was a fade, or samples were lost. */

@@ -10,6 +10,8 @@ import { type HeardWord, SYNC_SLOT } from "./word-reader.js";
 const CONTRADICTION = -3;
 /** A sync or idle word with more errors than the code corrects, and under this of its 20 nats, had sure bits wrong. */
 const SPOILED_EVIDENCE = 8;
+/** A bit with this ratio is wrong one time in eight. */
+const SURE_RATIO = 2;
 /** One run of contradictions is a burst of interference, and says nothing of the other words. */
 const FORGIVEN_RUNS = 1;
 /** From this many runs on the garbage is the model's. That is far from random, so a word's evidence counts half. */
@@ -17,10 +19,17 @@ const SYSTEMATIC_RUNS = 3;
 /** The share of the count that is carried from one batch to the next. */
 const CARRIED = 0.5;
 
-function contradictsRatios({ value, slot, evidence, ratios }: HeardWord): boolean {
+/** The same mistake is made of every idle word. */
+function isRepeated(word: HeardWord, batch: HeardWord[]): boolean {
+  return word.value !== IDLE_WORD && batch.some((other) => other !== word && other.value === word.value);
+}
+
+function contradictsRatios(word: HeardWord, batch: HeardWord[]): boolean {
+  const { value, slot, evidence, ratios } = word;
   const known = slot === SYNC_SLOT ? SYNC_WORD : value === IDLE_WORD ? IDLE_WORD : undefined;
-  if (known === undefined) return evidence < CONTRADICTION;
-  const sureErrors = ratios.filter((ratio, bit) => ratio * ((known >>> (31 - bit)) & 1 ? 1 : -1) < -2).length;
+  const sent = known ?? value;
+  const sureErrors = ratios.filter((ratio, bit) => ratio * ((sent >>> (31 - bit)) & 1 ? 1 : -1) < -SURE_RATIO).length;
+  if (known === undefined) return evidence < CONTRADICTION || (sureErrors >= 2 && isRepeated(word, batch));
   return sureErrors > 2 && evidence < SPOILED_EVIDENCE;
 }
 
@@ -29,15 +38,12 @@ export class MismatchMeter {
 
   /** Raises the doubts of a batch. `heard` are its words up to the last that is surely the transmission's. */
   weigh(batch: HeardWord[], heard: HeardWord[]): void {
-    const contradicts = heard.map(contradictsRatios);
+    const contradicts = heard.map((word) => contradictsRatios(word, heard));
     this.runs = CARRIED * this.runs + contradicts.filter((does, index) => does && !contradicts[index - 1]).length;
     if (this.runs <= FORGIVEN_RUNS) return;
     const garbageOdds = (this.runs - FORGIVEN_RUNS) / SLOTS_PER_BATCH;
     for (const word of batch) {
-      // The same mistake is made of every idle word.
-      const isRepeated =
-        word.value !== IDLE_WORD && batch.some((other) => other !== word && other.value === word.value);
-      const evidence = isRepeated ? 0 : word.evidence / (this.runs >= SYSTEMATIC_RUNS ? 2 : 1);
+      const evidence = isRepeated(word, batch) ? 0 : word.evidence / (this.runs >= SYSTEMATIC_RUNS ? 2 : 1);
       word.doubt = 1 - (1 - word.doubt) / (1 + garbageOdds * Math.exp(-evidence));
     }
   }

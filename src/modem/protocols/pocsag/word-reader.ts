@@ -1,7 +1,7 @@
 /** Reads the words of one POCSAG transmission from their ratios, and weighs each as evidence that it is there. */
 import { countOnes, isSteady } from "../../../codec/bch.js";
 import { IDLE_WORD, isMessageWord, SLOTS_PER_BATCH, SYNC_WORD } from "../../../codec/pocsag/words.js";
-import { LOST_WORD_DOUBT } from "../../../codec/received-word.js";
+import { LOST_WORD_DOUBT, type ReceivedWord } from "../../../codec/received-word.js";
 import { decodeSoftWord, evidenceFor, hardWord, MAX_RATIO, type SoftWord } from "../../../codec/soft-bch.js";
 import { SYNC_BITS } from "./sync.js";
 
@@ -27,6 +27,9 @@ export interface HeardWord extends SoftWord {
   seconds: number;
   ratios: number[];
 }
+
+export const isReadable = (word: ReceivedWord): boolean => word.doubt < LOST_WORD_DOUBT && !isSteady(word.value);
+export const isCodeword = (word: HeardWord): boolean => isReadable(word) && word.correctedBits === 0;
 
 /** The evidence, in nats, that a sync word starts at `first`. With `sign` -1, that an inverted one does. */
 export function syncEvidence(ratios: number[], first = 0, sign = 1): number {
