@@ -56,9 +56,20 @@ describe("a bad word costs only the pages that need it", () => {
   it("when the frame stops short", () => {
     const { feed, decoder, pages } = listener();
     feed(FRAME, 2);
-    expect(pages.map(summary)).toEqual([FIRST, SECOND]);
     decoder.endFrame();
+    expect(pages.slice(0, 2).map(summary)).toEqual([FIRST, SECOND]);
     expect(pages[2]).toMatchObject({ capcode: 1003, complete: false, text: "\ufffd".repeat(8) });
+  });
+});
+
+describe("pages come out", () => {
+  it.each([
+    ["at once if their message starts in the first block", 2, [FIRST]],
+    ["three blocks after a later start, by when a slip would have shown", 5, [FIRST, SECOND, THIRD]],
+  ])("%s", (_, blocks, expected) => {
+    const { feed, pages } = listener();
+    feed(FRAME, blocks);
+    expect(pages.map(summary)).toEqual(expected);
   });
 });
 

@@ -15,6 +15,12 @@ import { GroupCalls, type Membership } from "./message/group-calls.js";
 /** How far off the frame grid, in frames, a frame may start and still be numbered by counting. */
 const GRID_TOLERANCE = 0.02;
 
+/** A slip at the edge of a block shows in each later one about three times in four, so it may be seen this late. */
+const SEAM_DELAY_BLOCKS = 3;
+
+/** A sign that the symbol count slipped: in this very block, or a trace that may come from one before. */
+export type Seam = "splice" | "trace";
+
 export interface FrameStart {
   mode: FlexMode;
   /** Absent, like `frame`, if the frame information word was lost. */
@@ -28,9 +34,8 @@ interface Frame extends Pick<FrameStart, "mode" | "reception"> {
   number?: FrameNumber;
   readers: PhaseReader[];
   blocks: number;
-  /** The blocks in which the symbol count may have slipped. */
-  seams: number[];
-  /** Entries from the first that such a slip could have made wrong, waiting for the next sync. */
+  seams: { block: number; seam: Seam }[];
+  /** Entries from the first that such a slip could have made wrong, waiting to be cleared of it. */
   held: PhaseEntry[];
   /** Entries for temporary addresses, held until every phase has said who the members are. */
   groupEntries: Map<number, PhaseEntry[]>;
@@ -41,11 +46,19 @@ function identity({ content }: PhaseEntry): string {
   return content.kind === "fragment" ? content.words.join() : JSON.stringify(content);
 }
 
-function isExposed({ seams }: Frame, { exposure: [first, last] }: PhaseEntry): boolean {
-  return seams.some((block) => block >= first && block <= last);
+/** The last block whose seam bears on an entry. One that lies wholly in the first block cannot be out of step with itself. */
+function lastTellingBlock({ exposure: [, last] }: PhaseEntry): number {
+  return last > 0 ? last + SEAM_DELAY_BLOCKS : last;
 }
 
-/** Turns the words of one channel's FLEX frames into pages, each as soon as its last word is in. */
+function isExposed({ seams }: Frame, entry: PhaseEntry): boolean {
+  const [first, last] = entry.exposure;
+  return seams.some(
+    ({ block, seam }) => block >= first && block <= (seam === "trace" ? lastTellingBlock(entry) : last),
+  );
+}
+
+/** Turns the words of one channel's FLEX frames into pages, each as soon as its words can be trusted. */
 export class FlexDecoder {
   private readonly joiner: FragmentJoiner;
   private groups = new GroupCalls();
@@ -80,18 +93,16 @@ export class FlexDecoder {
     this.frame = { mode, reception, number, readers, blocks: 0, seams: [], held: [], groupEntries: new Map() };
   }
 
-  /**
-   * Eight words for each phase of `phasesOf(mode)`. A word is asked for once at most, and perhaps blocks later.
-   * `hasSeam` says that the symbol count may have slipped in this block.
-   */
-  pushBlock(phases: (() => ReceivedWord)[][], hasSeam = false): void {
+  /** Eight words for each phase of `phasesOf(mode)`. A word is asked for once at most, and perhaps blocks later. */
+  pushBlock(phases: (() => ReceivedWord)[][], seam?: Seam): void {
     const { frame } = this;
     if (!frame) return;
     const entries = frame.readers.flatMap((reader, index) => reader.push(phases[index]));
-    if (hasSeam) frame.seams.push(frame.blocks);
+    if (seam) frame.seams.push({ block: frame.blocks, seam });
     if (frame.blocks++ === 0) this.reportTime(frame);
-    if (frame.held.length > 0 || entries.some((entry) => isExposed(frame, entry))) frame.held.push(...entries);
-    else this.take(frame, entries);
+    frame.held.push(...entries);
+    const waiting = frame.held.findIndex((entry) => lastTellingBlock(entry) >= frame.blocks || isExposed(frame, entry));
+    this.take(frame, frame.held.splice(0, waiting < 0 ? Infinity : waiting));
   }
 
   /** Pages that the frame did not get to finish are incomplete. `isInPlace` says that nothing in it slipped. */
@@ -99,7 +110,7 @@ export class FlexDecoder {
     const { frame } = this;
     this.frame = undefined;
     if (!frame) return;
-    const entries = [...frame.held, ...frame.readers.flatMap((reader) => reader.end())];
+    const entries = [...frame.held.splice(0), ...frame.readers.flatMap((reader) => reader.end())];
     for (const entry of entries) entry.addressTrusted &&= isInPlace || !isExposed(frame, entry);
     this.take(frame, entries);
   }
@@ -162,7 +173,8 @@ export class FlexDecoder {
   /** A group whose members listen to different phases is sent its message in each: those copies are one page. */
   private releaseGroup(frame: Frame, capcode: number): void {
     const [entries, slot] = [frame.groupEntries.get(capcode), groupSlotOf(capcode)];
-    if (!entries || slot === undefined || frame.readers.some((reader) => reader.mayStillConcern(capcode))) return;
+    if (!entries || slot === undefined || frame.held.length > 0) return;
+    if (frame.readers.some((reader) => reader.mayStillConcern(capcode))) return;
     frame.groupEntries.delete(capcode);
     const sound = entries.filter((entry) => entry.content.trusted);
     const copies = sound.length > 0 ? sound : entries.slice(0, 1);

@@ -1,5 +1,6 @@
 /** Follows FLEX frames for as long as they come back to back, and reports their words block by block. */
 import { isSteady } from "../../../codec/bch.js";
+import type { Seam } from "../../../codec/flex/decoder.js";
 import {
   BLOCKS_PER_FRAME,
   type FrameNumber,
@@ -13,7 +14,7 @@ import { type FlexMode, modeInfo } from "../../../codec/modes.js";
 import { decodeSoftWord, evidenceFor } from "../../../codec/soft-bch.js";
 import type { Suspendable, Track } from "../../receive/track/track.js";
 import { packWord } from "../packed-words.js";
-import { showsSeam } from "./seam.js";
+import { findSeam } from "./seam.js";
 import { FLEX_DOTTING_SYMBOLS, FLEX_SYNCS, SYNC_KINDS } from "./sync.js";
 
 const SYNC_1_SYMBOLS = 112;
@@ -31,7 +32,7 @@ const MAX_FRAME_INFO_DOUBT = 0.05;
 export type FlexEvent =
   | { kind: "frame"; seconds: number; mode: FlexMode; number?: FrameNumber }
   /** Packed words: eight of each phase in turn. */
-  | { kind: "block"; endSeconds: number; words: number[]; hasSeam: boolean }
+  | { kind: "block"; endSeconds: number; words: number[]; seam?: Seam }
   /** After a frame. `isInPlace` says that the next sync came just where it should, so that nothing slipped. */
   | { kind: "next sync"; isInPlace: boolean };
 
@@ -71,7 +72,7 @@ function* readBlock(track: Track<FlexEvent>, mode: FlexMode, isFirst = false): S
     if (isKeyed && opensWell) strongest = Math.max(strongest, evidence);
   }
   track.judge(strongest > MIN_EVIDENCE.block);
-  return { kind: "block", endSeconds: track.demodulator.seconds, words, hasSeam: showsSeam(all, ratios) };
+  return { kind: "block", endSeconds: track.demodulator.seconds, words, seam: findSeam(all, ratios) };
 }
 
 /** Reads a frame from the end of its sync 1. Sync 2 can stand in for a missed sync 1, if the first block bears it out. */

@@ -54,14 +54,14 @@ export class FlexPages implements PageDecoder<FlexEvent> {
     this.decoder.beginFrame({ mode, ...number, reception: () => sink.reception(track, seconds) });
   }
 
-  private takeBlock(track: TrackRecord, { words, endSeconds, hasSeam }: FlexEvent & { kind: "block" }): void {
+  private takeBlock(track: TrackRecord, { words, endSeconds, seam }: FlexEvent & { kind: "block" }): void {
     const phases: (() => ReceivedWord)[][] = [];
     for (let index = 0; index < words.length / PACKED_WORD; index++) {
       const word = unpackWord(words, index);
       (phases[Math.floor(index / WORDS_PER_BLOCK)] ??= []).push(() => word);
       this.sink.runs.count(track, word, endSeconds);
     }
-    this.decoder.pushBlock(phases, hasSeam);
+    this.decoder.pushBlock(phases, seam);
   }
 
   private endFrame(isInPlace = false): void {

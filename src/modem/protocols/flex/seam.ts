@@ -4,6 +4,7 @@
  * splice has words that are half one and half another, which are no codewords or have errors only near one end. In
  * every later block, the words that wrap round are read a bit early or late, which also puts errors at their ends.
  */
+import type { Seam } from "../../../codec/flex/decoder.js";
 import { MAX_RATIO, type SoftWord } from "../../../codec/soft-bch.js";
 
 /** A splice further in than the first or last four bits leaves most words past correcting. */
@@ -13,8 +14,8 @@ const CONTRADICTION = -3;
 const MIN_CONTRADICTIONS = 2;
 
 /** `words[index]` was decoded from `ratios[index]` and every `words.length`th ratio after it. */
-export function showsSeam(words: SoftWord[], ratios: number[]): boolean {
-  if (words.filter(({ evidence }) => evidence < CONTRADICTION).length >= MIN_CONTRADICTIONS) return true;
+export function findSeam(words: SoftWord[], ratios: number[]): Seam | undefined {
+  if (words.filter(({ evidence }) => evidence < CONTRADICTION).length >= MIN_CONTRADICTIONS) return "splice";
   let wrongBits = 0;
   let wrongParities = 0;
   words.forEach(({ value, correctedBits }, index) => {
@@ -26,6 +27,6 @@ export function showsSeam(words: SoftWord[], ratios: number[]): boolean {
     }
   });
   // Errors in the middle of words too, or in many parity bits, are the sender's or the channel's.
-  if (wrongBits & ~END_BITS) return false;
-  return wrongBits !== 0 || (wrongParities > 0 && wrongParities <= words.length / 4);
+  if (wrongBits & ~END_BITS) return undefined;
+  return wrongBits !== 0 || (wrongParities > 0 && wrongParities <= words.length / 4) ? "trace" : undefined;
 }

@@ -1,7 +1,7 @@
 /** What the way in which POCSAG words stop says about them: that their sender finished, or that some were lost. */
-import { median } from "../../../../dsp/math/statistics.js";
+import { median, quantile } from "../../../../dsp/math/statistics.js";
 import { airBits } from "../../../codec/air-bits.js";
-import { countOnes } from "../../../codec/bch.js";
+import { countOnes, isSteady } from "../../../codec/bch.js";
 import { IDLE_WORD, SYNC_WORD } from "../../../codec/pocsag/words.js";
 import { LOST_WORD_DOUBT } from "../../../codec/received-word.js";
 import { evidenceFor, hardWord, type SoftWord } from "../../../codec/soft-bch.js";
@@ -75,8 +75,14 @@ export function endingOf(words: HeardWord[], last: number): "filled" | "odd" | "
   return heard.at(-1)?.value === IDLE_WORD || heard.some(isSpliced) ? "out of place" : "odd";
 }
 
-/** Whether POCSAG shows again, at any shift, among the words after a stop: then that was a fade, or samples were lost. */
+/** Read half a symbol out of step, a signal makes no words, but its longer runs are still surer than noise ever is. */
+const KEYED = { ratio: 5, words: 2, among: 3 };
+const isKeyed = ({ ratios }: HeardWord): boolean =>
+  !isSteady(hardWord(ratios)) && quantile(ratios.map(Math.abs), 0.75) > KEYED.ratio;
+
+/** Whether the signal goes on after a stop, or shows again at any shift: then that was lost samples, or a fade. */
 export function comesBack(words: HeardWord[]): boolean {
+  if (words.slice(0, KEYED.among).filter(isKeyed).length >= KEYED.words) return true;
   const ratios = words.flatMap((word) => word.ratios);
   const read: SoftWord[] = [];
   const isClear = (at: number): boolean => at >= 0 && tellingEvidence(read[at], read[at - WORD_BITS]) > CLEAR_EVIDENCE;

@@ -7,8 +7,8 @@ import type { PageDecoder, PageSink } from "../protocol.js";
 import type { PocsagEvent } from "./batch-reader.js";
 import { MISPLACED_DOUBT } from "./endings.js";
 
-/** Enough to know a sender with an odd ending on a channel that it shares with others. */
-const REMEMBERED_ENDINGS = 16;
+/** An odd ending is a sender's habit if this share of the latest endings on its channel were odd. Judgements. */
+const HABIT = { endings: 16, share: 0.5 };
 
 export class PocsagPages implements PageDecoder<PocsagEvent> {
   /** Whether each of the latest transmissions had an odd ending. */
@@ -48,10 +48,10 @@ export class PocsagPages implements PageDecoder<PocsagEvent> {
     this.decoders.delete(track);
   }
 
-  /** Where every sender fills its last batch, an odd ending means that whole words were lost or repeated. */
+  /** Where senders fill their last batch, an odd ending means that whole words were lost or repeated. */
   private noteEnding(track: TrackRecord, isOdd: boolean): void {
     const { oddEndings } = this;
-    if (isOdd && oddEndings.length > 0 && !oddEndings.includes(true)) this.misplaced.add(track);
-    this.oddEndings = [...oddEndings, isOdd].slice(-REMEMBERED_ENDINGS);
+    if (isOdd && oddEndings.filter(Boolean).length < HABIT.share * oddEndings.length) this.misplaced.add(track);
+    this.oddEndings = [...oddEndings, isOdd].slice(-HABIT.endings);
   }
 }
