@@ -21,8 +21,12 @@ export interface Ending {
   paddingBits: number;
 }
 
-const bitsOf = (code: number, count: number): string =>
-  Array.from({ length: count }, (_, bit) => (code === LOST ? "?" : (code >> bit) & 1)).join("");
+function bitsOf(code: number, count: number): string {
+  let bits = "";
+  for (let bit = 0; bit < count; bit++) bits += code === LOST ? "?" : (code >> bit) & 1;
+  return bits;
+}
+
 const repeats = (bits: string, unit: string): boolean => "".padEnd(bits.length, unit) === bits;
 const isPlainText = (codes: number[]): boolean =>
   codes.every((code) => code >= 0x20 || code === LOST || LAYOUT_CODES.includes(code));

@@ -19,6 +19,8 @@ import { SYNC_SECONDS } from "./search-bands.js";
 const MIN_EXPLAINED = 0.5;
 /** A sync is followed by at least twice this much of its transmission, which a search can always see. */
 const STEADY_SECONDS = SYNC_SECONDS / 2;
+/** With the first, which is skipped, these many of them are still shorter than the shortest batch (0.23 s). */
+const LASTING_STRETCHES = 4;
 
 /** A peak needs a neighbour on each side to be seen. */
 function withSlack({ sync }: SyncTarget, from: number, to: number): [number, number] {
@@ -60,7 +62,7 @@ export class SyncFinder {
   private findInAudio(from: number, to: number): Lock[] {
     return this.targets.flatMap((target) => {
       this.signal.tuner.tune(0, audioCutoffHz(target.mode));
-      const byLevels = this.findLevels(target, from, to);
+      const byLevels = this.findLevels([target], from, to);
       if (!isStandardMode(target.mode)) return byLevels;
       const matches = this.edgeSearch.find(target.sync, ...withSlack(target, from, to));
       const byEdges = this.verify(target, "sync", target.sync, matches, "levels");
@@ -93,7 +95,7 @@ export class SyncFinder {
     const locks = this.withUnsteadyTones(standard, byTones, from, to);
     for (const target of search.extended ? this.targets.filter((target) => !standard.includes(target)) : []) {
       tuner.tune(search.centerHz, extendedCutoffHz(target.mode));
-      locks.push(...this.findLevels(target, from, to));
+      locks.push(...this.findLevels([target], from, to));
     }
     return locks;
   }
@@ -111,12 +113,13 @@ export class SyncFinder {
   private withUnsteadyTones(targets: SyncTarget[], byTones: Lock[], from: number, to: number): Lock[] {
     const explaining = byTones.filter((lock) => (lock.amplitude ?? 0) ** 2 > MIN_EXPLAINED * this.steadyPowerAt(lock));
     if (explaining.some(({ kind }) => kind === "sync")) return byTones;
+    // A preamble that runs on past the search is left to its track.
+    if (explaining.some((lock) => lock.seconds + halfLength(lock) > to)) return byTones;
     // A preamble still matches when its last quarter is the sync word.
     const unexplained = Math.max(from, ...explaining.map((lock) => lock.middleSeconds + halfLength(lock) / 2));
     const steady = targets.length > 0 ? this.steadyStretch(unexplained, to) : undefined;
     if (!steady) return byTones;
-    const byLevels = targets
-      .flatMap((target) => this.findLevels(target, ...steady))
+    const byLevels = this.findLevels(targets, ...steady)
       .map((lock) => ({ ...lock, amplitude: Math.sqrt(this.steadyPowerAt(lock)) }))
       .filter(({ contrast, amplitude }) => contrast >= CORRELATION.clear && amplitude > 0);
     // Such a signal's sidebands match its preamble too, and a track on those would hold the channel past the sync word.
@@ -141,10 +144,16 @@ export class SyncFinder {
 
   /** The part of a time in which a transmission with a steady envelope may have a sync word start. */
   private steadyStretch(from: number, to: number): [number, number] | undefined {
-    const steady: number[] = [];
-    for (let start = from; start < to; start += STEADY_SECONDS)
-      if (steadyPower(this.signal.tuner, start + STEADY_SECONDS, start + 2 * STEADY_SECONDS) > 0) steady.push(start);
-    return steady.length > 0 ? [steady[0], Math.min(to, steady[steady.length - 1] + STEADY_SECONDS)] : undefined;
+    const starts = Array.from(
+      { length: Math.ceil((to - from) / STEADY_SECONDS) },
+      (_, index) => from + index * STEADY_SECONDS,
+    );
+    const isSteady = starts.map(
+      (start) => steadyPower(this.signal.tuner, start + STEADY_SECONDS, start + 2 * STEADY_SECONDS) > 0,
+    );
+    // The tail of a transmission is steady too, but does not last.
+    const lasting = starts.filter((_, index) => isSteady.slice(index, index + LASTING_STRETCHES).every(Boolean));
+    return lasting.length > 0 ? [lasting[0], Math.min(to, lasting[lasting.length - 1] + STEADY_SECONDS)] : undefined;
   }
 
   /** Whether the discriminator shows the target's preamble in the middle of a lock. */
@@ -156,11 +165,14 @@ export class SyncFinder {
     return this.levelSearch.find(preamble, CORRELATION.clear, from, from + 2 / baud).length > 0;
   }
 
-  private findLevels(target: SyncTarget, from: number, to: number): Lock[] {
-    const { sync, minCorrelation } = target;
-    const [first, last] = withSlack(target, from, to);
-    this.signal.load(first, last + (sync.levels.length + 1) / sync.baud);
-    return this.verify(target, "sync", sync, this.levelSearch.find(sync, minCorrelation, first, last), "levels");
+  private findLevels(targets: SyncTarget[], from: number, to: number): Lock[] {
+    const slack = Math.max(...targets.map(({ sync }) => 1 / sync.baud));
+    const length = Math.max(...targets.map(({ sync }) => (sync.levels.length + 2) / sync.baud));
+    this.signal.load(from - slack, to + length);
+    return targets.flatMap((target) => {
+      const matches = this.levelSearch.find(target.sync, target.minCorrelation, ...withSlack(target, from, to));
+      return this.verify(target, "sync", target.sync, matches, "levels");
+    });
   }
 
   private verify(
