@@ -108,6 +108,10 @@ export interface Analysis {
 export interface AnalysisOptions {
   /** With `channelsHz`, only what touches those channels is listed, and carriers are judged against them. */
   receiver: Pick<ReceiverOptions, "channelsHz" | "modes" | "text" | "threads">;
+  /** The width of the paging channels: 25000, 12500 or 6250. Without it, each deviation suggests its own. */
+  channelWidthHz?: number;
+  /** How fast the recording radio's crystal ran, in parts per million. Frequencies and rates are corrected for it. */
+  ppm?: number;
   /** Keeps what a report draws. */
   pictures?: boolean;
   pageText?: boolean;

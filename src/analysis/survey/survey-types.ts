@@ -18,6 +18,8 @@ export interface SurveySettings {
   calibrationDb?: number;
   /** Leave in what lies at exactly 0 Hz, which is usually the radio's own DC offset. */
   keepDc?: boolean;
+  /** For a capture: how fast the recording radio's crystal ran, in parts per million. A live radio corrects itself. */
+  ppm?: number;
 }
 
 /** What a receiver measures while it stays on one frequency. */
