@@ -1,6 +1,5 @@
 import { isatty } from "node:tty";
-import { access, constants } from "node:fs/promises";
-import { dirname } from "node:path";
+import { existsSync } from "node:fs";
 import { type Command, Option } from "commander";
 import type { Analysis } from "../analysis/analyze/analysis-types.js";
 import { analyzeCapture } from "../analysis/analyze/analyze.js";
@@ -8,21 +7,26 @@ import { analysisJson, analysisText, annotationsOf } from "../analysis/analyze/p
 import { analysisReport } from "../analysis/analyze/present/report.js";
 import { writeReport } from "../analysis/report/document.js";
 import type { Capture } from "../capture/capture-types.js";
-import { fileError } from "../capture/file-errors.js";
 import { writeAnnotations } from "../capture/formats/sigmf-writer.js";
 import { openCapture } from "../capture/open-capture.js";
 import { UsageError } from "../common/errors.js";
 import { printable } from "../common/printable.js";
-import { addInputOptions, type InputFlags, inputOptions } from "./options/input.js";
+import { CHANNEL_WIDTHS_HZ } from "../modem/transmit/profile.js";
+import { checkDestination, extensionsOf, type FileTypeName, isSameFile, partsOf } from "./destination.js";
+import { parseWidth } from "./options/burst.js";
+import { addQuietOption, type QuietFlags } from "./options/quiet.js";
+import { capturePpm } from "./options/survey.js";
+import { addInputOptions, checkChannelFlags, type InputFlags, inputOptions } from "./options/input.js";
 import { addReceiverOptions, type ReceiverFlags, receiverSettings } from "./options/receiver.js";
 import { Progress } from "./progress.js";
 
-interface AnalyzeFlags extends InputFlags, ReceiverFlags {
+interface AnalyzeFlags extends InputFlags, ReceiverFlags, QuietFlags {
   output: "text" | "json";
   report?: string;
   annotate?: string | true;
   showText?: boolean;
-  quiet?: boolean;
+  width?: string;
+  ppm?: string;
 }
 
 const EXAMPLES = `
@@ -36,24 +40,37 @@ export function configure(command: Command): void {
   addInputOptions(command);
   addReceiverOptions(command);
   command
+    .option("--width <width>", "the channel width to judge by: 25k, 12.5k or 6.25k (default: from the deviation)")
+    .option("--ppm <error>", "how fast the crystal of the recording radio ran, in parts per million")
     .addOption(new Option("--output <format>", "what to print").choices(["text", "json"]).default("text"))
     .option("--report <file.html>", "also write a report with plots, as one HTML file")
     .option("--annotate [file.sigmf-meta]", "save the transmissions as SigMF annotations (default: beside the capture)")
-    .option("--show-text", "include the capcodes and text of the pages")
-    .option("--quiet", "show no progress")
-    .addHelpText("after", EXAMPLES)
-    .action(analyzeFile);
+    .option("--show-text", "include the capcodes and text of the pages");
+  addQuietOption(command);
+  command.addHelpText("after", EXAMPLES).action(analyzeFile);
 }
 
-/** Checked first, since the analysis may be long. Insisting on the extension also keeps a capture from being overwritten. */
-async function checkDestination(flag: string, path: string | true | undefined, extensions: string[]): Promise<void> {
-  if (typeof path !== "string") return;
-  if (!extensions.some((extension) => path.toLowerCase().endsWith(extension))) {
-    throw new UsageError(`${flag} takes the name of a ${extensions[0]} file; got "${printable(path)}"`);
+function checkExtension(flag: string, path: string | true | undefined, type: FileTypeName): void {
+  const extensions = extensionsOf(type);
+  if (typeof path !== "string" || extensions.some((extension) => path.toLowerCase().endsWith(extension))) return;
+  throw new UsageError(`${flag} takes the name of a ${extensions[0]} file; got "${printable(path)}"`);
+}
+
+/** Checked first, since the analysis may be long. Annotating is meant to update the capture's own metadata. */
+function checkDestinations(path: string, { stored }: Capture, { report, annotate }: AnalyzeFlags): void {
+  if (report !== undefined) checkDestination("--report", report, "html", [path, stored?.path]);
+  const metaPath = annotate === true ? stored && (stored.metaPath ?? `${stored.path}.sigmf-meta`) : annotate;
+  if (metaPath === undefined || (stored?.metaPath && isSameFile(metaPath, stored.metaPath))) return;
+  checkDestination("--annotate", metaPath, "sigmf-meta", [path, stored?.path]);
+  if (partsOf(metaPath).every((part) => existsSync(part))) {
+    throw new UsageError(`${printable(metaPath)} describes another recording; give --annotate another name`);
   }
-  await access(dirname(path), constants.W_OK).catch((error: unknown) => {
-    throw fileError("write", path, error);
-  });
+}
+
+function widthFlag(text: string | undefined): number | undefined {
+  const widthHz = parseWidth(text);
+  if (widthHz === undefined || CHANNEL_WIDTHS_HZ.some((each) => each === widthHz)) return widthHz;
+  throw new UsageError(`--width must be 25k, 12.5k or 6.25k; got "${text}"`);
 }
 
 async function analyzeWithProgress(capture: Capture, flags: AnalyzeFlags): Promise<Analysis> {
@@ -61,6 +78,8 @@ async function analyzeWithProgress(capture: Capture, flags: AnalyzeFlags): Promi
   try {
     return await analyzeCapture(capture, {
       receiver: receiverSettings(flags),
+      channelWidthHz: widthFlag(flags.width),
+      ppm: capturePpm(flags),
       pictures: flags.report !== undefined,
       pageText: flags.showText,
       progress: (share) => progress?.update(() => `${capture.name}: ${Math.floor(100 * share)} %`),
@@ -76,10 +95,12 @@ async function analyzeFile(path: string, flags: AnalyzeFlags): Promise<void> {
   if (path === "-" && isatty(0)) throw new UsageError("standard input is a terminal; pipe samples in");
   if (path === "-" && annotate === true)
     throw new UsageError("with standard input, --annotate needs a .sigmf-meta file");
-  await checkDestination("--report", report, [".html", ".htm"]);
-  await checkDestination("--annotate", annotate, [".sigmf-meta"]);
+  checkExtension("--report", report, "html");
+  checkExtension("--annotate", annotate, "sigmf-meta");
   const capture = await openCapture(path, { ...inputOptions(flags), seekable: true });
   try {
+    checkChannelFlags(flags, capture);
+    checkDestinations(path, capture, flags);
     const analysis = await analyzeWithProgress(capture, flags);
     // console.log shrugs off a closed pipe, and `| head` should not cost the report.
     console.log((flags.output === "json" ? analysisJson : analysisText)(analysis));

@@ -12,7 +12,7 @@ import { counted } from "../common/counted.js";
 import { PagewaveError, UsageError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
 import { tuneEngine } from "./engine-tuning.js";
-import { addInputOptions, type InputFlags, inputOptions } from "./options/input.js";
+import { addInputOptions, checkChannelFlags, type InputFlags, inputOptions } from "./options/input.js";
 import { addOutputOptions, type OutputFlags, PageOutput } from "./options/output.js";
 import { addReceiverOptions, type ReceiverFlags, receiverSettings } from "./options/receiver.js";
 import { Progress } from "./progress.js";
@@ -133,6 +133,7 @@ async function decodeFiles(paths: string[], flags: DecodeFlags): Promise<void> {
     try {
       // Until an input is open there is nothing to save, so a signal ends the process as usual.
       captures = await openCaptures(path, input);
+      for (const capture of captures) checkChannelFlags(flags, capture);
       await untilStopped(async ({ signal }) => {
         signal.addEventListener("abort", interrupt);
         for (const capture of captures) {

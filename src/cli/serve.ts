@@ -7,10 +7,11 @@ import { formatHz } from "../common/units.js";
 import { loadConfig, parseConfig, type StationConfig } from "../station/config/load.js";
 import { startStation, type StationOptions } from "../station/start-station.js";
 import type { Alias, StationStatus } from "../station/types.js";
+import { addQuietOption, type QuietFlags } from "./options/quiet.js";
 import { addWebOptions, planStationConsole, type WebFlags } from "./options/web.js";
 import { UnblockedOutput } from "./unblocked-output.js";
 
-interface Flags extends WebFlags {
+interface Flags extends WebFlags, QuietFlags {
   config: string;
   demo?: boolean;
 }
@@ -81,6 +82,7 @@ export function configure(command: Command): void {
     .option("--config <file>", "the station's TOML file", "station.toml")
     .addOption(new Option("--demo", "run on a simulated band, with no radio and no file").conflicts("config"));
   addWebOptions(command);
+  addQuietOption(command);
   command.action(async (flags: Flags) => {
     const stderr = new UnblockedOutput(process.stderr);
     // A line may quote what a host or the air sent, which must not drive the terminal.

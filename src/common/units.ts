@@ -10,6 +10,21 @@ export function parseHz(text: string, what: string): number {
   return Number(`${match[1]}e${Number(match[2] ?? 0) + EXPONENTS[match[3].toLowerCase()]}`);
 }
 
+/** No radio tunes this low in hertz, and none higher in megahertz. */
+const MAX_BARE_MEGAHERTZ = 6000;
+
+/**
+ * Reads a place on the dial, and refuses one that has lost its `M`. Where an offset from the centre `mayBeOffset`, only
+ * a fraction of a hertz gives that away. A sign or a unit is always taken at its word.
+ */
+export function parseFrequency(text: string, what: string, mayBeOffset = false): number {
+  const hz = parseHz(text, what);
+  const bare = text.trim();
+  const isSlip = /^[\d.]+$/.test(bare) && hz > 0 && hz < MAX_BARE_MEGAHERTZ && (!mayBeOffset || bare.includes("."));
+  if (isSlip) throw new UsageError(`${what}: ${bare} would be in hertz; for megahertz write ${bare}M`);
+  return hz;
+}
+
 /** A frequency for people, to the nearest hertz: `439.9875 MHz`, `-12.5 kHz`. */
 export function formatHz(hz: number): string {
   const whole = Math.round(hz);

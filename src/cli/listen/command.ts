@@ -4,11 +4,13 @@ import { type Command, Option } from "commander";
 import { BUSY_DEFAULTS, type BusyOptions } from "../../../dsp/measure/busy-detector.js";
 import { systemClock } from "../../common/clock.js";
 import { UsageError } from "../../common/errors.js";
-import { parseHz } from "../../common/units.js";
+import { parseFrequency, parseHz } from "../../common/units.js";
 import { formatSpec } from "../../radio/device-spec.js";
 import { EXAMPLE_REMOTE_SOURCE } from "../../radio/devices/index.js";
 import { checkSourceSettings } from "../../radio/radio-limits.js";
+import { recordingStem } from "../../radio/recording.js";
 import { planTuning } from "../../radio/tuning-plan.js";
+import { checkCaptureDestination } from "../destination.js";
 import { addFeedOptions, type FeedFlags, startFeedsFromFlags } from "../options/feeds.js";
 import { addOutputOptions, type OutputFlags, PageOutput } from "../options/output.js";
 import { addRadioOptions, parseDecimal, parseSeconds, type RadioFlags, radioSettings } from "../options/radio.js";
@@ -43,7 +45,7 @@ function busyOptions(text: string | undefined): BusyOptions {
 
 function planListening(flags: ListenFlags, screen: Screen): ListenPlan {
   const radio = radioSettings(flags);
-  const decoding = receiverSettings(flags);
+  const decoding = receiverSettings(flags, false);
   if (!decoding.channelsHz && flags.center === undefined) {
     throw new UsageError("say what to listen to: --channel 439.9875M, or --center 929.6M for every channel around it");
   }
@@ -51,12 +53,13 @@ function planListening(flags: ListenFlags, screen: Screen): ListenPlan {
   const { warnings, ...tuning } = planTuning({
     device: radio.device,
     channelsHz: decoding.channelsHz,
-    centerHz: flags.center === undefined ? undefined : parseHz(flags.center, "--center"),
+    centerHz: flags.center === undefined ? undefined : parseFrequency(flags.center, "--center"),
     sampleRateHz: flags.rate === undefined ? undefined : parseHz(flags.rate, "--rate"),
   });
   const source = { ...radio, ...tuning };
   checkSourceSettings(source);
   for (const warning of warnings) screen.warn(warning);
+  if (flags.record) checkCaptureDestination("--record", `${recordingStem(flags.record)}.sigmf-data`, "sigmf-data");
   const record =
     flags.record === undefined
       ? undefined

@@ -75,11 +75,16 @@ function announcedTime({ time, sendTime }: BurstFlags): ZonedTime | undefined {
   return { unixMs, utcOffsetMinutes: sign === "-" ? 0 - offsetMinutes : offsetMinutes, daylightSaving: false };
 }
 
+/** No channel is 25 Hz wide, so a bare 25 or 12.5 is kilohertz. */
+export function parseWidth(text: string | undefined): number | undefined {
+  const width = text === undefined ? undefined : parseHz(text, "--width");
+  return width !== undefined && width < 100 ? width * 1000 : width;
+}
+
 /** `--send-time` reads the clock here, so call this again for each burst. */
 export function burstOptionsFromFlags(flags: BurstFlags): BurstOptions {
   const hz = (text: string | undefined, flag: string): number | undefined =>
     text === undefined ? undefined : parseHz(text, flag);
-  const width = hz(flags.width, "--width");
   const [cycle, frame] = [number(flags.cycle, "--cycle"), number(flags.frame, "--frame")];
   const options: BurstOptions = {
     charset: flags.charset,
@@ -92,8 +97,7 @@ export function burstOptionsFromFlags(flags: BurstFlags): BurstOptions {
       resync: flags.resync,
       time: announcedTime(flags),
     },
-    // No channel is 25 Hz wide, so a bare 25 or 12.5 is kilohertz.
-    channelWidthHz: width !== undefined && width < 100 ? width * 1000 : width,
+    channelWidthHz: parseWidth(flags.width),
     deviationHz: hz(flags.deviation, "--deviation"),
     mapping: flags.mapping,
     bt: number(flags.bt, "--bt"),

@@ -1,8 +1,8 @@
 // The options that describe a capture file, for where the file itself does not say.
 import { type Command, Option } from "commander";
-import type { InputOptions } from "../../capture/capture-types.js";
+import type { Capture, InputOptions } from "../../capture/capture-types.js";
 import { UsageError } from "../../common/errors.js";
-import { parseHz } from "../../common/units.js";
+import { parseFrequency, parseHz } from "../../common/units.js";
 
 export interface InputFlags {
   format?: string;
@@ -34,9 +34,14 @@ export function inputOptions({ format, rate, center, startTime, stereo, swapIq }
   return {
     format: format?.toLowerCase(),
     sampleRateHz: rate === undefined ? undefined : parseHz(rate, "--rate"),
-    centerHz: center === undefined ? undefined : parseHz(center, "--center"),
+    centerHz: center === undefined ? undefined : parseFrequency(center, "--center"),
     startTimeMs: startTime === undefined ? undefined : parseTime(startTime),
     stereo,
     swapIq,
   };
+}
+
+/** Once a capture is known to have a centre, its channels are no offsets. */
+export function checkChannelFlags({ channel = [] }: { channel?: string[] }, { info }: Capture): void {
+  for (const text of channel) parseFrequency(text, "--channel", !info.centerHz);
 }

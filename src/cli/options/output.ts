@@ -5,9 +5,10 @@ import { counted } from "../../common/counted.js";
 import { type PageSelection, parseCapcodeRanges, selectPage } from "../../outputs/capcode-filter.js";
 import { CoverageCounter } from "../../outputs/coverage.js";
 import { OUTPUT_FORMATS, type OutputFormat, PagePrinter } from "../../outputs/page-printer.js";
+import { addQuietOption, type QuietFlags } from "./quiet.js";
 import { repeatable } from "./repeatable.js";
 
-export interface OutputFlags {
+export interface OutputFlags extends QuietFlags {
   output: OutputFormat;
   capcode?: string[];
   excludeCapcode?: string[];
@@ -15,7 +16,6 @@ export interface OutputFlags {
   redact?: boolean;
   networkTime?: boolean;
   coverage?: boolean;
-  quiet?: boolean;
 }
 
 export function addOutputOptions(command: Command): void {
@@ -26,8 +26,8 @@ export function addOutputOptions(command: Command): void {
     .option("--complete-only", "leave out damaged pages")
     .option("--redact", "leave out the text of pages")
     .option("--network-time", "also print the date and time that FLEX networks announce")
-    .option("--coverage", "at the end, say which numbered pages of a coverage walk arrived")
-    .option("-q, --quiet", "no progress or summary; warnings and errors still show");
+    .option("--coverage", "at the end, say which numbered pages of a coverage walk arrived");
+  addQuietOption(command);
 }
 
 /** Filters, prints and counts pages. */

@@ -48,6 +48,9 @@ const FIELD_BY_NAME = new Map<string, Column>([
 /** Best first. They can also head a column of names, so they count only where no other column holds the capcode. */
 const LOOSE_CAPCODE_NAMES = ["capcodes", "pager", "pagerid", "pagernumber", "code"];
 
+/** Our own output's second reading of a received page, which is not sent. */
+const PASSED_OVER_NAMES = ["alternative", "alternativetype", "alternativetext"];
+
 export interface PageRecord {
   /** For messages: `line 3`. */
   place: string;
@@ -72,7 +75,7 @@ function toRecord(place: string, names: string[], values: string[], columns = co
   const ignored: string[] = [];
   values.forEach((value, index) => {
     const field = columns[index];
-    if (value === "") return;
+    if (value === "" || PASSED_OVER_NAMES.includes(keyOf(names[index]))) return;
     if (!field) ignored.push(names[index]);
     else if (fields[field] === undefined) fields[field] = value;
     else throw new UsageError(`${place}: the ${field} is given twice, once as ${quoted(names[index])}; remove one`);

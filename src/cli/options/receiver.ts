@@ -4,7 +4,7 @@ import { type Mode, parseMode, PROTOCOL_NAMES, STANDARD_MODES, standardModesOf }
 import type { TextOptions } from "../../codec/page.js";
 import { alphaCharset, CHARSET_NAMES } from "../../codec/pocsag/charsets.js";
 import { UsageError } from "../../common/errors.js";
-import { parseHz } from "../../common/units.js";
+import { parseFrequency } from "../../common/units.js";
 import type { ReceiverOptions } from "../../modem/receiver-types.js";
 import { parseCapcodeRanges } from "../../outputs/capcode-filter.js";
 import { repeatable } from "./repeatable.js";
@@ -66,20 +66,15 @@ function parseTypes(values: string[]): Pick<TextOptions, "type" | "typeByCapcode
   return options;
 }
 
-export function receiverSettings({
-  channel,
-  mode,
-  threads,
-  charset,
-  characterBits,
-  skyper,
-  type = [],
-}: ReceiverFlags): ReceiverSettings {
+export function receiverSettings(
+  { channel, mode, threads, charset, characterBits, skyper, type = [] }: ReceiverFlags,
+  mayBeOffsets = true,
+): ReceiverSettings {
   // Refused here, a bad name is a usage error rather than the failure of a worker.
   alphaCharset(charset);
   return {
     // Not split at commas: 439,9875M is one frequency written the European way, and is refused.
-    channelsHz: channel && [...new Set(channel.map((text) => parseHz(text, "--channel")))],
+    channelsHz: channel && [...new Set(channel.map((text) => parseFrequency(text, "--channel", mayBeOffsets)))],
     modes: mode && [...new Set(items(mode).flatMap(parseModes))],
     text: { charset, characterBits: characterBits === "8" ? 8 : undefined, skyper, ...parseTypes(type) },
     threads: threads === undefined ? undefined : parseThreads(threads),

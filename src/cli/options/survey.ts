@@ -4,7 +4,7 @@ import { BUSY_DEFAULTS } from "../../../dsp/measure/busy-detector.js";
 import type { FrequencyRange } from "../../../dsp/spectrum/band-power.js";
 import type { SurveySettings } from "../../analysis/survey/survey-types.js";
 import { UsageError } from "../../common/errors.js";
-import { formatHz, parseHz } from "../../common/units.js";
+import { formatHz, parseFrequency, parseHz } from "../../common/units.js";
 import { parseDecimal } from "./radio.js";
 import { repeatable } from "./repeatable.js";
 
@@ -54,6 +54,9 @@ export function decimalFlag(text: string | undefined, flag: string, low: number,
   return text === undefined ? undefined : within(parseDecimal(text, flag), flag, low, high);
 }
 
+/** The error of the radio that made a capture. */
+export const capturePpm = ({ ppm }: { ppm?: string }): number | undefined => decimalFlag(ppm, "--ppm", -1000, 1000);
+
 function hzFlag(text: string | undefined, flag: string, low: number, high: number): number | undefined {
   return text === undefined ? undefined : within(parseHz(text, flag), flag, low, high, formatHz);
 }
@@ -67,9 +70,9 @@ export function secondsFlag(text: string | undefined, flag: string, least: numbe
   throw new UsageError(`${flag} must be ${least} s or more, in seconds or like 15m or 12h; got "${text}"`);
 }
 
-function parseRange(text: string): FrequencyRange {
+function parseRange(text: string, mayBeOffsets: boolean): FrequencyRange {
   const parts = text.split(":");
-  const [lowHz, highHz] = parts.map((part) => parseHz(part, "--range"));
+  const [lowHz, highHz] = parts.map((part) => parseFrequency(part, "--range", mayBeOffsets));
   if (parts.length === 2 && lowHz < highHz) return { lowHz, highHz };
   throw new UsageError(`--range must be LOW:HIGH with LOW under HIGH, such as 439M:440M; got "${text}"`);
 }
@@ -79,9 +82,11 @@ export function surveySettings(flags: MeasureFlags, middleHz?: number, usualSpan
   if (flags.range !== undefined && flags.span !== undefined) throw new UsageError("give --range or --span, not both");
   if (flags.threshold !== undefined && flags.margin !== undefined)
     throw new UsageError("give --threshold or --margin, not both");
-  const channelsOfInterestHz = (flags.channel ?? []).map((text) => parseHz(text, "--channel"));
+  const isLive = usualSpanHz !== undefined;
+  const mayBeOffsets = !isLive && !middleHz;
+  const channelsOfInterestHz = (flags.channel ?? []).map((text) => parseFrequency(text, "--channel", mayBeOffsets));
   const spanHz = flags.range === undefined ? (hzFlag(flags.span, "--span", 1000, 6e9) ?? usualSpanHz) : undefined;
-  let range = flags.range === undefined ? undefined : parseRange(flags.range);
+  let range = flags.range === undefined ? undefined : parseRange(flags.range, mayBeOffsets);
   if (spanHz !== undefined) {
     const centerHz = channelsOfInterestHz.at(0) ?? middleHz;
     if (centerHz === undefined) throw new UsageError("say what to survey: a FILE, --range LOW:HIGH, or --channel F");

@@ -7,6 +7,7 @@ import { BANDWIDTH_LIMITS_HZ, PROFILE_DEFAULTS } from "../../modem/transmit/prof
 import { EXAMPLE_TRANSMITTER } from "../../radio/devices/index.js";
 import { addBurstOptions, burstOptionsFromFlags } from "../options/burst.js";
 import { addPageOptions } from "../options/pages.js";
+import { addQuietOption, note } from "../options/quiet.js";
 import { addSignalOptions, scheduleFromFlags, type SignalFlags } from "./signals.js";
 import { addDeviceOptions, type DeviceFlags, sendToDevice, transmitterFromFlags } from "./to-device.js";
 import { addFileOptions, type SendFileFlags, writeBurst } from "./to-file.js";
@@ -34,7 +35,8 @@ async function sendToFile(path: string, text: string | undefined, flags: SendFla
   const { format, sampleRateHz } = await writeBurst(burst, path, flags);
 
   const bandwidthHz = occupiedBandwidthHz(burst);
-  console.error(
+  note(
+    flags,
     `wrote ${what} to ${path === "-" ? "standard output" : path}: ` +
       `${burst.durationSeconds.toFixed(2)} s on air, ${kilohertz(bandwidthHz)} wide, ` +
       `${format} ${isAudio(format) ? "audio" : "IQ"} at --rate ${sampleRateHz}`,
@@ -50,12 +52,13 @@ async function send(text: string | undefined, flags: SendFlags): Promise<void> {
   const transmitter = transmitterFromFlags(flags);
   const schedule = await scheduleFromFlags(text, flags);
   warnIfTooWide(occupiedBandwidthHz((await schedule.burst(1)).burst), flags);
-  await sendToDevice(transmitter, schedule, flags.dryRun);
+  await sendToDevice(transmitter, schedule, flags);
 }
 
 export function configure(command: Command): void {
   addPageOptions(command);
   addFileOptions(command);
+  addQuietOption(command);
   addDeviceOptions(command);
   addSignalOptions(command);
   addBurstOptions(command);

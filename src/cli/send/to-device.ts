@@ -1,10 +1,12 @@
 /** `send --device`: puts bursts on the air. */
+import { extname } from "node:path";
 import { type Command, Option } from "commander";
+import { formatForPath } from "../../capture/writer.js";
 import { alternatives } from "../../common/alternatives.js";
 import { systemClock } from "../../common/clock.js";
 import { counted } from "../../common/counted.js";
 import { PagewaveError, UsageError } from "../../common/errors.js";
-import { formatHz, kilohertz, parseHz } from "../../common/units.js";
+import { formatHz, kilohertz, parseFrequency, parseHz } from "../../common/units.js";
 import { wait } from "../../common/wait.js";
 import { occupiedBandwidthHz } from "../../modem/transmit/bandwidth.js";
 import type { Burst } from "../../modem/transmit/transmitter.js";
@@ -14,11 +16,14 @@ import { EXAMPLE_TRANSMITTER, sinkDrivers, transmittingOf } from "../../radio/de
 import { createBurstSink } from "../../radio/open-sink.js";
 import { checkSinkSettings } from "../../radio/radio-limits.js";
 import type { BurstSink, SinkSettings } from "../../radio/sink-types.js";
+import { checkCaptureDestination } from "../destination.js";
+import { note, type QuietFlags } from "../options/quiet.js";
 import { parseDecimal, type RadioFlags } from "../options/radio.js";
 import { untilStopped } from "../stop-signal.js";
 import type { SendSchedule } from "./signals.js";
 
-export interface DeviceFlags extends RadioFlags {
+export interface DeviceFlags extends RadioFlags, QuietFlags {
+  pages?: string;
   freq?: string;
   rate?: string;
   dryRun?: boolean;
@@ -62,8 +67,12 @@ export function transmitterFromFlags(flags: DeviceFlags): Transmitter {
   if (freq === undefined) {
     throw new UsageError("transmitting needs --freq, a frequency on which you may send; there is no default");
   }
-  const frequencyHz = parseHz(freq, "--freq");
+  const frequencyHz = parseFrequency(freq, "--freq");
   checkSinkSettings(settings, frequencyHz);
+  if (settings.device.kind === "file" && !flags.dryRun) {
+    const { path } = settings.device;
+    checkCaptureDestination("--device", path, extname(path) ? formatForPath(path) : "cs8", [flags.pages]);
+  }
   return { settings, frequencyHz };
 }
 
@@ -91,6 +100,7 @@ async function transmitAll(
   frequencyHz: number,
   schedule: SendSchedule,
   signal: AbortSignal,
+  flags: QuietFlags,
 ): Promise<number> {
   let damaged = 0;
   await sink.open();
@@ -101,11 +111,11 @@ async function transmitAll(
     const { burst, what } = await schedule.burst(number);
     const airTime = `${burst.durationSeconds.toFixed(2)} s`;
     const keyed = (): void => {
-      if (burst.durationSeconds > 3) console.error(`sending ${what} for ${airTime}; Ctrl-C unkeys`);
+      if (burst.durationSeconds > 3) note(flags, `sending ${what} for ${airTime}; Ctrl-C unkeys`);
     };
     const { underruns } = await sink.transmit(burst, { frequencyHz, signal, keyed });
     const gaps = underruns > 0 ? `, with ${counted(underruns, "gap")} (underrun)` : "";
-    console.error(`sent ${what} on ${formatHz(frequencyHz)}: ${airTime} on air${gaps}`);
+    note(underruns > 0 ? {} : flags, `sent ${what} on ${formatHz(frequencyHz)}: ${airTime} on air${gaps}`);
     if (underruns > 0) damaged++;
   }
   return damaged;
@@ -119,7 +129,11 @@ function underrunError({ device }: SinkSettings): PagewaveError {
   );
 }
 
-export async function sendToDevice(transmitter: Transmitter, schedule: SendSchedule, dryRun = false): Promise<void> {
+export async function sendToDevice(
+  transmitter: Transmitter,
+  schedule: SendSchedule,
+  flags: DeviceFlags,
+): Promise<void> {
   const { burst, what } = await schedule.burst(1);
   if (schedule.count > 1 && burst.durationSeconds >= schedule.intervalSeconds) {
     throw new UsageError(
@@ -127,18 +141,18 @@ export async function sendToDevice(transmitter: Transmitter, schedule: SendSched
     );
   }
   const sink = createBurstSink(transmitter.settings);
-  if (dryRun) return console.log(describePlan(transmitter, schedule, burst, what));
+  if (flags.dryRun) return console.log(describePlan(transmitter, schedule, burst, what));
 
   await untilStopped(async ({ signal }) => {
     try {
-      if ((await transmitAll(sink, transmitter.frequencyHz, schedule, signal)) === 0) return;
+      if ((await transmitAll(sink, transmitter.frequencyHz, schedule, signal, flags)) === 0) return;
       throw underrunError(transmitter.settings);
     } catch (error) {
       if (!signal.aborted) throw error;
       // Stopping is the ordinary end of a test signal or a walk, but it leaves real pages unsent.
       const isTest = schedule.count > 1 || burst.pageEndSeconds.length === 0;
       if (!isTest) throw new PagewaveError("stopped before all was sent; the radio is unkeyed");
-      console.error("stopped; the radio is unkeyed");
+      note(flags, "stopped; the radio is unkeyed");
     } finally {
       await sink.close();
     }

@@ -6,8 +6,9 @@ import { hintsFromName } from "../../capture/file-names.js";
 import { fromFloat32 } from "../../capture/samples.js";
 import { CaptureWriter, formatForPath } from "../../capture/writer.js";
 import { UsageError } from "../../common/errors.js";
-import { formatHz, parseHz } from "../../common/units.js";
+import { formatHz, parseFrequency, parseHz } from "../../common/units.js";
 import { type Burst, modulateAudio, modulateIq, type Modulator } from "../../modem/transmit/transmitter.js";
+import { checkCaptureDestination } from "../destination.js";
 
 const AUDIO_RATE_HZ = 22_050;
 const IQ_RATE_HZ = 48_000;
@@ -19,6 +20,7 @@ export interface SendFileFlags {
   rate?: string;
   freq?: string;
   center?: string;
+  pages?: string;
 }
 
 export function addFileOptions(command: Command): void {
@@ -49,10 +51,10 @@ function planFile(path: string, flags: SendFileFlags): StreamInfo & { shiftHz: n
   if (!(sampleRateHz > 0 && sampleRateHz <= MAX_RATE_HZ)) {
     throw new UsageError(`--rate must be above 0 and at most ${formatHz(MAX_RATE_HZ)}; got ${flags.rate}`);
   }
-  const channelHz = flags.freq === undefined ? undefined : parseHz(flags.freq, "--freq");
-  if (flags.center === undefined) return { format, sampleRateHz, centerHz: channelHz, shiftHz: 0 };
+  const centerHz = flags.center === undefined ? undefined : parseFrequency(flags.center, "--center");
+  const channelHz = flags.freq === undefined ? undefined : parseFrequency(flags.freq, "--freq", centerHz === 0);
+  if (centerHz === undefined) return { format, sampleRateHz, centerHz: channelHz, shiftHz: 0 };
   if (channelHz === undefined || isAudio(format)) throw new UsageError("--center needs --freq and an IQ file");
-  const centerHz = parseHz(flags.center, "--center");
   return { format, sampleRateHz, centerHz, shiftHz: channelHz - centerHz };
 }
 
@@ -67,6 +69,7 @@ export async function writeBurst(burst: Burst, path: string, flags: SendFileFlag
     });
     return info;
   }
+  checkCaptureDestination("--out", path, format, [flags.pages]);
   const writer = await CaptureWriter.create(path, info);
   try {
     for (const chunk of chunksOf(source, format)) await writer.write(chunk);

@@ -13,16 +13,25 @@ import { fileError } from "../../capture/file-errors.js";
 import { openCapture } from "../../capture/open-capture.js";
 import { systemClock } from "../../common/clock.js";
 import { PagewaveError, UsageError } from "../../common/errors.js";
+import { printable } from "../../common/printable.js";
 import { formatHz } from "../../common/units.js";
 import { addInputOptions, type InputFlags, inputOptions } from "../options/input.js";
+import { addQuietOption, note, type QuietFlags } from "../options/quiet.js";
 import { addRadioOptions, type RadioFlags, radioSettings } from "../options/radio.js";
-import { addMeasureOptions, decimalFlag, type MeasureFlags, secondsFlag, surveySettings } from "../options/survey.js";
+import {
+  addMeasureOptions,
+  capturePpm,
+  decimalFlag,
+  type MeasureFlags,
+  secondsFlag,
+  surveySettings,
+} from "../options/survey.js";
 import { type SurveyFileFlags, SurveyFiles, surveyJson } from "./files.js";
 import { runSurvey } from "./run.js";
 
 const LIVE_DEFAULTS = { seconds: 10, spanHz: 3e6 };
 
-interface SurveyFlags extends MeasureFlags, InputFlags, RadioFlags, SurveyFileFlags {
+interface SurveyFlags extends MeasureFlags, InputFlags, RadioFlags, SurveyFileFlags, QuietFlags {
   duration?: string;
   dwell?: string;
   output: "text" | "json" | "csv";
@@ -66,7 +75,7 @@ function print(findings: Findings, flags: SurveyFlags): void {
   if (flags.output === "text") process.stdout.write(surveyText(findings, flags.all ?? false));
   else for (const warning of findings.warnings) console.error(`warning: ${warning}`);
   if (flags.output === "json") process.stdout.write(surveyJson(findings));
-  if (flags.report !== undefined) console.error(`wrote ${flags.report}`);
+  if (flags.report !== undefined) note(flags, `wrote ${printable(flags.report)}`);
 }
 
 function writeCsv(rows: string, flags: SurveyFlags, files: SurveyFiles): void {
@@ -99,6 +108,7 @@ async function measure(job: SurveyJob, flags: SurveyFlags, files: SurveyFiles): 
     log,
     findings,
     save,
+    quiet: flags.quiet,
     drawsWaterfall: flags.report !== undefined,
   });
   if (finished && surveyor.seconds > 0) {
@@ -138,7 +148,7 @@ async function review(path: string, flags: SurveyFlags, files: SurveyFiles): Pro
   ).find((flag) => flags[flag] !== undefined);
   if (fixed) throw new UsageError(`--${fixed} cannot change a survey saved as JSON; read its CSV, or measure again`);
   const saved = await readSaved(path);
-  const settings = { ...surveySettings(flags), rasterHz: saved.raster };
+  const settings = { ...surveySettings(flags, saved.absolute ? saved.low : undefined), rasterHz: saved.raster };
   const frequenciesHz = saved.channels.map(({ frequency }) => frequency);
   const missing = settings.channelsOfInterestHz.find((hz) => !frequenciesHz.includes(Math.round(hz)));
   if (missing !== undefined)
@@ -176,11 +186,15 @@ async function survey(path: string | undefined, flags: SurveyFlags): Promise<voi
     return measure(radioSurvey(sweep, settings, openSource, systemClock), flags, files);
   }
   if (flags.device !== undefined) throw new UsageError("give a FILE or --device, not both");
+  if (flags.ppm !== undefined && (isJson(path) || isCsv(path))) {
+    throw new UsageError("--ppm corrects a radio or an IQ capture, and cannot change a saved survey; leave it out");
+  }
   if (isJson(path)) return review(path, flags, files);
   if (isCsv(path)) return measure(await rtlPowerSurvey(path, surveySettings(flags, input.centerHz)), flags, files);
   const capture = await openCapture(path, input);
   try {
-    await measure(captureSurvey(capture, surveySettings(flags, capture.info.centerHz ?? 0), seconds), flags, files);
+    const settings = { ...surveySettings(flags, capture.info.centerHz ?? 0), ppm: capturePpm(flags) };
+    await measure(captureSurvey(capture, settings, seconds), flags, files);
   } finally {
     await capture.close();
   }
@@ -204,6 +218,7 @@ export function configure(command: Command): void {
     .option("--all", "list quiet channels too")
     .option("--interval <time>", "CSV: the time that each sweep of rows covers (default: 1 s)")
     .option("--peak-hold", "CSV: give the highest level in each interval instead of the mean");
+  addQuietOption(command);
   addInputOptions(command.optionsGroup("Input:"));
   addRadioOptions(command.optionsGroup("Radio:"));
   command.addHelpText("after", EXAMPLES).action(survey);

@@ -1,13 +1,14 @@
 /** The files of `survey`: written again every few seconds while it runs, so that a crash keeps what was measured. */
-import { accessSync, appendFileSync, constants, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { appendFileSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { rename, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { writeReport } from "../../analysis/report/document.js";
 import type { Findings } from "../../analysis/survey/findings.js";
 import { surveyReport, type ReportExtras } from "../../analysis/survey/present/report.js";
 import { fileError } from "../../capture/file-errors.js";
 import { UsageError } from "../../common/errors.js";
+import { checkDestination } from "../destination.js";
 
 export interface SurveyFileFlags {
   save?: string;
@@ -40,7 +41,7 @@ export class SurveyFiles {
   private isCsvStarted = false;
   private rescueFolder: string | undefined;
 
-  /** Refuses at once a path that could not be written at the end, or that is one of the `inputs`. */
+  /** Checks the paths at once, since the survey may be long. */
   constructor(
     private readonly flags: SurveyFileFlags,
     inputs: (string | undefined)[],
@@ -49,14 +50,12 @@ export class SurveyFiles {
     if (save !== undefined && !/\.(json|csv)$/i.test(save))
       throw new UsageError("--save needs a name that ends in .json or .csv");
     this.savesCsv = /\.csv$/i.test(save ?? "");
-    for (const path of [save, report].filter((each) => each !== undefined)) {
-      if (inputs.some((input) => input !== undefined && resolve(input) === resolve(path))) {
-        throw new UsageError(`${path} is being read; write to another file`);
-      }
-      const existing = writing(path, () => statSync(path, { throwIfNoEntry: false }));
-      if (existing?.isDirectory()) throw new UsageError(`${path} is a folder; name a file`);
-      writing(path, () => accessSync(existing ? path : dirname(path), constants.W_OK));
+    if (save !== undefined) checkDestination("--save", save, this.savesCsv ? "csv" : "json", inputs);
+    if (report === undefined) return;
+    if (save !== undefined && resolve(save) === resolve(report)) {
+      throw new UsageError("--save and --report name the same file; give each its own");
     }
+    checkDestination("--report", report, "html", inputs);
   }
 
   addCsv(rows: string): void {

@@ -17,6 +17,7 @@ export interface RunOptions {
   files: SurveyFiles;
   log?: PowerLog;
   drawsWaterfall: boolean;
+  quiet?: boolean;
   /** Undefined while nothing has been measured. */
   findings(): Findings | undefined;
   save(findings: Findings): Promise<void>;
@@ -49,7 +50,7 @@ export async function runSurvey(job: SurveyJob, options: RunOptions): Promise<Ou
     try {
       const findings = options.findings();
       const rescuePath = findings && options.files.startRescueCopy();
-      if (rescuePath) note(`if this run is killed, what it measured is in ${rescuePath}`);
+      if (rescuePath && !options.quiet) note(`if this run is killed, what it measured is in ${rescuePath}`);
       if (findings) await options.save(findings);
       const restMs = Math.min(MAX_CHECKPOINT_MS, (performance.now() - startMs) / CHECKPOINT_SHARE);
       checkpointDueMs = performance.now() + Math.max(CHECKPOINT_MS, restMs);
@@ -62,7 +63,7 @@ export async function runSurvey(job: SurveyJob, options: RunOptions): Promise<Ou
   const measured = (boundary: Boundary): void => {
     options.log?.update(boundary);
     if (boundary === "sweep" && options.drawsWaterfall) surveyor.addWaterfallRow();
-    progress.update(describe);
+    if (!options.quiet) progress.update(describe);
     if (performance.now() >= checkpointDueMs) saving = checkpoint();
   };
 
