@@ -14,19 +14,19 @@ import { printable } from "../common/printable.js";
 import { CHANNEL_WIDTHS_HZ } from "../modem/transmit/profile.js";
 import { checkDestination, extensionsOf, type FileTypeName, isSameFile, partsOf } from "./destination.js";
 import { parseWidth } from "./options/burst.js";
+import { addProvenanceOptions, type ProvenanceFlags, provenanceOf } from "./options/provenance.js";
 import { addQuietOption, type QuietFlags } from "./options/quiet.js";
 import { capturePpm } from "./options/survey.js";
 import { addInputOptions, checkChannelFlags, type InputFlags, inputOptions } from "./options/input.js";
 import { addReceiverOptions, type ReceiverFlags, receiverSettings } from "./options/receiver.js";
 import { Progress } from "./progress.js";
 
-interface AnalyzeFlags extends InputFlags, ReceiverFlags, QuietFlags {
+interface AnalyzeFlags extends InputFlags, ReceiverFlags, QuietFlags, ProvenanceFlags {
   output: "text" | "json";
   report?: string;
   annotate?: string | true;
   showText?: boolean;
   width?: string;
-  ppm?: string;
 }
 
 const EXAMPLES = `
@@ -47,6 +47,8 @@ export function configure(command: Command): void {
     .option("--annotate [file.sigmf-meta]", "save the transmissions as SigMF annotations (default: beside the capture)")
     .option("--show-text", "include the capcodes and text of the pages");
   addQuietOption(command);
+  addProvenanceOptions(command);
+  command.option("--gain <dB>", "the gain at which the capture was made");
   command.addHelpText("after", EXAMPLES).action(analyzeFile);
 }
 
@@ -101,12 +103,13 @@ async function analyzeFile(path: string, flags: AnalyzeFlags): Promise<void> {
   try {
     checkChannelFlags(flags, capture);
     checkDestinations(path, capture, flags);
+    const provenance = await provenanceOf(flags, capture);
     const analysis = await analyzeWithProgress(capture, flags);
     // console.log shrugs off a closed pipe, and `| head` should not cost the report.
     console.log((flags.output === "json" ? analysisJson : analysisText)(analysis));
     const written: string[] = [];
     if (report !== undefined) {
-      await writeReport(report, analysisReport(analysis));
+      await writeReport(report, analysisReport(analysis, provenance));
       written.push(report);
     }
     if (annotate !== undefined) {

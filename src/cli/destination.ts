@@ -32,7 +32,7 @@ const samples = (format: string): FileType => ({
 
 const FILE_TYPES = {
   html: { name: "an HTML report", extensions: [".html", ".htm"], fits: startsAs(/^\s*<(!doctype html|html)/i) },
-  json: { name: "a saved survey", extensions: [".json"], fits: startsAs(/^\s*\{[^]*"version"[^]*"raster"/) },
+  json: { name: "a saved survey", extensions: [".json"], fits: startsAs(/^\s*\{[^]*"version"[^]*"(raster|absolute)"/) },
   csv: { name: "a survey's CSV", extensions: [".csv"], fits: startsAs(/^\d{4}-\d\d-\d\d, ?\d\d:\d\d:\d\d, ?-?\d/) },
   "sigmf-meta": {
     name: "SigMF metadata",

@@ -1,7 +1,6 @@
-import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { messageOf, UsageError } from "../common/errors.js";
-import { packagePath } from "../common/package-path.js";
+import { packageVersion } from "../common/package-version.js";
 
 /** A command's code is loaded only when that command is asked for. */
 const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModule>]> = {
@@ -19,10 +18,9 @@ interface CommandModule {
 }
 
 async function buildProgram(args: string[]): Promise<Command> {
-  const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
   const program = new Command("pagewave")
     .description("A software-defined-radio paging modem for POCSAG and FLEX.")
-    .version(version)
+    .version(packageVersion())
     .enablePositionalOptions()
     .exitOverride();
   const wanted = args[0] === "help" ? args[1] : args[0];

@@ -78,10 +78,16 @@ static void read_tuner(const struct request *request)
 /* The place in the library's list of gains, which raises the two stages in turn. */
 static int gain_step(void) { return (tuner[LNA_GAIN] & 0x0f) + (tuner[MIXER_GAIN] & 0x0f); }
 
+/* As librtlsdr lists them. */
+static const double GAINS_DB[] = {0,    0.9,  1.4,  2.7,  3.7,  7.7,  8.7,  12.5, 14.4, 15.7, 16.6, 19.7, 20.7, 22.9, 25.4,
+				  28.0, 29.7, 32.8, 33.8, 36.4, 37.2, 38.6, 40.2, 42.1, 43.4, 43.9, 44.5, 48.0, 49.6};
+#define USUAL_GAIN_DB 33.8
+
 static void write_tuner(const struct request *request)
 {
 	int before = gain_step();
 	memcpy(&tuner[request->data[0]], request->data + 1, request->length - 1);
+	tuning.gain_db = GAINS_DB[gain_step() < 28 ? gain_step() : 28] - USUAL_GAIN_DB;
 	if (gain_step() != before) record("gain_step %d", gain_step());
 }
 

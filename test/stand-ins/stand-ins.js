@@ -49,6 +49,10 @@ function compile() {
  *
  * With `file`, the RTL-SDR instead plays those cu8 bytes into rtl_fm as fast as it takes them, and then ends it.
  * `ppm` is the error of the crystals; `noiseDbfs` is the noise in the whole span; `dc` is the offset of I and Q.
+ *
+ * With `analogue`, the RTL-SDR's gain acts on emitters and noise, which have their stated levels at 33.8 dB. It may hold
+ * `cubic`, for an output of x(1 − cubic·|x|²); `imageDb`; and `spurDbfs`, for spurs that ignore the gain at
+ * `spurOffsetHz` from the centre and at `spurHz`.
  */
 export function attachRadios(folder, options = {}) {
   const { emitters = [], sticks = ["00000001"], ppm = 0, noiseDbfs = -35, dc = 0.01, file, oldHackRf } = options;
@@ -60,6 +64,8 @@ export function attachRadios(folder, options = {}) {
   });
   writeFileSync(at("emitters"), lines.join("\n"));
 
+  const { cubic = 0, imageDb = -Infinity, spurDbfs = -Infinity, spurOffsetHz, spurHz } = options.analogue ?? {};
+
   const radios = {
     env: {
       LD_LIBRARY_PATH: libraries,
@@ -69,6 +75,12 @@ export function attachRadios(folder, options = {}) {
       STAND_IN_PPM: String(ppm),
       STAND_IN_NOISE_DBFS: String(noiseDbfs),
       STAND_IN_DC: String(dc),
+      STAND_IN_ANALOGUE: options.analogue ? "1" : "0",
+      STAND_IN_CUBIC: String(cubic),
+      STAND_IN_IMAGE: String(10 ** (imageDb / 20)),
+      STAND_IN_SPUR: String(10 ** (spurDbfs / 20)),
+      STAND_IN_SPUR_OFFSET_HZ: String(spurOffsetHz ?? Infinity),
+      STAND_IN_SPUR_HZ: String(spurHz ?? Infinity),
       ...(file && { STAND_IN_FILE: file, LD_PRELOAD: join(libraries, MOCK_USB) }),
     },
     /** All that the HackRF has sent, at its own rate and around its own tuned frequency. */

@@ -116,6 +116,23 @@ static void add_emitter(const struct emitter *e, double center_hz, double rate_h
 	}
 }
 
+/* The tuner's gain, third-order distortion, mirror image and spurs: see `analogue` in stand-ins.js. */
+static void add_flaws(const struct tuning *tuning, double center_hz, double time, float gain, float complex *sum, size_t count)
+{
+	float cubic = setting("STAND_IN_CUBIC", 0), image = setting("STAND_IN_IMAGE", 0);
+	for (size_t i = 0; i < count; i++) {
+		float complex value = gain * sum[i];
+		value *= 1 - cubic * (crealf(value) * crealf(value) + cimagf(value) * cimagf(value));
+		sum[i] = value + image * conjf(value);
+	}
+	struct emitter spur = {.amplitude = setting("STAND_IN_SPUR", 0)};
+	double places_hz[] = {center_hz + setting("STAND_IN_SPUR_OFFSET_HZ", INFINITY), setting("STAND_IN_SPUR_HZ", INFINITY)};
+	for (int i = 0; i < 2; i++) {
+		spur.frequency_hz = places_hz[i];
+		add_emitter(&spur, center_hz, tuning->rate_hz, time, sum, count);
+	}
+}
+
 void retune(struct tuning *tuning, double center_hz)
 {
 	tuning->old_center_hz = tuning->center_hz;
@@ -132,6 +149,8 @@ void receive(const struct tuning *tuning, double start, uint8_t *bytes, size_t l
 		record("first_sample %.6f", epoch);
 	}
 	float dc = setting("STAND_IN_DC", 0.01), low = zero ? 0 : -128;
+	bool is_analogue = setting("STAND_IN_ANALOGUE", 0);
+	float gain = is_analogue ? pow(10, tuning->gain_db / 20) : 1;
 	for (size_t done = 0; done < length / 2; done += BLOCK) {
 		size_t count = length / 2 - done < BLOCK ? length / 2 - done : BLOCK;
 		double time = start + done / tuning->rate_hz;
@@ -139,11 +158,12 @@ void receive(const struct tuning *tuning, double start, uint8_t *bytes, size_t l
 		float complex sum[BLOCK] = {0};
 		for (int e = 0; e < emitter_count; e++)
 			add_emitter(&emitters[e], center_hz, tuning->rate_hz, time - epoch, sum, count);
+		if (is_analogue) add_flaws(tuning, center_hz, time - epoch, gain, sum, count);
 		const float *values = (float *)sum;
 		uint64_t state = noise_state;
 		for (size_t i = 0; i < 2 * count; i++) {
 			state = state * 6364136223846793005u + 1442695040888963407u;
-			float level = (values[i] + noise[(state >> 48) % NOISE_VALUES] + dc) * 127.5f + (float)zero - low + 0.5f;
+			float level = (values[i] + gain * noise[(state >> 48) % NOISE_VALUES] + dc) * 127.5f + (float)zero - low + 0.5f;
 			bytes[2 * done + i] = (int)(level < 0 ? 0 : level > 255 ? 255 : level) + (int)low;
 		}
 		noise_state = state;

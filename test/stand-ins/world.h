@@ -28,6 +28,8 @@ struct tuning {
 	double center_hz, rate_hz;
 	/* Samples taken before `settled` still come from here. */
 	double old_center_hz, settled;
+	/* Over the gain at which emitters have their stated levels. It acts only with STAND_IN_ANALOGUE. */
+	double gain_db;
 };
 
 void retune(struct tuning *tuning, double center_hz);

@@ -118,6 +118,9 @@ const STYLES = html`<style>
     border-left: 4px solid #7b8794;
     background: #f3f5f8;
   }
+  .notes {
+    white-space: pre-line;
+  }
   .good {
     border-color: #23794a;
     background: #ecf7f0;

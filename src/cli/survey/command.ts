@@ -1,14 +1,17 @@
 import { type Command, Option } from "commander";
 import { checkComparable } from "../../analysis/survey/comparison.js";
-import { type Findings, findingsOf, type Questions } from "../../analysis/survey/findings.js";
+import type { Questions } from "../../analysis/survey/findings.js";
 import { captureSurvey } from "../../analysis/survey/inputs/from-capture.js";
 import { radioSurvey } from "../../analysis/survey/inputs/from-radio.js";
 import { rtlPowerSurvey } from "../../analysis/survey/inputs/from-rtl-power.js";
 import { formatPowerRows } from "../../analysis/survey/inputs/rtl-power.js";
 import { PowerLog } from "../../analysis/survey/present/power-log.js";
 import { surveyText } from "../../analysis/survey/present/text.js";
+import { type SiteFindings, siteFindings } from "../../analysis/survey/site-findings.js";
+import type { SiteSurvey } from "../../analysis/survey/site-survey.js";
 import type { SurveyJob } from "../../analysis/survey/survey-job.js";
 import type { Survey, SurveySettings } from "../../analysis/survey/survey-types.js";
+import type { Capture } from "../../capture/capture-types.js";
 import { fileError } from "../../capture/file-errors.js";
 import { openCapture } from "../../capture/open-capture.js";
 import { systemClock } from "../../common/clock.js";
@@ -16,6 +19,7 @@ import { PagewaveError, UsageError } from "../../common/errors.js";
 import { printable } from "../../common/printable.js";
 import { formatHz } from "../../common/units.js";
 import { addInputOptions, type InputFlags, inputOptions } from "../options/input.js";
+import { addProvenanceOptions, jobDetails, type ProvenanceFlags, provenanceOf } from "../options/provenance.js";
 import { addQuietOption, note, type QuietFlags } from "../options/quiet.js";
 import { addRadioOptions, type RadioFlags, radioSettings } from "../options/radio.js";
 import {
@@ -31,7 +35,7 @@ import { runSurvey } from "./run.js";
 
 const LIVE_DEFAULTS = { seconds: 10, spanHz: 3e6 };
 
-interface SurveyFlags extends MeasureFlags, InputFlags, RadioFlags, SurveyFileFlags, QuietFlags {
+interface SurveyFlags extends MeasureFlags, InputFlags, RadioFlags, SurveyFileFlags, QuietFlags, ProvenanceFlags {
   duration?: string;
   dwell?: string;
   output: "text" | "json" | "csv";
@@ -52,7 +56,7 @@ const isJson = (path: string): boolean => /\.json$/i.test(path);
 const isCsv = (path: string): boolean => /\.(csv|txt)$/i.test(path);
 const traceOf = (flags: SurveyFlags): "average" | "peak" => (flags.peakHold ? "peak" : "average");
 
-async function readSaved(path: string): Promise<Survey> {
+async function readSaved(path: string): Promise<SiteSurvey> {
   return (await import("../../analysis/survey/saved-survey.js")).readSavedSurvey(path);
 }
 
@@ -71,7 +75,7 @@ async function questionsFor(flags: SurveyFlags, settings: SurveySettings, freque
 }
 
 /** CSV has been printed already, as it was measured. */
-function print(findings: Findings, flags: SurveyFlags): void {
+function print(findings: SiteFindings, flags: SurveyFlags): void {
   if (flags.output === "text") process.stdout.write(surveyText(findings, flags.all ?? false));
   else for (const warning of findings.warnings) console.error(`warning: ${warning}`);
   if (flags.output === "json") process.stdout.write(surveyJson(findings));
@@ -83,7 +87,8 @@ function writeCsv(rows: string, flags: SurveyFlags, files: SurveyFiles): void {
   if (flags.output === "csv") process.stdout.write(rows);
 }
 
-async function measure(job: SurveyJob, flags: SurveyFlags, files: SurveyFiles): Promise<void> {
+async function measure(job: SurveyJob, flags: SurveyFlags, files: SurveyFiles, capture?: Capture): Promise<void> {
+  const provenance = await provenanceOf(flags, capture);
   const { surveyor } = job;
   const { settings, meters, waterfall, offsetDb } = surveyor;
   const questions = await questionsFor(
@@ -96,11 +101,11 @@ async function measure(job: SurveyJob, flags: SurveyFlags, files: SurveyFiles): 
   const log = wantsCsv
     ? new PowerLog(surveyor, traceOf(flags), intervalSeconds, (rows) => writeCsv(rows, flags, files))
     : undefined;
-  const findings = (finished = false): Findings | undefined => {
+  const findings = (finished = false): SiteFindings | undefined => {
     const result = surveyor.result(finished);
-    return result.channels.length > 0 ? findingsOf(result, questions) : undefined;
+    return result.channels.length > 0 ? siteFindings({ ...result, provenance }, questions) : undefined;
   };
-  const save = (found: Findings): Promise<void> =>
+  const save = (found: SiteFindings): Promise<void> =>
     files.write(found, { waterfall, offsetDb, earlier: questions.earlier, listAll: flags.all });
 
   const { finished, failure } = await runSurvey(job, {
@@ -154,7 +159,7 @@ async function review(path: string, flags: SurveyFlags, files: SurveyFiles): Pro
   if (missing !== undefined)
     throw new UsageError(`${formatHz(missing)} is not one of the channels that ${path} measured`);
   const questions = await questionsFor(flags, settings, frequenciesHz);
-  const findings = findingsOf(saved, questions);
+  const findings = siteFindings({ ...saved, provenance: { ...saved.provenance, ...jobDetails(flags) } }, questions);
   writeCsv(
     formatPowerRows(saved.spectrum, traceOf(flags), saved.startTime ? Date.parse(saved.startTime) : Date.now()),
     flags,
@@ -194,7 +199,7 @@ async function survey(path: string | undefined, flags: SurveyFlags): Promise<voi
   const capture = await openCapture(path, input);
   try {
     const settings = { ...surveySettings(flags, capture.info.centerHz ?? 0), ppm: capturePpm(flags) };
-    await measure(captureSurvey(capture, settings, seconds), flags, files);
+    await measure(captureSurvey(capture, settings, seconds), flags, files, capture);
   } finally {
     await capture.close();
   }
@@ -221,5 +226,6 @@ export function configure(command: Command): void {
   addQuietOption(command);
   addInputOptions(command.optionsGroup("Input:"));
   addRadioOptions(command.optionsGroup("Radio:"));
+  addProvenanceOptions(command);
   command.addHelpText("after", EXAMPLES).action(survey);
 }

@@ -4,7 +4,7 @@ import { rename, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { writeReport } from "../../analysis/report/document.js";
-import type { Findings } from "../../analysis/survey/findings.js";
+import type { SiteFindings } from "../../analysis/survey/site-findings.js";
 import { surveyReport, type ReportExtras } from "../../analysis/survey/present/report.js";
 import { fileError } from "../../capture/file-errors.js";
 import { UsageError } from "../../common/errors.js";
@@ -15,7 +15,7 @@ export interface SurveyFileFlags {
   report?: string;
 }
 
-export const surveyJson = (findings: Findings): string => `${JSON.stringify(findings)}\n`;
+export const surveyJson = (findings: SiteFindings): string => `${JSON.stringify(findings)}\n`;
 
 function writing<Result>(path: string, action: () => Result): Result {
   try {
@@ -65,7 +65,7 @@ export class SurveyFiles {
     this.isCsvStarted = true;
   }
 
-  async write(findings: Findings, extras: ReportExtras): Promise<void> {
+  async write(findings: SiteFindings, extras: ReportExtras): Promise<void> {
     const { save, report } = this.flags;
     const jsonPath = this.rescueFolder ? join(this.rescueFolder, "survey.json") : this.savesCsv ? undefined : save;
     if (jsonPath !== undefined) await replaceFile(jsonPath, (path) => writeFile(path, surveyJson(findings)));

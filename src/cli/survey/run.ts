@@ -1,5 +1,5 @@
 /** Runs a survey with progress on stderr, its files kept up to date, and Ctrl-C as a clean way to end it. */
-import type { Findings } from "../../analysis/survey/findings.js";
+import type { SiteFindings } from "../../analysis/survey/site-findings.js";
 import type { PowerLog } from "../../analysis/survey/present/power-log.js";
 import { formatSeconds } from "../../analysis/survey/present/wording.js";
 import type { Boundary, SurveyJob } from "../../analysis/survey/survey-job.js";
@@ -19,8 +19,8 @@ export interface RunOptions {
   drawsWaterfall: boolean;
   quiet?: boolean;
   /** Undefined while nothing has been measured. */
-  findings(): Findings | undefined;
-  save(findings: Findings): Promise<void>;
+  findings(): SiteFindings | undefined;
+  save(findings: SiteFindings): Promise<void>;
 }
 
 interface Outcome {

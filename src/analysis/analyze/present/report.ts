@@ -4,19 +4,12 @@ import { isAudio } from "../../../../dsp/sample-format.js";
 import { formatHz, kilohertz } from "../../../common/units.js";
 import { facts, notice, type Report, table } from "../../report/document.js";
 import { type Content, html } from "../../report/html.js";
+import { type Provenance, provenanceSection, recommendationSection } from "../../report/provenance.js";
 import type { Analysis, SignalView, Transmission } from "../analysis-types.js";
 import { captureFigures } from "./report-capture.js";
+import { recommendationsOf } from "./report-recommendation.js";
 import { signalFigures } from "./report-signal.js";
-import {
-  captureFacts,
-  columnsOf,
-  detailsOf,
-  groupFindings,
-  hasCenter,
-  needsAttention,
-  summaryOf,
-  verdictOf,
-} from "./wording.js";
+import { captureFacts, columnsOf, detailsOf, groupFindings, hasCenter, summaryOf, verdictOf } from "./wording.js";
 
 const MAX_ROWS = 500;
 const MAX_FINDINGS = 40;
@@ -77,20 +70,18 @@ function pagesSection({ transmissions }: Analysis): Content {
   );
 }
 
-export function analysisReport(analysis: Analysis): Report {
+export function analysisReport(analysis: Analysis, provenance: Provenance): Report {
   const { transmissions, views } = analysis;
   const details = transmissions.flatMap((transmission) => {
     const view = views.get(transmission);
     return view ? [transmissionSection(analysis, transmission, view)] : [];
   });
-  const isWell = ![...analysis.faults, ...transmissions.flatMap(({ findings }) => findings)].some(needsAttention);
   const body = [
-    notice(
-      !isWell ? "warning" : transmissions.some(({ mode }) => mode) ? "good" : "note",
-      html`<b>${summaryOf(analysis)}</b>`,
-    ),
-    facts(captureFacts(analysis)),
-    html`<h2>Findings</h2>`,
+    recommendationSection(recommendationsOf(analysis, provenance.ppm !== undefined)),
+    provenanceSection(provenance, analysis.stretches.at(0)?.startTimeMs),
+    html`<h2>Findings</h2>
+      <p>${summaryOf(analysis)}</p>`,
+    facts({ ...captureFacts(analysis), Recorded: undefined }),
     findingsSection(analysis),
     transmissions.length > 0 && [
       html`<h2>Transmissions</h2>`,
@@ -111,5 +102,9 @@ export function analysisReport(analysis: Analysis): Report {
     details.slice(1),
     pagesSection(analysis),
   ];
-  return { title: "Capture analysis", subtitle: basename(analysis.name), body };
+  return {
+    title: "Capture analysis",
+    subtitle: [provenance.site, basename(analysis.name)].filter(Boolean).join(", "),
+    body,
+  };
 }

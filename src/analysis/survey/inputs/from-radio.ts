@@ -4,15 +4,21 @@ import { UsageError } from "../../../common/errors.js";
 import { receivingOf } from "../../../radio/devices/index.js";
 import { checkFrequency, checkRate } from "../../../radio/radio-limits.js";
 import type { OpenSource, SourceSettings } from "../../../radio/source-types.js";
+import { LiveSurveyor } from "../radio-check/live-surveyor.js";
 import type { Boundary, SurveyJob } from "../survey-job.js";
-import type { SurveySettings } from "../survey-types.js";
-import { resolutionFor, Surveyor } from "../surveyor.js";
-import { planSweep } from "../sweep-plan.js";
+import type { SurveySettings, Tuning } from "../survey-types.js";
+import { resolutionFor } from "../surveyor.js";
+import { planLive } from "../sweep-plan.js";
+import { LiveSchedule, type Tuner } from "./live-schedule.js";
 import { SampleFeed } from "./sample-feed.js";
 
 /** Long enough to tell one kind of signal from another. */
 const USUAL_DWELL_SECONDS = 0.5;
 const MIN_DWELL_SECONDS = 0.1;
+const MIN_NAMED_SHARE = 0.8;
+/** A judgement: enough to part a fall of 1 dB per dB from one of 3, and little enough to keep weak signals in sight. */
+const GAIN_STEP_DB = 8;
+const MIN_GAIN_STEP_DB = 5;
 
 export interface SweepSettings {
   radio: Omit<SourceSettings, "centerHz" | "sampleRateHz">;
@@ -32,19 +38,27 @@ export function radioSurvey(sweep: SweepSettings, settings: SurveySettings, open
   const format = receiving.format(radio.device);
   checkRate(receiving, sampleRateHz);
   for (const hz of [range.lowHz, range.highHz]) checkFrequency(receiving, hz);
-  const surveyor = new Surveyor(settings, range, { source: receiving.name, absolute: true });
-  const widestHz = Math.max(settings.rasterHz, settings.resolutionHz ?? resolutionFor(range));
-  const tunings = planSweep(range, receiving.usableOffsetHz(sampleRateHz), widestHz);
-  const isSweep = tunings.length > 1;
-  const fittingSeconds = Math.max(MIN_DWELL_SECONDS, sweep.seconds / tunings.length / 2);
-  const dwellSeconds = isSweep ? (sweep.dwellSeconds ?? Math.min(USUAL_DWELL_SECONDS, fittingSeconds)) : sweep.seconds;
-  let steps = 0;
+  const surveyor = new LiveSurveyor(settings, range, { source: receiving.name, absolute: true });
+  const { rasterHz, channelsOfInterestHz: namedHz } = settings;
+  const widestHz = Math.max(rasterHz, settings.resolutionHz ?? resolutionFor(range));
+  const plan = planLive(range, namedHz, receiving.usableOffsetHz(sampleRateHz), rasterHz, widestHz);
+  const schedule = new LiveSchedule(plan, surveyor, sweep.seconds);
+  const sweepingSeconds = sweep.seconds * (plan.watches.length > 0 ? 1 - MIN_NAMED_SHARE : 1);
+  const fittingSeconds = Math.max(MIN_DWELL_SECONDS, sweepingSeconds / plan.sweep.length / 3);
+  const dwellSeconds = sweep.dwellSeconds ?? Math.min(USUAL_DWELL_SECONDS, fittingSeconds);
+  if (plan.watches.length > 1) {
+    surveyor.warnings.add(
+      `the named channels are too far apart for one tuning, so ${plan.watches.length} tunings share the time; ` +
+        "survey them one by one to keep each in view",
+    );
+  }
 
   const run: SurveyJob["run"] = async (measured, signal) => {
     let startMs = 0;
-    let wantedBytes = 0;
     let failure: Error | undefined;
     let wake = (): void => {};
+    /** Set while samples are wanted. */
+    let blockMeasured: (() => void) | undefined;
     const tick = (boundary: Boundary): void => {
       surveyor.seconds = (clock.monotonicMs() - startMs) / 1000;
       measured(boundary);
@@ -53,19 +67,18 @@ export function radioSurvey(sweep: SweepSettings, settings: SurveySettings, open
       failure ??= error instanceof Error ? error : new Error(String(error));
       wake();
     };
-    const feed = new SampleFeed(surveyor, format, sampleRateHz, () => tick(isSweep ? "none" : "sweep"));
+    const feed = new SampleFeed(surveyor, format, sampleRateHz, () => blockMeasured?.());
     const source = await open(
-      { ...radio, centerHz: tunings[0].centerHz, sampleRateHz },
+      { ...radio, centerHz: [...plan.watches, ...plan.sweep][0].centerHz, sampleRateHz },
       {
         samples(bytes) {
-          const wanted = bytes.subarray(0, wantedBytes);
-          wantedBytes -= wanted.length;
           try {
-            feed.push(wanted);
+            for (let at = 0; at < bytes.length && blockMeasured; at += feed.blockBytes) {
+              feed.push(bytes.subarray(at, at + feed.blockBytes));
+            }
           } catch (error) {
             fail(error);
           }
-          if (wantedBytes === 0) wake();
         },
         lost: fail,
         dropped() {
@@ -82,25 +95,50 @@ export function radioSurvey(sweep: SweepSettings, settings: SurveySettings, open
     startMs = clock.monotonicMs();
     signal.addEventListener("abort", () => wake(), { once: true });
 
-    const dwellBytes = Math.max(1, Math.round(dwellSeconds / feed.blockSeconds)) * feed.blockBytes;
-    const isOver = (): boolean => signal.aborted || failure !== undefined;
+    const isStopped = (): boolean => signal.aborted || failure !== undefined;
+    const leastGainDb = receiving.takes.gain?.rangeDb[0] ?? Infinity;
+    let lowGainDb = gainDb !== "auto" && gainDb - GAIN_STEP_DB >= leastGainDb ? gainDb - GAIN_STEP_DB : undefined;
+    const attenuated = new Map<Tuning, Tuning>();
+    const listen: Tuner["listen"] = async (home, wanted, isDone) => {
+      if (isStopped()) return 0;
+      // With no windows, levels at the lower gain stay out of the spectrum and the channels.
+      if (!attenuated.has(home)) attenuated.set(home, { ...home, windows: [] });
+      const tuning = wanted === "attenuated" ? (attenuated.get(home) ?? home) : wanted;
+      // The first look is tuned again too: only `retune` promises that the samples have settled.
+      await source.retune(tuning.centerHz, wanted === "attenuated" ? lowGainDb : undefined);
+      const stepDb = wanted === "attenuated" ? Number(gainDb) - Number(source.info.gainDb) : 0;
+      if (wanted === "attenuated" && !(stepDb >= MIN_GAIN_STEP_DB)) lowGainDb = undefined;
+      if (isStopped() || (wanted === "attenuated" && lowGainDb === undefined)) return 0;
+      feed.tune(tuning);
+      surveyor.startLook(home, tuning, stepDb);
+      let blocks = 0;
+      let firstSeconds: number | undefined;
+      await new Promise<void>((resolve) => {
+        wake = () => {
+          blockMeasured = undefined;
+          resolve();
+        };
+        blockMeasured = () => {
+          tick(schedule.isUnswept && stepDb === 0 ? "sweep" : "none");
+          firstSeconds ??= surveyor.seconds;
+          if (isDone(++blocks)) wake();
+        };
+      });
+      feed.interrupt();
+      return surveyor.seconds - (firstSeconds ?? surveyor.seconds);
+    };
     try {
-      while (!isOver() && (steps < tunings.length || (isSweep && surveyor.seconds < sweep.seconds))) {
-        const tuning = tunings[steps % tunings.length];
-        // The first step is tuned again too: only `retune` promises that the samples have settled.
-        await source.retune(tuning.centerHz);
-        feed.tune(tuning);
-        wantedBytes = dwellBytes;
-        if (!isOver()) await new Promise<void>((resolve) => (wake = resolve));
-        wantedBytes = 0;
-        feed.interrupt();
-        tick(++steps % tunings.length === 0 ? "sweep" : "step");
-      }
+      const tuner = { listen, isStopped, reached: tick, canAttenuate: () => lowGainDb !== undefined };
+      await schedule.run(tuner, Math.max(1, Math.round(dwellSeconds / feed.blockSeconds)));
     } finally {
       await source.close();
     }
     if (failure) throw failure;
+    if (lowGainDb === undefined) {
+      surveyor.warnings.add("the gain could not be stepped down, so products made in the radio pass for real signals");
+    }
   };
-  const progress = (): number => Math.min(1, surveyor.seconds / sweep.seconds, isSweep ? steps / tunings.length : 1);
+  const progress = (): number =>
+    Math.min(1, surveyor.seconds / sweep.seconds, plan.sweep.length > 0 ? schedule.steps / plan.sweep.length : 1);
   return { surveyor, run, progress };
 }

@@ -1,15 +1,19 @@
 /** A survey as one HTML page, to print and hand to a client. */
+import { counted } from "../../../common/counted.js";
 import { formatHz } from "../../../common/units.js";
 import { frequencyAxis, levelAxis, type Axis } from "../../report/axis.js";
-import { facts, figure, notice, table, type Report } from "../../report/document.js";
+import { facts, figure, table, type Report } from "../../report/document.js";
 import { html, type Content, type Html } from "../../report/html.js";
 import { COLORS, plot, type Guide, type Series } from "../../report/plot.js";
+import { provenanceSection, recommendationSection } from "../../report/provenance.js";
 import type { TextColumn } from "../../report/text-table.js";
 import type { Waterfall } from "../../report/waterfall.js";
 import type { Findings } from "../findings.js";
 import type { Assessment } from "../interference.js";
+import type { SiteFindings } from "../site-findings.js";
 import type { ChannelResult, SpectrumResult, Survey } from "../survey-types.js";
-import { formatSeconds, Wording } from "./wording.js";
+import { recommendationsOf } from "./recommendation.js";
+import { Wording } from "./wording.js";
 
 const MAX_ROWS = 400;
 const ZOOM_CHANNELS = 5;
@@ -115,7 +119,7 @@ function channelFigures({ channels, unit }: Findings, x: Axis, guides: Guide[]):
   ];
 }
 
-export function surveyReport(findings: Findings, { waterfall, offsetDb, earlier, listAll }: ReportExtras): Report {
+export function surveyReport(findings: SiteFindings, { waterfall, offsetDb, earlier, listAll }: ReportExtras): Report {
   const words = new Wording(findings);
   const { interest, cleanest, comparison, unit, seconds, spectrum } = findings;
   const x = frequencyAxis(findings.low, findings.high, findings.absolute);
@@ -123,10 +127,18 @@ export function surveyReport(findings: Findings, { waterfall, offsetDb, earlier,
   const picture = waterfall?.plot({ x, seconds, levelLabel: `Level (${unit})`, offsetDb });
   const comparable = earlier?.spectrum.resolution === spectrum.resolution && comparison?.floorChangeDb !== undefined;
   const listed = listAll ? findings.channels : words.busyChannels;
-  const capitalised = (text: string): string => `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
-  const body = html`${interest.map((each) => notice(NOTICE_KINDS[each.verdict], words.verdict(each)))}
-    ${notice("note", `${words.busyChannels.length} of ${findings.channels.length} channels carried a signal in ${formatSeconds(seconds)}. The cleanest is ${words.frequency(cleanest[0].frequency)}.`)}
-    ${words.warnings.map((warning) => notice("warning", capitalised(warning)))} ${facts(words.facts)}
+  // A live survey names its radio and the gain really set as its source.
+  const [, radio, gain] = /^(.*), gain (auto|[-\d.]+ dB)$/.exec(findings.source) ?? [];
+  const provenance = { ...findings.provenance, ...(radio && { radio, gain }) };
+  const body = html`${recommendationSection(recommendationsOf(findings, words))}
+    ${provenanceSection(provenance, findings.startTime, unit)}
+    <h2>Findings</h2>
+    ${interest.map((each) => html`<p class="notice ${NOTICE_KINDS[each.verdict]}">${words.verdict(each)}</p>`)}
+    <p>
+      A signal was heard on ${words.busyChannels.length || "none"} of the
+      ${counted(findings.channels.length, "channel")}.
+    </p>
+    ${facts({ ...words.facts, Source: radio ? undefined : findings.source, Started: undefined })}
     <h2>Spectrum</h2>
     ${figure(
       spectrumPlot(findings, x, guides, comparable ? earlier : undefined),
@@ -134,12 +146,22 @@ export function surveyReport(findings: Findings, { waterfall, offsetDb, earlier,
     )}
     ${picture && figure(picture, "The spectrum through the survey, from the top down.")}
     ${interest.map((each) => assessmentSection(findings, words, each))}
+    ${
+      words.ownSignals.length > 0 &&
+      html`<div class="together">
+        <h2>Signals made in the survey's radio</h2>
+        <p class="muted">
+          These are not in the air. The spectrum shows them, but they do not count as use of a channel.
+        </p>
+        ${shortTable(words.ownSignalColumns, words.ownSignals)}
+      </div>`
+    }
     <div class="together">
       <h2>Cleanest channels</h2>
       ${table(words.rankColumns, cleanest)}
       <p class="muted">
         Ranked by time busy, then by disturbance: the mean level in the channel, with what a poor receiver lets in from
-        its neighbours, and 3 dB more if intermodulation can fall on it.
+        its neighbours, and 3 dB more if intermodulation can fall on it. ${words.tieWords}
       </p>
     </div>
     ${
@@ -150,5 +172,5 @@ export function surveyReport(findings: Findings, { waterfall, offsetDb, earlier,
     }
     <h2>Channel use</h2>
     ${channelFigures(findings, x, guides)} ${shortTable(words.channelColumns, listed)}`;
-  return { title: "Site survey", subtitle: words.facts.Range ?? "", body };
+  return { title: "Site survey", subtitle: [provenance.site, words.facts.Range].filter(Boolean).join(", "), body };
 }

@@ -1,13 +1,14 @@
 /** A survey as plain text. */
 import { textTable, type TextColumn } from "../../report/text-table.js";
-import type { Findings } from "../findings.js";
+import type { SiteFindings } from "../site-findings.js";
+import { recommendationsOf } from "./recommendation.js";
 import { Wording } from "./wording.js";
 
 function table<Row>(columns: TextColumn<Row>[], rows: Row[]): string[] {
   return rows.length === 0 ? [] : textTable(columns, rows).map((line) => `  ${line}`);
 }
 
-export function surveyText(findings: Findings, listAll: boolean): string {
+export function surveyText(findings: SiteFindings, listAll: boolean): string {
   const words = new Wording(findings);
   const { interest, cleanest, comparison, channels } = findings;
   const facts = Object.entries(words.facts).filter(([, value]) => value !== undefined);
@@ -26,8 +27,15 @@ export function surveyText(findings: Findings, listAll: boolean): string {
       ...table(words.productColumns, each.intermodulation),
     ]),
     [heading, ...table(words.channelColumns, listed)],
-    ["Cleanest channels:", ...table(words.rankColumns, cleanest)],
+    words.ownSignals.length > 0
+      ? ["Made in the radio, and not counted as use:", ...table(words.ownSignalColumns, words.ownSignals)]
+      : [],
+    ["Cleanest channels:", ...table(words.rankColumns, cleanest), ...(words.tieWords ? [`  ${words.tieWords}`] : [])],
     comparison ? [words.comparisonSummary(comparison), ...table(words.changeColumns, comparison.changes)] : [],
+    [
+      "Recommendation:",
+      ...recommendationsOf(findings, words).map(({ action, reasons }) => `  ${[action, ...reasons].join(" ")}`),
+    ],
   ];
   return `${sections.flatMap((lines) => (lines.length > 0 ? [lines.join("\n")] : [])).join("\n\n")}\n`;
 }

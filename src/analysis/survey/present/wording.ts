@@ -1,10 +1,13 @@
 /** The sentences and table cells that the text output and the HTML report share. */
+import { counted } from "../../../common/counted.js";
 import { formatHz, percent, signed } from "../../../common/units.js";
+import { localTime } from "../../report/provenance.js";
 import type { TextColumn } from "../../report/text-table.js";
 import type { ChannelChange, Comparison } from "../comparison.js";
-import type { Findings } from "../findings.js";
 import { medianFloor, type Assessment, type Interferer, type Product } from "../interference.js";
 import type { RankedChannel } from "../ranking.js";
+import type { SiteAssessment, SiteFindings } from "../site-findings.js";
+import { checkedAt, type CheckedChannel } from "../site-survey.js";
 import type { ChannelResult } from "../survey-types.js";
 
 const MAX_PULSED_LISTED = 10;
@@ -14,14 +17,18 @@ export function formatSeconds(seconds: number): string {
   return seconds >= 120 ? `${(seconds / 60).toFixed(1)} min` : `${seconds.toFixed(seconds < 10 ? 2 : 1)} s`;
 }
 
-const localTime = (iso: string): string =>
-  new Date(iso).toLocaleString("sv-SE", { dateStyle: "short", timeStyle: "long" });
+/** A rough time as it is said: `9 seconds`, `15 minutes`. It is rounded down, so that it never claims too much. */
+export function spokenSeconds(seconds: number): string {
+  const [size, unit] = seconds >= 7200 ? [3600, "hour"] : seconds >= 120 ? [60, "minute"] : [1, "second"];
+  const steps = seconds < 0.1 ? 100 : seconds < 10 ? 10 : 1;
+  return counted(Math.floor((steps * seconds) / size + 1e-9) / steps, unit);
+}
 
 export class Wording {
   /** The unit that frequencies are shown in. */
   private readonly scale: string;
 
-  constructor(private readonly survey: Findings) {
+  constructor(private readonly survey: SiteFindings) {
     this.scale = survey.absolute ? "MHz" : "kHz";
   }
 
@@ -51,7 +58,7 @@ export class Wording {
       Source: survey.source,
       Started: survey.startTime && localTime(survey.startTime),
       Range: `${formatHz(survey.low)} to ${formatHz(survey.high)}${survey.absolute ? "" : " from the centre"}`,
-      Channels: `${channels.length} of ${formatHz(survey.raster)}`,
+      Channels: `${channels.length}, each ${formatHz(survey.raster)} wide`,
       Resolution: formatHz(spectrum.resolution),
       Duration: formatSeconds(survey.seconds),
       "Each channel observed": least === most ? least : `${least} to ${most}`,
@@ -72,23 +79,79 @@ export class Wording {
     ];
   }
 
-  verdict({ frequency, verdict, channel, coChannel, adjacent, intermodulation }: Assessment): string {
-    const count = (number: number, noun: string): string[] =>
-      number > 0 ? [`${number} ${noun}${number > 1 ? "s" : ""}`] : [];
+  verdict(assessment: SiteAssessment): string {
+    const { frequency, verdict, channel, coChannel, adjacent, intermodulation } = assessment;
+    const count = ({ length }: unknown[], noun: string, place = ""): string[] =>
+      length > 0 ? [counted(length, noun) + place] : [];
     const threats = [
-      ...count(coChannel.length, "co-channel signal"),
-      ...count(adjacent.length, "adjacent signal"),
-      ...count(intermodulation.length, "possible intermodulation product"),
+      ...count(coChannel, "signal", " on the channel"),
+      ...count(adjacent, "signal", " beside it"),
+      ...count(intermodulation, "possible intermodulation product"),
     ];
+    const observed = `${formatSeconds(channel.observedSeconds)} observed`;
     const use =
       channel.busyShare === 0
-        ? "never in use"
-        : `in use ${percent(channel.busyShare, 1)} of the time (${this.kind(channel)}), for ${formatSeconds(channel.longestBusySeconds)} at the longest,`;
-    return (
-      `${this.frequency(frequency)} is ${verdict === "usable" ? "usable with care" : verdict}: ${use} in ` +
-      `${formatSeconds(channel.observedSeconds)} observed, with a noise floor of ${channel.noiseFloor.toFixed(1)} ` +
-      `${this.survey.unit}. Found ${threats.join(", ") || "no interferer"}.`
-    );
+        ? `no user was heard in the ${observed}`
+        : `in use ${percent(channel.busyShare, 1)} of the time (${this.kind(channel)}) in the ${observed}, for at least ${formatSeconds(channel.longestBusySeconds)} at a stretch`;
+    return [
+      `${this.frequency(frequency)} is ${verdict === "usable" ? "usable with care" : verdict}: ${use}.`,
+      `Its noise floor is ${channel.noiseFloor.toFixed(1)} ${this.survey.unit}.`,
+      threats.length > 0 && `The survey found ${new Intl.ListFormat("en-GB").format(threats)}.`,
+      this.originWords(channel),
+      this.limitWords(assessment),
+    ]
+      .filter(Boolean)
+      .join(" ");
+  }
+
+  /** What the observing time can and cannot rule out. */
+  private limitWords({ channel, detectsEverySeconds }: SiteAssessment): string {
+    const often = `every ${spokenSeconds(detectsEverySeconds)}`;
+    return channel.busyShare === 0
+      ? `That time rules out a constant signal and, with 95 % confidence, a user who keys up at random ${often} or oftener. It cannot rule out a rarer user, or one too weak to count as busy.`
+      : `That time shows that the channel is used, but cannot rule out heavier use at other times, or further users who key up less often than ${often}.`;
+  }
+
+  private originWords({ frequency, busyShare }: ChannelResult): string | false {
+    const checked = checkedAt(this.survey, frequency);
+    if (!checked) {
+      const isLive = this.survey.radioCheck !== undefined;
+      return (
+        isLive && busyShare > 0 && "The checks could not tell whether the signal is in the air or made in the radio."
+      );
+    }
+    const { origin, hiddenBelow } = checked;
+    if (origin === "air")
+      return "The signal is not made in the radio's tuner: it stayed put on retuning, and followed the gain.";
+    const own = `The survey's radio put ${this.ownSignal(checked)} on the channel, which is not counted as use.`;
+    if (hiddenBelow === undefined) return `${own} The channel was measured from another tuning.`;
+    const cure = origin === "product" ? "survey again with less gain or a filter" : "survey again with another radio";
+    return `${own} Signals under ${hiddenBelow.toFixed(0)} ${this.survey.unit} could have been missed, so ${cure}.`;
+  }
+
+  private ownSignal({ origin, parents = [] }: CheckedChannel): string {
+    const names = new Intl.ListFormat("en-GB").format(parents.map((hz) => this.frequency(hz)));
+    if (origin === "image") return `a mirror image of ${names}`;
+    return origin === "product" ? `an overload product${names && ` of ${names}`}` : "a spur of its own";
+  }
+
+  get ownSignals(): CheckedChannel[] {
+    return this.survey.radioCheck?.channels.filter(({ origin }) => origin !== "air") ?? [];
+  }
+
+  get ownSignalColumns(): TextColumn<CheckedChannel>[] {
+    const evidence = ({ origin, hiddenBelow }: CheckedChannel): string =>
+      hiddenBelow === undefined
+        ? "moved with the tuning"
+        : origin === "product"
+          ? "fell faster than the gain"
+          : "ignored the gain";
+    return [
+      this.frequencyColumn("Channel"),
+      this.numeric(`Level (${this.survey.unit})`, ({ level }) => level.toFixed(1)),
+      { heading: "What it is", cell: (each) => this.ownSignal(each) },
+      { heading: "Evidence", cell: evidence },
+    ];
   }
 
   comparisonSummary({ source, startTime, sharedChannels, floorChangeDb, changes }: Comparison): string {
@@ -114,12 +177,24 @@ export class Wording {
     ];
   }
 
+  /** Empty unless the first rank is shared. */
+  get tieWords(): string {
+    const equals = this.survey.cleanest.at(0)?.equals ?? 0;
+    return equals > 1 ? `${equals} channels share first place: they differ by less than the error of measurement.` : "";
+  }
+
   get rankColumns(): TextColumn<RankedChannel>[] {
     const [frequency, floor, , peak, busy, , observed] = this.channelColumns;
-    const remarks = ({ products, edge }: RankedChannel): string =>
-      [products > 0 && "intermodulation possible", edge && "at the edge of the capture"].filter(Boolean).join("; ");
+    const remarks = ({ products, edge, hidden }: RankedChannel): string =>
+      [
+        products > 0 && "intermodulation possible",
+        edge && "at the edge of the capture",
+        hidden && "partly hidden by the radio's own signal",
+      ]
+        .filter(Boolean)
+        .join("; ");
     return [
-      this.numeric("Rank", (channel) => String(this.survey.cleanest.indexOf(channel) + 1)),
+      this.numeric("Rank", ({ rank, equals }) => (equals > 1 ? `=${rank}` : String(rank))),
       ...[frequency, floor, peak, busy, observed],
       this.numeric(`Disturbance (${this.survey.unit})`, ({ disturbance }) => disturbance.toFixed(1)),
       { heading: "Remarks", cell: remarks },

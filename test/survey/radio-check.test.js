@@ -1,0 +1,106 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { planLive } from "../../src/analysis/survey/sweep-plan.js";
+import { attachRadios, lacksStandIns } from "../stand-ins/stand-ins.js";
+import { pagewave, scratchFolder } from "../support/command.js";
+import { fsk, near, scene } from "./scene.js";
+
+const CHANNEL_HZ = 439_987_500;
+const RATE_HZ = 1_024_000;
+const [WATCH] = planLive(
+  { lowHz: CHANNEL_HZ - 120e3, highHz: CHANNEL_HZ + 120e3 },
+  [CHANNEL_HZ],
+  0.42 * RATE_HZ,
+  12_500,
+  12_500,
+).watches;
+const MIRROR_HZ = 2 * WATCH.centerHz - CHANNEL_HZ;
+const PARENTS = [50e3, 100e3].map((offsetHz) => ({ frequencyHz: CHANNEL_HZ + offsetHz, levelDbfs: -12 }));
+
+/** FSK that is on for `seconds` in every `periodSeconds`. */
+function bursts(frequencyHz, levelDbfs, seconds, periodSeconds, startSeconds = 0) {
+  const path = join(scratchFolder(), "burst.cf32");
+  writeFileSync(
+    path,
+    scene({ rate: 96_000, seconds, noiseDbfs: -90, signals: [{ offsetHz: 0, dbfs: 0, modulation: fsk(1200, 2250) }] })
+      .iq,
+  );
+  return { frequencyHz, levelDbfs, path, sampleRateHz: 96_000, periodSeconds, startSeconds };
+}
+
+async function survey(emitters, analogue, { seconds = 3, span = "240k" } = {}) {
+  const folder = scratchFolder();
+  const { env } = attachRadios(folder, { emitters, analogue, noiseDbfs: -36 });
+  const saved = join(folder, "saved.json");
+  const args = ["--channel", CHANNEL_HZ, "--span", span, "--rate", RATE_HZ, "--duration", seconds, "--top", 1000];
+  const { status, stdout, stderr } = await pagewave(["survey", ...args, "--save", saved], { env });
+  expect(status, stderr).toBe(0);
+  const result = JSON.parse(readFileSync(saved, "utf8"));
+  const [named] = result.interest;
+  const checked = result.radioCheck.channels.find(({ frequency }) => frequency === CHANNEL_HZ);
+  return { ...result, named, checked, saved, text: stdout, inView: named.channel.observedSeconds / result.seconds };
+}
+
+describe.skipIf(lacksStandIns())("a live survey on a radio with flaws", () => {
+  it("keeps a named channel in view while it sweeps, and hears a user of 14 %", async () => {
+    const { named, inView, channels, text } = await survey(
+      [bursts(CHANNEL_HZ, -30, 0.28, 2, 0.7)],
+      {},
+      { span: "1M", seconds: 4 },
+    );
+    expect(inView).toBeGreaterThanOrEqual(0.8);
+    expect(channels).toHaveLength(81);
+    expect(named.channel.signalShare).toEqual(near(0.14, 0.09));
+    expect(text).toMatch(/cannot rule out heavier use/);
+  });
+
+  it.each([
+    ["spur", () => [], { spurDbfs: -35, spurOffsetHz: CHANNEL_HZ - WATCH.centerHz }],
+    ["image", () => [bursts(MIRROR_HZ, -8, 1.2, 1.8)], { imageDb: -28 }],
+  ])("tunes away from its own %s, and finds the channel clear", async (origin, emitters, flaws) => {
+    const { named, checked, cleanest, inView, text } = await survey(emitters(), flaws, { seconds: 6 });
+    expect(checked).toMatchObject({ origin });
+    expect(named).toMatchObject({ verdict: "clear", channel: { busyShare: 0 }, coChannel: [] });
+    expect(cleanest.find(({ frequency }) => frequency === CHANNEL_HZ).rank).toBe(1);
+    expect(inView).toBeGreaterThanOrEqual(0.8);
+    expect(text).toMatch(/not counted as use[^]*cannot rule out a rarer user/);
+  });
+
+  it("names the parents of an overload product, gives no all-clear, and keeps that when saved", async () => {
+    const { named, checked, saved, inView } = await survey(PARENTS, { cubic: 1 }, { seconds: 6 });
+    expect(checked).toMatchObject({ origin: "product", parents: PARENTS.map(({ frequencyHz }) => frequencyHz) });
+    expect(named).toMatchObject({ verdict: "usable", channel: { busyShare: 0 } });
+    expect(inView).toBeGreaterThanOrEqual(0.8);
+    expect((await pagewave(["survey", saved, "--channel", CHANNEL_HZ])).stdout).toMatch(
+      /overload product of.*less gain/,
+    );
+  });
+
+  it("gives no all-clear under a spur that stays put", async () => {
+    const { named, checked } = await survey([], { spurDbfs: -35, spurHz: CHANNEL_HZ });
+    expect(checked).toMatchObject({ origin: "spur", hiddenBelow: near(-31, 1.5) });
+    expect(named).toMatchObject({ verdict: "usable", channel: { busyShare: 0 } });
+  });
+
+  it.each([
+    ["opposite a strong signal", [{ frequencyHz: MIRROR_HZ, levelDbfs: -8 }]],
+    ["where a product would fall", PARENTS],
+  ])("believes a real carrier %s", async (_, strong) => {
+    const { named, checked } = await survey(
+      [...strong, { frequencyHz: CHANNEL_HZ, levelDbfs: -36 }],
+      {},
+      { seconds: 1.5 },
+    );
+    expect([checked.origin, named.verdict]).toEqual(["air", "busy"]);
+  });
+
+  it.each([
+    ["spur", [], { spurDbfs: -35, spurOffsetHz: CHANNEL_HZ - WATCH.centerHz }, -40],
+    ["product", PARENTS, { cubic: 1 }, -28],
+  ])("still hears a user who shares the channel with a %s", async (origin, strong, flaws, levelDbfs) => {
+    const { named, checked } = await survey([...strong, bursts(CHANNEL_HZ, levelDbfs, 0.6, 1.2, 1.6)], flaws);
+    expect([checked.origin, named.verdict]).toEqual([origin, "busy"]);
+    expect(named.channel.signalShare).toBeLessThan(0.6);
+  });
+});
