@@ -1,6 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { BandPower } from "../../dsp/spectrum/band-power.js";
+import { Look, weigh } from "../../src/analysis/survey/radio-check/evidence.js";
 import { planLive } from "../../src/analysis/survey/sweep-plan.js";
 import { attachRadios, lacksStandIns } from "../stand-ins/stand-ins.js";
 import { pagewave, scratchFolder } from "../support/command.js";
@@ -41,6 +43,21 @@ async function survey(emitters, analogue, { seconds = 3, span = "240k" } = {}) {
   const checked = result.radioCheck.channels.find(({ frequency }) => frequency === CHANNEL_HZ);
   return { ...result, named, checked, saved, text: stdout, inView: named.channel.observedSeconds / result.seconds };
 }
+
+it("does not take a transmitter that stops during a check for the radio's own signal", () => {
+  const look = (centerHz, powerByHz, loss = 1) => {
+    const result = new Look({ centerHz, flat: { lowHz: -400e3, highHz: 400e3 } }, 12_500, loss);
+    const power = Array.from({ length: 81 }, (_, bin) => 1e-6 + (powerByHz[(bin - 40) * 12_500] ?? 0) / loss);
+    result.spectra.push(new BandPower(81, 12_500, -500e3).set(power));
+    return Object.assign(result, { floor: 1e-6 });
+  };
+  const opposite = { [-100e3]: 0.1 };
+  const before = look(0, { ...opposite, [100e3]: 1e-4 });
+  expect(weigh(before, look(0, opposite, 6), look(50e3, opposite), 100e3)).toBeUndefined();
+  expect(weigh(before, undefined, look(50e3, { ...opposite, [200e3]: 1e-4 }), 100e3)).toMatchObject({
+    origin: "image",
+  });
+});
 
 describe.skipIf(lacksStandIns())("a live survey on a radio with flaws", () => {
   it("keeps a named channel in view while it sweeps, and hears a user of 14 %", async () => {

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
-import { planSweep } from "../../src/analysis/survey/sweep-plan.js";
+import { planLive, planSweep } from "../../src/analysis/survey/sweep-plan.js";
 import { attachRadios, lacksStandIns } from "../stand-ins/stand-ins.js";
 import { pagewave, scratchFolder, startPagewave } from "../support/command.js";
 import { near } from "./scene.js";
@@ -25,6 +25,32 @@ it("plans every frequency once, clear of the DC spike and the filter's edges", (
         expect(Math.abs(hz - owners[0].centerHz)).toBeLessThan(721_000);
       },
     ),
+  );
+});
+
+it("gives each named channel a watch, and every frequency one tuning that a check can move", () => {
+  const shares = fc.array(fc.nat(1000), { minLength: 1, maxLength: 4 });
+  fc.assert(
+    fc.property(fc.integer({ min: 1000, max: 8e6 }), shares, fc.nat(1000), (spanHz, named, part) => {
+      const at = (share) => Math.round(440e6 + (spanHz * share) / 1000);
+      const { watches, sweep, retuned } = planLive(
+        { lowHz: at(0), highHz: at(1000) },
+        named.map(at),
+        1e6,
+        12_500,
+        12_500,
+      );
+      const owners = (tunings, hz) =>
+        tunings.filter(({ windows }) => windows.some((each) => hz >= each.lowHz && hz < each.highHz));
+      for (const share of named) expect(owners(watches, at(share))).toHaveLength(1);
+      if (spanHz < 700e3) expect(watches).toHaveLength(1);
+      const [owner, ...others] = owners([...watches, ...sweep], at(part));
+      expect(others).toEqual([]);
+      for (const { centerHz } of [owner, retuned.get(owner)]) {
+        expect(Math.abs(at(part) - centerHz)).toBeGreaterThan(31_000);
+        expect(Math.abs(at(part) - centerHz)).toBeLessThan(1e6);
+      }
+    }),
   );
 });
 
@@ -72,6 +98,22 @@ describe.skipIf(lacksStandIns())("on a stand-in radio", () => {
     expect([Math.min(...noise), Math.max(...noise)]).toEqual([near(noiseDb, 2), near(noiseDb, 2)]);
     expect(channels).toHaveLength(321);
     expect(channels.filter(({ observedSeconds }) => !(observedSeconds > 0.1 && observedSeconds < 0.45))).toEqual([]);
+  });
+
+  it("ends its CSV on a whole sweep when it is stopped part way through one", async () => {
+    const radios = attachRadios(scratchFolder());
+    const args = ["--range", "438M:440M", "--rate", "1024k", "--dwell", 0.2, "--duration", "1h", "--output", "csv"];
+    const running = startPagewave(["survey", ...args], { env: radios.env });
+    await vi.waitUntil(() => running.stdout.includes("\n"), PATIENCE);
+    const tunings = radios.calls("tuned").length;
+    await vi.waitUntil(() => radios.calls("tuned").length > tunings + 2, PATIENCE);
+    running.child.kill("SIGINT");
+    const pointsByTime = new Map();
+    for (const row of (await running.done).stdout.trim().split("\n")) {
+      const cells = row.split(", ");
+      pointsByTime.set(cells[1], (pointsByTime.get(cells[1]) ?? 0) + cells.length - 7);
+    }
+    expect(new Set(pointsByTime.values())).toEqual(new Set([2e6 / 500 + 1]));
   });
 
   function startLongSurvey(...args) {

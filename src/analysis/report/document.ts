@@ -5,6 +5,11 @@ import { type Content, html, type Html } from "./html.js";
 const STYLES = html`<style>
   @page {
     margin: 14mm;
+    @bottom-right {
+      content: "Page " counter(page) " of " counter(pages);
+      font: 8pt sans-serif;
+      color: #556170;
+    }
   }
   body {
     font:

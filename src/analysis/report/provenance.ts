@@ -28,7 +28,7 @@ export function provenanceSection(provenance: Provenance, measuredAt?: string | 
       Client: isolated(client),
       Location: isolated(location),
       Operator: isolated(operator),
-      Measured: measuredAt === undefined ? `date ${UNKNOWN}` : localTime(measuredAt),
+      "Date measured": measuredAt === undefined ? UNKNOWN : localTime(measuredAt),
       Radio: isolated(radio) ?? UNKNOWN,
       Gain: gain ?? UNKNOWN,
       Antenna: isolated(antenna),

@@ -82,7 +82,8 @@ function centerFor(channelsHz: number[], gapHz: number, limitHz: number, stepHz:
     const offsetsHz = channelsHz.map((hz) => Math.abs(hz - centerHz));
     return { centerHz, roomHz: Math.min(NEIGHBOURS_HZ, ...offsetsHz.flatMap((hz) => [hz - gapHz, limitHz - hz])) };
   });
-  const best = candidates.reduce((most, each) => (each.roomHz > most.roomHz ? each : most));
+  const distanceHz = ({ centerHz }: { centerHz: number }): number => Math.abs(centerHz - channelsHz[0]);
+  const [best] = candidates.sort((a, b) => b.roomHz - a.roomHz || distanceHz(a) - distanceHz(b));
   return best.roomHz > 0 ? best.centerHz : undefined;
 }
 

@@ -86,6 +86,6 @@ export function recommendationsOf(analysis: Analysis, isCorrected: boolean): Rec
     });
   }
   if (advice.length > 0) return advice;
-  const reasons = ["That holds for this recording, and only for the limits that it could test."];
-  return [{ kind: "good", action: "Nothing that was measured calls for work on the paging transmitters.", reasons }];
+  const reasons = ["All that this recording could measure is in tolerance. The findings below say what it could not."];
+  return [{ kind: "good", action: "No work on the paging transmitters is called for.", reasons }];
 }

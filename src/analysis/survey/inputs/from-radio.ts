@@ -1,6 +1,7 @@
 /** Surveys live, retuning the radio in steps where the range is wider than one tuning can measure. */
 import type { Clock } from "../../../common/clock.js";
 import { UsageError } from "../../../common/errors.js";
+import { formatHz, percent } from "../../../common/units.js";
 import { receivingOf } from "../../../radio/devices/index.js";
 import { checkFrequency, checkRate } from "../../../radio/radio-limits.js";
 import type { OpenSource, SourceSettings } from "../../../radio/source-types.js";
@@ -15,10 +16,12 @@ import { SampleFeed } from "./sample-feed.js";
 /** Long enough to tell one kind of signal from another. */
 const USUAL_DWELL_SECONDS = 0.5;
 const MIN_DWELL_SECONDS = 0.1;
-const MIN_NAMED_SHARE = 0.8;
+/** Of the duration, for the dwells of one sweep. The rest is for retuning, checks and any named channels. */
+const SWEEPING_SHARE = { alone: 0.33, watching: 0.04 };
 /** A judgement: enough to part a fall of 1 dB per dB from one of 3, and little enough to keep weak signals in sight. */
 const GAIN_STEP_DB = 8;
 const MIN_GAIN_STEP_DB = 5;
+const MIN_NAMED_SHARE = 0.8;
 
 export interface SweepSettings {
   radio: Omit<SourceSettings, "centerHz" | "sampleRateHz">;
@@ -27,6 +30,16 @@ export interface SweepSettings {
   seconds: number;
   /** The time on each step; by default 0.5 s, or less if a sweep would not fit in `seconds`. */
   dwellSeconds?: number;
+}
+
+/** Lost samples, or a signal of the radio's that was traced late, can cost a named channel its share. */
+function warnIfLittleHeard(surveyor: LiveSurveyor): void {
+  const namedHz = surveyor.settings.channelsOfInterestHz.map(Math.round);
+  for (const { frequency, observedSeconds } of namedHz.length > 0 ? surveyor.result(true).channels : []) {
+    const share = observedSeconds / surveyor.seconds;
+    if (share >= MIN_NAMED_SHARE || !namedHz.includes(frequency)) continue;
+    surveyor.warnings.add(`${formatHz(frequency)} was in clear view for only ${percent(share)} of the survey`);
+  }
 }
 
 export function radioSurvey(sweep: SweepSettings, settings: SurveySettings, open: OpenSource, clock: Clock): SurveyJob {
@@ -43,8 +56,8 @@ export function radioSurvey(sweep: SweepSettings, settings: SurveySettings, open
   const widestHz = Math.max(rasterHz, settings.resolutionHz ?? resolutionFor(range));
   const plan = planLive(range, namedHz, receiving.usableOffsetHz(sampleRateHz), rasterHz, widestHz);
   const schedule = new LiveSchedule(plan, surveyor, sweep.seconds);
-  const sweepingSeconds = sweep.seconds * (plan.watches.length > 0 ? 1 - MIN_NAMED_SHARE : 1);
-  const fittingSeconds = Math.max(MIN_DWELL_SECONDS, sweepingSeconds / plan.sweep.length / 3);
+  const sweepingSeconds = sweep.seconds * (plan.watches.length > 0 ? SWEEPING_SHARE.watching : SWEEPING_SHARE.alone);
+  const fittingSeconds = Math.max(MIN_DWELL_SECONDS, sweepingSeconds / plan.sweep.length);
   const dwellSeconds = sweep.dwellSeconds ?? Math.min(USUAL_DWELL_SECONDS, fittingSeconds);
   if (plan.watches.length > 1) {
     surveyor.warnings.add(
@@ -134,6 +147,7 @@ export function radioSurvey(sweep: SweepSettings, settings: SurveySettings, open
       await source.close();
     }
     if (failure) throw failure;
+    if (!signal.aborted && plan.watches.length === 1) warnIfLittleHeard(surveyor);
     if (lowGainDb === undefined) {
       surveyor.warnings.add("the gain could not be stepped down, so products made in the radio pass for real signals");
     }

@@ -6,8 +6,8 @@ import { checkedAt } from "../site-survey.js";
 import { spokenSeconds, type Wording } from "./wording.js";
 
 /** Under this, a free channel is only provisionally free: it can miss a user who calls every five minutes. A judgement. */
-const MIN_SETTLED_SECONDS = 900;
-const LONGER = "for at least 15 minutes, and better for a working day,";
+export const MIN_SETTLED_SECONDS = 900;
+const LONGER = "for at least 15 minutes, ideally a whole working day,";
 
 function worries(findings: SiteFindings, assessment: SiteAssessment): string {
   const { frequency, channel, coChannel, adjacent, intermodulation } = assessment;

@@ -12,12 +12,11 @@ import type { Findings } from "../findings.js";
 import type { Assessment } from "../interference.js";
 import type { SiteFindings } from "../site-findings.js";
 import type { ChannelResult, SpectrumResult, Survey } from "../survey-types.js";
-import { recommendationsOf } from "./recommendation.js";
+import { MIN_SETTLED_SECONDS, recommendationsOf } from "./recommendation.js";
 import { Wording } from "./wording.js";
 
 const MAX_ROWS = 400;
 const ZOOM_CHANNELS = 5;
-const NOTICE_KINDS = { clear: "good", usable: "note", busy: "warning" } as const;
 
 export interface ReportExtras {
   waterfall?: Waterfall;
@@ -25,6 +24,12 @@ export interface ReportExtras {
   offsetDb?: number;
   earlier?: Survey;
   listAll?: boolean;
+}
+
+/** Green is kept for an all-clear that rests on enough time. */
+function noticeKind({ verdict, channel }: Assessment): string {
+  if (verdict === "busy") return "warning";
+  return verdict === "clear" && channel.observedSeconds >= MIN_SETTLED_SECONDS ? "good" : "note";
 }
 
 function shortTable<Row>(columns: TextColumn<Row>[], rows: Row[]): Content {
@@ -126,6 +131,7 @@ export function surveyReport(findings: SiteFindings, { waterfall, offsetDb, earl
   const guides = interest.map(({ frequency }) => ({ x: frequency, color: COLORS.green }));
   const picture = waterfall?.plot({ x, seconds, levelLabel: `Level (${unit})`, offsetDb });
   const comparable = earlier?.spectrum.resolution === spectrum.resolution && comparison?.floorChangeDb !== undefined;
+  const isSwept = findings.channels.some(({ observedSeconds }) => observedSeconds < seconds / 2);
   const listed = listAll ? findings.channels : words.busyChannels;
   // A live survey names its radio and the gain really set as its source.
   const [, radio, gain] = /^(.*), gain (auto|[-\d.]+ dB)$/.exec(findings.source) ?? [];
@@ -133,7 +139,7 @@ export function surveyReport(findings: SiteFindings, { waterfall, offsetDb, earl
   const body = html`${recommendationSection(recommendationsOf(findings, words))}
     ${provenanceSection(provenance, findings.startTime, unit)}
     <h2>Findings</h2>
-    ${interest.map((each) => html`<p class="notice ${NOTICE_KINDS[each.verdict]}">${words.verdict(each)}</p>`)}
+    ${interest.map((each) => html`<p class="notice ${noticeKind(each)}">${words.verdict(each)}</p>`)}
     <p>
       A signal was heard on ${words.busyChannels.length || "none"} of the
       ${counted(findings.channels.length, "channel")}.
@@ -144,7 +150,7 @@ export function surveyReport(findings: SiteFindings, { waterfall, offsetDb, earl
       spectrumPlot(findings, x, guides, comparable ? earlier : undefined),
       `The mean level and the highest level seen.${guides.length > 0 ? " Dashed lines mark the channels of interest." : ""}`,
     )}
-    ${picture && figure(picture, "The spectrum through the survey, from the top down.")}
+    ${picture && figure(picture, `The spectrum through the survey, from the top down.${isSwept ? " Each row is one sweep, so a brief look at a frequency fills a whole row." : ""}`)}
     ${interest.map((each) => assessmentSection(findings, words, each))}
     ${
       words.ownSignals.length > 0 &&
@@ -171,6 +177,8 @@ export function surveyReport(findings: SiteFindings, { waterfall, offsetDb, earl
         ${shortTable(words.changeColumns, comparison.changes)}`
     }
     <h2>Channel use</h2>
-    ${channelFigures(findings, x, guides)} ${shortTable(words.channelColumns, listed)}`;
+    ${channelFigures(findings, x, guides)}
+    ${listed.length > 0 && html`<h3>${listAll ? "All channels" : "Channels with a signal"}</h3>`}
+    ${shortTable(words.channelColumns, listed)}`;
   return { title: "Site survey", subtitle: [provenance.site, words.facts.Range].filter(Boolean).join(", "), body };
 }
