@@ -103,14 +103,17 @@ static void add_emitter(const struct emitter *e, double center_hz, double rate_h
 			size_t count)
 {
 	double offset_hz = e->frequency_hz - center_hz, into = time - e->start;
-	if (fabs(offset_hz) >= rate_hz / 2 || into < 0) return;
+	if (fabs(offset_hz) >= rate_hz / 2 || into + (e->samples ? count / rate_hz : 0) < 0) return;
 	if (e->period > 0) into = fmod(into, e->period);
+	/* A burst that starts within this block keeps its ramp, or it would click. */
+	if (e->period > 0 && e->samples && into * e->rate_hz + 1 >= e->count) into -= e->period;
 	double at = into * e->rate_hz, step = e->rate_hz / rate_hz;
 	double complex phase = e->amplitude * cexp(2 * M_PI * I * fmod(offset_hz * time, 1));
 	double complex turn = cexp(2 * M_PI * I * offset_hz / rate_hz);
 	for (size_t i = 0; i < count; i++, at += step, phase *= turn) {
 		long whole = at;
 		if (!e->samples) sum[i] += phase;
+		else if (at < 0) continue;
 		else if (whole + 1 >= (long)e->count) break;
 		else sum[i] += phase * (e->samples[whole] + (at - whole) * (e->samples[whole + 1] - e->samples[whole]));
 	}

@@ -79,7 +79,8 @@ export class LiveSchedule {
     const best = (): Tuning | "attenuated" => {
       if (named.some(({ needsLessGain }) => needsLessGain)) return "attenuated";
       const [now, other] = this.tunings(home);
-      return spoilt(other) < spoilt(now) ? other : now;
+      if (spoilt(other) !== spoilt(now)) return spoilt(other) < spoilt(now) ? other : now;
+      return named.find(({ suspectIn }) => suspectIn)?.suspectIn ?? now;
     };
     const hasDue = (records = surveyor.recordsOf(home)): boolean =>
       records.some((record) => record.run >= WATCHED_RUN_BLOCKS && record.isDue);

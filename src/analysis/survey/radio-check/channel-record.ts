@@ -24,6 +24,8 @@ interface Hearing {
 export class ChannelRecord {
   /** Spectra in a row with a signal, up to now. */
   run = 0;
+  /** Where the first check lost sight of a signal without tracing it. It can be checked again only from there. */
+  suspectIn: Tuning | undefined;
   private readonly hearings = new Map<Tuning, Hearing>();
   private latest = { power: 0, isMirrored: false };
   private air: number | undefined;
@@ -80,7 +82,8 @@ export class ChannelRecord {
   }
 
   /** Takes the outcome of a check for which the channel had a signal. */
-  learn(evidence: Evidence | undefined): void {
+  learn(evidence: Evidence | undefined, lostFrom?: Tuning): void {
+    this.suspectIn = this.tries === 0 && !evidence ? lostFrom : undefined;
     if (++this.tries > 1) this.dueSignalSeconds = RETRY_FACTOR * this.signalSeconds;
     if (!evidence || this.own) return;
     if (evidence.origin === "air") return void (this.air = evidence.power);
@@ -114,6 +117,10 @@ export class ChannelRecord {
     const share = rounded(sum(spoilt.map((hearing) => unexplainedSeconds(hearing, own))) / heard.observedSeconds, 4);
     const busyShare = Math.max(clean?.busyShare ?? 0, share);
     const { noiseFloor } = heard;
+    // While an image is off, its tuning hears the channel as well as any.
+    const quiet = (each: Hearing): number =>
+      (each.meter.result(rasterHz, 0)?.observedSeconds ?? 0) - each.meter.signalSeconds;
+    const quietSeconds = own.origin === "image" ? sum(spoilt.map(quiet)) : 0;
     const levels = share > 0 ? heard : clean && (own.only || busyShare > 0) ? clean : undefined;
     const hidden = clean ? Math.max(own.residue ?? 0, dbToPower(clean.noiseFloor - offsetDb)) : own.power;
     return {
@@ -132,7 +139,7 @@ export class ChannelRecord {
         busyShare,
         signalShare: Math.max(clean?.signalShare ?? 0, share),
         longestBusySeconds: clean?.longestBusySeconds ?? 0,
-        observedSeconds: (clean ?? heard).observedSeconds,
+        observedSeconds: clean ? rounded(clean.observedSeconds + quietSeconds, 3) : heard.observedSeconds,
         kind: busyShare > 0 ? "unknown" : undefined,
       },
     };

@@ -66,7 +66,9 @@ export class LiveSurveyor extends Surveyor {
     const [before, attenuated] = pending;
     for (const record of this.records) {
       const hz = record.frequencyHz;
-      if (record.run > 0 || before.isOn(hz) || look.isOn(hz)) record.learn(weigh(before, attenuated, look, hz));
+      const lostFrom = before.isOn(hz) && !look.isOn(hz) ? before.tuning : undefined;
+      if (record.run > 0 || before.isOn(hz) || look.isOn(hz))
+        record.learn(weigh(before, attenuated, look, hz), lostFrom);
     }
   }
 
