@@ -50,7 +50,7 @@ async function run(config: StationConfig, flags: Flags, options: StationOptions,
   const station = await startStation(config, options);
   try {
     if (aliases) station.replaceAliases(aliases);
-    announce(station.status(), report);
+    if (!flags.quiet) announce(station.status(), report);
     const web = await startConsole(station);
     report("ready");
     // Signal handlers alone do not keep a process alive, and a station may have no port open.
@@ -62,7 +62,8 @@ async function run(config: StationConfig, flags: Flags, options: StationOptions,
     await station.close();
   }
   const { counters, queue } = station.status();
-  report(`stopped: ${counters.sent} sent, ${counters.received} received, ${queue.depth} left in the queue`);
+  if (!flags.quiet)
+    report(`stopped: ${counters.sent} sent, ${counters.received} received, ${queue.depth} left in the queue`);
 }
 
 async function runDemo(flags: Flags, report: Report): Promise<void> {

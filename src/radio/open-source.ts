@@ -67,13 +67,13 @@ export async function openSource(settings: SourceSettings, listeners: SourceList
 
   return {
     info: source.info,
-    async retune(centerHz) {
+    async retune(centerHz, gainDb) {
       checkFrequency(radio, centerHz);
       const interruption = new Promise<never>((_, reject) => (failRetune = reject));
       tuning++;
       try {
         if (failure) throw failure;
-        await Promise.race([source.retune(centerHz), interruption]);
+        await Promise.race([source.retune(centerHz, gainDb), interruption]);
       } finally {
         failRetune = undefined;
         quietTicks = 0;

@@ -42,8 +42,11 @@ export interface SourceListeners {
 /** An open radio that is streaming. No listener is called before the promise that gave it has resolved. */
 export interface SampleSource {
   readonly info: SourceInfo;
-  /** No samples come between the call and its resolution. All that follow are from the new frequency, and settled. */
-  retune(centerHz: number): Promise<void>;
+  /**
+   * No samples come between the call and its resolution. All that follow are from the new frequency, and settled.
+   * `gainDb` replaces a fixed gain until the next retune, and `info` then has the gain really set.
+   */
+  retune(centerHz: number, gainDb?: number): Promise<void>;
   /** Never rejects, and may be called twice. No listener is called afterwards. */
   close(): Promise<void>;
 }

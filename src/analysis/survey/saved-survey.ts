@@ -5,6 +5,7 @@ import { fileError } from "../../capture/file-errors.js";
 import { PagewaveError } from "../../common/errors.js";
 import { printable } from "../../common/printable.js";
 import { decodeUserText } from "../../common/user-text.js";
+import { SITE_FIELDS } from "./site-schema.js";
 import { SURVEY_VERSION, type Survey } from "./survey-types.js";
 
 const MAX_MEGABYTES = 200;
@@ -27,6 +28,7 @@ const SURVEY: z.ZodType<Survey> = z.object({
   raster: number.positive(),
   busy: z.object({ thresholdDb: number.optional(), marginDb: number, hysteresisDb: number, holdMs: number }),
   warnings: z.array(plainText),
+  ...SITE_FIELDS,
   channels: z
     .array(
       z.object({

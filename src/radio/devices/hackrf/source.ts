@@ -11,13 +11,15 @@ export async function openHackRfSource(
   hasFailed: () => boolean,
 ): Promise<SampleSource> {
   const { sampleRateHz, ppm = 0, amplifier = false, biasTee = false } = settings;
-  const gainDb = typeof settings.gainDb === "number" ? 2 * Math.round(settings.gainDb / 2) : DEFAULT_RECEIVE_GAIN_DB;
+  const usualGainDb = typeof settings.gainDb === "number" ? settings.gainDb : DEFAULT_RECEIVE_GAIN_DB;
+  let gainDb = usualGainDb;
   const { radio, board, release, isShared } = await leaseHackRf(spec);
   if (radio.source) {
     await release();
     throw new RadioError("busy", "the HackRF is already receiving; it can take only one span at a time");
   }
-  const retune = async (centerHz: number): Promise<void> => {
+  const retune = async (centerHz: number, wantedDb = usualGainDb): Promise<void> => {
+    gainDb = 2 * Math.round(wantedDb / 2);
     const tunedHz = centerHz / (1 + ppm / 1e6);
     const filterHz = receiveFilterHz(sampleRateHz);
     await radio.call("receiveHackRf", [{ tunedHz, sampleRateHz, filterHz, gainDb, amplifier, biasTee }]);
@@ -37,7 +39,15 @@ export async function openHackRfSource(
   const name = `${board.name} ${board.serial?.slice(-8) ?? ""}`.trim();
   const device = { ...spec, serial: board.serial?.toLowerCase() ?? spec.serial };
   return {
-    info: { name, device, format: HACKRF_FORMAT, sampleRateHz, gainDb },
+    info: {
+      name,
+      device,
+      format: HACKRF_FORMAT,
+      sampleRateHz,
+      get gainDb() {
+        return gainDb;
+      },
+    },
     retune,
     close: () => close(hasFailed()),
   };

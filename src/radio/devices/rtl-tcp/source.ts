@@ -3,7 +3,7 @@ import { BYTES_PER_SAMPLE } from "../../../../dsp/sample-format.js";
 import { RadioError } from "../../../../native-bindings/radio-error.js";
 import { checkTunable, type TunerChip, tunerOf } from "../../../../native-bindings/rtlsdr-tuners.js";
 import { SampleClock } from "../../sample-clock.js";
-import type { SampleSource, SourceListeners, SourceSettings } from "../../source-types.js";
+import type { SampleSource, SourceInfo, SourceListeners, SourceSettings } from "../../source-types.js";
 import { RTL_SDR_FORMAT } from "../rtlsdr/driver.js";
 import { warnOfRate } from "../rtlsdr/source.js";
 import { rtlTcpDriver, type RtlTcpSpec } from "./driver.js";
@@ -81,13 +81,23 @@ export async function openRtlTcpSource(
   }
   warnOfRate(sampleRateHz, listeners);
 
+  const info: SourceInfo = {
+    name: `${name} (${tuner.name} tuner)`,
+    device: spec,
+    format: RTL_SDR_FORMAT,
+    sampleRateHz,
+    gainDb,
+  };
   return {
-    info: { name: `${name} (${tuner.name} tuner)`, device: spec, format: RTL_SDR_FORMAT, sampleRateHz, gainDb },
-    retune: (centerHz) =>
+    info,
+    retune: (centerHz, wantedDb) =>
       new Promise((resolve, reject) => {
         if (failure) throw failure;
         if (parser.tunerType) checkTunable(tuner, centerHz);
         socket.write(command("center", centerHz));
+        const nextDb = wantedDb === undefined ? gainDb : nearestGainDb(tuner.name, wantedDb);
+        if (nextDb !== info.gainDb && nextDb !== "auto") socket.write(command("gain", 10 * nextDb));
+        info.gainDb = nextDb;
         // What is queued in the server and the network is stale too, and shows as lag.
         freshFrom = Math.max(freshFrom, clock.position + clock.owed(performance.now())) + staleSamples;
         waiting = { resolve, reject };

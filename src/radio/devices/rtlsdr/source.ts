@@ -15,8 +15,8 @@ export async function openRtlSdrSource(
   listeners: SourceListeners,
 ): Promise<SampleSource> {
   const radio = startRtlSdrProcess();
-  const tune = async (centerHz: number): Promise<number | "auto"> => {
-    const { value: gainDb, log } = await radio.call("receiveRtlSdr", [centerHz, settings.gainDb]);
+  const tune = async (centerHz: number, wantedDb = settings.gainDb): Promise<number | "auto"> => {
+    const { value: gainDb, log } = await radio.call("receiveRtlSdr", [centerHz, wantedDb]);
     // librtlsdr also writes this, harmlessly, while it sets the tuner up. Only after tuning does it mean trouble.
     if (/PLL not locked/i.test(log)) {
       listeners.warning?.(`the tuner did not lock on ${formatHz(centerHz)}, so it may hear nothing there`);
@@ -36,7 +36,7 @@ export async function openRtlSdrSource(
     await radio.call("configureRtlSdr", [settings]);
     radio.source = listeners;
     const gainDb = await tune(settings.centerHz);
-    return {
+    const source: SampleSource = {
       info: {
         name: `RTL-SDR ${stick.serial || stick.index} (${stick.tuner} tuner)`,
         device: stick.serial && !stick.hasTwin ? { ...spec, serial: stick.serial } : spec,
@@ -44,9 +44,10 @@ export async function openRtlSdrSource(
         sampleRateHz: settings.sampleRateHz,
         gainDb,
       },
-      retune: async (centerHz) => void (await tune(centerHz)),
+      retune: async (centerHz, wantedDb) => void (source.info.gainDb = await tune(centerHz, wantedDb)),
       close: () => radio.close(),
     };
+    return source;
   } catch (error) {
     await radio.close();
     throw error;
