@@ -7,10 +7,11 @@ import { formatHz } from "../common/units.js";
 import { loadConfig, parseConfig, type StationConfig } from "../station/config/load.js";
 import { startStation, type StationOptions } from "../station/start-station.js";
 import type { Alias, StationStatus } from "../station/types.js";
+import { addQuietOption, type QuietFlags } from "./options/quiet.js";
 import { addWebOptions, planStationConsole, type WebFlags } from "./options/web.js";
 import { UnblockedOutput } from "./unblocked-output.js";
 
-interface Flags extends WebFlags {
+interface Flags extends WebFlags, QuietFlags {
   config: string;
   demo?: boolean;
 }
@@ -49,7 +50,7 @@ async function run(config: StationConfig, flags: Flags, options: StationOptions,
   const station = await startStation(config, options);
   try {
     if (aliases) station.replaceAliases(aliases);
-    announce(station.status(), report);
+    if (!flags.quiet) announce(station.status(), report);
     const web = await startConsole(station);
     report("ready");
     // Signal handlers alone do not keep a process alive, and a station may have no port open.
@@ -61,7 +62,8 @@ async function run(config: StationConfig, flags: Flags, options: StationOptions,
     await station.close();
   }
   const { counters, queue } = station.status();
-  report(`stopped: ${counters.sent} sent, ${counters.received} received, ${queue.depth} left in the queue`);
+  if (!flags.quiet)
+    report(`stopped: ${counters.sent} sent, ${counters.received} received, ${queue.depth} left in the queue`);
 }
 
 async function runDemo(flags: Flags, report: Report): Promise<void> {
@@ -81,6 +83,7 @@ export function configure(command: Command): void {
     .option("--config <file>", "the station's TOML file", "station.toml")
     .addOption(new Option("--demo", "run on a simulated band, with no radio and no file").conflicts("config"));
   addWebOptions(command);
+  addQuietOption(command);
   command.action(async (flags: Flags) => {
     const stderr = new UnblockedOutput(process.stderr);
     // A line may quote what a host or the air sent, which must not drive the terminal.

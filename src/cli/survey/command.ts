@@ -1,28 +1,41 @@
 import { type Command, Option } from "commander";
 import { checkComparable } from "../../analysis/survey/comparison.js";
-import { type Findings, findingsOf, type Questions } from "../../analysis/survey/findings.js";
+import type { Questions } from "../../analysis/survey/findings.js";
 import { captureSurvey } from "../../analysis/survey/inputs/from-capture.js";
 import { radioSurvey } from "../../analysis/survey/inputs/from-radio.js";
 import { rtlPowerSurvey } from "../../analysis/survey/inputs/from-rtl-power.js";
 import { formatPowerRows } from "../../analysis/survey/inputs/rtl-power.js";
 import { PowerLog } from "../../analysis/survey/present/power-log.js";
 import { surveyText } from "../../analysis/survey/present/text.js";
+import { type SiteFindings, siteFindings } from "../../analysis/survey/site-findings.js";
+import type { SiteSurvey } from "../../analysis/survey/site-survey.js";
 import type { SurveyJob } from "../../analysis/survey/survey-job.js";
 import type { Survey, SurveySettings } from "../../analysis/survey/survey-types.js";
+import type { Capture } from "../../capture/capture-types.js";
 import { fileError } from "../../capture/file-errors.js";
 import { openCapture } from "../../capture/open-capture.js";
 import { systemClock } from "../../common/clock.js";
 import { PagewaveError, UsageError } from "../../common/errors.js";
+import { printable } from "../../common/printable.js";
 import { formatHz } from "../../common/units.js";
 import { addInputOptions, type InputFlags, inputOptions } from "../options/input.js";
+import { addProvenanceOptions, jobDetails, type ProvenanceFlags, provenanceOf } from "../options/provenance.js";
+import { addQuietOption, note, type QuietFlags } from "../options/quiet.js";
 import { addRadioOptions, type RadioFlags, radioSettings } from "../options/radio.js";
-import { addMeasureOptions, decimalFlag, type MeasureFlags, secondsFlag, surveySettings } from "../options/survey.js";
+import {
+  addMeasureOptions,
+  capturePpm,
+  decimalFlag,
+  type MeasureFlags,
+  secondsFlag,
+  surveySettings,
+} from "../options/survey.js";
 import { type SurveyFileFlags, SurveyFiles, surveyJson } from "./files.js";
 import { runSurvey } from "./run.js";
 
 const LIVE_DEFAULTS = { seconds: 10, spanHz: 3e6 };
 
-interface SurveyFlags extends MeasureFlags, InputFlags, RadioFlags, SurveyFileFlags {
+interface SurveyFlags extends MeasureFlags, InputFlags, RadioFlags, SurveyFileFlags, QuietFlags, ProvenanceFlags {
   duration?: string;
   dwell?: string;
   output: "text" | "json" | "csv";
@@ -43,7 +56,7 @@ const isJson = (path: string): boolean => /\.json$/i.test(path);
 const isCsv = (path: string): boolean => /\.(csv|txt)$/i.test(path);
 const traceOf = (flags: SurveyFlags): "average" | "peak" => (flags.peakHold ? "peak" : "average");
 
-async function readSaved(path: string): Promise<Survey> {
+async function readSaved(path: string): Promise<SiteSurvey> {
   return (await import("../../analysis/survey/saved-survey.js")).readSavedSurvey(path);
 }
 
@@ -62,11 +75,11 @@ async function questionsFor(flags: SurveyFlags, settings: SurveySettings, freque
 }
 
 /** CSV has been printed already, as it was measured. */
-function print(findings: Findings, flags: SurveyFlags): void {
+function print(findings: SiteFindings, flags: SurveyFlags): void {
   if (flags.output === "text") process.stdout.write(surveyText(findings, flags.all ?? false));
   else for (const warning of findings.warnings) console.error(`warning: ${warning}`);
   if (flags.output === "json") process.stdout.write(surveyJson(findings));
-  if (flags.report !== undefined) console.error(`wrote ${flags.report}`);
+  if (flags.report !== undefined) note(flags, `wrote ${printable(flags.report)}`);
 }
 
 function writeCsv(rows: string, flags: SurveyFlags, files: SurveyFiles): void {
@@ -74,7 +87,8 @@ function writeCsv(rows: string, flags: SurveyFlags, files: SurveyFiles): void {
   if (flags.output === "csv") process.stdout.write(rows);
 }
 
-async function measure(job: SurveyJob, flags: SurveyFlags, files: SurveyFiles): Promise<void> {
+async function measure(job: SurveyJob, flags: SurveyFlags, files: SurveyFiles, capture?: Capture): Promise<void> {
+  const provenance = await provenanceOf(flags, capture);
   const { surveyor } = job;
   const { settings, meters, waterfall, offsetDb } = surveyor;
   const questions = await questionsFor(
@@ -87,11 +101,11 @@ async function measure(job: SurveyJob, flags: SurveyFlags, files: SurveyFiles): 
   const log = wantsCsv
     ? new PowerLog(surveyor, traceOf(flags), intervalSeconds, (rows) => writeCsv(rows, flags, files))
     : undefined;
-  const findings = (finished = false): Findings | undefined => {
+  const findings = (finished = false): SiteFindings | undefined => {
     const result = surveyor.result(finished);
-    return result.channels.length > 0 ? findingsOf(result, questions) : undefined;
+    return result.channels.length > 0 ? siteFindings({ ...result, provenance }, questions) : undefined;
   };
-  const save = (found: Findings): Promise<void> =>
+  const save = (found: SiteFindings): Promise<void> =>
     files.write(found, { waterfall, offsetDb, earlier: questions.earlier, listAll: flags.all });
 
   const { finished, failure } = await runSurvey(job, {
@@ -99,6 +113,7 @@ async function measure(job: SurveyJob, flags: SurveyFlags, files: SurveyFiles): 
     log,
     findings,
     save,
+    quiet: flags.quiet,
     drawsWaterfall: flags.report !== undefined,
   });
   if (finished && surveyor.seconds > 0) {
@@ -138,13 +153,13 @@ async function review(path: string, flags: SurveyFlags, files: SurveyFiles): Pro
   ).find((flag) => flags[flag] !== undefined);
   if (fixed) throw new UsageError(`--${fixed} cannot change a survey saved as JSON; read its CSV, or measure again`);
   const saved = await readSaved(path);
-  const settings = { ...surveySettings(flags), rasterHz: saved.raster };
+  const settings = { ...surveySettings(flags, saved.absolute ? saved.low : undefined), rasterHz: saved.raster };
   const frequenciesHz = saved.channels.map(({ frequency }) => frequency);
   const missing = settings.channelsOfInterestHz.find((hz) => !frequenciesHz.includes(Math.round(hz)));
   if (missing !== undefined)
     throw new UsageError(`${formatHz(missing)} is not one of the channels that ${path} measured`);
   const questions = await questionsFor(flags, settings, frequenciesHz);
-  const findings = findingsOf(saved, questions);
+  const findings = siteFindings({ ...saved, provenance: { ...saved.provenance, ...jobDetails(flags) } }, questions);
   writeCsv(
     formatPowerRows(saved.spectrum, traceOf(flags), saved.startTime ? Date.parse(saved.startTime) : Date.now()),
     flags,
@@ -176,11 +191,15 @@ async function survey(path: string | undefined, flags: SurveyFlags): Promise<voi
     return measure(radioSurvey(sweep, settings, openSource, systemClock), flags, files);
   }
   if (flags.device !== undefined) throw new UsageError("give a FILE or --device, not both");
+  if (flags.ppm !== undefined && (isJson(path) || isCsv(path))) {
+    throw new UsageError("--ppm corrects a radio or an IQ capture, and cannot change a saved survey; leave it out");
+  }
   if (isJson(path)) return review(path, flags, files);
   if (isCsv(path)) return measure(await rtlPowerSurvey(path, surveySettings(flags, input.centerHz)), flags, files);
   const capture = await openCapture(path, input);
   try {
-    await measure(captureSurvey(capture, surveySettings(flags, capture.info.centerHz ?? 0), seconds), flags, files);
+    const settings = { ...surveySettings(flags, capture.info.centerHz ?? 0), ppm: capturePpm(flags) };
+    await measure(captureSurvey(capture, settings, seconds), flags, files, capture);
   } finally {
     await capture.close();
   }
@@ -204,7 +223,9 @@ export function configure(command: Command): void {
     .option("--all", "list quiet channels too")
     .option("--interval <time>", "CSV: the time that each sweep of rows covers (default: 1 s)")
     .option("--peak-hold", "CSV: give the highest level in each interval instead of the mean");
+  addQuietOption(command);
   addInputOptions(command.optionsGroup("Input:"));
   addRadioOptions(command.optionsGroup("Radio:"));
+  addProvenanceOptions(command);
   command.addHelpText("after", EXAMPLES).action(survey);
 }
