@@ -27,6 +27,7 @@ const INPUTS = {
 const IDLE_LEVELS = airBits(IDLE_WORD, 32).map((bit) => 1 - 2 * bit);
 const isIdle = (word) => word.join() === IDLE_LEVELS.join();
 const textPage = (random, mode) => ({ ...mixedPage(random, mode), type: "alpha", text: "Ring the east desk" });
+const inFrameZero = (random, mode) => ({ ...textPage(random, mode), capcode: 8 * random.integer(100, 9000) });
 /** Twenty characters from frame 4 end on the batch's last bit, so nothing in the text shows that more is to come. */
 const goesOnUnseen = (random, mode) => ({
   mode,
@@ -51,13 +52,41 @@ describe.each(Object.keys(INPUTS))("from %s", (input) => {
         edit: editingWords((words) =>
           words.slice(0, words.findLastIndex((word, index) => index % 17 > 0 && !isIdle(word)) + 2),
         ),
-        makePage: (random, mode) => ({ ...textPage(random, mode), capcode: 8 * random.integer(100, 9000) }),
+        makePage: inFrameZero,
       },
     ],
-    ["an idle word too many", { edit: editingWords((words) => [...words, IDLE_LEVELS]) }],
+    [
+      "the carrier dropped after two idle words",
+      { edit: editingWords((words) => words.slice(0, 11)), makePage: inFrameZero },
+    ],
+    [
+      "the last 40 bits clipped",
+      { edit: ([run]) => [{ ...run, levels: run.levels.slice(0, -40) }], makePage: inFrameZero },
+    ],
   ])("pages are whole with %s", async (name, how) => {
     const scene = sceneOf(name, how);
     expectExactly(scene.pages, await INPUTS[input](scene));
+  });
+
+  it.each([
+    ["an idle word too many", (words) => [...words, IDLE_LEVELS]],
+    ["an idle word too few", (words) => words.slice(0, -1)],
+  ])("a sender with %s is believed once it has done so twice", async (name, change) => {
+    const scene = sceneOf(name, { edit: editingWords(change), makePage: inFrameZero });
+    const received = await INPUTS[input](scene);
+    expect(received.map(({ text }) => text)).toEqual(scene.pages.map(({ text }) => text));
+    expectHeard(scene.pages.slice(1), received.slice(1));
+  });
+
+  it("a level that sticks for a while makes no wrong page", async () => {
+    const edit = ([run], random) => {
+      const at = PREAMBLE_BITS + random.integer(64, 230);
+      return [{ ...run, levels: run.levels.slice().fill(random.pick([-1, 1]), at, at + random.integer(20, 44)) }];
+    };
+    const scene = sceneOf("stuck", { modes: ["pocsag2400"], count: 60, makePage: inFrameZero, edit });
+    const received = await INPUTS[input](scene);
+    expect(received.length).toBeGreaterThan(40);
+    expectHeard(scene.pages, received, 0);
   });
 
   it("capcodes 0 to 7 are heard on function 0", async () => {

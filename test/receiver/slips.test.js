@@ -77,6 +77,11 @@ describe("two FLEX phases that change places", () => {
     expect(received.filter(({ complete }) => complete)).toEqual([]);
   });
 
+  it("are not suspected of one wrong bit near the end of a word", async () => {
+    const flip = editing((levels) => levels.with(SECOND_BLOCK + 23, -levels[SECOND_BLOCK + 23]));
+    expectExactly(pages, await receiveIq(onAir("one", flip, "flex3200-2")));
+  });
+
   it("are ruled out by the next sync, so that a burst of errors costs nothing", async () => {
     const burst = editing((levels) =>
       levels.map((level, at) => (at >= SECOND_BLOCK && at < SECOND_BLOCK + 16 ? -level : level)),

@@ -53,8 +53,9 @@ export class PocsagDecoder {
     if (value === IDLE_WORD) this.closingDoubt ??= this.open && doubt;
     else {
       this.pause(!isLost && isMessageWord(value) && !isSteady(value));
-      if (isLost || (value === 0 && this.wasLost)) this.loseWord();
+      if (isLost || (value === 0 && (this.wasLost || this.isInMidMessage))) this.loseWord();
       else if (value === 0) this.zeros = addressed();
+      else if (isSteady(value) && this.isInMidMessage) this.loseWord();
       else if (isMessageWord(value)) this.append(payloadOf(value), word);
       else this.begin(addressed());
     }
@@ -75,6 +76,11 @@ export class PocsagDecoder {
     this.pause(false);
     this.finish(this.lastSlot !== SLOTS_PER_BATCH - 1 ? "broken" : signedOff ? "signed off" : "batch end");
     this.wasLost = false;
+  }
+
+  /** There a steady word is likelier to be a stuck carrier than an address or text. */
+  private get isInMidMessage(): boolean {
+    return this.open !== undefined && !readMessage(this.open, "broken", this.text).ended;
   }
 
   private begin(page: OpenPage): void {
@@ -100,7 +106,7 @@ export class PocsagDecoder {
   /** The word may have been an address. After fill it surely was one, or idle, and what follows is another page. */
   private loseWord(): void {
     if (!this.open) return;
-    const isOver = this.open.payloads.at(-1) === LOST || readMessage(this.open, "broken", this.text).ended;
+    const isOver = this.open.payloads.at(-1) === LOST || !this.isInMidMessage;
     if (isOver) this.finish("broken");
     else this.append(LOST, { value: 0, doubt: 0, correctedBits: 0 });
   }

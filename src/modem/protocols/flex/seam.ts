@@ -9,6 +9,9 @@ import { MAX_RATIO, type SoftWord } from "../../../codec/soft-bch.js";
 
 /** A splice further in than the first or last four bits leaves most words past correcting. */
 const END_BITS = 0xf000000f;
+const PARITY_BIT = 1;
+/** Where a word that is read one bit early or late has its errors. */
+const WRAPPED_BITS = { early: 0x80000001, late: 0x00000003 };
 /** Evidence, in nats, that only sure bits far from any codeword give. A faded word gives about -1. */
 const CONTRADICTION = -3;
 const MIN_CONTRADICTIONS = 2;
@@ -16,17 +19,22 @@ const MIN_CONTRADICTIONS = 2;
 /** `words[index]` was decoded from `ratios[index]` and every `words.length`th ratio after it. */
 export function findSeam(words: SoftWord[], ratios: number[]): Seam | undefined {
   if (words.filter(({ evidence }) => evidence < CONTRADICTION).length >= MIN_CONTRADICTIONS) return "splice";
-  let wrongBits = 0;
-  let wrongParities = 0;
-  words.forEach(({ value, correctedBits }, index) => {
+  const errors = words.map(({ value, correctedBits }, index) => {
+    let wrong = 0;
     for (let bit = 0; bit < 32 && correctedBits > 0; bit++) {
       const mask = 1 << (31 - bit);
-      if (ratios[index + bit * words.length] * (value & mask ? 1 : -1) > -MAX_RATIO) continue;
-      if (mask === 1) wrongParities++;
-      else wrongBits |= mask;
+      if (ratios[index + bit * words.length] * (value & mask ? 1 : -1) <= -MAX_RATIO) wrong |= mask;
     }
+    return wrong;
   });
   // Errors in the middle of words too, or in many parity bits, are the sender's or the channel's.
-  if (wrongBits & ~END_BITS) return undefined;
-  return wrongBits !== 0 || (wrongParities > 0 && wrongParities <= words.length / 4) ? "trace" : undefined;
+  if (errors.some((wrong) => wrong & ~END_BITS)) return undefined;
+  const hasWrongParity = errors.filter((wrong) => wrong & PARITY_BIT).length > words.length / 4;
+  const telling = errors.map((wrong) => (hasWrongParity ? wrong & ~PARITY_BIT : wrong));
+  // One error alone is a trace only where a slip of a symbol or two would put it.
+  const wrapped = Math.max(2, words.length / 8);
+  const isWrapped =
+    telling.slice(0, wrapped).some((wrong) => wrong & WRAPPED_BITS.early) ||
+    telling.slice(-wrapped).some((wrong) => wrong & WRAPPED_BITS.late);
+  return isWrapped || telling.filter(Boolean).length > 1 ? "trace" : undefined;
 }

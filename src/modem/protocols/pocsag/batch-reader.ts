@@ -7,7 +7,15 @@ import { IDLE_WORD, isMessageWord, SLOTS_PER_BATCH, SYNC_WORD } from "../../../c
 import { LOST_WORD_DOUBT } from "../../../codec/received-word.js";
 import { Track } from "../../receive/track/track.js";
 import { PACKED_WORD, packWord } from "../packed-words.js";
-import { comesBack, endingOf, firstMisplaced, isPreamble, MISPLACED_DOUBT, stopsDead } from "./endings.js";
+import {
+  comesBack,
+  endingOf,
+  firstMisplaced,
+  isPreamble,
+  MISPLACED_DOUBT,
+  type OddEnding,
+  stopsDead,
+} from "./endings.js";
 import { MismatchMeter } from "./mismatch.js";
 import { Presence, type WordVerdict } from "./presence.js";
 import { SlipDetector } from "./slip-detector.js";
@@ -29,8 +37,8 @@ export type PocsagEvent =
   | { kind: "words"; seconds: number; slot: number; words: number[] }
   /** No more words come for now. `messageFollows` says that the next one is a message word. */
   | { kind: "pause"; messageFollows: boolean }
-  /** The words that follow are the last, and were meant to fill their batch unless they end in a way that is odd. */
-  | { kind: "ending"; isOdd: boolean }
+  /** The words that follow are the last, and fill their batch unless they end in an odd way. */
+  | { kind: "ending"; odd?: OddEnding }
   /** The sender went off the air after the last word. */
   | { kind: "signed off" };
 
@@ -197,7 +205,7 @@ export class BatchReader {
     const last = this.lastHeard(verdicts);
     const ending = last >= 0 && last + 1 < words.length && this.wasOnAir(words[last + 1]) && endingOf(words, last);
     if (ending === "out of place") this.doubtFrom(firstMisplaced(words.slice(0, last + 1)));
-    if (ending) this.track.events.push({ kind: "ending", isOdd: ending === "odd" });
+    else if (ending) this.track.events.push({ kind: "ending", odd: ending === "filled" ? undefined : ending });
     const slip = verdicts.findIndex(({ slipped }) => slipped > 0.5);
     if (slip >= 0 && verdicts[words.length - 1].slipped > 0.5) this.track.retract(words[slip].seconds);
     return verdicts;

@@ -17,8 +17,11 @@ import {
   WORD_BITS,
 } from "./word-reader.js";
 
-/** An expected word has begun if its first few bits come at full strength, or half of it is clear however weak. */
-const BEGUN = { strongBits: 3, strength: 0.6, evidence: 7 };
+/**
+ * An expected word has begun if its first few bits are surer than noise is, even just after a strong signal, or if half
+ * of it is clear however weak.
+ */
+const BEGUN = { bits: 4, ratio: 9, strength: 0.02, evidence: 7 };
 /** A fade takes many words to get this far (6 dB) under the signal's best, where a sender stops within a bit. */
 const MIN_STRENGTH = 0.25;
 const IDLE_BITS = airBits(IDLE_WORD, WORD_BITS);
@@ -41,10 +44,9 @@ export function stopsDead(words: HeardWord[], last: number): boolean {
   const next = words[last + 1];
   const expected = next.slot === SYNC_SLOT ? SYNC_BITS : IDLE_BITS;
   const usual = median(words.slice(0, last + 1).map(strengthOf));
+  const sure = Math.max(BEGUN.ratio, BEGUN.strength * usual);
   const hasBegun =
-    expected
-      .slice(0, BEGUN.strongBits)
-      .every((bit, index) => (2 * bit - 1) * next.ratios[index] > BEGUN.strength * usual) ||
+    expected.slice(0, BEGUN.bits).every((bit, index) => (2 * bit - 1) * next.ratios[index] > sure) ||
     evidenceFor(expected, next.ratios, 0, WORD_BITS / 2) > BEGUN.evidence;
   return !hasBegun && strengthOf(words[last]) > MIN_STRENGTH * usual;
 }
@@ -57,22 +59,31 @@ export function firstMisplaced(words: HeardWord[]): number {
   return Math.max(0, words.findIndex((word) => word.doubt > LOST_WORD_DOUBT) - 1);
 }
 
+/** An ending that is not at the end of a batch: the slot of its last idle word, and how many those are. */
+export interface OddEnding {
+  slot: number;
+  idles: number;
+}
+
 /**
  * How a transmission whose last word is `words[last]` ends: with its batch, as the standard asks; so that words must
- * have been lost or repeated; or in an odd way that may be either. Some senders stop straight after the idle word that
- * closes their last page, and some send one idle word too many.
+ * have been lost or repeated; or in an odd way, which may be that or may be its sender's habit.
  */
-export function endingOf(words: HeardWord[], last: number): "filled" | "odd" | "out of place" | undefined {
-  const heard = words.slice(0, last);
-  if (heard.some((word) => word.slot === SYNC_SLOT && word.value !== SYNC_WORD && isCodeword(word)))
-    return "out of place";
-  if (words[last].value !== IDLE_WORD) return undefined;
-  if (words[last].slot === SYNC_SLOT - 1) return hardWord(words[last + 1].ratios) === IDLE_WORD ? "odd" : "filled";
+export function endingOf(words: HeardWord[], last: number): "filled" | "out of place" | OddEnding | undefined {
+  const isIdle = (word: HeardWord): boolean => word.value === IDLE_WORD && word.doubt < LOST_WORD_DOUBT;
+  const hasExtraIdle = words[last].slot === SYNC_SLOT - 1 && hardWord(words[last + 1].ratios) === IDLE_WORD;
+  const heard = words.slice(0, last + (hasExtraIdle ? 2 : 1));
+  const { slot } = heard[heard.length - 1];
+  const idles = heard.length - 1 - heard.findLastIndex((word) => !isIdle(word));
+  const displaced = heard.filter((word) => word.slot === SYNC_SLOT && word.value !== SYNC_WORD && isCodeword(word));
+  if (displaced.some((word) => heard.indexOf(word) < heard.length - idles)) return "out of place";
+  if (idles === 0) return undefined;
+  if (slot === SYNC_SLOT - 1) return "filled";
   if (heard.some((word) => word.slot !== SYNC_SLOT && word.doubt > LOST_WORD_DOUBT)) return "out of place";
-  if (!stopsDead(words, last)) return undefined;
-  // A sender that stops early would not have sent a second idle word.
+  const isWhole = words[last].ratios.slice(-BEGUN.bits).every((ratio) => Math.abs(ratio) > BEGUN.ratio / 3);
+  if (displaced.length === 0 && !(isWhole && words[last].correctedBits < 2 && stopsDead(words, last))) return undefined;
   const isSpliced = (word: HeardWord): boolean => word.correctedBits > 0 && word.evidence < CLEAR_EVIDENCE / 2;
-  return heard.at(-1)?.value === IDLE_WORD || heard.some(isSpliced) ? "out of place" : "odd";
+  return heard.some(isSpliced) ? "out of place" : { slot, idles };
 }
 
 /** Read half a symbol out of step, a signal makes no words, but its longer runs are still surer than noise ever is. */

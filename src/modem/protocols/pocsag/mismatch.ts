@@ -4,7 +4,8 @@
  * ratios show how much garbage there is, and every other word is then doubted as far as it could be more of the same.
  */
 import { IDLE_WORD, SLOTS_PER_BATCH, SYNC_WORD } from "../../../codec/pocsag/words.js";
-import { type HeardWord, SYNC_SLOT } from "./word-reader.js";
+import { MISPLACED_DOUBT } from "./endings.js";
+import { CLEAR_EVIDENCE, type HeardWord, SYNC_SLOT, WORD_BITS } from "./word-reader.js";
 
 /** Evidence, in nats, that only sure bits far from any codeword give. A faded word gives about -1. */
 const CONTRADICTION = -3;
@@ -16,6 +17,8 @@ const SURE_RATIO = 2;
 const FORGIVEN_RUNS = 1;
 /** From this many runs on the garbage is the model's. That is far from random, so a word's evidence counts half. */
 const SYSTEMATIC_RUNS = 3;
+/** Text has few runs of equal bits this long. Errors in more words than this are the sender's or the channel's. */
+const OVERWRITTEN = { run: /0{10,}|1{10,}/g, maxWords: 3 };
 /** The share of the count that is carried from one batch to the next. */
 const CARRIED = 0.5;
 
@@ -24,13 +27,29 @@ function isRepeated(word: HeardWord, batch: HeardWord[]): boolean {
   return word.value !== IDLE_WORD && batch.some((other) => other !== word && other.value === word.value);
 }
 
+/** The bits, parity apart, that are surer than `ratio` and differ from `sent`. */
+function sureErrors({ ratios }: HeardWord, sent: number, ratio: number): number {
+  return ratios.slice(0, -1).filter((each, bit) => each * ((sent >>> (31 - bit)) & 1 ? 1 : -1) < -ratio).length;
+}
+
 function contradictsRatios(word: HeardWord, batch: HeardWord[]): boolean {
-  const { value, slot, evidence, ratios } = word;
+  const { value, slot, evidence } = word;
   const known = slot === SYNC_SLOT ? SYNC_WORD : value === IDLE_WORD ? IDLE_WORD : undefined;
-  const sent = known ?? value;
-  const sureErrors = ratios.filter((ratio, bit) => ratio * ((sent >>> (31 - bit)) & 1 ? 1 : -1) < -SURE_RATIO).length;
-  if (known === undefined) return evidence < CONTRADICTION || (sureErrors >= 2 && isRepeated(word, batch));
-  return sureErrors > 2 && evidence < SPOILED_EVIDENCE;
+  if (known !== undefined) return evidence < SPOILED_EVIDENCE && sureErrors(word, known, SURE_RATIO) > 2;
+  return evidence < CONTRADICTION || (isRepeated(word, batch) && sureErrors(word, value, SURE_RATIO) >= 2);
+}
+
+/** A stuck level or another carrier overwrites a stretch with one bit. What that leaves may be "corrected" to any word. */
+function doubtOverwritten(batch: HeardWord[]): void {
+  const corrected = batch.filter((word) => word.correctedBits > 0 && sureErrors(word, word.value, SURE_RATIO) > 0);
+  if (corrected.length === 0 || corrected.length > OVERWRITTEN.maxWords) return;
+  const bits = batch.flatMap(({ ratios }) => ratios.map((ratio) => Number(ratio > 0))).join("");
+  for (const run of bits.matchAll(OVERWRITTEN.run)) {
+    const touched = batch.slice(Math.floor(run.index / WORD_BITS), Math.ceil((run.index + run[0].length) / WORD_BITS));
+    for (const word of touched)
+      if (corrected.includes(word) && word.evidence < CLEAR_EVIDENCE / 2)
+        word.doubt = Math.max(word.doubt, MISPLACED_DOUBT);
+  }
 }
 
 export class MismatchMeter {
@@ -38,6 +57,7 @@ export class MismatchMeter {
 
   /** Raises the doubts of a batch. `heard` are its words up to the last that is surely the transmission's. */
   weigh(batch: HeardWord[], heard: HeardWord[]): void {
+    doubtOverwritten(batch);
     const contradicts = heard.map((word) => contradictsRatios(word, heard));
     this.runs = CARRIED * this.runs + contradicts.filter((does, index) => does && !contradicts[index - 1]).length;
     if (this.runs <= FORGIVEN_RUNS) return;

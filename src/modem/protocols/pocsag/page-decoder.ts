@@ -5,21 +5,18 @@ import { TrackRecord } from "../../receive/track/track-record.js";
 import { PACKED_WORD, unpackWord } from "../packed-words.js";
 import type { PageDecoder, PageSink } from "../protocol.js";
 import type { PocsagEvent } from "./batch-reader.js";
+import { EndingHabits } from "./ending-habits.js";
 import { MISPLACED_DOUBT } from "./endings.js";
 
-/** An odd ending is a sender's habit if this share of the latest endings on its channel were odd. Judgements. */
-const HABIT = { endings: 16, share: 0.5 };
-
 export class PocsagPages implements PageDecoder<PocsagEvent> {
-  /** Whether each of the latest transmissions had an odd ending. */
-  private oddEndings: boolean[] = [];
+  private readonly habits = new EndingHabits();
   private readonly misplaced = new WeakSet<TrackRecord>();
   private readonly decoders = new Map<TrackRecord, PocsagDecoder>();
 
   constructor(private readonly sink: PageSink) {}
 
   get isWaiting(): boolean {
-    return this.oddEndings.length > 0;
+    return !this.habits.isEmpty;
   }
 
   take(track: TrackRecord, event: PocsagEvent): void {
@@ -29,7 +26,7 @@ export class PocsagPages implements PageDecoder<PocsagEvent> {
       this.decoders.set(track, new PocsagDecoder(mode, sink.text, (decoded) => sink.page(decoded, track)));
       return sink.runs.begin(track, event.seconds, mode);
     }
-    if (event.kind === "ending") return this.noteEnding(track, event.isOdd);
+    if (event.kind === "ending") return void (this.habits.accepts(event.odd) || this.misplaced.add(track));
     const decoder = this.decoders.get(track);
     if (event.kind === "pause") return decoder?.pause(event.messageFollows);
     if (event.kind === "signed off") return decoder?.end(true);
@@ -46,12 +43,5 @@ export class PocsagPages implements PageDecoder<PocsagEvent> {
   endTrack(track: TrackRecord): void {
     this.decoders.get(track)?.end();
     this.decoders.delete(track);
-  }
-
-  /** Where senders fill their last batch, an odd ending means that whole words were lost or repeated. */
-  private noteEnding(track: TrackRecord, isOdd: boolean): void {
-    const { oddEndings } = this;
-    if (isOdd && oddEndings.filter(Boolean).length < HABIT.share * oddEndings.length) this.misplaced.add(track);
-    this.oddEndings = [...oddEndings, isOdd].slice(-HABIT.endings);
   }
 }
