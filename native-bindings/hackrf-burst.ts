@@ -42,6 +42,8 @@ const TAIL_BUFFERS = 5;
  * the channel by then. It does not unkey: only a stop or a close does.
  */
 const UNDERRUN_LIMIT_SECONDS = 0.5;
+/** A burst is handed over just before its time, so a longer wait means that the system clock was set back. */
+const MAX_START_WAIT_MS = 2000;
 const POLL_MS = 10;
 const PROGRESS_POLLS = 200 / POLL_MS;
 const STALL_POLLS = 2000 / POLL_MS;
@@ -87,7 +89,8 @@ export class HackRfBurst {
     this.preparedBytes = feed.fill(this.prepared);
     // Old releases send a queue of zeros before they ask for anything.
     const leadMs = library.enableTxFlush ? 0 : TRANSFER_COUNT * this.bufferMs;
-    if (feed.startAtMs !== undefined) await sleep(Math.max(0, feed.startAtMs - leadMs - Date.now()), 0, feed);
+    const waitMs = (feed.startAtMs ?? 0) - leadMs - Date.now();
+    if (waitMs > 0) await sleep(Math.min(waitMs, MAX_START_WAIT_MS), 0, feed);
     feed.signal.throwIfAborted();
 
     const callback = koffi.register((transfer: Pointer) => this.onTransfer(transfer), BLOCK_CALLBACK);

@@ -1,3 +1,4 @@
+import type { Exit } from "../modem/transmit/symbols.js";
 import type { Burst } from "../modem/transmit/transmitter.js";
 import type { SinkSpec } from "./devices/index.js";
 
@@ -19,6 +20,8 @@ export interface TransmitOptions {
   startAtMs?: number;
   /** Unkeys at once; `transmit` then rejects with the signal's reason. */
   signal?: AbortSignal;
+  /** Ends the burst at the next of its exits that the radio can still take. */
+  giveWay?: AbortSignal;
   keyed?(): void;
   /** Several times a second: how far into the burst is surely on the air, with no gap so far. */
   progress?(radiatedSeconds: number): void;
@@ -30,6 +33,8 @@ export interface BurstReport {
   endedAtMs: number;
   /** Gaps in the signal because samples came too late. With any, pagers may have missed pages. */
   underruns: number;
+  /** Where it gave way, if it did. Pages that end after this were not sent. */
+  exit?: Exit;
 }
 
 /** A transmitter. It opens its radio when it needs to, and so again after a loss. */

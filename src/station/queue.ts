@@ -10,7 +10,7 @@ export interface QueueEntry {
   job: Job;
   /** When it may first go out, on the monotonic clock: setting the system clock neither holds nor expires it. */
   dueMs: number;
-  /** Bursts in which the radio ran out of samples before this page was through. */
+  /** Bursts in which the radio ran out of samples, or failed, before this page was through. */
   spoiled: number;
 }
 
@@ -108,6 +108,12 @@ export class Queue {
 
   putBack(entries: QueueEntry[], reason: string): void {
     this.change(entries, () => ({ state: "queued", reason }));
+  }
+
+  /** For pages of a burst that ended before it got to them. */
+  giveWay(entries: QueueEntry[]): void {
+    const reason = "its burst gave way to a high-priority page";
+    this.change(entries, ({ attempts }) => ({ state: "queued", reason, attempts: attempts - 1 }));
   }
 
   /** A sent job with repeats left gives way to its next repeat, in the same write. */

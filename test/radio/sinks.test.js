@@ -2,6 +2,7 @@ import { appendFileSync, existsSync, readFileSync, statSync, symlinkSync } from 
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { fromFloat32 } from "../../src/capture/samples.js";
+import { secondsEndingAt } from "../../src/modem/transmit/early-end.js";
 import { carrierBurst, planBurst } from "../../src/modem/transmit/transmitter.js";
 import { createBurstSink } from "../../src/radio/open-sink.js";
 import { openSource } from "../../src/radio/open-source.js";
@@ -47,6 +48,28 @@ describe.skipIf(lacksStandIns())("a HackRF that transmits", () => {
     }
     expect(signalSeconds(readRadiated(radios))).toEqual(lengths.map((seconds) => expect.closeTo(seconds, 5)));
     expect(radios.values("keyed")).toEqual(lengths.map(() => "2000000 1750000 20 1"));
+  });
+
+  it("gives way at a page boundary, and claims no progress past it", async () => {
+    const radios = ownStandIns();
+    const pages = Array.from({ length: 40 }, (_, n) => ({
+      mode: "pocsag2400",
+      capcode: 8 + n,
+      type: "alpha",
+      text: `page ${n}`,
+    }));
+    const burst = planBurst(pages, { rampMs: 0, leadOutMs: 400 });
+    const [alarm, progress] = [new AbortController(), []];
+    const options = {
+      giveWay: alarm.signal,
+      keyed: () => alarm.abort(),
+      progress: (seconds) => progress.push(seconds),
+    };
+    const { exit } = await sinkOf().transmit(burst, { ...ON_CHANNEL, ...options });
+    expect(burst.pageEndSeconds).toContain(exit.seconds);
+    expect(exit.seconds).toBeLessThan(Math.max(...burst.pageEndSeconds));
+    expect(signalSeconds(readRadiated(radios))).toEqual([expect.closeTo(secondsEndingAt(burst, exit), 5)]);
+    expect(Math.max(...progress)).toBeLessThanOrEqual(exit.seconds);
   });
 
   it("is on the channel despite its crystal, with the oscillator beside it, and not before its time", async () => {

@@ -89,7 +89,7 @@ describe("delay and repeats", () => {
 
 describe("time on air", () => {
   it("stops at a page boundary at the maximum on air, rests, and keeps the rest", async () => {
-    const station = await fakeStation({ timing: { max_on_air_s: 5, min_off_air_s: 3 } });
+    const station = await fakeStation({ timing: { max_on_air_s: 5, min_off_air_s: 3, alarm_reserve_s: 0 } });
     await station.submit(...many(30));
     await station.pass(6000);
     expect(station.core.control.state).toBe("resting");

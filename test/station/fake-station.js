@@ -1,5 +1,6 @@
 // A station on a fake clock with a fake radio and a real store.
 import { onTestFinished } from "vitest";
+import { secondsEndingAt } from "../../src/modem/transmit/early-end.js";
 import { parseConfig } from "../../src/station/config/load.js";
 import { StationCore } from "../../src/station/core.js";
 import { createHostPort } from "../../src/station/host-port.js";
@@ -50,7 +51,7 @@ class FakeSink {
     this.#stop?.(failure);
   }
 
-  async transmit(burst, { frequencyHz, startAtMs = 0, signal, keyed, progress }) {
+  async transmit(burst, { frequencyHz, startAtMs = 0, signal, giveWay, keyed, progress }) {
     if (this.failure) throw this.failure;
     const { clock, underruns } = this;
     const waitMs = Math.max(0, startAtMs - clock.now());
@@ -60,16 +61,21 @@ class FakeSink {
     return new Promise((resolve, reject) => {
       const timers = [clock.after(waitMs, keyed), clock.after(waitMs + durationMs, () => stop())];
       for (let ms = PROGRESS_MS; ms < durationMs && underruns === 0; ms += PROGRESS_MS) {
-        timers.push(clock.after(waitMs + ms, () => progress(ms / 1000)));
+        timers.push(clock.after(waitMs + ms, () => progress(Math.min(ms / 1000, record.exit?.seconds ?? Infinity))));
       }
       const stop = (error) => {
         this.#stop = undefined;
         for (const cancel of timers) cancel();
         record.endMs ??= clock.monotonicMs();
         if (error) reject(error);
-        else resolve({ underruns });
+        else resolve({ underruns, exit: record.exit });
       };
       this.#stop = stop;
+      giveWay.addEventListener("abort", () => {
+        const elapsedMs = clock.monotonicMs() - record.startMs;
+        record.exit = burst.exits.find(({ seconds }) => 1000 * seconds > elapsedMs);
+        if (record.exit) timers.push(clock.after(1000 * secondsEndingAt(burst, record.exit) - elapsedMs, () => stop()));
+      });
       signal.addEventListener("abort", () => stop(signal.reason));
     });
   }

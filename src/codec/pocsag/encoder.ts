@@ -4,7 +4,7 @@ import type { OutgoingPage } from "../page.js";
 import { pageWords } from "./page-words.js";
 import { FRAMES_PER_BATCH, IDLE_WORD, SLOTS_PER_BATCH, SYNC_WORD } from "./words.js";
 
-const WORD_BITS = 32;
+export const WORD_BITS = 32;
 const STANDARD_PREAMBLE_BITS = 576;
 const RAPID_PREAMBLE_BITS = 64;
 const MAX_PREAMBLE_BITS = 65_536;
@@ -26,6 +26,8 @@ export interface PocsagTransmission {
   words: number[];
   /** For each page, in the order given: the bits from the start of the preamble to the end of its closing idle word. */
   pageEndBits: number[];
+  /** Likewise, to the start of its address word. */
+  pageStartBits: number[];
 }
 
 interface Entry {
@@ -76,6 +78,7 @@ export function encodePocsag(pages: readonly OutgoingPage[], options: PocsagOpti
 
   const words: number[] = [];
   const pageEndBits = new Array<number>(pages.length);
+  const pageStartBits = new Array<number>(pages.length);
   let slot = 0;
   const put = (word: number): void => {
     if (slot++ % SLOTS_PER_BATCH === 0) words.push(SYNC_WORD);
@@ -83,11 +86,12 @@ export function encodePocsag(pages: readonly OutgoingPage[], options: PocsagOpti
   };
   for (const entry of entries) {
     while (slot < nextSlotIn(entry.frame, slot)) put(IDLE_WORD);
+    pageStartBits[entry.index] = preambleBits + (words.length + Number(slot % SLOTS_PER_BATCH === 0)) * WORD_BITS;
     entry.words.forEach(put);
     pageEndBits[entry.index] = preambleBits + words.length * WORD_BITS;
   }
   while (slot % SLOTS_PER_BATCH !== 0) put(IDLE_WORD);
-  return { preambleBits, words, pageEndBits };
+  return { preambleBits, words, pageEndBits, pageStartBits };
 }
 
 /** The bits of a transmission in the order that they go on air. */

@@ -15,9 +15,20 @@ export interface ModeRun {
   baud: number;
 }
 
+/** A boundary between pages, at which a burst may end early. */
+export interface Exit {
+  seconds: number;
+  /** The idle word that ends there lasts this long, and is sent `idleCount` more times to fill its batch. */
+  idleSeconds: number;
+  idleCount: number;
+}
+
 export interface Symbols {
   runs: ModeRun[];
   /** In the order in which the pages were given. */
+  pageStartSeconds: number[];
   pageEndSeconds: number[];
+  /** In the order of time. */
+  exits: Exit[];
   firstFrameSeconds?: number;
 }

@@ -19,7 +19,7 @@ import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
 import { familyOf, protocolOf } from "../protocols/index.js";
 import { applyMapping, type ModulationProfile, PROFILE_DEFAULTS, shapeFor, validateProfile } from "./profile.js";
-import type { EncodingOptions, Symbols } from "./symbols.js";
+import type { EncodingOptions, Exit, Symbols } from "./symbols.js";
 
 export { validateProfile, type ModulationProfile, type Modulator };
 
@@ -40,6 +40,10 @@ export interface Burst extends FskWaveform {
   durationSeconds: number;
   /** For each page, in the order given: how far into the burst all of it has been sent. */
   pageEndSeconds: number[];
+  /** Likewise, where the first of it is sent. */
+  pageStartSeconds: number[];
+  /** Where it may end early, in the order of time. */
+  exits: Exit[];
   /** FLEX: how far into the burst its first frame starts, for keying up in time with the frame grid. */
   firstFrameSeconds?: number;
 }
@@ -56,7 +60,7 @@ export class PageRefusal extends UsageError {
   }
 }
 
-function carrier(seconds: number): FskSegment[] {
+export function carrier(seconds: number): FskSegment[] {
   return seconds > 0 ? [{ levels: new Int8Array(1), baud: 1 / seconds, deviationHz: 0, filterHz: 0 }] : [];
 }
 
@@ -71,20 +75,23 @@ function shape({ runs }: Symbols, profile: ModulationProfile): FskSegment[] {
 
 /** Adds what goes round the data. The times in `marks` count from the start of the data. */
 function keyUp(data: FskSegment[], marks: Omit<Symbols, "runs">, profile: ModulationProfile): Burst {
-  const { pageEndSeconds, firstFrameSeconds } = marks;
+  const { pageStartSeconds, pageEndSeconds, exits, firstFrameSeconds } = marks;
   const { leadInMs = PROFILE_DEFAULTS.leadInMs, leadOutMs = PROFILE_DEFAULTS.leadOutMs } = profile;
   const { rampMs = PROFILE_DEFAULTS.rampMs, delayUs = 0, carrierOffsetHz = 0 } = profile;
   const delaySeconds = delayUs / 1e6;
   const beforeSeconds = (rampMs + leadInMs) / 1000;
   const segments = [...carrier(beforeSeconds), ...data, ...carrier((leadOutMs + rampMs) / 1000)];
+  const inBurst = (seconds: number): number => delaySeconds + beforeSeconds + seconds;
   return {
     segments,
     carrierOffsetHz,
     delaySeconds,
     rampSeconds: rampMs / 1000,
     durationSeconds: delaySeconds + segmentsSeconds(segments),
-    pageEndSeconds: pageEndSeconds.map((seconds) => delaySeconds + beforeSeconds + seconds),
-    ...(firstFrameSeconds !== undefined && { firstFrameSeconds: delaySeconds + beforeSeconds + firstFrameSeconds }),
+    pageEndSeconds: pageEndSeconds.map(inBurst),
+    pageStartSeconds: pageStartSeconds.map(inBurst),
+    exits: exits.map((exit) => ({ ...exit, seconds: inBurst(exit.seconds) })),
+    ...(firstFrameSeconds !== undefined && { firstFrameSeconds: inBurst(firstFrameSeconds) }),
   };
 }
 
@@ -102,16 +109,22 @@ export function planBurst(pages: readonly BurstPage[], options: BurstOptions = {
 
   let data: FskSegment[] = [];
   let firstFrameSeconds: number | undefined;
+  let exits: Exit[] = [];
+  const pageStartSeconds = new Array<number>(pages.length);
   const pageEndSeconds = new Array<number>(pages.length);
   for (const [group, indexes] of [...groups.values()].entries()) {
     const members = indexes.map((index) => pages[index]);
     const symbols = protocolOf(members[0].mode).symbols(members, options, group < groups.size - 1);
     const startSeconds = segmentsSeconds(data);
-    indexes.forEach((index, member) => (pageEndSeconds[index] = startSeconds + symbols.pageEndSeconds[member]));
+    indexes.forEach((index, member) => {
+      pageStartSeconds[index] = startSeconds + symbols.pageStartSeconds[member];
+      pageEndSeconds[index] = startSeconds + symbols.pageEndSeconds[member];
+    });
+    exits = exits.concat(symbols.exits.map((exit) => ({ ...exit, seconds: startSeconds + exit.seconds })));
     if (symbols.firstFrameSeconds !== undefined) firstFrameSeconds ??= startSeconds + symbols.firstFrameSeconds;
     data = data.concat(shape(symbols, { ...options, channelWidthHz: widthOf(members[0]) }));
   }
-  return keyUp(data, { pageEndSeconds, firstFrameSeconds }, options);
+  return keyUp(data, { pageStartSeconds, pageEndSeconds, exits, firstFrameSeconds }, options);
 }
 
 /** Throws a PageRefusal if `planBurst` would not take the page. */
@@ -140,7 +153,11 @@ function testBurst(seconds: number, profile: ModulationProfile, makeData: () => 
     throw new UsageError(`a test signal must last more than 0 and at most ${MAX_TEST_SECONDS} s; got ${seconds}`);
   }
   validateProfile(profile);
-  return keyUp(makeData(), { pageEndSeconds: [] }, { ...profile, leadInMs: 0, leadOutMs: 0 });
+  return keyUp(
+    makeData(),
+    { pageStartSeconds: [], pageEndSeconds: [], exits: [] },
+    { ...profile, leadInMs: 0, leadOutMs: 0 },
+  );
 }
 
 export function carrierBurst(seconds: number, profile: ModulationProfile = {}): Burst {
@@ -162,7 +179,7 @@ export function randomBurst(seconds: number, mode: Mode, profile: ModulationProf
   });
 }
 
-function most(burst: Burst, measure: (segment: FskSegment) => number): number {
+function most(burst: FskWaveform, measure: (segment: FskSegment) => number): number {
   return burst.segments.reduce((high, each) => (each.deviationHz > 0 ? Math.max(high, measure(each)) : high), 0);
 }
 
@@ -173,7 +190,7 @@ function checkRate(sampleRateHz: number, neededHz: number): void {
   );
 }
 
-export function modulateIq(burst: Burst, sampleRateHz: number, options: IqOptions = {}): Modulator {
+export function modulateIq(burst: FskWaveform, sampleRateHz: number, options: IqOptions = {}): Modulator {
   const halfWidthHz = most(burst, ({ deviationHz, baud }) => deviationHz + baud / 2);
   checkRate(sampleRateHz, 2 * (Math.abs(burst.carrierOffsetHz + (options.shiftHz ?? 0)) + halfWidthHz));
   return new IqModulator(burst, sampleRateHz, options);

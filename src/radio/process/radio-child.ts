@@ -6,7 +6,14 @@ import { readdirSync, writeSync } from "node:fs";
 import { constants, setPriority } from "node:os";
 import { RadioError } from "../../../native-bindings/radio-error.js";
 import { messageOf } from "../../common/errors.js";
-import { END_OF_CALL, type RadioEvent, type Reply, type Request, systemMonotonicMs } from "./radio-messages.js";
+import {
+  END_OF_CALL,
+  type Interruption,
+  type RadioEvent,
+  type Reply,
+  type Request,
+  systemMonotonicMs,
+} from "./radio-messages.js";
 import { RadioService } from "./radio-service.js";
 
 /** Some seconds of samples. Past this, a parent that is not reading costs samples instead of memory. */
@@ -16,7 +23,7 @@ const SHUTDOWN_DEADLINE_MS = 3000;
 let unsentBytes = 0;
 let droppedBytes = 0;
 let isEnding = false;
-let isAbortPending = false;
+const interruptions = new Set<Interruption>();
 let turn = Promise.resolve();
 
 function send(message: RadioEvent | Reply, sent: () => void = () => {}): void {
@@ -41,8 +48,8 @@ async function answer({ id, method, args }: Extract<Request, { type: "call" }>):
   const reply: Reply = { type: "reply", id };
   try {
     const result = (service[method] as (...args: unknown[]) => Promise<unknown>)(...args);
-    // The abort may have overtaken its burst while that waited its turn.
-    if (isAbortPending) service.abort();
+    // These may have overtaken their burst while it waited its turn.
+    for (const interruption of interruptions) service[interruption]();
     reply.result = await result;
   } catch (error) {
     reply.failure = { fault: error instanceof RadioError ? error.fault : "lost", message: messageOf(error) };
@@ -65,12 +72,12 @@ function end(): void {
 }
 
 process.on("message", (request: Request) => {
-  if (request.type === "abort") {
-    isAbortPending = true;
-    service.abort();
+  if (request.type !== "call") {
+    interruptions.add(request.type);
+    service[request.type]();
     return;
   }
-  if (request.method === "transmit") isAbortPending = false;
+  if (request.method === "transmit") interruptions.clear();
   turn = turn.then(() => answer(request));
 });
 for (const event of ["disconnect", "SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "uncaughtException"])

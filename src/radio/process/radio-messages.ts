@@ -2,11 +2,13 @@
 import type { RadioProblem } from "../../../native-bindings/radio-error.js";
 import type { RadioService } from "./radio-service.js";
 
-export type Method = Exclude<keyof RadioService, "abort">;
+/** What acts on the burst in progress, and so does not wait its turn. */
+export type Interruption = "abort" | "giveWay";
+export type Method = Exclude<keyof RadioService, Interruption>;
 export type Arguments<Name extends Method> = Parameters<RadioService[Name]>;
 export type Result<Name extends Method> = Awaited<ReturnType<RadioService[Name]>>;
 
-export type Request = { type: "call"; id: number; method: Method; args: unknown[] } | { type: "abort" };
+export type Request = { type: "call"; id: number; method: Method; args: unknown[] } | { type: Interruption };
 
 export type RadioEvent =
   | { type: "samples"; bytes: Uint8Array; takenMs: number }

@@ -96,6 +96,10 @@ export class RadioProcess {
     for (const call of this.calls.values()) call.secondsLeft = Math.min(call.secondsLeft, ABORT_DEADLINE_SECONDS);
   }
 
+  endBurstEarly(): void {
+    this.send({ type: "giveWay" });
+  }
+
   /** Unkeys and closes the radio, and resolves when the process has gone. */
   async close(): Promise<void> {
     this.source = undefined;

@@ -9,7 +9,9 @@ import { RadioError } from "../../../native-bindings/radio-error.js";
 import { RtlSdrDevice, type RtlSdrSettings } from "../../../native-bindings/rtlsdr-device.js";
 import { enumerateSticks, probeStick } from "../../../native-bindings/rtlsdr-open.js";
 import { messageOf } from "../../common/errors.js";
-import { type Burst, modulateIq } from "../../modem/transmit/transmitter.js";
+import { YieldingModulator } from "../../modem/transmit/early-end.js";
+import type { Exit } from "../../modem/transmit/symbols.js";
+import type { Burst } from "../../modem/transmit/transmitter.js";
 import type { HackRfSpec } from "../devices/hackrf/driver.js";
 import type { RtlSdrSpec } from "../devices/rtlsdr/driver.js";
 import type { RadioEvent } from "./radio-messages.js";
@@ -29,8 +31,7 @@ function opened<Device>(device: Device | undefined): Device {
   return device;
 }
 
-function burstBytes({ burst, trueRateHz, shiftHz }: BurstRequest): (buffer: Int8Array) => number {
-  const modulator = modulateIq(burst, trueRateHz, { shiftHz, amplitude: 0.95 });
+function burstBytes(modulator: YieldingModulator): (buffer: Int8Array) => number {
   const values = new Float32Array(16_384);
   return (buffer) => {
     let filled = 0;
@@ -51,6 +52,7 @@ export class RadioService {
   /** Kept so that receiving can resume after a burst. */
   #reception?: HackRfSettings;
   #burst = new AbortController();
+  #modulator?: YieldingModulator;
   readonly #emit: (event: RadioEvent) => void;
   readonly #listeners: StreamListeners;
 
@@ -106,20 +108,22 @@ export class RadioService {
     await (settings ? board.startReceiving(settings, this.#listeners) : board.stopReceiving());
   }
 
-  async transmit(transmission: BurstRequest): Promise<RadiatedBurst> {
+  async transmit(transmission: BurstRequest): Promise<RadiatedBurst & { exit?: Exit }> {
     const { signal } = (this.#burst = new AbortController());
     const board = opened(this.#board);
+    const { burst, trueRateHz, shiftHz } = transmission;
+    const modulator = (this.#modulator = new YieldingModulator(burst, trueRateHz, { shiftHz, amplitude: 0.95 }));
     const feed: BurstFeed = {
-      fill: burstBytes(transmission),
+      fill: burstBytes(modulator),
       startAtMs: transmission.startAtMs,
       signal,
       keyed: () => this.#emit({ type: "keyed" }),
-      progress: (radiatedSeconds) => this.#emit({ type: "progress", radiatedSeconds }),
+      progress: (seconds) => this.#emit({ type: "progress", radiatedSeconds: modulator.reachedSeconds(seconds) }),
     };
     await board.stopReceiving();
     if (this.#reception) this.#emit({ type: "paused" });
     try {
-      return await board.transmit(transmission.settings, feed);
+      return { ...(await board.transmit(transmission.settings, feed)), exit: modulator.exit };
     } finally {
       if (this.#reception) this.#emit({ type: "resumed" });
       // A burst that has left stays sent, whatever becomes of receiving.
@@ -132,6 +136,11 @@ export class RadioService {
   /** Cuts off the burst in progress. Unlike the other calls, this does not wait its turn. */
   abort(): void {
     this.#burst.abort();
+  }
+
+  /** Ends the burst in progress at its next exit. This does not wait its turn either. */
+  giveWay(): void {
+    this.#modulator?.giveWay();
   }
 
   async close(): Promise<void> {

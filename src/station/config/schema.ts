@@ -122,6 +122,7 @@ const timing = table({
   lead_out_ms: milliseconds(0, 30_000).default(PROFILE_DEFAULTS.leadOutMs),
   max_on_air_s: seconds(0, 300).default(60),
   min_off_air_s: seconds(0, 300).default(10),
+  alarm_reserve_s: seconds(0, 150).optional(),
   transmit_timeout_s: seconds(0, DAY_SECONDS).default(0),
 });
 

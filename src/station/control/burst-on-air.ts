@@ -1,6 +1,7 @@
 /** One burst, from key-up to key-down, and what becomes of its pages. */
 import type { Clock } from "../../common/clock.js";
 import { messageOf } from "../../common/errors.js";
+import { secondsEndingAt } from "../../modem/transmit/early-end.js";
 import type { BurstSink } from "../../radio/sink-types.js";
 import type { Faults } from "../faults.js";
 import type { QueueEntry, Queue } from "../queue.js";
@@ -10,7 +11,7 @@ import type { Plan } from "./burst-planner.js";
 const SETTLE_SECONDS = 0.3;
 /** Pages that end this near the end of the burst are reported with it. */
 const TAIL_SECONDS = 2;
-/** Each spoiled burst may still reach the pager, so a radio that cannot keep up must not try for ever. */
+/** Each spoiled burst may still reach the pager, so a radio that cannot keep up, or that dies, must not try for ever. */
 const MAX_SPOILED_BURSTS = 5;
 
 export interface KeyingParts {
@@ -26,6 +27,8 @@ export interface Ending {
   airMs: number;
   /** Whether it ran to its end. */
   isWhole: boolean;
+  /** Whether it left pages out, to give way. */
+  gaveWay?: boolean;
   /** What the radio failed with, if it did. */
   error?: unknown;
 }
@@ -34,6 +37,7 @@ export class BurstOnAir {
   /** Resolves once the radio is unkeyed and every page is finished or back in the queue. It never rejects. */
   readonly ended: Promise<Ending>;
   private readonly cutOffSwitch = new AbortController();
+  private readonly giveWaySwitch = new AbortController();
   private readonly unsent: Map<QueueEntry, number>;
 
   constructor(
@@ -47,6 +51,12 @@ export class BurstOnAir {
 
   cutOff(reason: string): void {
     this.cutOffSwitch.abort(new Error(reason));
+  }
+
+  /** Ends it at the next page boundary. A test signal has none, and ends at once. */
+  giveWay(): void {
+    if (this.plan.entries.length === 0) this.cutOff("the test signal gave way to a high-priority page");
+    this.giveWaySwitch.abort();
   }
 
   private async run(): Promise<Ending> {
@@ -64,19 +74,33 @@ export class BurstOnAir {
     };
     queue.start(entries, startAtMs ?? clock.now());
     try {
-      const { underruns } = await sink.transmit(burst, {
+      const { underruns, exit } = await sink.transmit(burst, {
         frequencyHz: this.frequencyHz,
         startAtMs,
         signal,
+        giveWay: this.giveWaySwitch.signal,
         keyed,
         progress,
       });
-      this.finish(underruns);
-      return { airMs: 1000 * burst.durationSeconds, isWhole: true };
+      this.finish(this.take(exit?.seconds ?? Infinity), underruns);
+      const leftOut = this.take(Infinity);
+      queue.giveWay(leftOut);
+      const airSeconds = exit ? secondsEndingAt(burst, exit) : burst.durationSeconds;
+      return { airMs: 1000 * airSeconds, isWhole: true, gaveWay: leftOut.length > 0 };
     } catch (error) {
-      queue.putBack(this.take(Infinity), messageOf(error));
       const airMs = keyedMs === undefined ? 0 : clock.monotonicMs() - keyedMs;
-      return { airMs, isWhole: false, error: signal.aborted && error === signal.reason ? undefined : error };
+      const wasCutOff = signal.aborted && error === signal.reason;
+      if (!wasCutOff) {
+        // A page that the radio never got to has disturbed nobody, and waits for as long as it may.
+        const begun = entries.filter((_, index) => 1000 * burst.pageStartSeconds[index] < airMs);
+        this.spoil(
+          begun.filter((entry) => this.unsent.delete(entry)),
+          messageOf(error),
+          `the radio failed in ${MAX_SPOILED_BURSTS} bursts in a row: ${messageOf(error)}`,
+        );
+      }
+      queue.putBack(this.take(Infinity), messageOf(error));
+      return { airMs, isWhole: false, error: wasCutOff ? undefined : error };
     } finally {
       cancelTimeout?.();
     }
@@ -96,9 +120,8 @@ export class BurstOnAir {
     faults.resolve("transmit-timeout");
   }
 
-  private finish(underruns: number): void {
+  private finish(entries: QueueEntry[], underruns: number): void {
     const { queue, faults } = this.parts;
-    const entries = this.take(Infinity);
     if (underruns === 0) {
       faults.resolve("underrun");
       return queue.finish(entries, "sent");
@@ -106,12 +129,17 @@ export class BurstOnAir {
     faults.raise("underrun", "samples reached the radio too late; lower transmitter.rate or the load on this machine");
     // The cause lies in the past, so a latched fault can be cleared without waiting for a burst that it may forbid.
     if (faults.inhibitTransmit()) faults.resolve("underrun");
+    this.spoil(entries, "the burst had a gap", `${MAX_SPOILED_BURSTS} bursts in a row had gaps`);
+  }
+
+  private spoil(entries: QueueEntry[], reason: string, lastReason: string): void {
+    const { queue } = this.parts;
     for (const entry of entries) entry.spoiled++;
     const isHopeless = ({ spoiled }: QueueEntry): boolean => spoiled >= MAX_SPOILED_BURSTS;
-    queue.finish(entries.filter(isHopeless), "failed", `${MAX_SPOILED_BURSTS} bursts in a row had gaps`);
+    queue.finish(entries.filter(isHopeless), "failed", lastReason);
     queue.putBack(
       entries.filter((entry) => !isHopeless(entry)),
-      "the burst had a gap",
+      reason,
     );
   }
 }

@@ -45,6 +45,9 @@ interface Wait {
   forMs: number;
 }
 
+const isAlarm = ({ job }: QueueEntry): boolean => job.priority === "high";
+const carriesAlarms = ({ entries }: Lane | Plan): boolean => entries.length > 0 && isAlarm(entries[0]);
+
 export class ChannelControl {
   state: TransmitterState = "idle";
   /** The operator's switch. */
@@ -53,6 +56,8 @@ export class ChannelControl {
   private readonly budget: AirBudget;
   private readonly busySinceMs = new Map<Channel, number>();
   private keying?: BurstOnAir;
+  /** The alarms that were due at key-up, which the burst on air has allowed for. */
+  private allowedFor = new Set<QueueEntry>();
   private test?: { burst: Burst; channel: Channel };
   private cancelTimer?: () => void;
   private isRunning = false;
@@ -62,7 +67,7 @@ export class ChannelControl {
   constructor(private readonly parts: ControlParts) {
     const { sink, faults, clock, settings } = parts;
     this.watch = new TransmitterWatch(sink, faults, clock, () => this.wake());
-    this.budget = new AirBudget(() => settings.current, clock);
+    this.budget = new AirBudget(() => settings.current, parts.config.timing.alarm_reserve_s, clock);
   }
 
   start(): void {
@@ -117,15 +122,25 @@ export class ChannelControl {
   }
 
   private step(): void {
-    if (this.keying) return;
+    if (this.keying) return this.watchForAlarms(this.keying);
     const untilExpiryMs = this.expire();
     const waits = this.decide();
     const state = this.keying ? "sending" : (waits.find((wait) => wait.state === "waiting") ?? waits[0]).state;
     if (state !== "waiting") this.busySinceMs.clear();
-    if (!this.keying) this.sleep(Math.min(untilExpiryMs, ...waits.map(({ forMs }) => forMs)));
+    if (this.keying) this.watchForAlarms(this.keying);
+    else this.sleep(Math.min(untilExpiryMs, ...waits.map(({ forMs }) => forMs)));
     if (state === this.state) return;
     this.state = state;
     this.parts.onState();
+  }
+
+  private watchForAlarms(keying: BurstOnAir): void {
+    if (carriesAlarms(keying.plan)) return;
+    const { queue, clock } = this.parts;
+    const alarms = queue.waiting().filter((entry) => isAlarm(entry) && !this.allowedFor.has(entry));
+    const dueInMs = alarms.reduce((least, { dueMs }) => Math.min(least, dueMs), Infinity) - clock.monotonicMs();
+    if (dueInMs <= 0) keying.giveWay();
+    else this.sleep(dueInMs);
   }
 
   /** Drops the pages that are too old, and gives the time until the next one is. */
@@ -147,46 +162,54 @@ export class ChannelControl {
     const { queue, clock, sink } = this.parts;
     if (this.isStopped()) return [{ state: "inhibited", forMs: Infinity }];
     const restMs = Math.max(this.budget.restingForMs(), this.repeatedAtMs - clock.monotonicMs());
-    if (restMs > 0) return [{ state: "resting", forMs: restMs }];
 
     const nowMs = clock.monotonicMs();
     const waiting = queue.waiting();
-    const due = waiting.filter(({ dueMs }) => dueMs <= nowMs);
+    const due = waiting.filter((entry) => entry.dueMs <= nowMs && (restMs === 0 || isAlarm(entry)));
+    this.allowedFor = new Set(waiting.filter((entry) => entry.dueMs <= nowMs && isAlarm(entry)));
     const heldForMs = waiting.reduce(
       (least, { dueMs }) => (dueMs > nowMs ? Math.min(least, dueMs - nowMs) : least),
       Infinity,
     );
     const lanes = toLanes(due, this.parts.config.channels);
-    const waits: Wait[] = [];
+    const waits: Wait[] = restMs > 0 ? [{ state: "resting", forMs: restMs }] : [];
     // The time until a more urgent page needs the radio for its FLEX frame.
     let freeForMs = Infinity;
+    // While an alarm waits for its channel, pages on other channels go one at a time.
+    let isAlarmWaiting = false;
     for (const lane of lanes) {
       const wait = this.collecting(lane, lanes) ?? this.listening(lane.channel);
       if (wait) {
         waits.push(wait);
+        isAlarmWaiting ||= carriesAlarms(lane);
         continue;
       }
-      const leftMs = this.budget.leftMs();
-      const plan = this.plan(lane, Math.min(leftMs, freeForMs));
+      const leftMs = this.budget.leftMs(carriesAlarms(lane));
+      const limitMs = isAlarmWaiting && !carriesAlarms(lane) ? 0 : Math.min(leftMs, freeForMs);
+      const plan = this.plan(lane, limitMs);
       if (!plan) return [{ state: "collecting", forMs: 0 }];
       const earlyMs = (plan.startAtMs ?? 0) - clock.now() - sink.leadMs - FLEX_SLACK_MS;
       if (earlyMs > 0) {
         waits.push({ state: "collecting", forMs: earlyMs });
         freeForMs = Math.min(freeForMs, earlyMs - sink.leadMs);
       } else if (1000 * plan.burst.durationSeconds <= freeForMs) {
-        return this.keyUp({ ...plan, isCutShort: plan.isCutShort && leftMs <= freeForMs }, lane.channel);
+        return (
+          this.keyUp({ ...plan, isCutShort: plan.isCutShort && leftMs <= limitMs }, lane.channel) ??
+          this.rest(heldForMs)
+        );
       }
     }
-    if (this.test && lanes.length === 0) {
+    if (this.test && lanes.length === 0 && restMs === 0) {
       const wait = this.listening(this.test.channel);
-      return wait ? [wait] : this.keyUp({ entries: [], burst: this.test.burst, isCutShort: false }, this.test.channel);
+      const plan = { entries: [], burst: this.test.burst, isCutShort: false };
+      return wait ? [wait] : (this.keyUp(plan, this.test.channel) ?? this.rest(heldForMs));
     }
     return [...waits, { state: waiting.length > 0 ? "collecting" : "idle", forMs: heldForMs }];
   }
 
   /** The purge timeout runs from the first page for the channel. Urgent pages and Rapid ones do not wait for company. */
   private collecting({ channel, gathers, entries }: Lane, lanes: Lane[]): Wait | undefined {
-    if (!gathers || entries[0].job.priority === "high") return undefined;
+    if (!gathers || isAlarm(entries[0])) return undefined;
     const onChannel = lanes.filter((lane) => lane.channel === channel).flatMap((lane) => lane.entries);
     const firstDueMs = onChannel.reduce((first, { dueMs }) => Math.min(first, dueMs), Infinity);
     const forMs = firstDueMs + this.parts.config.timing.purge_ms - this.parts.clock.monotonicMs();
@@ -225,24 +248,28 @@ export class ChannelControl {
     return this.parts.settings.current.repeaterMode === "source";
   }
 
-  private keyUp(plan: Plan, { frequency }: Channel): Wait[] {
+  /** An alarm that falls due in the rest does not wait for its end. */
+  private rest(heldForMs: number): Wait[] {
+    this.budget.rest();
+    return [{ state: "resting", forMs: Math.min(this.budget.restingForMs(), heldForMs) }];
+  }
+
+  /** Gives nothing if the burst is too long for what is left of the spell. */
+  private keyUp(plan: Plan, { frequency }: Channel): [] | undefined {
     const { budget, watch, parts } = this;
     const spentMs = budget.spentMs();
-    if (spentMs > 0 && 1000 * plan.burst.durationSeconds > budget.leftMs()) {
-      budget.rest();
-      return [{ state: "resting", forMs: budget.restingForMs() }];
-    }
+    if (spentMs > 0 && 1000 * plan.burst.durationSeconds > budget.leftMs(carriesAlarms(plan))) return undefined;
     if (plan.entries.length === 0) this.test = undefined;
     this.keying = new BurstOnAir(plan, frequency, {
       ...parts,
       timeoutMs: 1000 * parts.config.timing.transmit_timeout_s,
     });
-    void this.keying.ended.then(({ airMs, isWhole, error }) => {
+    void this.keying.ended.then(({ airMs, isWhole, gaveWay, error }) => {
       this.keying = undefined;
       budget.spend(spentMs, airMs);
-      if (isWhole && (plan.isCutShort || budget.leftMs() <= 0)) budget.rest();
+      if (isWhole && ((plan.isCutShort && !gaveWay) || budget.leftMs(false) <= 0)) budget.rest();
       if (isWhole && plan.entries.length > 0 && this.pausesForRepeater()) {
-        this.repeatedAtMs = parts.clock.monotonicMs() + airMs + REPEATER_SLACK_MS;
+        this.repeatedAtMs = Math.max(this.repeatedAtMs, parts.clock.monotonicMs() + airMs + REPEATER_SLACK_MS);
       }
       if (isWhole) watch.worked();
       if (error !== undefined) watch.failed(error);

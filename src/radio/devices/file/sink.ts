@@ -6,7 +6,8 @@ import { fileError } from "../../../capture/file-errors.js";
 import { fromFloat32 } from "../../../capture/samples.js";
 import type { Clock } from "../../../common/clock.js";
 import { wait } from "../../../common/wait.js";
-import { type Burst, modulateIq } from "../../../modem/transmit/transmitter.js";
+import { YieldingModulator } from "../../../modem/transmit/early-end.js";
+import type { Burst } from "../../../modem/transmit/transmitter.js";
 import type { BurstReport, TransmitOptions } from "../../sink-types.js";
 import type { DriverSink } from "../driver-types.js";
 
@@ -27,10 +28,10 @@ export class FileSink implements DriverSink {
     return this.withFile(async () => {});
   }
 
-  transmit(burst: Burst, { startAtMs, signal, keyed, progress }: TransmitOptions): Promise<BurstReport> {
+  transmit(burst: Burst, { startAtMs, signal, giveWay, keyed, progress }: TransmitOptions): Promise<BurstReport> {
     const { clock } = this;
     const { sampleRateHz, format } = this.stream;
-    const modulator = modulateIq(burst, sampleRateHz);
+    const modulator = new YieldingModulator(burst, sampleRateHz);
     const values = new Float32Array(2 * Math.ceil(CHUNK_SECONDS * sampleRateHz));
     return this.withFile(async (file) => {
       await wait(clock, (startAtMs ?? 0) - clock.now(), signal);
@@ -40,10 +41,11 @@ export class FileSink implements DriverSink {
         samples += count;
         await wait(clock, startMs + (1000 * samples) / sampleRateHz - clock.monotonicMs(), signal);
         await file.appendFile(fromFloat32(values.subarray(0, 2 * count), format));
-        progress?.(Math.min(samples / sampleRateHz, burst.durationSeconds));
+        progress?.(modulator.reachedSeconds(samples / sampleRateHz));
+        if (giveWay?.aborted) modulator.giveWay();
       }
       await file.appendFile(this.silence());
-      return { startedAtMs, endedAtMs: clock.now(), underruns: 0 };
+      return { startedAtMs, endedAtMs: clock.now(), underruns: 0, exit: modulator.exit };
     });
   }
 

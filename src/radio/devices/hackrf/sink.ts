@@ -21,24 +21,27 @@ export class HackRfSink implements DriverSink {
   }
 
   async transmit(burst: Burst, options: TransmitOptions): Promise<BurstReport> {
-    const { signal, startAtMs } = options;
+    const { signal, giveWay, startAtMs } = options;
     const plan = planTransmit(this.settings, options.frequencyHz);
     const { radio } = await this.held();
     // Waiting here rather than in the radio process leaves a shared radio receiving until the last moment.
     await wait(this.clock, (startAtMs ?? 0) - LEAD_MS - this.clock.now(), signal);
 
     const abort = (): void => radio.abortBurst();
+    const endEarly = (): void => radio.endBurstEarly();
     let isKeyed = false;
     radio.burst = {
       keyed() {
         isKeyed = true;
         options.keyed?.();
       },
-      progress: (seconds) => options.progress?.(Math.min(seconds, burst.durationSeconds)),
+      progress: (seconds) => options.progress?.(seconds),
     };
     const sending = radio.call("transmit", [{ ...plan, burst, startAtMs }], burst.durationSeconds);
     if (signal?.aborted) abort();
     signal?.addEventListener("abort", abort);
+    if (giveWay?.aborted) endEarly();
+    giveWay?.addEventListener("abort", endEarly);
     try {
       return { ...(await sending).value, endedAtMs: this.clock.now() };
     } catch (error) {
@@ -54,6 +57,7 @@ export class HackRfSink implements DriverSink {
     } finally {
       radio.burst = undefined;
       signal?.removeEventListener("abort", abort);
+      giveWay?.removeEventListener("abort", endEarly);
     }
   }
 
