@@ -1,6 +1,6 @@
 /** Wires the parts of a station to each other. It opens no port and no receiver. */
 import { EventEmitter } from "node:events";
-import type { Clock } from "../common/clock.js";
+import { type Clock, watchClockSteps } from "../common/clock.js";
 import { messageOf } from "../common/errors.js";
 import type { RadioSettings } from "../hosts/station-port.js";
 import type { BurstSink } from "../radio/sink-types.js";
@@ -8,14 +8,17 @@ import { checkKey } from "./config/errors.js";
 import type { StationConfig } from "./config/load.js";
 import { ChannelControl } from "./control/channel-control.js";
 import { ChannelSense } from "./control/channel-sense.js";
+import { DueTimes } from "./due-times.js";
 import { Faults, isStanding } from "./faults.js";
 import { Intake, type OnDuplicate } from "./intake.js";
 import { PageDispatcher } from "./page-dispatcher.js";
 import { Queue } from "./queue.js";
 import { Repeater } from "./repeater.js";
 import { Settings, toRequest } from "./settings.js";
+import type { Finding } from "./store/damage.js";
 import { startRetention } from "./store/retention.js";
 import type { Store } from "./store/store.js";
+import { Streams } from "./store/streams.js";
 import { Writer } from "./store/writer.js";
 import { Supervision } from "./supervision.js";
 import {
@@ -24,6 +27,7 @@ import {
   type FaultState,
   type Job,
   type JobRequest,
+  notStored,
   RefusalError,
   type StationEvents,
 } from "./types.js";
@@ -40,6 +44,7 @@ export class StationCore {
   readonly settings: Settings;
   readonly faults: Faults;
   readonly writer: Writer;
+  readonly streams: Streams;
   readonly queue: Queue;
   readonly intake: Intake;
   readonly sense: ChannelSense;
@@ -49,6 +54,8 @@ export class StationCore {
   private readonly repeater: Repeater;
   private readonly supervision: Supervision;
   private stopRetention?: () => void;
+  private stopClockWatch?: () => void;
+  private inhibitChanges = 0;
   private lostRecords = { sinceMs: -Infinity, count: 0 };
   private isClosing = false;
 
@@ -68,7 +75,9 @@ export class StationCore {
       trouble ? faults.raise("disk-full", trouble) : faults.resolve("disk-full"),
     ));
     const onChange = (job: Job, before: Job | undefined): void => this.onJob(job, before);
-    const queue = (this.queue = new Queue({ table: store.jobs, writer, clock, limit: config.queue.limit, onChange }));
+    const rules = { transmitDelayMs: 1000 * config.timing.transmit_delay_s, maxAgeMs: 1000 * config.queue.max_age_s };
+    const keeping = { table: store.jobs, notes: store.notes, writer, times: new DueTimes(rules, clock) };
+    const queue = (this.queue = new Queue({ ...keeping, clock, limit: config.queue.limit, onChange }));
     const intake = (this.intake = new Intake(config, settings, queue, clock));
     const sense = (this.sense = new ChannelSense(config.busy, settings, clock));
     const parts = { config, settings, faults, writer, queue, intake, sense, events, counters, clock, report };
@@ -92,7 +101,9 @@ export class StationCore {
     for (const [key, origin, page] of ownPages) if (page) checkKey(key, () => intake.prepare(toRequest(page), origin));
     for (const { job } of queue.unfinished()) repeater.noteJob(job, undefined);
     settings.current = this.savedSettings();
-    if (this.control) this.control.isInhibited = store.kept.get<boolean>("inhibited") ?? false;
+    this.restoreInhibit();
+    this.streams = new Streams(config.data_dir, store, writer, clock);
+    events.on("page", () => this.streams.mark());
   }
 
   /** Nothing is sent, and no timer runs, until this is called. */
@@ -105,9 +116,21 @@ export class StationCore {
       report(`warning: fault ${id} is still latched; clear it in the console`);
     }
     if (this.queue.depth > 0) report(`${this.queue.depth} unsent from the last run`);
-    this.stopRetention = startRetention(store, config.retention_days, clock, (error) =>
-      report(`warning: old entries could not be removed: ${messageOf(error)}`),
-    );
+    store.damage.watch((finding) => this.onDamage(finding));
+    this.queue.resume();
+    // A disk that is full already shows as a fault now, and not at the first page.
+    this.writer.check();
+    const retain = (): void => {
+      this.stopRetention?.();
+      this.stopRetention = startRetention(store, config.retention_days, clock, report);
+    };
+    this.stopClockWatch = watchClockSteps(clock, (stepMs) => {
+      report(`the system clock was set ${stepMs > 0 ? "forward" : "back"} by ${Math.round(Math.abs(stepMs) / 1000)} s`);
+      this.queue.followClock();
+      control?.wake();
+      retain();
+    });
+    retain();
     this.supervision.start();
     control?.start();
   }
@@ -116,6 +139,7 @@ export class StationCore {
     try {
       if (this.isClosing) throw new RefusalError("unavailable", "the station is stopping");
       const { jobs, skipped } = await this.intake.submit(requests, origin, onDuplicate);
+      this.streams.mark();
       this.counters.duplicates += skipped;
       return jobs;
     } catch (error) {
@@ -161,12 +185,16 @@ export class StationCore {
   }
 
   setInhibit(isInhibited: boolean): void {
-    if (!this.control || this.control.isInhibited === isInhibited) return;
-    this.control.isInhibited = isInhibited;
-    this.control.wake();
-    this.writer.eventually(() => void this.store.kept.set("inhibited", isInhibited));
-    this.report(isInhibited ? "transmit inhibited" : "transmit allowed");
-    this.events.emit("status");
+    const { control } = this;
+    if (!control) return;
+    const line = isInhibited ? "transmit inhibited" : "transmit allowed";
+    if (control.isInhibited !== isInhibited) {
+      control.isInhibited = isInhibited;
+      control.wake();
+      this.report(line);
+      this.events.emit("status");
+    }
+    if (!this.storeInhibit(isInhibited)) throw notStored(line);
   }
 
   /** Takes no more pages, and lets the burst on air finish for up to `graceMs`. */
@@ -179,10 +207,42 @@ export class StationCore {
   /** Call last, once nothing can be heard or submitted. */
   close(): void {
     this.supervision.close();
+    this.stopClockWatch?.();
     this.stopRetention?.();
     this.queue.storeArrivals();
     this.writer.close();
     this.faults.close();
+  }
+
+  private restoreInhibit(): void {
+    const { kept, notes } = this.store;
+    const stored = { isOn: kept.get<boolean>("inhibited") ?? false, changes: kept.get<number>("inhibit-changes") ?? 0 };
+    const { inhibit: noted = stored } = notes.noted;
+    const { isOn, changes } = noted.changes > stored.changes ? noted : stored;
+    this.inhibitChanges = changes;
+    if (this.control) this.control.isInhibited = isOn;
+    if (changes > stored.changes) this.storeInhibit(isOn);
+  }
+
+  /** Whether a restart will know of it. */
+  private storeInhibit(isOn: boolean): boolean {
+    const { kept, notes } = this.store;
+    const changes = ++this.inhibitChanges;
+    let isWritten = false;
+    const write = (): (() => void) => {
+      kept.set("inhibited", isOn);
+      kept.set("inhibit-changes", changes);
+      return () => void (isWritten = true);
+    };
+    this.writer.eventually(write, { isVital: true });
+    return notes.update({ inhibit: { isOn, changes } }) || isWritten;
+  }
+
+  private onDamage({ message, lasts, mend }: Finding): void {
+    if (mend) this.writer.eventually(() => void mend());
+    const part = lasts ? "lasting" : "past";
+    this.faults.raise("store-damaged", message, part);
+    if (!lasts) this.faults.resolve("store-damaged", part);
   }
 
   private onJob(job: Job, before: Job | undefined): void {

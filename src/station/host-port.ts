@@ -73,8 +73,7 @@ export function createHostPort(core: StationCore): StationPort {
     cancelWaiting(capcode, source, isMeant = () => true) {
       const own = unfinishedTo(capcode, source).filter(({ job }) => isMeant(asGiven(job)));
       const waiting = own.filter(({ job }) => job.state === "queued");
-      queue.dropRepeats(own.filter(({ job }) => job.state === "sending"));
-      queue.finish(waiting, "cancelled");
+      queue.cancel(own);
       return waiting.length;
     },
     onPage(listener) {

@@ -1,15 +1,17 @@
 import type { Clock } from "../common/clock.js";
 import { messageOf } from "../common/errors.js";
 import type { Outcome, Priority } from "../hosts/station-port.js";
+import type { DueTimes, Timing } from "./due-times.js";
 import type { JobTable, NewJob } from "./store/job-table.js";
+import type { JobNote, Notes } from "./store/notes.js";
 import type { Writer } from "./store/writer.js";
-import { RefusalError, type Job } from "./types.js";
+import { notStored, RefusalError, type Job } from "./types.js";
 
 /** An unfinished job. */
-export interface QueueEntry {
+export interface QueueEntry extends Timing {
   job: Job;
-  /** When it may first go out, on the monotonic clock: setting the system clock neither holds nor expires it. */
-  dueMs: number;
+  /** When its last burst began, on the monotonic clock. */
+  startedMs?: number;
   /** Bursts in which the radio ran out of samples, or failed, before this page was through. */
   spoiled: number;
 }
@@ -22,7 +24,9 @@ interface Arrival {
 
 export interface QueueParts {
   table: JobTable;
+  notes: Notes;
   writer: Writer;
+  times: DueTimes;
   clock: Clock;
   limit: number;
   /** A job was added (`before` is undefined) or changed. */
@@ -37,17 +41,43 @@ export const byUrgency = (a: QueueEntry, b: QueueEntry): number =>
 /** The unfinished jobs, in memory and on disk. */
 export class Queue {
   private readonly entries = new Map<number, QueueEntry>();
-  /** Finished, but the disk has not taken that yet. */
+  /** Finished, or with its repeats withdrawn, but the database has not taken that yet. */
   private readonly unwritten = new Map<number, Job>();
+  /** Those that the last run left so. */
+  private readonly leftUnwritten: QueueEntry[] = [];
+  /** Whether the notes hold all of those, so that a restart will know of them. */
+  private isNoted = true;
   private arrivals: Arrival[] = [];
   private arriving = 0;
 
   constructor(private readonly parts: QueueParts) {
-    for (const job of parts.table.unfinished()) {
-      this.admit(
-        job.state === "sending" ? { ...job, state: "queued", reason: "the station stopped in mid-burst" } : job,
-      );
+    const stored = parts.table.unfinished();
+    const timings = parts.times.ofStored(stored);
+    const notes = new Map(parts.notes.noted.jobs?.map((note) => [note[0], note]));
+    stored.forEach(({ job: asStored }, index) => {
+      const noted = withNote(asStored, notes.get(asStored.id));
+      const job: Job =
+        noted.state === "sending" ? { ...noted, state: "queued", reason: "the station stopped in mid-burst" } : noted;
+      const entry = { ...timings[index], job, spoiled: 0 };
+      if (!job.finishedAt) this.entries.set(job.id, entry);
+      if (noted === asStored) return;
+      this.unwritten.set(job.id, job);
+      this.leftUnwritten.push(entry);
+    });
+  }
+
+  /** Call once at the start: writes what the last run could only note, and allows for a clock that was set since. */
+  resume(): void {
+    this.write(this.leftUnwritten.splice(0), true);
+    this.correctTimes();
+  }
+
+  /** Call when the system clock has been set. */
+  followClock(): void {
+    for (const entry of this.entries.values()) {
+      if (entry.doubtedUntilMs !== undefined) Object.assign(entry, this.parts.times.afterStep(entry.job));
     }
+    this.correctTimes();
   }
 
   get depth(): number {
@@ -81,13 +111,13 @@ export class Queue {
 
   /** Stores at once what `add` has collected. */
   storeArrivals(): void {
-    const { table, writer, onChange } = this.parts;
+    const { writer, onChange } = this.parts;
     const arrivals = this.arrivals.splice(0);
     if (arrivals.length === 0) return;
     this.arriving = 0;
     let stored: Job[][];
     try {
-      stored = writer.now(() => arrivals.map(({ jobs }) => jobs.map((job) => table.insert(job))));
+      stored = writer.now(() => arrivals.map(({ jobs }) => this.insert(jobs)));
     } catch (error) {
       for (const { reject } of arrivals) reject(new RefusalError("unavailable", messageOf(error)));
       return;
@@ -98,6 +128,8 @@ export class Queue {
 
   start(entries: QueueEntry[], startMs: number): void {
     const startedAt = new Date(startMs).toISOString();
+    const { clock } = this.parts;
+    for (const entry of entries) entry.startedMs = clock.monotonicMs() + startMs - clock.now();
     this.change(entries, ({ attempts }) => ({
       state: "sending",
       startedAt,
@@ -122,46 +154,100 @@ export class Queue {
     this.change(entries, () => ({ state, finishedAt, reason }));
   }
 
-  dropRepeats(entries: QueueEntry[]): void {
-    this.change(entries, () => ({ repeatsLeft: 0 }));
+  /**
+   * Withdraws those that are waiting, and the repeats of those on air. If that cannot be stored it still holds in
+   * this run, but throws, since whoever asked must not rely on it.
+   */
+  cancel(entries: QueueEntry[]): void {
+    const onAir = entries.filter(({ job }) => job.state === "sending");
+    const waiting = entries.filter(({ job }) => job.state === "queued");
+    this.change(onAir, () => ({ repeatsLeft: 0 }), true);
+    this.finish(waiting, "cancelled");
+    if (this.isNoted || [...this.unwritten.values()].every(({ state }) => state === "sent")) return;
+    throw notStored("the page is cancelled");
+  }
+
+  private correctTimes(): void {
+    const corrected = new Map<QueueEntry, Partial<Job>>();
+    for (const entry of this.entries.values()) {
+      const correction = entry.doubtedUntilMs === undefined && this.parts.times.correct(entry.job, entry);
+      if (!correction) continue;
+      const { dueMs, acceptedAt, notBefore } = correction;
+      entry.dueMs = dueMs;
+      corrected.set(entry, { acceptedAt, notBefore });
+    }
+    this.change([...corrected.keys()], (_, entry) => corrected.get(entry) ?? {});
+  }
+
+  private insert(jobs: NewJob[]): Job[] {
+    const { table, times } = this.parts;
+    if (jobs.length === 0) return [];
+    const stamps = times.stamps(jobs.map((job) => times.ofNew(job)));
+    return jobs.map((job, index) => table.insert(job, stamps[index]));
   }
 
   private admit(job: Job): Job {
-    const { clock } = this.parts;
-    // A machine with no battery clock can start in the past; a page is never held for longer than was asked.
-    const holdMs = Date.parse(job.notBefore) - Math.max(clock.now(), Date.parse(job.acceptedAt));
-    this.entries.set(job.id, { job, dueMs: clock.monotonicMs() + holdMs, spoiled: 0 });
+    this.entries.set(job.id, { job, ...this.parts.times.ofNew(job), spoiled: 0 });
     return job;
   }
 
-  private change(entries: QueueEntry[], changes: (job: Job) => Partial<Job>): void {
+  private change(entries: QueueEntry[], changes: (job: Job, entry: QueueEntry) => Partial<Job>, isVital = false): void {
     if (entries.length === 0) return;
-    const { table, writer, onChange } = this.parts;
     const before = entries.map(({ job }) => job);
-    const after = entries.map((entry) => (entry.job = { ...entry.job, ...changes(entry.job) }));
-    for (const job of after.filter(({ finishedAt }) => finishedAt)) {
-      this.entries.delete(job.id);
-      this.unwritten.set(job.id, job);
-    }
-    writer.eventually(() => {
-      for (const job of after) table.update(job);
-      const repeats = after.filter((job) => job.state === "sent" && job.repeatsLeft > 0).map(nextRepeat);
-      const stored = repeats.map((job) => table.insert(job));
+    const after = entries.map((entry) => (entry.job = { ...entry.job, ...changes(entry.job, entry) }));
+    for (const { id, finishedAt } of after) if (finishedAt) this.entries.delete(id);
+    this.write(entries, isVital || after[0].finishedAt !== undefined);
+    after.forEach((job, index) => this.parts.onChange(job, before[index]));
+  }
+
+  /** A change is vital if a restart that did not know of it would send a page that it should not. */
+  private write(entries: QueueEntry[], isVital: boolean): void {
+    const { table, writer, times, clock, onChange } = this.parts;
+    const jobs = entries.map(({ job }) => job);
+    if (isVital) for (const job of jobs) this.unwritten.set(job.id, job);
+    const update = (): (() => void) => {
+      const stamps = times.stamps(entries);
+      jobs.forEach((job, index) => table.update(job, job.finishedAt ? undefined : stamps[index]));
+      const repeated = entries.filter((_, index) => jobs[index].state === "sent" && jobs[index].repeatsLeft > 0);
+      const repeats = this.insert(repeated.map((entry) => nextRepeat(entry, clock)));
       return () => {
-        for (const { id, finishedAt } of after) if (finishedAt) this.unwritten.delete(id);
-        for (const job of stored) onChange(this.admit(job), undefined);
+        for (const job of jobs) if (this.unwritten.get(job.id) === job) this.unwritten.delete(job.id);
+        if (isVital && this.unwritten.size === 0) this.note();
+        for (const job of repeats) onChange(this.admit(job), undefined);
       };
-    });
-    after.forEach((job, index) => onChange(job, before[index]));
+    };
+    if (entries.length > 0) writer.eventually(update, { isVital });
+    if (isVital) this.note();
+  }
+
+  private note(): void {
+    const jobs = [...this.unwritten.values()].map(toNote);
+    this.isNoted = this.parts.notes.update({ jobs: jobs.length > 0 ? jobs : undefined });
   }
 }
 
-function nextRepeat({ id, startedAt, finishedAt, ...job }: Job): NewJob {
+function toNote({ id, page, state, repeatsLeft, finishedAt }: Job): JobNote {
+  return [id, page.capcode, state, repeatsLeft, finishedAt ? Date.parse(finishedAt) : 0];
+}
+
+function withNote(job: Job, note: JobNote | undefined): Job {
+  if (note?.[1] !== job.page.capcode) return job;
+  const [, , state, repeatsLeft, finishedMs] = note;
+  if (state === "queued" || state === "sending") return { ...job, repeatsLeft };
+  return { ...job, state, repeatsLeft, finishedAt: new Date(finishedMs).toISOString(), reason: undefined };
+}
+
+function nextRepeat({ job: sent, startedMs, dueMs }: QueueEntry, clock: Clock): NewJob {
+  const { id, ...job } = sent;
+  const nowMs = clock.now();
+  const dueInMs = (startedMs ?? dueMs) + job.repeatIntervalMs - clock.monotonicMs();
   return {
     ...job,
     state: "queued",
-    acceptedAt: finishedAt ?? job.acceptedAt,
-    notBefore: new Date(Date.parse(startedAt ?? job.notBefore) + job.repeatIntervalMs).toISOString(),
+    acceptedAt: new Date(nowMs).toISOString(),
+    notBefore: new Date(Math.round(nowMs + dueInMs)).toISOString(),
+    startedAt: undefined,
+    finishedAt: undefined,
     attempts: 0,
     repeatsLeft: job.repeatsLeft - 1,
     repeatOf: job.repeatOf ?? id,

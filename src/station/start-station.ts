@@ -82,7 +82,7 @@ function toStation(running: Running, close: () => Promise<void>): Station {
     ],
     cancel(id) {
       const entries = queue.waiting().filter(({ job }) => job.id === id);
-      queue.finish(entries, "cancelled");
+      if (entries.length > 0) queue.cancel(entries);
       return entries.length > 0;
     },
     setInhibit: (inhibited) => core.setInhibit(inhibited),
@@ -115,7 +115,7 @@ export async function startStation(config: StationConfig, options: StationOption
   const { clock = systemClock, report, openSource, openSink = (sink) => createBurstSink(sink, clock) } = options;
   const { transmitter } = config;
   const sink = transmitter && checkKey("transmitter.device", () => openSink(transmitter.sink));
-  const store = await openStore(config.data_dir);
+  const store = await openStore(config.data_dir, report);
   /** Run last to first. */
   const closers: (() => unknown)[] = [() => store.close()];
   let closing: Promise<void> | undefined;

@@ -62,6 +62,14 @@ export class RefusalError extends PagewaveError {
   }
 }
 
+/** For what is in force, but would be undone by a restart. */
+export function notStored(what: string): RefusalError {
+  return new RefusalError(
+    "unavailable",
+    `${what} for now, but the disk of data_dir cannot be written, and a restart before it can would undo that`,
+  );
+}
+
 export const FAULT_IDS = [
   "transmitter-lost",
   "receiver-lost",
@@ -70,6 +78,7 @@ export const FAULT_IDS = [
   "transmit-timeout",
   "link-fail",
   "disk-full",
+  "store-damaged",
 ] as const;
 export type FaultId = (typeof FAULT_IDS)[number];
 export type FaultState = "inactive" | "fleeting" | "active" | "latched";
@@ -176,9 +185,9 @@ export interface Station {
   job(id: number): Job | undefined;
   /** Up to `limit` unfinished jobs, oldest first, then up to `limit` finished ones, newest first. */
   jobs(limit: number): Job[];
-  /** Withdraws a queued job and its repeats. False if it is on air, finished or unknown. */
+  /** Withdraws a queued job and its repeats. False if it is on air, finished or unknown. Throws if that cannot be stored. */
   cancel(id: number): boolean;
-  /** Keys down at once and keeps the queue. The switch outlasts a restart. */
+  /** Keys down at once and keeps the queue. The switch outlasts a restart, or else this throws. */
   setInhibit(inhibited: boolean): void;
   faults(): Fault[];
   /** Newest first. */

@@ -1,6 +1,11 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { RadioError } from "../../native-bindings/radio-error.js";
+import { dial, eventually } from "../hosts/client.js";
+import { scratchFolder } from "../support/command.js";
 import { alpha, fakeStation, FREQUENCY, RECEIVER } from "./fake-station.js";
+import { decodeAir, serve, writeConfig } from "./serve.js";
 
 const routine = (count, more) =>
   Array.from({ length: count }, (_, n) => alpha(1000 + n, `page ${n} `.padEnd(80, "x"), more));
@@ -82,6 +87,27 @@ describe("a high-priority page", () => {
     await station.submit(...routine(30, { channel: "far" }));
     expect(await alarmMs(station)).toBeLessThan(5000);
   });
+});
+
+it("`serve` radiates an alarm in the middle of a backlog, and every page once", async () => {
+  const listen = "tcp://127.0.0.1:0";
+  const host = [
+    { protocol: "salcom", listen },
+    { name: "alarms", protocol: "salcom", listen, priority: "high" },
+  ];
+  const folder = writeConfig(scratchFolder(), { host });
+  const { running, client, stop } = await serve(folder);
+  const alarms = await dial(/alarms: (tcp:\S+)/.exec(running.stderr)[1]);
+  const texts = routine(8).map(({ text }) => text);
+  client.say(texts.map((text) => `Ca1200345 4 ${text}<CR>`).join(""));
+  await eventually(() => statSync(join(folder, "air.cs8")).size).toBeGreaterThan(0);
+  alarms.say("Ca1200346 4 alarm<CR>");
+  client.say("ca1200345 4 last<CR>");
+  await eventually(() => client.heard).toContain("Page Sent");
+  await stop();
+  const heard = (await decodeAir(folder)).map(({ text }) => text);
+  expect(heard.filter((text) => text !== "alarm")).toEqual([...texts, "last"]);
+  expect(heard.slice(1, 7)).toContain("alarm");
 });
 
 describe("a radio that dies in every burst", () => {

@@ -112,10 +112,10 @@ export async function fakeStation(settings = {}, { folder = scratchFolder(), clo
     submit: async (...pages) => (await core.submit(pages, "test")).map(({ id }) => id),
     pass: (ms) => pass(clock, ms),
     fault: (id) => core.faults.all().find((fault) => fault.id === id),
-    /** As after a kill: nothing is written on the way out. */
-    restart(newSettings = settings, downMs = 0) {
+    /** As after a kill: nothing is written on the way out. With no `boot`, the machine has restarted too. */
+    restart(newSettings = settings, downMs = 0, boot = undefined) {
       store.close();
-      return fakeStation(newSettings, { folder, clock: new FakeClock(clock.now() + downMs) });
+      return fakeStation(newSettings, { folder, clock: new FakeClock(clock.now() + downMs, boot) });
     },
   };
 }

@@ -3,8 +3,19 @@ export class FakeClock {
   #elapsedMs = 0;
   #timers = new Set();
 
-  constructor(startMs = Date.UTC(2026, 0, 1)) {
+  /** `bootAtStart` is what `boot` gives before any time has passed. */
+  constructor(startMs = Date.UTC(2026, 0, 1), bootAtStart = undefined) {
     this.startMs = startMs;
+    this.bootAtStart = bootAtStart;
+  }
+
+  boot() {
+    return this.bootAtStart && { ...this.bootAtStart, uptimeMs: this.bootAtStart.uptimeMs + this.#elapsedMs };
+  }
+
+  /** Sets the system clock, as the network would. */
+  step(ms) {
+    this.startMs += ms;
   }
 
   now() {

@@ -3,8 +3,8 @@ import type { Page } from "../../codec/page.js";
 export const FEED_TYPES = ["mqtt", "webhook", "pagermon"] as const;
 export type FeedType = (typeof FEED_TYPES)[number];
 
-/** Ids rise by one with each page. */
-export type NumberedPage = Page & { id: number };
+/** Ids rise by one with each page. One with no `stream` is of its origin's. */
+export type NumberedPage = Page & { id: number; stream?: number };
 
 /** Where feeds read from: the station's page log, or the latest pages in memory. */
 export interface FeedLog {
@@ -18,7 +18,7 @@ export interface FeedLog {
 /** Who is sending. `site`, `stream` and a page's id name that page for good. */
 export interface Origin {
   site: string;
-  /** Changes whenever ids start again from 1: the Unix time in milliseconds at which they did. */
+  /** Changes whenever ids may be given a second time: the Unix time in milliseconds from which they may. */
   stream: number;
 }
 

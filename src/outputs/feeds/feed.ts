@@ -38,13 +38,14 @@ export class Feed {
   #error: string | undefined;
   #hasReportedLoss = false;
   #pumping: Promise<void> = Promise.resolve();
+  #cancelRetry?: () => void;
   readonly #again: NumberedPage[] = [];
   readonly #stop = new AbortController();
 
   /** A feed with no cursor yet starts with the next page. */
   constructor(private readonly parts: FeedParts) {
     const { log, key } = parts;
-    this.#takenId = log.cursor(key) ?? log.lastId();
+    this.#takenId = Math.min(log.cursor(key) ?? Infinity, log.lastId());
     log.setCursor(key, this.#takenId);
     this.wake();
   }
@@ -74,6 +75,7 @@ export class Feed {
     const cancel = this.parts.clock.after(graceMs, () => this.#stop.abort());
     await this.#pumping;
     cancel();
+    this.#cancelRetry?.();
     this.#stop.abort();
     await this.parts.destination.close?.();
   }
@@ -108,7 +110,10 @@ export class Feed {
       }
       this.#hasReportedLoss = false;
     } catch (error) {
-      if (!this.#stop.signal.aborted) report(`${name}: cannot use the page log: ${messageOf(error)}`);
+      if (this.#stop.signal.aborted) return;
+      report(`${name}: cannot use the page log: ${messageOf(error)}; will keep trying`);
+      this.#cancelRetry?.();
+      this.#cancelRetry = clock.after(MAX_RETRY_MS, () => this.wake());
     } finally {
       this.#isBusy = false;
     }

@@ -145,10 +145,10 @@ const page = {
   channel: name.optional(),
 };
 
-const fault = (defaultMs: number) =>
+const fault = (defaultMs: number, latches = false) =>
   table({
     min_duration_ms: milliseconds(0, 65_535).default(defaultMs),
-    latch: flag(false),
+    latch: flag(latches),
     inhibit: flag(false),
   }).prefault({});
 
@@ -195,6 +195,7 @@ const shape = {
     underrun: fault(0),
     "link-fail": fault(0),
     "disk-full": fault(0),
+    "store-damaged": fault(0, true),
   }).prefault({}),
   host: tables(hostSchema),
   feed: tables(feedSchema(name, ranges)),

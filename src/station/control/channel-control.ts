@@ -11,6 +11,7 @@ import type { Burst } from "../../modem/transmit/transmitter.js";
 import type { BurstSink } from "../../radio/sink-types.js";
 import type { StationConfig } from "../config/load.js";
 import type { Channel } from "../config/radios.js";
+import { readyMs } from "../due-times.js";
 import type { Faults } from "../faults.js";
 import type { Queue, QueueEntry } from "../queue.js";
 import type { Settings } from "../settings.js";
@@ -123,8 +124,9 @@ export class ChannelControl {
 
   private step(): void {
     if (this.keying) return this.watchForAlarms(this.keying);
-    const untilExpiryMs = this.expire();
-    const waits = this.decide();
+    const nowMs = this.parts.clock.monotonicMs();
+    const untilExpiryMs = this.expire(nowMs);
+    const waits = this.decide(nowMs);
     const state = this.keying ? "sending" : (waits.find((wait) => wait.state === "waiting") ?? waits[0]).state;
     if (state !== "waiting") this.busySinceMs.clear();
     if (this.keying) this.watchForAlarms(this.keying);
@@ -138,37 +140,36 @@ export class ChannelControl {
     if (carriesAlarms(keying.plan)) return;
     const { queue, clock } = this.parts;
     const alarms = queue.waiting().filter((entry) => isAlarm(entry) && !this.allowedFor.has(entry));
-    const dueInMs = alarms.reduce((least, { dueMs }) => Math.min(least, dueMs), Infinity) - clock.monotonicMs();
+    const dueInMs = alarms.reduce((least, entry) => Math.min(least, readyMs(entry)), Infinity) - clock.monotonicMs();
     if (dueInMs <= 0) keying.giveWay();
     else this.sleep(dueInMs);
   }
 
   /** Drops the pages that are too old, and gives the time until the next one is. */
-  private expire(): number {
-    const { queue, clock, config } = this.parts;
+  private expire(nowMs: number): number {
+    const { queue, config } = this.parts;
     const { max_age_s } = config.queue;
     if (max_age_s === 0) return Infinity;
-    const oldestMs = clock.monotonicMs() - 1000 * max_age_s;
+    const leftMs = (entry: QueueEntry): number => Math.max(entry.dueMs + 1000 * max_age_s, readyMs(entry)) - nowMs;
     queue.finish(
-      queue.waiting().filter(({ dueMs }) => dueMs <= oldestMs),
+      queue.waiting().filter((entry) => leftMs(entry) <= 0),
       "expired",
       `not sent within ${max_age_s} s`,
     );
-    return queue.waiting().reduce((least, { dueMs }) => Math.min(least, dueMs - oldestMs), Infinity);
+    return queue.waiting().reduce((least, entry) => Math.min(least, leftMs(entry)), Infinity);
   }
 
   /** Keys up if it can, and otherwise gives all that it is waiting for. */
-  private decide(): Wait[] {
+  private decide(nowMs: number): Wait[] {
     const { queue, clock, sink } = this.parts;
     if (this.isStopped()) return [{ state: "inhibited", forMs: Infinity }];
     const restMs = Math.max(this.budget.restingForMs(), this.repeatedAtMs - clock.monotonicMs());
 
-    const nowMs = clock.monotonicMs();
     const waiting = queue.waiting();
-    const due = waiting.filter((entry) => entry.dueMs <= nowMs && (restMs === 0 || isAlarm(entry)));
-    this.allowedFor = new Set(waiting.filter((entry) => entry.dueMs <= nowMs && isAlarm(entry)));
+    const due = waiting.filter((entry) => readyMs(entry) <= nowMs && (restMs === 0 || isAlarm(entry)));
+    this.allowedFor = new Set(waiting.filter((entry) => readyMs(entry) <= nowMs && isAlarm(entry)));
     const heldForMs = waiting.reduce(
-      (least, { dueMs }) => (dueMs > nowMs ? Math.min(least, dueMs - nowMs) : least),
+      (least, entry) => (readyMs(entry) > nowMs ? Math.min(least, readyMs(entry) - nowMs) : least),
       Infinity,
     );
     const lanes = toLanes(due, this.parts.config.channels);
@@ -194,8 +195,10 @@ export class ChannelControl {
         freeForMs = Math.min(freeForMs, earlyMs - sink.leadMs);
       } else if (1000 * plan.burst.durationSeconds <= freeForMs) {
         return (
-          this.keyUp({ ...plan, isCutShort: plan.isCutShort && leftMs <= limitMs }, lane.channel) ??
-          this.rest(heldForMs)
+          this.keyUp({ ...plan, isCutShort: plan.isCutShort && leftMs <= limitMs }, lane.channel) ?? [
+            ...this.rest(heldForMs),
+            ...waits,
+          ]
         );
       }
     }

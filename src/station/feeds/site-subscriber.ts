@@ -38,6 +38,9 @@ const cursorName = (site: string, stream: number): string => `site:${site}:${str
 export class SiteSubscriber {
   readonly #sites = new Map<string, Site>();
   readonly #broker: Broker;
+  /** The streams of which the disk has refused pages, by site. */
+  readonly #refused = new Map<string, Set<number>>();
+  #cancelRetry?: () => void;
   #complainedMs = -Infinity;
   #isClosed = false;
 
@@ -80,6 +83,7 @@ export class SiteSubscriber {
 
   close(): Promise<void> {
     this.#isClosed = true;
+    this.#cancelRetry?.();
     return this.#broker.close();
   }
 
@@ -143,11 +147,26 @@ export class SiteSubscriber {
     const site = this.#site(name);
     const hadId = span ? this.#hasUpTo(name, span.stream) : 0;
     const isUnbroken = span !== undefined && span.after <= hadId;
-    this.parts.store(pages, name, () => {
-      if (isUnbroken && span.last > hadId) this.parts.log.setCursor(cursorName(name, span.stream), span.last);
-    });
+    try {
+      this.parts.store(pages, name, () => {
+        if (isUnbroken && span.last > hadId) this.parts.log.setCursor(cursorName(name, span.stream), span.last);
+      });
+    } catch (error) {
+      if (span) this.#askLater(name, span.stream);
+      throw error;
+    }
     for (const { time } of pages) if (time > (site.lastHeard ?? "")) site.lastHeard = time;
     return isUnbroken;
+  }
+
+  /** A site that hears nothing more would never show that pages are missing. */
+  #askLater(name: string, stream: number): void {
+    this.#refused.set(name, (this.#refused.get(name) ?? new Set<number>()).add(stream));
+    this.#cancelRetry ??= this.parts.clock.after(ASK_AGAIN_MS, () => {
+      this.#cancelRetry = undefined;
+      for (const [site, streams] of this.#refused) for (const each of streams) this.#ask(site, each);
+      this.#refused.clear();
+    });
   }
 
   #ask(name: string, stream: number): void {

@@ -1,12 +1,12 @@
 /** Joins a station's page log to its feeds, and to the other sites. */
 import { createHash } from "node:crypto";
 import { UsageError } from "../../common/errors.js";
-import type { Feed } from "../../outputs/feeds/feed.js";
 import { cursorKey, openFeeds } from "../../outputs/feeds/open-feeds.js";
 import type { StationCore } from "../core.js";
 import type { LogEntry, LogRecord } from "../store/log-types.js";
 import type { StationStatus } from "../types.js";
 import type { SitesConfig } from "./config.js";
+import { StationFeedLog } from "./feed-log.js";
 import { type Merged, sightingOf, SiteMerger } from "./merge.js";
 import type { PageMessage } from "./site-messages.js";
 
@@ -35,15 +35,14 @@ function holdTimes({ events, clock, store }: StationCore, holdMs: number): (id: 
 async function followSites(
   core: StationCore,
   sites: SitesConfig,
-  stream: number,
-  feeds: Feed[],
+  resend: (entry: LogEntry) => void,
   report: (line: string) => void,
 ) {
   const { config, store, reception, events, writer, counters, clock } = core;
   const merger = new SiteMerger(store.log, 1000 * sites.window_s, config.name);
   const entryOf = (merged: Merged | undefined): LogEntry | undefined => {
     // Feeds read the log, so they wait until the transaction is over.
-    if (merged?.isRepaired) queueMicrotask(() => feeds.forEach((feed) => feed.resend(merged.entry)));
+    if (merged?.isRepaired) queueMicrotask(() => resend(merged.entry));
     return merged?.entry;
   };
   reception.record = (record) => entryOf(merger.merge({ ...record, sites: [sightingOf(record, config.name)] }));
@@ -65,7 +64,10 @@ async function followSites(
   const { SiteSubscriber } = await import("./site-subscriber.js");
   return new SiteSubscriber({
     url: new URL(sites.url),
-    clientId: `pagewave${createHash("sha256").update(`${config.name} ${stream}`).digest("hex").slice(0, 12)}`,
+    clientId: `pagewave${createHash("sha256")
+      .update(`${config.name} ${core.streams.streamOf(0)}`)
+      .digest("hex")
+      .slice(0, 12)}`,
     log: store.log,
     store(pages, site, alsoWrite) {
       const newestId = store.log.lastId();
@@ -85,19 +87,19 @@ async function followSites(
 }
 
 export async function startFeeds(core: StationCore, report: (line: string) => void): Promise<StationFeeds> {
-  const { config, store, events, clock } = core;
-  const { log } = store;
+  const { config, events, clock } = core;
+  const log = new StationFeedLog(core);
   const keys = config.feed.map(cursorKey);
   const twin = keys.findIndex((key, index) => keys.indexOf(key) < index);
   if (twin >= 0) throw new UsageError(`feed[${twin + 1}].name must be set, and differ from that of every other feed`);
 
-  const stream = log.cursor("stream") ?? clock.now();
-  log.setCursor("stream", stream);
+  const stream = core.streams.current;
   const holdMs = config.sites && holdTimes(core, 1000 * config.sites.hold_s);
   const feeds = await openFeeds(config.feed, { log, origin: { site: config.name, stream }, holdMs, clock, report });
   const wake = (): void => feeds.forEach((feed) => feed.wake());
   events.on("page", wake);
-  const subscriber = config.sites && (await followSites(core, config.sites, stream, feeds, report));
+  const resend = (entry: LogEntry): void => feeds.forEach((feed) => feed.resend(log.named(entry)));
+  const subscriber = config.sites && (await followSites(core, config.sites, resend, report));
 
   let last: ReturnType<StationFeeds["status"]> | undefined;
   const status: StationFeeds["status"] = () =>

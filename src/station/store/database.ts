@@ -19,7 +19,7 @@ const MIGRATIONS = [
    CREATE TABLE kept (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT;`,
 ];
 
-async function loadSqlite(): Promise<typeof Sqlite> {
+export async function loadSqlite(): Promise<typeof Sqlite> {
   try {
     const { default: sqlite } = await import("better-sqlite3");
     // The compiled half loads only with the first database.
@@ -52,38 +52,57 @@ function migrate(database: Database): void {
   })();
 }
 
-function explain(error: unknown, folder: string): PagewaveError {
+export function explain(error: unknown, folder: string): PagewaveError {
   if (error instanceof PagewaveError) return error;
-  const { code } = error as { code?: string };
-  if (code === "SQLITE_BUSY") {
+  if ((error as { code?: string }).code === "SQLITE_BUSY") {
     return new PagewaveError(`another station is using ${folder}. Stop it, or give this one its own data_dir.`);
   }
-  const cure =
-    code === "SQLITE_NOTADB" || code === "SQLITE_CORRUPT"
-      ? "Restore station.db from a backup, or move it away to start empty."
-      : "Check that data_dir is a folder that this user may write, on a disk with room.";
+  const cure = "Check that data_dir is a folder that this user may write, on a disk with room.";
   return new PagewaveError(`cannot open the store in ${folder}: ${messageOf(error)}. ${cure}`);
 }
 
-/** Opens the database in `folder`, for this process alone, and brings its schema up to date. */
-export async function openDatabase(folder: string): Promise<{ database: Database; close(): void }> {
-  const sqlite = await loadSqlite();
-  const opened: Database[] = [];
-  const close = (): void => opened.toReversed().forEach((each) => each.close());
+/** Closes the database if `setUp` throws. */
+function open(sqlite: typeof Sqlite, path: string, setUp: (database: Database) => void): Database {
+  const database = new sqlite(path, { timeout: 1000 });
   try {
-    // Page text is often private.
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
-    // Two stations on one queue would send every page twice. The system drops this lock even after kill -9, and
-    // holding it on a file of its own leaves station.db open to backups.
-    const lock = new sqlite(join(folder, "station.lock"), { timeout: 1000 });
-    opened.push(lock);
-    lock.exec("PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE");
-    const database = new sqlite(join(folder, "station.db"), { timeout: 1000 });
-    opened.push(database);
-    migrate(database);
-    return { database, close };
+    setUp(database);
+    return database;
   } catch (error) {
-    close();
-    throw explain(error, folder);
+    database.close();
+    throw error;
   }
+}
+
+/**
+ * Two stations on one queue would send every page twice. The system drops this lock even after kill -9, and holding
+ * it on a file of its own leaves station.db open to backups. Closing the result gives the folder up.
+ */
+export function lockFolder(sqlite: typeof Sqlite, folder: string): Database {
+  // Page text is often private.
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  return open(sqlite, join(folder, "station.lock"), (lock) =>
+    lock.exec("PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE"),
+  );
+}
+
+/** Opens a database, and brings its schema up to date. */
+export function openDatabase(sqlite: typeof Sqlite, path: string): Database {
+  try {
+    return open(sqlite, path, migrate);
+  } catch (error) {
+    if (!/^SQLITE_(FULL|IOERR|CANTOPEN)/.test(String((error as { code?: string }).code))) throw error;
+    // Sharing the journal with other processes takes a file, for which a full disk has no room.
+    return open(sqlite, path, (database) => {
+      database.pragma("locking_mode = EXCLUSIVE");
+      migrate(database);
+    });
+  }
+}
+
+/** Lets backups in again, after a start on a full disk. SQLite allows that only outside WAL mode. */
+export function shareAgain(database: Database): void {
+  if (database.pragma("main.locking_mode", { simple: true }) === "normal") return;
+  database.pragma("journal_mode = DELETE");
+  database.pragma("locking_mode = NORMAL");
+  database.pragma("journal_mode = WAL");
 }

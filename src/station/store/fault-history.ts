@@ -1,15 +1,20 @@
 import type { FaultEvent } from "../types.js";
+import type { Damage } from "./damage.js";
 import type { Database } from "./database.js";
+import type { TimeSpan } from "./log-types.js";
 
 export class FaultHistory {
   private readonly statements;
 
-  constructor(database: Database) {
+  constructor(
+    database: Database,
+    private readonly damage: Damage,
+  ) {
     this.statements = {
       insert: database.prepare("INSERT INTO fault_history (time_ms, event) VALUES (?, ?)"),
       newest: database.prepare<[number], { event: string }>("SELECT event FROM fault_history ORDER BY id DESC LIMIT ?"),
       prune: database.prepare(
-        "DELETE FROM fault_history WHERE id IN (SELECT id FROM fault_history WHERE time_ms < ? LIMIT ?)",
+        "DELETE FROM fault_history WHERE id IN (SELECT id FROM fault_history WHERE time_ms > ? AND time_ms < ? LIMIT ?)",
       ),
     };
   }
@@ -19,11 +24,13 @@ export class FaultHistory {
   }
 
   newest(limit: number): FaultEvent[] {
-    return this.statements.newest.all(limit).map(({ event }) => JSON.parse(event) as FaultEvent);
+    return this.damage
+      .rowsOf(() => this.statements.newest.all(limit))
+      .flatMap(({ event }) => this.damage.parse<FaultEvent>(event, "a fault event") ?? []);
   }
 
-  /** Removes up to `limit` events from before `timeMs`, and gives the count. */
-  prune(timeMs: number, limit: number): number {
-    return this.statements.prune.run(timeMs, limit).changes;
+  /** Removes up to `limit` events from within the span, and gives the count. */
+  prune({ afterMs, beforeMs }: TimeSpan, limit: number): number {
+    return this.statements.prune.run(afterMs, beforeMs, limit).changes;
   }
 }

@@ -1,7 +1,24 @@
+import { z } from "zod";
+import { MODES } from "../../codec/modes.js";
 import type { Job } from "../types.js";
+import { type Damage, parseStored } from "./damage.js";
 import type { Database } from "./database.js";
+import type { KeptValues } from "./kept-values.js";
+import type { TimeSpan } from "./log-types.js";
+import { skipIds } from "./rebuild.js";
 
 export type NewJob = Omit<Job, "id">;
+
+/** When an unfinished job is due, by the machine's uptime, which setting the clock does not move. */
+export interface DueStamp {
+  bootId: string;
+  uptimeMs: number;
+}
+
+export interface StoredJob {
+  job: Job;
+  due?: DueStamp;
+}
 
 /** How far back a host can ask about a call. It bounds the search. */
 const MAX_JOBS_SEARCHED = 10_000;
@@ -11,14 +28,38 @@ interface Row {
   job: string;
 }
 
-const toJob = ({ id, job }: Row): Job => ({ id, ...(JSON.parse(job) as NewJob) });
+const time = z.string().refine((text) => !Number.isNaN(Date.parse(text)));
+/** What the station relies on in every job. */
+const soundJob = z.object({
+  state: z.string(),
+  page: z.object({ mode: z.string(), capcode: z.number(), type: z.string(), text: z.string() }),
+  acceptedAt: time,
+  notBefore: time,
+});
+/** And in one that it has yet to send. */
+const sendableJob = soundJob.extend({
+  state: z.enum(["queued", "sending"]),
+  page: soundJob.shape.page.extend({ mode: z.enum(MODES) }),
+  priority: z.enum(["low", "normal", "high"]),
+  finishedAt: z.undefined().optional(),
+  airTime: z.number(),
+  attempts: z.number(),
+  repeatsLeft: z.number(),
+  repeatIntervalMs: z.number(),
+  due: z.object({ bootId: z.string(), uptimeMs: z.number() }).optional(),
+});
+
 const finishedMs = ({ finishedAt }: NewJob): number | null => (finishedAt ? Date.parse(finishedAt) : null);
 
 /** The queue as it is on disk, and the record of what has been sent. */
 export class JobTable {
   private readonly statements;
 
-  constructor(database: Database) {
+  constructor(
+    private readonly database: Database,
+    private readonly kept: KeptValues,
+    private readonly damage: Damage,
+  ) {
     this.statements = {
       insert: database.prepare("INSERT INTO jobs (finished_ms, job) VALUES (?, ?)"),
       update: database.prepare("UPDATE jobs SET finished_ms = ?, job = ? WHERE id = ?"),
@@ -31,40 +72,79 @@ export class JobTable {
         `SELECT id, job FROM jobs WHERE id > (SELECT max(id) FROM jobs) - ${MAX_JOBS_SEARCHED} AND json_valid(job)
          AND job ->> '$.page.capcode' = ? AND job ->> '$.origin' = ? ORDER BY id`,
       ),
-      prune: database.prepare("DELETE FROM jobs WHERE id IN (SELECT id FROM jobs WHERE finished_ms < ? LIMIT ?)"),
+      remove: database.prepare("DELETE FROM jobs WHERE id = ?"),
+      lastId: database.prepare<[], { seq: number }>("SELECT seq FROM sqlite_sequence WHERE name = 'jobs'"),
+      prune: database.prepare(
+        "DELETE FROM jobs WHERE id IN (SELECT id FROM jobs WHERE finished_ms > ? AND finished_ms < ? LIMIT ?)",
+      ),
     };
   }
 
-  insert(job: NewJob): Job {
-    return { id: Number(this.statements.insert.run(finishedMs(job), JSON.stringify(job)).lastInsertRowid), ...job };
+  insert(job: NewJob, due?: DueStamp): Job {
+    const { lastInsertRowid } = this.statements.insert.run(finishedMs(job), JSON.stringify({ ...job, due }));
+    return { id: Number(lastInsertRowid), ...job };
   }
 
-  update({ id, ...job }: Job): void {
-    this.statements.update.run(finishedMs(job), JSON.stringify(job), id);
+  update({ id, ...job }: Job, due?: DueStamp): void {
+    this.statements.update.run(finishedMs(job), JSON.stringify({ ...job, due }), id);
   }
 
   get(id: number): Job | undefined {
-    const row = this.statements.byId.get(id);
-    return row && toJob(row);
+    return this.jobsOf(() => this.statements.byId.all(id)).at(0);
   }
 
   /** Oldest first. */
-  unfinished(): Job[] {
-    return this.statements.unfinished.all().map(toJob);
+  unfinished(): StoredJob[] {
+    return this.statements.unfinished.all().flatMap((row) => this.read(row, sendableJob));
   }
 
   /** Newest first. */
   finished(limit: number): Job[] {
-    return this.statements.finished.all(limit).map(toJob);
+    return this.jobsOf(() => this.statements.finished.all(limit));
   }
 
   /** The recent jobs from one origin to one pager, oldest first. */
   latelyTo(capcode: number, origin: string): Job[] {
-    return this.statements.lately.all(capcode, origin).map(toJob);
+    return this.jobsOf(() => this.statements.lately.all(capcode, origin));
   }
 
-  /** Removes up to `limit` jobs that finished before `timeMs`, and gives the count. */
-  prune(timeMs: number, limit: number): number {
-    return this.statements.prune.run(timeMs, limit).changes;
+  /** The highest id ever given; 0 in a new table. */
+  lastId(): number {
+    return this.statements.lastId.get()?.seq ?? 0;
+  }
+
+  /** No id up to this one will be given. */
+  skipIds(lastId: number): void {
+    skipIds(this.database, "jobs", lastId);
+  }
+
+  /** Removes up to `limit` jobs that finished within the span, and gives the count. */
+  prune({ afterMs, beforeMs }: TimeSpan, limit: number): number {
+    return this.statements.prune.run(afterMs, beforeMs, limit).changes;
+  }
+
+  private jobsOf(select: () => Row[]): Job[] {
+    return this.damage.rowsOf(select).flatMap((row) => this.read(row, soundJob).map(({ job }) => job));
+  }
+
+  /** A row that makes no sense is set aside, so that it does not stop the others. */
+  private read({ id, job: json }: Row, shape: z.ZodType): StoredJob[] {
+    const stored = parseStored<NewJob & { due?: DueStamp }>(json);
+    if (stored && shape.safeParse(stored).success) {
+      const { due, ...job } = stored;
+      return [{ job: { id, ...job }, due }];
+    }
+    const name = `damaged-job:${id}`;
+    this.damage.add({
+      message:
+        `job ${id} in ${this.damage.path} cannot be read, and is set aside as "${name}" in the table "kept". ` +
+        "If it was still to be sent, send it again. Check the disk",
+      lasts: false,
+      mend: () => {
+        this.kept.set(name, json);
+        this.statements.remove.run(id);
+      },
+    });
+    return [];
   }
 }

@@ -4,6 +4,12 @@ import type { CapcodeRange } from "../../outputs/capcode-filter.js";
 
 export type { CapcodeRange };
 
+/** In Unix milliseconds, with neither end included. */
+export interface TimeSpan {
+  afterMs: number;
+  beforeMs: number;
+}
+
 /** One site's reception of a page. */
 export interface Sighting {
   site: string;

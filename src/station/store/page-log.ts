@@ -1,6 +1,7 @@
+import { type Damage, readableRows } from "./damage.js";
 import type { Database } from "./database.js";
 import type { KeptValues } from "./kept-values.js";
-import type { LogEntry, LogQuery, LogRecord, PageLog } from "./log-types.js";
+import type { LogEntry, LogQuery, LogRecord, PageLog, TimeSpan } from "./log-types.js";
 import { indexTerms, matchExpression } from "./search-terms.js";
 
 interface Row {
@@ -31,14 +32,15 @@ export class SqlitePageLog implements PageLog {
   constructor(
     private readonly database: Database,
     private readonly kept: KeptValues,
+    private readonly damage: Damage,
   ) {
     this.statements = {
       insert: database.prepare("INSERT INTO log (time_ms, capcode, record) VALUES (?, ?, ?)"),
       update: database.prepare("UPDATE log SET time_ms = ?, capcode = ?, record = ? WHERE id = ?"),
       index: database.prepare("INSERT INTO log_terms (rowid, terms) VALUES (?, ?)"),
       unindex: database.prepare("DELETE FROM log_terms WHERE rowid = ?"),
-      remove: database.prepare<[number, number], { id: number }>(
-        "DELETE FROM log WHERE id IN (SELECT id FROM log WHERE time_ms < ? LIMIT ?) RETURNING id",
+      remove: database.prepare<[number, number, number], { id: number }>(
+        "DELETE FROM log WHERE id IN (SELECT id FROM log WHERE time_ms > ? AND time_ms < ? LIMIT ?) RETURNING id",
       ),
       newest: database.prepare<Bounds, Row>(`SELECT id, record FROM log WHERE ${within("id")}`),
       matching: database.prepare<Bounds & { match: string }, Row>(
@@ -51,7 +53,7 @@ export class SqlitePageLog implements PageLog {
       near: database.prepare<[number, number, number], Row>(
         "SELECT id, record FROM log WHERE capcode = ? AND time_ms BETWEEN ? AND ? ORDER BY time_ms, id",
       ),
-      after: database.prepare<[number, number], Row>("SELECT id, record FROM log WHERE id > ? ORDER BY id LIMIT ?"),
+      from: database.prepare<[number], Row>("SELECT id, record FROM log WHERE id >= ? ORDER BY id"),
       lastId: database.prepare<[], { seq: number }>("SELECT seq FROM sqlite_sequence WHERE name = 'log'"),
     };
   }
@@ -93,11 +95,17 @@ export class SqlitePageLog implements PageLog {
   }
 
   near(capcode: number, timeMs: number, windowMs: number): LogEntry[] {
-    return this.statements.near.all(capcode, timeMs - windowMs, timeMs + windowMs).map(toEntry);
+    return this.readable(
+      this.damage.rowsOf(() => this.statements.near.all(capcode, timeMs - windowMs, timeMs + windowMs)),
+    );
   }
 
   after(id: number, limit: number): LogEntry[] {
-    return this.statements.after.all(id, limit).map(toEntry);
+    const entries: LogEntry[] = [];
+    for (const row of readableRows(this.statements.from, id + 1, (error) => this.damage.found(error))) {
+      if (entries.push(...this.readable([row])) >= limit) break;
+    }
+    return entries;
   }
 
   lastId(): number {
@@ -112,12 +120,19 @@ export class SqlitePageLog implements PageLog {
     this.kept.set(`cursor:${reader}`, id);
   }
 
-  /** Removes up to `limit` entries from before `timeMs`, and gives the count. */
-  prune(timeMs: number, limit: number): number {
+  /** Removes up to `limit` entries from within the span, and gives the count. */
+  prune({ afterMs, beforeMs }: TimeSpan, limit: number): number {
     return this.database.transaction(() => {
-      const removed = this.statements.remove.all(timeMs, limit);
+      const removed = this.statements.remove.all(afterMs, beforeMs, limit);
       for (const { id } of removed) this.statements.unindex.run(BigInt(id));
       return removed.length;
     })();
+  }
+
+  private readable(rows: Row[]): LogEntry[] {
+    return rows.flatMap(({ id, record }) => {
+      const parsed = this.damage.parse<LogRecord>(record, `entry ${id} of the page log`);
+      return parsed ? [{ id, ...parsed }] : [];
+    });
   }
 }

@@ -1,5 +1,6 @@
 import type { Clock } from "../../common/clock.js";
 import { messageOf, PagewaveError } from "../../common/errors.js";
+import { isDamage } from "./damage.js";
 import type { Store } from "./store.js";
 
 const RETRY_MS = 2000;
@@ -8,7 +9,7 @@ const MAX_HELD = 20_000;
 /** A write, which may return what to do once it is on disk. It must be safe to run again after a rollback. */
 export type Write = () => (() => void) | undefined;
 
-/** The way to the disk for a running station, which must go on paging when the disk is full. */
+/** The way to the disk for a running station, which must go on paging when the disk is full or damaged. */
 export class Writer {
   private held: Write[] = [];
   private cancelRetry?: () => void;
@@ -26,19 +27,24 @@ export class Writer {
     try {
       return this.store.atomically(action);
     } catch (error) {
-      const trouble = `cannot write to the store: ${messageOf(error)}. Free some room on the disk of data_dir`;
-      this.retryLater();
-      this.onHealth(trouble);
-      throw new PagewaveError(trouble);
+      throw new PagewaveError(this.noteFailure(error));
     }
   }
 
-  /** Writes now if it can, and otherwise in order when the disk has room. False if too much is waiting already. */
-  eventually(write: Write): boolean {
-    if (this.isClosed || this.held.length >= MAX_HELD) return false;
+  /**
+   * Writes now if it can, and otherwise in order when the disk has room. False if too much is waiting already,
+   * which never stops a vital write. One that meets damage is dropped, so that it does not hold up the rest.
+   */
+  eventually(write: Write, { isVital = false } = {}): boolean {
+    if (this.isClosed || (this.held.length >= MAX_HELD && !isVital)) return false;
     this.held.push(write);
     if (!this.cancelRetry) this.flush();
     return true;
+  }
+
+  /** Finds out whether the disk takes writes. */
+  check(): void {
+    if (!this.cancelRetry) this.recover();
   }
 
   close(): void {
@@ -47,25 +53,55 @@ export class Writer {
     this.cancelRetry?.();
   }
 
-  private flush(): boolean {
-    const writes = this.held.splice(0);
-    let followUps: ReturnType<Write>[];
-    try {
-      followUps = this.now(() => writes.map((write) => write()));
-    } catch {
-      this.held = [...writes, ...this.held];
-      return false;
+  /** Gives the cause and the cure. */
+  private noteFailure(error: unknown): string {
+    const { damage } = this.store;
+    if (isDamage(error)) return damage.found(error);
+    const cure =
+      (error as { code?: string }).code === "SQLITE_BUSY"
+        ? "Close the other program that has it open"
+        : "Free some room on its disk, or check that the disk works";
+    const trouble = `cannot write to ${damage.path}: ${messageOf(error)}. ${cure}`;
+    this.retryLater();
+    this.onHealth(trouble);
+    return trouble;
+  }
+
+  private flush(): void {
+    const followUps: ReturnType<Write>[] = [];
+    let isBlocked = false;
+    // After damage the writes go one at a time, to find those that meet it.
+    for (let count = this.held.length; this.held.length > 0 && !isBlocked;) {
+      const writes = this.held.splice(0, count);
+      try {
+        for (const followUp of this.store.atomically(() => writes.map((write) => write()))) followUps.push(followUp);
+      } catch (error) {
+        isBlocked = !isDamage(error);
+        if (isBlocked || writes.length > 1) this.held = [...writes, ...this.held];
+        count = 1;
+        this.noteFailure(error);
+      }
     }
     for (const followUp of followUps) followUp?.();
-    return true;
   }
 
   private retryLater(): void {
     this.cancelRetry ??= this.clock.after(RETRY_MS, () => {
       this.cancelRetry = undefined;
-      // With nothing held, only a write of its own can show that there is room again.
-      if (this.held.length === 0) this.held.push(() => void this.store.kept.set("disk-checked", this.clock.now()));
-      if (this.flush()) this.onHealth();
+      this.recover();
     });
+  }
+
+  private recover(): void {
+    // With nothing held, only a write of its own can show that there is room.
+    if (this.held.length === 0) this.held.push(() => void this.store.kept.set("disk-checked", this.clock.now()));
+    this.flush();
+    if (this.cancelRetry) return;
+    try {
+      this.store.useRoom();
+    } catch (error) {
+      return void this.noteFailure(error);
+    }
+    this.onHealth();
   }
 }
