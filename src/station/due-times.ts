@@ -42,7 +42,10 @@ export class DueTimes {
 
   /** For a job that has just been accepted. */
   ofNew(job: NewJob): Timing {
-    return { dueMs: this.clock.monotonicMs() + holdMs(job) };
+    const sinceMs = this.clock.now() - Date.parse(job.acceptedAt);
+    // More than storing it can have taken is a step of the clock.
+    const storingMs = sinceMs > 0 && sinceMs < MIN_CORRECTION_MS ? sinceMs : 0;
+    return { dueMs: this.clock.monotonicMs() + holdMs(job) - storingMs };
   }
 
   /** For the jobs that an earlier run left. */

@@ -103,7 +103,7 @@ it("`serve` radiates an alarm in the middle of a backlog, and every page once", 
   await eventually(() => statSync(join(folder, "air.cs8")).size).toBeGreaterThan(0);
   alarms.say("Ca1200346 4 alarm<CR>");
   client.say("ca1200345 4 last<CR>");
-  await eventually(() => client.heard).toContain("Page Sent");
+  await eventually(() => client.heard.match(/Page Sent/g) ?? []).toHaveLength(texts.length + 1);
   await stop();
   const heard = (await decodeAir(folder)).map(({ text }) => text);
   expect(heard.filter((text) => text !== "alarm")).toEqual([...texts, "last"]);

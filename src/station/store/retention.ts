@@ -48,7 +48,7 @@ export function startRetention(store: Store, days: number, clock: Clock, report:
   let reckoning = store.kept.get<Reckoning>("retention-time") ?? firstReckoning(store, clock.now());
   let reckonedAtMs = clock.monotonicMs();
   let wasAhead = false;
-  const attempt = (write: () => number | void): number | void => {
+  const attempt = <Result>(write: () => Result): Result | undefined => {
     try {
       return write();
     } catch (error) {

@@ -79,7 +79,7 @@ export class FileSink implements DriverSink {
     } catch (error) {
       const { syscall, code } = (error ?? {}) as NodeJS.ErrnoException;
       if (!syscall) throw error;
-      const fault = code === "ENOSPC" || code === "EDQUOT" ? "disk-full" : "lost";
+      const fault = code === "ENOSPC" || code === "EDQUOT" || code === "EFBIG" ? "disk-full" : "lost";
       throw new RadioError(fault, fileError("write", this.path, error).message);
     } finally {
       await file?.close().catch(() => {});
