@@ -22,7 +22,7 @@ export function mixedPage(random, mode) {
 
 /** `count` transmissions of up to `pagesEach` pages, taking the `modes` in turn. */
 export function oddScene({ seed, modes, count = modes.length, rateHz = 32_000, ebn0Db = 26, ...how }) {
-  const { pagesEach = 1, makePage = mixedPage, edit, spoil, gapSeconds = [0.2, 0.5] } = how;
+  const { pagesEach = 1, makePage = mixedPage, edit, spoil, faults = [], gapSeconds = [0.2, 0.5] } = how;
   const random = new Random(seed);
   const [pieces, pages] = [[], []];
   for (let index = 0; index < count; index++) {
@@ -33,7 +33,9 @@ export function oddScene({ seed, modes, count = modes.length, rateHz = 32_000, e
     pieces.push(silence(random.uniform(...gapSeconds), rateHz), spoil?.(iq, rateHz, random, mode) ?? iq);
     pages.push(...sent);
   }
-  return { iq: addNoise(concatenate([...pieces, silence(1.5, rateHz)]), rateHz, random), rateHz, pages };
+  const iq = concatenate([...pieces, silence(1.5, rateHz)]);
+  for (const fault of [...faults, addNoise]) fault(iq, rateHz, random);
+  return { iq, rateHz, pages };
 }
 
 /** Sizes of a slip, in symbols. */
@@ -44,15 +46,15 @@ export const SLIP_SIZES = {
   "any length": (random) => random.uniform(0.3, 700),
 };
 
-/** Cuts samples out of the part of a transmission that holds pages, or with `sign` -1 repeats them. */
+/** Cuts samples out of the part of a transmission that holds pages, or with `sign` -1 puts in a hole that long. */
 export const slipped =
   (size, sign = 1) =>
   (iq, rateHz, random, mode) => {
     const { protocol, baud } = modeInfo(mode);
     const [from, to] = protocol === "FLEX" ? [0.12, 1.2] : [PREAMBLE_BITS / baud, iq.length / 2 / rateHz];
     const at = 2 * Math.round(random.uniform(from, to) * rateHz);
-    const resume = Math.max(0, at + 2 * sign * Math.round((size(random) / baud) * rateHz));
-    return concatenate([iq.subarray(0, at), iq.subarray(resume)]);
+    const hole = silence(size(random) / baud, rateHz);
+    return concatenate([iq.subarray(0, at), ...(sign > 0 ? [iq.subarray(at + hole.length)] : [hole, iq.subarray(at)])]);
   };
 
 /** An `edit` for POCSAG. `change` gets the levels after the preamble, as one array for each word, and returns them. */
