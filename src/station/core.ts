@@ -16,6 +16,7 @@ import { Queue } from "./queue.js";
 import { Repeater } from "./repeater.js";
 import { Settings, toRequest } from "./settings.js";
 import type { Finding } from "./store/damage.js";
+import { KeptInhibit } from "./store/kept-inhibit.js";
 import { startRetention } from "./store/retention.js";
 import type { Store } from "./store/store.js";
 import { Streams } from "./store/streams.js";
@@ -53,9 +54,9 @@ export class StationCore {
   readonly control?: ChannelControl;
   private readonly repeater: Repeater;
   private readonly supervision: Supervision;
+  private readonly keptInhibit: KeptInhibit;
   private stopRetention?: () => void;
   private stopClockWatch?: () => void;
-  private inhibitChanges = 0;
   private lostRecords = { sinceMs: -Infinity, count: 0 };
   private isClosing = false;
 
@@ -101,7 +102,8 @@ export class StationCore {
     for (const [key, origin, page] of ownPages) if (page) checkKey(key, () => intake.prepare(toRequest(page), origin));
     for (const { job } of queue.unfinished()) repeater.noteJob(job, undefined);
     settings.current = this.savedSettings();
-    this.restoreInhibit();
+    this.keptInhibit = new KeptInhibit(store, writer);
+    if (this.control) this.control.isInhibited = this.keptInhibit.wasOn;
     this.streams = new Streams(config.data_dir, store, writer, clock);
     events.on("page", () => this.streams.mark());
   }
@@ -194,7 +196,7 @@ export class StationCore {
       this.report(line);
       this.events.emit("status");
     }
-    if (!this.storeInhibit(isInhibited)) throw notStored(line);
+    if (!this.keptInhibit.set(isInhibited)) throw notStored(line);
   }
 
   /** Takes no more pages, and lets the burst on air finish for up to `graceMs`. */
@@ -212,30 +214,6 @@ export class StationCore {
     this.queue.storeArrivals();
     this.writer.close();
     this.faults.close();
-  }
-
-  private restoreInhibit(): void {
-    const { kept, notes } = this.store;
-    const stored = { isOn: kept.get<boolean>("inhibited") ?? false, changes: kept.get<number>("inhibit-changes") ?? 0 };
-    const { inhibit: noted = stored } = notes.noted;
-    const { isOn, changes } = noted.changes > stored.changes ? noted : stored;
-    this.inhibitChanges = changes;
-    if (this.control) this.control.isInhibited = isOn;
-    if (changes > stored.changes) this.storeInhibit(isOn);
-  }
-
-  /** Whether a restart will know of it. */
-  private storeInhibit(isOn: boolean): boolean {
-    const { kept, notes } = this.store;
-    const changes = ++this.inhibitChanges;
-    let isWritten = false;
-    const write = (): (() => void) => {
-      kept.set("inhibited", isOn);
-      kept.set("inhibit-changes", changes);
-      return () => void (isWritten = true);
-    };
-    this.writer.eventually(write, { isVital: true });
-    return notes.update({ inhibit: { isOn, changes } }) || isWritten;
   }
 
   private onDamage({ message, lasts, mend }: Finding): void {

@@ -3,7 +3,7 @@ import { messageOf } from "../common/errors.js";
 import type { Outcome, Priority } from "../hosts/station-port.js";
 import type { DueTimes, Timing } from "./due-times.js";
 import type { JobTable, NewJob } from "./store/job-table.js";
-import type { JobNote, Notes } from "./store/notes.js";
+import { type Notes, toNote, withNote } from "./store/notes.js";
 import type { Writer } from "./store/writer.js";
 import { notStored, RefusalError, type Job } from "./types.js";
 
@@ -224,17 +224,6 @@ export class Queue {
     const jobs = [...this.unwritten.values()].map(toNote);
     this.isNoted = this.parts.notes.update({ jobs: jobs.length > 0 ? jobs : undefined });
   }
-}
-
-function toNote({ id, page, state, repeatsLeft, finishedAt }: Job): JobNote {
-  return [id, page.capcode, state, repeatsLeft, finishedAt ? Date.parse(finishedAt) : 0];
-}
-
-function withNote(job: Job, note: JobNote | undefined): Job {
-  if (note?.[1] !== job.page.capcode) return job;
-  const [, , state, repeatsLeft, finishedMs] = note;
-  if (state === "queued" || state === "sending") return { ...job, repeatsLeft };
-  return { ...job, state, repeatsLeft, finishedAt: new Date(finishedMs).toISOString(), reason: undefined };
 }
 
 function nextRepeat({ job: sent, startedMs, dueMs }: QueueEntry, clock: Clock): NewJob {

@@ -5,13 +5,24 @@
 import { createHash } from "node:crypto";
 import { closeSync, constants, fdatasyncSync, fstatSync, openSync, readFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
-import type { JobState } from "../types.js";
+import type { Job, JobState } from "../types.js";
 
 /** Room for the ends of 10,000 jobs. */
 const HALF_BYTES = 2 ** 19;
 
 /** The capcode guards against another database, in which the id means another page. */
 export type JobNote = [id: number, capcode: number, state: JobState, repeatsLeft: number, finishedMs: number];
+
+export function toNote({ id, page, state, repeatsLeft, finishedAt }: Job): JobNote {
+  return [id, page.capcode, state, repeatsLeft, finishedAt ? Date.parse(finishedAt) : 0];
+}
+
+export function withNote(job: Job, note: JobNote | undefined): Job {
+  if (note?.[1] !== job.page.capcode) return job;
+  const [, , state, repeatsLeft, finishedMs] = note;
+  if (state === "queued" || state === "sending") return { ...job, repeatsLeft };
+  return { ...job, state, repeatsLeft, finishedAt: new Date(finishedMs).toISOString(), reason: undefined };
+}
 
 export interface Noted {
   jobs?: JobNote[];

@@ -53,7 +53,7 @@ export function startRetention(store: Store, days: number, clock: Clock, report:
       return write();
     } catch (error) {
       if (isDamage(error)) store.damage.found(error);
-      else report(`warning: old entries could not be removed: ${messageOf(error)}`);
+      else report(`warning: old entries could not be checked or removed: ${messageOf(error)}`);
     }
   };
   const step = (): void => {
