@@ -78,23 +78,30 @@ class Rig {
     });
     this.exited = once(this.child, "close");
     const ports = (this.ports = {});
-    let lastLine;
+    const said = [];
     const isReady = await new Promise((resolve) => {
       const lines = createInterface(this.child.stderr).on("close", () => resolve(false));
       lines.on("line", (line) => {
-        const [, name, port] = /(\w+): tcp:.*:(\d+)$/.exec((lastLine = line)) ?? [];
+        said.push(line);
+        const [, name, port] = /(\w+): tcp:.*:(\d+)$/.exec(line) ?? [];
         if (port) ports[name] = Number(port);
         if (line.endsWith("ready")) resolve(true);
       });
     });
     if (this.#trouble) this.counts["starts on a bad disk"]++;
     if (isReady) {
+      const { child } = this;
+      void this.exited.then(([status, signal]) => {
+        if (child.killed) return;
+        console.error(`the station ended by itself (${signal ?? status}):\n${said.slice(-30).join("\n")}`);
+        process.exit(1);
+      });
       this.isPaging = true;
       this.hosts = Promise.all([this.#page(ports.routine, PAGE_GAP_MS), this.#page(ports.alarms, 10 * PAGE_GAP_MS)]);
       return;
     }
-    if (!this.#trouble) throw new Error(`the station did not start: ${lastLine}`);
-    console.error(`no start on a ${this.#trouble} disk: ${lastLine}`);
+    if (!this.#trouble) throw new Error(`the station did not start: ${said.at(-1)}`);
+    console.error(`no start on a ${this.#trouble} disk: ${said.at(-1)}`);
     this.failedStarts++;
     this.#trouble = undefined;
     rmSync(join(this.state, "filler"), { force: true });
@@ -129,7 +136,7 @@ class Rig {
   setDisk(trouble) {
     this.#trouble = trouble;
     if (trouble) this.counts[`${trouble} disks`]++;
-    execFileSync("prlimit", ["--pid", `${this.child.pid}`, `--fsize=${trouble === "failing" ? 0 : "unlimited"}:`]);
+    spawnSync("prlimit", ["--pid", `${this.child.pid}`, `--fsize=${trouble === "failing" ? 0 : "unlimited"}:`]);
     if (trouble !== "full") return rmSync(join(this.state, "filler"), { force: true });
     try {
       for (;;) writeFileSync(join(this.state, "filler"), Buffer.alloc(2 ** 22), { flag: "a" });
@@ -141,7 +148,7 @@ class Rig {
   stepClock(choice) {
     this.counts["clock steps"]++;
     const others = CLOCK_OFFSETS_MS.filter((ms) => ms !== this.#offsetMs);
-    this.child.send((this.#offsetMs = others[choice % others.length]));
+    this.child.send((this.#offsetMs = others[choice % others.length]), () => {});
   }
 
   /** A page of low priority follows all that is waiting. */

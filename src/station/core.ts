@@ -17,7 +17,7 @@ import { Repeater } from "./repeater.js";
 import { Settings, toRequest } from "./settings.js";
 import type { Finding } from "./store/damage.js";
 import { KeptInhibit } from "./store/kept-inhibit.js";
-import { startRetention } from "./store/retention.js";
+import { type Retention, startRetention } from "./store/retention.js";
 import type { Store } from "./store/store.js";
 import { Streams } from "./store/streams.js";
 import { Writer } from "./store/writer.js";
@@ -55,7 +55,7 @@ export class StationCore {
   private readonly repeater: Repeater;
   private readonly supervision: Supervision;
   private readonly keptInhibit: KeptInhibit;
-  private stopRetention?: () => void;
+  private retention?: Retention;
   private stopClockWatch?: () => void;
   private lostRecords = { sinceMs: -Infinity, count: 0 };
   private isClosing = false;
@@ -122,17 +122,13 @@ export class StationCore {
     this.queue.resume();
     // A disk that is full already shows as a fault now, and not at the first page.
     this.writer.check();
-    const retain = (): void => {
-      this.stopRetention?.();
-      this.stopRetention = startRetention(store, config.retention_days, clock, report);
-    };
+    this.retention = startRetention(store, config.retention_days, clock, report);
     this.stopClockWatch = watchClockSteps(clock, (stepMs) => {
       report(`the system clock was set ${stepMs > 0 ? "forward" : "back"} by ${Math.round(Math.abs(stepMs) / 1000)} s`);
       this.queue.followClock();
       control?.wake();
-      retain();
+      this.retention?.followClock();
     });
-    retain();
     this.supervision.start();
     control?.start();
   }
@@ -210,7 +206,7 @@ export class StationCore {
   close(): void {
     this.supervision.close();
     this.stopClockWatch?.();
-    this.stopRetention?.();
+    this.retention?.stop();
     this.queue.storeArrivals();
     this.writer.close();
     this.faults.close();

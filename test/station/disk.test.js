@@ -13,6 +13,7 @@ import {
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { describe, expect, it, vi } from "vitest";
+import { openStore } from "../../src/station/store/store.js";
 import { eventually, mosquitto, page, site, station as realStation, webServer } from "../feeds/support.js";
 import { scratchFolder } from "../support/command.js";
 import { lacksProgram } from "../support/requirements.js";
@@ -175,6 +176,23 @@ describe("on a full disk", () => {
     );
     await stop();
     expect(await decodeAir(folder)).toMatchObject([{ text: "room" }]);
+  });
+
+  it.skipIf(lacksProgram("prlimit"))("the store can still be read if the disk fills again at once", async () => {
+    const folder = scratchFolder();
+    (await openStore(folder)).close();
+    const script = `
+      const limit = (size) => require("node:child_process").execFileSync("prlimit", ["--pid", process.pid, "--fsize=" + size + ":"]);
+      limit(0);
+      import(process.argv[1]).then(({ openStore }) => openStore(process.argv[2])).then((store) => {
+        limit("unlimited");
+        store.kept.set("name", "read");
+        store.useRoom();
+        limit(0);
+        console.log(store.kept.get("name"));
+      });`;
+    const module = new URL("../../dist/src/station/store/store.js", import.meta.url).href;
+    expect(execFileSync(process.execPath, ["-e", script, module, folder], { encoding: "utf8" })).toBe("read\n");
   });
 
   it("a feed goes on, and its place is stored once there is room", async () => {

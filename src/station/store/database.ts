@@ -101,8 +101,11 @@ export function openDatabase(sqlite: typeof Sqlite, path: string): Database {
 
 /** Lets backups in again, after a start on a full disk. SQLite allows that only outside WAL mode. */
 export function shareAgain(database: Database): void {
-  if (database.pragma("main.locking_mode", { simple: true }) === "normal") return;
-  database.pragma("journal_mode = DELETE");
-  database.pragma("locking_mode = NORMAL");
+  if (database.pragma("main.locking_mode", { simple: true }) === "exclusive") {
+    database.pragma("journal_mode = DELETE");
+    database.pragma("locking_mode = NORMAL");
+  }
   database.pragma("journal_mode = WAL");
+  // The shared file is made by the next read, which would fail if the disk had filled again by then.
+  database.pragma("user_version");
 }

@@ -14,6 +14,12 @@ const ROWS_PER_STEP = 500;
 const STEP_GAP_MS = 50;
 const MAX_BELIEVED_JUMP_MS = 2 * DAY_MS;
 
+export interface Retention {
+  /** Call when the system clock has been set. */
+  followClock(): void;
+  stop(): void;
+}
+
 interface Reckoning {
   timeMs: number;
   /** How long the station has run with a clock that disagrees. */
@@ -41,9 +47,9 @@ function firstReckoning({ log, jobs }: Store, nowMs: number): Reckoning {
   return { timeMs: knownMs.length > 0 ? Math.max(...knownMs) : nowMs, doubtedMs: 0 };
 }
 
-/** Removes old log entries, finished jobs and fault events, from now on. The returned function stops it. */
-export function startRetention(store: Store, days: number, clock: Clock, report: (line: string) => void): () => void {
-  if (days === 0) return () => {};
+/** Removes old log entries, finished jobs and fault events, from now on. */
+export function startRetention(store: Store, days: number, clock: Clock, report: (line: string) => void): Retention {
+  if (days === 0) return { followClock() {}, stop() {} };
   const keepMs = days * DAY_MS;
   let reckoning = store.kept.get<Reckoning>("retention-time") ?? firstReckoning(store, clock.now());
   let reckonedAtMs = clock.monotonicMs();
@@ -75,5 +81,11 @@ export function startRetention(store: Store, days: number, clock: Clock, report:
     cancel = clock.after(isBehind ? STEP_GAP_MS : CHECK_INTERVAL_MS, step);
   };
   let cancel = clock.after(0, step);
-  return () => cancel();
+  return {
+    followClock() {
+      cancel();
+      step();
+    },
+    stop: () => cancel(),
+  };
 }

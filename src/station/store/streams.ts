@@ -88,9 +88,9 @@ export class Streams {
   /** Call when an id has been given, before it is passed on. */
   mark(): void {
     if (!this.isStored) return;
-    const ids = { stream: this.current, lastPageId: this.store.log.lastId(), lastJobId: this.store.jobs.lastId() };
     let file: number | undefined;
     try {
+      const ids = { stream: this.current, lastPageId: this.store.log.lastId(), lastJobId: this.store.jobs.lastId() };
       file = openSync(this.path, constants.O_WRONLY | constants.O_CREAT);
       // The real clock, since that is the one which stamps the file.
       const mark: Mark = { ...ids, inode: fstatSync(file).ino, writtenMs: Date.now() };
