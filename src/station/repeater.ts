@@ -9,8 +9,8 @@ import { pageKey } from "./page-rules.js";
 import type { Settings } from "./settings.js";
 import type { Counters, Job } from "./types.js";
 
-/** How long after the end of a page a receiver may take to report it. */
-const ECHO_MS = 1000;
+/** How long after the end of a page a receiver may take to report it: 1.5 s, and time to work. */
+const ECHO_MS = 2000;
 /** Allows for another repeater's purge and hold times, and its wait for the channel. */
 const ROUND_TRIP_SLACK_MS = 5000;
 

@@ -63,6 +63,14 @@ export class RefusalError extends PagewaveError {
   }
 }
 
+/** For what is in force, but would be undone by a restart. */
+export function notStored(what: string): RefusalError {
+  return new RefusalError(
+    "unavailable",
+    `${what} for now, but the disk of data_dir cannot be written, and a restart before it can would undo that`,
+  );
+}
+
 export const FAULT_IDS = [
   "transmitter-lost",
   "receiver-lost",
@@ -71,6 +79,7 @@ export const FAULT_IDS = [
   "transmit-timeout",
   "link-fail",
   "disk-full",
+  "store-damaged",
 ] as const;
 export type FaultId = (typeof FAULT_IDS)[number];
 export type FaultState = "inactive" | "fleeting" | "active" | "latched";
@@ -179,9 +188,9 @@ export interface Station {
   jobs(limit: number): Job[];
   /** Newest first, a slice at a time. */
   searchJobs(query: JobQuery): AsyncIterable<JobSlice>;
-  /** Withdraws a queued job and its repeats. False if it is on air, finished or unknown. */
+  /** Withdraws a queued job and its repeats. False if it is on air, finished or unknown. Throws if that cannot be stored. */
   cancel(id: number): boolean;
-  /** Keys down at once and keeps the queue. The switch outlasts a restart. */
+  /** Keys down at once and keeps the queue. The switch outlasts a restart, or else this throws. */
   setInhibit(inhibited: boolean): void;
   faults(): Fault[];
   /** Newest first. */

@@ -122,6 +122,7 @@ const timing = table({
   lead_out_ms: milliseconds(0, 30_000).default(PROFILE_DEFAULTS.leadOutMs),
   max_on_air_s: seconds(0, 300).default(60),
   min_off_air_s: seconds(0, 300).default(10),
+  alarm_reserve_s: seconds(0, 150).optional(),
   transmit_timeout_s: seconds(0, DAY_SECONDS).default(0),
 });
 
@@ -144,10 +145,10 @@ const page = {
   channel: name.optional(),
 };
 
-const fault = (defaultMs: number) =>
+const fault = (defaultMs: number, latches = false) =>
   table({
     min_duration_ms: milliseconds(0, 65_535).default(defaultMs),
-    latch: flag(false),
+    latch: flag(latches),
     inhibit: flag(false),
   }).prefault({});
 
@@ -194,6 +195,7 @@ const shape = {
     underrun: fault(0),
     "link-fail": fault(0),
     "disk-full": fault(0),
+    "store-damaged": fault(0, true),
   }).prefault({}),
   host: tables(hostSchema),
   feed: tables(feedSchema(name, ranges)),

@@ -6,6 +6,7 @@ import { setImmediate } from "node:timers/promises";
 import { type CapcodeRange, inRanges } from "../../outputs/capcode-filter.js";
 import type { Job, JobState } from "../types.js";
 import type { Database } from "./database.js";
+import type { DueStamp } from "./job-table.js";
 import type { LogQuery } from "./log-types.js";
 
 /** A few milliseconds of work: see bench/sent-search.js. */
@@ -60,7 +61,8 @@ function jobTest(query: JobQuery): (job: Job) => boolean {
 
 function toJob([id, , json]: Row): Job | undefined {
   try {
-    const job = JSON.parse(json) as Job;
+    const job = JSON.parse(json) as Job & { due?: DueStamp };
+    delete job.due;
     job.id = id;
     return typeof job.page.text === "string" ? job : undefined;
   } catch {
