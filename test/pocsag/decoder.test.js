@@ -94,6 +94,12 @@ describe("doubt", () => {
     ]);
   });
 
+  it("allows less doubt in text with control codes, which wrong words often make", () => {
+    const odd = alpha("The \x1c quick brown fox");
+    expect(receive(odd)).toMatchObject([{ complete: true }]);
+    expect(receive(odd, { doubts: { 2: 0.4 * UNCHECKED_PAGE_DOUBT } })).toMatchObject([{ complete: false }]);
+  });
+
   it("starts no page from a lost address, or from a doubtful one with only noise after it", () => {
     expect(receive(slots, { doubts: { 0: 0.3 } })).toEqual([]);
     expect(receive(slots.slice(0, 3), { doubts: { 0: 0.1, 1: 1, 2: 1 } })).toEqual([]);

@@ -3,27 +3,31 @@
  * to the noise. In: each symbol's squared error over the squared height of the levels. Out: whether to stop learning.
  */
 
-/** Means of that error over a few symbols. Noise alone gives 0.3 to 1, and a signal that decodes surely under 0.05. */
-const MISFIT = { clean: 0.05, gone: 0.2, back: 0.1 };
-const MEMORY_SYMBOLS = { going: 4, returning: 16, lasting: 32 };
+/** A symbol with this much error lies about as near its threshold as its level. */
+const STRAY_MISFIT = 0.15;
+/** Shares of stray symbols. Noise alone gives over a half; the clicks of a weak signal, a fifth at most. Judgements. */
+const STRAY_SHARE = { clean: 0.15, gone: 0.45, back: 0.25 };
+const MEMORY_SYMBOLS = { latest: 12, lasting: 128 };
 /** Longer than a framer waits for a signal. What still fits badly then is a new path, and must be learned. */
 const MAX_HOLD_SECONDS = 1.2;
 
 export class Dropout {
-  private latest = 1;
-  private lasting = 1;
+  private latest = 0;
+  private lasting = 0;
+  private symbols = 0;
   private heldSeconds = 0;
 
   holds(misfit: number, symbolSeconds: number): boolean {
-    const isHeld = this.heldSeconds > 0;
-    this.latest += (misfit - this.latest) / (isHeld ? MEMORY_SYMBOLS.returning : MEMORY_SYMBOLS.going);
-    const isGone = this.latest > (isHeld ? MISFIT.back : MISFIT.gone);
-    if (isGone && this.lasting < MISFIT.clean && this.heldSeconds < MAX_HOLD_SECONDS) {
+    const stray = Number(misfit > STRAY_MISFIT);
+    this.latest += (stray - this.latest) / MEMORY_SYMBOLS.latest;
+    const isGone = this.latest > (this.heldSeconds > 0 ? STRAY_SHARE.back : STRAY_SHARE.gone);
+    if (isGone && this.lasting < STRAY_SHARE.clean && this.heldSeconds < MAX_HOLD_SECONDS) {
       this.heldSeconds += symbolSeconds;
       return true;
     }
+    if (this.heldSeconds >= MAX_HOLD_SECONDS) this.lasting = this.latest;
     this.heldSeconds = 0;
-    this.lasting += (misfit - this.lasting) / MEMORY_SYMBOLS.lasting;
+    this.lasting += (stray - this.lasting) / Math.min(++this.symbols, MEMORY_SYMBOLS.lasting);
     return false;
   }
 }

@@ -12,6 +12,10 @@ const MAX_MESSAGE_WORDS = 1024;
 /** A carrier resting on one tone reads as a valid codeword: all zeros, or all ones with this payload. */
 const DEAD_CARRIER_PAYLOAD = 0xfffff;
 
+/** About half of miscorrected words put a control code in the text, and one real page in some tens has one. */
+const STRAY_CONTROL = /[^\P{Cc}\r\n]/u;
+const CONTROL_ODDS = 20;
+
 interface OpenPage extends PocsagMessage {
   reception: Reception;
   doubt: number;
@@ -120,11 +124,14 @@ export class PocsagDecoder {
       payload === LOST || (cause !== "closed" && payload === DEAD_CARRIER_PAYLOAD);
     const payloads = open.payloads.slice(0, open.payloads.findLastIndex((payload) => !isDebris(payload)) + 1);
     const stop = payloads.length < open.payloads.length ? "broken" : cause;
-    const isSure = open.doubt + closingDoubt < UNCHECKED_PAGE_DOUBT;
+    const doubt = open.doubt + closingDoubt;
+    const isSure = doubt < UNCHECKED_PAGE_DOUBT;
     // A doubtful address with nothing readable after it is what noise looks like.
     if (payloads.length === 0 && stop !== "closed" && !isSure) return;
 
     const { type, text, rawText, extras, ended } = readMessage({ ...open, payloads }, stop, this.text);
+    const isPlausible =
+      !STRAY_CONTROL.test(rawText.slice(0, text.length)) || doubt < UNCHECKED_PAGE_DOUBT / CONTROL_ODDS;
     const page: Page = {
       protocol: "POCSAG",
       mode: this.mode,
@@ -132,7 +139,7 @@ export class PocsagDecoder {
       function: open.function,
       type,
       text,
-      complete: isSure && ended && stop !== "broken" && !payloads.includes(LOST),
+      complete: isSure && isPlausible && ended && stop !== "broken" && !payloads.includes(LOST),
       correctedBits: open.correctedBits,
       ...extras,
       ...open.reception,

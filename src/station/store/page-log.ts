@@ -19,8 +19,6 @@ interface Bounds {
 
 const FAR = Number.MAX_SAFE_INTEGER;
 
-const toEntry = ({ id, record }: Row): LogEntry => ({ id, ...(JSON.parse(record) as LogRecord) });
-
 // JavaScript numbers are bound as reals, and FTS5 narrows its search only by a row id that is an integer.
 const within = (id: string): string =>
   `${id} BETWEEN CAST(:firstId AS INTEGER) AND CAST(:lastId AS INTEGER) AND +time_ms BETWEEN :sinceMs AND :untilMs

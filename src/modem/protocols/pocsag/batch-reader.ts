@@ -243,7 +243,9 @@ export class BatchReader {
         this.lost = present < 0.99 ? (this.lost ?? []) : undefined;
         return;
       }
-      word.doubt = 1 - (1 - word.doubt) * present;
+      // In audio, the noise just after a transmission is read with the sureness of the signal before it.
+      const isNoise = index >= heard && word.evidence < 0;
+      word.doubt = isNoise ? 1 : 1 - (1 - word.doubt) * present;
       if (this.lost && !isReadable(word)) return void this.lost.push(word);
       for (const each of [...(this.lost ?? []), word]) this.emit(each);
       this.lost = undefined;
