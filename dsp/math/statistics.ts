@@ -72,3 +72,7 @@ export function peakOffset(before: number, middle: number, after: number): numbe
   const curvature = 2 * middle - before - after;
   return curvature > 0 ? clamp((after - before) / (2 * curvature), -1, 1) : Math.sign(after - before);
 }
+
+export function nearest(values: number[], to: number): number {
+  return values.reduce((best, value) => (Math.abs(value - to) < Math.abs(best - to) ? value : best));
+}

@@ -13,9 +13,14 @@ const BLOCK_SECONDS = 0.001;
 const REACH = 15;
 const RING = 2 * REACH + 1;
 /** Noise power is exponential, so it passes this with a chance of e⁻³⁰: once in 10¹³ samples. */
-const PEAK_OVER_LEVEL = 30;
+export const PEAK_OVER_LEVEL = 30;
 /** In a block with a pulse, samples over this go too. That takes the pulse's flanks, and e⁻⁵ = 0.7 % of the noise. */
 const BLANK_OVER_LEVEL = 5;
+/**
+ * A pulse this long, and this like itself after the lag, is under about 8 kHz wide. It is a signal on one frequency,
+ * which blanking would only spread over the span. Judgements.
+ */
+const NARROW = { seconds: 2.5e-4, minSamples: 12, lagSeconds: 5e-5, likeness: 0.8 };
 
 export interface Impulse {
   startSeconds: number;
@@ -96,9 +101,30 @@ export class ImpulseBlanker {
     if (this.received > REACH && peakPower > PEAK_OVER_LEVEL * Math.min(...this.levels)) {
       const before = this.medianLevel(index - REACH, index - 1);
       const backgroundPower = Math.max(this.minPower, before, this.medianLevel(index + 1, index + REACH));
-      if (peakPower > PEAK_OVER_LEVEL * backgroundPower) this.blank(iq, index, peakPower, backgroundPower);
+      if (peakPower > PEAK_OVER_LEVEL * backgroundPower && !this.isNarrow(index, backgroundPower))
+        this.blank(iq, index, peakPower, backgroundPower);
     }
     this.forward(iq);
+  }
+
+  /** The blocks either side count too, since a pulse may straddle them. */
+  private isNarrow(index: number, backgroundPower: number): boolean {
+    const lag = 2 * Math.max(1, Math.round(NARROW.lagSeconds * this.sampleRateHz));
+    // prettier-ignore
+    let count = 0, energy = 0, re = 0, im = 0;
+    for (let near = Math.max(0, index - 1); near <= Math.min(index + 1, this.received - 1); near++) {
+      const iq = this.blocks[near % RING];
+      for (let n = lag; n < this.lengths[near % RING]; n += 2) {
+        const power = iq[n] ** 2 + iq[n + 1] ** 2;
+        if (power <= BLANK_OVER_LEVEL * backgroundPower) continue;
+        count++;
+        energy += power;
+        re += iq[n] * iq[n - lag] + iq[n + 1] * iq[n + 1 - lag];
+        im += iq[n + 1] * iq[n - lag] - iq[n] * iq[n + 1 - lag];
+      }
+    }
+    const isLong = count >= Math.max(NARROW.minSamples, NARROW.seconds * this.sampleRateHz);
+    return isLong && Math.hypot(re, im) > NARROW.likeness * energy * (1 - lag / 2 / count);
   }
 
   private blank(iq: Float32Array, index: number, peakPower: number, backgroundPower: number): void {

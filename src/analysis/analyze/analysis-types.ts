@@ -5,6 +5,11 @@ import type { Page } from "../../codec/page.js";
 import type { ReceiverOptions } from "../../modem/receiver-types.js";
 import type { Waterfall } from "../report/waterfall.js";
 import type { SignalClass } from "../signal/classify.js";
+import type { OriginResult } from "../signal/origin.js";
+
+/** A limit of a transmitter, by the code of the finding that it raises. */
+export type Limit =
+  "carrier-offset" | "deviation" | "inner-levels" | "symbol-rate" | "short-preamble" | "bandwidth" | "adjacent-power";
 
 export interface Finding {
   /** For programs; docs/analyze.md lists them. */
@@ -59,6 +64,10 @@ export interface Transmission {
   /** The paging sync word seen in a signal that did not decode. */
   syncWord?: Protocol;
   impulses?: number;
+  /** What it is made from, if it is no transmission of its own. */
+  origin?: OriginResult;
+  /** For paging: the limits that this capture could not test. */
+  unverified?: Limit[];
   findings: Finding[];
   /** Only when page text was asked for. */
   messages?: Pick<Page, "capcode" | "type" | "text" | "complete">[];
@@ -99,6 +108,8 @@ export interface Picture {
 export interface Analysis {
   name: string;
   stretches: Stretch[];
+  /** The correction that the stretches' rates and tunings include. */
+  ppm?: number;
   /** What is wrong with the capture, rather than with a transmitter. */
   faults: Finding[];
   transmissions: Transmission[];

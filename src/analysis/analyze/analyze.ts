@@ -4,14 +4,19 @@ import { BYTES_PER_SAMPLE, isAudio, type StreamInfo } from "../../../dsp/sample-
 import { dbToPower } from "../../../dsp/spectrum/power-spectrum.js";
 import type { Capture, CaptureSegment } from "../../capture/capture-types.js";
 import { modeInfo } from "../../codec/modes.js";
+import { withTrueCrystal } from "../signal/crystal.js";
+import { folded, type Judgement, type Origin, type OriginResult, placeOf } from "../signal/origin.js";
 import type { Analysis, AnalysisOptions, Stretch, Transmission } from "./analysis-types.js";
 import { type Candidate, planCandidates } from "./detect/candidates.js";
+import { hasOwnPages, joinProducts, judgeOrigins, type Parent } from "./detect/false-signals.js";
+import { joinPulseTrains } from "./detect/pulse-trains.js";
 import { isWide, removeGhosts } from "./detect/ghosts.js";
 import { gatherPaging } from "./detect/paging-runs.js";
 import { MAX_EMISSIONS, quantumPower, type Scan, scanSamples } from "./detect/scan.js";
 import { dcPowerOf, isClipped, sampleFaults, sampleRateFault } from "./findings/capture-faults.js";
-import { finding, judge } from "./findings/findings.js";
-import { channelWidthFor, nearest, rasterChannelHz } from "./findings/standards.js";
+import { finding, judge, type TransmitterFacts } from "./findings/findings.js";
+import { channelsToDecode, findChannel, isInView } from "./findings/named-channels.js";
+import { unverifiedLimits } from "./findings/unverified.js";
 import { EDGE_SECONDS } from "./measure/excerpt-parts.js";
 import { cutExcerpts } from "./measure/excerpts.js";
 import { describeEmission, describeTrain, measureAudio, measureIq, type Measurement } from "./measure/measure.js";
@@ -20,12 +25,10 @@ import { describeEmission, describeTrain, measureAudio, measureIq, type Measurem
  * Of a long transmission, this much data is measured. A judgement: two FLEX frames fit, and more costs time and memory.
  */
 const MEASURED_SECONDS = 4;
-/** A carrier this near a channel belongs to it. A judgement: about half the width of a paging signal. */
-const CHANNEL_REACH_HZ = 7500;
 /** Audio kept for measuring. A judgement: it passes the edges of 3200 Bd symbols, and more adds hiss. */
 const AUDIO_HALF_WIDTH_HZ = 8000;
-/** How near the centre a radio's own hump lies. A judgement: wider would hide real signals that never stop. */
-const HUMP_CENTER_HZ = 300;
+/** A radio's own hump is this near the centre, and no stronger. Judgements: more would hide signals that never stop. */
+const HUMP = { centerHz: 300, maxSnrDb: 20 };
 /** A signal that starts this early was already on. A judgement: about the length of a power ramp. */
 const AT_START_SECONDS = 0.001;
 /**
@@ -51,46 +54,46 @@ function joinSegments(capture: Capture): CaptureSegment[] {
   });
 }
 
-function findCandidates(scan: Scan, info: StreamInfo, options: AnalysisOptions): Candidate[] {
+function findCandidates(scan: Scan, info: StreamInfo): Candidate[] {
   const isCoarse = (scan.noiseDensity ?? 0) * info.sampleRateHz < quantumPower(info) / 4;
   const distortion = isCoarse && !isAudio(info.format) ? "coarse" : isClipped(scan.health) ? "clipped" : "none";
   const emissions = removeGhosts(scan.emissions, scan.trains, info.sampleRateHz, distortion);
   const centerHz = info.centerHz ?? 0;
-  const candidates = planCandidates(
-    emissions,
-    gatherPaging(scan, centerHz, emissions, distortion),
-    scan.noiseDensity ?? 0,
-  );
-  const { channelsHz } = options.receiver;
-  if (!channelsHz?.length || isAudio(info.format)) return candidates;
-  return candidates.filter(
-    ({ lowHz, highHz, paging }) =>
-      paging !== undefined ||
-      channelsHz.some(
-        (hz) => hz - centerHz > lowHz - CHANNEL_REACH_HZ / 2 && hz - centerHz < highHz + CHANNEL_REACH_HZ / 2,
-      ),
-  );
+  return planCandidates(emissions, gatherPaging(scan, centerHz, emissions, distortion), scan.noiseDensity ?? 0);
 }
 
 /** Many radios have a hump of their own low-frequency noise round the DC spike. */
-function isCenterHump({ class: signalClass, frequency, duration }: Transmission, { seconds }: Stretch): boolean {
-  return signalClass === "unknown" && Math.abs(frequency ?? Infinity) < HUMP_CENTER_HZ && duration > 0.95 * seconds;
+function isCenterHump({ transmission, isNoiseLike = false }: Measurement, { seconds }: Stretch): boolean {
+  const { frequency, duration, snrDb } = transmission;
+  const isCentered = Math.abs(frequency ?? Infinity) < HUMP.centerHz;
+  return isNoiseLike && isCentered && duration > 0.95 * seconds && (snrDb ?? 0) < HUMP.maxSnrDb;
 }
 
-/** Moves a transmission from the stretch's own time and frequency to the capture's, and finds its channel. */
-function place(transmission: Transmission, stretch: Stretch, channelsHz: number[] = []): void {
-  const { mode, symbolRate, deviation } = transmission;
+/** Moves a transmission from the stretch's own time and frequency to the capture's. */
+function place(transmission: Transmission, stretch: Stretch): void {
+  const { mode, symbolRate } = transmission;
   transmission.start += stretch.startSeconds;
   if (mode && symbolRate !== null) transmission.symbolRateErrorPpm = 1e6 * (symbolRate / modeInfo(mode).baud - 1);
   if (isAudio(stretch.format)) transmission.frequency = stretch.centerHz ?? null;
-  if (transmission.frequency === null || isAudio(stretch.format)) return;
-  const carrierHz = (transmission.frequency += stretch.centerHz ?? 0);
-  if (!mode) return;
-  if (channelsHz.length > 0) transmission.channel = nearest(channelsHz, carrierHz);
-  else if (stretch.centerHz !== undefined)
-    transmission.channel = rasterChannelHz(carrierHz, channelWidthFor(deviation ?? Infinity));
-  else if (Math.abs(carrierHz) < CHANNEL_REACH_HZ) transmission.channel = 0;
-  if (transmission.channel !== undefined) transmission.frequencyError = carrierHz - transmission.channel;
+  else if (transmission.frequency !== null) transmission.frequency += stretch.centerHz ?? 0;
+}
+
+/** A parent's carrier is a better figure than the middle of its edges. */
+const atCarriers = ({ kind, terms }: Origin<Parent>): Origin => ({
+  kind,
+  terms: terms.map(({ parent, multiple }) => ({ parent: parent.candidate, multiple })),
+});
+
+const originResult = (origin: Origin<Parent>, { centerHz = 0 }: Stretch): OriginResult => ({
+  kind: origin.kind,
+  parents: atCarriers(origin).terms.map(({ parent, multiple }) => ({
+    frequency: centerHz + parent.centerHz,
+    multiple,
+  })),
+});
+
+function madeFacts(judgement: Judgement<Parent> | undefined, stretch: Stretch): TransmitterFacts["made"] {
+  return judgement && { verdict: judgement.verdict, origin: originResult(judgement.origins[0], stretch) };
 }
 
 class Analyzer {
@@ -103,7 +106,14 @@ class Analyzer {
 
     private readonly options: AnalysisOptions,
   ) {
-    this.analysis = { name: capture.name, stretches: [], faults: [], transmissions: [], views: new Map() };
+    this.analysis = {
+      name: capture.name,
+      ppm: options.ppm,
+      stretches: [],
+      faults: [],
+      transmissions: [],
+      views: new Map(),
+    };
   }
 
   async addSegment(segment: CaptureSegment): Promise<void> {
@@ -117,7 +127,7 @@ class Analyzer {
     const pictures = options.pictures && analysis.stretches.length < MAX_PICTURES;
     const scan = await scanSamples(this.counted(segment), info, {
       ...options,
-      receiver: { ...options.receiver, channelsHz },
+      receiver: { ...options.receiver, channelsHz: channelsHz && channelsToDecode(channelsHz, info) },
       pictures,
     });
     const { seconds, noiseDensity, picture, health } = scan;
@@ -144,18 +154,39 @@ class Analyzer {
         describeEmission({ startSeconds: 0, endSeconds: seconds, noiseDensity: noiseDensity ?? 0, ...line }, "carrier"),
       );
     }
-    const candidates = findCandidates(scan, info, options);
-    const wide = candidates.filter((candidate) => isWide(candidate) && !candidate.paging);
-    for (const transmission of [...plain, ...wide.map((emission) => describeEmission(emission, "wideband"))])
-      this.record({ transmission }, stretch);
-    const requests = candidates
-      .filter((candidate) => candidate.paging ?? !isWide(candidate))
-      .map((candidate) => this.request(candidate, candidates, stretch));
-    const read = (startSample: number, sampleCount: number): AsyncIterable<Uint8Array> => {
-      this.report(segment, 1, startSample / info.sampleRateHz / seconds);
-      return capture.read({ startSample: segment.startSample + startSample, sampleCount, reuseBuffer: true });
+    for (const transmission of plain) this.record({ transmission }, stretch);
+    const cut = (requests: BandRequest[], paces = false): Promise<void> => {
+      const read = (startSample: number, sampleCount: number): AsyncIterable<Uint8Array> => {
+        if (paces) this.report(segment, 1, startSample / info.sampleRateHz / seconds);
+        return capture.read({ startSample: segment.startSample + startSample, sampleCount, reuseBuffer: true });
+      };
+      return cutExcerpts({ ...info, seconds, dc: health.dc, read }, requests);
     };
-    await cutExcerpts({ ...info, seconds, dc: health.dc, read }, requests);
+    const all = findCandidates(scan, info);
+    const inView = all.filter(isInView(all, channelsHz, info));
+    const judgements = await judgeOrigins(isAudio(info.format) ? [] : inView, all, stretch, cut);
+    const made = new Set<Candidate>();
+    const products = inView.flatMap((emission) => {
+      const judgement = judgements.get(emission);
+      if (judgement?.verdict !== "made" || hasOwnPages(emission, judgement)) return [];
+      made.add(emission);
+      const [origin] = judgement.origins;
+      return origin.kind === "image" ? [] : [{ emission, origin }];
+    });
+    for (const { emission, origin } of joinProducts(products)) {
+      const centerHz = folded(placeOf(atCarriers(origin)), info.sampleRateHz);
+      const result = originResult(origin, stretch);
+      const transmission = { ...describeEmission({ ...emission, centerHz }, "unknown"), origin: result };
+      this.record({ transmission }, stretch, { made: { verdict: "made", origin: result } });
+    }
+    const requests = inView.flatMap((candidate) => {
+      if (made.has(candidate)) return [];
+      const facts = { made: madeFacts(judgements.get(candidate), stretch) };
+      if (candidate.paging ?? !isWide(candidate)) return [this.request(candidate, all, stretch, facts)];
+      this.record({ transmission: describeEmission(candidate, "wideband") }, stretch, facts);
+      return [];
+    });
+    await cut(requests, true);
   }
 
   private async *counted(segment: CaptureSegment): AsyncIterable<Uint8Array> {
@@ -172,7 +203,12 @@ class Analyzer {
     this.options.progress?.(done / (this.capture.sampleCount ?? Infinity));
   }
 
-  private request(candidate: Candidate, all: Candidate[], stretch: Stretch): BandRequest {
+  private request(
+    candidate: Candidate,
+    all: Candidate[],
+    stretch: Stretch,
+    facts: Partial<TransmitterFacts>,
+  ): BandRequest {
     const { paging } = candidate;
     const audio = isAudio(stretch.format);
     return {
@@ -191,8 +227,8 @@ class Analyzer {
           others.some((other) => other.lowHz < highHz && other.highHz > lowHz);
         const measurements = audio
           ? measureAudio(candidate, excerpt)
-          : measureIq(candidate, excerpt, { ...stretch, isOccupied });
-        for (const measurement of measurements.filter(({ transmission }) => !isCenterHump(transmission, stretch))) {
+          : measureIq(candidate, excerpt, { ...stretch, isOccupied, channelWidthHz: this.options.channelWidthHz });
+        for (const measurement of measurements.filter((each) => !isCenterHump(each, stretch))) {
           if (this.options.pageText)
             measurement.transmission.messages = paging?.pages.map(({ capcode, type, text, complete }) => ({
               capcode,
@@ -200,25 +236,34 @@ class Analyzer {
               text,
               complete,
             }));
-          this.record(measurement, stretch, isOccupied(candidate.lowHz, candidate.highHz));
+          const isInterfered = facts.made !== undefined || isOccupied(candidate.lowHz, candidate.highHz);
+          this.record(measurement, stretch, { ...facts, isInterfered });
         }
       },
     };
   }
 
-  private record({ transmission, keying, view }: Measurement, stretch: Stretch, isInterfered = false): void {
+  private record(
+    { transmission, keying, view }: Measurement,
+    stretch: Stretch,
+    known: Partial<TransmitterFacts> = {},
+  ): void {
     const { analysis, options, pictured } = this;
     const isCutOff = transmission.start + transmission.duration > stretch.seconds - EDGE_SECONDS;
     // A signal that comes on with a ramp is seen to start a little way into the capture.
     const isJoinedLate = transmission.start < AT_START_SECONDS;
-    place(transmission, stretch, options.receiver.channelsHz);
-    transmission.findings = judge(transmission, {
-      keying,
-      isInterfered,
-      isCutOff,
-      isJoinedLate,
-      modes: options.receiver.modes,
-    });
+    place(transmission, stretch);
+    const { channelWidthHz, receiver } = options;
+    const { otherChannelHz, ...onChannel } = findChannel(transmission, stretch, receiver.channelsHz, channelWidthHz);
+    Object.assign(transmission, onChannel);
+    const facts = {
+      ...{ keying, isInterfered: false, isCutOff, isJoinedLate, channelWidthHz, otherChannelHz },
+      isCorrected: options.ppm !== undefined,
+      modes: receiver.modes,
+      ...known,
+    };
+    transmission.findings = judge(transmission, facts);
+    transmission.unverified = unverifiedLimits(transmission, facts);
     analysis.transmissions.push(transmission);
     if (!options.pictures || !view || pictured.size >= MAX_VIEWS[transmission.mode ? "paging" : "other"]) return;
     const { channel, frequency, mode, findings } = transmission;
@@ -231,11 +276,13 @@ class Analyzer {
 }
 
 /** The capture must be seekable. */
-export async function analyzeCapture(capture: Capture, options: AnalysisOptions): Promise<Analysis> {
+export async function analyzeCapture(recorded: Capture, options: AnalysisOptions): Promise<Analysis> {
+  const capture = withTrueCrystal(recorded, options.ppm);
   const analyzer = new Analyzer(capture, options);
   for (const segment of joinSegments(capture)) await analyzer.addSegment(segment);
   const { analysis } = analyzer;
   analysis.transmissions.sort((a, b) => a.start - b.start || (a.frequency ?? 0) - (b.frequency ?? 0));
+  analysis.transmissions = joinPulseTrains(analysis.transmissions);
   const rateFault = sampleRateFault(analysis.transmissions, capture.info);
   if (rateFault) analysis.faults.unshift(rateFault);
   return analysis;

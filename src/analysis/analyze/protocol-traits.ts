@@ -44,3 +44,7 @@ export function standardBauds(protocol: Protocol): number[] {
   const infos = STANDARD_MODES.map((mode) => modeInfo(mode)).filter((info) => info.protocol === protocol);
   return [...new Set(infos.map(({ baud }) => baud))].sort((a, b) => a - b);
 }
+
+/** To 1 %, which is as far as a receiver follows a clock. */
+export const isStandardBaud = (protocol: Protocol, symbolRate: number): boolean =>
+  standardBauds(protocol).some((baud) => Math.abs(symbolRate / baud - 1) < 0.01);

@@ -11,6 +11,8 @@ export interface Classification {
   signalClass: SignalClass;
   /** For FSK whose clock shows; good to about a hertz. */
   symbolRate?: number;
+  /** For an unknown signal: its envelope varies as much as that of noise. */
+  isNoiseLike?: boolean;
 }
 
 export interface SignalBand {
@@ -31,6 +33,8 @@ const MARGIN_HZ = 1200;
 const ENVELOPE_BLOCK_SECONDS = 0.02;
 /** Noise has 2, and pulses that are on for a share d of the time have 1/d or more. The threshold is a judgement. */
 const IMPULSIVE_KURTOSIS = 8;
+/** Between filtered phase keying (up to 1.5) and noise (2). */
+const NOISE_KURTOSIS = 1.6;
 /** In samples either side. They double, so that one suits any symbol rate within a factor of two. */
 const SMOOTHING_REACHES = [0, 1, 2, 4, 8, 16];
 /** Under a sine's 1.5, which only a signal that rests on two levels can reach. */
@@ -139,5 +143,7 @@ export function classifySignal(samples: Samples, { lowHz, highHz, noiseDensity }
   if (lineShare > Math.max(0.7, 0.95 - 0.15 * noiseShare)) return { signalClass: "carrier" };
   const isSteady = signalPeakiness < 1.12 + Math.min(0.5, 0.3 * noiseShare);
   const keying = isSteady ? findKeying(discriminate(band)) : undefined;
-  return keying ?? { signalClass: isSteady && noiseShare < 0.6 ? "FM voice" : "unknown" };
+  if (keying) return keying;
+  if (isSteady && noiseShare < 0.6) return { signalClass: "FM voice" };
+  return { signalClass: "unknown", isNoiseLike: signalPeakiness > NOISE_KURTOSIS };
 }

@@ -1,7 +1,10 @@
 /** The statistics of one channel, from its power in one stretch of time after another. */
-import { BusyDetector, type BusyOptions } from "../../../dsp/measure/busy-detector.js";
+import { sum } from "../../../dsp/math/statistics.js";
+import type { BusyOptions } from "../../../dsp/measure/busy-detector.js";
 import { dbToPower, powerToDb } from "../../../dsp/spectrum/power-spectrum.js";
 import type { SignalClass } from "../signal/classify.js";
+import type { OriginResult } from "../signal/origin.js";
+import { BusyTally } from "./busy-tally.js";
 import type { LocatedSignal } from "./locate-signal.js";
 import { rounded, type ChannelResult } from "./survey-types.js";
 
@@ -14,40 +17,53 @@ const QUIET = [
   { factor: dbToPower(1.5), minShare: 0.25 },
   { factor: dbToPower(6), minShare: 0.02 },
 ];
+/** A channel had no signal of its own if no more than this is left of its loud time: the edges of a false one. */
+const MAX_STRAY_SHARE = 0.05;
+const MAX_STRAY_SECONDS = 0.1;
+
+type Cause = OriginResult | "spill";
 
 export interface ChannelSignal extends LocatedSignal {
   kind?: SignalClass;
 }
 
 export class ChannelMeter {
-  /** Whether the level is over the threshold now, hold time apart. */
-  hasSignal = false;
-  /** Time with a signal, in all. */
-  signalSeconds = 0;
+  /** In the latest stretch of time. */
+  power = 0;
   /** For each kind of signal: the strongest seen, and the time credited to it. */
   private readonly byKind = new Map<SignalClass | undefined, { signal: ChannelSignal; seconds: number }>();
-  private held: BusyDetector;
-  private readonly instant: BusyDetector;
+  /** Of all that was heard, and of what is left once stronger signals elsewhere are accounted for. */
+  private readonly heard: BusyTally;
+  private readonly own: BusyTally;
+  private readonly discounted = new Map<string, { cause: Cause; seconds: number }>();
   private seconds = 0;
   private energy = 0;
   private peak = 0;
   private floorEnergy = 0;
   private readonly quiet = QUIET.map((rule) => ({ ...rule, energy: 0, seconds: 0 }));
-  private busySeconds = 0;
-  private spellSeconds = 0;
-  private longestSpellSeconds = 0;
   private isFlat = false;
 
   constructor(
     readonly frequencyHz: number,
-    private readonly options: BusyOptions,
+    options: BusyOptions,
   ) {
-    this.held = new BusyDetector(options);
-    this.instant = new BusyDetector({ ...options, holdMs: 0 });
+    this.heard = new BusyTally(options);
+    this.own = new BusyTally(options);
+  }
+
+  /** Whether the level is over the threshold now, hold time apart. */
+  get hasSignal(): boolean {
+    return this.heard.hasSignal;
+  }
+
+  /** Time with a signal, in all. */
+  get signalSeconds(): number {
+    return this.heard.signalSeconds;
   }
 
   /** `floor` is the noise in a channel's width. `minFloor` keeps the leakage of the FFT from counting as busy. */
   add(power: number, floor: number, minFloor: number, seconds: number, isFlat: boolean): void {
+    this.power = power;
     this.seconds += seconds;
     this.energy += power * seconds;
     this.floorEnergy += floor * seconds;
@@ -58,21 +74,21 @@ export class ChannelMeter {
       quiet.energy += power * seconds;
       quiet.seconds += seconds;
     }
-    const levelDb = powerToDb(power);
-    const floorDb = powerToDb(Math.max(floor, minFloor));
-    this.hasSignal = this.instant.update(levelDb, 1000 * this.seconds, floorDb);
-    if (this.hasSignal) this.signalSeconds += seconds;
-    const isBusy = this.held.update(levelDb, 1000 * this.seconds, floorDb);
-    if (isBusy) this.busySeconds += seconds;
-    this.spellSeconds = isBusy ? this.spellSeconds + seconds : 0;
-    this.longestSpellSeconds = Math.max(this.longestSpellSeconds, this.spellSeconds);
+    this.heard.add(powerToDb(power), powerToDb(Math.max(floor, minFloor)), seconds);
+  }
+
+  /** Takes the same stretches again, later, with only the channel's own power. `cause` accounts for the rest. */
+  settle(power: number, floor: number, seconds: number, cause?: Cause): void {
+    this.own.add(powerToDb(power), powerToDb(floor), seconds);
+    if (!cause || this.own.hasSignal) return;
+    const kind = cause === "spill" ? cause : cause.kind;
+    this.discounted.set(kind, { cause, seconds: seconds + (this.discounted.get(kind)?.seconds ?? 0) });
   }
 
   /** What comes next does not follow on in time. */
   interrupt(): void {
-    this.held = new BusyDetector(this.options);
-    this.spellSeconds = 0;
-    this.hasSignal = false;
+    this.heard.interrupt();
+    this.own.interrupt();
   }
 
   credit(signal: ChannelSignal, seconds: number): void {
@@ -82,8 +98,14 @@ export class ChannelMeter {
     this.byKind.set(signal.kind, known);
   }
 
-  /** Of the kind that was there for longest. */
+  /** Of the kind that was there for longest. None if all that was heard came from elsewhere. */
   get mainSignal(): ChannelSignal | undefined {
+    if (
+      this.discounted.size > 0 &&
+      this.own.signalSeconds <= MAX_STRAY_SHARE * this.signalSeconds &&
+      this.own.signalSeconds < MAX_STRAY_SECONDS
+    )
+      return undefined;
     return [...this.byKind.values()].sort((a, b) => b.seconds - a.seconds)[0]?.signal;
   }
 
@@ -93,18 +115,20 @@ export class ChannelMeter {
     const level = (power: number): number => rounded(powerToDb(power) + offsetDb);
     const quiet = this.quiet.find((each) => each.seconds >= each.minShare * seconds);
     const isSpill = signal && Math.abs(signal.centerHz - frequencyHz) > Math.max(0.6 * rasterHz, signal.widthHz / 2);
+    const causes = [...this.discounted.values()].sort((a, b) => b.seconds - a.seconds);
+    const main = causes.at(0)?.cause;
+    const share = rounded(sum(causes.map((each) => each.seconds)) / seconds, 4);
     return {
       frequency: frequencyHz,
       noiseFloor: level(quiet ? quiet.energy / quiet.seconds : this.floorEnergy / seconds),
       average: level(this.energy / seconds),
       peak: level(this.peak),
-      busyShare: rounded(this.busySeconds / seconds, 4),
-      signalShare: rounded(this.signalSeconds / seconds, 4),
-      longestBusySeconds: rounded(this.longestSpellSeconds),
+      ...(main ? this.own : this.heard).result(),
       observedSeconds: rounded(seconds, 3),
       kind: signal?.kind,
       spillFrom: isSpill ? Math.round(signal.centerHz) : undefined,
       edge: this.isFlat ? undefined : true,
+      discounted: main && { ...(main === "spill" ? { kind: main } : main), share },
     };
   }
 }

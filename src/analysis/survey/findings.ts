@@ -20,13 +20,14 @@ export interface Findings extends Survey {
 
 export function findingsOf(survey: Survey, { channelsHz, top, earlier }: Questions): Findings {
   const products = thirdOrderProducts(survey);
-  const { channels, signals, spectrum, ...about } = survey;
+  const { channels, signals, overlaps, spectrum, ...about } = survey;
   return {
     ...about,
     interest: channelsHz.flatMap((hz) => assessChannel(survey, hz, products) ?? []),
     cleanest: rankChannels(survey, products).slice(0, top),
     comparison: earlier && compareSurveys(earlier, survey),
     signals,
+    overlaps,
     channels,
     spectrum,
   };

@@ -1,5 +1,6 @@
 /** What threatens a channel: signals on it, signals beside it, and third-order products of the strong signals. */
 import { median } from "../../../dsp/math/statistics.js";
+import { type Caution, cautionsOf } from "./cautions.js";
 import { type ChannelResult, rounded, type SignalResult, type Survey } from "./survey-types.js";
 
 /**
@@ -24,8 +25,10 @@ export interface Product {
   from: [a: number, b: number, c: number];
   /** Against the strongest product that these signals could make anywhere. The true level depends on the mixer. */
   relativeDb: number;
-  /** The share of time that all of its signals are on, if they key up independently. */
+  /** The share of time that all of its signals were on. */
   share: number;
+  /** They were never watched together, as in a sweep, so `share` is only the most that it can be. */
+  upperBound?: boolean;
 }
 
 export interface Interferer extends SignalResult {
@@ -42,18 +45,31 @@ export interface Assessment {
   adjacent: Interferer[];
   /** Strongest first. */
   intermodulation: Product[];
+  cautions: Caution[];
 }
 
-export function medianFloor({ channels }: Survey): number {
+export function medianFloor({ channels }: Pick<Survey, "channels">): number {
   return median(channels.map(({ noiseFloor }) => noiseFloor));
+}
+
+/** Those that could make products, strongest first. */
+export function strongSignals(survey: Pick<Survey, "channels" | "signals">): SignalResult[] {
+  const minLevel = medianFloor(survey) + STRONG_OVER_FLOOR_DB;
+  return survey.signals
+    .filter(({ level, kind }) => level >= minLevel && kind !== "wideband")
+    .slice(0, MAX_STRONG_SIGNALS);
 }
 
 /** Strongest first. Three different signals mix in twice as many ways as two, which is 6 dB. */
 export function thirdOrderProducts(survey: Survey): Product[] {
-  const minLevel = medianFloor(survey) + STRONG_OVER_FLOOR_DB;
-  const strong = survey.signals
-    .filter(({ level, kind }) => level >= minLevel && kind !== "wideband")
-    .slice(0, MAX_STRONG_SIGNALS);
+  const strong = strongSignals(survey);
+  const overlaps = new Map(survey.overlaps?.map(({ frequencies, share }) => [frequencies.join(), share]));
+  const together = (signals: SignalResult[]): Pick<Product, "share" | "upperBound"> => {
+    const share = overlaps.get([...new Set(signals.map(({ frequency }) => frequency))].sort((a, b) => a - b).join());
+    return share === undefined
+      ? { share: Math.min(...signals.map((each) => each.share)), upperBound: true }
+      : { share };
+  };
   const products = strong.flatMap((a, index) =>
     strong.slice(index).flatMap((b) =>
       strong
@@ -62,7 +78,7 @@ export function thirdOrderProducts(survey: Survey): Product[] {
           frequency: a.frequency + b.frequency - c.frequency,
           from: [a.frequency, b.frequency, c.frequency],
           relativeDb: a.level + b.level + c.level + (a === b ? 0 : 6),
-          share: rounded(a.share * (a === b ? 1 : b.share) * c.share, 4),
+          ...together([a, b, c]),
         })),
     ),
   );
@@ -97,9 +113,12 @@ export function assessChannel(survey: Survey, frequency: number, products: Produ
   const intermodulation = products
     .filter((product) => fallsOn(product, frequency, raster))
     .slice(0, MAX_PRODUCTS_LISTED);
+  const cautions = cautionsOf(survey, channel);
   const isThreatened =
-    intermodulation.length > 0 || adjacent.some(({ overFloorDb }) => overFloorDb >= STRONG_OVER_FLOOR_DB);
+    cautions.length > 0 ||
+    intermodulation.length > 0 ||
+    adjacent.some(({ overFloorDb }) => overFloorDb >= STRONG_OVER_FLOOR_DB);
   const isClear = channel.busyShare < BUSY_SHARE.clear && coChannel.length === 0 && !isThreatened;
   const verdict = channel.busyShare >= BUSY_SHARE.usable ? "busy" : isClear ? "clear" : "usable";
-  return { frequency, verdict, channel, coChannel, adjacent, intermodulation };
+  return { frequency, verdict, channel, coChannel, adjacent, intermodulation, cautions };
 }

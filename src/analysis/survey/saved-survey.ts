@@ -13,6 +13,14 @@ const number = z.number();
 const plainText = z.string().transform(printable);
 const kind = z.enum(["carrier", "FSK", "FM voice", "wideband", "impulsive", "unknown"]).optional();
 const levels = z.array(number.nullable());
+const discounted = z.union([
+  z.object({ kind: z.literal("spill"), share: number }),
+  z.object({
+    kind: z.enum(["image", "intermodulation"]),
+    parents: z.array(z.object({ frequency: number, multiple: number })),
+    share: number,
+  }),
+]);
 
 const SURVEY: z.ZodType<Survey> = z.object({
   version: z.literal(SURVEY_VERSION),
@@ -41,10 +49,13 @@ const SURVEY: z.ZodType<Survey> = z.object({
         kind,
         spillFrom: number.optional(),
         edge: z.boolean().optional(),
+        discounted: discounted.optional(),
+        pulsesPerSecond: number.optional(),
       }),
     )
     .min(1),
   signals: z.array(z.object({ frequency: number, bandwidth: number, level: number, share: number, kind })),
+  overlaps: z.array(z.object({ frequencies: z.array(number), share: number })).optional(),
   spectrum: z.object({
     start: number,
     resolution: number.positive(),

@@ -56,6 +56,17 @@ function addScaled(sums: Float32Array, values: Float32Array, scale: number): voi
   for (let index = 0; index < sums.length; index++) sums[index] += scale * values[index];
 }
 
+export function meanSpectrum(
+  { sampleRateHz, powerOf }: RecentBlocks,
+  firstBlock: number,
+  endBlock: number,
+  centerHz: number,
+): BandPower {
+  const sum = new Float32Array(powerOf(firstBlock).length);
+  for (let block = firstBlock; block < endBlock; block++) addScaled(sum, powerOf(block), 1 / (endBlock - firstBlock));
+  return new BandPower(sum.length, sampleRateHz / sum.length, centerHz - sampleRateHz / 2).set(sum);
+}
+
 /** A named signal that has kept its frequency, width and level need not be named again. */
 function isUnchanged(before: ChannelSignal | undefined, now: ChannelSignal): boolean {
   if (!before || before.kind === "unknown") return false;
@@ -134,13 +145,6 @@ export class SignalWatcher {
     this.looks.push({ meter, watch, firstBlock: endBlock - blocks + 1, endBlock: endBlock - 1, seconds, isRepeat });
   }
 
-  private meanSpectrum({ firstBlock, endBlock }: Look, centerHz: number): BandPower {
-    const { sampleRateHz, powerOf } = this.history;
-    const sum = new Float32Array(powerOf(firstBlock).length);
-    for (let block = firstBlock; block < endBlock; block++) addScaled(sum, powerOf(block), 1 / (endBlock - firstBlock));
-    return new BandPower(sum.length, sampleRateHz / sum.length, centerHz - sampleRateHz / 2).set(sum);
-  }
-
   /** A signal that only spills into this channel is left to its own channel to name, if that has done so. */
   private knownNextDoor({ frequencyHz }: ChannelMeter, { centerHz }: ChannelSignal): ChannelSignal | undefined {
     if (Math.abs(centerHz - frequencyHz) < 0.75 * this.rasterHz) return undefined;
@@ -157,7 +161,7 @@ export class SignalWatcher {
     const requests: (BandRequest & { located: ChannelSignal })[] = [];
     const signals = looks.map((look): ChannelSignal => {
       const stretch = `${look.firstBlock} ${look.endBlock}`;
-      const bands = spectra.get(stretch) ?? this.meanSpectrum(look, tuning.centerHz);
+      const bands = spectra.get(stretch) ?? meanSpectrum(this.history, look.firstBlock, look.endBlock, tuning.centerHz);
       spectra.set(stretch, bands);
       const located: ChannelSignal = locateSignal(bands, look.meter.frequencyHz, this.rasterHz, noiseDensity);
       if (located.widthHz > WIDEBAND_HZ) return { ...located, kind: "wideband" };

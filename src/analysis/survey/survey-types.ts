@@ -1,6 +1,7 @@
 import type { BusyOptions } from "../../../dsp/measure/busy-detector.js";
 import type { FrequencyRange } from "../../../dsp/spectrum/band-power.js";
 import type { SignalClass } from "../signal/classify.js";
+import type { OriginResult } from "../signal/origin.js";
 
 export const SURVEY_VERSION = 1;
 
@@ -31,6 +32,9 @@ export interface Tuning {
   flat: FrequencyRange;
 }
 
+/** Time that a channel was over the threshold only through stronger signals elsewhere. The kind is the main cause. */
+export type Discounted = { share: number } & (OriginResult | { kind: "spill" });
+
 /** Levels are the power in the whole channel. Frequencies are in Hz, and shares run from 0 to 1. */
 export interface ChannelResult {
   frequency: number;
@@ -51,6 +55,10 @@ export interface ChannelResult {
   spillFrom?: number;
   /** So near the edge of a capture that the radio's filter may make it look quieter than it is. */
   edge?: boolean;
+  /** Left out of the busy figures. */
+  discounted?: Discounted;
+  /** Wideband pulses, where there were enough to tell a rate. */
+  pulsesPerSecond?: number;
 }
 
 export interface SignalResult {
@@ -60,6 +68,13 @@ export interface SignalResult {
   level: number;
   share: number;
   kind?: SignalClass;
+}
+
+/** The share of time that two or three strong signals were all on, where one tuning saw them all. */
+export interface Overlap {
+  /** Lowest first. */
+  frequencies: number[];
+  share: number;
 }
 
 /** Point n lies at `start + n * resolution`, and holds the power in that width. `null` where nothing was measured. */
@@ -92,6 +107,7 @@ export interface Survey {
   channels: ChannelResult[];
   /** Strongest first. */
   signals: SignalResult[];
+  overlaps?: Overlap[];
   spectrum: SpectrumResult;
 }
 

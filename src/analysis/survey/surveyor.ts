@@ -1,14 +1,19 @@
 /** Collects power spectra, from any tuning, into the spectrum and the channels of a survey. */
-import { lowerMedian } from "../../../dsp/math/statistics.js";
+import { lowerMedian, nearest } from "../../../dsp/math/statistics.js";
 import { BUSY_DEFAULTS } from "../../../dsp/measure/busy-detector.js";
 import type { BandPower, FrequencyRange } from "../../../dsp/spectrum/band-power.js";
 import { dbToPower, powerToDb } from "../../../dsp/spectrum/power-spectrum.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
 import { Waterfall } from "../report/waterfall.js";
+import { holdsSignal } from "../signal/steady-signal.js";
+import { AirLog } from "./air-log.js";
 import { ChannelMeter } from "./channel-meter.js";
+import { strongSignals } from "./interference.js";
 import {
+  type ChannelResult,
   holds,
+  type Overlap,
   rounded,
   type SignalResult,
   type Survey,
@@ -37,6 +42,10 @@ const LEAKAGE = dbToPower(-85);
 const MIN_FLOOR = dbToPower(-170);
 /** Signals that neighbouring channels place this close are one. It is under half the 6.25 kHz raster. */
 const SAME_SIGNAL_HZ = 3000;
+/** A strong signal counts as on from this far over the floor. It is 20 dB up, so this leaves room for fades. */
+const ON_AIR_OVER_FLOOR = dbToPower(10);
+/** Fewer pulses than this may be the clicks of transmitters keying, and give no rate. */
+const MIN_PULSES = 5;
 
 export type SurveyOrigin = Pick<Survey, "source" | "startTime" | "absolute"> & { uncalibrated?: boolean };
 
@@ -44,6 +53,12 @@ export type SurveyOrigin = Pick<Survey, "source" | "startTime" | "absolute"> & {
 export class TuningState {
   /** Noise power per hertz. */
   noiseDensity = 0;
+  /** The power in a channel that the latest block's busy threshold rested on. */
+  busyFloor = 0;
+  /** The most of the power that can be noise, by its envelope. Whoever has the samples keeps this and `pulses`. */
+  noiseShare = 1;
+  readonly pulses = { count: 0, seconds: 0 };
+  readonly airLog = new AirLog();
   private readonly estimates: number[] = [];
   private count = 0;
 
@@ -93,6 +108,7 @@ export class Surveyor {
   readonly meters: ChannelMeter[];
   /** Since the start, time spent retuning included. Whoever feeds the survey keeps it. */
   seconds = 0;
+  private readonly tuningStates: TuningState[] = [];
 
   /** No point reaches outside `covered`. `gridHz` is any frequency that points are to be in step with. */
   constructor(
@@ -128,7 +144,9 @@ export class Surveyor {
       tuning.windows.some((window) => holds(window, frequencyHz)) &&
       frequencyHz - halfHz >= span.lowHz &&
       frequencyHz + halfHz <= span.highHz;
-    return new TuningState(tuning, this.meters.filter(isMeasured));
+    const state = new TuningState(tuning, this.meters.filter(isMeasured));
+    this.tuningStates.push(state);
+    return state;
   }
 
   /** `power` is the bins of `bands`, if they come straight from the FFT. */
@@ -136,12 +154,20 @@ export class Surveyor {
     const { rasterHz } = this.settings;
     const { windows, flat } = tuningState.tuning;
     this.trace.add(bands, windows, seconds, power);
-    tuningState.trackNoise(bands.noiseDensity(flat, power ? 8 : 1));
+    const { noiseShare } = tuningState;
+    const density = bands.noiseDensity(flat, power ? 8 : 1);
+    const flatHz = flat.highHz - flat.lowHz;
+    const isSignal = holdsSignal(density * flatHz, bands.total, noiseShare);
+    tuningState.trackNoise(isSignal ? (noiseShare * bands.total) / flatHz : density);
     const floor = tuningState.noiseDensity * rasterHz;
     const minFloor = power ? Math.max(LEAKAGE * bands.total, MIN_FLOOR) : 0;
+    tuningState.busyFloor = Math.max(floor, minFloor);
+    const onAirHz: number[] = [];
     for (const meter of tuningState.meters) {
       meter.add(bands.around(meter.frequencyHz, rasterHz), floor, minFloor, seconds, holds(flat, meter.frequencyHz));
+      if (meter.power > ON_AIR_OVER_FLOOR * tuningState.busyFloor) onAirHz.push(meter.frequencyHz);
     }
+    tuningState.airLog.add(onAirHz, seconds);
   }
 
   /** Call after each sweep, if a waterfall is wanted. */
@@ -153,6 +179,7 @@ export class Surveyor {
   /** May be called at any time. */
   result(finished: boolean): Survey {
     const { rasterHz, calibrationDb, busy } = this.settings;
+    const measured = { channels: this.channels(), signals: this.signals() };
     const { source, startTime, absolute, uncalibrated } = this.origin;
     const { marginDb = BUSY_DEFAULTS.marginDb, hysteresisDb = BUSY_DEFAULTS.hysteresisDb } = busy;
     return {
@@ -168,10 +195,39 @@ export class Surveyor {
       raster: rasterHz,
       busy: { thresholdDb: busy.thresholdDb, marginDb, hysteresisDb, holdMs: busy.holdMs ?? BUSY_DEFAULTS.holdMs },
       warnings: [...this.warnings],
-      channels: this.meters.flatMap((meter) => meter.result(rasterHz, this.offsetDb) ?? []),
-      signals: this.signals(),
+      ...measured,
+      overlaps: this.overlaps(strongSignals(measured)),
       spectrum: this.trace.result(this.offsetDb),
     };
+  }
+
+  private channels(): ChannelResult[] {
+    const pulseRates = new Map<ChannelMeter, number>();
+    for (const { meters, pulses } of this.tuningStates.filter(({ pulses }) => pulses.count >= MIN_PULSES))
+      for (const meter of meters) pulseRates.set(meter, rounded(pulses.count / pulses.seconds, 1));
+    return this.meters.flatMap((meter) => {
+      const result = meter.result(this.settings.rasterHz, this.offsetDb);
+      return result ? [{ ...result, pulsesPerSecond: pulseRates.get(meter) }] : [];
+    });
+  }
+
+  /** For every two and three of these signals, from the tuning that saw them together for longest. */
+  private overlaps(signals: SignalResult[]): Overlap[] {
+    const rising = signals.map(({ frequency }) => frequency).sort((a, b) => a - b);
+    const channelsHz = this.meters.map(({ frequencyHz }) => frequencyHz);
+    const channelOf = new Map(rising.map((hz) => [hz, nearest(channelsHz, hz)]));
+    const logs = this.tuningStates
+      .map(({ airLog }) => airLog)
+      .filter((log) => [...channelOf.values()].some((hz) => log.has(hz)))
+      .sort((a, b) => b.seconds - a.seconds);
+    const after = (set: number[]): number[][] =>
+      rising.filter((hz) => hz > set[set.length - 1]).map((hz) => [...set, hz]);
+    const pairs = rising.flatMap((hz) => after([hz]));
+    return [...pairs, ...pairs.flatMap(after)].flatMap((frequencies) => {
+      const channels = frequencies.map((hz) => channelOf.get(hz) ?? hz);
+      const log = logs.find((each) => channels.every((hz) => each.has(hz)));
+      return log ? [{ frequencies, share: rounded(log.shareTogether(channels), 4) }] : [];
+    });
   }
 
   /** A signal that several channels heard is listed once. Impulses have no frequency of their own. */

@@ -44,6 +44,8 @@ export class Detector {
   constructor(
     private readonly shape: SpectrumShape,
     found: (emission: Emission) => void,
+    /** The most of the lasting power that can be noise, since it was last asked. */
+    private readonly noiseShare: () => number,
   ) {
     const { size, binHz, rowSeconds, averages } = shape;
     this.sigma = Math.sqrt(FRAME_VARIANCE / averages / SMOOTHED_ROWS);
@@ -94,7 +96,7 @@ export class Detector {
     }
     if (spectra.length === 0) return;
     const sigma = this.sigma * Math.sqrt(SMOOTHED_ROWS / Math.min(SMOOTHED_ROWS, this.rows.length));
-    this.floor = estimateFloor(spectra, sigma, binHz, minPower);
+    this.floor = estimateFloor(spectra, sigma, binHz, minPower, this.noiseShare());
     this.noiseDensity = median(this.floor.noise.subarray((3 * size) / 8, (5 * size) / 8)) / binHz;
   }
 

@@ -1,8 +1,7 @@
 /**
- * Tells real signals from what a strong one leaves elsewhere in the span: its mirror image, harmonics and clicks.
- * It goes by place, time and power alone. Pages are judged by the receiver's ghost filter, which can compare them.
+ * Tells real signals from what a strong one leaves elsewhere in the span: its harmonics and clicks. It goes by
+ * place, time and power alone. Images and products need more proof, which false-signals.ts seeks.
  */
-import { sum } from "../../../../dsp/math/statistics.js";
 import { dbToPower } from "../../../../dsp/spectrum/power-spectrum.js";
 import { WIDEBAND_HZ } from "../../signal/classify.js";
 import type { Emission } from "./emissions.js";
@@ -19,7 +18,7 @@ const HARMONICS = [-3, 5, -7, 9];
  * How much weaker than its source each kind of ghost must be. Hard clipping puts the third harmonic 9.5 dB down. The
  * others are judgements: less would hide real signals, more would list a poor radio's ghosts.
  */
-const UNDER_SOURCE = { image: dbToPower(14), harmonic: dbToPower(9), spur: dbToPower(25), splatter: dbToPower(20) };
+const UNDER_SOURCE = { harmonic: dbToPower(9), spur: dbToPower(25), splatter: dbToPower(20) };
 /**
  * The click of a strong signal's keying is near it, and brief or faint. Judgements: looser would hide real bursts
  * nearby.
@@ -44,21 +43,6 @@ function liesAtMultiple(emission: Emission, source: Emission, multiple: number, 
   const apartHz = emission.centerHz - (multiple * (source.lowHz + source.highHz)) / 2;
   const aliasedHz = apartHz - sampleRateHz * Math.round(apartHz / sampleRateHz);
   return Math.abs(aliasedHz) < (Math.abs(multiple) * (source.highHz - source.lowHz)) / 2 + SLACK.hz;
-}
-
-/** One faint image may run on across the gaps between several transmissions. */
-function isImage(emission: Emission, sources: Emission[], sampleRateHz: number): boolean {
-  const shared = sources
-    .filter(
-      (source) =>
-        source.power > UNDER_SOURCE.image * emission.power && liesAtMultiple(emission, source, -1, sampleRateHz),
-    )
-    .map(
-      (source) =>
-        Math.min(source.endSeconds + SLACK.seconds, emission.endSeconds) -
-        Math.max(source.startSeconds - SLACK.seconds, emission.startSeconds),
-    );
-  return sum(shared.filter((seconds) => seconds > 0)) > 0.9 * secondsOf(emission);
 }
 
 function isGhostOf(emission: Emission, source: Emission, sampleRateHz: number, distortion: Distortion): boolean {
@@ -96,7 +80,6 @@ export function removeGhosts(
     while (next < byStart.length && byStart[next].startSeconds < emission.endSeconds + SLACK.seconds)
       sources.push(byStart[next++]);
     sources = sources.filter((source) => source.endSeconds + SLACK.seconds > emission.startSeconds);
-    if (isImage(emission, sources, sampleRateHz)) return false;
     if (sources.some((source) => isGhostOf(emission, source, sampleRateHz, distortion))) return false;
     // Clipping pushes the noise down while a signal is on, so that it seems to rise between signals.
     if (distortion !== "none" && emission.widthHz > 0.8 * sampleRateHz) return false;

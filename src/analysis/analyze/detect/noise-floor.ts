@@ -3,7 +3,8 @@
  * morphological opening over frequency removes those that never stop, while keeping the radio's own roll-off.
  */
 import { opening } from "../../../../dsp/math/opening.js";
-import { peakIndex, quantile } from "../../../../dsp/math/statistics.js";
+import { peakIndex, quantile, sum } from "../../../../dsp/math/statistics.js";
+import { holdsSignal } from "../../signal/steady-signal.js";
 
 /** Sees past a signal that is on up to 80 % of the time. A judgement: lower is noisier. */
 const TIME_QUANTILE = 0.2;
@@ -38,6 +39,8 @@ const DC_REACH_BINS = 2;
  * lasting signal.
  */
 const CHANNEL_FILTER = { widthHz: 7000, flatness: 1.4, depth: 30 };
+/** Lies in the noise beside a signal that fills up to three quarters of the span. */
+const BESIDE_QUANTILE = 0.25;
 
 export interface NoiseFloor {
   noise: Float32Array;
@@ -68,7 +71,13 @@ function hasChannelFilter(lasting: Float32Array, floor: Float32Array, binHz: num
 }
 
 /** `spectra` are independent, and in noise their values scatter by `sigma` of the mean. `rounding` is per bin. */
-export function estimateFloor(spectra: Float32Array[], sigma: number, binHz: number, rounding: number): NoiseFloor {
+export function estimateFloor(
+  spectra: Float32Array[],
+  sigma: number,
+  binHz: number,
+  rounding: number,
+  noiseShare: number,
+): NoiseFloor {
   const size = spectra[0].length;
   const stride = Math.ceil(spectra.length / MAX_OBSERVATIONS);
   const observed = spectra.filter((_, index) => index % stride === 0);
@@ -85,6 +94,11 @@ export function estimateFloor(spectra: Float32Array[], sigma: number, binHz: num
     power > WIDE_SIGNAL_OVER_FLOOR * wide[bin] ? wide[bin] : power,
   );
   if (hasChannelFilter(lasting, floor, binHz)) floor = withoutPeaks(lasting, CHANNEL_FILTER.widthHz / binHz);
+  if (holdsSignal(sum(floor), sum(lasting), noiseShare)) {
+    // The noise is what shows beside the signal, if that is less than the envelope allows.
+    const ceiling = Math.min(quantile(lasting, BESIDE_QUANTILE), (noiseShare * sum(lasting)) / size);
+    floor = floor.map((power) => Math.min(power, ceiling));
+  }
 
   // An opening follows the troughs of the estimate, about two of its errors down.
   const correction = 1 + (2 * QUANTILE_ERROR * sigma) / Math.sqrt(observed.length);

@@ -14,6 +14,7 @@ import type { Page } from "../../../codec/page.js";
 import type { DecodedRun } from "../../../modem/receiver-types.js";
 import { createReceiver } from "../../../modem/receiver.js";
 import { Waterfall } from "../../report/waterfall.js";
+import { EnvelopeMeter, MAX_FILLED_SPAN_HZ } from "../../signal/steady-signal.js";
 import type { AnalysisOptions, Picture } from "../analysis-types.js";
 import { complexConverter } from "../complex-samples.js";
 import { AudioActivity } from "./audio-activity.js";
@@ -25,7 +26,7 @@ const BIN_HZ = { iq: 600, audio: 100, picture: 100 };
 /** The time in one spectrum. A judgement: shorter places edges better, and is noisier. */
 const ROW_SECONDS = 0.02;
 /** Impulses closer than this are listed as one train. A judgement, which keeps the list short. */
-const TRAIN_GAP_SECONDS = 1;
+export const TRAIN_GAP_SECONDS = 1;
 /** Keeps memory bounded whatever the input. */
 export const MAX_EMISSIONS = 50_000;
 
@@ -116,7 +117,10 @@ export async function scanSamples(
   const shape = spectrumShape(info);
   const addEmission = (emission: Emission): number =>
     found.emissions.length < MAX_EMISSIONS ? found.emissions.push(emission) : found.droppedEmissions++;
-  const detector = isAudio(info.format) ? new AudioActivity(shape, addEmission) : new Detector(shape, addEmission);
+  const envelope = isAudio(info.format) ? undefined : new EnvelopeMeter(info.sampleRateHz);
+  const detector = envelope
+    ? new Detector(shape, addEmission, () => envelope.takeNoiseShare() ?? 1)
+    : new AudioActivity(shape, addEmission);
   const spectrum = new PowerSpectrum({ ...info, ...shape, window: "hann" }, (power) => detector.add(power));
   const blanker = isAudio(info.format)
     ? undefined
@@ -144,6 +148,7 @@ export async function scanSamples(
       const iq = toComplex(bytes);
       samples += iq.length / 2;
       health.push(iq);
+      if (info.sampleRateHz <= MAX_FILLED_SPAN_HZ) envelope?.push(iq);
       (blanker ?? spectrum).push(iq);
       picture?.spectrum.push(iq);
     }

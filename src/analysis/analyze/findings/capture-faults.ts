@@ -6,7 +6,7 @@ import { powerToDb } from "../../../../dsp/spectrum/power-spectrum.js";
 import { modeInfo } from "../../../codec/modes.js";
 import { percent } from "../../../common/units.js";
 import type { Finding, Transmission } from "../analysis-types.js";
-import { standardBauds } from "../protocol-traits.js";
+import { isStandardBaud, standardBauds } from "../protocol-traits.js";
 import { finding } from "./findings.js";
 import { MAX_DEVIATION_HZ, standardDeviationHz } from "./standards.js";
 
@@ -88,7 +88,7 @@ export function sampleFaults(health: SampleHealth, { format }: StreamInfo): Find
       finding(
         "warning",
         "iq-imbalance",
-        `IQ imbalance of ${Math.abs(gainDb).toFixed(2)} dB in gain and ${Math.abs(phaseDegrees).toFixed(1)}° in phase: every signal has a mirror image only ${imageRejectionDb.toFixed(0)} dB down, across the centre. Such images are left out of the list.`,
+        `IQ imbalance of ${Math.abs(gainDb).toFixed(2)} dB in gain and ${Math.abs(phaseDegrees).toFixed(1)}° in phase: every signal has a mirror image only ${imageRejectionDb.toFixed(0)} dB down, across the centre. Images that follow their signal are left out of the list.`,
       ),
     );
   }
@@ -105,10 +105,16 @@ function impliedRates({ mode, syncWord, symbolRate, deviation }: Transmission, s
     const misfit = trueHz === undefined ? 0 : Math.abs(Math.log(trueHz / standardDeviationHz(protocol, trueHz)));
     return { rateHz: statedHz * ratio, ratio, misfit };
   });
-  // A signal that decoded is what it seems, unless its deviation is one that nobody would choose.
-  const seemsRight = mode !== null && (deviation === null || deviation < MAX_DEVIATION_HZ);
-  return fits
-    .filter(({ ratio, misfit }) => (seemsRight ? Math.abs(ratio - 1) < 0.1 : misfit < 0.2))
+  // A signal that decoded, or keeps a standard symbol rate, is what it seems whatever its deviation. The exception is
+  // a deviation that nobody would choose, which a usual sample rate would make exactly standard.
+  const seemsRight = mode !== null || isStandardBaud(protocol, symbolRate);
+  const isUsual = (rateHz: number): boolean =>
+    COMMON_RATES_HZ.iq.some((usualHz) => Math.abs(rateHz / usualHz - 1) < RATE_SHARE.same);
+  const rescaled = fits.filter(
+    ({ rateHz, misfit }) => (deviation ?? 0) > MAX_DEVIATION_HZ && misfit < 0.03 && isUsual(rateHz),
+  );
+  const plain = fits.filter(({ ratio, misfit }) => (seemsRight ? Math.abs(ratio - 1) < 0.1 : misfit < 0.2));
+  return (seemsRight && rescaled.length > 0 ? rescaled : plain)
     .sort((a, b) => Math.abs(Math.log(a.ratio)) - Math.abs(Math.log(b.ratio)))
     .map(({ rateHz }) => rateHz);
 }

@@ -1,20 +1,15 @@
 /** Says in words what is out of tolerance in a transmission, or why it did not decode. */
+import { nearest } from "../../../../dsp/math/statistics.js";
 import { powerToDb } from "../../../../dsp/spectrum/power-spectrum.js";
 import { FRAME_SECONDS } from "../../../codec/flex/frame/frame-layout.js";
-import { type Mode, modeInfo, PROTOCOL_NAMES } from "../../../codec/modes.js";
+import { type Mode, modeInfo, type Protocol, PROTOCOL_NAMES } from "../../../codec/modes.js";
 import { formatHz, percent } from "../../../common/units.js";
+import { type Judgement, mixingWords, type OriginResult } from "../../signal/origin.js";
 import type { Finding, Transmission } from "../analysis-types.js";
 import type { KeyingMeasurement } from "../measure/keying.js";
 import { REFERENCE_BANDWIDTH_HZ } from "../measure/measure.js";
-import { PROTOCOL_TRAITS, standardBauds } from "../protocol-traits.js";
-import {
-  channelWidthFor,
-  MAX_DEVIATION_HZ,
-  nearest,
-  standardDeviationHz,
-  TOLERANCE,
-  WEAK_EB_N0_DB,
-} from "./standards.js";
+import { isStandardBaud, PROTOCOL_TRAITS, standardBauds } from "../protocol-traits.js";
+import { channelWidthFor, MAX_DEVIATION_HZ, standardsFor, TOLERANCE, WEAK_EB_N0_DB } from "./standards.js";
 
 /**
  * A figure is out of tolerance only if it is so by more than this many of its own standard deviations. Normal noise
@@ -40,7 +35,17 @@ export interface TransmitterFacts {
   isJoinedLate: boolean;
   /** The modes that the receiver was limited to. */
   modes?: Mode[];
+  channelWidthHz?: number;
+  /** Whether the recording radio's error has been taken out. */
+  isCorrected?: boolean;
+  /** Another channel that its carrier fits, where it is far from the named one. */
+  otherChannelHz?: number;
+  /** An image or a product that is, or may be, in its place. */
+  made?: { verdict: Judgement["verdict"]; origin: OriginResult };
 }
+
+/** What was measured is then mostly not the transmitter. */
+export const isMasked = ({ made }: TransmitterFacts): boolean => made?.verdict === "made";
 
 type Check = (transmission: Transmission & { mode: Mode }, evidence: TransmitterFacts) => Finding | false | undefined;
 
@@ -51,16 +56,63 @@ export const finding = (severity: Finding["severity"], code: string, message: st
 });
 const overOrUnder = (difference: number): string => (difference > 0 ? "above" : "below");
 
+function deviationFinding(protocol: Protocol, deviation: number, channelWidthHz?: number): Finding | undefined {
+  const standards = standardsFor(protocol, deviation)
+    .filter(({ spacingHz }) => spacingHz === (channelWidthHz ?? spacingHz))
+    .map(({ spacingHz, standardHz }) => {
+      const error = deviation / standardHz - 1;
+      const words = `${percent(Math.abs(error))} ${overOrUnder(error)} the standard ±${standardHz} Hz of a ${formatHz(spacingHz)} channel`;
+      return { error, words };
+    });
+  if (standards.some(({ error }) => Math.abs(error) <= TOLERANCE.deviationShare)) return undefined;
+  const wider = standards.findLast(({ error }) => error < 0);
+  const narrower = standards.find(({ error }) => error > 0);
+  const measured = `±${Math.round(deviation)} Hz is ${[narrower, wider].flatMap((each) => each?.words ?? []).join(" and ")} (tolerance ${percent(TOLERANCE.deviationShare)}).`;
+  return finding(
+    "warning",
+    "deviation",
+    wider && narrower
+      ? `The deviation is ambiguous: ${measured} It fits neither; give --width to learn which way it is off.`
+      : `The deviation is too ${narrower ? "high" : "low"}: ${measured}`,
+  );
+}
+
+function originFinding({ made }: TransmitterFacts, { mode }: Transmission): Finding[] {
+  if (!made) return [];
+  const { verdict, origin } = made;
+  const [what, cure] =
+    origin.kind === "image"
+      ? [`the radio's mirror image of ${mixingWords(origin)}`, "Record again with another centre frequency."]
+      : [
+          `an intermodulation product of stronger signals (${mixingWords(origin)})`,
+          "Record again with less gain: a product of the recording radio falls faster than its parents do.",
+        ];
+  if (verdict === "unproven") {
+    const doubt = "Bare carriers that stay on cannot be told from a real one in that place.";
+    return [finding("note", origin.kind, `This may be ${what}. ${doubt} ${cure}`)];
+  }
+  if (verdict === "mixed")
+    return [
+      finding("note", "overlaid", `This signal shares its place with ${what}, which may affect its figures. ${cure}`),
+    ];
+  const words = mode
+    ? `These pages come from, or lie under, ${what}, so no transmitter is judged by them.`
+    : `This is most likely ${what}: it is there only while they are, and follows their waveforms. It is no evidence against any transmitter.`;
+  return [finding("warning", origin.kind, `${words} ${cure}`)];
+}
+
 const PAGING_CHECKS: Check[] = [
-  function carrier({ channel, frequencyError = 0, deviation }) {
-    const { carrierToleranceHz } = channelWidthFor(deviation ?? Infinity);
+  function carrier({ channel, frequencyError = 0, deviation }, { channelWidthHz, isCorrected, otherChannelHz }) {
+    const { carrierToleranceHz } = channelWidthFor(deviation, channelWidthHz);
     if (channel === undefined || Math.abs(frequencyError) <= carrierToleranceHz) return undefined;
     const where = `${formatHz(Math.abs(frequencyError))} ${overOrUnder(frequencyError)} ${channel === 0 ? "the centre of the capture" : formatHz(channel)}`;
-    return finding(
-      "warning",
-      "carrier-offset",
-      `The carrier is off frequency: ${where} (tolerance ±${formatHz(carrierToleranceHz)}). The error of the recording radio is part of this figure.`,
-    );
+    const sentences = [
+      `The carrier ${otherChannelHz === undefined ? "is" : "may be"} off frequency: ${where} (tolerance ±${formatHz(carrierToleranceHz)}).`,
+      otherChannelHz !== undefined &&
+        `It fits ${formatHz(otherChannelHz)}, so it could as well be a neighbour on that channel.`,
+      !isCorrected && "The error of the recording radio is part of this figure; --ppm takes it out.",
+    ];
+    return finding("warning", "carrier-offset", sentences.filter(Boolean).join(" "));
   },
   function drift({ drift = 0 }) {
     return (
@@ -72,18 +124,8 @@ const PAGING_CHECKS: Check[] = [
       )
     );
   },
-  function deviation({ mode, deviation }) {
-    if (deviation === null) return undefined;
-    const standardHz = standardDeviationHz(modeInfo(mode).protocol, deviation);
-    const error = deviation / standardHz - 1;
-    return (
-      Math.abs(error) > TOLERANCE.deviationShare &&
-      finding(
-        "warning",
-        "deviation",
-        `The deviation is too ${error > 0 ? "high" : "low"}: ±${Math.round(deviation)} Hz is ${percent(Math.abs(error))} ${overOrUnder(error)} the standard ±${standardHz} Hz (tolerance ${percent(TOLERANCE.deviationShare)}).`,
-      )
-    );
+  function deviation({ mode, deviation }, { channelWidthHz }) {
+    return deviation !== null && deviationFinding(modeInfo(mode).protocol, deviation, channelWidthHz);
   },
   function innerLevels(_, { keying }) {
     const { innerHz, innerErrorHz = 0, deviationHz = 0 } = keying?.tones ?? {};
@@ -141,8 +183,8 @@ const PAGING_CHECKS: Check[] = [
           `The preamble is too short: ${bits} bits, where a pager that is saving its battery needs ${neededBits}.`,
         );
   },
-  function bandwidth({ occupiedBandwidth: widthHz, deviation, snrDb }) {
-    const { maxOccupiedHz, spacingHz } = channelWidthFor(deviation ?? Infinity);
+  function bandwidth({ occupiedBandwidth: widthHz, deviation, snrDb }, { channelWidthHz }) {
+    const { maxOccupiedHz, spacingHz } = channelWidthFor(deviation, channelWidthHz);
     return (
       widthHz !== null &&
       widthHz > maxOccupiedHz &&
@@ -154,8 +196,8 @@ const PAGING_CHECKS: Check[] = [
       )
     );
   },
-  function adjacentPower({ adjacentChannelPower: sides = [], deviation }) {
-    const { maxAdjacentDbc } = channelWidthFor(deviation ?? Infinity);
+  function adjacentPower({ adjacentChannelPower: sides = [], deviation }, { channelWidthHz }) {
+    const { maxAdjacentDbc } = channelWidthFor(deviation, channelWidthHz);
     const worstDbc = Math.max(...sides.map((side) => side.dbc));
     // Splatter goes both ways. Power on one side alone is more likely a faint neighbour.
     return (
@@ -222,11 +264,23 @@ function whyNotDecoded(
     : `it has a paging symbol rate (${baud} Bd) but no ${PROTOCOL_NAMES.join(" or ")} sync word, so it is a test pattern or another protocol.`;
 }
 
+/** For a signal that did not decode: at a standard symbol rate, the sync word says what the deviation should be. */
+function overdeviation({ syncWord, symbolRate, deviation }: Transmission, facts: TransmitterFacts): Finding[] {
+  if (!syncWord || deviation === null || facts.isInterfered || !isStandardBaud(syncWord, symbolRate ?? 0)) return [];
+  const [widest] = standardsFor(syncWord, deviation);
+  const found = deviation > widest.standardHz && deviationFinding(syncWord, deviation, facts.channelWidthHz);
+  return found ? [found] : [];
+}
+
 export function judge(transmission: Transmission, evidence: TransmitterFacts): Finding[] {
   const { mode, syncWord } = transmission;
-  if (mode === null)
-    return [
-      finding(syncWord ? "warning" : "note", "not-decoded", `Not decoded: ${whyNotDecoded(transmission, evidence)}`),
-    ];
-  return PAGING_CHECKS.flatMap((check) => check({ ...transmission, mode }, evidence) || []);
+  const origin = originFinding(evidence, transmission);
+  if (isMasked(evidence)) return origin;
+  if (mode !== null)
+    return [...PAGING_CHECKS.flatMap((check) => check({ ...transmission, mode }, evidence) || []), ...origin];
+  return [
+    finding(syncWord ? "warning" : "note", "not-decoded", `Not decoded: ${whyNotDecoded(transmission, evidence)}`),
+    ...overdeviation(transmission, evidence),
+    ...origin,
+  ];
 }

@@ -1,4 +1,5 @@
 /** What a healthy paging transmitter keeps to. The tolerances are this project's own choice, not a regulator's. */
+import { nearest } from "../../../../dsp/math/statistics.js";
 import type { Protocol } from "../../../codec/modes.js";
 
 export interface ChannelWidth {
@@ -57,17 +58,30 @@ export const MAX_DEVIATION_HZ = 7500;
  */
 export const WEAK_EB_N0_DB = 11;
 
-/** A transmitter is taken to mean the width whose deviation is nearest its own. */
-export function channelWidthFor(deviationHz: number): ChannelWidth {
-  return CHANNEL_WIDTHS[deviationHz > 2900 ? 0 : deviationHz > 1400 ? 1 : 2];
+/** The width that was named. Otherwise the narrowest that allows this deviation, so that doubt blames nobody. */
+export function channelWidthFor(deviationHz: number | null, namedHz?: number): ChannelWidth {
+  const allows = ({ deviationsHz }: ChannelWidth): boolean =>
+    (deviationHz ?? Infinity) <= (1 + TOLERANCE.deviationShare) * Math.max(...Object.values(deviationsHz).flat());
+  return (
+    CHANNEL_WIDTHS.find(({ spacingHz }) => spacingHz === namedHz) ??
+    CHANNEL_WIDTHS.findLast(allows) ??
+    CHANNEL_WIDTHS[0]
+  );
 }
 
-export function nearest(values: number[], to: number): number {
-  return values.reduce((best, value) => (Math.abs(value - to) < Math.abs(best - to) ? value : best));
+/** The standard deviation of each width that is nearest this one, widest first. */
+export function standardsFor(protocol: Protocol, deviationHz: number): { spacingHz: number; standardHz: number }[] {
+  return CHANNEL_WIDTHS.map(({ spacingHz, deviationsHz }) => ({
+    spacingHz,
+    standardHz: nearest(deviationsHz[protocol], deviationHz),
+  }));
 }
 
 export function standardDeviationHz(protocol: Protocol, deviationHz: number): number {
-  return nearest(channelWidthFor(deviationHz).deviationsHz[protocol], deviationHz);
+  return nearest(
+    standardsFor(protocol, deviationHz).map(({ standardHz }) => standardHz),
+    deviationHz,
+  );
 }
 
 /**

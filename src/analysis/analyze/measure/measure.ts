@@ -26,11 +26,13 @@ const SPEECH_KURTOSIS = 3.6;
 export interface Measurement {
   transmission: Transmission;
   keying?: KeyingMeasurement;
+  isNoiseLike?: boolean;
   view?(): SignalView;
 }
 
 export interface Surroundings {
   sampleRateHz: number;
+  channelWidthHz?: number;
   /** Whether another signal touches this band while the candidate is on. */
   isOccupied(lowHz: number, highHz: number): boolean;
 }
@@ -192,7 +194,7 @@ export function measureIq(rough: Candidate, excerpt: Baseband, surroundings: Sur
     if (line.power > 0.8 * power.power)
       transmission.occupiedBandwidth = Math.min(line.widthHz, power.highHz - power.lowHz);
   }
-  if (kind.symbolRate === undefined) return [{ transmission }];
+  if (kind.symbolRate === undefined) return [{ transmission, isNoiseLike: kind.isNoiseLike }];
 
   const { keying, carrierHz } = measureFsk(excerpt, candidate, power, kind.symbolRate);
   Object.assign(transmission, { frequency: carrierHz }, keyingOf(keying));
@@ -204,7 +206,7 @@ export function measureIq(rough: Candidate, excerpt: Baseband, surroundings: Sur
       transmission.start = Math.max(0, Math.min(onSeconds, dataSeconds));
       transmission.duration = candidate.endSeconds - transmission.start;
     }
-    const { spacingHz, adjacentBandwidthHz } = channelWidthFor(transmission.deviation ?? Infinity);
+    const { spacingHz, adjacentBandwidthHz } = channelWidthFor(transmission.deviation, surroundings.channelWidthHz);
     const adjacentChannelPower = [-spacingHz, spacingHz]
       .filter(
         (offset) => !surroundings.isOccupied(carrierHz + offset - spacingHz / 2, carrierHz + offset + spacingHz / 2),

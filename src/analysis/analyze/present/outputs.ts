@@ -26,12 +26,13 @@ function rounded(value: unknown, field: string): unknown {
   return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, rounded(item, name)]));
 }
 
-export function analysisJson({ stretches, faults, transmissions }: Analysis): string {
+export function analysisJson({ stretches, faults, transmissions, ppm }: Analysis): string {
   const [first] = stretches;
   const capture = first && {
     format: first.format,
     sampleRate: first.sampleRateHz,
     center: first.centerHz,
+    ppm,
     time: first.startTimeMs === undefined ? undefined : new Date(first.startTimeMs).toISOString(),
     duration: sum(stretches.map(({ seconds }) => seconds)),
   };

@@ -5,12 +5,25 @@ import { powerToDb } from "../../../../dsp/spectrum/power-spectrum.js";
 import { counted } from "../../../common/counted.js";
 import { fixed, formatHz, percent, signed } from "../../../common/units.js";
 import type { TextColumn } from "../../report/text-table.js";
-import type { AdjacentPower, Analysis, Finding, Transmission } from "../analysis-types.js";
+import type { AdjacentPower, Analysis, Finding, Limit, Transmission } from "../analysis-types.js";
 import { REFERENCE_BANDWIDTH_HZ } from "../measure/measure.js";
 
 const NUMBERS_SHOWN = 8;
 
 type Column = TextColumn<Transmission>;
+
+const LIMIT_WORDS: Record<Limit, string> = {
+  "carrier-offset": "carrier frequency",
+  deviation: "deviation",
+  "inner-levels": "inner levels",
+  "symbol-rate": "symbol rate",
+  "short-preamble": "preamble",
+  bandwidth: "bandwidth",
+  "adjacent-power": "adjacent-channel power",
+};
+
+const limitWords = (limits: Limit[]): string =>
+  new Intl.ListFormat("en-GB").format(limits.map((limit) => LIMIT_WORDS[limit]));
 
 export const needsAttention = ({ severity }: Finding): boolean => severity !== "note";
 
@@ -20,7 +33,8 @@ export function hasCenter({ stretches }: Analysis): boolean {
   return stretches.some((stretch) => stretch.centerHz !== undefined);
 }
 
-export function verdictOf({ mode, findings }: Transmission): string {
+export function verdictOf({ mode, findings, origin }: Transmission): string {
+  if (origin) return "product";
   if (findings.some(needsAttention)) return "check";
   return mode ? "healthy" : "";
 }
@@ -47,14 +61,15 @@ export function columnsOf(analysis: Analysis): Column[] {
   ].filter(({ cell }) => analysis.transmissions.some((each) => cell(each) !== "-"));
 }
 
-export function captureFacts({ stretches }: Analysis): Record<string, string | undefined> {
+export function captureFacts({ stretches, ppm }: Analysis): Record<string, string | undefined> {
   const [first] = stretches;
   if (!first) return {};
   const centers = [...new Set(stretches.flatMap(({ centerHz }) => centerHz ?? []))];
   return {
     Length: `${sum(stretches.map(({ seconds }) => seconds)).toFixed(2)} s`,
     Format: `${first.format} ${isAudio(first.format) ? "audio" : "IQ"}`,
-    "Sample rate": `${first.sampleRateHz} S/s`,
+    "Sample rate": `${Number(first.sampleRateHz.toFixed(2))} S/s`,
+    "Corrected by": ppm && !isAudio(first.format) ? `${ppm} ppm` : undefined,
     Centre: centers.length > 3 ? `${centers.length} tunings` : centers.map(formatHz).join(", ") || undefined,
     Recorded:
       first.startTimeMs === undefined
@@ -89,24 +104,46 @@ export function detailsOf(transmission: Transmission): Record<string, string | u
     "Bit error rate": known(bitErrorRate, (rate) => (rate === 0 ? "0" : percent(rate))),
     "Adjacent-channel power": known(adjacentChannelPower, adjacentWords),
     Impulses: known(transmission.impulses, String),
+    "Not verified": known(transmission.unverified, limitWords) || undefined,
   };
 }
 
-/** One sentence that answers the question. */
+function healthWords(paging: Transmission[]): string[] {
+  const healthy = paging.filter(({ findings }) => !findings.some(needsAttention));
+  const unhealthy = paging.length - healthy.length;
+  const all = paging.length === 1 ? "It" : paging.length === 2 ? "Both" : `All ${paging.length}`;
+  const some = unhealthy === paging.length ? all : `${unhealthy === 1 ? "One" : unhealthy} of them`;
+  const unverified = [...new Set(healthy.flatMap((each) => each.unverified ?? []))];
+  const isEverywhere = healthy.every((each) => each.unverified?.length === unverified.length) && unhealthy === 0;
+  return [
+    unhealthy === 0
+      ? `${all} ${paging.length === 1 ? "is" : "are"} within every limit that could be measured.`
+      : `${some} ${unhealthy === 1 ? "needs" : "need"} attention.`,
+    ...(unverified.length > 0
+      ? [`The ${limitWords(unverified)} could not ${isEverywhere ? "" : "always "}be verified.`]
+      : []),
+  ];
+}
+
+/** A few sentences that answer the question. */
 export function summaryOf({ transmissions }: Analysis): string {
   if (transmissions.length === 0) return "No transmission was found.";
   const paging = transmissions.filter(({ mode }) => mode !== null);
-  const pages = sum(paging.map((each) => each.pages));
-  const unhealthy = paging.filter(({ findings }) => findings.some(needsAttention)).length;
-  const count = counted(transmissions.length, "transmission");
-  if (paging.length === 0) return `${count}; none decoded as paging.`;
-  const others = transmissions.length - paging.length;
-  const kinds = others === 0 ? " of paging" : `, ${paging.length} of them paging`;
-  const health =
-    unhealthy === 0
-      ? "The paging is in tolerance."
-      : `Of the paging, ${unhealthy} ${unhealthy === 1 ? "needs" : "need"} attention.`;
-  return `${count}${kinds}, with ${counted(pages, "page")}. ${health}`;
+  const products = transmissions.filter(({ origin }) => origin).length;
+  const others = transmissions.length - paging.length - products;
+  const pages = counted(sum(paging.map((each) => each.pages)), "page");
+  const rest = [
+    ...(others > 0 ? [counted(others, paging.length > 0 ? "other signal" : "signal")] : []),
+    ...(products > 0 ? [counted(products, "likely intermodulation product")] : []),
+  ].join(" and ");
+  const advice = products > 0 ? ["Record again with less gain."] : [];
+  if (paging.length === 0) return [`No paging was decoded. The capture holds ${rest}.`, ...advice].join(" ");
+  return [
+    `Found ${counted(paging.length, "paging transmission")} with ${pages}.`,
+    ...healthWords(paging),
+    ...(rest ? [`The capture also holds ${rest}.`] : []),
+    ...advice,
+  ].join(" ");
 }
 
 /** Each kind of finding once for each channel, in the words of its first case, warnings first. */

@@ -5,6 +5,7 @@ import type { FrequencyRange } from "../../../../dsp/spectrum/band-power.js";
 import type { Capture } from "../../../capture/capture-types.js";
 import { UsageError } from "../../../common/errors.js";
 import { formatHz } from "../../../common/units.js";
+import { withTrueCrystal } from "../../signal/crystal.js";
 import type { SurveyJob } from "../survey-job.js";
 import type { SurveySettings, Tuning } from "../survey-types.js";
 import { Surveyor } from "../surveyor.js";
@@ -26,7 +27,8 @@ export function rangeWithin(covered: FrequencyRange, asked: FrequencyRange = cov
   );
 }
 
-export function captureSurvey(capture: Capture, settings: SurveySettings, maxSeconds = Infinity): SurveyJob {
+export function captureSurvey(recorded: Capture, settings: SurveySettings, maxSeconds = Infinity): SurveyJob {
+  const capture = withTrueCrystal(recorded, settings.ppm);
   const { format, sampleRateHz, centerHz, startTimeMs } = capture.info;
   if (isAudio(format)) throw new UsageError(`${capture.name} is audio, which has no spectrum to survey; give IQ`);
   if (sampleRateHz < RATE_RANGE_HZ[0] || sampleRateHz > RATE_RANGE_HZ[1]) {

@@ -1,10 +1,13 @@
 /** Turns samples into the 20 ms spectra that a survey is made of. */
 import { ClippingMeter } from "../../../../dsp/measure/clipping.js";
-import { BYTES_PER_SAMPLE, SAMPLE_LAYOUTS, type SampleFormat } from "../../../../dsp/sample-format.js";
+import { countPulses } from "../../../../dsp/measure/pulse-counter.js";
+import { BYTES_PER_SAMPLE, QUANTUM, SAMPLE_LAYOUTS, type SampleFormat } from "../../../../dsp/sample-format.js";
 import { BandPower } from "../../../../dsp/spectrum/band-power.js";
 import { BlockSpectrum } from "../../../../dsp/spectrum/block-spectrum.js";
 import { spectrumSize } from "../../../../dsp/spectrum/power-spectrum.js";
 import { toFloat32 } from "../../../capture/samples.js";
+import { EnvelopeMeter, MAX_FILLED_SPAN_HZ } from "../../signal/steady-signal.js";
+import { SignalSorter } from "../signal-sorter.js";
 import { SignalWatcher } from "../signal-watcher.js";
 import type { Tuning } from "../survey-types.js";
 import type { TuningState, Surveyor } from "../surveyor.js";
@@ -22,6 +25,13 @@ const BINS_PER_POINT = 3;
 const BINS_PER_CHANNEL = 20;
 /** A judgement: lower would warn of stray pulses, higher would let false signals pass without a warning. */
 const MAX_CLIPPED = { share: 0.001, values: 10 };
+/**
+ * Pulses are sought in every block for this long at each tuning, and then in this share of them, which keeps the survey
+ * fast. Steps of the golden ratio pick the blocks, so that no steady rhythm slips between them.
+ */
+const PULSE_SEARCH = { seconds: 3, share: 0.08, step: (Math.sqrt(5) - 1) / 2 };
+/** Of the whole power. Cutting out a strong signal leaves traces 50 dB or more under it, which are no pulses. */
+const MIN_PULSE_FLOOR = 1e-5;
 
 export class SampleFeed {
   readonly blockSeconds: number;
@@ -31,6 +41,9 @@ export class SampleFeed {
   private readonly ring: { bytes: Uint8Array; power: Float32Array }[];
   private readonly iq: Float32Array;
   private readonly watcher: SignalWatcher;
+  private readonly sorter: SignalSorter;
+  private readonly envelope?: EnvelopeMeter;
+  private pulsePhase = 0;
   private readonly tuningStates = new Map<Tuning, TuningState>();
   private tuningState: TuningState | undefined;
   /** Since the last interruption: whole blocks, and bytes of the next. */
@@ -62,10 +75,10 @@ export class SampleFeed {
     }));
     this.iq = new Float32Array(2 * samples);
     const powerOf = (block: number): Float32Array => this.ring[block % depth].power;
-    this.watcher = new SignalWatcher(
-      { sampleRateHz, blockSeconds, depth, powerOf, iqOf: (block) => this.iqOf(block) },
-      rasterHz,
-    );
+    const history = { sampleRateHz, blockSeconds, depth, powerOf, iqOf: (block: number) => this.iqOf(block) };
+    this.watcher = new SignalWatcher(history, rasterHz);
+    this.sorter = new SignalSorter(history, rasterHz);
+    if (sampleRateHz <= MAX_FILLED_SPAN_HZ) this.envelope = new EnvelopeMeter(sampleRateHz);
   }
 
   /** The samples that follow are from this tuning, and do not follow on from those before. */
@@ -91,6 +104,7 @@ export class SampleFeed {
   interrupt(): void {
     if (!this.tuningState) return;
     this.watcher.finish(this.tuningState, this.blocks);
+    this.sorter.finish(this.tuningState, this.blocks);
     for (const meter of this.tuningState.meters) meter.interrupt();
     this.spectrum.reset();
     this.blocks = this.filled = 0;
@@ -101,9 +115,32 @@ export class SampleFeed {
     this.filled = 0;
     power.set(this.spectrum.measure(bytes));
     if (!SAMPLE_LAYOUTS[this.format].isFloat) this.checkClipping(bytes);
-    this.surveyor.add(tuningState, this.bands.set(power), this.blockSeconds, power);
+    this.bands.set(power);
+    this.readSamples(tuningState);
+    this.surveyor.add(tuningState, this.bands, this.blockSeconds, power);
+    this.sorter.update(tuningState, this.blocks, this.bands);
     this.watcher.update(tuningState, this.blocks++);
     this.measured();
+  }
+
+  /** What a spectrum cannot show. */
+  private readSamples(tuningState: TuningState): void {
+    const { pulses } = tuningState;
+    const { envelope } = this;
+    this.pulsePhase = (this.pulsePhase + PULSE_SEARCH.step) % 1;
+    const seeksPulses = pulses.seconds < PULSE_SEARCH.seconds || this.pulsePhase < PULSE_SEARCH.share;
+    if (!seeksPulses && !envelope) return;
+    const iq = this.iqOf(this.blocks);
+    envelope?.push(iq);
+    tuningState.noiseShare = envelope?.takeNoiseShare() ?? tuningState.noiseShare;
+    if (!seeksPulses) return;
+    const { count, seconds } = countPulses(
+      iq,
+      this.sampleRateHz,
+      Math.max(MIN_PULSE_FLOOR * this.bands.total, QUANTUM[this.format] ** 2),
+    );
+    pulses.count += count;
+    pulses.seconds += seconds;
   }
 
   private checkClipping(bytes: Uint8Array): void {
