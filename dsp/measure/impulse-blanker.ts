@@ -20,7 +20,7 @@ const BLANK_OVER_LEVEL = 5;
  * A pulse this long, and this like itself after the lag, is under about 8 kHz wide. It is a signal on one frequency,
  * which blanking would only spread over the span. Judgements.
  */
-const NARROW = { seconds: 2.5e-4, minSamples: 12, lagSeconds: 5e-5, likeness: 0.8 };
+const NARROW = { seconds: 1e-4, minSamples: 12, lagSeconds: 5e-5, likeness: 0.8 };
 
 export interface Impulse {
   startSeconds: number;

@@ -8,10 +8,10 @@ import { withTrueCrystal } from "../signal/crystal.js";
 import { folded, type Judgement, type Origin, type OriginResult, placeOf } from "../signal/origin.js";
 import type { Analysis, AnalysisOptions, Stretch, Transmission } from "./analysis-types.js";
 import { type Candidate, planCandidates } from "./detect/candidates.js";
-import { hasOwnPages, joinProducts, judgeOrigins, type Parent } from "./detect/false-signals.js";
-import { joinPulseTrains } from "./detect/pulse-trains.js";
+import { isFalse, joinProducts, judgeOrigins, type Parent } from "./detect/false-signals.js";
 import { isWide, removeGhosts } from "./detect/ghosts.js";
 import { gatherPaging } from "./detect/paging-runs.js";
+import { joinPulseTrains } from "./detect/pulse-trains.js";
 import { MAX_EMISSIONS, quantumPower, type Scan, scanSamples } from "./detect/scan.js";
 import { dcPowerOf, isClipped, sampleFaults, sampleRateFault } from "./findings/capture-faults.js";
 import { finding, judge, type TransmitterFacts } from "./findings/findings.js";
@@ -168,7 +168,7 @@ class Analyzer {
     const made = new Set<Candidate>();
     const products = inView.flatMap((emission) => {
       const judgement = judgements.get(emission);
-      if (judgement?.verdict !== "made" || hasOwnPages(emission, judgement)) return [];
+      if (!judgement || !isFalse(emission, judgement)) return [];
       made.add(emission);
       const [origin] = judgement.origins;
       return origin.kind === "image" ? [] : [{ emission, origin }];
@@ -179,9 +179,11 @@ class Analyzer {
       const transmission = { ...describeEmission({ ...emission, centerHz }, "unknown"), origin: result };
       this.record({ transmission }, stretch, { made: { verdict: "made", origin: result } });
     }
+    const mixers = new Set(products.flatMap(({ origin }) => origin.terms.map(({ parent }) => parent.candidate)));
     const requests = inView.flatMap((candidate) => {
       if (made.has(candidate)) return [];
-      const facts = { made: madeFacts(judgements.get(candidate), stretch) };
+      const isDistorted = isClipped(health) || mixers.has(candidate) || judgements.has(candidate);
+      const facts = { made: madeFacts(judgements.get(candidate), stretch), isDistorted };
       if (candidate.paging ?? !isWide(candidate)) return [this.request(candidate, all, stretch, facts)];
       this.record({ transmission: describeEmission(candidate, "wideband") }, stretch, facts);
       return [];

@@ -25,6 +25,8 @@ const MARGIN_HZ = 1500;
 export const MIN_UNDER_PARENT = dbToPower(9);
 /** Any radio may have an imbalance that puts images this far down. A judgement; a worse one needs proof by content. */
 const USUAL_IMAGE_GAIN = dbToPower(-25);
+/** The imbalance varies over the span by up to this factor in power. A judgement. */
+const SAME_IMBALANCE = 2;
 /** These bound the work, which grows with the cube of the first. */
 const MAX_PARENTS = 12;
 const MAX_ORIGINS = 6;
@@ -74,10 +76,15 @@ export interface OriginResult {
   parents: { frequency: number; multiple: number }[];
 }
 
+const roughly = (hz: number): string => formatHz(100 * Math.round(hz / 100));
+
 /** Such as `2 × 439.9 MHz − 439.7 MHz`. */
-export function mixingWords({ parents }: OriginResult): string {
+export function mixingWords({ kind, parents }: OriginResult): string {
+  if (kind === "image") return roughly(parents[0].frequency);
+  if (parents.every(({ multiple }) => multiple < 0))
+    return `${parents.map(({ frequency }) => roughly(frequency)).join(" and ")}, by clipping`;
   const words = parents.map(({ frequency, multiple }, index) => {
-    const hz = formatHz(100 * Math.round(frequency / 100));
+    const hz = roughly(frequency);
     const times = Math.abs(multiple) > 1 ? `${Math.abs(multiple)} × ` : "";
     return `${index === 0 ? "" : multiple < 0 ? "− " : "+ "}${times}${frequency < 0 ? `(${hz})` : hz}`;
   });
@@ -122,6 +129,8 @@ export function suspectedOrigins<Parent extends Presence>(
     for (const c of mixers.filter((other) => other !== a)) {
       consider("intermodulation", [a, c], [2, -1]);
       consider("intermodulation", [a, c], [3, -2]);
+      // I and Q clip apart, which also mixes the signals on the far side of the centre.
+      consider("intermodulation", [a, c], [-2, -1]);
       for (const b of mixers.slice(index + 1)) if (b !== c) consider("intermodulation", [a, b, c], [1, 1, -1]);
     }
   });
@@ -221,6 +230,17 @@ function judge<Parent extends Presence>(
   if (fits.length === 0) return { verdict: "real", origins: [] };
   const isWhole = sum(proven.map(({ power }) => power)) > SHARE.whole * (total - (1 + SHARE.noise) * noise);
   return { verdict: !isWhole ? "mixed" : fits[0].isTelling ? "made" : "unproven", origins: proven };
+}
+
+/** An image that its content could not prove is one if the imbalance, as `proven` images measured it, predicts it. */
+export function withImbalance<Parent extends Presence>(
+  judgement: Judgement<Parent>,
+  proven: ProvenOrigin[],
+): Judgement<Parent> {
+  const [origin] = judgement.origins;
+  const predicts = ({ kind, gain }: ProvenOrigin): boolean =>
+    kind === "image" && origin.kind === "image" && Math.max(gain / origin.gain, origin.gain / gain) < SAME_IMBALANCE;
+  return judgement.verdict === "unproven" && proven.some(predicts) ? { ...judgement, verdict: "made" } : judgement;
 }
 
 /** The bands to cut out, all by one extractor. `decided` is called once the last has been delivered. */

@@ -2,7 +2,6 @@
  * Tells a signal that never stops from the noise floor, which the spectrum cannot where the signal fills most of the
  * span. The envelope can: E|x|⁴ / (E|x|²)² is 2 for noise however it is filtered, and less for a steady signal.
  */
-import { quantile } from "../../../dsp/math/statistics.js";
 
 /** Wider spans are not measured, to save time: not even a broadcast FM station fills half of one. */
 export const MAX_FILLED_SPAN_HZ = 500_000;
@@ -14,17 +13,28 @@ const ROW_SECONDS = 0.1;
 const MAX_STEADY_KURTOSIS = 1.7;
 /** A signal lasts if it is there in this share of the rows, as the floor's own estimate has it. */
 const LASTING_SHARE = 0.8;
-/** A floor is wrong if it holds this many times the noise that the envelope allows. A judgement. */
-const MIN_EXCESS = 1.5;
+/**
+ * A floor is wrong if it holds this many times the noise that the envelope allows, and this share of all the power.
+ * The share guards against clipping, which steadies the envelope too. Judgements.
+ */
+const WRONG_FLOOR = { overNoise: 1.5, share: 0.03 };
+
+/** Powers over the whole span, while a steady signal is on. */
+export interface NoiseCeiling {
+  maxNoisePower: number;
+  totalPower: number;
+}
+
+export const NO_CEILING: NoiseCeiling = { maxNoisePower: Infinity, totalPower: 0 };
 
 export class EnvelopeMeter {
   private readonly pieceSamples: number;
   private readonly rowPieces: number;
   private readonly piece = { count: 0, i: 0, q: 0, second: 0, fourth: 0 };
-  private readonly row = { pieces: 0, squared: 0, fourth: 0 };
+  private readonly row = { pieces: 0, power: 0, squared: 0, fourth: 0 };
   /** The mean of the last piece. DC is steady too, but no signal. */
   private dc = [0, 0];
-  private noiseShares: number[] = [];
+  private ceilings: NoiseCeiling[] = [];
 
   constructor(sampleRateHz: number) {
     this.pieceSamples = Math.max(PIECE.minSamples, Math.round(PIECE.seconds * sampleRateHz));
@@ -48,15 +58,16 @@ export class EnvelopeMeter {
     }
   }
 
-  /** The most of the lasting power that can be noise, from the rows since the last call. It is 1 if nothing steady lasts. */
-  takeNoiseShare(): number | undefined {
-    const shares = this.noiseShares;
-    this.noiseShares = [];
-    return shares.length === 0 ? undefined : quantile(shares, LASTING_SHARE);
+  /** What holds for most of the rows since the last call, if there are any. */
+  takeCeiling(): NoiseCeiling | undefined {
+    const rising = this.ceilings.sort((a, b) => Math.sign(a.maxNoisePower - b.maxNoisePower) || 0);
+    this.ceilings = [];
+    return rising.at(Math.floor(LASTING_SHARE * rising.length));
   }
 
   private closePiece(): void {
     const { piece, row } = this;
+    row.power += piece.second / piece.count;
     row.squared += (piece.second / piece.count) ** 2;
     row.fourth += piece.fourth / piece.count;
     this.dc = [piece.i / piece.count, piece.q / piece.count];
@@ -64,11 +75,13 @@ export class EnvelopeMeter {
     if (++row.pieces < this.rowPieces) return;
     // A steady signal with a share s of the power gives 2 − s².
     const kurtosis = row.fourth / row.squared;
-    this.noiseShares.push(kurtosis < MAX_STEADY_KURTOSIS ? 1 - Math.sqrt(2 - kurtosis) : 1);
-    row.pieces = row.squared = row.fourth = 0;
+    const totalPower = row.power / row.pieces;
+    const maxNoisePower = totalPower * (1 - Math.sqrt(2 - kurtosis));
+    this.ceilings.push(kurtosis < MAX_STEADY_KURTOSIS ? { maxNoisePower, totalPower } : NO_CEILING);
+    row.pieces = row.power = row.squared = row.fourth = 0;
   }
 }
 
-/** Whether a floor that holds `floorPower` of `totalPower` must have taken a signal for noise. */
-export const holdsSignal = (floorPower: number, totalPower: number, noiseShare: number): boolean =>
-  floorPower > MIN_EXCESS * noiseShare * totalPower;
+/** Whether a floor with this power over the whole span must have taken a signal for noise. */
+export const holdsSignal = (floorPower: number, { maxNoisePower, totalPower }: NoiseCeiling): boolean =>
+  floorPower > Math.max(WRONG_FLOOR.overNoise * maxNoisePower, WRONG_FLOOR.share * totalPower);

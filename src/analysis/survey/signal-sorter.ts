@@ -16,6 +16,7 @@ import {
   reaches,
   suspectedOrigins,
   trialRequests,
+  withImbalance,
 } from "../signal/origin.js";
 import { withoutSpill } from "../signal/spill.js";
 import type { ChannelMeter } from "./channel-meter.js";
@@ -54,6 +55,7 @@ export class SignalSorter {
   private readonly proven = new Map<TuningState, Map<ChannelMeter, Map<string, ProvenOrigin>>>();
   private readonly turns = new Map<string, { wait: number; left: number }>();
   private credit = TRIALS.maxCredit;
+  private lastImage: ProvenOrigin[] = [];
   private nextBlock = 0;
 
   constructor(
@@ -221,8 +223,10 @@ export class SignalSorter {
         return [];
       count++;
       const span = { startSeconds: 0, endSeconds: (endBlock - firstBlock) * blockSeconds };
-      return trialRequests({ suspect, origins, sampleRateHz, noiseDensity, ...span }, (judgement) => {
+      return trialRequests({ suspect, origins, sampleRateHz, noiseDensity, ...span }, (found) => {
+        const judgement = withImbalance(found, this.lastImage);
         if (judgement.verdict === "unproven") return;
+        if (found.verdict === "made" && found.origins[0].kind === "image") this.lastImage = found.origins;
         // What was proved before no longer holds, as when a real signal has taken its place at the same level.
         const refuted = judgement.verdict === "real" ? origins : [];
         const isNear = (other: ChannelMeter): boolean =>

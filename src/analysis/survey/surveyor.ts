@@ -6,7 +6,7 @@ import { dbToPower, powerToDb } from "../../../dsp/spectrum/power-spectrum.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
 import { Waterfall } from "../report/waterfall.js";
-import { holdsSignal } from "../signal/steady-signal.js";
+import { holdsSignal, NO_CEILING } from "../signal/steady-signal.js";
 import { AirLog } from "./air-log.js";
 import { ChannelMeter } from "./channel-meter.js";
 import { strongSignals } from "./interference.js";
@@ -55,8 +55,8 @@ export class TuningState {
   noiseDensity = 0;
   /** The power in a channel that the latest block's busy threshold rested on. */
   busyFloor = 0;
-  /** The most of the power that can be noise, by its envelope. Whoever has the samples keeps this and `pulses`. */
-  noiseShare = 1;
+  /** What the envelope allows of the noise. Whoever has the samples keeps this and `pulses`. */
+  ceiling = NO_CEILING;
   readonly pulses = { count: 0, seconds: 0 };
   readonly airLog = new AirLog();
   private readonly estimates: number[] = [];
@@ -154,11 +154,10 @@ export class Surveyor {
     const { rasterHz } = this.settings;
     const { windows, flat } = tuningState.tuning;
     this.trace.add(bands, windows, seconds, power);
-    const { noiseShare } = tuningState;
+    const { ceiling } = tuningState;
     const density = bands.noiseDensity(flat, power ? 8 : 1);
     const flatHz = flat.highHz - flat.lowHz;
-    const isSignal = holdsSignal(density * flatHz, bands.total, noiseShare);
-    tuningState.trackNoise(isSignal ? (noiseShare * bands.total) / flatHz : density);
+    tuningState.trackNoise(holdsSignal(density * flatHz, ceiling) ? ceiling.maxNoisePower / flatHz : density);
     const floor = tuningState.noiseDensity * rasterHz;
     const minFloor = power ? Math.max(LEAKAGE * bands.total, MIN_FLOOR) : 0;
     tuningState.busyFloor = Math.max(floor, minFloor);

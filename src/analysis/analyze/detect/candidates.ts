@@ -1,5 +1,6 @@
 /** Joins what the receiver decoded with what the detector saw, into one candidate for each transmission. */
 import { modeInfo } from "../../../codec/modes.js";
+import { WIDEBAND_HZ } from "../../signal/classify.js";
 import { EDGE_SECONDS } from "../measure/excerpt-parts.js";
 import { PROTOCOL_TRAITS } from "../protocol-traits.js";
 import type { Emission } from "./emissions.js";
@@ -51,8 +52,12 @@ function claim(paging: Paging, own: Emission[], sharers: Paging[], noiseDensity:
   const leadSeconds = isOwnLead
     ? onSeconds
     : Math.max(previousEnd, paging.startSeconds - preambleBits.standard / bitRate - 0.1);
-  const reachHz = Math.max(...own.map((emission) => Math.max(carrierHz - emission.lowHz, emission.highHz - carrierHz)));
-  const halfWidthHz = Math.min(Math.max(PAGING_REACH_HZ, baud), own.length > 0 ? reachHz : Infinity);
+  const reaches = [own.map(({ lowHz }) => carrierHz - lowHz), own.map(({ highHz }) => highHz - carrierHz)].map((side) =>
+    Math.max(...side),
+  );
+  // A neighbour widens an emission on one side. Too much deviation widens it on both.
+  const allowedHz = Math.max(PAGING_REACH_HZ, baud, Math.min(...reaches, WIDEBAND_HZ / 2));
+  const halfWidthHz = Math.min(allowedHz, own.length > 0 ? Math.max(...reaches) : Infinity);
   return {
     ...(own[0] ?? { power: 0, contrast: 0, noiseDensity }),
     startSeconds: Math.min(leadSeconds, paging.startSeconds),

@@ -1,5 +1,6 @@
 /** Finds signals in a stream of spectra. It holds one stretch of them at a time, to learn the noise before it looks. */
 import { median } from "../../../../dsp/math/statistics.js";
+import type { NoiseCeiling } from "../../signal/steady-signal.js";
 import { type Emission, EmissionFollower } from "./emissions.js";
 import { LobeFinder } from "./lobes.js";
 import { estimateFloor, type NoiseFloor } from "./noise-floor.js";
@@ -44,8 +45,8 @@ export class Detector {
   constructor(
     private readonly shape: SpectrumShape,
     found: (emission: Emission) => void,
-    /** The most of the lasting power that can be noise, since it was last asked. */
-    private readonly noiseShare: () => number,
+    /** What the envelope allows of the noise, since it was last asked. */
+    private readonly takeCeiling: () => NoiseCeiling,
   ) {
     const { size, binHz, rowSeconds, averages } = shape;
     this.sigma = Math.sqrt(FRAME_VARIANCE / averages / SMOOTHED_ROWS);
@@ -96,7 +97,7 @@ export class Detector {
     }
     if (spectra.length === 0) return;
     const sigma = this.sigma * Math.sqrt(SMOOTHED_ROWS / Math.min(SMOOTHED_ROWS, this.rows.length));
-    this.floor = estimateFloor(spectra, sigma, binHz, minPower, this.noiseShare());
+    this.floor = estimateFloor(spectra, sigma, binHz, minPower, this.takeCeiling());
     this.noiseDensity = median(this.floor.noise.subarray((3 * size) / 8, (5 * size) / 8)) / binHz;
   }
 

@@ -1,6 +1,13 @@
 /** Puts each candidate that could be an image or a product on trial. */
 import type { BandRequest } from "../../../../dsp/channelize/band-extractor.js";
-import { type Judgement, type Origin, type Presence, suspectedOrigins, trialRequests } from "../../signal/origin.js";
+import {
+  type Judgement,
+  type Origin,
+  type Presence,
+  suspectedOrigins,
+  trialRequests,
+  withImbalance,
+} from "../../signal/origin.js";
 import type { Candidate } from "./candidates.js";
 import { secondsOf } from "./ghosts.js";
 
@@ -80,15 +87,25 @@ export async function judgeOrigins(
     );
   });
   await cut(requests);
-  return judgements;
+  const proven = [...judgements.values()].flatMap(({ verdict, origins }) => (verdict === "made" ? origins : []));
+  return new Map([...judgements].map(([candidate, judgement]) => [candidate, withImbalance(judgement, proven)]));
 }
 
 /** Pages that its parents did not send prove a transmitter of its own, under whatever else is there. */
-export function hasOwnPages({ paging }: Candidate, { origins }: Judgement<Parent>): boolean {
+function hasOwnPages({ paging }: Candidate, { origins }: Judgement<Parent>): boolean {
   const copied = origins.flatMap(({ terms }) => terms.flatMap(({ parent }) => parent.candidate.paging?.pages ?? []));
   return (paging?.pages ?? []).some(
     ({ capcode, complete }) => complete && !copied.some((page) => page.capcode === capcode),
   );
+}
+
+/** Whether a candidate is no transmission. The receiver cancels images, so it can read a real signal under one. */
+export function isFalse(candidate: Candidate, judgement: Judgement<Parent>): boolean {
+  const { verdict, origins } = judgement;
+  if (verdict === "made") return origins[0].kind !== "image" || !hasOwnPages(candidate, judgement);
+  // Products that overlap are each a part, and may still carry a parent's pages.
+  const isCopy = candidate.paging?.pages.some(({ complete }) => complete) && !hasOwnPages(candidate, judgement);
+  return verdict === "mixed" && origins[0].kind !== "image" && isCopy === true;
 }
 
 export interface Product {

@@ -4,7 +4,7 @@
  */
 import { opening } from "../../../../dsp/math/opening.js";
 import { peakIndex, quantile, sum } from "../../../../dsp/math/statistics.js";
-import { holdsSignal } from "../../signal/steady-signal.js";
+import { holdsSignal, type NoiseCeiling } from "../../signal/steady-signal.js";
 
 /** Sees past a signal that is on up to 80 % of the time. A judgement: lower is noisier. */
 const TIME_QUANTILE = 0.2;
@@ -76,7 +76,7 @@ export function estimateFloor(
   sigma: number,
   binHz: number,
   rounding: number,
-  noiseShare: number,
+  envelope: NoiseCeiling,
 ): NoiseFloor {
   const size = spectra[0].length;
   const stride = Math.ceil(spectra.length / MAX_OBSERVATIONS);
@@ -94,9 +94,9 @@ export function estimateFloor(
     power > WIDE_SIGNAL_OVER_FLOOR * wide[bin] ? wide[bin] : power,
   );
   if (hasChannelFilter(lasting, floor, binHz)) floor = withoutPeaks(lasting, CHANNEL_FILTER.widthHz / binHz);
-  if (holdsSignal(sum(floor), sum(lasting), noiseShare)) {
+  if (holdsSignal(sum(floor), envelope)) {
     // The noise is what shows beside the signal, if that is less than the envelope allows.
-    const ceiling = Math.min(quantile(lasting, BESIDE_QUANTILE), (noiseShare * sum(lasting)) / size);
+    const ceiling = Math.min(quantile(lasting, BESIDE_QUANTILE), envelope.maxNoisePower / size);
     floor = floor.map((power) => Math.min(power, ceiling));
   }
 

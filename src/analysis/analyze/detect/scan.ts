@@ -14,7 +14,7 @@ import type { Page } from "../../../codec/page.js";
 import type { DecodedRun } from "../../../modem/receiver-types.js";
 import { createReceiver } from "../../../modem/receiver.js";
 import { Waterfall } from "../../report/waterfall.js";
-import { EnvelopeMeter, MAX_FILLED_SPAN_HZ } from "../../signal/steady-signal.js";
+import { EnvelopeMeter, MAX_FILLED_SPAN_HZ, NO_CEILING } from "../../signal/steady-signal.js";
 import type { AnalysisOptions, Picture } from "../analysis-types.js";
 import { complexConverter } from "../complex-samples.js";
 import { AudioActivity } from "./audio-activity.js";
@@ -119,7 +119,7 @@ export async function scanSamples(
     found.emissions.length < MAX_EMISSIONS ? found.emissions.push(emission) : found.droppedEmissions++;
   const envelope = isAudio(info.format) ? undefined : new EnvelopeMeter(info.sampleRateHz);
   const detector = envelope
-    ? new Detector(shape, addEmission, () => envelope.takeNoiseShare() ?? 1)
+    ? new Detector(shape, addEmission, () => envelope.takeCeiling() ?? NO_CEILING)
     : new AudioActivity(shape, addEmission);
   const spectrum = new PowerSpectrum({ ...info, ...shape, window: "hann" }, (power) => detector.add(power));
   const blanker = isAudio(info.format)

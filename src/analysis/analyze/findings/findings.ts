@@ -38,6 +38,8 @@ export interface TransmitterFacts {
   channelWidthHz?: number;
   /** Whether the recording radio's error has been taken out. */
   isCorrected?: boolean;
+  /** Whether the recording radio spoils its spectrum, by overload or with a false signal. */
+  isDistorted?: boolean;
   /** Another channel that its carrier fits, where it is far from the named one. */
   otherChannelHz?: number;
   /** An image or a product that is, or may be, in its place. */
@@ -97,7 +99,7 @@ function originFinding({ made }: TransmitterFacts, { mode }: Transmission): Find
     ];
   const words = mode
     ? `These pages come from, or lie under, ${what}, so no transmitter is judged by them.`
-    : `This is most likely ${what}: it is there only while they are, and follows their waveforms. It is no evidence against any transmitter.`;
+    : `This is most likely ${what}: it is there only while they are, and its waveform follows theirs. It is no evidence against any transmitter.`;
   return [finding("warning", origin.kind, `${words} ${cure}`)];
 }
 
@@ -183,9 +185,10 @@ const PAGING_CHECKS: Check[] = [
           `The preamble is too short: ${bits} bits, where a pager that is saving its battery needs ${neededBits}.`,
         );
   },
-  function bandwidth({ occupiedBandwidth: widthHz, deviation, snrDb }, { channelWidthHz }) {
+  function bandwidth({ occupiedBandwidth: widthHz, deviation, snrDb }, { channelWidthHz, isDistorted }) {
     const { maxOccupiedHz, spacingHz } = channelWidthFor(deviation, channelWidthHz);
     return (
+      !isDistorted &&
       widthHz !== null &&
       widthHz > maxOccupiedHz &&
       (snrDb ?? 0) > WEAK_EB_N0_DB &&
@@ -196,11 +199,12 @@ const PAGING_CHECKS: Check[] = [
       )
     );
   },
-  function adjacentPower({ adjacentChannelPower: sides = [], deviation }, { channelWidthHz }) {
+  function adjacentPower({ adjacentChannelPower: sides = [], deviation }, { channelWidthHz, isDistorted }) {
     const { maxAdjacentDbc } = channelWidthFor(deviation, channelWidthHz);
     const worstDbc = Math.max(...sides.map((side) => side.dbc));
     // Splatter goes both ways. Power on one side alone is more likely a faint neighbour.
     return (
+      !isDistorted &&
       worstDbc > maxAdjacentDbc &&
       sides.every((side) => !side.upperBound && side.dbc > worstDbc - 10) &&
       finding(

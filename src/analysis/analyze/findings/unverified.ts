@@ -8,7 +8,7 @@ export function unverifiedLimits(transmission: Transmission, facts: TransmitterF
   const { mode, channel, deviation, symbolRate, occupiedBandwidth, snrDb, preambleBits, findings } = transmission;
   if (!mode) return undefined;
   const { baud, levels, protocol } = modeInfo(mode);
-  const { maxAdjacentDbc } = channelWidthFor(deviation, facts.channelWidthHz);
+  const { maxAdjacentDbc, maxOccupiedHz } = channelWidthFor(deviation, facts.channelWidthHz);
   const sides = transmission.adjacentChannelPower ?? [];
   const hasFinding = (code: string): boolean => findings.some((each) => each.code === code);
   const isTested: Record<Limit, boolean> = {
@@ -18,7 +18,7 @@ export function unverifiedLimits(transmission: Transmission, facts: TransmitterF
     "symbol-rate":
       symbolRate !== null && (1e6 * (facts.keying?.clock.uncertainty ?? 0)) / baud < TOLERANCE.symbolRatePpm,
     "short-preamble": protocol !== "POCSAG" || (preambleBits !== undefined && !hasFinding("preamble-cut")),
-    bandwidth: occupiedBandwidth !== null && (snrDb ?? 0) > WEAK_EB_N0_DB,
+    bandwidth: (occupiedBandwidth ?? Infinity) <= maxOccupiedHz && (snrDb ?? 0) > WEAK_EB_N0_DB,
     "adjacent-power": sides.length === 2 && sides.every(({ dbc }) => dbc <= maxAdjacentDbc),
   };
   return (Object.keys(isTested) as Limit[]).filter(

@@ -104,7 +104,7 @@ export function detailsOf(transmission: Transmission): Record<string, string | u
     "Bit error rate": known(bitErrorRate, (rate) => (rate === 0 ? "0" : percent(rate))),
     "Adjacent-channel power": known(adjacentChannelPower, adjacentWords),
     Impulses: known(transmission.impulses, String),
-    "Not verified": known(transmission.unverified, limitWords) || undefined,
+    "Could not verify": transmission.unverified?.length ? `the ${limitWords(transmission.unverified)}` : undefined,
   };
 }
 

@@ -27,9 +27,10 @@ const BINS_PER_CHANNEL = 20;
 const MAX_CLIPPED = { share: 0.001, values: 10 };
 /**
  * Pulses are sought in every block for this long at each tuning, and then in this share of them, which keeps the survey
- * fast. Steps of the golden ratio pick the blocks, so that no steady rhythm slips between them.
+ * fast. Steps of the golden ratio pick the blocks, so that no steady rhythm slips between them. A block that clips
+ * more than sparks would make it is passed over, since clipping makes pulses of its own.
  */
-const PULSE_SEARCH = { seconds: 3, share: 0.08, step: (Math.sqrt(5) - 1) / 2 };
+const PULSE_SEARCH = { seconds: 3, share: 0.08, maxClippedShare: 0.05, step: (Math.sqrt(5) - 1) / 2 };
 /** Of the whole power. Cutting out a strong signal leaves traces 50 dB or more under it, which are no pulses. */
 const MIN_PULSE_FLOOR = 1e-5;
 
@@ -114,9 +115,9 @@ export class SampleFeed {
     const { bytes, power } = this.ring[this.blocks % this.ring.length];
     this.filled = 0;
     power.set(this.spectrum.measure(bytes));
-    if (!SAMPLE_LAYOUTS[this.format].isFloat) this.checkClipping(bytes);
+    const clippedShare = SAMPLE_LAYOUTS[this.format].isFloat ? 0 : this.checkClipping(bytes);
     this.bands.set(power);
-    this.readSamples(tuningState);
+    this.readSamples(tuningState, clippedShare);
     this.surveyor.add(tuningState, this.bands, this.blockSeconds, power);
     this.sorter.update(tuningState, this.blocks, this.bands);
     this.watcher.update(tuningState, this.blocks++);
@@ -124,15 +125,16 @@ export class SampleFeed {
   }
 
   /** What a spectrum cannot show. */
-  private readSamples(tuningState: TuningState): void {
+  private readSamples(tuningState: TuningState, clippedShare: number): void {
     const { pulses } = tuningState;
     const { envelope } = this;
     this.pulsePhase = (this.pulsePhase + PULSE_SEARCH.step) % 1;
-    const seeksPulses = pulses.seconds < PULSE_SEARCH.seconds || this.pulsePhase < PULSE_SEARCH.share;
+    const isDue = pulses.seconds < PULSE_SEARCH.seconds || this.pulsePhase < PULSE_SEARCH.share;
+    const seeksPulses = isDue && clippedShare < PULSE_SEARCH.maxClippedShare;
     if (!seeksPulses && !envelope) return;
     const iq = this.iqOf(this.blocks);
     envelope?.push(iq);
-    tuningState.noiseShare = envelope?.takeNoiseShare() ?? tuningState.noiseShare;
+    tuningState.ceiling = envelope?.takeCeiling() ?? tuningState.ceiling;
     if (!seeksPulses) return;
     const { count, seconds } = countPulses(
       iq,
@@ -143,11 +145,13 @@ export class SampleFeed {
     pulses.seconds += seconds;
   }
 
-  private checkClipping(bytes: Uint8Array): void {
+  /** Gives the share of the values that clip. */
+  private checkClipping(bytes: Uint8Array): number {
     const { clipped, clippedShare } = this.clipping.add(bytes);
     if (clipped > MAX_CLIPPED.values && clippedShare > MAX_CLIPPED.share) {
       this.surveyor.warnings.add("the samples clip, which makes false signals and wrong levels; lower the gain");
     }
+    return clippedShare;
   }
 
   private iqOf(block: number): Float32Array {
