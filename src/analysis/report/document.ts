@@ -5,6 +5,11 @@ import { type Content, html, type Html } from "./html.js";
 const STYLES = html`<style>
   @page {
     margin: 14mm;
+    @bottom-right {
+      content: "Page " counter(page) " of " counter(pages);
+      font: 8pt sans-serif;
+      color: #556170;
+    }
   }
   body {
     font:
@@ -117,6 +122,9 @@ const STYLES = html`<style>
     padding: 0.4em 0.8em;
     border-left: 4px solid #7b8794;
     background: #f3f5f8;
+  }
+  .notes {
+    white-space: pre-line;
   }
   .good {
     border-color: #23794a;

@@ -1,19 +1,22 @@
 /** A survey as one HTML page, to print and hand to a client. */
+import { counted } from "../../../common/counted.js";
 import { formatHz } from "../../../common/units.js";
 import { frequencyAxis, levelAxis, type Axis } from "../../report/axis.js";
-import { facts, figure, notice, table, type Report } from "../../report/document.js";
+import { facts, figure, table, type Report } from "../../report/document.js";
 import { html, type Content, type Html } from "../../report/html.js";
 import { COLORS, plot, type Guide, type Series } from "../../report/plot.js";
+import { provenanceSection, recommendationSection } from "../../report/provenance.js";
 import type { TextColumn } from "../../report/text-table.js";
 import type { Waterfall } from "../../report/waterfall.js";
 import type { Findings } from "../findings.js";
 import type { Assessment } from "../interference.js";
+import type { SiteFindings } from "../site-findings.js";
 import type { ChannelResult, SpectrumResult, Survey } from "../survey-types.js";
-import { formatSeconds, Wording } from "./wording.js";
+import { MIN_SETTLED_SECONDS, recommendationsOf } from "./recommendation.js";
+import { Wording } from "./wording.js";
 
 const MAX_ROWS = 400;
 const ZOOM_CHANNELS = 5;
-const NOTICE_KINDS = { clear: "good", usable: "note", busy: "warning" } as const;
 
 export interface ReportExtras {
   waterfall?: Waterfall;
@@ -21,6 +24,12 @@ export interface ReportExtras {
   offsetDb?: number;
   earlier?: Survey;
   listAll?: boolean;
+}
+
+/** Green is kept for an all-clear that rests on enough time. */
+function noticeKind({ verdict, channel }: Assessment): string {
+  if (verdict === "busy") return "warning";
+  return verdict === "clear" && channel.observedSeconds >= MIN_SETTLED_SECONDS ? "good" : "note";
 }
 
 function shortTable<Row>(columns: TextColumn<Row>[], rows: Row[]): Content {
@@ -115,31 +124,50 @@ function channelFigures({ channels, unit }: Findings, x: Axis, guides: Guide[]):
   ];
 }
 
-export function surveyReport(findings: Findings, { waterfall, offsetDb, earlier, listAll }: ReportExtras): Report {
+export function surveyReport(findings: SiteFindings, { waterfall, offsetDb, earlier, listAll }: ReportExtras): Report {
   const words = new Wording(findings);
   const { interest, cleanest, comparison, unit, seconds, spectrum } = findings;
   const x = frequencyAxis(findings.low, findings.high, findings.absolute);
   const guides = interest.map(({ frequency }) => ({ x: frequency, color: COLORS.green }));
   const picture = waterfall?.plot({ x, seconds, levelLabel: `Level (${unit})`, offsetDb });
   const comparable = earlier?.spectrum.resolution === spectrum.resolution && comparison?.floorChangeDb !== undefined;
+  const isSwept = findings.channels.some(({ observedSeconds }) => observedSeconds < seconds / 2);
   const listed = listAll ? findings.channels : words.busyChannels;
-  const capitalised = (text: string): string => `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
-  const body = html`${interest.map((each) => notice(NOTICE_KINDS[each.verdict], words.verdict(each)))}
-    ${notice("note", `${words.busyChannels.length} of ${findings.channels.length} channels carried a signal in ${formatSeconds(seconds)}. The cleanest is ${words.frequency(cleanest[0].frequency)}.`)}
-    ${words.warnings.map((warning) => notice("warning", capitalised(warning)))} ${facts(words.facts)}
+  // A live survey names its radio and the gain really set as its source.
+  const [, radio, gain] = /^(.*), gain (auto|[-\d.]+ dB)$/.exec(findings.source) ?? [];
+  const provenance = { ...findings.provenance, ...(radio && { radio, gain }) };
+  const body = html`${recommendationSection(recommendationsOf(findings, words))}
+    ${provenanceSection(provenance, findings.startTime, unit)}
+    <h2>Findings</h2>
+    ${interest.map((each) => html`<p class="notice ${noticeKind(each)}">${words.verdict(each)}</p>`)}
+    <p>
+      A signal was heard on ${words.busyChannels.length || "none"} of the
+      ${counted(findings.channels.length, "channel")}.
+    </p>
+    ${facts({ ...words.facts, Source: radio ? undefined : findings.source, Started: undefined })}
     <h2>Spectrum</h2>
     ${figure(
       spectrumPlot(findings, x, guides, comparable ? earlier : undefined),
       `The mean level and the highest level seen.${guides.length > 0 ? " Dashed lines mark the channels of interest." : ""}`,
     )}
-    ${picture && figure(picture, "The spectrum through the survey, from the top down.")}
+    ${picture && figure(picture, `The spectrum through the survey, from the top down.${isSwept ? " Each row is one sweep, so a brief look at a frequency fills a whole row." : ""}`)}
     ${interest.map((each) => assessmentSection(findings, words, each))}
+    ${
+      words.ownSignals.length > 0 &&
+      html`<div class="together">
+        <h2>Signals made in the survey's radio</h2>
+        <p class="muted">
+          These are not in the air. The spectrum shows them, but they do not count as use of a channel.
+        </p>
+        ${shortTable(words.ownSignalColumns, words.ownSignals)}
+      </div>`
+    }
     <div class="together">
       <h2>Cleanest channels</h2>
       ${table(words.rankColumns, cleanest)}
       <p class="muted">
         Ranked by time busy, then by disturbance: the mean level in the channel, with what a poor receiver lets in from
-        its neighbours, and 3 dB more if intermodulation can fall on it.
+        its neighbours, and 3 dB more if intermodulation can fall on it. ${words.tieWords}
       </p>
     </div>
     ${
@@ -149,6 +177,8 @@ export function surveyReport(findings: Findings, { waterfall, offsetDb, earlier,
         ${shortTable(words.changeColumns, comparison.changes)}`
     }
     <h2>Channel use</h2>
-    ${channelFigures(findings, x, guides)} ${shortTable(words.channelColumns, listed)}`;
-  return { title: "Site survey", subtitle: words.facts.Range ?? "", body };
+    ${channelFigures(findings, x, guides)}
+    ${listed.length > 0 && html`<h3>${listAll ? "All channels" : "Channels with a signal"}</h3>`}
+    ${shortTable(words.channelColumns, listed)}`;
+  return { title: "Site survey", subtitle: [provenance.site, words.facts.Range].filter(Boolean).join(", "), body };
 }
