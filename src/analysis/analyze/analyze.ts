@@ -8,14 +8,14 @@ import { withTrueCrystal } from "../signal/crystal.js";
 import { folded, type Judgement, type Origin, type OriginResult, placeOf } from "../signal/origin.js";
 import type { Analysis, AnalysisOptions, Stretch, Transmission } from "./analysis-types.js";
 import { type Candidate, planCandidates } from "./detect/candidates.js";
-import { isFalse, joinProducts, judgeOrigins, type Parent } from "./detect/false-signals.js";
+import { isFalse, isRisenNoise, joinProducts, judgeOrigins, type Parent } from "./detect/false-signals.js";
 import { isWide, removeGhosts } from "./detect/ghosts.js";
 import { gatherPaging } from "./detect/paging-runs.js";
 import { joinPulseTrains } from "./detect/pulse-trains.js";
 import { MAX_EMISSIONS, quantumPower, type Scan, scanSamples } from "./detect/scan.js";
 import { dcPowerOf, isClipped, sampleFaults, sampleRateFault } from "./findings/capture-faults.js";
 import { finding, judge, type TransmitterFacts } from "./findings/findings.js";
-import { channelsToDecode, findChannel, isInView } from "./findings/named-channels.js";
+import { findChannel, isInView } from "./findings/named-channels.js";
 import { unverifiedLimits } from "./findings/unverified.js";
 import { EDGE_SECONDS } from "./measure/excerpt-parts.js";
 import { cutExcerpts } from "./measure/excerpts.js";
@@ -127,7 +127,7 @@ class Analyzer {
     const pictures = options.pictures && analysis.stretches.length < MAX_PICTURES;
     const scan = await scanSamples(this.counted(segment), info, {
       ...options,
-      receiver: { ...options.receiver, channelsHz: channelsHz && channelsToDecode(channelsHz, info) },
+      receiver: { ...options.receiver, channelsHz },
       pictures,
     });
     const { seconds, noiseDensity, picture, health } = scan;
@@ -181,7 +181,7 @@ class Analyzer {
     }
     const mixers = new Set(products.flatMap(({ origin }) => origin.terms.map(({ parent }) => parent.candidate)));
     const requests = inView.flatMap((candidate) => {
-      if (made.has(candidate)) return [];
+      if (made.has(candidate) || isRisenNoise(candidate, mixers)) return [];
       const isDistorted = isClipped(health) || mixers.has(candidate) || judgements.has(candidate);
       const facts = { made: madeFacts(judgements.get(candidate), stretch), isDistorted };
       if (candidate.paging ?? !isWide(candidate)) return [this.request(candidate, all, stretch, facts)];

@@ -23,6 +23,8 @@ const MARGIN_HZ = 1500;
  * limiting of two equal tones puts their products 9.5 dB down.
  */
 export const MIN_UNDER_PARENT = dbToPower(9);
+/** If p = 2a − b then b = 2a − p, and only their levels say which is real. Hard limiting makes them equal. */
+const MIN_UNDER_EACH_PARENT = dbToPower(2);
 /** Any radio may have an imbalance that puts images this far down. A judgement; a worse one needs proof by content. */
 const USUAL_IMAGE_GAIN = dbToPower(-25);
 /** The imbalance varies over the span by up to this factor in power. A judgement. */
@@ -62,8 +64,8 @@ export interface ProvenOrigin<Parent extends Presence = Presence> extends Origin
 
 export interface Judgement<Parent extends Presence = Presence> {
   /**
-   * `made`: its origins account for it. `mixed`: for part of it. `unproven`: they would, but all are bare carriers that
-   * stay on, which a real carrier in that place would match as well.
+   * `made`: its origins account for it. `mixed`: for part of it. `unproven`: they would, but so might a real
+   * signal's: all are bare carriers that stay on, or it is as strong as one of its parents.
    */
   verdict: "real" | "made" | "mixed" | "unproven";
   /** Strongest first. */
@@ -222,7 +224,8 @@ function judge<Parent extends Presence>(
     const gain = (likeness(heard.iq, model) / modelPower) ** 2;
     const isImage = origin.kind === "image";
     if (!(gain * modelPower > minPower) || (isImage && gain * MIN_UNDER_PARENT > 1)) return [];
-    const isTelling = (isImage && gain < USUAL_IMAGE_GAIN) || hasContent(whole.iq, whole.sampleRateHz);
+    const isUnderAll = factors.every(({ band }) => likeness(band.iq, band.iq) > MIN_UNDER_EACH_PARENT * (total - noise));
+    const isTelling = isUnderAll && ((isImage && gain < USUAL_IMAGE_GAIN) || hasContent(whole.iq, whole.sampleRateHz));
     return [{ origin: { ...origin, gain, power: gain * modelPower }, isTelling }];
   });
   fits.sort((a, b) => b.origin.power - a.origin.power);

@@ -9,7 +9,7 @@ import {
   withImbalance,
 } from "../../signal/origin.js";
 import type { Candidate } from "./candidates.js";
-import { secondsOf } from "./ghosts.js";
+import { isWide, secondsOf } from "./ghosts.js";
 
 /** How far a false signal may seem to outlast its parents: the detector smooths over 0.1 s. */
 const SLACK_SECONDS = 0.12;
@@ -17,6 +17,8 @@ const SLACK_SECONDS = 0.12;
 const TRIAL_SECONDS = 1.2;
 /** The parents must be on for this share of a false signal's time. */
 const MIN_COVERED_SHARE = 0.9;
+/** Compression short of clipping moves the noise by no more than a few decibels. A judgement. */
+const MAX_RISEN_CONTRAST = 2;
 
 export interface Parent extends Presence {
   candidate: Candidate;
@@ -103,10 +105,23 @@ function hasOwnPages({ paging }: Candidate, { origins }: Judgement<Parent>): boo
 export function isFalse(candidate: Candidate, judgement: Judgement<Parent>): boolean {
   const { verdict, origins } = judgement;
   if (verdict === "made") return origins[0].kind !== "image" || !hasOwnPages(candidate, judgement);
+  // A product reverses the signal that it subtracts, and real paging is seldom inverted.
+  if (verdict === "unproven") return origins[0].kind !== "image" && candidate.paging?.inverted === true;
   // Products that overlap are each a part, and may still carry a parent's pages.
   const isCopy = candidate.paging?.pages.some(({ complete }) => complete) && !hasOwnPages(candidate, judgement);
   return verdict === "mixed" && origins[0].kind !== "image" && isCopy === true;
 }
+
+/** An overdriven radio loses gain while the strong signals are on, so its noise seems to rise between them. */
+export const isRisenNoise = (candidate: Candidate, mixers: Set<Candidate>): boolean =>
+  mixers.size > 0 &&
+  !candidate.paging &&
+  isWide(candidate) &&
+  candidate.contrast < MAX_RISEN_CONTRAST &&
+  [...mixers].every(
+    ({ startSeconds, endSeconds }) =>
+      startSeconds > candidate.endSeconds - SLACK_SECONDS || endSeconds < candidate.startSeconds + SLACK_SECONDS,
+  );
 
 export interface Product {
   emission: Candidate;

@@ -12,7 +12,6 @@ import { isAudio, QUANTUM, type StreamInfo } from "../../../../dsp/sample-format
 import { PowerSpectrum, spectrumSize } from "../../../../dsp/spectrum/power-spectrum.js";
 import type { Page } from "../../../codec/page.js";
 import type { DecodedRun } from "../../../modem/receiver-types.js";
-import { createReceiver } from "../../../modem/receiver.js";
 import { Waterfall } from "../../report/waterfall.js";
 import { EnvelopeMeter, MAX_FILLED_SPAN_HZ, NO_CEILING } from "../../signal/steady-signal.js";
 import type { AnalysisOptions, Picture } from "../analysis-types.js";
@@ -20,6 +19,7 @@ import { complexConverter } from "../complex-samples.js";
 import { AudioActivity } from "./audio-activity.js";
 import { Detector, type SpectrumShape } from "./detector.js";
 import type { Emission } from "./emissions.js";
+import { type Decoded, PagingListener } from "./paging-listener.js";
 
 /** The widest bins. Judgements: finer bins part close signals, but each is noisier. */
 const BIN_HZ = { iq: 600, audio: 100, picture: 100 };
@@ -111,8 +111,6 @@ export async function scanSamples(
     emissions: [] as Emission[],
     droppedEmissions: 0,
     trains: [] as ImpulseTrain[],
-    runs: [] as DecodedRun[],
-    pages: [] as Page[],
   };
   const shape = spectrumShape(info);
   const addEmission = (emission: Emission): number =>
@@ -133,14 +131,9 @@ export async function scanSamples(
   const health = new HealthMeter(info);
   const picture = options.pictures ? startPicture(info) : undefined;
   const toComplex = complexConverter(info.format);
-  const receiver = createReceiver(
-    { ...options.receiver, ...info },
-    {
-      page: ({ page }) => found.pages.push(options.pageText ? page : { ...page, text: "" }),
-      run: (run) => found.runs.push(run),
-    },
-  );
+  const receiver = new PagingListener(info, options);
 
+  let decoded: Decoded;
   let samples = 0;
   try {
     for await (const bytes of chunks) {
@@ -152,7 +145,7 @@ export async function scanSamples(
       (blanker ?? spectrum).push(iq);
       picture?.spectrum.push(iq);
     }
-    await receiver.end();
+    decoded = await receiver.end();
   } catch (error) {
     await receiver.abort();
     throw error;
@@ -164,7 +157,8 @@ export async function scanSamples(
     ...found,
     seconds,
     // A frame that the capture cuts off is reported to its nominal end.
-    runs: found.runs.map((run) => ({ ...run, end: Math.min(run.end, seconds) })),
+    pages: decoded.pages,
+    runs: decoded.runs.map((run) => ({ ...run, end: Math.min(run.end, seconds) })),
     health: health.end(),
     noiseDensity: detector instanceof Detector ? detector.noiseDensity : undefined,
     picture: picture?.finish(),

@@ -90,7 +90,7 @@ function originFinding({ made }: TransmitterFacts, { mode }: Transmission): Find
           "Record again with less gain: a product of the recording radio falls faster than its parents do.",
         ];
   if (verdict === "unproven") {
-    const doubt = "Bare carriers that stay on cannot be told from a real one in that place.";
+    const doubt = "A real signal in that place could look the same.";
     return [finding("note", origin.kind, `This may be ${what}. ${doubt} ${cure}`)];
   }
   if (verdict === "mixed")

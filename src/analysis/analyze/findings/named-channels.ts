@@ -14,14 +14,15 @@ const SIDE_CHANNEL_HZ = 10_500;
 /** The raster of neighbours, and how near it a carrier must be to pass for one: the widest channel's tolerance. */
 const NEIGHBOUR = { spacingHz: 12_500, toleranceHz: 1000 };
 
-export function channelsToDecode(channelsHz: number[], info: StreamInfo): number[] {
-  if (isAudio(info.format)) return channelsHz;
-  const all = [...channelsHz];
+/** Where else to listen for a transmitter that is far off these channels. */
+export function sideChannels(channelsHz: number[], info: StreamInfo): number[] {
+  if (isAudio(info.format)) return [];
+  const sidesHz: number[] = [];
   for (const hz of channelsHz.flatMap((named) => [named - SIDE_CHANNEL_HZ, named + SIDE_CHANNEL_HZ])) {
     const isInSpan = Math.abs(hz - (info.centerHz ?? 0)) < info.sampleRateHz / 2 - CHANNEL_REACH_HZ;
-    if (isInSpan && Math.abs(nearest(all, hz) - hz) > NEIGHBOUR.toleranceHz) all.push(hz);
+    if (isInSpan && Math.abs(nearest([...channelsHz, ...sidesHz], hz) - hz) > NEIGHBOUR.toleranceHz) sidesHz.push(hz);
   }
-  return all;
+  return sidesHz;
 }
 
 const fitsNextChannel = (errorHz: number): boolean =>
