@@ -1,7 +1,7 @@
 /** Reads the words of one POCSAG transmission from their ratios, and weighs each as evidence that it is there. */
 import { countOnes, isSteady } from "../../../codec/bch.js";
 import { IDLE_WORD, isMessageWord, SLOTS_PER_BATCH, SYNC_WORD } from "../../../codec/pocsag/words.js";
-import { LOST_WORD_DOUBT } from "../../../codec/received-word.js";
+import { LOST_WORD_DOUBT, type ReceivedWord } from "../../../codec/received-word.js";
 import { decodeSoftWord, evidenceFor, hardWord, MAX_RATIO, type SoftWord } from "../../../codec/soft-bch.js";
 import { SYNC_BITS } from "./sync.js";
 
@@ -15,6 +15,9 @@ const IDLE = {
 /** The share of sync words allowed for that have one or two wrong bits however sure they look, as some senders' do. */
 const FLAWED_SYNC_SHARE = 0.03;
 const FLAWED_SYNC_EVIDENCE = [1, 32, 496].map((patterns) => Math.log((FLAWED_SYNC_SHARE * 2 ** 32) / patterns));
+/** In nats. A clean word has about 6.5, which one random word in 2000 reaches; a clean idle word has about 20. */
+export const CLEAR_EVIDENCE = 4;
+export const SURE_IDLE_EVIDENCE = 12;
 /** Noise spoils the parity bit alone, and surely, in this many words running about once in a million. */
 const WRONG_PARITY_RUN = 2;
 
@@ -24,6 +27,9 @@ export interface HeardWord extends SoftWord {
   seconds: number;
   ratios: number[];
 }
+
+export const isReadable = (word: ReceivedWord): boolean => word.doubt < LOST_WORD_DOUBT && !isSteady(word.value);
+export const isCodeword = (word: HeardWord): boolean => isReadable(word) && word.correctedBits === 0;
 
 /** The evidence, in nats, that a sync word starts at `first`. With `sign` -1, that an inverted one does. */
 export function syncEvidence(ratios: number[], first = 0, sign = 1): number {
