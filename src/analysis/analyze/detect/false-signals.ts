@@ -8,8 +8,9 @@ import {
   trialRequests,
   withImbalance,
 } from "../../signal/origin.js";
+import { WIDEBAND_HZ } from "../../signal/classify.js";
 import type { Candidate } from "./candidates.js";
-import { isWide, secondsOf } from "./ghosts.js";
+import { secondsOf } from "./ghosts.js";
 
 /** How far a false signal may seem to outlast its parents: the detector smooths over 0.1 s. */
 const SLACK_SECONDS = 0.12;
@@ -116,7 +117,7 @@ export function isFalse(candidate: Candidate, judgement: Judgement<Parent>): boo
 export const isRisenNoise = (candidate: Candidate, mixers: Set<Candidate>): boolean =>
   mixers.size > 0 &&
   !candidate.paging &&
-  isWide(candidate) &&
+  candidate.highHz - candidate.lowHz > WIDEBAND_HZ / 2 &&
   candidate.contrast < MAX_RISEN_CONTRAST &&
   [...mixers].every(
     ({ startSeconds, endSeconds }) =>

@@ -104,12 +104,15 @@ function isRead({ runs, pages }: Paging): boolean {
   return pages.length > 0 || sum(runs.map(({ words, lostWords }) => words - 2 * lostWords)) > 1;
 }
 
+const isWeaker = (group: Paging, other: Paging): boolean => (group.runs[0].snrDb ?? NaN) < (other.runs[0].snrDb ?? NaN);
+
 /** A strong signal can also pass for a faint one of another mode on the same carrier, though never yield its pages. */
 function isMisreading(group: Paging, other: Paging): boolean {
   const sharedSeconds = Math.min(group.endSeconds, other.endSeconds) - Math.max(group.startSeconds, other.startSeconds);
-  const isWeaker = (group.runs[0].snrDb ?? NaN) < (other.runs[0].snrDb ?? NaN);
   return (
-    sharedSeconds > MIN_SHARED_SECONDS && isWeaker && Math.abs(group.carrierHz - other.carrierHz) < PAGING_REACH_HZ
+    sharedSeconds > MIN_SHARED_SECONDS &&
+    isWeaker(group, other) &&
+    Math.abs(group.carrierHz - other.carrierHz) < PAGING_REACH_HZ
   );
 }
 
@@ -145,7 +148,7 @@ export function gatherPaging(
     read.some((source) => source.mode === group.mode && overlaps(group, source) && isCopyOf(group, source));
   // Clipping can smear the source itself into a wide emission, and then only its strength tells it from the copy.
   const repeatsPage = (group: Paging, source: Paging): boolean =>
-    sharesPage(group, source) && (isOnAir(source) || isFarUnder(group, source));
+    sharesPage(group, source) && ((isOnAir(source) && !isWeaker(source, group)) || isFarUnder(group, source));
   return read.filter((group) => {
     if (isOnAir(group)) {
       // The detector saw it too, so keeping step counts against it only where that cannot be the protocol's doing.
