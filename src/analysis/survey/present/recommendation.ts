@@ -1,6 +1,7 @@
 /** What a client should do, in words that need no knowledge of radio. */
 import { percent } from "../../../common/units.js";
 import type { Recommendation } from "../../report/provenance.js";
+import type { Caution } from "../cautions.js";
 import type { SiteAssessment, SiteFindings } from "../site-findings.js";
 import { checkedAt } from "../site-survey.js";
 import { spokenSeconds, type Wording } from "./wording.js";
@@ -9,6 +10,14 @@ import { spokenSeconds, type Wording } from "./wording.js";
 export const MIN_SETTLED_SECONDS = 900;
 const LONGER = "for at least 15 minutes, ideally a whole working day,";
 
+const CAUTIONS: Record<Caution["code"], string> = {
+  "impulse-noise": "electrical noise strikes it",
+  "raised-floor": "it is noisier than the channels round it",
+  spill: "a strong neighbour spills into it",
+  image: "a false signal in the survey's radio could have hidden a user",
+  intermodulation: "strong signals mixed onto it and could have hidden a user",
+};
+
 function worries(findings: SiteFindings, assessment: SiteAssessment): string {
   const { frequency, channel, coChannel, adjacent, intermodulation } = assessment;
   const found = [
@@ -16,6 +25,7 @@ function worries(findings: SiteFindings, assessment: SiteAssessment): string {
     adjacent.length > 0 && "a neighbouring channel is in use",
     intermodulation.length > 0 && "strong signals nearby could mix onto it",
     checkedAt(findings, frequency)?.hiddenBelow !== undefined && "the survey's radio could not hear weak signals on it",
+    ...assessment.cautions.map(({ code }) => CAUTIONS[code]),
   ].filter((each) => each !== false);
   return found.length > 0
     ? new Intl.ListFormat("en-GB").format(found)

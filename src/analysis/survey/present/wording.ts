@@ -97,6 +97,7 @@ export class Wording {
       `${this.frequency(frequency)} is ${verdict === "usable" ? "usable with care" : verdict}: ${use}.`,
       `Its noise floor is ${channel.noiseFloor.toFixed(1)} ${this.survey.unit}.`,
       threats.length > 0 && `The survey found ${new Intl.ListFormat("en-GB").format(threats)}.`,
+      ...assessment.cautions.map(({ message }) => message),
       this.originWords(channel),
       this.limitWords(assessment),
     ]
@@ -222,7 +223,7 @@ export class Wording {
       { heading: `Third-order product (${this.scale})`, cell: sum },
       this.frequencyColumn("Falls on"),
       this.numeric("Relative (dB)", ({ relativeDb }) => relativeDb.toFixed(1)),
-      this.numeric("All on air", ({ share }) => percent(share, 1)),
+      this.numeric("All on air", ({ share, upperBound }) => `${upperBound ? "at most " : ""}${percent(share, 1)}`),
     ];
   }
 

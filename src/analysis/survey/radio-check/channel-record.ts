@@ -134,6 +134,7 @@ export class ChannelRecord {
       channel: {
         ...heard,
         spillFrom: undefined,
+        discounted: undefined,
         average: levels?.average ?? noiseFloor,
         peak: levels?.peak ?? noiseFloor,
         busyShare,
