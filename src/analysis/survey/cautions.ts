@@ -45,12 +45,16 @@ function discountedWords(discounted: Discounted): string {
     : `${time} the channel held an intermodulation product of stronger signals (${mixingWords(discounted)}). ${doubt} Survey again with less gain: if the product falls no faster than its parents, it is in the air, and pagers will hear it too.`;
 }
 
+export const isPulsed = ({ pulsesPerSecond = 0 }: ChannelResult): boolean => pulsesPerSecond >= MIN_PULSES_PER_SECOND;
+
+/** Whether something that was not counted as busy could have hidden a user. */
+export const isCovered = ({ discounted }: ChannelResult): boolean => (discounted?.share ?? 0) >= MIN_DISCOUNTED_SHARE;
+
 export function cautionsOf(survey: Survey, channel: ChannelResult): Caution[] {
   const { pulsesPerSecond = 0, discounted, busyShare, average, noiseFloor } = channel;
   const cautions: Caution[] = [];
-  const isDiscounted = discounted !== undefined && discounted.share >= MIN_DISCOUNTED_SHARE;
-  if (isDiscounted) cautions.push({ code: discounted.kind, message: discountedWords(discounted) });
-  if (pulsesPerSecond >= MIN_PULSES_PER_SECOND) {
+  if (discounted && isCovered(channel)) cautions.push({ code: discounted.kind, message: discountedWords(discounted) });
+  if (isPulsed(channel)) {
     cautions.push({
       code: "impulse-noise",
       message: `Impulse noise, as from ignition or switching, strikes about ${counted(Number(pulsesPerSecond.toPrecision(pulsesPerSecond < 10 ? 1 : 2)), "time")} a second, and will damage weak pages.`,

@@ -1,5 +1,6 @@
 /** Orders channels by how little would disturb a pager on them. */
 import { dbToPower, powerToDb } from "../../../dsp/spectrum/power-spectrum.js";
+import { isCovered, isPulsed } from "./cautions.js";
 import { fallsOn, type Product } from "./interference.js";
 import type { SiteSurvey } from "./site-survey.js";
 import { rounded, type ChannelResult } from "./survey-types.js";
@@ -30,7 +31,8 @@ export interface RankedChannel extends ChannelResult {
   hidden?: boolean;
 }
 
-const isDoubtful = ({ edge, hidden }: RankedChannel): number => Number(edge === true || hidden === true);
+const isDoubtful = (channel: RankedChannel): number =>
+  Number(channel.edge === true || channel.hidden === true || isCovered(channel) || isPulsed(channel));
 const busySteps = ({ busyShare }: ChannelResult): number => Math.ceil(busyShare / BUSY_STEP);
 
 /** The mean of noise in B hertz over T seconds is uncertain by 1/√(BT/2) of itself, the 2 being for the FFT's window. */

@@ -178,7 +178,8 @@ export class Surveyor {
   /** May be called at any time. */
   result(finished: boolean): Survey {
     const { rasterHz, calibrationDb, busy } = this.settings;
-    const measured = { channels: this.channels(), signals: this.signals() };
+    const signals = this.signals();
+    const measured = { channels: this.channels(signals), signals };
     const { source, startTime, absolute, uncalibrated } = this.origin;
     const { marginDb = BUSY_DEFAULTS.marginDb, hysteresisDb = BUSY_DEFAULTS.hysteresisDb } = busy;
     return {
@@ -200,13 +201,22 @@ export class Surveyor {
     };
   }
 
-  private channels(): ChannelResult[] {
+  private channels(signals: SignalResult[]): ChannelResult[] {
+    // A parent is named as it is listed: one look at unbalanced data misplaces it.
+    const listedHz = (hz: number): number =>
+      signals.find(({ frequency }) => Math.abs(frequency - hz) < SAME_SIGNAL_HZ)?.frequency ?? hz;
     const pulseRates = new Map<ChannelMeter, number>();
     for (const { meters, pulses } of this.tuningStates.filter(({ pulses }) => pulses.count >= MIN_PULSES))
       for (const meter of meters) pulseRates.set(meter, rounded(pulses.count / pulses.seconds, 1));
     return this.meters.flatMap((meter) => {
       const result = meter.result(this.settings.rasterHz, this.offsetDb);
-      return result ? [{ ...result, pulsesPerSecond: pulseRates.get(meter) }] : [];
+      if (!result) return [];
+      if (result.discounted && result.discounted.kind !== "spill")
+        result.discounted.parents = result.discounted.parents.map((each) => ({
+          ...each,
+          frequency: listedHz(each.frequency),
+        }));
+      return [{ ...result, pulsesPerSecond: pulseRates.get(meter) }];
     });
   }
 

@@ -3,6 +3,7 @@ import { counted } from "../../../common/counted.js";
 import { formatHz, percent, signed } from "../../../common/units.js";
 import { localTime } from "../../report/provenance.js";
 import type { TextColumn } from "../../report/text-table.js";
+import { isCovered, isPulsed } from "../cautions.js";
 import type { ChannelChange, Comparison } from "../comparison.js";
 import { medianFloor, type Assessment, type Interferer, type Product } from "../interference.js";
 import type { RankedChannel } from "../ranking.js";
@@ -186,11 +187,13 @@ export class Wording {
 
   get rankColumns(): TextColumn<RankedChannel>[] {
     const [frequency, floor, , peak, busy, , observed] = this.channelColumns;
-    const remarks = ({ products, edge, hidden }: RankedChannel): string =>
+    const remarks = (channel: RankedChannel): string =>
       [
-        products > 0 && "intermodulation possible",
-        edge && "at the edge of the capture",
-        hidden && "partly hidden by the radio's own signal",
+        channel.products > 0 && "intermodulation possible",
+        channel.edge && "at the edge of the capture",
+        channel.hidden && "partly hidden by the radio's own signal",
+        isCovered(channel) && "partly hidden by a stronger signal elsewhere",
+        isPulsed(channel) && "impulse noise",
       ]
         .filter(Boolean)
         .join("; ");
