@@ -152,9 +152,13 @@ function predict(heard: Baseband, factors: { band: Baseband; multiple: number }[
   const centerHz = sum(factors.map(({ band, multiple }) => multiple * band.centerHz));
   const step = (2 * Math.PI * folded(centerHz - heard.centerHz, sampleRateHz)) / heard.sampleRateHz;
   const model = new Float32Array(heard.iq.length);
-  for (let n = 0; n < model.length; n += 2) {
-    model[n] = Math.cos((step * n) / 2);
-    model[n + 1] = Math.sin((step * n) / 2);
+  const [turnRe, turnIm] = [Math.cos(step), Math.sin(step)];
+  for (let n = 0, re = 1, im = 0; n < model.length; n += 2) {
+    model[n] = re;
+    model[n + 1] = im;
+    const next = re * turnRe - im * turnIm;
+    im = re * turnIm + im * turnRe;
+    re = next;
   }
   for (const { band, multiple } of factors) {
     const sign = Math.sign(multiple);
@@ -224,7 +228,9 @@ function judge<Parent extends Presence>(
     const gain = (likeness(heard.iq, model) / modelPower) ** 2;
     const isImage = origin.kind === "image";
     if (!(gain * modelPower > minPower) || (isImage && gain * MIN_UNDER_PARENT > 1)) return [];
-    const isUnderAll = factors.every(({ band }) => likeness(band.iq, band.iq) > MIN_UNDER_EACH_PARENT * (total - noise));
+    const isUnderAll = factors.every(
+      ({ band }) => likeness(band.iq, band.iq) > MIN_UNDER_EACH_PARENT * (total - noise),
+    );
     const isTelling = isUnderAll && ((isImage && gain < USUAL_IMAGE_GAIN) || hasContent(whole.iq, whole.sampleRateHz));
     return [{ origin: { ...origin, gain, power: gain * modelPower }, isTelling }];
   });

@@ -32,10 +32,14 @@ const MIN_PARENT_OVER_FLOOR = 30;
 const MIN_PARENT_WIDTH_HZ = 8000;
 /**
  * Trials cost more than all else. A channel waits twice as many windows after each, up to `maxWait`, unless it has new
- * suspects. A window with trials costs 1 credit, which time earns back. Judgements, against speed; what is not tried
- * counts as real.
+ * suspects. Each origin tried costs 1 credit, and a window with trials 1 more for each megasample; time earns it back.
+ * Judgements, against speed; what is not tried counts as real.
  */
-const TRIALS = { maxWait: 32, perWindow: 12, maxCredit: 24, creditPerWindow: 0.125, maxRemembered: 10_000 };
+const TRIALS = { maxWait: 32, maxOrigins: 3, maxCredit: 60, creditPerWindow: 0.2, maxRemembered: 10_000 };
+/** A suspect is tried only if its parents are all on for this share of its loud blocks. A judgement. */
+const MIN_SHARE_WITH_PARENTS = 0.9;
+/** And only if it is loud for this share of the blocks that they are on. A faint one flickers round the threshold. */
+const MIN_SHARE_OF_PARENTS = 0.5;
 
 /** One block as the meters had it. `own` is without the neighbours' skirts. */
 interface Levels {
@@ -152,6 +156,26 @@ export class SignalSorter {
     };
   }
 
+  /** Whether a channel comes and goes with these parents, which costs far less to see than their waveforms. */
+  private keepsStep(index: number, { terms }: Origin, firstBlock: number, endBlock: number): boolean {
+    const { sampleRateHz, powerOf } = this.history;
+    const blocks = { loud: 0, parents: 0, both: 0 };
+    for (let block = firstBlock; block < endBlock; block++) {
+      const { isLoud, floor } = this.levelsOf(block);
+      const bins = powerOf(block);
+      const binAt = (hz: number): number => Math.max(0, Math.round((hz / sampleRateHz + 0.5) * bins.length));
+      const areOn = terms.every(
+        ({ parent: { centerHz, widthHz } }) =>
+          sum(bins.subarray(binAt(centerHz - widthHz / 2), binAt(centerHz + widthHz / 2) + 1)) >
+          MIN_UNDER_PARENT * floor,
+      );
+      blocks.loud += isLoud[index];
+      blocks.parents += Number(areOn);
+      blocks.both += isLoud[index] * Number(areOn);
+    }
+    return blocks.both >= Math.max(MIN_SHARE_WITH_PARENTS * blocks.loud, MIN_SHARE_OF_PARENTS * blocks.parents);
+  }
+
   private isDue(key: string): boolean {
     if (this.turns.size > TRIALS.maxRemembered) this.turns.clear();
     const turn = this.turns.get(key) ?? { wait: 0.5, left: 0 };
@@ -161,17 +185,18 @@ export class SignalSorter {
     return true;
   }
 
-  /** The channels that are louder than their neighbours, loudest first, with their mean power. */
+  /** The channels that are louder than their neighbours, loudest first, with their power while they are on. */
   private peaks(
     { meters }: TuningState,
     firstBlock: number,
     endBlock: number,
   ): { meter: ChannelMeter; power: number }[] {
     const means = new Float64Array(meters.length);
+    const counts = new Float64Array(meters.length);
     for (let block = firstBlock; block < endBlock; block++) {
       const { own, isLoud } = this.levelsOf(block);
       for (let index = 0; index < means.length; index++)
-        means[index] += (isLoud[index] * own[index]) / (endBlock - firstBlock);
+        if (isLoud[index]) means[index] += (own[index] - means[index]) / ++counts[index];
     }
     return meters
       .flatMap((meter, index) => {
@@ -213,15 +238,16 @@ export class SignalSorter {
       centerHz: frequencyHz - tuning.centerHz,
       widthHz: rasterHz,
     });
-    let count = 0;
     const requests = peaks.flatMap(({ meter, power }) => {
-      if (count === TRIALS.perWindow) return [];
+      if (this.credit < 1) return [];
       const suspect = { ...bandOf(meter), power };
       const others = parents.filter(({ centerHz }) => Math.abs(centerHz - suspect.centerHz) > rasterHz);
-      const origins = suspectedOrigins(suspect, others, sampleRateHz);
+      const origins = suspectedOrigins(suspect, others, sampleRateHz)
+        .filter((origin) => this.keepsStep(meters.indexOf(meter), origin, firstBlock, endBlock))
+        .slice(0, TRIALS.maxOrigins);
       if (origins.length === 0 || !this.isDue(`${tuning.centerHz} ${meter.frequencyHz} ${keyOf(origins[0], rasterHz)}`))
         return [];
-      count++;
+      this.credit -= origins.length;
       const span = { startSeconds: 0, endSeconds: (endBlock - firstBlock) * blockSeconds };
       return trialRequests({ suspect, origins, sampleRateHz, noiseDensity, ...span }, (found) => {
         const judgement = withImbalance(found, this.lastImage);
@@ -241,7 +267,7 @@ export class SignalSorter {
       });
     });
     if (requests.length === 0) return;
-    this.credit--;
+    this.credit -= ((endBlock - firstBlock) * blockSeconds * sampleRateHz) / 1e6;
     const extractor = new BandExtractor(sampleRateHz, decimationFor(sampleRateHz, MIN_TRIAL_RATE_HZ), requests);
     for (let block = firstBlock; block < endBlock; block++) extractor.push(history.iqOf(block));
     extractor.end();

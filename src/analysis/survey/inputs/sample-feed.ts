@@ -30,7 +30,7 @@ const MAX_CLIPPED = { share: 0.001, values: 10 };
  * fast. Steps of the golden ratio pick the blocks, so that no steady rhythm slips between them. A block that clips
  * more than sparks would make it is passed over, since clipping makes pulses of its own.
  */
-const PULSE_SEARCH = { seconds: 3, share: 0.08, maxClippedShare: 0.05, step: (Math.sqrt(5) - 1) / 2 };
+const PULSE_SEARCH = { seconds: 1.5, share: 0.03, maxClippedShare: 0.05, step: (Math.sqrt(5) - 1) / 2 };
 /** Of the whole power. Cutting out a strong signal leaves traces 50 dB or more under it, which are no pulses. */
 const MIN_PULSE_FLOOR = 1e-5;
 
