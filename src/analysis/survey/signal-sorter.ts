@@ -32,10 +32,18 @@ const MIN_PARENT_OVER_FLOOR = 30;
 const MIN_PARENT_WIDTH_HZ = 8000;
 /**
  * Trials cost more than all else. A channel waits twice as many windows after each, up to `maxWait`, unless it has new
- * suspects. Each origin tried costs 1 credit, and a window with trials 1 more for each megasample; time earns it back.
+ * suspects. Each origin tried costs 1 credit, and a window with trials 1 more for each megasample; time earns it back, and
+ * so does a proof.
  * Judgements, against speed; what is not tried counts as real.
  */
-const TRIALS = { maxWait: 32, maxOrigins: 3, maxCredit: 60, creditPerWindow: 0.2, maxRemembered: 10_000 };
+const TRIALS = {
+  maxWait: 32,
+  maxOrigins: 3,
+  minCredit: 3,
+  maxCredit: 16,
+  creditPerWindow: 0.06,
+  maxRemembered: 10_000,
+};
 /** A suspect is tried only if its parents are all on for this share of its loud blocks. A judgement. */
 const MIN_SHARE_WITH_PARENTS = 0.9;
 /** And only if it is loud for this share of the blocks that they are on. A faint one flickers round the threshold. */
@@ -105,7 +113,7 @@ export class SignalSorter {
     this.proven.set(state, proven);
     this.credit = Math.min(TRIALS.maxCredit, this.credit + TRIALS.creditPerWindow);
     // A few blocks more let a signal that has only just come on be tried.
-    if (this.credit >= 1) this.holdTrials(state, proven, Math.max(0, firstBlock - 2), knownBlocks);
+    if (this.credit >= TRIALS.minCredit) this.holdTrials(state, proven, Math.max(0, firstBlock - 2), knownBlocks);
 
     const predict = this.predictor(state, proven, Math.max(0, firstBlock - 1), knownBlocks);
     for (let block = firstBlock; block < endBlock; block++) {
@@ -252,6 +260,7 @@ export class SignalSorter {
       return trialRequests({ suspect, origins, sampleRateHz, noiseDensity, ...span }, (found) => {
         const judgement = withImbalance(found, this.lastImage);
         if (judgement.verdict === "unproven") return;
+        if (judgement.verdict === "made") this.credit += origins.length;
         if (found.verdict === "made" && found.origins[0].kind === "image") this.lastImage = found.origins;
         // What was proved before no longer holds, as when a real signal has taken its place at the same level.
         const refuted = judgement.verdict === "real" ? origins : [];
