@@ -29,6 +29,13 @@ export class BusyTally {
     this.longestSpellSeconds = Math.max(this.longestSpellSeconds, this.spellSeconds);
   }
 
+  /** A quick way to add a stretch that is known to be under the threshold. False if a busy spell must see its level. */
+  addQuiet(seconds: number): boolean {
+    if (this.held.busy || this.instant.busy) return false;
+    this.seconds += seconds;
+    return true;
+  }
+
   /** What comes next does not follow on in time. */
   interrupt(): void {
     this.held = new BusyDetector(this.options);

@@ -1,6 +1,6 @@
 /** The statistics of one channel, from its power in one stretch of time after another. */
 import { sum } from "../../../dsp/math/statistics.js";
-import type { BusyOptions } from "../../../dsp/measure/busy-detector.js";
+import { BUSY_DEFAULTS, type BusyOptions } from "../../../dsp/measure/busy-detector.js";
 import { dbToPower, powerToDb } from "../../../dsp/spectrum/power-spectrum.js";
 import type { SignalClass } from "../signal/classify.js";
 import type { OriginResult } from "../signal/origin.js";
@@ -36,6 +36,9 @@ export class ChannelMeter {
   private readonly heard: BusyTally;
   private readonly own: BusyTally;
   private readonly discounted = new Map<string, { cause: Cause; seconds: number }>();
+  /** The threshold: a power if it is fixed, or else a factor over the floor. It spares most blocks a logarithm. */
+  private readonly quietUnder: number;
+  private readonly isFixed: boolean;
   private seconds = 0;
   private energy = 0;
   private peak = 0;
@@ -49,6 +52,8 @@ export class ChannelMeter {
   ) {
     this.heard = new BusyTally(options);
     this.own = new BusyTally(options);
+    this.isFixed = options.thresholdDb !== undefined;
+    this.quietUnder = dbToPower(options.thresholdDb ?? options.marginDb ?? BUSY_DEFAULTS.marginDb);
   }
 
   /** Whether the level is over the threshold now, hold time apart. */
@@ -74,11 +79,14 @@ export class ChannelMeter {
       quiet.energy += power * seconds;
       quiet.seconds += seconds;
     }
-    this.heard.add(powerToDb(power), powerToDb(Math.max(floor, minFloor)), seconds);
+    const busyFloor = Math.max(floor, minFloor);
+    if (power < this.quietUnder * (this.isFixed ? 1 : busyFloor) && this.heard.addQuiet(seconds)) return;
+    this.heard.add(powerToDb(power), powerToDb(busyFloor), seconds);
   }
 
   /** Takes the same stretches again, later, with only the channel's own power. `cause` accounts for the rest. */
   settle(power: number, floor: number, seconds: number, cause?: Cause): void {
+    if (!cause && this.own.addQuiet(seconds)) return;
     this.own.add(powerToDb(power), powerToDb(floor), seconds);
     if (!cause || this.own.hasSignal) return;
     const kind = cause === "spill" ? cause : cause.kind;

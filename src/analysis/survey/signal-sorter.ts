@@ -33,7 +33,7 @@ const MIN_PARENT_WIDTH_HZ = 8000;
 /**
  * Trials cost more than all else. A channel waits twice as many windows after each, up to `maxWait`, unless it has new
  * suspects. Each origin tried costs 1 credit, and a window with trials 1 more for each megasample; time earns it back, and
- * so does a proof.
+ * so does a proof. Named channels need no credit.
  * Judgements, against speed; what is not tried counts as real.
  */
 const TRIALS = {
@@ -73,6 +73,7 @@ export class SignalSorter {
   constructor(
     private readonly history: RecentBlocks,
     private readonly rasterHz: number,
+    private readonly namedHz: number[],
   ) {
     this.windowBlocks = history.depth >> 1;
   }
@@ -113,7 +114,7 @@ export class SignalSorter {
     this.proven.set(state, proven);
     this.credit = Math.min(TRIALS.maxCredit, this.credit + TRIALS.creditPerWindow);
     // A few blocks more let a signal that has only just come on be tried.
-    if (this.credit >= TRIALS.minCredit) this.holdTrials(state, proven, Math.max(0, firstBlock - 2), knownBlocks);
+    this.holdTrials(state, proven, Math.max(0, firstBlock - 2), knownBlocks);
 
     const predict = this.predictor(state, proven, Math.max(0, firstBlock - 1), knownBlocks);
     for (let block = firstBlock; block < endBlock; block++) {
@@ -237,7 +238,11 @@ export class SignalSorter {
     const { history, rasterHz } = this;
     const { sampleRateHz, blockSeconds } = history;
     const { tuning, meters, noiseDensity } = state;
-    const peaks = this.peaks(state, firstBlock, endBlock);
+    const hasCredit = this.credit >= TRIALS.minCredit;
+    if (!hasCredit && this.namedHz.length === 0) return;
+    const isNamed = ({ frequencyHz }: ChannelMeter): boolean =>
+      this.namedHz.some((hz) => Math.abs(hz - frequencyHz) <= rasterHz);
+    const peaks = this.peaks(state, firstBlock, endBlock).filter(({ meter }) => hasCredit || isNamed(meter));
     if (peaks.length === 0) return;
     const bands = meanSpectrum(history, firstBlock, endBlock, 0);
     if (bands.total < MIN_UNDER_PARENT * peaks[peaks.length - 1].power) return;
@@ -247,7 +252,7 @@ export class SignalSorter {
       widthHz: rasterHz,
     });
     const requests = peaks.flatMap(({ meter, power }) => {
-      if (this.credit < 1) return [];
+      if (this.credit < 1 && !isNamed(meter)) return [];
       const suspect = { ...bandOf(meter), power };
       const others = parents.filter(({ centerHz }) => Math.abs(centerHz - suspect.centerHz) > rasterHz);
       const origins = suspectedOrigins(suspect, others, sampleRateHz)
@@ -276,7 +281,7 @@ export class SignalSorter {
       });
     });
     if (requests.length === 0) return;
-    this.credit -= ((endBlock - firstBlock) * blockSeconds * sampleRateHz) / 1e6;
+    this.credit = Math.max(0, this.credit - ((endBlock - firstBlock) * blockSeconds * sampleRateHz) / 1e6);
     const extractor = new BandExtractor(sampleRateHz, decimationFor(sampleRateHz, MIN_TRIAL_RATE_HZ), requests);
     for (let block = firstBlock; block < endBlock; block++) extractor.push(history.iqOf(block));
     extractor.end();

@@ -26,11 +26,19 @@ const BINS_PER_CHANNEL = 20;
 /** A judgement: lower would warn of stray pulses, higher would let false signals pass without a warning. */
 const MAX_CLIPPED = { share: 0.001, values: 10 };
 /**
- * Pulses are sought in every block for this long at each tuning, and then in this share of them, which keeps the survey
+ * Pulses are sought in every block for this many samples at each tuning, or once one is seen until there are
+ * enough for a rate, and then in this share of them, which keeps the survey
  * fast. Steps of the golden ratio pick the blocks, so that no steady rhythm slips between them. A block that clips
  * more than sparks would make it is passed over, since clipping makes pulses of its own.
  */
-const PULSE_SEARCH = { seconds: 1.5, share: 0.03, maxClippedShare: 0.05, step: (Math.sqrt(5) - 1) / 2 };
+const PULSE_SEARCH = {
+  samples: 6e5,
+  maxSamples: 6e6,
+  enough: 20,
+  share: 0.01,
+  maxClippedShare: 0.05,
+  step: (Math.sqrt(5) - 1) / 2,
+};
 /** Of the whole power. Cutting out a strong signal leaves traces 50 dB or more under it, which are no pulses. */
 const MIN_PULSE_FLOOR = 1e-5;
 
@@ -78,7 +86,7 @@ export class SampleFeed {
     const powerOf = (block: number): Float32Array => this.ring[block % depth].power;
     const history = { sampleRateHz, blockSeconds, depth, powerOf, iqOf: (block: number) => this.iqOf(block) };
     this.watcher = new SignalWatcher(history, rasterHz);
-    this.sorter = new SignalSorter(history, rasterHz);
+    this.sorter = new SignalSorter(history, rasterHz, surveyor.settings.channelsOfInterestHz);
     if (sampleRateHz <= MAX_FILLED_SPAN_HZ) this.envelope = new EnvelopeMeter(sampleRateHz);
   }
 
@@ -129,7 +137,9 @@ export class SampleFeed {
     const { pulses } = tuningState;
     const { envelope } = this;
     this.pulsePhase = (this.pulsePhase + PULSE_SEARCH.step) % 1;
-    const isDue = pulses.seconds < PULSE_SEARCH.seconds || this.pulsePhase < PULSE_SEARCH.share;
+    const wantedSamples =
+      pulses.count > 0 && pulses.count < PULSE_SEARCH.enough ? PULSE_SEARCH.maxSamples : PULSE_SEARCH.samples;
+    const isDue = pulses.seconds * this.sampleRateHz < wantedSamples || this.pulsePhase < PULSE_SEARCH.share;
     const seeksPulses = isDue && clippedShare < PULSE_SEARCH.maxClippedShare;
     if (!seeksPulses && !envelope) return;
     const iq = this.iqOf(this.blocks);
