@@ -40,8 +40,8 @@ const TRIALS = {
   maxWait: 32,
   maxOrigins: 3,
   minCredit: 3,
-  maxCredit: 16,
-  creditPerWindow: 0.06,
+  maxCredit: 8,
+  creditPerWindow: 0.02,
   maxRemembered: 10_000,
 };
 /** A suspect is tried only if its parents are all on for this share of its loud blocks. A judgement. */
