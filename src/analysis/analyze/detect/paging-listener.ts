@@ -54,12 +54,15 @@ export class PagingListener {
     for (const receiver of this.receivers) await receiver.end();
     const { named, beside } = this;
     const runs = beside.runs.filter(
-      (run) => !named.runs.some((known) => known.start < run.end && run.start < known.end && isNear(known, run.carrierHz)),
+      (run) =>
+        !named.runs.some((known) => known.start < run.end && run.start < known.end && isNear(known, run.carrierHz)),
     );
     const pages = beside.pages.filter(({ position, frequency = 0, frequencyError = 0 }) =>
       runs.some(
         (run) =>
-          position > run.start - SLACK_SECONDS && position < run.end + SLACK_SECONDS && isNear(run, frequency + frequencyError),
+          position > run.start - SLACK_SECONDS &&
+          position < run.end + SLACK_SECONDS &&
+          isNear(run, frequency + frequencyError),
       ),
     );
     return { runs: [...named.runs, ...runs], pages: [...named.pages, ...pages] };
