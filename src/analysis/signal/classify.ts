@@ -145,5 +145,5 @@ export function classifySignal(samples: Samples, { lowHz, highHz, noiseDensity }
   const keying = isSteady ? findKeying(discriminate(band)) : undefined;
   if (keying) return keying;
   if (isSteady && noiseShare < 0.6) return { signalClass: "FM voice" };
-  return { signalClass: "unknown", isNoiseLike: signalPeakiness > NOISE_KURTOSIS };
+  return signalPeakiness > NOISE_KURTOSIS ? { signalClass: "unknown", isNoiseLike: true } : { signalClass: "unknown" };
 }
