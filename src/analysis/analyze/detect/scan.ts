@@ -12,20 +12,21 @@ import { isAudio, QUANTUM, type StreamInfo } from "../../../../dsp/sample-format
 import { PowerSpectrum, spectrumSize } from "../../../../dsp/spectrum/power-spectrum.js";
 import type { Page } from "../../../codec/page.js";
 import type { DecodedRun } from "../../../modem/receiver-types.js";
-import { createReceiver } from "../../../modem/receiver.js";
 import { Waterfall } from "../../report/waterfall.js";
+import { EnvelopeMeter, MAX_FILLED_SPAN_HZ, NO_CEILING } from "../../signal/steady-signal.js";
 import type { AnalysisOptions, Picture } from "../analysis-types.js";
 import { complexConverter } from "../complex-samples.js";
 import { AudioActivity } from "./audio-activity.js";
 import { Detector, type SpectrumShape } from "./detector.js";
 import type { Emission } from "./emissions.js";
+import { type Decoded, PagingListener } from "./paging-listener.js";
 
 /** The widest bins. Judgements: finer bins part close signals, but each is noisier. */
 const BIN_HZ = { iq: 600, audio: 100, picture: 100 };
 /** The time in one spectrum. A judgement: shorter places edges better, and is noisier. */
 const ROW_SECONDS = 0.02;
 /** Impulses closer than this are listed as one train. A judgement, which keeps the list short. */
-const TRAIN_GAP_SECONDS = 1;
+export const TRAIN_GAP_SECONDS = 1;
 /** Keeps memory bounded whatever the input. */
 export const MAX_EMISSIONS = 50_000;
 
@@ -110,13 +111,14 @@ export async function scanSamples(
     emissions: [] as Emission[],
     droppedEmissions: 0,
     trains: [] as ImpulseTrain[],
-    runs: [] as DecodedRun[],
-    pages: [] as Page[],
   };
   const shape = spectrumShape(info);
   const addEmission = (emission: Emission): number =>
     found.emissions.length < MAX_EMISSIONS ? found.emissions.push(emission) : found.droppedEmissions++;
-  const detector = isAudio(info.format) ? new AudioActivity(shape, addEmission) : new Detector(shape, addEmission);
+  const envelope = isAudio(info.format) ? undefined : new EnvelopeMeter(info.sampleRateHz);
+  const detector = envelope
+    ? new Detector(shape, addEmission, () => envelope.takeCeiling() ?? NO_CEILING)
+    : new AudioActivity(shape, addEmission);
   const spectrum = new PowerSpectrum({ ...info, ...shape, window: "hann" }, (power) => detector.add(power));
   const blanker = isAudio(info.format)
     ? undefined
@@ -129,14 +131,9 @@ export async function scanSamples(
   const health = new HealthMeter(info);
   const picture = options.pictures ? startPicture(info) : undefined;
   const toComplex = complexConverter(info.format);
-  const receiver = createReceiver(
-    { ...options.receiver, ...info },
-    {
-      page: ({ page }) => found.pages.push(options.pageText ? page : { ...page, text: "" }),
-      run: (run) => found.runs.push(run),
-    },
-  );
+  const receiver = new PagingListener(info, options);
 
+  let decoded: Decoded;
   let samples = 0;
   try {
     for await (const bytes of chunks) {
@@ -144,10 +141,11 @@ export async function scanSamples(
       const iq = toComplex(bytes);
       samples += iq.length / 2;
       health.push(iq);
+      if (info.sampleRateHz <= MAX_FILLED_SPAN_HZ) envelope?.push(iq);
       (blanker ?? spectrum).push(iq);
       picture?.spectrum.push(iq);
     }
-    await receiver.end();
+    decoded = await receiver.end();
   } catch (error) {
     await receiver.abort();
     throw error;
@@ -159,7 +157,8 @@ export async function scanSamples(
     ...found,
     seconds,
     // A frame that the capture cuts off is reported to its nominal end.
-    runs: found.runs.map((run) => ({ ...run, end: Math.min(run.end, seconds) })),
+    pages: decoded.pages,
+    runs: decoded.runs.map((run) => ({ ...run, end: Math.min(run.end, seconds) })),
     health: health.end(),
     noiseDensity: detector instanceof Detector ? detector.noiseDensity : undefined,
     picture: picture?.finish(),
