@@ -94,9 +94,9 @@ describe("doubt", () => {
     ]);
   });
 
-  it("allows less doubt in text with control codes, which wrong words often make", () => {
+  it("allows less doubt in a word that holds a rare character, as wrong words often do", () => {
     const odd = alpha("The \x1c quick brown fox");
-    expect(receive(odd)).toMatchObject([{ complete: true }]);
+    expect(receive(odd, { doubts: { 5: 0.4 * UNCHECKED_PAGE_DOUBT } })).toMatchObject([{ complete: true }]);
     expect(receive(odd, { doubts: { 2: 0.4 * UNCHECKED_PAGE_DOUBT } })).toMatchObject([{ complete: false }]);
   });
 

@@ -5,21 +5,42 @@ import type { DecodedPage, Page, Reception, TextOptions } from "../page.js";
 import { LOST_WORD_DOUBT, type ReceivedWord, UNCHECKED_PAGE_DOUBT } from "../received-word.js";
 import { alphaCharset } from "./charsets.js";
 import { type PocsagMessage, readMessage, type Stop } from "./message.js";
-import { IDLE_WORD, isMessageWord, LOST, payloadOf, readAddress, SLOTS_PER_BATCH, SYNC_WORD } from "./words.js";
+import {
+  IDLE_WORD,
+  isMessageWord,
+  LOST,
+  PAYLOAD_BITS,
+  payloadOf,
+  readAddress,
+  SLOTS_PER_BATCH,
+  SYNC_WORD,
+} from "./words.js";
 
 /** About 2900 characters. POCSAG sets no limit, but a stuck transmitter must not grow memory. */
 const MAX_MESSAGE_WORDS = 1024;
 /** A carrier resting on one tone reads as a valid codeword: all zeros, or all ones with this payload. */
 const DEAD_CARRIER_PAYLOAD = 0xfffff;
 
-/** About half of miscorrected words put a control code in the text, and one real page in some tens has one. */
-const STRAY_CONTROL = /[^\P{Cc}\r\n]/u;
-const CONTROL_ODDS = 20;
+/** About three miscorrected words in four put one of these in the text, and one real word in fifteen or so has one. */
+const RARE_CHARACTER = /[^A-Za-z0-9 .,:/\r\n-]/g;
+const RARE_CHARACTER_ODDS = 10;
 
 interface OpenPage extends PocsagMessage {
   reception: Reception;
+  /** Of all its words, and of each message word. */
   doubt: number;
+  doubts: number[];
   correctedBits: number;
+}
+
+/** What the doubt gains from the words that hold rare characters, which are that much likelier to be wrong. */
+function doubtOfRarities({ doubts }: OpenPage, text: string, characterBits: number): number {
+  const words = new Set<number>();
+  for (const { index } of text.matchAll(RARE_CHARACTER)) {
+    words.add(Math.floor((index * characterBits) / PAYLOAD_BITS));
+    words.add(Math.floor(((index + 1) * characterBits - 1) / PAYLOAD_BITS));
+  }
+  return (RARE_CHARACTER_ODDS - 1) * [...words].reduce((total, word) => total + (doubts[word] ?? 0), 0);
 }
 
 export class PocsagDecoder {
@@ -47,6 +68,7 @@ export class PocsagDecoder {
     const addressed = (): OpenPage => ({
       ...readAddress(value, slot),
       payloads: [],
+      doubts: [],
       reception: reception(),
       doubt,
       correctedBits,
@@ -103,6 +125,7 @@ export class PocsagDecoder {
     if (!this.open) return;
     this.open.payloads.push(payload);
     this.open.doubt += doubt;
+    this.open.doubts.push(doubt);
     this.open.correctedBits += correctedBits;
     if (this.open.payloads.length >= MAX_MESSAGE_WORDS) this.finish("broken");
   }
@@ -130,8 +153,8 @@ export class PocsagDecoder {
     if (payloads.length === 0 && stop !== "closed" && !isSure) return;
 
     const { type, text, rawText, extras, ended } = readMessage({ ...open, payloads }, stop, this.text);
-    const isPlausible =
-      !STRAY_CONTROL.test(rawText.slice(0, text.length)) || doubt < UNCHECKED_PAGE_DOUBT / CONTROL_ODDS;
+    const alpha = type === "alpha" ? rawText.slice(0, text.length) : "";
+    const isPlausible = doubt + doubtOfRarities(open, alpha, this.text.characterBits ?? 7) < UNCHECKED_PAGE_DOUBT;
     const page: Page = {
       protocol: "POCSAG",
       mode: this.mode,
@@ -139,7 +162,7 @@ export class PocsagDecoder {
       function: open.function,
       type,
       text,
-      complete: isSure && isPlausible && ended && stop !== "broken" && !payloads.includes(LOST),
+      complete: isPlausible && ended && stop !== "broken" && !payloads.includes(LOST),
       correctedBits: open.correctedBits,
       ...extras,
       ...open.reception,

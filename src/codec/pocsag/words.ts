@@ -13,7 +13,7 @@ export const SYNC_WORD = 0x7cd215d8;
 export const IDLE_WORD = 0x7a89c197;
 export const SLOTS_PER_BATCH = 16;
 export const FRAMES_PER_BATCH = 8;
-const PAYLOAD_BITS = 20;
+export const PAYLOAD_BITS = 20;
 /** Stands for a payload bit or a character that was not received. */
 export const LOST = -1;
 
