@@ -94,6 +94,21 @@ describe("a damaged station.db", () => {
     expect([ids[0], ids.at(-1), ids.length > 75, ids.length < 99]).toEqual([2, 100, true, true]);
   });
 
+  it("lets a search of the sent pages read past a bad block, and counts what it could not read", async () => {
+    const first = await usedStation();
+    spoil(pathOf(first), "jobs", 1);
+    const station = await first.restart();
+    const [ids, slices] = [[], station.store.jobSearch.search({}, () => undefined)];
+    let unreadable = 0;
+    for await (const slice of slices) {
+      ids.push(...slice.jobs.map(({ id }) => id));
+      unreadable += slice.unreadable;
+    }
+    expect([ids[0], ids.at(-1), ids.length + unreadable, ids.length > 20]).toEqual([42, 1, 42, true]);
+    expect(unreadable).toBeGreaterThan(0);
+    expect(station.fault("store-damaged").state).toBe("active");
+  });
+
   const setJob = (json) => (path) =>
     withDatabase(path, (database) => database.prepare("UPDATE jobs SET job = ? WHERE id = 1").run(json));
   it.each([

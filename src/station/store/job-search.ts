@@ -5,6 +5,7 @@
 import { setImmediate } from "node:timers/promises";
 import { type CapcodeRange, inRanges } from "../../outputs/capcode-filter.js";
 import type { Job, JobState } from "../types.js";
+import { type Damage, isDamage } from "./damage.js";
 import type { Database } from "./database.js";
 import type { DueStamp } from "./job-table.js";
 import type { LogQuery } from "./log-types.js";
@@ -75,8 +76,12 @@ export class JobSearch {
   /** Searches take turns, so that many at once hold up the station no longer than one does. */
   private lastTurn: Promise<void> = Promise.resolve();
 
-  constructor(database: Database) {
+  constructor(
+    database: Database,
+    private readonly damage: Damage,
+  ) {
     this.statements = {
+      lastId: database.prepare<[], number>("SELECT seq FROM sqlite_sequence WHERE name = 'jobs'").pluck(),
       idBelow: database.prepare<[number], number | null>("SELECT max(id) FROM jobs WHERE id < ?").pluck(),
       between: database
         .prepare<[number, number, number], Row>(
@@ -96,11 +101,11 @@ export class JobSearch {
     const matches = jobTest(query);
     for (let { beforeId = FAR } = query; ;) {
       await (this.lastTurn = this.lastTurn.then(() => setImmediate()));
-      const lastId = this.statements.idBelow.get(beforeId) ?? 0;
+      const lastId = this.idBelow(beforeId);
       if (lastId <= afterId) return;
       beforeId = Math.max(afterId, lastId - IDS_PER_SLICE) + 1;
       const slice: JobSlice = { jobs: [], unreadable: 0 };
-      for (const row of this.statements.between.all(beforeId, lastId, sinceMs)) {
+      for (const row of this.rows(beforeId, lastId, sinceMs, slice)) {
         const [id, finishedMs] = row;
         const stored = toJob(row);
         const job = stored && finishedMs === null ? (current(id) ?? stored) : stored;
@@ -108,6 +113,28 @@ export class JobSearch {
         else if (matches(job)) slice.jobs.push(job);
       }
       yield slice;
+    }
+  }
+
+  /** Where that id lies in a damaged block, the highest that it could be. */
+  private idBelow(id: number): number {
+    const { idBelow, lastId } = this.statements;
+    const found = this.damage.rowsOf(() => idBelow.all(id));
+    return found.length > 0 ? (found[0] ?? 0) : Math.min(id - 1, lastId.get() ?? 0);
+  }
+
+  /** Halves a range that meets a damaged block, until only the ids in that block are left out, and counts those. */
+  private rows(firstId: number, lastId: number, sinceMs: number, slice: JobSlice): Row[] {
+    try {
+      return this.statements.between.all(firstId, lastId, sinceMs);
+    } catch (error) {
+      if (!isDamage(error)) throw error;
+      if (firstId === lastId) {
+        if (slice.unreadable++ === 0) this.damage.found(error);
+        return [];
+      }
+      const middleId = Math.floor((firstId + lastId) / 2);
+      return [...this.rows(middleId + 1, lastId, sinceMs, slice), ...this.rows(firstId, middleId, sinceMs, slice)];
     }
   }
 }

@@ -95,7 +95,7 @@ export async function openStore(folder: string, report: (line: string) => void =
     return {
       log: new SqlitePageLog(database, kept, damage),
       jobs: new JobTable(database, kept, damage),
-      jobSearch: new JobSearch(database),
+      jobSearch: new JobSearch(database, damage),
       faults: new FaultHistory(database, damage),
       kept,
       notes,
