@@ -9,6 +9,8 @@ import type { Job, JobRequest } from "./types.js";
 export interface Candidate {
   request: JobRequest;
   job: NewJob;
+  /** Its host can cancel it and ask after it, so it shares its job with no other origin. */
+  isOwn: boolean;
 }
 
 interface Original {
@@ -17,9 +19,14 @@ interface Original {
   id?: number;
 }
 
-/** A page that is more urgent, or held for another time, is a new one. So is one that is only respelt the same. */
-function keyOf({ request, job }: Candidate): string {
-  return [job.channel, job.priority, request.notBefore, pageKey({ ...job.page, text: request.text })].join("/");
+/**
+ * A page that is more urgent, held for another time or sent more often is a new one, and one at another rate reaches
+ * other pagers. So is one that is only respelt the same.
+ */
+function keyOf({ request, job, isOwn }: Candidate): string {
+  const { channel, priority, repeatsLeft, page } = job;
+  const delivery = [isOwn ? job.origin : "", channel, priority, request.notBefore, repeatsLeft, page.mode, page.type];
+  return [...delivery, pageKey({ ...page, text: request.text })].join("/");
 }
 
 export class Duplicates {

@@ -96,7 +96,8 @@ export class Intake {
   ): Promise<{ jobs: Job[]; skipped: number }> {
     const { duplicateWindowMs } = this.settings.current;
     if (duplicateWindowMs === 0) return { jobs: await this.enqueue(requests, origin), skipped: 0 };
-    const candidates = requests.map((request) => ({ request, job: this.prepare(request, origin) }));
+    const isOwn = this.config.host.some(({ name, protocol }) => name === origin && protocol === "espa");
+    const candidates = requests.map((request) => ({ request, job: this.prepare(request, origin), isOwn }));
     if (onDuplicate === "refuse" && candidates.some((candidate) => this.duplicates.includes(candidate))) {
       throw new RefusalError("duplicate", `the same page was accepted in the last ${duplicateWindowMs / 1000} s`);
     }

@@ -60,6 +60,26 @@ describe("the duplicate window", () => {
     await submit(alpha(8, "🔥"), alpha(8, "💧"));
     expect(core.queue.depth).toBe(5);
   });
+
+  it("holds back no page at another rate, of another type or with more repeats", async () => {
+    const { port, core } = await fakeStation(settings);
+    for (const more of [{}, { mode: "pocsag512" }, { type: "numeric" }, { repeats: 2 }, {}]) {
+      await port.submit([alpha(8, "2222", { function: 3, ...more })], "host");
+    }
+    expect([core.queue.depth, core.counters.duplicates]).toEqual([4, 1]);
+  });
+
+  it("lets no host cancel the page of another, and tells each of its own call", async () => {
+    const host = ["east", "west"].map((name, n) => ({ name, protocol: "espa", listen: `tcp://127.0.0.1:${4001 + n}` }));
+    const station = await fakeStation({ ...settings, host });
+    const { port } = station;
+    for (const host of ["east", "west", "west"]) await port.submit([alpha(8, "Cardiac arrest")], host);
+    expect(port.callState(8, "west", everyCall)).toBe("queued");
+    expect(port.cancelWaiting(8, "east", everyCall)).toBe(1);
+    await station.pass(3000);
+    expect(station.sent.map(({ origin }) => origin)).toEqual(["west"]);
+    expect(["east", "west"].map((host) => port.callState(8, host, everyCall))).toEqual(["cancelled", "sent"]);
+  });
 });
 
 it("knows the state of a host's call after a restart", async () => {
