@@ -65,4 +65,15 @@ describe("COMP2", () => {
     expect((await peer.say(input)) + (await peer.wait(10_000))).toBe("");
     expect(peer.pages).toEqual([page]);
   });
+
+  it("records the page to an ID that a strict table lacks, and does not read its text as the next ID", async () => {
+    const pagers = [12, 7].map((id) => ({ id: `${id}`, capcode: 1200000 + id }));
+    const peer = new Peer({ protocol: "comp2", strict_pagers: true, pagers });
+    await peer.say("13<CR>12<CR>7<CR>Bed 4 emergency<CR>14B~Fire~");
+    expect(peer.pages).toMatchObject([{ capcode: 1200007, text: "Bed 4 emergency" }]);
+    expect(peer.station.lost).toMatchObject([
+      { capcode: 13, text: "12" },
+      { capcode: 14, text: "Fire", function: 1 },
+    ]);
+  });
 });

@@ -11,7 +11,7 @@ const CONTROLS_TO_RESYNCHRONISE = 3;
 class Comp2Session implements Session {
   #fields = new LineReader();
   /** Set while the text is being read. */
-  #recipient: { pager: Pager; functionBits?: number; tildes: boolean } | undefined;
+  #recipient: { pager: Pager; isListed: boolean; functionBits?: number; tildes: boolean } | undefined;
   #controlsInARow = 0;
 
   constructor(
@@ -50,12 +50,20 @@ class Comp2Session implements Session {
     return this.#page(this.#fields.take() ?? "");
   }
 
-  /** What is not an ID takes no text after it, so that one line of noise cannot put every later pair out of step. */
+  /**
+   * What is not an ID takes no text after it, so that one line of noise cannot put every later pair out of step. A
+   * number that a strict table lacks does, or its text could be read as the next ID.
+   */
   #identify(id: string, tildes: boolean): void {
-    const plain = findPager(this.config, id);
-    const pager = plain ?? (/[A-D]$/.test(id) ? findPager(this.config, id.slice(0, -1)) : undefined);
-    if (pager) this.#recipient = { pager, functionBits: plain ? undefined : "ABCD".indexOf(id.slice(-1)), tildes };
-    else if (id) this.link.warn("an ID is neither a capcode nor in pagers");
+    for (const table of [this.config, { pagers: [] }]) {
+      const plain = findPager(table, id);
+      const pager = plain ?? (/[A-D]$/.test(id) ? findPager(table, id.slice(0, -1)) : undefined);
+      if (!pager) continue;
+      const functionBits = plain ? undefined : "ABCD".indexOf(id.slice(-1));
+      this.#recipient = { pager, isListed: table === this.config, functionBits, tildes };
+      return;
+    }
+    if (id) this.link.warn("an ID is neither a capcode nor in pagers");
   }
 
   async #page(bytes: string): Promise<void> {
@@ -63,7 +71,11 @@ class Comp2Session implements Session {
     this.#recipient = undefined;
     const text = textFromHost(bytes);
     if (!recipient) return;
-    await submitUnanswered(this.link, [pageTo(recipient.pager, text, this.config, recipient.functionBits)]);
+    const pages = [pageTo(recipient.pager, text, this.config, recipient.functionBits)];
+    if (recipient.isListed) return submitUnanswered(this.link, pages);
+    const reason = `the ID ${recipient.pager.capcode} is not in pagers`;
+    this.link.warn(reason);
+    this.link.recordLost(pages, reason);
   }
 }
 
