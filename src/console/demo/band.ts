@@ -50,7 +50,7 @@ export class DemoBand {
   readonly sink: BurstSink = {
     leadMs: LEAD_MS,
     open: () => Promise.resolve(),
-    transmit: (burst, { frequencyHz, startAtMs, signal, keyed, progress }) =>
+    transmit: (burst, { frequencyHz, startAtMs, signal, giveWay, keyed, progress }) =>
       new Promise((resolve, reject) => {
         signal?.throwIfAborted();
         let startedAtMs: number | undefined;
@@ -60,12 +60,13 @@ export class DemoBand {
           signal?.removeEventListener("abort", abort);
           this.cutOff = undefined;
         };
-        const unkey = this.band.emit(burst, { frequencyHz, levelDbfs: OWN_LEVEL_DBFS, startAtMs }, (seconds) => {
+        const path = { frequencyHz, levelDbfs: OWN_LEVEL_DBFS, startAtMs, giveWay };
+        const unkey = this.band.emit(burst, path, (seconds, end) => {
           if (startedAtMs === undefined) keyed?.();
           startedAtMs ??= this.clock.now() - 1000 * seconds;
-          if (seconds < burst.durationSeconds) return progress?.(seconds);
+          if (!end) return progress?.(seconds);
           release();
-          resolve({ startedAtMs, endedAtMs: this.clock.now(), underruns: 0 });
+          resolve({ startedAtMs, endedAtMs: this.clock.now(), underruns: 0, exit: end.exit });
         });
         this.cutOff = (reason) => {
           release();

@@ -2,7 +2,9 @@
 import type { SampleFormat } from "../../../dsp/sample-format.js";
 import { fromFloat32 } from "../../capture/samples.js";
 import type { Clock } from "../../common/clock.js";
-import { type Burst, modulateIq, type Modulator } from "../../modem/transmit/transmitter.js";
+import { secondsEndingAt, YieldingModulator } from "../../modem/transmit/early-end.js";
+import type { Exit } from "../../modem/transmit/symbols.js";
+import type { Burst } from "../../modem/transmit/transmitter.js";
 
 export const CENTER_HZ = 439_900_000;
 export const SAMPLE_RATE_HZ = 256_000;
@@ -23,15 +25,19 @@ export interface Path {
   startAtMs?: number;
   /** How often two paths cancel. */
   fadeHz?: number;
+  /** Ends the burst at its next exit. */
+  giveWay?: AbortSignal;
 }
 
 interface Emission {
-  modulator: Modulator;
+  burst: Burst;
+  modulator: YieldingModulator;
   /** Counts up through 0, where the burst starts. */
   sample: number;
   fadeHz: number;
-  durationSeconds: number;
-  progress?(seconds: number): void;
+  giveWay?: AbortSignal;
+  /** The last call has `end`. */
+  progress?(seconds: number, end?: { exit?: Exit }): void;
 }
 
 function gaussianNoise(samples: number): Float32Array {
@@ -71,14 +77,14 @@ export class SimulatedBand {
     return () => cancel();
   }
 
-  /** Puts a burst on the air. The last `progress` gives its whole duration. The returned function cuts it off. */
+  /** Puts a burst on the air. The returned function cuts it off. */
   emit(burst: Burst, path: Path, progress?: Emission["progress"]): () => void {
-    const { frequencyHz, levelDbfs, startAtMs = 0, fadeHz = 0 } = path;
+    const { frequencyHz, levelDbfs, startAtMs = 0, fadeHz = 0, giveWay } = path;
     const options = { shiftHz: frequencyHz - this.centerHz, amplitude: 10 ** (levelDbfs / 20) };
-    const modulator = modulateIq(burst, SAMPLE_RATE_HZ, options);
+    const modulator = new YieldingModulator(burst, SAMPLE_RATE_HZ, options);
     const waitMs = Math.max(0, startAtMs - this.clock.now()) + this.clock.monotonicMs() - this.nextBlockMs;
     const sample = -Math.round((waitMs * SAMPLE_RATE_HZ) / 1000);
-    const emission = { modulator, sample, fadeHz, durationSeconds: burst.durationSeconds, progress };
+    const emission = { burst, modulator, sample, fadeHz, giveWay, progress };
     this.emissions.add(emission);
     return () => void this.emissions.delete(emission);
   }
@@ -93,18 +99,22 @@ export class SimulatedBand {
 
   private add(emission: Emission): void {
     const { mix, part } = this;
-    const { sample, modulator, fadeHz, durationSeconds } = emission;
+    const { burst, sample, modulator, fadeHz, giveWay } = emission;
     emission.sample += BLOCK_SAMPLES;
     if (emission.sample <= 0) return;
     const skipped = Math.max(0, -sample);
+    if (giveWay?.aborted) modulator.giveWay();
     const count = modulator.read(part.subarray(2 * skipped));
     const gainAt = (at: number): number => 1 - FADE_DEPTH * Math.sin((Math.PI * fadeHz * at) / SAMPLE_RATE_HZ) ** 4;
     const [gain, slope] = [gainAt(sample), (gainAt(emission.sample) - gainAt(sample)) / mix.length];
     for (let index = 2 * skipped; index < 2 * (skipped + count); index++) {
       mix[index] += part[index] * (gain + slope * index);
     }
-    const isOver = emission.sample >= Math.max(modulator.sampleCount, durationSeconds * SAMPLE_RATE_HZ);
+    const { exit } = modulator;
+    const seconds = emission.sample / SAMPLE_RATE_HZ;
+    const isOver =
+      skipped + count < BLOCK_SAMPLES && seconds >= (exit ? secondsEndingAt(burst, exit) : burst.durationSeconds);
     if (isOver) this.emissions.delete(emission);
-    emission.progress?.(isOver ? durationSeconds : emission.sample / SAMPLE_RATE_HZ);
+    emission.progress?.(modulator.reachedSeconds(seconds), isOver ? { exit } : undefined);
   }
 }
