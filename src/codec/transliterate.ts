@@ -57,6 +57,12 @@ const UNSEEN = /^(?![\u0334-\u0338\u20e0])[\p{Default_Ignorable_Code_Point}\p{Di
 /** Digits, decimal points and signs in other forms, which stay joined to their number. */
 const PART_OF_NUMBER = /^[\p{Nd}．，٫٬]$/u;
 
+/** What follows the μ of a unit: a Latin letter, or the Greek sign for grams, litres or ohms. */
+const MICRO_UNIT = /^(?:[a-zA-Z]|[γλΩ](?!\p{L}))/u;
+
+const isInGreekWord = (before: string, after: string): boolean =>
+  /\p{Script=Greek}/u.test(before.slice(-1) + after.slice(0, 1));
+
 let library: typeof Library | undefined;
 
 function fromLibrary(character: string): string | undefined {
@@ -75,14 +81,19 @@ function spell(piece: string, before: string, after: string): string | undefined
   if (/[·⋅∙]/.test(piece) && leadsDigit) return undefined;
   // Software that writes in capitals turns µg into a look-alike of MG.
   if (piece === "Μ" && /^[a-z]/i.test(after)) return undefined;
-  if (piece === "μ" && /\p{Script=Greek}/u.test(before + after)) return "m";
-  if (piece === "Ω" && /\d ?[kM]?$/.test(before)) return "ohm";
+  // Only inside a Greek word is it the letter m: 5μg are not 5mg, whatever is written near them.
+  if (piece === "μ" && isInGreekWord(before, after) && !MICRO_UNIT.test(after)) return "m";
+  // The library has modern Greek's v, which makes nonsense of β-blocker.
+  if (piece === "β" && !isInGreekWord(before, after)) return "beta";
+  if (piece === "Ω" && /\d ?[kMµμ]?$/.test(before)) return "ohm";
   // The ordinal sign is often typed for the degree sign, and a long dash for a minus.
   if (piece === "º" && /^ ?[CF]/.test(after)) return "deg";
   if (/[—―]/.test(piece) && leadsDigit && !followsDigit && !/\S$/.test(before)) return "-";
   if (/^\s$/.test(piece) && piece !== "\ufeff") return " ";
   // Older systems show a soft hyphen, and 1-2 tablets are not 12.
   if (piece === "\u00ad" && leadsDigit) return "-";
+  // Formula editors put these unseen signs between numbers, as in 1 1/2.
+  if (/[\u2062-\u2064]/.test(piece) && followsDigit && leadsDigit) return " ";
   if (UNSEEN.test(piece)) return "";
   const known = SPELLINGS.get(piece);
   if (known !== undefined) return known;
