@@ -99,7 +99,8 @@ export class Queue {
 
   /** Resolves once the jobs are on disk. All that arrive in one turn of the event loop share one wait for it. */
   add(jobs: NewJob[]): Promise<Job[]> {
-    const { limit } = this.parts;
+    // Routine pages that fill the queue must not shut out an alarm.
+    const limit = this.parts.limit * (jobs.every(({ priority }) => priority === "high") ? 2 : 1);
     return new Promise((resolve, reject) => {
       if (this.depth + jobs.length > limit) {
         throw new RefusalError("queue-full", `the queue is full at ${limit} pages; try again later`);

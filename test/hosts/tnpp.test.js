@@ -1,4 +1,4 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { crc16Arc } from "../../src/common/crc.js";
 import { tnppPacket as packet } from "./blocks.js";
 import { Peer } from "./peer.js";
@@ -19,6 +19,14 @@ describe("TNPP", () => {
     expect(peer.pages).toEqual([{ ...PUMP, mode: "pocsag1200" }]);
     await peer.say(START_UP + TNPP_PACKET + packet("ApA@@@01200345same serial, new page"));
     expect(peer.pages).toHaveLength(3);
+  });
+
+  it("records an ID page for an unlisted pager as lost, and sends the page beside it", async () => {
+    const peer = connect();
+    const lost = vi.spyOn(peer.station, "recordLost");
+    expect(await peer.say(packet("B@13        Bed 4 emergency<ETB>ApA@@@01200345Pump"))).toBe("<ACK>");
+    expect(peer.pages).toMatchObject([{ text: "Pump" }]);
+    expect(JSON.stringify(lost.mock.calls)).toMatch(/Bed 4 emergency.*the ID 13 is not in pagers/);
   });
 
   it("pages once a packet that is resent after a reconnect, even while it is being stored", async () => {

@@ -34,6 +34,13 @@ describe("accepting", () => {
     expect(station.core.queue.depth).toBe(0);
   });
 
+  it("keeps room for alarms when routine pages fill the queue", async () => {
+    const station = await fakeStation({ queue: { limit: 2 } });
+    const pages = long(6).map((page, index) => (index < 3 ? page : { ...page, priority: "high" }));
+    const answers = await Promise.all(pages.map((page) => station.port.submit([page], "host")));
+    expect(answers.map(({ accepted }) => accepted)).toEqual([true, true, false, true, true, false]);
+  });
+
   it("holds the limit against pages that arrive together", async () => {
     const station = await fakeStation({ queue: { limit: 3 } });
     const answers = await Promise.all(long(5).map((page) => station.port.submit([page], "host")));

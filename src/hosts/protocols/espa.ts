@@ -177,7 +177,9 @@ class EspaSession implements Session {
     const callType = records.get(RECORD.callType);
     if (!pager) return this.#refuse(REASON.notUnderstood, "the call address is neither a capcode nor in pagers");
     if (callType === CALL_TYPE.cancel) {
-      this.station.cancelWaiting(pager.capcode, this.config.name, this.#callsMeant(pager, records));
+      const cancelled = this.station.cancelWaiting(pager.capcode, this.config.name, this.#callsMeant(pager, records));
+      if (cancelled === 0 && this.station.hasWaiting(pager.capcode, this.config.name))
+        this.link.warn(`a cancel for ${pager.capcode} withdrew nothing: no waiting call has its text`);
       return this.link.send(ACK);
     }
     if (callType === CALL_TYPE.speech) return this.#refuse(REASON.notUnderstood, "speech calls are not supported");

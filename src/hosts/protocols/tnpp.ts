@@ -30,6 +30,7 @@ import type { PageRequest } from "../station-port.js";
 import { TnppOutbox } from "./tnpp-outbox.js";
 
 const MAX_PACKET_BYTES = 1024;
+const ID_PAGE = /^B(.)(.{10})(.*)$/s;
 const REMEMBERED_SERIALS = 64;
 const INERTIA = "08";
 const HIGH_PRIORITY = 0x10;
@@ -153,7 +154,7 @@ class TnppSession implements Session {
     const isPassing = failure?.refusal === "queue-full" || failure?.refusal === "unavailable";
     const isUseless = pages.length === 0 && refused.length + foreign > 0;
     const reply = isPassing ? RS : failure || isUseless ? CAN : ACK;
-    if (foreign > 0) this.link.warn("a packet has a block that is not a POCSAG CAP page or a known ID page");
+    if (foreign > 0) this.link.warn("a packet has a block that is not a POCSAG CAP page or an ID page");
     for (const { page, reason } of refused) {
       this.link.warn(`page refused: ${reason}`);
       if (reply === ACK || this.config.one_way) this.link.recordLost([page], reason);
@@ -177,7 +178,9 @@ class TnppSession implements Session {
       if (block === "" || block.startsWith("<")) continue;
       const page = this.#capPage(block) ?? this.#idPage(block);
       const fault = page && this.services.station.check({ ...page, channel: this.config.channel });
-      if (!page) foreign++;
+      const unlisted = page ? undefined : this.#unlistedPage(block);
+      if (unlisted) refused.push(unlisted);
+      else if (!page) foreign++;
       else if (fault && fault.refusal !== "unavailable") refused.push({ page, reason: fault.message });
       else {
         pages.push(page);
@@ -204,8 +207,16 @@ class TnppSession implements Session {
     };
   }
 
+  /** An ID page that is sound but for its pager. It has no capcode, so its record has the ID where that is a number. */
+  #unlistedPage(block: string): { page: PageRequest; reason: string } | undefined {
+    const [, functionByte, id, text] = ID_PAGE.exec(block) ?? [];
+    if (id === undefined || !this.#flags(functionByte)) return undefined;
+    const page = { capcode: /^\s*\d+\s*$/.test(id) ? Number(id) : 0, ...content("alpha", textFromHost(text)) };
+    return { page, reason: `the ID ${id.trim()} is not in pagers` };
+  }
+
   #idPage(block: string): PageRequest | undefined {
-    const match = /^B(.)(.{10})(.*)$/s.exec(block);
+    const match = ID_PAGE.exec(block);
     if (!match) return undefined;
     const pager = listedPager(this.config.pagers, match[2]);
     const flags = this.#flags(match[1]);
