@@ -1,10 +1,12 @@
 /**
  * Counts wideband pulses, such as sparks, in stretches of IQ. Narrow signals are first cut out of the spectrum, so a
- * strong carrier does not hide them. In: I and Q with full scale 1. Out: a count, and the seconds that were searched.
+ * strong carrier does not hide them. The click that lost samples put into such a signal is not counted. In: I and Q
+ * with full scale 1. Out: a count, and the seconds that were searched.
  */
 import { median } from "../math/statistics.js";
 import { sharedFft } from "../spectrum/fft.js";
 import { PEAK_OVER_LEVEL } from "./impulse-blanker.js";
+import { isSignalBreak } from "./signal-break.js";
 
 /** The share of a stretch that is tapered at each end, and so is not searched. */
 const TAPER_SHARE = 1 / 8;
@@ -19,6 +21,8 @@ const SAME_PULSE_SECONDS = 3e-4;
 const LEVEL_SAMPLES = 256;
 /** The least that the FFT takes with several cells. */
 const MIN_SIZE = 128;
+/** A break clicks no louder than its signal, of which one cell holds at least this share. */
+const MIN_CELL_OVER_CLICK = 1 / 16;
 
 /** `minPower` stands in for a quieter background. */
 export function countPulses(
@@ -55,11 +59,19 @@ export function countPulses(
   );
   // Noise power is exponential, so its median is ln 2 of its mean.
   const threshold = PEAK_OVER_LEVEL * Math.max(minPower, median(samples) / Math.LN2);
-  let count = 0;
+  const peaks: number[] = [];
   for (let n = taper, last = -Infinity; n < size - taper; n++) {
     if (powerAt(n) <= threshold) continue;
-    if (n - last > SAME_PULSE_SECONDS * sampleRateHz) count++;
+    if (n - last > SAME_PULSE_SECONDS * sampleRateHz) peaks.push(n);
+    else if (powerAt(n) > powerAt(peaks[peaks.length - 1])) peaks[peaks.length - 1] = n;
     last = n;
   }
+  // Read out first, since the FFT is shared.
+  const pulses = peaks.map((at) => ({ at, minCell: Math.max(limit, MIN_CELL_OVER_CLICK * powerAt(at)) }));
+  const count = pulses.filter(({ at, minCell }) => {
+    const signals = [...cells.keys()].filter((cell) => cells[cell] > minCell);
+    const cyclesPerSample = signals.map((cell) => (cell + 0.5) / cells.length);
+    return !isSignalBreak(iq, at, cyclesPerSample);
+  }).length;
   return { count, seconds: searched / sampleRateHz };
 }
