@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
 import { recommendationsOf as adviceOnAnalysis } from "../../src/analysis/analyze/present/report-recommendation.js";
 import { recommendationsOf } from "../../src/analysis/survey/present/recommendation.js";
@@ -66,6 +67,29 @@ it.each([
   const transmissions = codes.map((list) => ({ mode: "pocsag1200", channel: 450e6, findings: warnings(list) }));
   const analysis = { transmissions, faults: warnings(faults), stretches: [{ centerHz: 450e6 }] };
   expect(adviceOnAnalysis(analysis, true)[0].action).toMatch(action);
+});
+
+describe("the advice on named channels of the demo capture", () => {
+  async function analyze(...channels) {
+    const demo = fileURLToPath(new URL("../../captures/demo.sigmf-meta", import.meta.url));
+    const report = join(scratchFolder(), "report.html");
+    const flags = channels.flatMap((channel) => ["--channel", channel]);
+    const { stdout } = await pagewave(["analyze", demo, ...flags, "--report", report]);
+    return { stdout, page: readFileSync(report, "utf8") };
+  }
+
+  it("blames no transmitter on an empty channel for its neighbours", async () => {
+    const { page } = await analyze("439.95M");
+    expect(page).not.toMatch(/Have the paging transmitter|No work/);
+    expect(page).toMatch(/whose transmitter is sending on 439.9375 MHz[^]*sending on 439.9625 MHz/);
+  });
+
+  it("gives no all-clear while one of them was not heard", async () => {
+    const { stdout, page } = await analyze("439.9375M", "439.9625M", "439.95M");
+    expect(stdout).toContain("No paging was decoded on 439.95 MHz.");
+    expect(page).toContain("No paging could be read on 439.95 MHz");
+    expect(page).not.toContain("No work");
+  });
 });
 
 it("puts the job and the equipment in both reports, as text, and keeps them in a saved survey", async () => {

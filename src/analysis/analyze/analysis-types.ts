@@ -47,6 +47,8 @@ export interface Transmission {
   /** The channel that the carrier was judged against, and how far over it the carrier lies. */
   channel?: number;
   frequencyError?: number;
+  /** The next channel, if the carrier fits that: it may be a neighbour, and no stray. */
+  otherChannel?: number;
   /** Hz a second, when it stands clear of the noise. */
   drift?: number;
   symbolRateErrorPpm?: number;
@@ -110,6 +112,8 @@ export interface Analysis {
   stretches: Stretch[];
   /** The correction that the stretches' rates and tunings include. */
   ppm?: number;
+  /** The channels that the user named. */
+  channelsHz?: number[];
   /** What is wrong with the capture, rather than with a transmitter. */
   faults: Finding[];
   transmissions: Transmission[];

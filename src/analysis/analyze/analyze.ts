@@ -109,6 +109,7 @@ class Analyzer {
     this.analysis = {
       name: capture.name,
       ppm: options.ppm,
+      channelsHz: options.receiver.channelsHz,
       stretches: [],
       faults: [],
       transmissions: [],
@@ -256,10 +257,9 @@ class Analyzer {
     const isJoinedLate = transmission.start < AT_START_SECONDS;
     place(transmission, stretch);
     const { channelWidthHz, receiver } = options;
-    const { otherChannelHz, ...onChannel } = findChannel(transmission, stretch, receiver.channelsHz, channelWidthHz);
-    Object.assign(transmission, onChannel);
+    Object.assign(transmission, findChannel(transmission, stretch, receiver.channelsHz, channelWidthHz));
     const facts = {
-      ...{ keying, isInterfered: false, isCutOff, isJoinedLate, channelWidthHz, otherChannelHz },
+      ...{ keying, isInterfered: false, isCutOff, isJoinedLate, channelWidthHz },
       isCorrected: options.ppm !== undefined,
       modes: receiver.modes,
       ...known,

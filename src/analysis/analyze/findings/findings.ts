@@ -40,8 +40,6 @@ export interface TransmitterFacts {
   isCorrected?: boolean;
   /** Whether the recording radio spoils its spectrum, by overload or with a false signal. */
   isDistorted?: boolean;
-  /** Another channel that its carrier fits, where it is far from the named one. */
-  otherChannelHz?: number;
   /** An image or a product that is, or may be, in its place. */
   made?: { verdict: Judgement["verdict"]; origin: OriginResult };
 }
@@ -104,14 +102,14 @@ function originFinding({ made }: TransmitterFacts, { mode }: Transmission): Find
 }
 
 const PAGING_CHECKS: Check[] = [
-  function carrier({ channel, frequencyError = 0, deviation }, { channelWidthHz, isCorrected, otherChannelHz }) {
+  function carrier({ channel, frequencyError = 0, deviation, otherChannel }, { channelWidthHz, isCorrected }) {
     const { carrierToleranceHz } = channelWidthFor(deviation, channelWidthHz);
     if (channel === undefined || Math.abs(frequencyError) <= carrierToleranceHz) return undefined;
     const where = `${formatHz(Math.abs(frequencyError))} ${overOrUnder(frequencyError)} ${channel === 0 ? "the centre of the capture" : formatHz(channel)}`;
     const sentences = [
-      `The carrier ${otherChannelHz === undefined ? "is" : "may be"} off frequency: ${where} (tolerance ±${formatHz(carrierToleranceHz)}).`,
-      otherChannelHz !== undefined &&
-        `It fits ${formatHz(otherChannelHz)}, so it could as well be a neighbour on that channel.`,
+      `The carrier ${otherChannel === undefined ? "is" : "may be"} off frequency: ${where} (tolerance ±${formatHz(carrierToleranceHz)}).`,
+      otherChannel !== undefined &&
+        `It fits ${formatHz(otherChannel)}, so it could as well be a neighbour on that channel.`,
       !isCorrected && "The error of the recording radio is part of this figure; --ppm takes it out.",
     ];
     return finding("warning", "carrier-offset", sentences.filter(Boolean).join(" "));

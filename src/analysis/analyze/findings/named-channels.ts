@@ -47,13 +47,13 @@ export function isInView(
   };
 }
 
-/** For a transmission at the capture's own frequencies. `otherChannelHz` is a channel that it fits better. */
+/** For a transmission at the capture's own frequencies. */
 export function findChannel(
   { mode, frequency, deviation }: Transmission,
   { format, centerHz }: StreamInfo,
   channelsHz: number[] = [],
   channelWidthHz?: number,
-): Pick<Transmission, "channel" | "frequencyError"> & { otherChannelHz?: number } {
+): Pick<Transmission, "channel" | "frequencyError" | "otherChannel"> {
   if (!mode || frequency === null || isAudio(format)) return {};
   let channel = 0;
   if (channelsHz.length > 0) channel = nearest(channelsHz, frequency);
@@ -61,5 +61,5 @@ export function findChannel(
   else if (Math.abs(frequency) >= CHANNEL_REACH_HZ) return {};
   const frequencyError = frequency - channel;
   const nextHz = channel + Math.sign(frequencyError) * NEIGHBOUR.spacingHz;
-  return { channel, frequencyError, otherChannelHz: fitsNextChannel(frequencyError) ? nextHz : undefined };
+  return { channel, frequencyError, otherChannel: fitsNextChannel(frequencyError) ? nextHz : undefined };
 }

@@ -3,7 +3,7 @@ import { counted } from "../../../common/counted.js";
 import { formatHz } from "../../../common/units.js";
 import type { Recommendation } from "../../report/provenance.js";
 import type { Analysis, Transmission } from "../analysis-types.js";
-import { hasCenter, needsAttention } from "./wording.js";
+import { hasCenter, needsAttention, unheardChannels } from "./wording.js";
 
 const MAX_TRANSMITTERS = 6;
 /** By the code of a finding: what a transmitter's technician is to look at. Other codes do not point to a transmitter. */
@@ -24,12 +24,27 @@ const CLOCKED_CODES = ["carrier-offset", "symbol-rate"];
 const listed = (items: string[]): string => new Intl.ListFormat("en-GB").format(new Set(items));
 const troubles = ({ findings }: Transmission): string[] => findings.filter(needsAttention).map(({ code }) => code);
 
+const placeWords = (analysis: Analysis, hz: number): string =>
+  hasCenter(analysis) ? ` on ${formatHz(hz)}` : ` at ${formatHz(hz)} from the centre`;
+
+/** Paging that fits the next channel is no evidence against the transmitter of the named one. */
+function forNeighbours(analysis: Analysis, paging: Transmission[]): Recommendation[] {
+  const othersHz = new Set(paging.flatMap(({ otherChannel }) => otherChannel ?? []));
+  return [...othersHz].map((hz) => ({
+    kind: "warning",
+    action: `Find out whose transmitter is sending${placeWords(analysis, hz)}.`,
+    reasons: [
+      "It may be a neighbour on its own channel. If it is yours, it is a whole channel off frequency.",
+      "To tell, record again with your transmitter switched off.",
+    ],
+  }));
+}
+
 function forTransmitters(analysis: Analysis, paging: Transmission[], isCorrected: boolean): Recommendation[] {
   const codesByPlace = new Map<string, string[]>();
   for (const each of paging) {
     const hz = each.channel ?? each.frequency;
-    const place =
-      hz === null ? "" : hasCenter(analysis) ? ` on ${formatHz(hz)}` : ` at ${formatHz(hz)} from the centre`;
+    const place = hz === null ? "" : placeWords(analysis, hz);
     const codes = troubles(each).filter((code) => ADJUSTMENTS[code]);
     if (codes.length > 0) codesByPlace.set(place, [...new Set([...(codesByPlace.get(place) ?? []), ...codes])]);
   }
@@ -58,7 +73,8 @@ function forTransmitters(analysis: Analysis, paging: Transmission[], isCorrected
 export function recommendationsOf(analysis: Analysis, isCorrected: boolean): Recommendation[] {
   const { transmissions, faults } = analysis;
   const paging = transmissions.filter(({ mode }) => mode !== null);
-  const advice = forTransmitters(analysis, paging, isCorrected);
+  const onChannel = paging.filter(({ otherChannel }) => otherChannel === undefined);
+  const advice = [...forTransmitters(analysis, onChannel, isCorrected), ...forNeighbours(analysis, paging)];
   const others = transmissions.flatMap(troubles).filter((code) => !ADJUSTMENTS[code]);
   if (faults.some(needsAttention) || others.includes("intermodulation")) {
     advice.unshift({
@@ -83,6 +99,14 @@ export function recommendationsOf(analysis: Analysis, isCorrected: boolean): Rec
       kind: "note",
       action: "Record again while the paging transmitter is sending.",
       reasons: ["No paging could be read, so this report says nothing of any transmitter's health."],
+    });
+  }
+  const unheard = unheardChannels(analysis);
+  if (paging.length > 0 && unheard) {
+    advice.push({
+      kind: "warning",
+      action: "Record again while every paging transmitter is sending.",
+      reasons: [`No paging could be read on ${unheard}, so this report says nothing of any transmitter there.`],
     });
   }
   if (advice.length > 0) return advice;

@@ -125,8 +125,17 @@ function healthWords(paging: Transmission[]): string[] {
   ];
 }
 
+/** The named channels that no paging was judged against, in words; empty if there are none. Audio has no channels. */
+export function unheardChannels({ channelsHz = [], transmissions, stretches }: Analysis): string {
+  if (stretches.some(({ format }) => isAudio(format))) return "";
+  const unheard = channelsHz.filter((hz) => !transmissions.some(({ channel }) => channel === hz));
+  return new Intl.ListFormat("en-GB", { type: "disjunction" }).format(unheard.map(formatHz));
+}
+
 /** A few sentences that answer the question. */
-export function summaryOf({ transmissions }: Analysis): string {
+export function summaryOf(analysis: Analysis): string {
+  const { transmissions } = analysis;
+  const unheard = unheardChannels(analysis);
   if (transmissions.length === 0) return "No transmission was found.";
   const paging = transmissions.filter(({ mode }) => mode !== null);
   const products = transmissions.filter(({ origin }) => origin).length;
@@ -141,6 +150,7 @@ export function summaryOf({ transmissions }: Analysis): string {
   return [
     `Found ${counted(paging.length, "paging transmission")} with ${pages}.`,
     ...healthWords(paging),
+    ...(unheard ? [`No paging was decoded on ${unheard}.`] : []),
     ...(rest ? [`The capture also holds ${rest}.`] : []),
     ...advice,
   ].join(" ");
