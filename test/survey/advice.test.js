@@ -38,6 +38,14 @@ it("ranks channels within measuring error as equal, the longer observed first", 
 });
 
 describe("the advice on a survey", () => {
+  it("says what counts against the channel that it offers instead", () => {
+    const pulsed = { pulsesPerSecond: 50 };
+    const findings = siteFindings(surveyWith([pulsed, pulsed]), { channelsHz: [450e6], top: 10 });
+    const words = new Wording(findings);
+    expect(recommendationsOf(findings, words)[1].reasons).toContain("Even so, electrical noise strikes it.");
+    expect(words.verdict(findings.interest[0])).toMatch(/weak pages\. The time observed rules out/);
+  });
+
   it.each([
     [{}, {}, [/looks free, but survey it for longer/]],
     [{ observedSeconds: 3600 }, {}, [/^Use 450.0000 MHz/]],
@@ -65,7 +73,7 @@ it.each([
 ])("opens the advice on an analysis with findings %j and faults %j", (codes, faults, action) => {
   const warnings = (list) => list.map((code) => ({ code, severity: "warning" }));
   const transmissions = codes.map((list) => ({ mode: "pocsag1200", channel: 450e6, findings: warnings(list) }));
-  const analysis = { transmissions, faults: warnings(faults), stretches: [{ centerHz: 450e6 }] };
+  const analysis = { transmissions, faults: warnings(faults), stretches: [{ format: "cu8", centerHz: 450e6 }] };
   expect(adviceOnAnalysis(analysis, true)[0].action).toMatch(action);
 });
 

@@ -1,7 +1,7 @@
 /** What a client should do, in words that need no knowledge of radio. */
 import { percent } from "../../../common/units.js";
 import type { Recommendation } from "../../report/provenance.js";
-import type { Caution } from "../cautions.js";
+import { type Caution, cautionsOf } from "../cautions.js";
 import type { SiteAssessment, SiteFindings } from "../site-findings.js";
 import { checkedAt } from "../site-survey.js";
 import { spokenSeconds, type Wording } from "./wording.js";
@@ -17,14 +17,16 @@ const CAUTIONS: Record<Caution["code"], string> = {
   image: "a false signal in the survey's radio could have hidden a user",
   intermodulation: "strong signals mixed onto it and could have hidden a user",
 };
+const COULD_MIX = "strong signals nearby could mix onto it";
+const HALF_DEAF = "the survey's radio could not hear weak signals on it";
 
 function worries(findings: SiteFindings, assessment: SiteAssessment): string {
   const { frequency, channel, coChannel, adjacent, intermodulation } = assessment;
   const found = [
     (channel.busyShare > 0 || coChannel.length > 0) && "something else was heard on it at times",
     adjacent.length > 0 && "a neighbouring channel is in use",
-    intermodulation.length > 0 && "strong signals nearby could mix onto it",
-    checkedAt(findings, frequency)?.hiddenBelow !== undefined && "the survey's radio could not hear weak signals on it",
+    intermodulation.length > 0 && COULD_MIX,
+    checkedAt(findings, frequency)?.hiddenBelow !== undefined && HALF_DEAF,
     ...assessment.cautions.map(({ code }) => CAUTIONS[code]),
   ].filter((each) => each !== false);
   return found.length > 0
@@ -64,7 +66,8 @@ function forChannel(findings: SiteFindings, words: Wording, assessment: SiteAsse
 }
 
 /** The ranking gives no verdict, so its best channel is only ever a candidate. */
-function forBest({ cleanest, interest }: SiteFindings, words: Wording): Recommendation {
+function forBest(findings: SiteFindings, words: Wording): Recommendation {
+  const { cleanest, interest } = findings;
   const best = cleanest.find(({ frequency }) => !interest.some((each) => each.frequency === frequency));
   if (!best || best.busyShare > 0) {
     return {
@@ -76,11 +79,17 @@ function forBest({ cleanest, interest }: SiteFindings, words: Wording): Recommen
   const place =
     best.equals > 1 ? `one of ${best.equals} channels that were equally quiet` : "the quietest channel found";
   const name = words.frequency(best.frequency);
+  const doubts = [
+    ...cautionsOf(findings, best).map(({ code }) => CAUTIONS[code]),
+    ...(best.products > 0 ? [COULD_MIX] : []),
+    ...(best.hidden ? [HALF_DEAF] : []),
+  ];
   return {
     kind: "note",
     action: interest.length > 0 ? `Consider ${name} instead.` : `Consider ${name}.`,
     reasons: [
       `It is ${place}, and was observed for ${spokenSeconds(best.observedSeconds)}.`,
+      ...(doubts.length > 0 ? [`Even so, ${new Intl.ListFormat("en-GB").format(doubts)}.`] : []),
       `Check that it can be licensed, and survey it by name ${LONGER} before you commit to it.`,
     ],
   };

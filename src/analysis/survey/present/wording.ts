@@ -110,8 +110,8 @@ export class Wording {
   private limitWords({ channel, detectsEverySeconds }: SiteAssessment): string {
     const often = `every ${spokenSeconds(detectsEverySeconds)}`;
     return channel.busyShare === 0
-      ? `That time rules out a constant signal and, with 95 % confidence, a user who keys up at random ${often} or more often. It cannot rule out a rarer user, or one too weak to count as busy.`
-      : `That time shows that the channel is used, but cannot rule out heavier use at other times, or further users who key up less often than ${often}.`;
+      ? `The time observed rules out a constant signal and, with 95 % confidence, a user who keys up at random ${often} or more often. It cannot rule out a rarer user, or one too weak to count as busy.`
+      : `The time observed shows that the channel is used, but cannot rule out heavier use at other times, or further users who key up less often than ${often}.`;
   }
 
   private originWords({ frequency, busyShare }: ChannelResult): string | false {
