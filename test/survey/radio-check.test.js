@@ -7,6 +7,7 @@ import { planLive } from "../../src/analysis/survey/sweep-plan.js";
 import { attachRadios, lacksStandIns } from "../stand-ins/stand-ins.js";
 import { pagewave, scratchFolder } from "../support/command.js";
 import { fsk, near, scene } from "./scene.js";
+import { simulatedSurvey } from "./simulated-radio.js";
 
 const CHANNEL_HZ = 439_987_500;
 const RATE_HZ = 1_024_000;
@@ -41,7 +42,7 @@ async function survey(emitters, analogue, { seconds = 3, span = "240k" } = {}) {
   const result = JSON.parse(readFileSync(saved, "utf8"));
   const [named] = result.interest;
   const checked = result.radioCheck.channels.find(({ frequency }) => frequency === CHANNEL_HZ);
-  return { ...result, named, checked, saved, text: stdout, inView: named.channel.observedSeconds / result.seconds };
+  return { ...result, named, checked, saved, text: stdout };
 }
 
 it("does not take a transmitter that stops during a check for the radio's own signal", () => {
@@ -59,16 +60,50 @@ it("does not take a transmitter that stops during a check for the radio's own si
   });
 });
 
-describe.skipIf(lacksStandIns())("a live survey on a radio with flaws", () => {
+// The stand-in radio runs in real time, so shares of time are judged here.
+describe("a live survey on a radio that keeps its own time", () => {
+  const SPUR = { spurDbfs: -35, spurOffsetHz: CHANNEL_HZ - WATCH.centerHz };
+  const MIRRORED = { frequencyHz: MIRROR_HZ, levelDbfs: -8, seconds: 1.2, periodSeconds: 1.8 };
+  const USER = { frequencyHz: CHANNEL_HZ, seconds: 0.6, periodSeconds: 1.2, startSeconds: 1.6 };
+
+  async function simulate(emitters, flaws, rest) {
+    const usual = { channelHz: CHANNEL_HZ, spanHz: 240e3, rateHz: RATE_HZ, seconds: 6 };
+    const { interest, radioCheck, seconds } = await simulatedSurvey({ ...usual, emitters, flaws, ...rest });
+    const [{ channel }] = interest;
+    const checked = radioCheck.channels.find(({ frequency }) => frequency === CHANNEL_HZ);
+    return { ...channel, origin: checked?.origin, inView: channel.observedSeconds / seconds };
+  }
+
   it("keeps a named channel in view while it sweeps, and hears a user of 14 %", async () => {
-    const { named, inView, channels, text } = await survey(
-      [bursts(CHANNEL_HZ, -30, 0.28, 2, 0.7)],
-      {},
-      { span: "1M", seconds: 4 },
-    );
+    const user = { frequencyHz: CHANNEL_HZ, levelDbfs: -30, seconds: 0.28, periodSeconds: 2, startSeconds: 0.7 };
+    const { inView, signalShare } = await simulate([user], {}, { spanHz: 1e6, seconds: 4 });
     expect(inView).toBeGreaterThanOrEqual(0.8);
+    expect(signalShare).toEqual(near(0.14, 0.09));
+  });
+
+  it.each([
+    ["spur", [], SPUR],
+    ["image", [MIRRORED], { imageDb: -28 }],
+    ["product", PARENTS, { cubic: 1 }],
+  ])("keeps it in view while it traces its own %s", async (origin, emitters, flaws) => {
+    const result = await simulate(emitters, flaws);
+    expect(result).toMatchObject({ origin, busyShare: 0 });
+    expect(result.inView).toBeGreaterThanOrEqual(0.8);
+  });
+
+  it.each([
+    ["spur", [], SPUR, -40],
+    ["product", PARENTS, { cubic: 1 }, -28],
+  ])("counts only the time of a user who shares it with a %s", async (origin, strong, flaws, levelDbfs) => {
+    const result = await simulate([...strong, { ...USER, levelDbfs }], flaws, { seconds: 3 });
+    expect(result).toMatchObject({ origin, signalShare: near(0.35, 0.25) });
+  });
+});
+
+describe.skipIf(lacksStandIns())("a live survey on a radio with flaws", () => {
+  it("sweeps the whole span round a named channel, and says what it cannot rule out", async () => {
+    const { channels, text } = await survey([{ frequencyHz: CHANNEL_HZ, levelDbfs: -30 }], {}, { span: "1M" });
     expect(channels).toHaveLength(81);
-    expect(named.channel.signalShare).toEqual(near(0.14, 0.09));
     expect(text).toMatch(/cannot rule out heavier use/);
   });
 
@@ -76,19 +111,17 @@ describe.skipIf(lacksStandIns())("a live survey on a radio with flaws", () => {
     ["spur", () => [], { spurDbfs: -35, spurOffsetHz: CHANNEL_HZ - WATCH.centerHz }],
     ["image", () => [bursts(MIRROR_HZ, -8, 1.2, 1.8)], { imageDb: -28 }],
   ])("tunes away from its own %s, and finds the channel clear", async (origin, emitters, flaws) => {
-    const { named, checked, cleanest, inView, text } = await survey(emitters(), flaws, { seconds: 6 });
+    const { named, checked, cleanest, text } = await survey(emitters(), flaws, { seconds: 6 });
     expect(checked).toMatchObject({ origin });
     expect(named).toMatchObject({ verdict: "clear", channel: { busyShare: 0 }, coChannel: [] });
     expect(cleanest.find(({ frequency }) => frequency === CHANNEL_HZ).rank).toBe(1);
-    expect(inView).toBeGreaterThanOrEqual(0.8);
     expect(text).toMatch(/not counted as use[^]*cannot rule out a rarer user/);
   });
 
   it("names the parents of an overload product, gives no all-clear, and keeps that when saved", async () => {
-    const { named, checked, saved, inView } = await survey(PARENTS, { cubic: 1 }, { seconds: 6 });
+    const { named, checked, saved } = await survey(PARENTS, { cubic: 1 }, { seconds: 6 });
     expect(checked).toMatchObject({ origin: "product", parents: PARENTS.map(({ frequencyHz }) => frequencyHz) });
     expect(named).toMatchObject({ verdict: "usable", channel: { busyShare: 0 } });
-    expect(inView).toBeGreaterThanOrEqual(0.8);
     expect((await pagewave(["survey", saved, "--channel", CHANNEL_HZ])).stdout).toMatch(
       /overload product of.*less gain/,
     );
@@ -118,6 +151,5 @@ describe.skipIf(lacksStandIns())("a live survey on a radio with flaws", () => {
   ])("still hears a user who shares the channel with a %s", async (origin, strong, flaws, levelDbfs) => {
     const { named, checked } = await survey([...strong, bursts(CHANNEL_HZ, levelDbfs, 0.6, 1.2, 1.6)], flaws);
     expect([checked.origin, named.verdict]).toEqual([origin, "busy"]);
-    expect(named.channel.signalShare).toBeLessThan(0.6);
   });
 });
