@@ -222,9 +222,10 @@ describe("transmitter health", () => {
   it("says which limits it could not verify", async () => {
     expect(summaryOf(await analyze(sent()))).toBe(
       "Found 1 paging transmission with 1 page. It is within every limit that could be measured. " +
-        "The adjacent-channel power could not be verified.",
+        "The channel (assumed from the raster; --channel names it) and adjacent-channel power could not be verified.",
     );
     const strong = new Scene(1.3, 96_000, { noiseDbfs: -70 }).add(pager({ bt: 0.5 }), { at: 0.2, amplitude: 0.5 });
-    expect((await analyze(strong)).rows).toMatchObject([{ findings: [], unverified: [] }]);
+    expect((await analyze(strong)).rows).toMatchObject([{ findings: [], unverified: ["channel"] }]);
+    expect((await analyze(strong, { channelHz: 0 })).rows).toMatchObject([{ findings: [], unverified: [] }]);
   });
 });

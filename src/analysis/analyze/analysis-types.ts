@@ -7,9 +7,16 @@ import type { Waterfall } from "../report/waterfall.js";
 import type { SignalClass } from "../signal/classify.js";
 import type { OriginResult } from "../signal/origin.js";
 
-/** A limit of a transmitter, by the code of the finding that it raises. */
+/** A limit of a transmitter, by the code of the finding that it raises. `channel` is being on the right one at all. */
 export type Limit =
-  "carrier-offset" | "deviation" | "inner-levels" | "symbol-rate" | "short-preamble" | "bandwidth" | "adjacent-power";
+  | "channel"
+  | "carrier-offset"
+  | "deviation"
+  | "inner-levels"
+  | "symbol-rate"
+  | "short-preamble"
+  | "bandwidth"
+  | "adjacent-power";
 
 export interface Finding {
   /** For programs; docs/analyze.md lists them. */

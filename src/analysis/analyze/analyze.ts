@@ -261,6 +261,7 @@ class Analyzer {
     const facts = {
       ...{ keying, isInterfered: false, isCutOff, isJoinedLate, channelWidthHz },
       isCorrected: options.ppm !== undefined,
+      isChannelNamed: Boolean(receiver.channelsHz?.length),
       modes: receiver.modes,
       ...known,
     };

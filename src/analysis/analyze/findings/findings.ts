@@ -36,6 +36,8 @@ export interface TransmitterFacts {
   /** The modes that the receiver was limited to. */
   modes?: Mode[];
   channelWidthHz?: number;
+  /** Whether the user named the channels. Otherwise the nearest on the raster is assumed. */
+  isChannelNamed?: boolean;
   /** Whether the recording radio's error has been taken out. */
   isCorrected?: boolean;
   /** Whether the recording radio spoils its spectrum, by overload or with a false signal. */

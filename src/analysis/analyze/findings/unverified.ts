@@ -11,7 +11,7 @@ export function unverifiedLimits(transmission: Transmission, facts: TransmitterF
   const { maxAdjacentDbc, maxOccupiedHz } = channelWidthFor(deviation, facts.channelWidthHz);
   const sides = transmission.adjacentChannelPower ?? [];
   const hasFinding = (code: string): boolean => findings.some((each) => each.code === code);
-  const isTested: Record<Limit, boolean> = {
+  const isTested: Record<Exclude<Limit, "channel">, boolean> = {
     "carrier-offset": channel !== undefined,
     deviation: deviation !== null,
     "inner-levels": levels === 2 || transmission.innerDeviation !== undefined,
@@ -21,7 +21,9 @@ export function unverifiedLimits(transmission: Transmission, facts: TransmitterF
     bandwidth: (occupiedBandwidth ?? Infinity) <= maxOccupiedHz && (snrDb ?? 0) > WEAK_EB_N0_DB,
     "adjacent-power": sides.length === 2 && sides.every(({ dbc }) => dbc <= maxAdjacentDbc),
   };
-  return (Object.keys(isTested) as Limit[]).filter(
+  const untested = (Object.keys(isTested) as (keyof typeof isTested)[]).filter(
     (limit) => isMasked(facts) || !(isTested[limit] || hasFinding(limit)),
   );
+  // A carrier that is a whole channel off fits the raster as well as a right one.
+  return channel === undefined || facts.isChannelNamed ? untested : ["channel", ...untested];
 }

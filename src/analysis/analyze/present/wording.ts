@@ -13,6 +13,7 @@ const NUMBERS_SHOWN = 8;
 type Column = TextColumn<Transmission>;
 
 const LIMIT_WORDS: Record<Limit, string> = {
+  channel: "channel (assumed from the raster; --channel names it)",
   "carrier-offset": "carrier frequency",
   deviation: "deviation",
   "inner-levels": "inner levels",
@@ -22,8 +23,10 @@ const LIMIT_WORDS: Record<Limit, string> = {
   "adjacent-power": "adjacent-channel power",
 };
 
-const limitWords = (limits: Limit[]): string =>
-  new Intl.ListFormat("en-GB").format(limits.map((limit) => LIMIT_WORDS[limit]));
+const NO_ADJACENT = "in use or out of span";
+
+const limitWords = (limits: Limit[], words = LIMIT_WORDS): string =>
+  new Intl.ListFormat("en-GB").format(limits.map((limit) => words[limit]));
 
 export const needsAttention = ({ severity }: Finding): boolean => severity !== "note";
 
@@ -33,8 +36,14 @@ export function hasCenter({ stretches }: Analysis): boolean {
   return stretches.some((stretch) => stretch.centerHz !== undefined);
 }
 
-export function verdictOf({ mode, findings, origin }: Transmission): string {
+/** Nothing is wrong with it if it belongs on the next channel. */
+const mayBeNeighbour = ({ otherChannel, findings }: Transmission): boolean =>
+  otherChannel !== undefined && findings.filter(needsAttention).every(({ code }) => code === "carrier-offset");
+
+export function verdictOf(transmission: Transmission): string {
+  const { mode, findings, origin } = transmission;
   if (origin) return "product";
+  if (mayBeNeighbour(transmission)) return "neighbour?";
   if (findings.some(needsAttention)) return "check";
   return mode ? "healthy" : "";
 }
@@ -82,7 +91,7 @@ export function captureFacts({ stretches, ppm }: Analysis): Record<string, strin
 }
 
 function adjacentWords(sides: AdjacentPower[]): string {
-  if (sides.length === 0) return "not measured: in use or out of span";
+  if (sides.length === 0) return `not measured: ${NO_ADJACENT}`;
   const [{ dbc, upperBound, bandwidth }] = sides.toSorted(
     (a, b) => Number(a.upperBound) - Number(b.upperBound) || b.dbc - a.dbc,
   );
@@ -95,6 +104,10 @@ export function detailsOf(transmission: Transmission): Record<string, string | u
     transmission;
   const known = <Value>(value: Value | undefined, words: (value: Value) => string): string | undefined =>
     value === undefined ? undefined : words(value);
+  const { unverified = [] } = transmission;
+  const lacksAdjacent = adjacentChannelPower?.length === 0 && unverified.includes("adjacent-power");
+  const words = { ...LIMIT_WORDS };
+  if (lacksAdjacent) words["adjacent-power"] += ` (${NO_ADJACENT})`;
   return {
     "Carrier error": known(frequencyError, (hz) => `${signed(hz)} Hz`),
     "Clock error": known(symbolRateErrorPpm, (ppm) => `${signed(ppm)} ppm`),
@@ -102,27 +115,30 @@ export function detailsOf(transmission: Transmission): Record<string, string | u
     Polarity: known(inverted, (is) => (is ? "inverted" : "normal")),
     Preamble: known(preambleBits, (bits) => `${bits} bits`),
     "Bit error rate": known(bitErrorRate, (rate) => (rate === 0 ? "0" : percent(rate))),
-    "Adjacent-channel power": known(adjacentChannelPower, adjacentWords),
+    "Adjacent-channel power": lacksAdjacent ? undefined : known(adjacentChannelPower, adjacentWords),
     Impulses: known(transmission.impulses, String),
-    "Could not verify": transmission.unverified?.length ? `the ${limitWords(transmission.unverified)}` : undefined,
+    "Could not verify": unverified.length > 0 ? `the ${limitWords(unverified, words)}` : undefined,
   };
 }
 
 function healthWords(paging: Transmission[]): string[] {
-  const healthy = paging.filter(({ findings }) => !findings.some(needsAttention));
-  const unhealthy = paging.length - healthy.length;
+  const neighbours = paging.filter(mayBeNeighbour).length;
+  const healthy = paging.filter((each) => !mayBeNeighbour(each) && !each.findings.some(needsAttention));
+  const unhealthy = paging.length - neighbours - healthy.length;
   const all = paging.length === 1 ? "It" : paging.length === 2 ? "Both" : `All ${paging.length}`;
-  const some = unhealthy === paging.length ? all : `${unhealthy === 1 ? "One" : unhealthy} of them`;
+  const some = (count: number): string => (count === paging.length ? all : `${count === 1 ? "One" : count} of them`);
   const unverified = [...new Set(healthy.flatMap((each) => each.unverified ?? []))];
-  const isEverywhere = healthy.every((each) => each.unverified?.length === unverified.length) && unhealthy === 0;
+  const isEverywhere =
+    healthy.every((each) => each.unverified?.length === unverified.length) && healthy.length === paging.length;
   return [
-    unhealthy === 0
-      ? `${all} ${paging.length === 1 ? "is" : "are"} within every limit that could be measured.`
-      : `${some} ${unhealthy === 1 ? "needs" : "need"} attention.`,
-    ...(unverified.length > 0
-      ? [`The ${limitWords(unverified)} could not ${isEverywhere ? "" : "always "}be verified.`]
-      : []),
-  ];
+    unhealthy > 0 && `${some(unhealthy)} ${unhealthy === 1 ? "needs" : "need"} attention.`,
+    unhealthy === 0 &&
+      healthy.length > 0 &&
+      `${some(healthy.length)} ${healthy.length === 1 ? "is" : "are"} within every limit that could be measured.`,
+    neighbours > 0 &&
+      `${some(neighbours)} may be ${neighbours === 1 ? "a neighbour on its own channel" : "neighbours on their own channels"}, or else a whole channel off frequency.`,
+    unverified.length > 0 && `The ${limitWords(unverified)} could not ${isEverywhere ? "" : "always "}be verified.`,
+  ].filter((sentence) => sentence !== false);
 }
 
 /** The named channels that no paging was judged against, in words; empty if there are none. Audio has no channels. */
