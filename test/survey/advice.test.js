@@ -38,6 +38,26 @@ it("ranks channels within measuring error as equal, the longer observed first", 
 });
 
 describe("the advice on a survey", () => {
+  const assess = (channel, rest) => siteFindings(surveyWith([channel, {}], rest), { channelsHz: [450e6], top: 10 });
+
+  it.each([
+    [{ marginDb: 6, thresholdDb: 0 }, -45],
+    [{ marginDb: 30 }, -45],
+    [{ marginDb: 30 }, -59.5],
+  ])("says that signals were heard under the threshold %j, at a mean of %d", (busy, average) => {
+    const findings = assess({ peak: -42, average }, { busy });
+    expect(findings.interest).toMatchObject([{ verdict: "usable", cautions: [{ code: "under-threshold" }] }]);
+    expect(new Wording(findings).verdict(findings.interest[0])).toMatch(/nothing counted as busy.* up to 18.0 dB/);
+    expect(assess({}, { busy }).interest).toMatchObject([{ verdict: "clear", cautions: [] }]);
+  });
+
+  it("calls no channel clear after less than a second", () => {
+    expect(assess({ observedSeconds: 0.15 }).interest).toMatchObject([
+      { verdict: "usable", cautions: [{ code: "short-look" }] },
+    ]);
+    expect(assess({ observedSeconds: 1 }).interest).toMatchObject([{ verdict: "clear", cautions: [] }]);
+  });
+
   it("says what counts against the channel that it offers instead", () => {
     const pulsed = { pulsesPerSecond: 50 };
     const findings = siteFindings(surveyWith([pulsed, pulsed]), { channelsHz: [450e6], top: 10 });
@@ -87,9 +107,20 @@ describe("the advice on named channels of the demo capture", () => {
   }
 
   it("blames no transmitter on an empty channel for its neighbours", async () => {
-    const { page } = await analyze("439.95M");
+    const { page, stdout } = await analyze("439.95M");
+    expect(stdout.match(/ neighbour\?$/gm)).toHaveLength(2);
+    expect(stdout).toContain("3 pages. Both may be neighbours on their own channels");
+    expect(stdout).not.toMatch(/ check$|attention/m);
     expect(page).not.toMatch(/Have the paging transmitter|No work/);
     expect(page).toMatch(/whose transmitter is sending on 439.9375 MHz[^]*sending on 439.9625 MHz/);
+  });
+
+  it("says once that a limit could not be verified, and why", async () => {
+    const { stdout, page } = await analyze("439.9375M");
+    for (const text of [stdout, page]) {
+      expect(text).toContain("the adjacent-channel power (in use or out of span)");
+      expect(text).not.toContain("not measured");
+    }
   });
 
   it("gives no all-clear while one of them was not heard", async () => {
@@ -110,7 +141,8 @@ it("puts the job and the equipment in both reports, as text, and keeps them in a
   const options = { cwd, env: { TZ: "UTC" } };
   await pagewave(["analyze", ...input, "--report", "analysis.html"], options);
   await pagewave(["survey", ...input, "--calibration", "-45", "--save", "saved.json"], options);
-  await pagewave(["survey", "saved.json", "--report", "survey.html"], options);
+  const review = await pagewave(["survey", "saved.json", "--gain", "35", "--report", "survey.html"], options);
+  expect(review).toMatchObject({ status: 0, stderr: expect.stringContaining("warning: --gain is ignored") });
   for (const [name, calibration] of [
     ["analysis", "levels are relative"],
     ["survey", "-45 dB added"],

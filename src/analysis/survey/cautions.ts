@@ -1,5 +1,6 @@
 /** What counts against a channel besides the signals on and beside it, and the words for each. */
 import { quantile } from "../../../dsp/math/statistics.js";
+import { BUSY_DEFAULTS } from "../../../dsp/measure/busy-detector.js";
 import { counted } from "../../common/counted.js";
 import { percent } from "../../common/units.js";
 import { mixingWords } from "../signal/origin.js";
@@ -15,7 +16,7 @@ const MIN_PULSES_PER_SECOND = 1;
 const MIN_DISCOUNTED_SHARE = 0.005;
 
 export interface Caution {
-  code: "impulse-noise" | "raised-floor" | Discounted["kind"];
+  code: "impulse-noise" | "raised-floor" | "under-threshold" | "short-look" | Discounted["kind"];
   /** Whole sentences. */
   message: string;
 }
@@ -50,8 +51,14 @@ export const isPulsed = ({ pulsesPerSecond = 0 }: ChannelResult): boolean => pul
 /** Whether something that was not counted as busy could have hidden a user. */
 export const isCovered = ({ discounted }: ChannelResult): boolean => (discounted?.share ?? 0) >= MIN_DISCOUNTED_SHARE;
 
+/** Whether the user's threshold passed over something that the usual one would have counted as busy. */
+function isUnderThreshold({ busy }: Survey, { busyShare, discounted, peak, noiseFloor }: ChannelResult): boolean {
+  if (busyShare > 0 || discounted || peak - noiseFloor < BUSY_DEFAULTS.marginDb) return false;
+  return busy.thresholdDb !== undefined || busy.marginDb > BUSY_DEFAULTS.marginDb;
+}
+
 export function cautionsOf(survey: Survey, channel: ChannelResult): Caution[] {
-  const { pulsesPerSecond = 0, discounted, busyShare, average, noiseFloor } = channel;
+  const { pulsesPerSecond = 0, discounted, busyShare, average, peak, noiseFloor } = channel;
   const cautions: Caution[] = [];
   if (discounted && isCovered(channel)) cautions.push({ code: discounted.kind, message: discountedWords(discounted) });
   if (isPulsed(channel)) {
@@ -60,9 +67,17 @@ export function cautionsOf(survey: Survey, channel: ChannelResult): Caution[] {
       message: `Impulse noise, as from ignition or switching, strikes about ${counted(Number(pulsesPerSecond.toPrecision(pulsesPerSecond < 10 ? 1 : 2)), "time")} a second, and will damage weak pages.`,
     });
   }
+  const hasUncounted = isUnderThreshold(survey, channel);
+  if (hasUncounted) {
+    cautions.push({
+      code: "under-threshold",
+      message: `Signals up to ${(peak - noiseFloor).toFixed(1)} dB over the floor were heard under the busy threshold, and were not counted. Survey again with a lower --threshold or --margin.`,
+    });
+  }
   // With nothing else to account for it, the mean also shows noise that comes and goes under the busy threshold.
   const raisedDb =
-    (busyShare === 0 && !discounted ? Math.max(average, noiseFloor) : noiseFloor) - floorNearby(survey, channel);
+    (busyShare === 0 && !discounted && !hasUncounted ? Math.max(average, noiseFloor) : noiseFloor) -
+    floorNearby(survey, channel);
   if (raisedDb >= RAISED_DB) {
     cautions.push({
       code: "raised-floor",

@@ -153,6 +153,13 @@ async function review(path: string, flags: SurveyFlags, files: SurveyFiles): Pro
   ).find((flag) => flags[flag] !== undefined);
   if (fixed) throw new UsageError(`--${fixed} cannot change a survey saved as JSON; read its CSV, or measure again`);
   const saved = await readSaved(path);
+  const { gain, amp, biasTee, duration, dwell } = flags;
+  for (const [flag, value] of Object.entries({ gain, amp, "bias-tee": biasTee, duration, dwell })) {
+    if (value !== undefined)
+      console.error(
+        `warning: --${flag} is ignored: a survey saved as JSON keeps the settings that it was measured with`,
+      );
+  }
   const settings = { ...surveySettings(flags, saved.absolute ? saved.low : undefined), rasterHz: saved.raster };
   const frequenciesHz = saved.channels.map(({ frequency }) => frequency);
   const missing = settings.channelsOfInterestHz.find((hz) => !frequenciesHz.includes(Math.round(hz)));

@@ -13,6 +13,8 @@ const LONGER = "for at least 15 minutes, ideally a whole working day,";
 const CAUTIONS: Record<Caution["code"], string> = {
   "impulse-noise": "electrical noise strikes it",
   "raised-floor": "it is noisier than the channels round it",
+  "under-threshold": "signals were heard on it under the level that was set to count as busy",
+  "short-look": "the survey was too short to tell",
   spill: "a strong neighbour spills into it",
   image: "a false signal in the survey's radio could have hidden a user",
   intermodulation: "strong signals mixed onto it and could have hidden a user",

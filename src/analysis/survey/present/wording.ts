@@ -90,9 +90,10 @@ export class Wording {
       ...count(intermodulation, "possible intermodulation product"),
     ];
     const observed = `${formatSeconds(channel.observedSeconds)} observed`;
+    const hasUncounted = assessment.cautions.some(({ code }) => code === "under-threshold");
     const use =
       channel.busyShare === 0
-        ? `no user was heard in the ${observed}`
+        ? `${hasUncounted ? "nothing counted as busy" : "no user was heard"} in the ${observed}`
         : `in use ${percent(channel.busyShare, 1)} of the time (${this.kind(channel)}) in the ${observed}, for at least ${formatSeconds(channel.longestBusySeconds)} at a stretch`;
     return [
       `${this.frequency(frequency)} is ${verdict === "usable" ? "usable with care" : verdict}: ${use}.`,
