@@ -73,7 +73,8 @@ describe.skipIf(lacksStandIns())("pagewave listen", () => {
   it("suggests the ppm of a stick that is too far off to hear its channel", async () => {
     const running = listen(standIns({ emitters: [pager(pageOf("far off"))], ppm: -52 }), ONE_CHANNEL);
     await running.says(/--ppm/);
-    expect((await running.stop()).stderr).toMatch(/paging 2[23].\d kHz above it.*--ppm -52\n/);
+    // librtlsdr misses its centre by up to 1 ppm.
+    expect((await running.stop()).stderr).toMatch(/paging 2[23].\d kHz above it.*--ppm -5[1-3]\n/);
   });
 
   it("comes back from an unplug, to the same stick at a new index, and from a stall", async () => {

@@ -188,8 +188,7 @@ describe("sure bits that are wrong", () => {
     const makePage = (random, mode) => ({ ...textPage(random, mode), capcode: 8 * random.integer(100, 9000) + 7 });
     const scene = sceneOf("garbled", { makePage, edit });
     const received = await receiveIq(scene);
-    // The garbage runs on from each page's text, and can make it read as digits.
-    for (const { capcode } of scene.pages) expect(received).toContainEqual(expect.objectContaining({ capcode }));
+    expect(received.filter(({ text }) => text.startsWith("Ring"))).toHaveLength(scene.pages.length);
     expectHeard(scene.pages, received, 0);
   });
 

@@ -69,6 +69,8 @@ export class BatchReader {
   private slot = 0;
   private lastBit = 0;
   private isProved: boolean;
+  /** In a row. After many, what is there may be another signal, which a chance codeword must not claim. */
+  private senselessWords = 0;
   /** Since a missed sync word, unless a word after it has made sense. */
   private wordsWithoutSync?: number;
   /** Words to hear before the waiting ones are judged, and whether a sync word has vouched for them. */
@@ -138,6 +140,7 @@ export class BatchReader {
     this.presence.push(word);
     this.isProved = isThere;
     if (isThere) {
+      this.senselessWords = 0;
       this.wordsWithoutSync = this.signOffSeconds = undefined;
       this.due = { words: 1, isVouched: true };
     } else if (this.signOffSeconds === undefined) {
@@ -153,7 +156,9 @@ export class BatchReader {
     // Another signal's pattern can lie near one codeword after another, so only a clear word makes up for a weak sync.
     this.isProved ||= word.evidence > CLEAR_EVIDENCE;
     const present = this.presence.push(this.isProved ? word : { ...word, evidence: Math.min(0, word.evidence) });
-    const madeSense = isReadable(word) && word.evidence > 0 && present > 0.9;
+    const needed = this.senselessWords < MAX_WORDS_WITHOUT_SYNC ? 0 : CLEAR_EVIDENCE;
+    const madeSense = isReadable(word) && word.evidence > needed && present > 0.9;
+    this.senselessWords = madeSense ? 0 : this.senselessWords + 1;
     if (madeSense) this.wordsWithoutSync = this.signOffSeconds = undefined;
     else if (this.wordsWithoutSync !== undefined) this.wordsWithoutSync++;
     if (this.due) this.due.words--;
