@@ -84,6 +84,15 @@ it.each(EXTENDED_MODES)("hears %s from the first sample of the input", async (mo
   expectExactly([pageIn(mode)], await receive(ownSignal([pageIn(mode)], 96_000, "cs16"), options));
 });
 
+it("finds the whole of a clean signal, wherever its preamble falls between the search's steps", async () => {
+  const page = pageIn("pocsag2400");
+  const [burst] = ownSignal([page], 48_000, "cs8");
+  const chunks = Array.from({ length: 20 }, (_, index) => [new Uint8Array(2 * (2400 + index)), burst]).flat();
+  const received = await receive(chunks, { format: "cs8", sampleRateHz: 48_000 });
+  expectExactly(Array(20).fill(page), received);
+  expect(received.filter(({ frequency }) => frequency !== 0)).toEqual([]);
+});
+
 it("finds no pages in the spurs of a noise-free 8-bit signal", async () => {
   const pages = [pageIn("pocsag1200")];
   expectExactly(pages, await receive(ownSignal(pages, 1_024_000, "cu8"), { format: "cu8", sampleRateHz: 1_024_000 }));

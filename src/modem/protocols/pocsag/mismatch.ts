@@ -19,6 +19,8 @@ const FORGIVEN_RUNS = 1;
 const SYSTEMATIC_RUNS = 3;
 /** Text has few runs of equal bits this long. Errors in more words than this are the sender's or the channel's. */
 const OVERWRITTEN = { run: /0{10,}|1{10,}/g, maxWords: 3 };
+/** Garbage lies one bit from a codeword 16 times less often than two, so one error counts only beside a longer run. */
+const LONG_RUN_BITS = 14;
 /** The share of the count that is carried from one batch to the next. */
 const CARRIED = 0.5;
 
@@ -46,9 +48,8 @@ function doubtOverwritten(batch: HeardWord[]): void {
   const bits = batch.flatMap(({ ratios }) => ratios.map((ratio) => Number(ratio > 0))).join("");
   for (const run of bits.matchAll(OVERWRITTEN.run)) {
     const touched = batch.slice(Math.floor(run.index / WORD_BITS), Math.ceil((run.index + run[0].length) / WORD_BITS));
-    for (const word of touched)
-      if (corrected.includes(word) && word.evidence < CLEAR_EVIDENCE / 2)
-        word.doubt = Math.max(word.doubt, MISPLACED_DOUBT);
+    for (const word of touched.filter((each) => corrected.includes(each) && each.evidence < CLEAR_EVIDENCE / 2))
+      if (word.correctedBits > 1 || run[0].length >= LONG_RUN_BITS) word.doubt = Math.max(word.doubt, MISPLACED_DOUBT);
   }
 }
 

@@ -17,6 +17,8 @@ import { SYNC_SECONDS } from "./search-bands.js";
 
 /** Tones that hold this share of an FM signal's power are all there is to it. A judgement. */
 const MIN_EXPLAINED = 0.5;
+/** Dotting that falls between the search's half symbols shows only half its power. Less than this is a sideband. */
+const MIN_PREAMBLE_SHARE = MIN_EXPLAINED / 2;
 /** A sync is followed by at least twice this much of its transmission, which a search can always see. */
 const STEADY_SECONDS = SYNC_SECONDS / 2;
 /** With the first, which is skipped, these many of them are still shorter than the shortest batch (0.23 s). */
@@ -126,7 +128,10 @@ export class SyncFinder {
     const [clearest] = byTones.filter(({ kind }) => kind === "preamble").sort(byContrast);
     const isMisleading =
       clearest && explaining.length === 0 && targets.some((target) => this.isDotting(target, clearest));
-    const isSideband = (lock: Lock): boolean => isMisleading && lock.kind === "preamble";
+    const isSideband = (lock: Lock): boolean =>
+      isMisleading &&
+      lock.kind === "preamble" &&
+      (lock.amplitude ?? 0) ** 2 < MIN_PREAMBLE_SHARE * this.steadyPowerAt(lock);
     return [
       ...byLevels,
       ...byTones.filter((lock) => !byLevels.some((other) => isSamePlace(lock, other)) && !isSideband(lock)),

@@ -133,7 +133,10 @@ export class TrackArbiter {
     locks.sort((a, b) => a.seconds - b.seconds || b.contrast - a.contrast || a.carrier - b.carrier);
     const tones = [
       ...this.running,
-      ...locks.map(({ carrierHz, deviation }) => ({ carrierHz, deviationHz: deviation })),
+      // A band that cuts a signal in two also matches its halves, which are no transmitters for it to lie between.
+      ...locks
+        .filter((lock) => !locks.some((other) => isOutshone(lock, other)))
+        .map(({ carrierHz, deviation }) => ({ carrierHz, deviationHz: deviation })),
     ];
     for (const lock of locks) {
       const namedHz = this.namedHz?.reduce((a, b) =>
