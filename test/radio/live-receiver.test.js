@@ -45,13 +45,16 @@ const signalOf = (burst) => samplesOf(burst, RATE_HZ, { shiftHz: 50e3, amplitude
 const quiet = (seconds) => new Float32Array(2 * Math.round(seconds * RATE_HZ));
 
 describe("the live receiver", () => {
-  it.each(["pocsag512", "pocsag2400"])("needs less than 1.5 s of samples after a %s page to report it", async (mode) => {
-    const { pages, play } = await simulate();
-    const burst = planBurst([pageOf("prompt", 8, mode)], { preambleBits: 128 });
-    play(signalOf(burst).subarray(0, 2 * Math.round((burst.pageEndSeconds[0] + 0.15) * RATE_HZ)));
-    play(quiet(1.3));
-    expect(await until(() => pages[0])).toMatchObject({ text: "prompt", complete: true });
-  });
+  it.each(["pocsag512", "pocsag2400"])(
+    "needs less than 1.5 s of samples after a %s page to report it",
+    async (mode) => {
+      const { pages, play } = await simulate();
+      const burst = planBurst([pageOf("prompt", 8, mode)], { preambleBits: 128 });
+      play(signalOf(burst).subarray(0, 2 * Math.round((burst.pageEndSeconds[0] + 0.15) * RATE_HZ)));
+      play(quiet(1.3));
+      expect(await until(() => pages[0])).toMatchObject({ text: "prompt", complete: true });
+    },
+  );
 
   it("ends a page when the radio is lost, and keeps time over an outage of a day", async () => {
     const { clock, pages, play, radio } = await simulate();
