@@ -18,6 +18,9 @@ const SHARES = { asRatiosSay: 0.3, oneError: 0.1, twoErrors: 0.6, least: 0.01 };
 /** The words at distance 6 from a codeword, as a share of all patterns of six errors, over 6!. */
 const NEAREST_RIVALS = 27_776 / 906_192 / 720;
 
+/** Evidence, in nats, that only sure bits far from any codeword give. A faded word gives about -1. */
+export const CONTRADICTION = -3;
+
 export interface SoftWord extends ReceivedWord {
   /** The log of how much likelier the bits are to be a codeword than to be random. */
   evidence: number;

@@ -5,15 +5,13 @@
  * every later block, the words that wrap round are read a bit early or late, which also puts errors at their ends.
  */
 import type { Seam } from "../../../codec/flex/decoder.js";
-import { MAX_RATIO, type SoftWord } from "../../../codec/soft-bch.js";
+import { CONTRADICTION, MAX_RATIO, type SoftWord } from "../../../codec/soft-bch.js";
 
 /** A splice further in than the first or last four bits leaves most words past correcting. */
 const END_BITS = 0xf000000f;
 const PARITY_BIT = 1;
 /** Where a word that is read one bit early or late has its errors. */
 const WRAPPED_BITS = { early: 0x80000001, late: 0x00000003 };
-/** Evidence, in nats, that only sure bits far from any codeword give. A faded word gives about -1. */
-const CONTRADICTION = -3;
 const MIN_CONTRADICTIONS = 2;
 
 /** `words[index]` was decoded from `ratios[index]` and every `words.length`th ratio after it. */

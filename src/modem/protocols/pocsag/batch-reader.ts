@@ -5,7 +5,7 @@
 import { modeInfo } from "../../../codec/modes.js";
 import { IDLE_WORD, isMessageWord, SLOTS_PER_BATCH, SYNC_WORD } from "../../../codec/pocsag/words.js";
 import { LOST_WORD_DOUBT } from "../../../codec/received-word.js";
-import { Track } from "../../receive/track/track.js";
+import type { Track } from "../../receive/track/track.js";
 import { PACKED_WORD, packWord } from "../packed-words.js";
 import {
   comesBack,
@@ -224,7 +224,7 @@ export class BatchReader {
 
   /** Whether all of a word lies in the input, so that its absence is the sender's doing. */
   private wasOnAir({ seconds }: HeardWord): boolean {
-    return seconds + 32 / modeInfo(this.track.lock.mode).bitRate < this.track.inputEndSeconds;
+    return seconds + WORD_BITS / modeInfo(this.track.lock.mode).bitRate < this.track.inputEndSeconds;
   }
 
   private doubtFrom(first: number): void {

@@ -4,11 +4,10 @@
  * ratios show how much garbage there is, and every other word is then doubted as far as it could be more of the same.
  */
 import { IDLE_WORD, SLOTS_PER_BATCH, SYNC_WORD } from "../../../codec/pocsag/words.js";
+import { CONTRADICTION } from "../../../codec/soft-bch.js";
 import { MISPLACED_DOUBT } from "./endings.js";
 import { CLEAR_EVIDENCE, type HeardWord, SYNC_SLOT, WORD_BITS } from "./word-reader.js";
 
-/** Evidence, in nats, that only sure bits far from any codeword give. A faded word gives about -1. */
-const CONTRADICTION = -3;
 /** A sync or idle word with more errors than the code corrects, and under this of its 20 nats, had sure bits wrong. */
 const SPOILED_EVIDENCE = 8;
 /** A bit with this ratio is wrong one time in eight. */
@@ -29,21 +28,21 @@ function isRepeated(word: HeardWord, batch: HeardWord[]): boolean {
   return word.value !== IDLE_WORD && batch.some((other) => other !== word && other.value === word.value);
 }
 
-/** The bits, parity apart, that are surer than `ratio` and differ from `sent`. */
-function sureErrors({ ratios }: HeardWord, sent: number, ratio: number): number {
-  return ratios.slice(0, -1).filter((each, bit) => each * ((sent >>> (31 - bit)) & 1 ? 1 : -1) < -ratio).length;
+/** The bits, parity apart, that are sure and differ from `sent`. */
+function sureErrors({ ratios }: HeardWord, sent: number): number {
+  return ratios.slice(0, -1).filter((each, bit) => each * ((sent >>> (31 - bit)) & 1 ? 1 : -1) < -SURE_RATIO).length;
 }
 
 function contradictsRatios(word: HeardWord, batch: HeardWord[]): boolean {
   const { value, slot, evidence } = word;
   const known = slot === SYNC_SLOT ? SYNC_WORD : value === IDLE_WORD ? IDLE_WORD : undefined;
-  if (known !== undefined) return evidence < SPOILED_EVIDENCE && sureErrors(word, known, SURE_RATIO) > 2;
-  return evidence < CONTRADICTION || (isRepeated(word, batch) && sureErrors(word, value, SURE_RATIO) >= 2);
+  if (known !== undefined) return evidence < SPOILED_EVIDENCE && sureErrors(word, known) > 2;
+  return evidence < CONTRADICTION || (isRepeated(word, batch) && sureErrors(word, value) >= 2);
 }
 
 /** A stuck level or another carrier overwrites a stretch with one bit. What that leaves may be "corrected" to any word. */
 function doubtOverwritten(batch: HeardWord[]): void {
-  const corrected = batch.filter((word) => word.correctedBits > 0 && sureErrors(word, word.value, SURE_RATIO) > 0);
+  const corrected = batch.filter((word) => word.correctedBits > 0 && sureErrors(word, word.value) > 0);
   if (corrected.length === 0 || corrected.length > OVERWRITTEN.maxWords) return;
   const bits = batch.flatMap(({ ratios }) => ratios.map((ratio) => Number(ratio > 0))).join("");
   for (const run of bits.matchAll(OVERWRITTEN.run)) {
