@@ -42,6 +42,11 @@ export function isStandardMode(mode: Mode): boolean {
   return !("extended" in MODE_TABLE[mode]);
 }
 
+/** Tones and speech on an FM carrier, which have no symbols to search for. */
+export function isAnalogMode(mode: Mode): boolean {
+  return !("bitRate" in MODE_TABLE[mode]);
+}
+
 export function isModeOf<P extends Protocol>(protocol: P, mode: Mode): mode is ModeOf<P> {
   return MODE_TABLE[mode].protocol === protocol;
 }

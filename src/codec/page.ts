@@ -45,6 +45,12 @@ export interface Page extends Reception {
   /** Skyper news: the rubric and the item in it. */
   rubric?: number;
   rubricItem?: number;
+  /** Two-tone: the tones in Hz, as measured; one for an all-call. `capcode` is then 0. */
+  tones?: number[];
+  /** Five-tone: the digits, with their leading zeros. `capcode` is their value. */
+  digits?: string;
+  /** The name of the WAV file that holds the speech after the page, once that has ended. */
+  audio?: string;
   /** The text was left out on request. */
   redacted?: true;
 }
@@ -54,6 +60,17 @@ export interface DecodedPage {
   page: Page;
   /** The characters as sent, fill included, before any character set or Skyper shift. */
   rawText: string;
+  /**
+   * With the receiver's `speech` option: what is said after the page. It resolves when that ends, at the latest with
+   * `Receiver.end`, and never rejects. Stacked pages share one promise.
+   */
+  speech?: Promise<Speech>;
+}
+
+/** Mono sound, as plain data. */
+export interface Speech {
+  sampleRateHz: number;
+  samples: Int16Array;
 }
 
 /** A page to send. */

@@ -10,6 +10,11 @@ export function protocolOf(mode: Mode): PagingProtocol {
   return PROTOCOLS[modeInfo(mode).protocol];
 }
 
+/** What every protocol has, the analogue ones too. */
+export function anyProtocolOf(mode: Mode): Pick<PagingProtocol, "airSeconds" | "checkPage"> {
+  return PROTOCOLS[modeInfo(mode).protocol];
+}
+
 export function familyOf(mode: Mode): string {
   return protocolOf(mode).familyOf(mode);
 }
