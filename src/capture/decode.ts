@@ -1,16 +1,18 @@
 // Plays a capture through the receiver, following its retunes and gaps.
 import { isAudio } from "../../dsp/sample-format.js";
 import type { Reception } from "../codec/page.js";
+import type { AnalogListeners, AnalogOptions } from "../modem/protocols/analog/receiver-types.js";
 import type { ReceiverListeners, ReceiverOptions } from "../modem/receiver-types.js";
 import { createReceiver } from "../modem/receiver.js";
 import type { Capture, CaptureSegment } from "./capture-types.js";
 
-export interface DecodeSettings extends Pick<ReceiverOptions, "channelsHz" | "modes" | "text" | "threads"> {
+export interface DecodeSettings
+  extends Pick<ReceiverOptions, "channelsHz" | "modes" | "text" | "threads">, AnalogOptions {
   /** Stops reading. What has been read is still decoded. */
   signal?: AbortSignal;
 }
 
-export interface DecodeListeners extends Pick<ReceiverListeners, "page" | "networkTime" | "run"> {
+export interface DecodeListeners extends Pick<ReceiverListeners, "page" | "networkTime" | "run">, AnalogListeners {
   /** Sees each chunk, which is valid only during the call. Reading waits for a promise that it returns. */
   chunk?(bytes: Uint8Array): void | Promise<void>;
 }

@@ -1,10 +1,17 @@
 // The options that say where received speech goes, and the output that obeys them.
 import type { Command } from "commander";
+import { isAnalogMode, MODES } from "../../codec/modes.js";
 import type { DecodedPage } from "../../codec/page.js";
 import type { AnalogListeners } from "../../modem/protocols/analog/receiver-types.js";
 
 export interface SpeechFlags {
+  mode?: string[];
   audioDir?: string;
+}
+
+export function namesAnalogMode({ mode = [] }: SpeechFlags): boolean {
+  const names = mode.flatMap((list) => list.toLowerCase().split(",")).map((name) => name.trim());
+  return MODES.some((each) => isAnalogMode(each) && names.includes(each));
 }
 
 export const addSpeechOptions: (command: Command) => void = () => undefined;
