@@ -5,6 +5,7 @@
  */
 import { setTimeout as sleep } from "node:timers/promises";
 import koffi from "koffi";
+import { type BurstControl, MAX_GAP_SECONDS, type RadiatedBurst, untilStart } from "./device-types.js";
 import { checkHackRf } from "./hackrf-errors.js";
 import {
   BLOCK_CALLBACK,
@@ -18,32 +19,13 @@ import {
 import { type Pointer, viewBytes } from "./library.js";
 import { RadioError } from "./radio-error.js";
 
-export interface BurstFeed {
+export interface BurstFeed extends BurstControl {
   /** Writes the next samples and returns how many bytes; fewer than fit means that the burst has ended. */
   fill(buffer: Int8Array): number;
-  /** Unix time at which the first sample should leave. */
-  startAtMs?: number;
-  signal: AbortSignal;
-  keyed(): void;
-  /** How far into the burst is surely on the air. It is not called after a gap. */
-  progress(radiatedSeconds: number): void;
-}
-
-export interface RadiatedBurst {
-  /** Unix time of the first sample, to within the delay of USB. */
-  startedAtMs: number;
-  underruns: number;
 }
 
 const STREAMING = 1;
 const TAIL_BUFFERS = 5;
-/**
- * After a gap this long the radio takes no more samples, so a burst that was held up is not resumed over whoever has
- * the channel by then. It does not unkey: only a stop or a close does.
- */
-const UNDERRUN_LIMIT_SECONDS = 0.5;
-/** A burst is handed over just before its time, so a longer wait means that the system clock was set back. */
-const MAX_START_WAIT_MS = 2000;
 const POLL_MS = 10;
 const PROGRESS_POLLS = 200 / POLL_MS;
 const STALL_POLLS = 2000 / POLL_MS;
@@ -81,17 +63,16 @@ export class HackRfBurst {
 
   async radiate(): Promise<RadiatedBurst> {
     const { library, handle, feed } = this;
+    // Past the limit the radio takes no more samples. It does not unkey: only a stop or a close does.
     // Firmware older than the limit refuses it, and transmits all the same.
-    await library.setTxUnderrunLimit?.(handle, Math.round(2 * this.sampleRateHz * UNDERRUN_LIMIT_SECONDS));
+    await library.setTxUnderrunLimit?.(handle, Math.round(2 * this.sampleRateHz * MAX_GAP_SECONDS));
     flushCallback ??= koffi.register(() => void flushCount++, FLUSH_CALLBACK);
     const hasFlush = (await library.enableTxFlush?.(handle, flushCallback, null)) === 0;
     // Filling the first buffers now makes keying quick, and compiles the modulator before its timing matters.
     this.preparedBytes = feed.fill(this.prepared);
     // Old releases send a queue of zeros before they ask for anything.
     const leadMs = library.enableTxFlush ? 0 : TRANSFER_COUNT * this.bufferMs;
-    const waitMs = (feed.startAtMs ?? 0) - leadMs - Date.now();
-    if (waitMs > 0) await sleep(Math.min(waitMs, MAX_START_WAIT_MS), 0, feed);
-    feed.signal.throwIfAborted();
+    await untilStart(feed, leadMs);
 
     const callback = koffi.register((transfer: Pointer) => this.onTransfer(transfer), BLOCK_CALLBACK);
     const flushesBefore = flushCount;

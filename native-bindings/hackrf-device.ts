@@ -1,8 +1,9 @@
 // An open HackRF, which either receives or transmits. Calls must not overlap; the radio process runs them in turn.
 import koffi from "koffi";
-import { type AttachedRadio, deliverSettled, type StreamListeners } from "./device-types.js";
-import { type BurstFeed, HackRfBurst, type RadiatedBurst } from "./hackrf-burst.js";
+import { type AttachedRadio, deliverSettled, type RadiatedBurst, type StreamListeners } from "./device-types.js";
+import { type BurstFeed, HackRfBurst } from "./hackrf-burst.js";
 import { checkHackRf } from "./hackrf-errors.js";
+import { hackRfStagesDb } from "./hackrf-gain.js";
 import { openBoard, type OpenBoard } from "./hackrf-open.js";
 import { BLOCK_CALLBACK, type LibHackRf, TRANSFER } from "./libhackrf.js";
 import { type Pointer, viewBytes } from "./library.js";
@@ -52,9 +53,9 @@ export class HackRfDevice {
   async startReceiving(settings: HackRfSettings, listeners: StreamListeners): Promise<void> {
     await this.prepareStream(settings);
     const { library, handle } = this;
-    const lnaDb = Math.min(40, 8 * Math.floor((0.6 * settings.gainDb) / 8));
-    this.check(await library.setLnaGain(handle, lnaDb), "set its gain");
-    this.check(await library.setVgaGain(handle, settings.gainDb - lnaDb), "set its gain");
+    const stagesDb = hackRfStagesDb(settings.gainDb);
+    this.check(await library.setLnaGain(handle, stagesDb.LNA), "set its gain");
+    this.check(await library.setVgaGain(handle, stagesDb.VGA), "set its gain");
 
     const deliver = deliverSettled(settings.sampleRateHz, listeners);
     const callback = koffi.register((transfer: Pointer) => {

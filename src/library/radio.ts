@@ -1,32 +1,58 @@
-import { PagewaveError } from "../common/errors.js";
+import type { SampleFormat } from "../../dsp/sample-format.js";
+import { PagewaveError, UsageError } from "../common/errors.js";
 import type { SourceSettings } from "../radio/source-types.js";
 
-export interface RadioOptions extends Omit<SourceSettings, "device"> {
+export interface RadioOptions extends Omit<SourceSettings, "device" | "format"> {
   /** As for `pagewave listen --device`, with the same default. docs/radios.md lists the forms. */
   device?: string;
 }
 
-/** A receiving radio: a stream of IQ bytes, to be read once. It ends when closed, and throws if the radio is lost. */
-export interface Radio extends AsyncIterable<Uint8Array> {
+/** With a `format`, any source can be opened: one with wider samples, or one of audio. */
+export interface FormatRadioOptions<Format extends SampleFormat> extends Omit<RadioOptions, "centerHz"> {
+  format: Format;
+  /** It may be left out for a source that cannot be tuned. */
+  centerHz?: number;
+}
+
+/** A receiving radio: a stream of bytes, to be read once. It ends when closed, and throws if the radio is lost. */
+export interface Radio<
+  Format extends SampleFormat = "cu8" | "cs8",
+  CenterHz = number,
+> extends AsyncIterable<Uint8Array> {
   name: string;
   /** Describes the bytes; pass it to `decode` as options. */
-  stream: { format: "cu8" | "cs8"; sampleRateHz: number; centerHz: number; startTimeMs: number };
+  stream: { format: Format; sampleRateHz: number; centerHz: CenterHz; startTimeMs: number };
   close(): Promise<void>;
 }
 
 const MAX_WAITING_BYTES = 64 * 2 ** 20;
 
-export async function openRadio({ device, ...settings }: RadioOptions): Promise<Radio> {
+// The release's signature comes last, since that is the one that `Parameters` and `ReturnType` see.
+export function openRadio<Format extends SampleFormat>(
+  options: FormatRadioOptions<Format>,
+): Promise<Radio<Format, number | undefined>>;
+export function openRadio(options: RadioOptions): Promise<Radio>;
+export async function openRadio({
+  device,
+  ...settings
+}: Partial<FormatRadioOptions<SampleFormat>> & Pick<RadioOptions, "sampleRateHz">): Promise<
+  Radio<SampleFormat, number | undefined>
+> {
   // Loaded here, so that a program that only decodes files does not load the drivers.
-  const { DEFAULT_SOURCE, receivingOf } = await import("../radio/devices/index.js");
+  const { DEFAULT_SOURCE, formatOf, receivingOf } = await import("../radio/devices/index.js");
   const { parseSourceSpec } = await import("../radio/device-spec.js");
   const { openSource } = await import("../radio/open-source.js");
   const spec = parseSourceSpec(device ?? DEFAULT_SOURCE, "device");
+  const format = formatOf({ device: spec, format: settings.format });
+  if (settings.format === undefined && format !== "cu8" && format !== "cs8") {
+    throw new UsageError(`${receivingOf(spec).name} gives ${format} samples; ask for them with format: "${format}"`);
+  }
   const waiting: Uint8Array[] = [];
   let waitingBytes = 0;
   let isOver = false;
   let failure: Error | undefined;
   let wake = (): void => undefined;
+  let wakeSource = (): void => undefined;
 
   function close(error?: Error): Promise<void> {
     if (!isOver) failure = error;
@@ -38,7 +64,7 @@ export async function openRadio({ device, ...settings }: RadioOptions): Promise<
   const overrun = (): void =>
     void close(new PagewaveError("the radio's samples were not read fast enough; use a lower rate"));
   const source = await openSource(
-    { ...settings, device: spec },
+    { ...settings, centerHz: settings.centerHz ?? 0, device: spec },
     {
       samples(bytes) {
         waiting.push(bytes);
@@ -47,12 +73,12 @@ export async function openRadio({ device, ...settings }: RadioOptions): Promise<
         wake();
       },
       lost: (error) => void close(error),
+      ended: (error, byFault) => void close(byFault ? error : undefined),
+      room: () => new Promise((resolve) => (waiting.length > 0 ? (wakeSource = resolve) : resolve())),
       dropped: overrun,
     },
   );
   const { name, sampleRateHz } = source.info;
-  // Programs rely on this narrow type. A driver with another format fails to compile here, and needs an overload.
-  const format: Radio["stream"]["format"] = receivingOf(spec).format(spec);
   return {
     name,
     stream: { format, sampleRateHz, centerHz: settings.centerHz, startTimeMs: Date.now() },
@@ -62,6 +88,7 @@ export async function openRadio({ device, ...settings }: RadioOptions): Promise<
         while (!isOver || waiting.length > 0) {
           const bytes = waiting.shift();
           waitingBytes -= bytes?.length ?? 0;
+          wakeSource();
           if (bytes) yield bytes;
           else await new Promise<void>((resolve) => (wake = resolve));
         }

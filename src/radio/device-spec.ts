@@ -11,8 +11,12 @@ import {
   type SourceSpec,
 } from "./devices/index.js";
 
-function parseWith<Spec>(drivers: Driver<Spec>[], text: string): Spec | undefined {
-  return drivers.map((driver) => driver.parse(text)).find((spec) => spec !== undefined);
+function parseWith<Spec>(drivers: Driver<Spec>[], text: string, what: string): Spec | undefined {
+  try {
+    return drivers.map((driver) => driver.parse(text)).find((spec) => spec !== undefined);
+  } catch (error) {
+    throw error instanceof UsageError ? new UsageError(`${what}: ${error.message}`) : error;
+  }
 }
 
 export const sourceForms = (): string[] => sourceDrivers().flatMap(({ forms }) => forms);
@@ -20,7 +24,7 @@ export const sinkForms = (): string[] => sinkDrivers().flatMap(({ forms }) => fo
 
 /** `what` names the option or key in errors. */
 export function parseSourceSpec(text: string, what = "--device"): SourceSpec {
-  const spec = parseWith(sourceDrivers(), text);
+  const spec = parseWith(sourceDrivers(), text, what);
   if (spec) return spec;
   throw new UsageError(`${what} must be ${alternatives(sourceForms())}; got "${text}"`);
 }
@@ -33,7 +37,7 @@ function resemblesReceiver(text: string): boolean {
 }
 
 export function parseSinkSpec(text: string, what = "--device"): SinkSpec {
-  const spec = parseWith(sinkDrivers(), text);
+  const spec = parseWith(sinkDrivers(), text, what);
   if (spec) return spec;
   const hint = resemblesReceiver(text) ? ", which can only receive" : "";
   throw new UsageError(`${what} must be ${alternatives(sinkForms())} to transmit; got "${text}"${hint}`);

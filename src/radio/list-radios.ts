@@ -23,6 +23,8 @@ async function listKind([kind, driver]: [string, Driver<DeviceSpec>]): Promise<R
 }
 
 export async function listRadios(): Promise<RadioList> {
-  const lists = await Promise.all(Object.entries(DRIVERS).map(listKind));
+  // In turn, since two drivers can reach the same radio, and one would find it busy with the other.
+  const lists: RadioList[] = [];
+  for (const row of Object.entries(DRIVERS)) lists.push(await listKind(row));
   return { radios: lists.flatMap((list) => list.radios), missing: lists.flatMap((list) => list.missing) };
 }

@@ -4,10 +4,10 @@ import type { Reception } from "../codec/page.js";
 import { type Clock, systemClock } from "../common/clock.js";
 import type { Receiver, ReceiverListeners, ReceiverOptions } from "../modem/receiver-types.js";
 import { createReceiver } from "../modem/receiver.js";
-import { receivingOf } from "./devices/index.js";
+import { formatOf, receivingOf } from "./devices/index.js";
 import { openSource } from "./open-source.js";
 import { SampleClock } from "./sample-clock.js";
-import type { OpenSource, SourceInfo, SourceSettings } from "./source-types.js";
+import type { OpenSource, SourceInfo, SourceListeners, SourceSettings } from "./source-types.js";
 import { type RadioChange, SupervisedSource } from "./supervised-source.js";
 
 export interface LiveOptions extends Omit<ReceiverOptions, keyof StreamInfo> {
@@ -24,21 +24,25 @@ export interface LiveListeners extends ReceiverListeners {
   /** Samples lost while the radio was up: before they reached us, or because decoding could not keep up. */
   lostSamples?(samples: number, where: "radio" | "decoder"): void;
   warning?(message: string): void;
+  /** See `SourceListeners`. Without it, the end of the input is a radio that stays down. */
+  ended?: SourceListeners["ended"];
 }
 
 /** What a source with these settings will give. */
-export function streamOf({ device, sampleRateHz, centerHz }: SourceSettings): StreamInfo & { centerHz: number } {
-  return { format: receivingOf(device).format(device), sampleRateHz, centerHz };
+export function streamOf(source: SourceSettings): StreamInfo {
+  return { format: formatOf(source), sampleRateHz: source.sampleRateHz, centerHz: source.centerHz || undefined };
 }
 
 export class LiveReceiver {
-  readonly stream: StreamInfo & { centerHz: number };
+  readonly stream: StreamInfo;
   /** The outcome of the first attempt to open the radio. Attempts go on regardless, until `stop`. */
   readonly ready: Promise<SourceInfo>;
   private readonly receiver: Receiver;
   private readonly source: SupervisedSource;
   private readonly sampleClock: SampleClock;
   private readonly clock: Clock;
+  private readonly canWait: boolean;
+  private written = Promise.resolve();
   private isInterrupted = false;
   private stopping?: Promise<void>;
 
@@ -49,7 +53,9 @@ export class LiveReceiver {
     const { source, clock = systemClock, open = openSource, ...decoding } = options;
     this.clock = clock;
     this.stream = streamOf(source);
-    this.sampleClock = new SampleClock(source.sampleRateHz, receivingOf(source.device).link.lossToleranceMs);
+    const { link } = receivingOf(source.device);
+    this.canWait = link.canWait === true;
+    this.sampleClock = new SampleClock(source.sampleRateHz, link.lossToleranceMs);
     this.receiver = createReceiver(
       { ...decoding, ...this.stream },
       {
@@ -64,6 +70,8 @@ export class LiveReceiver {
         this.skip(samples);
         listeners.lostSamples?.(samples, "decoder");
       },
+      room: () => this.written,
+      ended: listeners.ended,
       paused: () => this.interrupt(),
       warning: (message: string) => listeners.warning?.(message),
       change: (change: RadioChange) => {
@@ -102,7 +110,9 @@ export class LiveReceiver {
     // A loss is confirmed seconds after it happened. It is only reported: a gap put in now would break a later page.
     const missing = sampleClock.arrive(count, nowMs - ageMs, this.clock.now() - nowMs);
     if (missing > 0) listeners.lostSamples?.(missing, "radio");
-    if (!this.receiver.offer(bytes)) listeners.lostSamples?.(count, "decoder");
+    // A failure of the receiver comes to the `error` listener.
+    if (this.canWait) this.written = this.receiver.write(bytes).catch(() => {});
+    else if (!this.receiver.offer(bytes)) listeners.lostSamples?.(count, "decoder");
     listeners.samples?.(bytes, firstSample);
   }
 

@@ -19,6 +19,7 @@ export async function openSource(settings: SourceSettings, listeners: SourceList
   let failRetune: ((error: RadioError) => void) | undefined;
   let quietTicks = 0;
   let isPaused = false;
+  let isStalled = false;
   /** Counts retunes, so that samples held from before one are not passed on after it. */
   let tuning = 0;
 
@@ -41,10 +42,23 @@ export async function openSource(settings: SourceSettings, listeners: SourceList
     samples(bytes, ageMs) {
       quietTicks = 0;
       if (failure || failRetune) return;
+      if (isStalled) emit(() => listeners.recovered?.());
+      isStalled = false;
       const [takenMs, takenTuning] = [performance.now() - ageMs, tuning];
       emit(() => takenTuning === tuning && listeners.samples(bytes, performance.now() - takenMs));
     },
     lost,
+    ended(error, byFault) {
+      if (!listeners.ended) return lost(error);
+      failure = error;
+      emit(() => listeners.ended?.(error, byFault));
+    },
+    async room() {
+      // A source that is made to wait has not stalled.
+      isPaused = true;
+      await listeners.room?.();
+      isPaused = false;
+    },
     dropped: (samples) => emit(() => listeners.dropped?.(samples)),
     paused() {
       isPaused = true;
@@ -61,8 +75,13 @@ export async function openSource(settings: SourceSettings, listeners: SourceList
   setImmediate(release);
   const watchdog = setInterval(() => {
     // A retune over a network waits for stale samples to pass, which the driver throws away, so it is given longer.
-    if (isPaused || ++quietTicks * TICK_MS < 1000 * STALL_SECONDS * (failRetune ? 4 : 1)) return;
-    lost(new RadioError("lost", `${source.info.name} stalled: no samples for ${STALL_SECONDS} s`));
+    if (failure || isPaused || isStalled || ++quietTicks * TICK_MS < 1000 * STALL_SECONDS * (failRetune ? 4 : 1))
+      return;
+    const cure = radio.stallCure === undefined ? "" : `. ${radio.stallCure}`;
+    const error = new RadioError("lost", `${source.info.name} stalled: no samples for ${STALL_SECONDS} s${cure}`);
+    isStalled = radio.stallCure !== undefined && listeners.stalled !== undefined;
+    if (isStalled) emit(() => listeners.stalled?.(error));
+    else lost(error);
   }, TICK_MS).unref();
 
   return {

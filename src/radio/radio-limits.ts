@@ -1,8 +1,10 @@
 // Checks settings against what a driver states. Libraries check only some, and a server may ignore a bad one.
+import type { SampleFormat } from "../../dsp/sample-format.js";
+import { alternatives } from "../common/alternatives.js";
 import { UsageError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
 import type { RadioLimits, Range, Receiving, TransmitterLimits } from "./devices/driver-types.js";
-import { receivingOf, transmittingOf } from "./devices/index.js";
+import { receivingOf, type SourceSpec, transmittingOf } from "./devices/index.js";
 import type { SinkSettings } from "./sink-types.js";
 import type { SourceSettings } from "./source-types.js";
 
@@ -39,10 +41,20 @@ export function checkTransmitGain({ name, maxGainDb }: TransmitterLimits, gainDb
   throw new UsageError(`the transmit gain of ${name} is a whole number from 0 to ${maxGainDb} dB; got ${gainDb}`);
 }
 
+/** Returns the format that `wanted` names, if such a source can give it. */
+export function checkFormat(device: SourceSpec, wanted: string): SampleFormat {
+  const radio = receivingOf(device);
+  const { formats = [radio.format(device)] } = radio.takes;
+  const format = formats.find((each) => each === wanted);
+  if (format) return format;
+  throw new UsageError(`the format of ${radio.name} is ${alternatives(formats)}; got "${wanted}"`);
+}
+
 export function checkSourceSettings(settings: SourceSettings): void {
   const { device, centerHz, sampleRateHz, gainDb, ppm, biasTee, amplifier } = settings;
   const radio = receivingOf(device);
   const { name, takes } = radio;
+  if (settings.format !== undefined) checkFormat(device, settings.format);
   checkRate(radio, sampleRateHz);
   checkFrequency(radio, centerHz);
   checkPpm(radio, ppm ?? 0);

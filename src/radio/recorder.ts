@@ -6,7 +6,7 @@ import { rm } from "node:fs/promises";
 import { BYTES_PER_SAMPLE, type StreamInfo } from "../../dsp/sample-format.js";
 import type { Annotation } from "../capture/capture-types.js";
 import type { Page } from "../codec/page.js";
-import { protocolOf } from "../modem/protocols/index.js";
+import { anyProtocolOf } from "../modem/protocols/index.js";
 import type { ActiveChannel } from "./channel-activity.js";
 import { Recording, recordingStem } from "./recording.js";
 
@@ -67,7 +67,7 @@ export class Recorder {
   page(page: Page, characters: number): void {
     if (this.failure) return;
     const { sampleRateHz } = this.options;
-    const seconds = protocolOf(page.mode).airSeconds(page, characters);
+    const seconds = anyProtocolOf(page.mode).airSeconds(page, characters);
     this.want(page.position - BEFORE_DECODING_SECONDS, page.position + seconds + MARGIN_SECONDS);
     const { frequency } = page;
     this.annotations.push({

@@ -1,3 +1,4 @@
+import type { StreamEnding, SymbolStream } from "../modem/transmit/symbol-stream.js";
 import type { Exit } from "../modem/transmit/symbols.js";
 import type { Burst } from "../modem/transmit/transmitter.js";
 import type { SinkSpec } from "./devices/index.js";
@@ -35,6 +36,14 @@ export interface BurstReport {
   underruns: number;
   /** Where it gave way, if it did. Pages that end after this were not sent. */
   exit?: Exit;
+  /** For a stream of symbols: why it ended. */
+  ending?: StreamEnding;
+}
+
+export interface StreamReport extends BurstReport {
+  ending: StreamEnding;
+  /** The first so many were radiated. The stream's `unsent` holds the rest. */
+  symbolsSent: number;
 }
 
 /** A transmitter. It opens its radio when it needs to, and so again after a loss. */
@@ -45,6 +54,11 @@ export interface BurstSink {
   open(): Promise<void>;
   /** One burst at a time. Resolves once all of it is radiated and the radio is unkeyed; rejects with a RadioError. */
   transmit(burst: Burst, options: TransmitOptions): Promise<BurstReport>;
+  /**
+   * As `transmit`, for symbols that are still arriving. It waits for the first, and keys nothing if the stream ends
+   * empty. `giveWay` ends it at the next symbol that the radio can still take. Only a simulated sink lacks this.
+   */
+  transmitStream?(stream: SymbolStream, options: TransmitOptions): Promise<StreamReport>;
   /** Cuts off any burst. Never rejects. */
   close(): Promise<void>;
 }

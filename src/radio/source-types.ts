@@ -4,8 +4,11 @@ import type { SourceSpec } from "./devices/index.js";
 
 export interface SourceSettings {
   device: SourceSpec;
+  /** A source that cannot be tuned is only said to be here, and 0 means that nobody has said. */
   centerHz: number;
   sampleRateHz: number;
+  /** For a source that can give several. */
+  format?: SampleFormat;
   /** The nearest gain that the radio has is used. By default a fixed, middling one. Not every radio has `auto`. */
   gainDb?: number | "auto";
   /** How fast the radio's crystal runs, in parts per million. */
@@ -22,8 +25,8 @@ export interface SourceInfo {
   device: SourceSpec;
   format: SampleFormat;
   sampleRateHz: number;
-  /** The gain really set. */
-  gainDb: number | "auto";
+  /** The gain really set, where there is one to set. */
+  gainDb?: number | "auto";
 }
 
 export interface SourceListeners {
@@ -31,6 +34,13 @@ export interface SourceListeners {
   samples(bytes: Uint8Array, ageMs: number): void;
   /** The radio was unplugged, stalled or dropped the link. Nothing follows; `close` must still be called. */
   lost(error: RadioError): void;
+  /** Nothing comes, but the source stays open; `recovered` precedes the next samples. Without this it is `lost`. */
+  stalled?(error: RadioError): void;
+  recovered?(): void;
+  /** The input is over for good, at its end or `byFault`. Without this it is `lost`. */
+  ended?(error: RadioError, byFault?: boolean): void;
+  /** Resolves when the listener can take more. Only a source whose sender can wait asks. */
+  room?(): Promise<void>;
   /** This many samples were thrown away here because the listener was not keeping up. */
   dropped?(samples: number): void;
   /** A half-duplex radio has turned to transmitting, and back. */

@@ -2,9 +2,10 @@ import { Backoff } from "../common/backoff.js";
 import type { Clock } from "../common/clock.js";
 import type { OpenSource, SampleSource, SourceInfo, SourceListeners, SourceSettings } from "./source-types.js";
 
-export type RadioChange = { type: "up"; info: SourceInfo } | { type: "down"; error: Error; retryInMs: number };
+/** With no `retryInMs`, the source is still open, and comes up again by itself when it is sent samples. */
+export type RadioChange = { type: "up"; info: SourceInfo } | { type: "down"; error: Error; retryInMs?: number };
 
-export interface SupervisedListeners extends Omit<SourceListeners, "lost"> {
+export interface SupervisedListeners extends Omit<SourceListeners, "lost" | "stalled" | "recovered"> {
   /** `down` comes for the loss, and again for each attempt that fails. */
   change(change: RadioChange): void;
 }
@@ -45,8 +46,10 @@ export class SupervisedSource {
       this.source = undefined;
       this.retryLater(error, this.clock.monotonicMs() - startMs);
     };
+    const stalled = (error: Error): void => this.listeners.change({ type: "down", error });
+    const recovered = (): void => this.source && this.listeners.change({ type: "up", info: this.source.info });
     try {
-      this.source = await this.open(this.settings, { ...this.listeners, lost });
+      this.source = await this.open(this.settings, { ...this.listeners, lost, stalled, recovered });
     } catch (error) {
       this.retryLater(error as Error);
       throw error;

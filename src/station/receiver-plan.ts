@@ -1,5 +1,8 @@
+import { isAudio } from "../../dsp/sample-format.js";
 import type { TextOptions } from "../codec/page.js";
+import { UsageError } from "../common/errors.js";
 import type { RadioSettings } from "../hosts/station-port.js";
+import { formatOf, receivingOf } from "../radio/devices/index.js";
 import type { LiveOptions } from "../radio/live-receiver.js";
 import { planTuning } from "../radio/tuning-plan.js";
 import type { StationConfig } from "./config/load.js";
@@ -18,11 +21,14 @@ export function planReceiver(
   { rxFrequencyHz, rxModes, rxText }: RadioSettings,
 ): { options: LiveOptions; warnings: string[] } {
   const { source, tuning, wholeSpan } = config.receivers[index];
-  const [firstHz = tuning.centerHz, ...othersHz] = tuning.channelsHz;
-  const wanted =
-    index === 0 && rxFrequencyHz !== firstHz
-      ? { ...tuning, centerHz: undefined, channelsHz: [...new Set([rxFrequencyHz, ...othersHz])] }
-      : tuning;
+  const [firstHz = tuning.centerHz ?? 0, ...othersHz] = tuning.channelsHz;
+  const isMoved = index === 0 && rxFrequencyHz !== firstHz;
+  const { name, untunable } = receivingOf(source.device);
+  if (isMoved && untunable && isAudio(formatOf(source))) {
+    throw new UsageError(`the receiver is ${name}, which cannot be tuned from here`);
+  }
+  const channelsHz = [...new Set([rxFrequencyHz, ...othersHz])];
+  const wanted = isMoved ? { ...tuning, centerHz: untunable && tuning.centerHz, channelsHz } : tuning;
   const { centerHz, sampleRateHz, warnings } = planTuning(wanted);
   const options = {
     source: { ...source, centerHz, sampleRateHz },

@@ -1,10 +1,12 @@
 /** The station's radios for listening: starts each one, and starts it again when its settings change or it breaks. */
 import type { EventEmitter } from "node:events";
 import { isDeepStrictEqual } from "node:util";
+import { isAudio } from "../../dsp/sample-format.js";
 import type { Page } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { messageOf } from "../common/errors.js";
 import type { RadioSettings } from "../hosts/station-port.js";
+import { formatOf } from "../radio/devices/index.js";
 import { LiveReceiver, type LiveListeners, type LiveOptions } from "../radio/live-receiver.js";
 import { LossMeter } from "../radio/loss-meter.js";
 import type { OpenSource } from "../radio/source-types.js";
@@ -59,7 +61,8 @@ export class StationReceiver {
 
   status(): StationStatus["receivers"][number] {
     const { centerHz, sampleRateHz } = this.options.source;
-    return { name: this.config.name, centerHz, sampleRateHz, ok: this.isUp };
+    const isHearingAudio = isAudio(formatOf(this.options.source));
+    return { name: this.config.name, centerHz, sampleRateHz, ok: this.isUp, ...(isHearingAudio && { isAudio: true }) };
   }
 
   followSettings(): void {

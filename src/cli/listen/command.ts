@@ -3,26 +3,24 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, Option } from "commander";
 import { BUSY_DEFAULTS, type BusyOptions } from "../../../dsp/measure/busy-detector.js";
 import { systemClock } from "../../common/clock.js";
-import { UsageError } from "../../common/errors.js";
-import { parseFrequency, parseHz } from "../../common/units.js";
+import { counted } from "../../common/counted.js";
+import { PagewaveError, UsageError } from "../../common/errors.js";
 import { formatSpec } from "../../radio/device-spec.js";
 import { EXAMPLE_REMOTE_SOURCE } from "../../radio/devices/index.js";
-import { checkSourceSettings } from "../../radio/radio-limits.js";
 import { recordingStem } from "../../radio/recording.js";
-import { planTuning } from "../../radio/tuning-plan.js";
 import { checkCaptureDestination } from "../destination.js";
 import { addFeedOptions, type FeedFlags, startFeedsFromFlags } from "../options/feeds.js";
 import { addOutputOptions, type OutputFlags, PageOutput } from "../options/output.js";
-import { addRadioOptions, parseDecimal, parseSeconds, type RadioFlags, radioSettings } from "../options/radio.js";
-import { addReceiverOptions, type ReceiverFlags, receiverSettings } from "../options/receiver.js";
+import { addRadioOptions, parseDecimal, parseSeconds } from "../options/radio.js";
+import { addReceiverOptions } from "../options/receiver.js";
 import { addWebOptions, startListenConsole, type WebFlags } from "../options/web.js";
 import { untilStopped } from "../stop-signal.js";
+import { PausableOutput } from "./pausable-output.js";
 import { Screen } from "./screen.js";
 import { type ListenPlan, ListenSession, type Outlets } from "./session.js";
+import { planSource, type SourceFlags } from "./source-plan.js";
 
-interface ListenFlags extends RadioFlags, ReceiverFlags, OutputFlags, FeedFlags, WebFlags {
-  center?: string;
-  rate?: string;
+interface ListenFlags extends SourceFlags, OutputFlags, FeedFlags, WebFlags {
   duration?: string;
   busyLevel?: string;
   record?: string;
@@ -30,12 +28,16 @@ interface ListenFlags extends RadioFlags, ReceiverFlags, OutputFlags, FeedFlags,
 }
 
 const CHECK_EVERY_MS = 50;
+const EXIT_GRACE_MS = 1000;
 
 const EXAMPLES = `
 Examples:
   pagewave listen --channel 439.9875M
   pagewave listen --center 929.6M --output json
-  pagewave listen --device ${EXAMPLE_REMOTE_SOURCE} --channel 153.35M --record site --record-mode transmissions`;
+  pagewave listen --device ${EXAMPLE_REMOTE_SOURCE} --channel 153.35M --record site --record-mode transmissions
+  pagewave listen --device soapy:driver=airspy --channel 153.35M
+  pagewave listen --device udp://127.0.0.1:7355
+  rtl_fm -f 439.9875M -s 22050 | pagewave listen --device - --format s16`;
 
 function busyOptions(text: string | undefined): BusyOptions {
   if (text === undefined) return {};
@@ -43,21 +45,9 @@ function busyOptions(text: string | undefined): BusyOptions {
   return levelDb > 0 ? { marginDb: levelDb } : { thresholdDb: levelDb };
 }
 
-function planListening(flags: ListenFlags, screen: Screen): ListenPlan {
-  const radio = radioSettings(flags);
-  const decoding = receiverSettings(flags, false);
-  if (!decoding.channelsHz && flags.center === undefined) {
-    throw new UsageError("say what to listen to: --channel 439.9875M, or --center 929.6M for every channel around it");
-  }
+async function planListening(flags: ListenFlags, screen: Screen): Promise<ListenPlan> {
   if (flags.recordMode && flags.record === undefined) throw new UsageError("--record-mode needs --record NAME");
-  const { warnings, ...tuning } = planTuning({
-    device: radio.device,
-    channelsHz: decoding.channelsHz,
-    centerHz: flags.center === undefined ? undefined : parseFrequency(flags.center, "--center"),
-    sampleRateHz: flags.rate === undefined ? undefined : parseHz(flags.rate, "--rate"),
-  });
-  const source = { ...radio, ...tuning };
-  checkSourceSettings(source);
+  const { source, decoding, warnings } = await planSource(flags);
   for (const warning of warnings) screen.warn(warning);
   if (flags.record) checkCaptureDestination("--record", `${recordingStem(flags.record)}.sigmf-data`, "sigmf-data");
   const record =
@@ -80,12 +70,14 @@ async function closedOutputTest(): Promise<() => boolean> {
 
 async function run(plan: ListenPlan, outlets: Outlets, seconds: number, stop: AbortController): Promise<void> {
   const isOutputClosed = await closedOutputTest();
+  let hasEnded = false;
   // The receiver's error comes back from `stop`.
-  const session = new ListenSession(plan, outlets, () => stop.abort());
+  const session = new ListenSession(plan, outlets, () => (hasEnded = true));
   try {
     await session.start();
     const endMs = systemClock.monotonicMs() + 1000 * seconds;
     const isOver = (): boolean =>
+      hasEnded ||
       stop.signal.aborted ||
       outlets.output.printer.closed.aborted ||
       isOutputClosed() ||
@@ -97,11 +89,37 @@ async function run(plan: ListenPlan, outlets: Outlets, seconds: number, stop: Ab
   }
 }
 
+/** Ends the output, and fails if its reader did not get all of it. */
+async function finishOutput(output: PageOutput, stdout: PausableOutput, stop: AbortSignal): Promise<void> {
+  const ending = output.end();
+  await Promise.race([ending, stdout.abandoned(stop)]);
+  const lostLines = stdout.droppedLines + stdout.waitingLines;
+  if (lostLines === 0) return;
+  throw new PagewaveError(`${counted(lostLines, "line")} of output may be lost, because nothing was reading it`);
+}
+
 async function listen(flags: ListenFlags): Promise<void> {
   const screen = new Screen(flags.quiet === true, systemClock);
+  const stderr = new PausableOutput(process.stderr);
+  const stdout: PausableOutput = new PausableOutput(process.stdout, (isDropping) =>
+    screen.say(
+      isDropping
+        ? "warning: nothing is reading the output, so pages are now left out of it; feeds and the console still get them"
+        : `warning: the output is read again; ${counted(stdout.droppedLines, "line")} left out so far`,
+    ),
+  );
+  try {
+    await listenTo(flags, screen, stdout);
+  } finally {
+    // Node would wait for ever for a reader that stays paused.
+    if (stdout.waitingLines + stderr.waitingLines > 0) setTimeout(() => process.exit(), EXIT_GRACE_MS).unref();
+  }
+}
+
+async function listenTo(flags: ListenFlags, screen: Screen, stdout: PausableOutput): Promise<void> {
   const seconds = flags.duration === undefined ? Infinity : parseSeconds(flags.duration, "--duration");
   const output = new PageOutput(flags);
-  const plan = planListening(flags, screen);
+  const plan = await planListening(flags, screen);
   await untilStopped(async (stop) => {
     const { channelsHz } = plan.decoding;
     const feeds = await startFeedsFromFlags(flags, (line) => screen.say(line));
@@ -113,7 +131,7 @@ async function listen(flags: ListenFlags): Promise<void> {
       await web?.close();
       for (const line of await feeds.close()) screen.note(line);
     }
-    await output.end();
+    await finishOutput(output, stdout, stop.signal);
   });
 }
 
@@ -121,7 +139,9 @@ export function configure(command: Command): void {
   addRadioOptions(command.optionsGroup("Radio:"));
   command
     .option("--center <frequency>", "where to tune (default: chosen to fit the channels)")
-    .option("--rate <rate>", "samples a second (default: chosen to fit the channels)")
+    .option("--rate <rate>", "samples a second (default: chosen to fit the channels; 48000 for audio, 22050 on -)")
+    .option("--format <type>", "cu8, cs8, cs16, cf32, or s16 or f32 for audio, where the source can give several")
+    .addOption(new Option("-f, --freq <frequency>").hideHelp())
     .option("--duration <seconds>", "stop after this long, such as 90, 15m or 2h");
   addReceiverOptions(command.optionsGroup("Decoding:"));
   command.option(

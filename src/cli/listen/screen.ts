@@ -44,6 +44,8 @@ export class Screen {
   }
 
   showStatus(line: string): void {
+    // While the terminal is paused, these would pile up among the pages.
+    if (process.stderr.writableLength > 0 || (process.stdout.isTTY && process.stdout.writableLength > 0)) return;
     // A line that wrapped could not be erased.
     process.stderr.write(ERASE_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
     this.isStatusShown = true;

@@ -1,5 +1,6 @@
 // One run of `listen`: joins the live receiver to everything that wants its pages, samples and state.
 import type { BusyOptions } from "../../../dsp/measure/busy-detector.js";
+import { isAudio } from "../../../dsp/sample-format.js";
 import type { DecodedPage } from "../../codec/page.js";
 import { systemClock } from "../../common/clock.js";
 import { counted } from "../../common/counted.js";
@@ -7,6 +8,7 @@ import { formatHz, kilohertz } from "../../common/units.js";
 import type { Monitor } from "../../console/monitor.js";
 import type { ChannelStatus } from "../../modem/receiver-types.js";
 import { ChannelActivity } from "../../radio/channel-activity.js";
+import { receivingOf } from "../../radio/devices/index.js";
 import { LiveReceiver, streamOf } from "../../radio/live-receiver.js";
 import { type OffChannelSignal, PpmSearch } from "../../radio/ppm-search.js";
 import { Recorder } from "../../radio/recorder.js";
@@ -42,12 +44,13 @@ export class ListenSession {
   private statusTimer?: NodeJS.Timeout;
   /** Set once the radio has opened. Failing to open it the first time ends the command, and is reported that way. */
   private startedMs?: number;
+  private inputFailure?: Error;
 
-  /** `failed` is called if decoding cannot go on. */
+  /** `ended` is called if decoding cannot go on, or the input is over. */
   constructor(
     private readonly plan: ListenPlan,
     private readonly outlets: Outlets,
-    private readonly failed: (error: Error) => void,
+    private readonly ended: () => void,
   ) {
     this.watch = new Watch(plan.source, outlets.screen, systemClock);
     this.activity = new ChannelActivity({ level: plan.busy });
@@ -60,8 +63,8 @@ export class ListenSession {
     const { channelsHz } = decoding;
     const stream = streamOf(source);
     this.recorder = await this.startRecorder(stream);
-    if (channelsHz && source.ppm === undefined) {
-      this.ppmSearch = new PpmSearch({ ...decoding, ...stream, channelsHz }, (signal) =>
+    if (channelsHz && source.ppm === undefined && receivingOf(source.device).takes.ppm) {
+      this.ppmSearch = new PpmSearch({ ...decoding, ...stream, centerHz: source.centerHz, channelsHz }, (signal) =>
         this.onOffChannelSignal(signal),
       );
     }
@@ -95,7 +98,11 @@ export class ListenSession {
           web?.radio(change.type === "up");
         },
         warning: (message) => screen.warn(message),
-        error: this.failed,
+        error: this.ended,
+        ended: (error, byFault) => {
+          if (byFault) this.inputFailure = error;
+          this.ended();
+        },
       },
     );
     this.announce(await this.live.ready);
@@ -105,7 +112,7 @@ export class ListenSession {
     this.statusTimer = setInterval(showStatus, STATUS_EVERY_MS);
   }
 
-  /** Rejects if decoding or recording failed. */
+  /** Rejects if reading, decoding or recording failed. */
   async stop(): Promise<void> {
     const { screen, output } = this.outlets;
     const { recorder, startedMs } = this;
@@ -120,6 +127,7 @@ export class ListenSession {
     if (startedMs === undefined) return recorder?.remove();
     screen.note(`${output.summary()} in ${seconds.toFixed(1)} s`);
     for (const line of this.watch.summary()) screen.note(line);
+    if (this.inputFailure) throw this.inputFailure;
     if (recorder?.failure) throw recorder.failure;
     if (recorder) screen.note(`recorded ${recorder.recordedSeconds.toFixed(1)} s to ${recorder.paths.join(", ")}`);
   }
@@ -137,7 +145,7 @@ export class ListenSession {
     });
   }
 
-  private announce({ name, gainDb }: SourceInfo): void {
+  private announce({ name, format, gainDb }: SourceInfo): void {
     const { source, decoding } = this.plan;
     const { channelsHz: named } = decoding;
     const channels = !named
@@ -145,10 +153,18 @@ export class ListenSession {
       : named.length > 4
         ? counted(named.length, "channel")
         : named.map(formatHz).join(", ");
-    this.outlets.screen.note(
-      `listening to ${channels} with ${name}: centre ${formatHz(source.centerHz)}, ${source.sampleRateHz / 1e6} MS/s, ` +
-        `gain ${gainDb === "auto" ? gainDb : `${gainDb} dB`}`,
-    );
+    const { centerHz, sampleRateHz } = source;
+    const { screen } = this.outlets;
+    if (isAudio(format)) {
+      const channel = centerHz === 0 ? "audio" : `the audio of ${formatHz(centerHz)}`;
+      return screen.note(`listening to ${channel} from ${name}: ${format}, mono, ${sampleRateHz} samples a second`);
+    }
+    const facts = [
+      centerHz !== 0 && `centre ${formatHz(centerHz)}`,
+      `${sampleRateHz / 1e6} MS/s`,
+      gainDb !== undefined && `gain ${gainDb === "auto" ? gainDb : `${gainDb} dB`}`,
+    ];
+    screen.note(`listening to ${channels} with ${name}: ${facts.filter(Boolean).join(", ")}`);
   }
 
   private onPage(decoded: DecodedPage): void {

@@ -1,7 +1,7 @@
 // Watches the health of a live receiver, and puts what it sees into words.
 import { BusyDetector } from "../../../dsp/measure/busy-detector.js";
 import { ClippingMeter } from "../../../dsp/measure/clipping.js";
-import type { SampleFormat } from "../../../dsp/sample-format.js";
+import { isAudio, type SampleFormat } from "../../../dsp/sample-format.js";
 import { SyncWatch } from "../../capture/advice/sync-watch.js";
 import type { Page } from "../../codec/page.js";
 import type { Clock } from "../../common/clock.js";
@@ -9,7 +9,7 @@ import { counted } from "../../common/counted.js";
 import { fixed, formatHz, percent } from "../../common/units.js";
 import type { DecodedRun } from "../../modem/receiver-types.js";
 import type { ActiveChannel } from "../../radio/channel-activity.js";
-import { receivingOf } from "../../radio/devices/index.js";
+import { formatOf, receivingOf } from "../../radio/devices/index.js";
 import { PpmEstimator } from "../../radio/ppm-estimator.js";
 import type { SourceSettings } from "../../radio/source-types.js";
 import type { RadioChange } from "../../radio/supervised-source.js";
@@ -47,18 +47,20 @@ export class Watch {
     this.span.update(levelDbfs, this.clock.monotonicMs());
     if (clippedShare < CLIPPING_SHARE || clipped < MIN_CLIPPED_SEEN) return;
     this.clippedAtMs = this.clock.monotonicMs();
+    const cure = receivingOf(this.source.device).takes.gain ? "--gain" : "the level at its source";
+    const harm = isAudio(format) ? "spoils 4-level pages" : "hides weak pages";
     this.screen.warn(
-      `the input is clipping (${percent(clippedShare, 1)} of samples), which hides weak pages; lower --gain`,
+      `the input is clipping (${percent(clippedShare, 1)} of samples), which ${harm}; lower ${cure}`,
       "clipping",
     );
   }
 
   lostSamples(samples: number, where: "radio" | "decoder"): void {
     this.lostSeconds += samples / this.source.sampleRateHz;
-    const { link } = receivingOf(this.source.device);
+    const { link, untunable } = receivingOf(this.source.device);
     const cause =
       where === "radio"
-        ? `on their way from the radio. Try ${link.cure}, or a lower --rate`
+        ? `on their way from the radio. Try ${link.cure}, or ${untunable ? "the --rate that the source really has" : "a lower --rate"}`
         : "because decoding fell behind. Try fewer channels or modes, or a lower --rate";
     this.screen.warn(`lost samples (${this.lostSeconds.toFixed(2)} s so far) ${cause}`, where);
   }
@@ -74,7 +76,7 @@ export class Watch {
 
   /** For pages on named channels only: others have no true frequency to compare with. */
   page(page: Page): void {
-    if (page.complete) this.ppm.add(page);
+    if (page.complete && receivingOf(this.source.device).takes.ppm) this.ppm.add(page);
     const advice = this.ppm.count >= PAGES_BEFORE_ADVICE && !this.hasAdvisedPpm && this.ppmAdvice();
     if (!advice) return;
     this.hasAdvisedPpm = true;
@@ -91,7 +93,8 @@ export class Watch {
       this.downSinceMs = undefined;
       return;
     }
-    const message = `${time} ${change.error.message}; retrying in ${change.retryInMs / 1000} s`;
+    const next = change.retryInMs === undefined ? "still listening" : `retrying in ${change.retryInMs / 1000} s`;
+    const message = `${time} ${change.error.message}; ${next}`;
     if (this.downSinceMs !== undefined) return this.screen.warn(message, change.error.message);
     this.downSinceMs = nowMs;
     this.outages++;
@@ -104,7 +107,8 @@ export class Watch {
     const { levelDbfs = this.spanLevelDbfs, noiseFloorDbfs = this.span.noiseFloorDb } = loudest ?? {};
     const busyCount = channels.filter(({ busy }) => busy).length;
     const state = busyCount === 0 ? "idle" : channels.length > 1 ? `${busyCount} BUSY` : "BUSY";
-    const name = loudest ? formatHz(loudest.frequency) : "span";
+    const isUnnamedAudio = isAudio(formatOf(this.source)) && this.source.centerHz === 0;
+    const name = isUnnamedAudio ? "audio" : loudest ? formatHz(loudest.frequency) : "span";
     const levels = `${name} level ${fixed(levelDbfs)} dBFS, noise floor ${fixed(noiseFloorDbfs)}, ${state}`;
     return [
       this.downSinceMs !== undefined ? "RADIO LOST, retrying" : Number.isNaN(levelDbfs) ? "starting" : levels,

@@ -22,10 +22,14 @@ function perRadio(phrase: (radio: Receiving<SourceSpec>) => string | false | und
   return [...new Set(sourceDrivers().flatMap(({ receive }) => phrase(receive) || []))];
 }
 
-export function addRadioOptions(command: Command): void {
-  const devices = alternatives(sourceDrivers().map(({ usage }) => usage));
+/** With `mustTune`, help leaves out the sources that cannot be tuned. */
+export function addRadioOptions(command: Command, mustTune = false): void {
+  const drivers = sourceDrivers().filter(({ receive }) => !(mustTune && receive.untunable));
+  const devices = alternatives(drivers.map(({ usage }) => usage));
   const withAutoGain = alternatives(perRadio(({ name, takes }) => takes.gain?.hasAuto && name));
-  const defaultGains = perRadio(({ name, takes }) => takes.gain && `${takes.gain.defaultDb} on ${name}`).join(", ");
+  const defaultGains = perRadio(
+    ({ name, takes }) => takes.gain?.defaultDb !== undefined && `${takes.gain.defaultDb} on ${name}`,
+  ).join(", ");
   const withAmplifier = alternatives(perRadio(({ name, takes }) => takes.amplifier && name));
   command
     .option("--device <radio>", `${devices} (default: ${DEFAULT_SOURCE})`)

@@ -18,6 +18,7 @@ import { systemClock } from "../../common/clock.js";
 import { PagewaveError, UsageError } from "../../common/errors.js";
 import { printable } from "../../common/printable.js";
 import { formatHz } from "../../common/units.js";
+import { checkFormat } from "../../radio/radio-limits.js";
 import { addInputOptions, type InputFlags, inputOptions } from "../options/input.js";
 import { addProvenanceOptions, jobDetails, type ProvenanceFlags, provenanceOf } from "../options/provenance.js";
 import { addQuietOption, note, type QuietFlags } from "../options/quiet.js";
@@ -188,8 +189,9 @@ async function survey(path: string | undefined, flags: SurveyFlags): Promise<voi
   const seconds = secondsFlag(flags.duration, "--duration", 0.1);
   if (path === undefined) {
     const settings = surveySettings(flags, input.centerHz, LIVE_DEFAULTS.spanHz);
+    const radio = radioSettings(flags);
     const sweep = {
-      radio: radioSettings(flags),
+      radio: { ...radio, format: input.format === undefined ? undefined : checkFormat(radio.device, input.format) },
       sampleRateHz: input.sampleRateHz,
       seconds: seconds ?? LIVE_DEFAULTS.seconds,
       dwellSeconds: secondsFlag(flags.dwell, "--dwell", 0.05),
@@ -232,7 +234,7 @@ export function configure(command: Command): void {
     .option("--peak-hold", "CSV: give the highest level in each interval instead of the mean");
   addQuietOption(command);
   addInputOptions(command.optionsGroup("Input:"));
-  addRadioOptions(command.optionsGroup("Radio:"));
+  addRadioOptions(command.optionsGroup("Radio:"), true);
   addProvenanceOptions(command);
   command.addHelpText("after", EXAMPLES).action(survey);
 }

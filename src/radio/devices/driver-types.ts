@@ -1,9 +1,11 @@
 // What a driver states about its kind of radio. `Spec` names one such radio: it is `--device`, parsed.
-import type { SampleFormat } from "../../../dsp/sample-format.js";
+import type { SampleFormat, StreamInfo } from "../../../dsp/sample-format.js";
 import type { AttachedRadio } from "../../../native-bindings/device-types.js";
 import type { RadioProblem } from "../../../native-bindings/radio-error.js";
 import type { Clock } from "../../common/clock.js";
-import type { BurstSink, SinkSettings } from "../sink-types.js";
+import type { SymbolStream } from "../../modem/transmit/symbol-stream.js";
+import type { Burst } from "../../modem/transmit/transmitter.js";
+import type { BurstReport, BurstSink, SinkSettings, TransmitOptions } from "../sink-types.js";
 import type { SampleSource, SourceListeners, SourceSettings } from "../source-types.js";
 import type { SampleLink } from "./links.js";
 
@@ -20,8 +22,16 @@ export interface RadioLimits {
   maxPpm?: number;
 }
 
+/** What is known of a source that another program, or a hand on a dial, has set up. */
+export interface Untunable {
+  /** Undefined where the user must say. */
+  usualRateHz(format: SampleFormat): number | undefined;
+  /** For a source that may begin with a header: waits for it. `format` is the user's word, and may name a container. */
+  readHeader?(given: { format?: string; sampleRateHz?: number }): Promise<StreamInfo>;
+}
+
 export interface Receiving<Spec, Format extends SampleFormat = SampleFormat> extends RadioLimits {
-  /** It must be known before the radio is opened, since a receiver waits for one that is absent. */
+  /** The usual one. It must be known before the radio is opened, since a receiver waits for one that is absent. */
   format(spec: Spec): Format;
   /** Rates to choose from for listening, cheapest first. All are exact on the radio's clock. */
   goodRatesHz: number[];
@@ -31,13 +41,23 @@ export interface Receiving<Spec, Format extends SampleFormat = SampleFormat> ext
   usableOffsetHz(sampleRateHz: number): number;
   /** The settings that it takes. One that is left out is refused. */
   takes: {
-    gain?: { rangeDb: Range; defaultDb: number; hasAuto: boolean };
+    /** With no `defaultDb`, the driver chooses once it knows the radio. */
+    gain?: { rangeDb: Range; defaultDb?: number; hasAuto: boolean };
+    formats?: readonly SampleFormat[];
     /** `whole` if the radio rounds the correction to a whole number. */
     ppm?: "whole" | "exact";
     biasTee?: true;
     amplifier?: true;
   };
   link: SampleLink;
+  untunable?: Untunable;
+  /**
+   * For a source that only waits for what is sent to it: what to check when nothing comes. It stays open through a
+   * stall, since opening it again could cure nothing and would lose what came meanwhile.
+   */
+  stallCure?: string;
+  /** For a driver of many models: what is known of the one that `spec` names. */
+  ofModel?(spec: Spec): Partial<Receiving<Spec, Format>>;
   /** The settings have been checked. `hasFailed` tells, at closing, whether the radio was lost or has stalled. */
   open(
     spec: Spec,
@@ -50,12 +70,15 @@ export interface Receiving<Spec, Format extends SampleFormat = SampleFormat> ext
 export interface TransmitterLimits extends RadioLimits {
   /** The gain is a whole number from 0, the default, to this. */
   maxGainDb: number;
-  amplifierGainDb: number;
-  biasTeeVolts: number;
+  /** Left out where there is none, or it depends on the model. */
+  amplifierGainDb?: number;
+  biasTeeVolts?: number;
 }
 
 /** A driver's part of a `BurstSink`. It is given one burst at a time, and no settings outside its limits. */
-export type DriverSink = Omit<BurstSink, "leadMs">;
+export interface DriverSink extends Pick<BurstSink, "open" | "close"> {
+  transmit(content: Burst | SymbolStream, options: TransmitOptions): Promise<BurstReport>;
+}
 
 export interface Transmitting<Spec> {
   /** See `BurstSink`. */
@@ -68,6 +91,8 @@ export interface Transmitting<Spec> {
   describe?(settings: SinkSettings, frequencyHz: number): string[];
   /** For a spec that holds a path: the same, with a relative path taken from `folder`. */
   inFolder?(spec: Spec, folder: string): Spec;
+  /** For a driver of many models: what is known of the one that `spec` names. */
+  ofModel?(spec: Spec): Partial<Transmitting<Spec>>;
   /** Touches no radio yet. */
   create(spec: Spec, settings: SinkSettings, clock: Clock): Promise<DriverSink>;
 }
@@ -86,7 +111,7 @@ export interface Driver<Spec> {
   forms: string[];
   /** The same in one, for help. */
   usage: string;
-  /** Undefined if the text names no such radio. */
+  /** Undefined if the text names no such radio. It may throw a UsageError for one that is named incompletely. */
   parse(text: string): Spec | undefined;
   /** The text that parses back to `spec`. */
   print(spec: Spec): string;

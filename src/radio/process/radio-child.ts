@@ -73,6 +73,7 @@ function end(): void {
 }
 
 process.on("message", (request: Request) => {
+  if (request.type === "symbols") return service.symbols(request);
   if (request.type !== "call") {
     interruptions.add(request.type);
     service[request.type]();

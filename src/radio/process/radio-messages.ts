@@ -4,16 +4,27 @@ import type { RadioService } from "./radio-service.js";
 
 /** What acts on the burst in progress, and so does not wait its turn. */
 export type Interruption = "abort" | "giveWay";
-export type Method = Exclude<keyof RadioService, Interruption>;
+export type Method = Exclude<keyof RadioService, Interruption | "symbols">;
 export type Arguments<Name extends Method> = Parameters<RadioService[Name]>;
 export type Result<Name extends Method> = Awaited<ReturnType<RadioService[Name]>>;
 
-export type Request = { type: "call"; id: number; method: Method; args: unknown[] } | { type: Interruption };
+/** Part of a stream of symbols. The first part comes before the call that sends the stream. */
+export interface SymbolsPart {
+  levels: Int8Array;
+  isFirst: boolean;
+  isLast: boolean;
+}
+
+export type Request =
+  | { type: "call"; id: number; method: Method; args: unknown[] }
+  | ({ type: "symbols" } & SymbolsPart)
+  | { type: Interruption };
 
 export type RadioEvent =
   | { type: "samples"; bytes: Uint8Array; takenMs: number }
   | { type: "dropped"; byteCount: number }
   | { type: "progress"; radiatedSeconds: number }
+  | { type: "took"; symbolCount: number }
   | { type: "paused" | "resumed" | "keyed" }
   | ({ type: "lost" } & RadioProblem);
 

@@ -13,6 +13,7 @@ import {
   type Reply,
   type Request,
   type Result,
+  type SymbolsPart,
   systemMonotonicMs,
 } from "./radio-messages.js";
 
@@ -47,7 +48,9 @@ export class RadioProcess {
   /** Whoever is receiving. */
   source?: SourceListeners;
   /** Whoever is transmitting. */
-  burst?: { keyed(): void; progress(radiatedSeconds: number): void };
+  burst?: { keyed(): void; progress(radiatedSeconds: number): void; took(symbolCount: number): void };
+  /** Of the samples that it sends. */
+  format: SampleFormat;
   /** Set once the process has ended, for whatever reason. */
   failure?: RadioError;
   private readonly child: ChildProcess;
@@ -57,6 +60,7 @@ export class RadioProcess {
   private log: string[] = [];
 
   constructor(private readonly options: ProcessOptions) {
+    this.format = options.format;
     // Detached, it survives a kill of our whole process group, and so can still unkey.
     this.child = fork(packagePath("dist/src/radio/process/radio-child.js"), {
       detached: process.platform !== "win32",
@@ -96,6 +100,10 @@ export class RadioProcess {
     for (const call of this.calls.values()) call.secondsLeft = Math.min(call.secondsLeft, ABORT_DEADLINE_SECONDS);
   }
 
+  sendSymbols(part: SymbolsPart): void {
+    this.send({ type: "symbols", ...part });
+  }
+
   endBurstEarly(): void {
     this.send({ type: "giveWay" });
   }
@@ -121,7 +129,7 @@ export class RadioProcess {
       case "samples":
         return this.source?.samples(message.bytes, systemMonotonicMs() - message.takenMs);
       case "dropped":
-        return this.source?.dropped?.(message.byteCount / BYTES_PER_SAMPLE[this.options.format]);
+        return this.source?.dropped?.(message.byteCount / BYTES_PER_SAMPLE[this.format]);
       case "paused":
       case "resumed":
         return this.source?.[message.type]?.();
@@ -129,6 +137,8 @@ export class RadioProcess {
         return this.burst?.keyed();
       case "progress":
         return this.burst?.progress(message.radiatedSeconds);
+      case "took":
+        return this.burst?.took(message.symbolCount);
       case "lost": {
         // By the next turn of the event loop, what the library wrote before this has been read too.
         const { source } = this;

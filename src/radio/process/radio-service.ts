@@ -1,37 +1,44 @@
 // What the radio process can be asked to do. It owns at most one radio, and runs one call at a time.
-import type { AttachedRadio, StreamListeners } from "../../../native-bindings/device-types.js";
-import type { BurstFeed, RadiatedBurst } from "../../../native-bindings/hackrf-burst.js";
+import type { AttachedRadio, BurstControl, StreamListeners } from "../../../native-bindings/device-types.js";
 import { HackRfDevice, type HackRfSettings } from "../../../native-bindings/hackrf-device.js";
 import { enumerateBoards } from "../../../native-bindings/hackrf-open.js";
 import { loadLibHackRf } from "../../../native-bindings/libhackrf.js";
 import { loadLibRtlSdr } from "../../../native-bindings/librtlsdr.js";
+import { loadLibSoapySdr } from "../../../native-bindings/libsoapysdr.js";
 import { RadioError } from "../../../native-bindings/radio-error.js";
 import { RtlSdrDevice, type RtlSdrSettings } from "../../../native-bindings/rtlsdr-device.js";
 import { enumerateSticks, probeStick } from "../../../native-bindings/rtlsdr-open.js";
+import { SoapyDevice } from "../../../native-bindings/soapy-device.js";
+import { findSoapyRadios } from "../../../native-bindings/soapy-open.js";
+import type {
+  OpenedSoapy,
+  SoapyArguments,
+  SoapyReception,
+  SoapyTransmission,
+} from "../../../native-bindings/soapy-types.js";
 import { messageOf } from "../../common/errors.js";
 import { YieldingModulator } from "../../modem/transmit/early-end.js";
-import type { Exit } from "../../modem/transmit/symbols.js";
+import { StreamModulator } from "../../modem/transmit/stream-modulator.js";
+import type { StreamShape } from "../../modem/transmit/symbol-stream.js";
 import type { Burst } from "../../modem/transmit/transmitter.js";
+import { type BurstModulator, outcomeOf } from "../burst-modulator.js";
 import type { HackRfSpec } from "../devices/hackrf/driver.js";
+import type { OffsetTuning } from "../devices/offset-tuning.js";
 import type { RtlSdrSpec } from "../devices/rtlsdr/driver.js";
-import type { RadioEvent } from "./radio-messages.js";
+import type { BurstReport } from "../sink-types.js";
+import type { RadioEvent, SymbolsPart } from "./radio-messages.js";
 
-export interface BurstRequest {
-  burst: Burst;
-  settings: HackRfSettings;
-  /** The rate that the radio really runs at, given the error of its crystal. */
-  trueRateHz: number;
-  /** From the oscillator to the channel. */
-  shiftHz: number;
-  startAtMs?: number;
-}
+export type BurstTuning = Omit<OffsetTuning, "tunedHz"> & ({ hackRf: HackRfSettings } | { soapy: SoapyTransmission });
+/** With a `shape`, the symbols come in messages of their own. */
+export type BurstContent = { burst: Burst } | { shape: StreamShape };
+export type BurstRequest = BurstTuning & BurstContent & { startAtMs?: number };
 
 function opened<Device>(device: Device | undefined): Device {
   if (!device) throw new RadioError("lost", "the radio is not open");
   return device;
 }
 
-function burstBytes(modulator: YieldingModulator): (buffer: Int8Array) => number {
+function burstBytes(modulator: BurstModulator): (buffer: Int8Array) => number {
   const values = new Float32Array(16_384);
   return (buffer) => {
     let filled = 0;
@@ -49,10 +56,13 @@ function burstBytes(modulator: YieldingModulator): (buffer: Int8Array) => number
 export class RadioService {
   #stick?: RtlSdrDevice;
   #board?: HackRfDevice;
-  /** Kept so that receiving can resume after a burst. */
-  #reception?: HackRfSettings;
+  #soapy?: SoapyDevice;
+  /** Starts receiving again after a burst. */
+  #resume?: () => Promise<unknown>;
   #burst = new AbortController();
-  #modulator?: YieldingModulator;
+  #modulator?: BurstModulator;
+  #earlySymbols: SymbolsPart[] = [];
+  #takeSymbols?: (part: SymbolsPart) => void;
   readonly #emit: (event: RadioEvent) => void;
   readonly #listeners: StreamListeners;
 
@@ -103,34 +113,78 @@ export class RadioService {
 
   /** Also retunes; with no settings, stops. */
   async receiveHackRf(settings?: HackRfSettings): Promise<void> {
-    this.#reception = settings;
     const board = opened(this.#board);
-    await (settings ? board.startReceiving(settings, this.#listeners) : board.stopReceiving());
+    this.#resume = settings && (() => board.startReceiving(settings, this.#listeners));
+    await (this.#resume?.() ?? board.stopReceiving());
   }
 
-  async transmit(transmission: BurstRequest): Promise<RadiatedBurst & { exit?: Exit }> {
+  async listSoapy(modules: string[]): Promise<SoapyArguments[]> {
+    const library = loadLibSoapySdr();
+    return modules.flatMap((driver) => findSoapyRadios(library, { driver }));
+  }
+
+  async probeSoapy(wanted: SoapyArguments): Promise<void> {
+    await SoapyDevice.open(loadLibSoapySdr(), wanted).close();
+  }
+
+  async openSoapy(wanted: SoapyArguments): Promise<OpenedSoapy> {
+    this.#soapy = SoapyDevice.open(loadLibSoapySdr(), wanted);
+    return this.#soapy.opened;
+  }
+
+  /** Also retunes; with no settings, stops. Returns the gain really set. */
+  async receiveSoapy(settings?: SoapyReception): Promise<number | "auto" | undefined> {
+    const radio = opened(this.#soapy);
+    const start = (this.#resume = settings && (() => radio.startReceiving(settings, this.#listeners)));
+    if (start) return start();
+    await radio.stopReceiving();
+  }
+
+  async unkeySoapy(): Promise<void> {
+    opened(this.#soapy).unkey();
+  }
+
+  async transmit(request: BurstRequest): Promise<Omit<BurstReport, "endedAtMs">> {
     const { signal } = (this.#burst = new AbortController());
-    const board = opened(this.#board);
-    const { burst, trueRateHz, shiftHz } = transmission;
-    const modulator = (this.#modulator = new YieldingModulator(burst, trueRateHz, { shiftHz, amplitude: 0.95 }));
-    const feed: BurstFeed = {
-      fill: burstBytes(modulator),
-      startAtMs: transmission.startAtMs,
+    const modulator = (this.#modulator = this.#modulate(request));
+    const control: BurstControl = {
+      startAtMs: request.startAtMs,
       signal,
       keyed: () => this.#emit({ type: "keyed" }),
       progress: (seconds) => this.#emit({ type: "progress", radiatedSeconds: modulator.reachedSeconds(seconds) }),
     };
-    await board.stopReceiving();
-    if (this.#reception) this.#emit({ type: "paused" });
+    await opened(this.#board ?? this.#soapy).stopReceiving();
+    if (this.#resume) this.#emit({ type: "paused" });
     try {
-      return { ...(await board.transmit(transmission.settings, feed)), exit: modulator.exit };
+      const radiated = await ("hackRf" in request
+        ? opened(this.#board).transmit(request.hackRf, { ...control, fill: burstBytes(modulator) })
+        : opened(this.#soapy).transmit(request.soapy, { ...control, read: (values) => modulator.read(values) }));
+      return { ...radiated, ...outcomeOf(modulator) };
     } finally {
-      if (this.#reception) this.#emit({ type: "resumed" });
+      this.#takeSymbols = undefined;
+      if (this.#resume) this.#emit({ type: "resumed" });
       // A burst that has left stays sent, whatever becomes of receiving.
-      await this.receiveHackRf(this.#reception).catch((error: unknown) => {
-        this.#listeners.lost(new RadioError("lost", messageOf(error)));
-      });
+      await this.#resume?.().catch((error: unknown) => this.#listeners.lost(new RadioError("lost", messageOf(error))));
     }
+  }
+
+  #modulate(request: BurstRequest): BurstModulator {
+    const options = { shiftHz: request.shiftHz, amplitude: 0.95 };
+    if ("burst" in request) return new YieldingModulator(request.burst, request.trueRateHz, options);
+    const took = (symbolCount: number): void => this.#emit({ type: "took", symbolCount });
+    const modulator = new StreamModulator(request.shape, request.trueRateHz, options, took);
+    this.#takeSymbols = ({ levels, isLast }) => modulator.push(levels, isLast);
+    this.#earlySymbols.splice(0).forEach(this.#takeSymbols);
+    return modulator;
+  }
+
+  /** Symbols for the burst in progress, or for the one that is waiting its turn. */
+  symbols(part: SymbolsPart): void {
+    if (part.isFirst) {
+      this.#earlySymbols = [];
+      this.#takeSymbols = (early) => this.#earlySymbols.push(early);
+    }
+    this.#takeSymbols?.(part);
   }
 
   /** Cuts off the burst in progress. Unlike the other calls, this does not wait its turn. */
@@ -146,5 +200,6 @@ export class RadioService {
   async close(): Promise<void> {
     await this.#stick?.close();
     await this.#board?.close();
+    await this.#soapy?.close();
   }
 }

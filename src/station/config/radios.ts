@@ -1,12 +1,19 @@
 /** Works out the channel table, the transmitter and the receivers from what a configuration says of them. */
+import { isAudio, type SampleFormat } from "../../../dsp/sample-format.js";
 import type { Mode } from "../../codec/modes.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
 import type { ChannelWidthHz } from "../../hosts/station-port.js";
 import type { ModulationProfile } from "../../modem/transmit/profile.js";
 import { formatSpec, parseSinkSpec, parseSourceSpec } from "../../radio/device-spec.js";
-import { receivingOf, transmittingOf } from "../../radio/devices/index.js";
-import { checkFrequency, checkRate, checkSourceSettings, checkTransmitGain } from "../../radio/radio-limits.js";
+import { formatOf, receivingOf, transmittingOf } from "../../radio/devices/index.js";
+import {
+  checkFormat,
+  checkFrequency,
+  checkRate,
+  checkSourceSettings,
+  checkTransmitGain,
+} from "../../radio/radio-limits.js";
 import type { SinkSettings } from "../../radio/sink-types.js";
 import type { SourceSettings } from "../../radio/source-types.js";
 import { planTuning, type TuningRequest } from "../../radio/tuning-plan.js";
@@ -130,12 +137,14 @@ function resolveReceivers(file: ConfigFile, channels: Channel[]): ReceiverConfig
     const key = `receiver[${index + 1}]`;
     const { center, rate, gain, ppm, bias_tee, amplifier } = receiver;
     const device = parseSourceSpec(receiver.device, `${key}.device`);
+    const { format } = receiver as { format?: SampleFormat };
+    if (format !== undefined) checkKey(`${key}.format`, () => checkFormat(device, format));
     const channelsHz = channelsHeard(receiver, channels, key);
-    if (channelsHz.length === 0 && center === undefined) {
+    if (channelsHz.length === 0 && center === undefined && !isAudio(formatOf({ device, format }))) {
       throw new UsageError(`${key}.frequency is missing; give it, or a center, or add a [[channel]] that receives`);
     }
-    const source = { device, gainDb: gain, ppm, biasTee: bias_tee, amplifier };
-    const tuning = { device, channelsHz, centerHz: center, sampleRateHz: rate };
+    const source = { device, ...(format && { format }), gainDb: gain, ppm, biasTee: bias_tee, amplifier };
+    const tuning = { device, ...(format && { format }), channelsHz, centerHz: center, sampleRateHz: rate };
     if (rate !== undefined) checkKey(`${key}.rate`, () => checkRate(receivingOf(device), rate));
     checkKey(key, () => checkSourceSettings({ ...source, ...planTuning(tuning) }));
     const wholeSpan = receiver.whole_span || channelsHz.length === 0;

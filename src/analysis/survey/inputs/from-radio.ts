@@ -2,7 +2,7 @@
 import type { Clock } from "../../../common/clock.js";
 import { UsageError } from "../../../common/errors.js";
 import { formatHz, percent } from "../../../common/units.js";
-import { receivingOf } from "../../../radio/devices/index.js";
+import { formatOf, receivingOf } from "../../../radio/devices/index.js";
 import { checkFrequency, checkRate } from "../../../radio/radio-limits.js";
 import type { OpenSource, SourceSettings } from "../../../radio/source-types.js";
 import { LiveSurveyor } from "../radio-check/live-surveyor.js";
@@ -47,8 +47,13 @@ export function radioSurvey(sweep: SweepSettings, settings: SurveySettings, open
   const { range } = settings;
   if (!range) throw new UsageError("a live survey needs a range");
   const receiving = receivingOf(radio.device);
+  if (receiving.untunable) {
+    throw new UsageError(
+      `a live survey must tune its radio, and ${receiving.name} cannot be tuned; survey a recording`,
+    );
+  }
   const { sampleRateHz = receiving.sweepRateHz } = sweep;
-  const format = receiving.format(radio.device);
+  const format = formatOf(radio);
   checkRate(receiving, sampleRateHz);
   for (const hz of [range.lowHz, range.highHz]) checkFrequency(receiving, hz);
   const surveyor = new LiveSurveyor(settings, range, { source: receiving.name, absolute: true });
@@ -101,7 +106,7 @@ export function radioSurvey(sweep: SweepSettings, settings: SurveySettings, open
         warning: (message) => surveyor.warnings.add(message),
       },
     );
-    const { gainDb } = source.info;
+    const { gainDb = "auto" } = source.info;
     surveyor.origin.source = `${source.info.name}, gain ${gainDb === "auto" ? gainDb : `${gainDb} dB`}`;
     surveyor.origin.startTime = new Date(clock.now()).toISOString();
     if (gainDb === "auto") surveyor.warnings.add("with automatic gain, levels cannot be compared; set --gain");

@@ -7,7 +7,10 @@ import { fromFloat32 } from "../../../capture/samples.js";
 import type { Clock } from "../../../common/clock.js";
 import { wait } from "../../../common/wait.js";
 import { YieldingModulator } from "../../../modem/transmit/early-end.js";
+import { StreamModulator } from "../../../modem/transmit/stream-modulator.js";
+import { SymbolStream } from "../../../modem/transmit/symbol-stream.js";
 import type { Burst } from "../../../modem/transmit/transmitter.js";
+import { type BurstModulator, outcomeOf } from "../../burst-modulator.js";
 import type { BurstReport, TransmitOptions } from "../../sink-types.js";
 import type { DriverSink } from "../driver-types.js";
 
@@ -16,6 +19,13 @@ const CHUNK_SECONDS = 0.02;
 const SILENCE_SECONDS = 0.05;
 /** After a burst that was cut off: longer than a FLEX frame, whose remainder would otherwise swallow the next. */
 const SILENCE_AFTER_CUT_SECONDS = 2;
+
+function modulatorOf(content: Burst | SymbolStream, sampleRateHz: number): BurstModulator {
+  if (!(content instanceof SymbolStream)) return new YieldingModulator(content, sampleRateHz);
+  const modulator = new StreamModulator(content.shape, sampleRateHz, {}, (count) => content.took(count));
+  content.pipe((levels, isLast) => modulator.push(levels, isLast));
+  return modulator;
+}
 
 export class FileSink implements DriverSink {
   constructor(
@@ -28,10 +38,11 @@ export class FileSink implements DriverSink {
     return this.withFile(async () => {});
   }
 
-  transmit(burst: Burst, { startAtMs, signal, giveWay, keyed, progress }: TransmitOptions): Promise<BurstReport> {
+  transmit(content: Burst | SymbolStream, options: TransmitOptions): Promise<BurstReport> {
+    const { startAtMs, signal, giveWay, keyed, progress } = options;
     const { clock } = this;
     const { sampleRateHz, format } = this.stream;
-    const modulator = new YieldingModulator(burst, sampleRateHz);
+    const modulator = modulatorOf(content, sampleRateHz);
     const values = new Float32Array(2 * Math.ceil(CHUNK_SECONDS * sampleRateHz));
     return this.withFile(async (file) => {
       await wait(clock, (startAtMs ?? 0) - clock.now(), signal);
@@ -45,7 +56,7 @@ export class FileSink implements DriverSink {
         if (giveWay?.aborted) modulator.giveWay();
       }
       await file.appendFile(this.silence());
-      return { startedAtMs, endedAtMs: clock.now(), underruns: 0, exit: modulator.exit };
+      return { startedAtMs, endedAtMs: clock.now(), underruns: 0, ...outcomeOf(modulator) };
     });
   }
 

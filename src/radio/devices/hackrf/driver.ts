@@ -1,7 +1,7 @@
-import { formatHz } from "../../../common/units.js";
 import type { SinkSettings } from "../../sink-types.js";
 import type { RadioLimits, SinkDriver, SourceDriver } from "../driver-types.js";
 import { USB_LINK } from "../links.js";
+import { describeLeaks } from "../offset-tuning.js";
 import { DEFAULT_RECEIVE_GAIN_DB, HACKRF_FORMAT, LEAD_MS, planTransmit, receiveFilterHz } from "./settings.js";
 
 /** `serial` may be only the ending of the serial number. */
@@ -17,7 +17,7 @@ function describe(wanted: SinkSettings, frequencyHz: number): string[] {
   const { settings, shiftHz } = planTransmit(wanted, frequencyHz);
   return [
     `gain        ${settings.gainDb} of ${MAX_TRANSMIT_GAIN_DB} dB, amplifier ${settings.amplifier ? "on" : "off"}`,
-    `also weakly ${formatHz(frequencyHz - shiftHz)} (oscillator) and ${formatHz(frequencyHz - 2 * shiftHz)} (image)`,
+    describeLeaks(frequencyHz, shiftHz),
   ];
 }
 
@@ -51,7 +51,7 @@ export const hackRfDriver: SourceDriver<HackRfSpec, typeof HACKRF_FORMAT> & Pick
     leadMs: LEAD_MS,
     radio: { ...LIMITS, maxGainDb: MAX_TRANSMIT_GAIN_DB, amplifierGainDb: 11, biasTeeVolts: 3.3 },
     describe,
-    create: async (...args) => new (await import("./sink.js")).HackRfSink(...args),
+    create: async (...args) => (await import("./sink.js")).createHackRfSink(...args),
   },
   list: async () => (await import("./process.js")).listHackRfs(),
 };

@@ -1,6 +1,7 @@
 // Turns what is wanted of a HackRF into what it is set to.
 import type { HackRfSettings } from "../../../../native-bindings/hackrf-device.js";
 import type { SinkSettings } from "../../sink-types.js";
+import { tuneBeside } from "../offset-tuning.js";
 
 export const HACKRF_FORMAT = "cs8";
 export const DEFAULT_RECEIVE_GAIN_DB = 48;
@@ -11,9 +12,7 @@ const FILTERS_MHZ = [1.75, 2.5, 3.5, 5, 5.5, 6, 7, 8, 9, 10, 12, 14, 15, 20, 24,
 /** The library's queue lasts twice as long as at 8 MS/s, and the converter's images stay far outside the filter. */
 const DEFAULT_TRANSMIT_RATE_HZ = 4e6;
 /** The narrowest, since the signal lies close to the oscillator. */
-const TRANSMIT_FILTER_HZ = 1.75e6;
-/** The oscillator leaks at the tuned frequency, so it is put this far from the channel. */
-const OSCILLATOR_OFFSET_HZ = 250_000;
+export const TRANSMIT_FILTER_HZ = 1.75e6;
 
 /** The widest baseband filter within three quarters of the rate. */
 export function receiveFilterHz(sampleRateHz: number): number {
@@ -25,12 +24,6 @@ export function planTransmit(
   frequencyHz: number,
 ): { settings: HackRfSettings; trueRateHz: number; shiftHz: number } {
   const { sampleRateHz = DEFAULT_TRANSMIT_RATE_HZ, gainDb = 0, amplifier = false, biasTee = false, ppm = 0 } = settings;
-  const crystalRatio = 1 + ppm / 1e6;
-  const offsetHz = frequencyHz < 2e6 ? -OSCILLATOR_OFFSET_HZ : OSCILLATOR_OFFSET_HZ;
-  const tunedHz = Math.round((frequencyHz - offsetHz) / crystalRatio);
-  return {
-    settings: { tunedHz, sampleRateHz, filterHz: TRANSMIT_FILTER_HZ, gainDb, amplifier, biasTee },
-    trueRateHz: sampleRateHz * crystalRatio,
-    shiftHz: frequencyHz - tunedHz * crystalRatio,
-  };
+  const { tunedHz, ...signal } = tuneBeside(frequencyHz, sampleRateHz, ppm);
+  return { settings: { tunedHz, sampleRateHz, filterHz: TRANSMIT_FILTER_HZ, gainDb, amplifier, biasTee }, ...signal };
 }

@@ -1,0 +1,63 @@
+// Works out from the flags of `listen` what to open, and how it is tuned.
+import { isAudio, RAW_FORMATS } from "../../../dsp/sample-format.js";
+import { UsageError } from "../../common/errors.js";
+import { parseFrequency, parseHz } from "../../common/units.js";
+import { analogReachHz } from "../../modem/protocols/analog/analog-path.js";
+import { formatOf, receivingOf } from "../../radio/devices/index.js";
+import { checkFormat, checkSourceSettings } from "../../radio/radio-limits.js";
+import type { SourceSettings } from "../../radio/source-types.js";
+import { planTuning } from "../../radio/tuning-plan.js";
+import { type RadioFlags, radioSettings } from "../options/radio.js";
+import { type ReceiverFlags, type ReceiverSettings, receiverSettings } from "../options/receiver.js";
+
+export interface SourceFlags extends RadioFlags, ReceiverFlags {
+  center?: string;
+  rate?: string;
+  format?: string;
+  /** Not ours: it is taken only to name the cure. */
+  freq?: string;
+}
+
+export interface SourcePlan {
+  source: SourceSettings;
+  decoding: ReceiverSettings;
+  warnings: string[];
+}
+
+/** Waits for the start of standard input, if that may say what it holds. */
+export async function planSource(flags: SourceFlags): Promise<SourcePlan> {
+  if (flags.freq !== undefined) {
+    throw new UsageError(
+      `listen has no --freq or -f: write --channel ${flags.freq} for that channel, ` +
+        `or --center ${flags.freq} for every channel around it`,
+    );
+  }
+  const radio = radioSettings(flags);
+  const { device } = radio;
+  const { untunable } = receivingOf(device);
+  const centerHz = flags.center === undefined ? undefined : parseFrequency(flags.center, "--center");
+  const decoding = receiverSettings(flags, untunable !== undefined && centerHz === undefined);
+  if (!untunable && !decoding.channelsHz && centerHz === undefined) {
+    throw new UsageError("say what to listen to: --channel 439.9875M, or --center 929.6M for every channel around it");
+  }
+  const given = {
+    format: flags.format?.toLowerCase(),
+    sampleRateHz: flags.rate === undefined ? undefined : parseHz(flags.rate, "--rate"),
+  };
+  const isBare = RAW_FORMATS.some((format) => format === given.format);
+  const header = isBare ? undefined : await untunable?.readHeader?.(given);
+  const format = header?.format ?? (given.format === undefined ? undefined : checkFormat(device, given.format));
+  // Audio has no span for a channel to be an offset in.
+  if (isAudio(formatOf({ device, format }))) for (const text of flags.channel ?? []) parseFrequency(text, "--channel");
+  const { warnings, ...tuning } = planTuning({
+    device,
+    format,
+    channelsHz: decoding.channelsHz,
+    halfChannelHz: analogReachHz(decoding.modes ?? []),
+    centerHz: centerHz ?? header?.centerHz,
+    sampleRateHz: header?.sampleRateHz ?? given.sampleRateHz,
+  });
+  const source = { ...radio, format, ...tuning };
+  checkSourceSettings(source);
+  return { source, decoding, warnings };
+}
