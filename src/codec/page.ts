@@ -45,6 +45,10 @@ export interface Page extends Reception {
   /** Skyper news: the rubric and the item in it. */
   rubric?: number;
   rubricItem?: number;
+  /** An encrypted page, read with a key. One that `failed` has no text; `old` and `replayed` ones may be recordings. */
+  encryption?: "ok" | "old" | "replayed" | "failed";
+  /** When it was encrypted, by its sender's clock: ISO 8601, UTC. */
+  sentAt?: string;
   /** The text was left out on request. */
   redacted?: true;
 }

@@ -1,4 +1,5 @@
 /** Turns the payloads of one message into text. */
+import { isEnvelope } from "../encryption/envelope.js";
 import type { Page, PageType, TextOptions } from "../page.js";
 import { alphaCharset, LOST_CHARACTER, NUMERIC } from "./charsets.js";
 import { classifyMessage } from "./classify.js";
@@ -28,6 +29,9 @@ export interface Reading {
   ended: boolean;
 }
 
+/** Enough for `isEnvelope`. */
+const ENVELOPE_OPENING_WORDS = 5;
+
 function readAs(type: MessageType, { capcode, payloads }: PocsagMessage, stop: Stop, options: TextOptions): Reading {
   const { characterBits = 7 } = options;
   const width = type === "numeric" ? 4 : characterBits;
@@ -52,6 +56,9 @@ export function readMessage(message: PocsagMessage, stop: Stop, options: TextOpt
   if (payloads.length === 0 && stop !== "broken") {
     return { type: "tone", text: "", rawText: "", extras: {}, ended: stop !== "batch end" };
   }
+  // An encrypted page is 7-bit ASCII, however the pages around it are to be read.
+  const opening = unpackCharacters(payloads.slice(0, ENVELOPE_OPENING_WORDS), 7).codes;
+  if (isEnvelope(alphaCharset().decode(opening))) return readAs("alpha", message, stop, {});
   const given = options.typeByCapcode?.find(({ low, high }) => capcode >= low && capcode <= high)?.type ?? options.type;
   const [type, otherType] = given
     ? [given]

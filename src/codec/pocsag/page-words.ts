@@ -1,5 +1,6 @@
 /** Checks one outgoing page and turns it into its address and message words. */
 import { UsageError } from "../../common/errors.js";
+import { isEnvelope } from "../encryption/envelope.js";
 import type { OutgoingPage, PageType } from "../page.js";
 import { alphaCharset, NUMERIC } from "./charsets.js";
 import { NUMERIC_FILL } from "./fill.js";
@@ -47,7 +48,7 @@ function messageWords(page: OutgoingPage, charset: string | undefined): number[]
     while (digits.length % DIGITS_PER_WORD !== 0) digits.push(NUMERIC_FILL);
     return packCharacters(digits, 4);
   }
-  const codes = alphaCharset(charset, characterBits).encode(text);
+  const codes = alphaCharset(isEnvelope(text) ? "us" : charset, characterBits).encode(text);
   return packCharacters(rubric === undefined ? codes : wrapSkyper(codes, rubric, rubricItem), characterBits);
 }
 
