@@ -73,13 +73,14 @@ async function decodeOne(capture: Capture, settings: DecodeSettings, output: Pag
     return `${name}: ${share}${Math.floor(seconds())} s, ${counted(pages, "page")}`;
   };
   showWarnings();
+  output.isLive = sampleCount === undefined;
+  output.follow({ beforePrint: () => progress?.clear() });
   try {
     await decodeCapture(capture, settings, {
       page(decoded) {
         pages++;
         explainer.stop();
-        progress?.clear();
-        output.page(decoded);
+        output.take(decoded);
       },
       networkTime:
         output.networkTime &&
@@ -97,6 +98,7 @@ async function decodeOne(capture: Capture, settings: DecodeSettings, output: Pag
       },
     });
   } finally {
+    output.endInput();
     progress?.clear();
     showWarnings();
   }
@@ -152,8 +154,8 @@ async function decodeFiles(paths: string[], flags: DecodeFlags): Promise<void> {
     if (stop.signal.aborted) break;
   }
   await output.end();
-  const { incomplete, filtered } = output.counts;
-  const hasMoreToSay = recordings > 1 || incomplete > 0 || filtered > 0;
+  const { incomplete, filtered, repeats } = output.counts;
+  const hasMoreToSay = recordings > 1 || incomplete > 0 || filtered > 0 || repeats > 0;
   if (hasMoreToSay && !flags.quiet && !output.printer.closed.aborted) console.error(`in all: ${output.summary()}`);
   process.exitCode = status;
 }

@@ -7,11 +7,12 @@ import { formatHz } from "../common/units.js";
 import { loadConfig, parseConfig, type StationConfig } from "../station/config/load.js";
 import { startStation, type StationOptions } from "../station/start-station.js";
 import type { Alias, StationStatus } from "../station/types.js";
+import { addAliasOption, type AliasFlags, readAliases } from "./options/aliases.js";
 import { addQuietOption, type QuietFlags } from "./options/quiet.js";
 import { addWebOptions, planStationConsole, type WebFlags } from "./options/web.js";
 import { UnblockedOutput } from "./unblocked-output.js";
 
-interface Flags extends WebFlags, QuietFlags {
+interface Flags extends WebFlags, AliasFlags, QuietFlags {
   config: string;
   demo?: boolean;
 }
@@ -43,13 +44,14 @@ function announce({ transmitter, channels, receivers, hosts }: StationStatus, re
   }
 }
 
-async function run(config: StationConfig, flags: Flags, options: StationOptions, aliases?: Alias[]) {
+async function run(config: StationConfig, flags: Flags, options: StationOptions, ownAliases: Alias[] = []) {
   const { report } = options;
   const startConsole = await planStationConsole(config.console, flags, report);
+  const aliases = [...ownAliases, ...readAliases(flags, report)];
   const stopped = stopRequested();
   const station = await startStation(config, options);
   try {
-    if (aliases) station.replaceAliases(aliases);
+    if (aliases.length > 0) station.replaceAliases([...station.aliases(), ...aliases]);
     if (!flags.quiet) announce(station.status(), report);
     const web = await startConsole(station);
     report("ready");
@@ -83,6 +85,7 @@ export function configure(command: Command): void {
     .option("--config <file>", "the station's TOML file", "station.toml")
     .addOption(new Option("--demo", "run on a simulated band, with no radio and no file").conflicts("config"));
   addWebOptions(command);
+  addAliasOption(command);
   addQuietOption(command);
   command.action(async (flags: Flags) => {
     const stderr = new UnblockedOutput(process.stderr);

@@ -9,5 +9,6 @@ export const consoleSchema = table({
   enabled: flag(true),
   listen: z.union([z.string(), z.int().transform(String)], { error: ADDRESS }).optional(),
   token: text(/./, "text, in quotes").optional(),
+  read_token: text(/./, "text, in quotes").optional(),
   hosts: z.array(z.string({ error: HOSTS }), { error: HOSTS }).optional(),
 }).prefault({});

@@ -1,6 +1,6 @@
 // Who may talk to the console. HTTP requests and WebSocket upgrades pass through the same two checks.
 import { createHash, timingSafeEqual } from "node:crypto";
-import type { IncomingHttpHeaders } from "node:http";
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { isIP } from "node:net";
 import { hostname } from "node:os";
 import { HttpError } from "./http.js";
@@ -41,14 +41,29 @@ function presentedToken(headers: IncomingHttpHeaders): string {
 
 const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
 
+const presents = (headers: IncomingHttpHeaders, token: string | undefined): boolean =>
+  token !== undefined && timingSafeEqual(digest(presentedToken(headers)), digest(token));
+
+export const isReadOnly = (headers: IncomingHttpHeaders, { readToken }: ConsoleSettings): boolean =>
+  presents(headers, readToken);
+
 /** For everything but the console's own files, which hold no data. */
-export function checkAccess(headers: IncomingHttpHeaders, { token }: ConsoleSettings): void {
+export function authorize(
+  { headers, method }: Pick<IncomingMessage, "headers" | "method">,
+  settings: ConsoleSettings,
+): void {
   // An image or a script tag on another page sends no Origin, but the browser still says where it came from.
   if (headers["sec-fetch-site"]?.endsWith("-site")) {
     throw new HttpError(403, "requests from other web pages are refused");
   }
-  if (token === undefined || timingSafeEqual(digest(presentedToken(headers)), digest(token))) return;
-  throw new HttpError(401, 'send the token in the header "Authorization: Bearer TOKEN"', {
-    "www-authenticate": "Bearer",
-  });
+  if (settings.token === undefined || presents(headers, settings.token)) return;
+  if (!isReadOnly(headers, settings)) {
+    throw new HttpError(401, 'send the token in the header "Authorization: Bearer TOKEN"', {
+      "www-authenticate": "Bearer",
+    });
+  }
+  if (method !== "GET" && method !== "HEAD") throw new HttpError(403, "this token is read-only; use the full one");
 }
+
+export const checkAccess = (headers: IncomingHttpHeaders, settings: ConsoleSettings): void =>
+  authorize({ headers }, settings);

@@ -1,8 +1,9 @@
 import { EventEmitter } from "node:events";
 import type { StreamInfo } from "../../dsp/sample-format.js";
-import type { Page } from "../codec/page.js";
 import { type Clock, systemClock } from "../common/clock.js";
 import type { ChannelStatus, SignalTrace } from "../modem/receiver-types.js";
+import { AliasBook } from "../outputs/aliases/alias-book.js";
+import type { RuledPage } from "../outputs/ruled-page.js";
 import { ChannelActivity } from "../radio/channel-activity.js";
 import { LossMeter } from "../radio/loss-meter.js";
 import type { StationEvents } from "../station/types.js";
@@ -16,16 +17,18 @@ export interface MonitorOptions {
   /** The radio, as the user named it. */
   device: string;
   channelsHz?: number[];
+  /** Shared with the terminal and the feeds, which then follow an edit. */
+  aliasBook?: AliasBook;
 }
 
 /** What `listen --web` shows. It keeps the latest pages and the aliases in memory, and nothing on disk. */
 export class Monitor implements Backend {
   readonly events = new EventEmitter<StationEvents>();
   readonly log = new RecentPages(KEPT_PAGES);
+  readonly aliasBook: AliasBook;
   private readonly startedAt: string;
   private readonly counters = { received: 0, damaged: 0, lostSamples: 0 };
   private readonly receiver: Status["receivers"][number];
-  private keptAliases: Alias[] = [];
   private readonly activity = new ChannelActivity();
   private readonly losses: LossMeter;
 
@@ -34,6 +37,7 @@ export class Monitor implements Backend {
     private readonly clock: Clock = systemClock,
   ) {
     this.startedAt = new Date(clock.now()).toISOString();
+    this.aliasBook = options.aliasBook ?? new AliasBook();
     this.losses = new LossMeter(clock);
     this.receiver = { name: options.device, centerHz: 0, sampleRateHz: 0, ok: false };
   }
@@ -44,11 +48,11 @@ export class Monitor implements Backend {
     this.events.emit("samples", bytes, stream, this.receiver.name);
   }
 
-  page(page: Page, alert = false): void {
+  page(page: RuledPage): void {
     this.counters.received++;
     if (!page.complete) this.counters.damaged++;
     const time = page.time ?? new Date(this.clock.now()).toISOString();
-    this.events.emit("page", this.log.append({ ...page, time, ...(alert && { alert }) }));
+    this.events.emit("page", this.log.append({ ...page, time }));
   }
 
   channels(channels: ChannelStatus[]): void {
@@ -76,11 +80,11 @@ export class Monitor implements Backend {
   }
 
   aliases(): Alias[] {
-    return this.keptAliases;
+    return this.aliasBook.all();
   }
 
   replaceAliases(aliases: Alias[]): void {
-    this.keptAliases = aliases;
+    this.aliasBook.replace(aliases);
   }
 
   status(): Status {

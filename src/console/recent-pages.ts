@@ -1,5 +1,5 @@
-import { inRanges } from "../outputs/capcode-filter.js";
-import type { CapcodeRange, LogEntry, LogQuery, LogRecord } from "../station/store/log-types.js";
+import { isInRanges } from "../outputs/capcode-filter.js";
+import type { LogEntry, LogQuery, LogRecord } from "../station/store/log-types.js";
 import { isSameChannel } from "./channel-board.js";
 
 const EXACT_KEYS = ["protocol", "mode", "type", "complete"] as const;
@@ -28,10 +28,6 @@ export class RecentPages {
   }
 }
 
-function isTo({ capcode, members = [] }: LogEntry, ranges: CapcodeRange[]): boolean {
-  return [capcode, ...members].some((code) => inRanges(code, ranges));
-}
-
 function matches(entry: LogEntry, query: LogQuery): boolean {
   const { text, orCapcodes = [], capcodes, frequency, alert, site, sinceMs = -Infinity, untilMs = Infinity } = query;
   const timeMs = Date.parse(entry.time);
@@ -42,7 +38,7 @@ function matches(entry: LogEntry, query: LogQuery): boolean {
     site === undefined &&
     (alert === undefined || alert === (entry.alert ?? false)) &&
     (frequency === undefined || isSameChannel(frequency, entry.frequency ?? NaN)) &&
-    (capcodes === undefined || isTo(entry, capcodes)) &&
-    (text === undefined || entry.text.toLowerCase().includes(text.toLowerCase()) || isTo(entry, orCapcodes))
+    (capcodes === undefined || isInRanges(entry, capcodes)) &&
+    (text === undefined || entry.text.toLowerCase().includes(text.toLowerCase()) || isInRanges(entry, orCapcodes))
   );
 }

@@ -11,6 +11,8 @@ export interface ConsoleSettings {
   /** Nobody chose the address, so another port will do if this one is taken. */
   isDefaultAddress: boolean;
   token?: string;
+  /** Allows reading, and nothing else. */
+  readToken?: string;
   /** Names, with a port where it is not the scheme's own, under which browsers reach the console. */
   hosts: string[];
 }
@@ -46,16 +48,30 @@ function parseHostName(text: string, what: string): string {
   throw new UsageError(`${what} takes a name as it is in the browser's address, such as pager.example; got "${text}"`);
 }
 
-export function resolveSettings(address: Given<string>, token: Given<string>, hosts: Given<string[]>): ConsoleSettings {
+function checkTokens(token: Given<string>, readToken: Given<string>): void {
+  for (const { value, name } of [token, readToken]) {
+    if (value === undefined || TOKEN_FORM.test(value)) continue;
+    throw new UsageError(`${name} must be 16 to 256 ASCII characters with no spaces; try: openssl rand -hex 16`);
+  }
+  if (readToken.value !== undefined && [undefined, readToken.value].includes(token.value)) {
+    throw new UsageError(`${readToken.name} would keep nobody from anything: also set ${token.name}, to another token`);
+  }
+}
+
+export function resolveSettings(
+  address: Given<string>,
+  token: Given<string>,
+  hosts: Given<string[]>,
+  readToken: Given<string> = { value: undefined, name: "" },
+): ConsoleSettings {
   const settings = {
     ...parseAddress(address.value ?? "", address.name),
     isDefaultAddress: address.value === undefined,
     token: token.value,
+    readToken: readToken.value,
     hosts: (hosts.value ?? []).map((name) => parseHostName(name, hosts.name)),
   };
-  if (token.value !== undefined && !TOKEN_FORM.test(token.value)) {
-    throw new UsageError(`${token.name} must be 16 to 256 ASCII characters with no spaces; try: openssl rand -hex 16`);
-  }
+  checkTokens(token, readToken);
   // A name other than localhost means that a proxy brings other machines to this port.
   const reach = isLoopback(settings.host) ? settings.hosts[0] : settings.host;
   if (reach !== undefined && token.value === undefined) {

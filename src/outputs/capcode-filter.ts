@@ -1,56 +1,87 @@
-import type { DecodedPage, Page } from "../codec/page.js";
+import type { OutgoingPage, Page } from "../codec/page.js";
+import { DEFAULT_FUNCTION } from "../codec/pocsag/page-words.js";
 import { UsageError } from "../common/errors.js";
+import { hasField } from "../modem/protocols/index.js";
+import type { RuledPage } from "./ruled-page.js";
 
 /** Inclusive. */
 export interface CapcodeRange {
   low: number;
   high: number;
+  /** Only pages with these function bits. */
+  function?: number;
 }
 
-/** Which pages are passed on, and how much of them. */
-export interface PageSelection {
+export type Address = Pick<Page, "capcode" | "function">;
+export type Addressed = Address & Pick<RuledPage, "members" | "memberFunctions">;
+
+/** Which capcodes are passed on. */
+export interface CapcodeSelection {
   /** With none, every capcode. */
   include?: CapcodeRange[];
   exclude?: CapcodeRange[];
-  completeOnly?: boolean;
-  /** Leaves the text out. */
-  redact?: boolean;
 }
 
-/** Reads a list such as `1234567,2000-2999`. `what` names the option in errors. */
+/** Function bits after a capcode: `/0` to `/3`, or the letters A to D that pagers show for them. */
+export const FUNCTION_SUFFIX = String.raw`\s*(?:/\s*([0-3a-d])|([a-d]))`;
+export const functionOf = (symbol: string): number => "0123abcd".indexOf(symbol.toLowerCase()) % 4;
+
+const RANGE = new RegExp(String.raw`^(\d{1,10})(?:\s*-\s*(\d{1,10}))?(?:${FUNCTION_SUFFIX})?$`, "i");
+
+/** Reads `1234567`, `2000-2999` or either with function bits. Gives nothing for any other text. */
+export function readRange(text: string): CapcodeRange | undefined {
+  const [, first, last = first, afterSlash, symbol = afterSlash] = RANGE.exec(text.trim()) ?? [];
+  const [low, high] = [Number(first), Number(last)];
+  if (low <= high) return { low, high, ...(symbol !== undefined && { function: functionOf(symbol) }) };
+  return undefined;
+}
+
+/** Reads a list such as `1234567/3,2000-2999`. `what` names the option in errors. */
+export function parseAddressRanges(text: string, what: string): CapcodeRange[] {
+  return text.split(",").map((item) => {
+    const range = readRange(item);
+    if (range) return range;
+    throw new UsageError(
+      `${what} takes capcodes and rising ranges, perhaps with a function from 0 to 3, ` +
+        `such as 1234567,1234560/3,2000-2999; got "${item}"`,
+    );
+  });
+}
+
+/** The same, for an option that cannot tell functions apart. */
 export function parseCapcodeRanges(text: string, what: string): CapcodeRange[] {
   return text.split(",").map((item) => {
-    const match = /^\s*(\d{1,10})\s*(?:-\s*(\d{1,10})\s*)?$/.exec(item);
-    const [low, high] = [Number(match?.[1]), Number(match?.[2] ?? match?.[1])];
-    if (low <= high) return { low, high };
+    const range = readRange(item);
+    if (range && range.function === undefined) return range;
     throw new UsageError(`${what} takes capcodes and rising ranges, such as 1234567,2000-2999; got "${item}"`);
   });
 }
 
-export const inRanges = (capcode: number, ranges: readonly CapcodeRange[]): boolean =>
-  ranges.some(({ low, high }) => low <= capcode && capcode <= high);
+export const formatAddress = ({ capcode, function: bits }: Address): string =>
+  bits === undefined ? `${capcode}` : `${capcode}/${bits}`;
+
+/** The function bits with which a page goes on air, if its protocol has any. */
+export const sentFunction = (page: OutgoingPage): number | undefined =>
+  hasField(page.mode, "function") ? (page.function ?? DEFAULT_FUNCTION[page.type]) : undefined;
+
+export const inRanges = (capcode: number, ranges: readonly CapcodeRange[], bits?: number): boolean =>
+  ranges.some((range) => range.low <= capcode && capcode <= range.high && (range.function ?? bits) === bits);
+
+export const membersOf = ({ members = [], memberFunctions }: Addressed): Address[] =>
+  members.map((capcode, index) => ({ capcode, function: memberFunctions?.[index] }));
 
 /** The pagers that a page was for: the members of a group call, otherwise its own capcode. */
-export const recipientsOf = (page: Page): number[] => (page.members?.length ? page.members : [page.capcode]);
+export const recipientsOf = (page: Addressed): Address[] => (page.members?.length ? membersOf(page) : [page]);
+
+/** Whether the page's own address, or any member's, is in the ranges. */
+export const isInRanges = (page: Addressed, ranges: readonly CapcodeRange[]): boolean =>
+  [page, ...membersOf(page)].some((address) => inRanges(address.capcode, ranges, address.function));
 
 /** A group call passes if its own address or any member is included, unless all of those members are excluded. */
-export function isSelected(page: Page, { include = [], exclude = [], completeOnly }: PageSelection): boolean {
-  if ((completeOnly && !page.complete) || inRanges(page.capcode, exclude)) return false;
-  const isIncludedWhole = include.length === 0 || inRanges(page.capcode, include);
-  return recipientsOf(page).some(
-    (capcode) => (isIncludedWhole || inRanges(capcode, include)) && !inRanges(capcode, exclude),
-  );
-}
-
-/** The page with no reading of its content. */
-export function redacted<Whole extends Page>(page: Whole): Whole {
-  const rest = { ...page, text: "", redacted: true };
-  delete rest.alternative;
-  return rest;
-}
-
-/** The page as it should be passed on, or nothing if it should not be. */
-export function selectPage(decoded: DecodedPage, selection: PageSelection): DecodedPage | undefined {
-  if (!isSelected(decoded.page, selection)) return undefined;
-  return selection.redact ? { page: redacted(decoded.page), rawText: "" } : decoded;
+export function isSelected(page: Addressed, { include = [], exclude = [] }: CapcodeSelection): boolean {
+  const isIn = (address: Address, ranges: CapcodeRange[]): boolean =>
+    inRanges(address.capcode, ranges, address.function);
+  if (isIn(page, exclude)) return false;
+  const isIncludedWhole = include.length === 0 || isIn(page, include);
+  return recipientsOf(page).some((each) => (isIncludedWhole || isIn(each, include)) && !isIn(each, exclude));
 }

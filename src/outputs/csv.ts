@@ -1,5 +1,6 @@
 import type { Page } from "../codec/page.js";
 import { printable } from "../common/printable.js";
+import type { RuledPage } from "./ruled-page.js";
 
 export type CsvValue = string | number | boolean | undefined;
 
@@ -39,9 +40,22 @@ export function csvRow(page: Page): string {
   return COLUMNS.map((column) => csvCell(column === "members" ? page.members?.join(" ") : page[column])).join(",");
 }
 
-/** These go last in a row, after any columns that its writer adds, so that no older column moves. */
-export const CSV_LAST_HEADER = "membersMissing,alternativeType,alternativeText";
+/** Columns come in groups, in the order in which each writer gained them, so that no older column moves. */
+export const CSV_READING_HEADER = "membersMissing,alternativeType,alternativeText";
 
-export function csvLastCells({ membersMissing, alternative }: Page): string {
+export function csvReadingCells({ membersMissing, alternative }: Page): string {
   return [membersMissing, alternative?.type, alternative?.text].map(csvCell).join(",");
+}
+
+export const CSV_ALIAS_HEADER = "alias,agency,alert";
+
+export function csvAliasCells({ alias, alert = false }: RuledPage): string {
+  return [alias?.name, alias?.agency, alert].map(csvCell).join(",");
+}
+
+export const CSV_LAST_HEADER = "memberFunctions,memberAliases";
+
+export function csvLastCells({ memberFunctions, memberAliases = {} }: RuledPage): string {
+  const names = Object.entries(memberAliases).map(([capcode, name]) => `${capcode} ${name}`);
+  return [memberFunctions?.join(" "), names.join("; ")].map(csvCell).join(",");
 }

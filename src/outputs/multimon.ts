@@ -5,6 +5,7 @@
 import { modeInfo, type Protocol } from "../codec/modes.js";
 import type { DecodedPage, Page } from "../codec/page.js";
 import { printable } from "../common/printable.js";
+import { recipientsOf } from "./capcode-filter.js";
 
 const padded = (value: number | undefined, digits: number): string => String(value ?? 0).padStart(digits, "0");
 
@@ -22,12 +23,16 @@ function withFill({ page, rawText }: DecodedPage): string {
   return page.text + (isSameText ? rawText.slice(page.text.length) : "");
 }
 
+/** The line has no place for members, so a call-out gives each of them a line with the text. */
 function pocsagLine(decoded: DecodedPage): string {
-  const { mode, capcode, function: functionBits = 0, type } = decoded.page;
-  const start = `POCSAG${modeInfo(mode).bitRate}: Address: ${String(capcode).padStart(7)}  Function: ${functionBits} `;
-  return type === "tone"
-    ? start
-    : `${start} ${type === "numeric" ? "Numeric: " : "Alpha:   "}${disarmed(withFill(decoded))}`;
+  const { mode, type } = decoded.page;
+  const message =
+    type === "tone" ? "" : ` ${type === "numeric" ? "Numeric: " : "Alpha:   "}${disarmed(withFill(decoded))}`;
+  const lines = recipientsOf(decoded.page).map(
+    ({ capcode, function: bits = 0 }) =>
+      `POCSAG${modeInfo(mode).bitRate}: Address: ${String(capcode).padStart(7)}  Function: ${bits} ${message}`,
+  );
+  return lines.join("\n");
 }
 
 /** Fragments are already joined, so the fragment letter is always K. */

@@ -2,10 +2,19 @@ import type { Writable } from "node:stream";
 import type { DecodedPage, NetworkTime } from "../codec/page.js";
 import { type Clock, systemClock } from "../common/clock.js";
 import { fileError } from "../capture/file-errors.js";
-import { CSV_HEADER, CSV_LAST_HEADER, csvLastCells, csvRow } from "./csv.js";
+import {
+  CSV_ALIAS_HEADER,
+  CSV_HEADER,
+  CSV_LAST_HEADER,
+  CSV_READING_HEADER,
+  csvAliasCells,
+  csvLastCells,
+  csvReadingCells,
+  csvRow,
+} from "./csv.js";
 import { jsonLine, pageRecord } from "./json.js";
 import { multimonLine } from "./multimon.js";
-import { networkTimeLine, textLine } from "./text.js";
+import { networkTimeLine, textLine, type TextStyle } from "./text.js";
 
 export const OUTPUT_FORMATS = ["text", "json", "csv", "multimon"] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
@@ -21,6 +30,7 @@ export class PagePrinter {
     private readonly format: OutputFormat,
     private readonly out: Writable = process.stdout,
     private readonly clock: Clock = systemClock,
+    private readonly style: TextStyle = {},
   ) {
     this.#needsHeader = format === "csv";
     out.on("error", (error: NodeJS.ErrnoException) => {
@@ -40,8 +50,9 @@ export class PagePrinter {
     const { page } = decoded;
     this.#header();
     if (this.format === "json") this.#print(jsonLine(pageRecord(page)));
-    else if (this.format === "csv") this.#print(`${csvRow(page)},${csvLastCells(page)}`);
-    else if (this.format === "text") this.#print(textLine(page));
+    else if (this.format === "csv")
+      this.#print([csvRow, csvReadingCells, csvAliasCells, csvLastCells].map((cells) => cells(page)).join(","));
+    else if (this.format === "text") this.#print(textLine(page, this.style));
     // These lines have no way to say that a page is damaged, so their readers would take it as right.
     else if (page.complete) this.#print(multimonLine(decoded, this.clock.now()));
   }
@@ -49,8 +60,8 @@ export class PagePrinter {
   /** CSV and multimon lines have no place for it, so there it goes to stderr. */
   networkTime(time: NetworkTime): void {
     if (this.format === "json") this.#print(jsonLine({ event: "networkTime", protocol: "FLEX", ...time }));
-    else if (this.format === "text") this.#print(networkTimeLine(time));
-    else console.error(networkTimeLine(time));
+    else if (this.format === "text") this.#print(networkTimeLine(time, this.style));
+    else console.error(networkTimeLine(time, this.style));
   }
 
   /** Resolves when the reader has taken all that was printed. Waiting for it keeps memory bounded. */
@@ -68,7 +79,7 @@ export class PagePrinter {
   }
 
   #header(): void {
-    if (this.#needsHeader) this.#print(`${CSV_HEADER},${CSV_LAST_HEADER}`);
+    if (this.#needsHeader) this.#print([CSV_HEADER, CSV_READING_HEADER, CSV_ALIAS_HEADER, CSV_LAST_HEADER].join(","));
     this.#needsHeader = false;
   }
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { UsageError } from "../../src/common/errors.js";
-import { readAliasFile } from "../../src/console/aliases/alias-file.js";
+import { readAliasFile } from "../../src/outputs/aliases/alias-file.js";
 import { aPage, call, get, startMonitor } from "./support.js";
 
 const read = (text, encoding) => readAliasFile(Buffer.from(text, encoding));

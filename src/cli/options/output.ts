@@ -1,74 +1,105 @@
-// The options that say which pages to print and how, and the output that obeys them.
+// The options that say how to print pages, and the output that obeys them and the rules.
 import { type Command, Option } from "commander";
 import type { DecodedPage, NetworkTime } from "../../codec/page.js";
+import { type Clock, systemClock } from "../../common/clock.js";
 import { counted } from "../../common/counted.js";
-import { type PageSelection, parseCapcodeRanges, selectPage } from "../../outputs/capcode-filter.js";
+import { printable } from "../../common/printable.js";
+import { AliasBook } from "../../outputs/aliases/alias-book.js";
 import { CoverageCounter } from "../../outputs/coverage.js";
 import { OUTPUT_FORMATS, type OutputFormat, PagePrinter } from "../../outputs/page-printer.js";
+import type { RuledPage } from "../../outputs/ruled-page.js";
+import { PageRules } from "../../outputs/rules/page-rules.js";
+import { redacted } from "../../outputs/rules/screen.js";
+import { addAliasOption, type AliasFlags, readAliases } from "./aliases.js";
 import { addQuietOption, type QuietFlags } from "./quiet.js";
-import { repeatable } from "./repeatable.js";
+import { addRuleOptions, type RuleFlags, ruleSettings } from "./rules.js";
 
-export interface OutputFlags extends QuietFlags {
+export interface OutputFlags extends RuleFlags, AliasFlags, QuietFlags {
   output: OutputFormat;
-  capcode?: string[];
-  excludeCapcode?: string[];
-  completeOnly?: boolean;
   redact?: boolean;
+  localTime?: boolean;
   networkTime?: boolean;
   coverage?: boolean;
 }
 
+export interface OutputFollower {
+  /** Clears whatever shares the terminal. */
+  beforePrint(): void;
+  /** The page as it was printed, and how many characters it had on air. */
+  shown?(page: RuledPage, rawLength: number): void;
+}
+
 export function addOutputOptions(command: Command): void {
+  command.addOption(new Option("--output <format>", "how to print pages").choices(OUTPUT_FORMATS).default("text"));
+  addRuleOptions(command);
+  addAliasOption(command);
   command
-    .addOption(new Option("--output <format>", "how to print pages").choices(OUTPUT_FORMATS).default("text"))
-    .option("--capcode <list>", "only these capcodes, such as 1234567,2000-2999; matches group members too", repeatable)
-    .option("--exclude-capcode <list>", "leave out these capcodes", repeatable)
-    .option("--complete-only", "leave out damaged pages")
     .option("--redact", "leave out the text of pages")
+    .option("--local-time", "in text output, give local time in place of UTC")
     .option("--network-time", "also print the date and time that FLEX networks announce")
     .option("--coverage", "at the end, say which numbered pages of a coverage walk arrived");
   addQuietOption(command);
 }
 
-/** Filters, prints and counts pages. */
+/** Passes pages through the rules, then names, prints and counts them. */
 export class PageOutput {
   readonly printer: PagePrinter;
+  readonly aliasBook: AliasBook;
   /** Left out unless asked for, so that it can be given to a receiver as its listener. */
   readonly networkTime?: (time: NetworkTime) => void;
-  readonly counts = { printed: 0, incomplete: 0, filtered: 0 };
-  readonly #selection: PageSelection;
+  readonly counts = { printed: 0, incomplete: 0, filtered: 0, repeats: 0 };
+  /** A file is read at any speed, so there no rule goes by the clock. */
+  isLive = true;
+  readonly #rules: PageRules;
   readonly #coverage?: CoverageCounter;
+  #follower?: OutputFollower;
 
   constructor(private readonly flags: OutputFlags) {
-    const ranges = (lists: string[] = [], what: string) => lists.flatMap((list) => parseCapcodeRanges(list, what));
-    this.#selection = {
-      include: ranges(flags.capcode, "--capcode"),
-      exclude: ranges(flags.excludeCapcode, "--exclude-capcode"),
-      completeOnly: flags.completeOnly,
-      redact: flags.redact,
-    };
-    this.printer = new PagePrinter(flags.output);
+    const after: Clock["after"] = (delayMs, action) => (this.isLive ? systemClock.after(delayMs, action) : () => {});
+    this.#rules = new PageRules(
+      ruleSettings(flags),
+      { after },
+      {
+        passed: (decoded) => this.#show(decoded),
+        dropped: (reason) => void this.counts[reason]++,
+      },
+    );
+    this.aliasBook = new AliasBook();
+    this.aliasBook.add(readAliases(flags, (line) => console.error(`pagewave: warning: ${printable(line)}`)));
+    this.printer = new PagePrinter(flags.output, process.stdout, systemClock, { localTime: flags.localTime });
     if (flags.networkTime) this.networkTime = (time) => this.printer.networkTime(time);
     if (flags.coverage) this.#coverage = new CoverageCounter();
   }
 
-  /** Returns the page as printed, for feeds and recordings, or nothing if a filter dropped it. */
+  /** Takes the place of any earlier follower. */
+  follow(follower: OutputFollower): void {
+    this.#follower = follower;
+  }
+
+  /** Every page of `decode` and `listen` comes in here. It may be shown later, or never. */
+  take(decoded: DecodedPage): void {
+    this.#rules.take(decoded);
+  }
+
   page(decoded: DecodedPage): DecodedPage | undefined {
-    const selected = selectPage(decoded, this.#selection);
-    this.counts[selected ? "printed" : "filtered"]++;
-    if (!selected) return undefined;
-    if (!decoded.page.complete) this.counts.incomplete++;
-    this.#coverage?.add(decoded.page);
-    this.printer.page(selected);
-    return selected;
+    let shown: DecodedPage | undefined;
+    this.follow({ beforePrint() {}, shown: (page) => (shown = { ...decoded, page }) });
+    this.take(decoded);
+    return shown;
+  }
+
+  /** Shows the pages that are held back. */
+  endInput(): void {
+    this.#rules.endInput();
   }
 
   /** Such as `12 pages (1 incomplete; 3 more left out by filters)`. */
   summary(): string {
-    const { printed, incomplete, filtered } = this.counts;
+    const { printed, incomplete, filtered, repeats } = this.counts;
     const notes = [
       incomplete > 0 && `${incomplete} incomplete${this.flags.output === "multimon" ? " and so not printed" : ""}`,
       filtered > 0 && `${filtered} more left out by filters`,
+      repeats > 0 && `${counted(repeats, "repeat")} left out`,
     ].filter(Boolean);
     return counted(printed, "page") + (notes.length > 0 ? ` (${notes.join("; ")})` : "");
   }
@@ -77,5 +108,16 @@ export class PageOutput {
   async end(): Promise<void> {
     await this.printer.end();
     for (const line of this.#coverage?.report() ?? []) console.error(line);
+  }
+
+  #show({ page: passed, rawText }: DecodedPage): void {
+    const { redact } = this.flags;
+    this.counts.printed++;
+    if (!passed.complete) this.counts.incomplete++;
+    this.#coverage?.add(passed);
+    const page = this.aliasBook.name(redact ? redacted(passed) : passed);
+    this.#follower?.beforePrint();
+    this.printer.page({ page, rawText: redact ? "" : rawText });
+    this.#follower?.shown?.(page, rawText.length);
   }
 }

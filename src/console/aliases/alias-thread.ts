@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { UsageError } from "../../common/errors.js";
 import { packagePath } from "../../common/package-path.js";
-import type { AliasFile } from "./alias-file.js";
+import type { AliasFile } from "../../outputs/aliases/alias-file.js";
 import type { AliasAnswer } from "./alias-worker.js";
 
 /** One file at a time, so that uploads are applied in order and cannot add up to exhaust the memory. */

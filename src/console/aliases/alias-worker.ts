@@ -1,7 +1,7 @@
 // The far end of alias-thread.ts.
 import { parentPort, workerData } from "node:worker_threads";
 import { UsageError } from "../../common/errors.js";
-import { readAliasFile } from "./alias-file.js";
+import { readAliasFile } from "../../outputs/aliases/alias-file.js";
 
 /** JSON, because the main thread parses that several times faster than it takes in cloned objects. */
 export type AliasAnswer = { json: string } | { refusal: string };

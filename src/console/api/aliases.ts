@@ -1,22 +1,50 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { z } from "zod";
-import type { AliasBook } from "../aliases/alias-book.js";
-import { MAX_NAME_LENGTH, parseAddress } from "../aliases/alias-file.js";
+import type { Alias, AliasBook } from "../../outputs/aliases/alias-book.js";
+import {
+  aliasFileLines,
+  MAX_ALIAS_FILE_BYTES,
+  MAX_NAME_LENGTH,
+  parseAddress,
+} from "../../outputs/aliases/alias-file.js";
 import { readAliasFileInThread } from "../aliases/alias-thread.js";
-import { HttpError, readBody, readJson, requireType, type Handler, type Routes } from "../http.js";
-import type { Alias, AliasImport } from "../protocol.js";
+import { check, HttpError, readBody, readJson, requireType, type Handler, type Routes } from "../http.js";
+import type { AliasImport } from "../protocol.js";
+import { CSV_START, filled, sendDownload } from "./search.js";
 
-const MAX_FILE_BYTES = 8 * 1024 * 1024;
+const EXPORT_BATCH = 2000;
 
-const text = z.string().trim().min(1).max(MAX_NAME_LENGTH);
-const aliasBody = z.strictObject({ name: text, agency: text.optional(), color: text.optional() });
+export interface AliasList {
+  aliases: Alias[];
+  /** How many there would be with no `limit`. */
+  matching: number;
+  total: number;
+}
+
+const text = z.string().trim().max(MAX_NAME_LENGTH);
+/** A field that is left out stays as it is. */
+const aliasBody = z.strictObject({ name: text.min(1), agency: text.nullish(), color: text.nullish() });
+const listQuery = z.object({ q: text.optional(), limit: z.coerce.number().int().min(1).optional() });
+
+const addressIn = (id: string): string => parseAddress(id.replace(/%2f/i, "/"));
+
+async function* exportCsv(aliases: Alias[]): AsyncGenerator<string> {
+  let batch = [CSV_START];
+  for (const line of aliasFileLines(aliases)) {
+    if (batch.push(line) < EXPORT_BATCH) continue;
+    yield batch.join("");
+    batch = [];
+    await nextTurn();
+  }
+  yield batch.join("");
+}
 
 export function aliasRoutes(book: AliasBook): Routes {
   const importOver =
     (kept: () => Alias[]): Handler =>
     async ({ request }): Promise<AliasImport> => {
       requireType(request, "text/csv");
-      const { aliases, ...remarks } = await readAliasFileInThread(await readBody(request, MAX_FILE_BYTES));
+      const { aliases, ...remarks } = await readAliasFileInThread(await readBody(request, MAX_ALIAS_FILE_BYTES));
       // Taking in the result and storing it each take a moment, so whatever waits is served in between.
       await nextTurn();
       book.replace([...kept(), ...aliases]);
@@ -25,7 +53,12 @@ export function aliasRoutes(book: AliasBook): Routes {
 
   return {
     "/api/aliases": {
-      GET: () => ({ aliases: book.all() }),
+      GET({ query }): AliasList {
+        const { q, limit } = check(listQuery, filled(query));
+        const all = book.all();
+        const found = q ? book.search(q) : all;
+        return { aliases: found.slice(0, limit), matching: found.length, total: all.length };
+      },
       POST: importOver(() => book.all()),
       PUT: importOver(() => []),
       DELETE() {
@@ -33,15 +66,19 @@ export function aliasRoutes(book: AliasBook): Routes {
         return { aliases: [] };
       },
     },
+    "/api/aliases.csv": { GET: ({ response }) => sendDownload(response, "aliases.csv", exportCsv(book.all())) },
     "/api/aliases/:id": {
       async PUT({ request, id }) {
-        const alias = { address: parseAddress(id), ...(await readJson(request, aliasBody)) };
-        book.replace([...book.all(), alias]);
+        const address = addressIn(id);
+        const given = await readJson(request, aliasBody);
+        const { name, agency, color } = { ...book.get(address), ...given };
+        const alias = { address, name, agency: agency || undefined, color: color || undefined };
+        book.add([alias]);
         return alias;
       },
       DELETE({ id }) {
-        const address = parseAddress(id);
-        const alias = book.all().find((candidate) => candidate.address === address);
+        const address = addressIn(id);
+        const alias = book.get(address);
         if (!alias) throw new HttpError(404, `${address} has no alias`);
         book.replace(book.all().filter((other) => other !== alias));
         return alias;

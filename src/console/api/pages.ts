@@ -2,9 +2,19 @@ import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import { MODES, PROTOCOL_NAMES } from "../../codec/modes.js";
 import { parseHz } from "../../common/units.js";
-import { CSV_HEADER, CSV_LAST_HEADER, csvCell, csvLastCells, csvRow } from "../../outputs/csv.js";
+import {
+  CSV_ALIAS_HEADER,
+  CSV_HEADER,
+  CSV_LAST_HEADER,
+  CSV_READING_HEADER,
+  csvAliasCells,
+  csvCell,
+  csvLastCells,
+  csvReadingCells,
+  csvRow,
+} from "../../outputs/csv.js";
 import type { LogQuery } from "../../station/store/log-types.js";
-import type { AliasBook } from "../aliases/alias-book.js";
+import type { AliasBook } from "../../outputs/aliases/alias-book.js";
 import type { Backend } from "../backend.js";
 import { check, type Routes } from "../http.js";
 import type { NamedPage, PageList } from "../protocol.js";
@@ -40,14 +50,20 @@ function toQuery(given: z.output<typeof filters>, aliases: AliasBook): Search {
 
 function csvLine(page: NamedPage): string {
   const sites = page.sites?.map(({ site, rssiDbfs }) => (rssiDbfs === undefined ? site : `${site} (${rssiDbfs})`));
-  const more = [page.alias?.name, page.alias?.agency, page.alert ?? false, sites?.join("; ")];
-  return `${csvRow(page)},${more.map(csvCell).join(",")},${csvLastCells(page)}\r\n`;
+  const cells = [
+    csvRow(page),
+    csvAliasCells(page),
+    csvCell(sites?.join("; ")),
+    csvReadingCells(page),
+    csvLastCells(page),
+  ];
+  return `${cells.join(",")}\r\n`;
 }
 
 export function pageRoutes({ log }: Backend, aliases: AliasBook): Routes {
   /** A batch at a time, as the client takes them, with a turn for the receiver between batches. */
   async function* exportCsv(query: Omit<LogQuery, "limit">): AsyncGenerator<string> {
-    yield `${CSV_START}${CSV_HEADER},alias,agency,alert,sites,${CSV_LAST_HEADER}\r\n`;
+    yield `${CSV_START}${CSV_HEADER},${CSV_ALIAS_HEADER},sites,${CSV_READING_HEADER},${CSV_LAST_HEADER}\r\n`;
     for (let { beforeId } = query; ; await setImmediate()) {
       const entries = log.search({ ...query, beforeId, limit: EXPORT_BATCH });
       yield entries.map((entry) => csvLine(aliases.name(entry))).join("");

@@ -2,9 +2,9 @@
 import type { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import { z } from "zod";
-import { parseCapcodeRanges } from "../../outputs/capcode-filter.js";
+import { parseAddressRanges, readRange } from "../../outputs/capcode-filter.js";
 import type { CapcodeRange, LogQuery } from "../../station/store/log-types.js";
-import type { AliasBook } from "../aliases/alias-book.js";
+import type { AliasBook } from "../../outputs/aliases/alias-book.js";
 import { HttpError } from "../http.js";
 import { isoTime } from "./parameters.js";
 
@@ -28,7 +28,7 @@ export const commonFilters = z
 type CommonQuery = Pick<LogQuery, "text" | "orCapcodes" | "capcodes" | "sinceMs" | "untilMs" | "beforeId">;
 
 function parseRanges(text: string): CapcodeRange[] {
-  const ranges = parseCapcodeRanges(text, "capcode");
+  const ranges = parseAddressRanges(text, "capcode");
   if (ranges.length > MAX_RANGES) throw new HttpError(400, `capcode takes at most ${MAX_RANGES} capcodes or ranges`);
   return ranges;
 }
@@ -39,7 +39,7 @@ export function commonQuery(
   aliases: AliasBook,
 ): CommonQuery & { note?: string } {
   const { q, capcode, since, until, before } = given;
-  const typedCapcode = q !== undefined && /^\d{1,10}$/.test(q) ? parseRanges(q) : [];
+  const typedCapcode = q === undefined || q.includes("-") ? [] : [readRange(q) ?? []].flat();
   const named = q === undefined ? [] : aliases.rangesNamed(q);
   const isTooWide = named.length > MAX_NAMED_RANGES;
   return {

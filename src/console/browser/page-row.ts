@@ -1,7 +1,7 @@
 import type { NamedPage } from "../protocol.js";
 import { create } from "./dom.js";
 import { clockTime, fixed, megahertz, modeName, visibleText } from "./format.js";
-import { recipient } from "./recipient.js";
+import { addressOf, recipient } from "./recipient.js";
 
 const LOST = "\uFFFD";
 
@@ -18,7 +18,9 @@ function content(page: NamedPage): HTMLElement {
   const { alternative } = page;
   const pieces = visibleText(page.text).split(/(\uFFFD+)/);
   const text = pieces.map((piece) => (piece.startsWith(LOST) ? create("mark", "", piece) : piece));
-  const members = page.members?.map((member) => `${member} ${page.memberAliases?.[member] ?? ""}`.trim());
+  const members = page.members?.map((capcode, index) =>
+    `${addressOf({ capcode, function: page.memberFunctions?.[index] })} ${page.memberAliases?.[capcode] ?? ""}`.trim(),
+  );
   const sites = page.sites?.map(({ site, rssiDbfs }) =>
     rssiDbfs === undefined ? site : `${site} ${fixed(rssiDbfs)} dBFS`,
   );
@@ -46,7 +48,6 @@ function reception(page: NamedPage): HTMLElement {
     create("span", "number", page.rssiDbfs === undefined ? "" : `${fixed(page.rssiDbfs)} dBFS`),
   );
   element.title = [
-    page.function !== undefined && `Function ${page.function}`,
     page.frame !== undefined && `Cycle ${page.cycle}, frame ${page.frame}, phase ${page.phase}`,
     page.snrDb !== undefined && `Eb/N0 ${fixed(page.snrDb, 1)} dB`,
     page.frequencyError !== undefined && `Frequency error ${fixed(page.frequencyError)} Hz`,

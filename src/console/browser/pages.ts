@@ -1,6 +1,7 @@
 import type { Job, NamedPage } from "../protocol.js";
 import { request, sentenceOf, showFailure } from "./api.js";
-import { byId, coalesced, create, isPressed, onToggle, setChildren, setText } from "./dom.js";
+import { byId, coalesced, isPressed, onToggle, setChildren, setText } from "./dom.js";
+import { download } from "./download.js";
 import { count } from "./format.js";
 import type { Live } from "./live.js";
 import { mountPageFilters } from "./page-filters.js";
@@ -149,12 +150,4 @@ export function mountPages(live: Live, tuning: ChannelChoice): void {
   ]) {
     byId(id).addEventListener("click", () => void download(`${view()}.${extension}`, readFilters()).catch(showFailure));
   }
-}
-
-/** A plain link could not carry the token. */
-async function download(name: string, query: URLSearchParams): Promise<void> {
-  const file = await (await request("GET", `${name}?${query}`)).blob();
-  const link = Object.assign(create("a", ""), { href: URL.createObjectURL(file), download: name });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

@@ -2,10 +2,22 @@ import type { Alias } from "../protocol.js";
 import { create } from "./dom.js";
 import { visibleText } from "./format.js";
 
-export function recipient({ capcode, alias }: { capcode: number; alias?: Alias }): HTMLElement {
-  const name = alias && create("bdi", "alias", visibleText(alias.name));
-  if (name && alias.agency) name.title = alias.agency;
+interface Address {
+  capcode: number;
+  function?: number;
+}
+
+export const addressOf = ({ capcode, function: bits }: Address): string =>
+  bits === undefined ? String(capcode) : `${capcode}/${bits}`;
+
+export function aliasLabel({ name, agency, color }: Alias): HTMLElement {
+  const label = create("bdi", "alias", visibleText(name));
+  if (agency) label.title = agency;
   // The property takes nothing but a colour, whatever the file held.
-  if (name && alias.color) name.style.borderLeftColor = alias.color;
-  return create("span", "recipient", create("span", "capcode", String(capcode)), name);
+  if (color) label.style.borderLeftColor = color;
+  return label;
+}
+
+export function recipient({ alias, ...address }: Address & { alias?: Alias }): HTMLElement {
+  return create("span", "recipient", create("span", "capcode", addressOf(address)), alias && aliasLabel(alias));
 }

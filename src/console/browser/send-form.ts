@@ -4,12 +4,14 @@ import { call, sentenceOf } from "./api.js";
 import { byId, coalesced, field, setOptions } from "./dom.js";
 import { fixed, modeName, visibleText } from "./format.js";
 import type { Live } from "./live.js";
+import { mountRecipient } from "./send-recipient.js";
 
 const respelt = (text: string): string => ` · the pager will show “${visibleText(text)}”`;
 
 export function mountSendForm(live: Live): void {
   const form = byId<HTMLFormElement>("send-form");
-  const [capcode, text] = [field(form, "capcode"), field(form, "text")];
+  const readRecipient = mountRecipient(form);
+  const text = field(form, "text");
   const [channel, mode, type, priority] = ["channel", "mode", "type", "priority"].map((name) =>
     field<HTMLSelectElement>(form, name),
   );
@@ -26,14 +28,17 @@ export function mountSendForm(live: Live): void {
   /** Rises with each question, so that only the answer to the latest is shown. */
   let questions = 0;
 
-  const readPage = (): object => ({
-    capcode: Number(capcode.value),
-    text: text.disabled ? "" : text.value,
-    type: type.value,
-    mode: mode.value,
-    channel: channel.value,
-    priority: priority.value,
-  });
+  async function readPage(): Promise<object | undefined> {
+    const page = {
+      text: text.disabled ? "" : text.value,
+      type: type.value,
+      mode: mode.value,
+      channel: channel.value,
+      priority: priority.value,
+    };
+    const recipient = await readRecipient();
+    return recipient && { ...recipient, ...page };
+  }
 
   async function show(answer: Promise<string>): Promise<void> {
     const asked = ++questions;
@@ -45,14 +50,17 @@ export function mountSendForm(live: Live): void {
   }
 
   async function estimate(): Promise<string> {
-    if (!capcode.validity.valid) return "";
-    const { airTime, text } = await call<{ airTime: number; text?: string }>("POST", "air-time", readPage());
+    const page = await readPage();
+    if (!page) return "";
+    const { airTime, text } = await call<{ airTime: number; text?: string }>("POST", "air-time", page);
     return `Air time ${fixed(airTime, 2)} s${text === undefined ? "" : respelt(text)}`;
   }
 
   async function send(): Promise<string> {
     isSending = true;
-    const job = await call<Job>("POST", "jobs", readPage()).finally(() => (isSending = false));
+    const job = await readPage()
+      .then((page) => call<Job>("POST", "jobs", page ?? {}))
+      .finally(() => (isSending = false));
     isEdited = false;
     text.value = "";
     const change = job.originalText === undefined ? "" : respelt(job.page.text);

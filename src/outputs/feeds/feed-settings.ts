@@ -1,4 +1,4 @@
-import type { PageSelection } from "../capcode-filter.js";
+import type { PageSelection } from "../rules/screen.js";
 import type { FeedType } from "./feed-types.js";
 
 export interface FeedSettings {
@@ -8,7 +8,7 @@ export interface FeedSettings {
   name?: string;
   /** PagerMon's API key, or a webhook's bearer token. */
   key?: string;
-  selection?: PageSelection & { alertsOnly?: boolean };
+  selection?: PageSelection & { alertsOnly?: boolean; redact?: boolean };
 }
 
 export const URL_FORMS: Record<FeedType, string> = {

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { isSelected, redacted } from "../capcode-filter.js";
+import { redacted, screenPage } from "../rules/screen.js";
 import type { FeedSettings } from "./feed-settings.js";
 import type { Destination, NumberedPage, Origin } from "./feed-types.js";
 import { Feed, type FeedParts } from "./feed.js";
@@ -33,7 +33,7 @@ export function cursorKey({ name, type, url }: Pick<FeedSettings, "name" | "type
 
 function selector({ selection = {} }: FeedSettings): FeedParts["select"] {
   return (page: NumberedPage & { alert?: boolean }) => {
-    if (!isSelected(page, selection) || (selection.alertsOnly && !page.alert)) return undefined;
+    if (screenPage(page, selection) === "drop" || (selection.alertsOnly && !page.alert)) return undefined;
     return selection.redact ? redacted(page) : page;
   };
 }

@@ -18,7 +18,7 @@ export function pagermon(server: URL, apikey: string, source: string, clock: Clo
       // PagerMon takes no empty message, and has no way to mark a damaged one.
       if (message === "" || !page.complete) return [];
       const seconds = Math.floor((page.time ? Date.parse(page.time) : clock.now()) / 1000);
-      return recipientsOf(page).map((capcode) => {
+      return recipientsOf(page).map(({ capcode }) => {
         const address = String(capcode).padStart(PROTOCOLS[page.protocol].capcodeDigits, "0");
         const body = { address, message, source, datetime: seconds, timestamp: seconds };
         return (signal) => postJson({ url, headers, body, attemptsOn500: ATTEMPTS_ON_500 }, signal);

@@ -1,19 +1,17 @@
 /** The `[[feed]]` and `[sites]` tables of a station's configuration. */
 import { z } from "zod";
 import { flag, oneOf, seconds, table, text } from "../../common/config-values.js";
-import type { CapcodeRange } from "../../outputs/capcode-filter.js";
 import { type FeedSettings, isFeedUrl, KEY_PATTERN, URL_FORMS } from "../../outputs/feeds/feed-settings.js";
 import { FEED_TYPES } from "../../outputs/feeds/feed-types.js";
+import { selectionKeys } from "../config/filter.js";
 
-export function feedSchema(name: z.ZodType<string>, ranges: z.ZodType<CapcodeRange[]>): z.ZodType<FeedSettings> {
+export function feedSchema(name: z.ZodType<string>, ..._: unknown[]): z.ZodType<FeedSettings> {
   return table({
     type: oneOf(FEED_TYPES),
     url: z.string({ error: "must be the address to send to, in quotes" }),
     name: name.optional(),
     key: text(KEY_PATTERN, "ASCII with no spaces, in quotes").optional(),
-    ranges,
-    exclude_ranges: ranges,
-    complete_only: flag(false),
+    ...selectionKeys,
     alerts_only: flag(false),
     redact: flag(false),
   })
@@ -24,9 +22,17 @@ export function feedSchema(name: z.ZodType<string>, ranges: z.ZodType<CapcodeRan
       if (type === "pagermon" && !key) complain("key", "is missing; it must be an API key from PagerMon's settings");
       if (type === "mqtt" && key) complain("key", "is not for MQTT; put the user and password in url");
     })
-    .transform(({ ranges: include, exclude_ranges, complete_only, alerts_only, redact, ...feed }) => ({
+    .transform(({ ranges: include, exclude_ranges, complete_only, match, ignore, alerts_only, redact, ...feed }) => ({
       ...feed,
-      selection: { include, exclude: exclude_ranges, completeOnly: complete_only, alertsOnly: alerts_only, redact },
+      selection: {
+        include,
+        exclude: exclude_ranges,
+        completeOnly: complete_only,
+        match,
+        ignore,
+        alertsOnly: alerts_only,
+        redact,
+      },
     }));
 }
 

@@ -23,6 +23,7 @@ export const pageMessage = z.object({
   frame: count.optional(),
   phase: z.enum(["A", "B", "C", "D"]).optional(),
   members: z.array(count).max(10_000).optional(),
+  memberFunctions: z.array(count.max(3)).max(10_000).optional(),
   membersMissing: z.literal(true).optional(),
   rubric: count.optional(),
   rubricItem: count.optional(),

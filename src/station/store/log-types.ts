@@ -1,6 +1,7 @@
 import type { Mode, Protocol } from "../../codec/modes.js";
-import type { Page, PageType } from "../../codec/page.js";
+import type { PageType } from "../../codec/page.js";
 import type { CapcodeRange } from "../../outputs/capcode-filter.js";
+import type { RuledPage } from "../../outputs/ruled-page.js";
 
 export type { CapcodeRange };
 
@@ -22,10 +23,8 @@ export interface Sighting {
 }
 
 /** A received page as the log keeps it. */
-export interface LogRecord extends Page {
+export interface LogRecord extends RuledPage {
   time: string;
-  /** It matched an alert keyword. */
-  alert?: boolean;
   /** Who heard it, in a log that merges sites. */
   sites?: Sighting[];
 }

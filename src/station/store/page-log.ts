@@ -2,7 +2,7 @@ import { type Damage, readableRows } from "./damage.js";
 import type { Database } from "./database.js";
 import type { KeptValues } from "./kept-values.js";
 import type { LogEntry, LogQuery, LogRecord, PageLog, TimeSpan } from "./log-types.js";
-import { indexTerms, matchExpression } from "./search-terms.js";
+import { hasWantedFunction, indexTerms, matchExpression } from "./search-terms.js";
 
 interface Row {
   id: number;
@@ -88,7 +88,15 @@ export class SqlitePageLog implements PageLog {
     }
     const match = matchExpression(query);
     const { matching, newest } = this.statements;
-    return this.readable(this.damage.rowsOf(() => (match ? matching.all({ ...bounds, match }) : newest.all(bounds))));
+    const found: LogEntry[] = [];
+    for (;;) {
+      const rows = this.damage.rowsOf(() => (match ? matching.all({ ...bounds, match }) : newest.all(bounds)));
+      const entries = this.readable(rows);
+      const wanted = entries.filter((entry) => hasWantedFunction(entry, query));
+      found.push(...wanted);
+      if (rows.length < bounds.limit || rows.length === 0 || found.length >= limit) return found.slice(0, limit);
+      bounds.lastId = rows[rows.length - 1].id - 1;
+    }
   }
 
   near(capcode: number, timeMs: number, windowMs: number): LogEntry[] {

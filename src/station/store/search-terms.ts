@@ -5,9 +5,12 @@
  * three characters in order (a longer substring is a phrase of them), then its distinct runs of one and two. A filter
  * gives a term of four characters or more. A capcode gives one term for each power of ten, so a range needs few.
  *
+ * An entry also names the functions that none of its addresses has. Older entries do not, so those terms only narrow a
+ * search for a function, and `hasWantedFunction` decides it.
+ *
  * These terms are stored: changing them needs a migration that builds the index again.
  */
-import type { CapcodeRange } from "../../outputs/capcode-filter.js";
+import { type CapcodeRange, isInRanges } from "../../outputs/capcode-filter.js";
 import type { LogQuery, LogRecord } from "./log-types.js";
 
 const CAPCODE_DIGITS = 10;
@@ -30,6 +33,7 @@ function runs(characters: string[], length: number): string[] {
 
 const capcodeTerm = (capcode: number, power: number): string => `cap${power}x${Math.floor(capcode / 10 ** power)}`;
 const frequencyTerm = (hz: number): string => fold(`khz${Math.round(hz / 1000)}`);
+const lacksTerm = (bits: number): string => `lacks${bits}`;
 const siteTerm = (site: string): string => `site${Buffer.from(site).toString("hex")}`;
 
 function filterTerms(fields: Pick<LogQuery, "protocol" | "mode" | "type" | "complete" | "alert">): string[] {
@@ -48,6 +52,9 @@ export function indexTerms(record: LogRecord): string {
   if (record.frequency !== undefined) others.add(frequencyTerm(record.frequency));
   for (const capcode of [record.capcode, ...(record.members ?? [])]) {
     for (let power = 0; power < CAPCODE_DIGITS; power++) others.add(capcodeTerm(capcode, power));
+  }
+  for (const bits of [0, 1, 2, 3]) {
+    if (record.function !== bits && !record.memberFunctions?.includes(bits)) others.add(lacksTerm(bits));
   }
   return [...runs(characters, 3), ...others].join(" ");
 }
@@ -73,17 +80,32 @@ function anyOf(phrases: string[]): string {
   return phrases.length === 0 ? NOTHING : `(${[...new Set(phrases)].map((phrase) => `"${phrase}"`).join(" OR ")})`;
 }
 
+function anyRangeOf(ranges: CapcodeRange[]): string {
+  const alternatives = [...new Set(ranges.map((range) => range.function))].map((bits) => {
+    const capcodes = anyOf(ranges.filter((range) => range.function === bits).flatMap(rangeTerms));
+    return bits === undefined ? capcodes : `(${capcodes} NOT "${lacksTerm(bits)}")`;
+  });
+  return alternatives.length === 0 ? NOTHING : `(${alternatives.join(" OR ")})`;
+}
+
+/** Whether an entry that the index found also has the function bits that the query asks for, if any. */
+export function hasWantedFunction(record: LogRecord, { text, orCapcodes = [], capcodes = [] }: LogQuery): boolean {
+  const isMet = (ranges: CapcodeRange[]): boolean =>
+    ranges.every((range) => range.function === undefined) || isInRanges(record, ranges);
+  return isMet(capcodes) && (!text || isMet(orCapcodes) || fold(record.text).includes(fold(text)));
+}
+
 /** Empty when the query has no condition that the index holds. */
 export function matchExpression(query: LogQuery): string {
   const { text, orCapcodes = [], capcodes, frequency, site } = query;
-  const conditions = filterTerms(query).map((term) => [term]);
-  if (text) conditions.push([textPhrase(text), ...orCapcodes.flatMap(rangeTerms)]);
-  if (capcodes) conditions.push(capcodes.flatMap(rangeTerms));
-  if (site !== undefined) conditions.push([siteTerm(site)]);
+  const conditions = filterTerms(query).map((term) => anyOf([term]));
+  if (text) conditions.push(`(${anyOf([textPhrase(text)])} OR ${anyRangeOf(orCapcodes)})`);
+  if (capcodes) conditions.push(anyRangeOf(capcodes));
+  if (site !== undefined) conditions.push(anyOf([siteTerm(site)]));
   if (frequency !== undefined) {
     const lowestHz = frequency - 1000 * FREQUENCY_TOLERANCE_KHZ;
     const length = 2 * FREQUENCY_TOLERANCE_KHZ + 1;
-    conditions.push(Array.from({ length }, (_, step) => frequencyTerm(lowestHz + 1000 * step)));
+    conditions.push(anyOf(Array.from({ length }, (_, step) => frequencyTerm(lowestHz + 1000 * step))));
   }
-  return conditions.map(anyOf).join(" AND ");
+  return conditions.join(" AND ");
 }

@@ -1,10 +1,12 @@
-// Reads a table of capcodes and names, as a spreadsheet or PagerMon's export saves it.
+// Reads a table of capcodes and names, as a spreadsheet or PagerMon's export saves it, and writes one.
 import { readCsv, type CsvRow } from "../../common/csv.js";
 import { messageOf, UsageError } from "../../common/errors.js";
 import { readUserText, type UserText } from "../../common/user-text.js";
-import type { Alias, AliasImport } from "../protocol.js";
-import { MAX_ALIASES, tooManyAliases } from "./alias-book.js";
+import { FUNCTION_SUFFIX, functionOf } from "../capcode-filter.js";
+import { csvCell } from "../csv.js";
+import { type Alias, MAX_ALIASES, tooManyAliases } from "./alias-book.js";
 
+export const MAX_ALIAS_FILE_BYTES = 8 * 1024 * 1024;
 export const MAX_NAME_LENGTH = 200;
 /** Twice what the book holds, to allow for rows that are bad or repeated. */
 const MAX_ROWS = 2 * MAX_ALIASES;
@@ -12,27 +14,40 @@ const MAX_REASONS = 20;
 /** A title or notes may come before the headings. */
 const MAX_HEADING_ROW = 20;
 
+type Column = keyof Alias | "function";
+
 /** What each column may be called, best first. */
-const HEADINGS: Record<keyof Alias, string[]> = {
+const HEADINGS: Record<Column, string[]> = {
   address: ["capcode", "capcodes", "ric", "address", "pager", "code"],
   name: ["alias", "name", "label", "description"],
+  function: ["function", "subric", "func"],
   agency: ["agency"],
   color: ["color", "colour"],
 };
 
-export type AliasFile = { aliases: Alias[] } & Pick<AliasImport, "skipped" | "warning">;
+const WITH_FUNCTION = new RegExp(String.raw`^(.*[\d_])${FUNCTION_SUFFIX}$`, "i");
 
-type Columns = Partial<Record<keyof Alias, number>>;
+export interface AliasFile {
+  aliases: Alias[];
+  /** Rows that were left out, each with its line and the reason. */
+  skipped: string[];
+  warning?: string;
+}
+
+type Columns = Partial<Record<Column, number>>;
 
 /** Takes the ways in which spreadsheets dress up a whole number. Leading zeros carry nothing, and are dropped. */
 export function parseAddress(text: string): string {
-  const cell = text.trim().replace(/^="(.*)"$|^'/, "$1");
+  const whole = text.trim().replace(/^="(.*)"$|^'/, "$1");
+  const [, cell = whole, afterSlash, symbol = afterSlash] = WITH_FUNCTION.exec(whole.slice(0, MAX_NAME_LENGTH)) ?? [];
   const isGrouped = /^[1-9]\d{0,2}([,.'’\s])\d{3}(\1\d{3})*$/.test(cell);
   const digits = isGrouped ? cell.replace(/\D/g, "") : cell.replace(/[.,]0+$/, "");
   const address = digits.replace(/^0+(?=.)/, "");
-  if (/^[\d_]{1,10}$/.test(address)) return address;
-  const hint = /\de[+-]?\d/i.test(cell) ? "format that column as text" : "use digits, with _ for any digit";
-  throw new UsageError(`${JSON.stringify(cell.slice(0, 40))} is not a capcode; ${hint}`);
+  if (/^[\d_]{1,10}$/.test(address)) return symbol === undefined ? address : `${address}/${functionOf(symbol)}`;
+  const hint = /\de[+-]?\d/i.test(cell)
+    ? "format that column as text"
+    : "use digits, with _ for any digit, and /0 to /3 or A to D for a function";
+  throw new UsageError(`${JSON.stringify(whole.slice(0, 40))} is not a capcode; ${hint}`);
 }
 
 function isAddress(cell: string): boolean {
@@ -54,27 +69,39 @@ function findTable(rows: CsvRow[]): { columns: Columns; body: CsvRow[] } {
   const top = rows.slice(0, MAX_HEADING_ROW);
   for (const [index, row] of top.entries()) {
     const columns = namedColumns(row);
-    if (columns.address !== undefined && columns.name !== undefined) return { columns, body: rows.slice(index + 1) };
+    if (columns.address === undefined || columns.name === undefined) continue;
+    const body = rows.slice(index + 1);
+    // A staff list may have a column of that name for what people do.
+    const holdsBits = body.some(({ cells }) => /^[0-3a-d]$/i.test(cells[columns.function ?? -1] ?? ""));
+    return { columns: holdsBits ? columns : { ...columns, function: undefined }, body };
   }
   // With no headings that we know, the capcode and the name are the first two cells, in either order.
   const first = top.findIndex(({ cells }) => cells.length > 1 && cells.slice(0, 2).some(isAddress));
   const [left = "", right = "", ...others] = top[first]?.cells ?? [];
-  const isAmbiguous = isAddress(left) && isAddress(right) && others.some((cell) => cell.trim() !== "");
+  const isAmbiguous =
+    isAddress(left) && isAddress(right) && !WITH_FUNCTION.test(right) && others.some((cell) => cell.trim() !== "");
   const { agency = Infinity, color = Infinity } = first > 0 ? namedColumns(top[first - 1]) : {};
   if (first < 0 || isAmbiguous || Math.min(agency, color) < 2) {
     throw new UsageError('cannot tell which columns hold the capcode and the name; head them "capcode" and "name"');
   }
-  return { columns: isAddress(left) ? { address: 0, name: 1 } : { address: 1, name: 0 }, body: rows.slice(first) };
+  // Beside a capcode, "4B" is the name of a ward.
+  const isLeft = isAddress(left) && !(WITH_FUNCTION.test(left) && isAddress(right) && right.length > left.length);
+  return { columns: isLeft ? { address: 0, name: 1 } : { address: 1, name: 0 }, body: rows.slice(first) };
 }
 
 function readAlias({ cells }: CsvRow, columns: Columns): Alias {
-  const cell = (key: keyof Alias): string | undefined => {
-    const text = cells[columns[key] ?? -1]?.replace(/\s+/g, " ").trim().normalize();
+  const cell = (key: Column): string | undefined => {
+    const text = cells[columns[key] ?? -1]
+      ?.replace(/\s+/g, " ")
+      .trim()
+      .normalize()
+      .replace(/^'(?=[=+\-@])/, "");
     if (text && text.length > MAX_NAME_LENGTH) throw new UsageError(`the ${key} is over ${MAX_NAME_LENGTH} characters`);
     // PagerMon writes an empty field as "null".
     return text === "" || text === "null" ? undefined : text;
   };
-  const [address, name] = [parseAddress(cell("address") ?? ""), cell("name")];
+  const [given, bits, name] = [parseAddress(cell("address") ?? ""), cell("function"), cell("name")];
+  const address = bits === undefined || given.includes("/") ? given : parseAddress(`${given}/${bits}`);
   if (name === undefined) throw new UsageError(`${address} has no name`);
   return { address, name, agency: cell("agency"), color: cell("color") };
 }
@@ -112,4 +139,12 @@ export function readAliasFile(bytes: Uint8Array): AliasFile {
   const unlisted = body.length - aliases.length - skipped.length;
   if (unlisted > 0) skipped.push(`${unlisted} more lines`);
   return { aliases, skipped, warning: encodingWarning(userText) };
+}
+
+/** The lines of a file that `readAliasFile` reads back. */
+export function* aliasFileLines(aliases: Alias[]): Generator<string> {
+  yield "capcode,name,agency,color\r\n";
+  for (const { address, name, agency, color } of aliases) {
+    yield `${[address, name, agency, color].map(csvCell).join(",")}\r\n`;
+  }
 }

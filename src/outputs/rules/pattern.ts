@@ -1,0 +1,58 @@
+// Patterns run on the thread that feeds the receiver, over text that anyone can put on the air. RegExp can take years
+// over `(a+)+$`; RE2 takes at most one step for each instruction of the pattern and each character of the text.
+import { createRequire } from "node:module";
+import { messageOf, UsageError } from "../../common/errors.js";
+
+const MAX_PATTERN_CHARACTERS = 2000;
+/** For all the patterns of one list together. */
+const MAX_INSTRUCTIONS = 2000;
+/** Another site may pass on far more than a pager takes. */
+const MAX_SEARCHED_CHARACTERS = 4096;
+
+export interface Pattern {
+  test(text: string): boolean;
+}
+
+/** Text to find as it stands, in any case. */
+export function keyword(wanted: string): Pattern {
+  const folded = wanted.toLowerCase();
+  return { test: (text) => text.toLowerCase().includes(folded) };
+}
+
+function cureFor(source: string): string {
+  if (/\(\?<?[=!]|\\[1-9]/.test(source)) {
+    return "look-around and back-references could stall the receiver; to leave pages out, use an ignore pattern";
+  }
+  return "write a regular expression such as fire|flood, with \\ before a literal ( [ * + or ?";
+}
+
+function compile(source: string): Pattern & { instructions: number } {
+  if (source === "") throw new UsageError("has an empty pattern, which would match every page");
+  if (source.length > MAX_PATTERN_CHARACTERS) {
+    throw new UsageError(`has a pattern of over ${MAX_PATTERN_CHARACTERS} characters; shorten it`);
+  }
+  // Loaded only by a run that has a pattern.
+  const { RE2JS } = createRequire(import.meta.url)("re2js") as typeof import("re2js");
+  try {
+    const compiled = RE2JS.compile(source, RE2JS.CASE_INSENSITIVE | RE2JS.DOTALL);
+    return {
+      instructions: compiled.programSize(),
+      test: (text) => compiled.test(text.slice(0, MAX_SEARCHED_CHARACTERS)),
+    };
+  } catch (error) {
+    const cause = messageOf(error).replace("error parsing regexp: ", "").replace(/: `.*/s, "");
+    throw new UsageError(`cannot use the pattern ${JSON.stringify(source)} (${cause}): ${cureFor(source)}`);
+  }
+}
+
+/** Regular expressions that ignore case. The message of its UsageError reads on from the name of an option. */
+export function compilePatterns(sources: readonly string[]): Pattern[] {
+  let instructions = 0;
+  return sources.map((source) => {
+    const pattern = compile(source);
+    if ((instructions += pattern.instructions) <= MAX_INSTRUCTIONS) return pattern;
+    throw new UsageError(
+      `has patterns that come to over ${MAX_INSTRUCTIONS} steps a character; use fewer, or smaller counts in { }`,
+    );
+  });
+}

@@ -1,0 +1,80 @@
+// Networks send a page several times, and on several channels. Only a copy that tells nothing new is held back.
+import type { Page } from "../../codec/page.js";
+import { formatAddress, membersOf, recipientsOf } from "../capcode-filter.js";
+import type { RuledPage } from "../ruled-page.js";
+
+export const MAX_REPEAT_WINDOW_SECONDS = 86_400;
+const MAX_REMEMBERED = 20_000;
+const MAX_REMEMBERED_AN_ADDRESS = 500;
+const LOST = "\uFFFD";
+
+/** By the page's own time, so that a file gives the same result however fast it is read. */
+const momentMs = ({ time, position }: Page): number => (time === undefined ? 1000 * position : Date.parse(time));
+
+/** A FLEX group call borrows a capcode, which differs from one sending to the next. */
+const addressKey = (page: RuledPage): string =>
+  page.members?.length && !page.memberFunctions ? "group" : formatAddress(page);
+
+/** All that can be read of a damaged text stands at the same place in the other. */
+function agreesWhereReadable(damaged: string, other: string): boolean {
+  let readable = 0;
+  for (let index = 0; index < damaged.length; index++) {
+    if (damaged[index] === LOST) continue;
+    if (damaged[index] !== other[index]) return false;
+    readable++;
+  }
+  return readable > 0;
+}
+
+function reachesNobodyNew(page: RuledPage, earlier: RuledPage): boolean {
+  const reached = new Set([earlier, ...membersOf(earlier)].map(formatAddress));
+  return recipientsOf(page).every((recipient) => reached.has(formatAddress(recipient)));
+}
+
+/** Whether `page` tells nothing that `earlier` did not. A complete page is never the repeat of a damaged one. */
+export function isRepeatOf(page: RuledPage, earlier: RuledPage): boolean {
+  if (page.redacted || page.protocol !== earlier.protocol || addressKey(page) !== addressKey(earlier)) return false;
+  const isSameText = page.type === earlier.type && page.text === earlier.text;
+  const isKnown = page.complete
+    ? earlier.complete && isSameText
+    : isSameText || agreesWhereReadable(page.text, earlier.text);
+  return isKnown && reachesNobodyNew(page, earlier);
+}
+
+export class RepeatFilter {
+  /** The pages that came out, oldest first. */
+  readonly #all = new Set<RuledPage>();
+  readonly #byAddress = new Map<string, RuledPage[]>();
+
+  constructor(private readonly windowMs: number) {}
+
+  /** The window runs from the copy that came out, so a page that is sent for ever comes out once in each. */
+  admits(page: RuledPage): boolean {
+    const isNear = (other: RuledPage): boolean => Math.abs(momentMs(page) - momentMs(other)) <= this.windowMs;
+    const key = addressKey(page);
+    if (this.#byAddress.get(key)?.some((earlier) => isRepeatOf(page, earlier) && isNear(earlier))) return false;
+    for (const oldest of this.#all) {
+      if (isNear(oldest) && this.#all.size < MAX_REMEMBERED) break;
+      this.#forget(oldest);
+    }
+    const known = this.#byAddress.get(key) ?? [];
+    if (known.length >= MAX_REMEMBERED_AN_ADDRESS) this.#forget(known[0]);
+    known.push(page);
+    this.#byAddress.set(key, known);
+    this.#all.add(page);
+    return true;
+  }
+
+  /** Positions in one input say nothing of those in the next. */
+  forgetUntimed(): void {
+    for (const page of this.#all) if (page.time === undefined) this.#forget(page);
+  }
+
+  #forget(page: RuledPage): void {
+    const key = addressKey(page);
+    const known = this.#byAddress.get(key) ?? [];
+    known.splice(known.indexOf(page), 1);
+    if (known.length === 0) this.#byAddress.delete(key);
+    this.#all.delete(page);
+  }
+}
