@@ -12,13 +12,19 @@ import { counted } from "../common/counted.js";
 import { PagewaveError, UsageError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
 import { tuneEngine } from "./engine-tuning.js";
+import { addExecOptions, type FeedFlags, type RunningFeeds, startFeedsFromFlags } from "./options/feeds.js";
 import { addInputOptions, checkChannelFlags, type InputFlags, inputOptions } from "./options/input.js";
 import { addOutputOptions, type OutputFlags, PageOutput } from "./options/output.js";
 import { addReceiverOptions, type ReceiverFlags, receiverSettings } from "./options/receiver.js";
 import { Progress } from "./progress.js";
 import { untilStopped } from "./stop-signal.js";
 
-type DecodeFlags = InputFlags & ReceiverFlags & OutputFlags;
+type DecodeFlags = InputFlags & ReceiverFlags & OutputFlags & FeedFlags;
+
+interface Outlets {
+  output: PageOutput;
+  feeds: RunningFeeds;
+}
 
 /** What a shell reports for Ctrl-C. */
 const INTERRUPTED_STATUS = 130;
@@ -34,6 +40,7 @@ export function configure(command: Command): void {
   addInputOptions(command);
   addReceiverOptions(command);
   addOutputOptions(command);
+  addExecOptions(command);
   command.addHelpText("after", EXAMPLES).action(decodeFiles);
 }
 
@@ -54,7 +61,19 @@ function warnOfWrongSign({ name, info: { format }, isRaw }: Capture, snippets: U
   );
 }
 
-async function decodeOne(capture: Capture, settings: DecodeSettings, output: PageOutput, quiet = false): Promise<void> {
+/** Resolves when the command of --exec has had every page, or at a stop. */
+async function feedsDone(feeds: RunningFeeds, stop?: AbortSignal): Promise<void> {
+  if (stop?.aborted || feeds.status().every(({ pending }) => pending === 0)) return;
+  let onStop = (): void => {};
+  await Promise.race([
+    feeds.drained(),
+    new Promise<void>((resolve) => stop?.addEventListener("abort", (onStop = () => resolve()))),
+  ]);
+  stop?.removeEventListener("abort", onStop);
+}
+
+async function decodeOne(capture: Capture, settings: DecodeSettings, outlets: Outlets, quiet = false): Promise<void> {
+  const { output, feeds } = outlets;
   const { name, info, sampleCount, warnings } = capture;
   const progress = quiet ? undefined : new Progress();
   const sample = new SparseSample();
@@ -74,9 +93,11 @@ async function decodeOne(capture: Capture, settings: DecodeSettings, output: Pag
   };
   showWarnings();
   output.isLive = sampleCount === undefined;
-  output.follow({ beforePrint: () => progress?.clear() });
+  output.follow({ beforePrint: () => progress?.clear(), shown: (page) => feeds.page(page) });
   try {
-    await decodeCapture(capture, settings, {
+    // A file can wait while this thread computes, which saves the cost of a worker.
+    const options = { ...settings, mayBlock: capture.seekable };
+    await decodeCapture(capture, options, {
       page(decoded) {
         pages++;
         explainer.stop();
@@ -88,13 +109,16 @@ async function decodeOne(capture: Capture, settings: DecodeSettings, output: Pag
           progress?.clear();
           output.networkTime?.(time);
         }),
+      lineOutput: output.speech.lineOutput,
       run: (run) => explainer.run(run),
-      chunk(bytes) {
+      async chunk(bytes) {
         sample.add(bytes);
         explainer.chunk(bytes);
         // A live pipe has no end to come near, and would fill a log.
         if (sampleCount !== undefined || process.stderr.isTTY) progress?.update(describeProgress);
-        return output.printer.drained();
+        await output.printer.drained();
+        // A file can wait for --exec, and so loses it no page. A radio cannot.
+        if (!output.isLive) await feedsDone(feeds, settings.signal);
       },
     });
   } finally {
@@ -121,6 +145,7 @@ async function decodeFiles(paths: string[], flags: DecodeFlags): Promise<void> {
   const settings = { ...receiverSettings(flags), signal: stop.signal };
   const output = new PageOutput(flags);
   output.printer.closed.addEventListener("abort", () => stop.abort());
+  const feeds = await startFeedsFromFlags(flags, (line) => console.error(`pagewave: warning: ${line}`));
   // Messages are not worth dying for: `2>&1 | head` closes this pipe too.
   process.stderr.on("error", () => undefined);
 
@@ -139,9 +164,10 @@ async function decodeFiles(paths: string[], flags: DecodeFlags): Promise<void> {
       await untilStopped(async ({ signal }) => {
         signal.addEventListener("abort", interrupt);
         for (const capture of captures) {
-          if (!stop.signal.aborted) await decodeOne(capture, settings, output, flags.quiet);
+          if (!stop.signal.aborted) await decodeOne(capture, settings, { output, feeds }, flags.quiet);
           recordings++;
         }
+        await feedsDone(feeds, stop.signal);
       });
     } catch (error) {
       // One bad file does not cost the pages in the others.
@@ -153,6 +179,7 @@ async function decodeFiles(paths: string[], flags: DecodeFlags): Promise<void> {
     }
     if (stop.signal.aborted) break;
   }
+  for (const line of await feeds.close()) if (!flags.quiet) console.error(line);
   await output.end();
   const { incomplete, filtered, repeats } = output.counts;
   const hasMoreToSay = recordings > 1 || incomplete > 0 || filtered > 0 || repeats > 0;

@@ -1,8 +1,9 @@
+import { isModeOf } from "../codec/modes.js";
 import type { OutgoingPage, Page } from "../codec/page.js";
 import { DEFAULT_FUNCTION } from "../codec/pocsag/page-words.js";
 import { UsageError } from "../common/errors.js";
-import { hasField } from "../modem/protocols/index.js";
 import type { RuledPage } from "./ruled-page.js";
+import { formatTones, isSameTones, readTones } from "./tone-address.js";
 
 /** Inclusive. */
 export interface CapcodeRange {
@@ -10,9 +11,11 @@ export interface CapcodeRange {
   high: number;
   /** Only pages with these function bits. */
   function?: number;
+  /** Only two-tone pages, which all have capcode 0, with these tones. */
+  tones?: number[];
 }
 
-export type Address = Pick<Page, "capcode" | "function">;
+export type Address = Pick<Page, "capcode" | "function" | "tones" | "digits">;
 export type Addressed = Address & Pick<RuledPage, "members" | "memberFunctions">;
 
 /** Which capcodes are passed on. */
@@ -40,7 +43,9 @@ export function readRange(text: string): CapcodeRange | undefined {
 export function parseAddressRanges(text: string, what: string): CapcodeRange[] {
   return text.split(",").map((item) => {
     const range = readRange(item);
+    const tones = readTones(item.trim());
     if (range) return range;
+    if (tones) return { low: 0, high: 0, tones };
     throw new UsageError(
       `${what} takes capcodes and rising ranges, perhaps with a function from 0 to 3, ` +
         `such as 1234567,1234560/3,2000-2999; got "${item}"`,
@@ -57,15 +62,24 @@ export function parseCapcodeRanges(text: string, what: string): CapcodeRange[] {
   });
 }
 
-export const formatAddress = ({ capcode, function: bits }: Address): string =>
-  bits === undefined ? `${capcode}` : `${capcode}/${bits}`;
+export const formatAddress = ({ capcode, function: bits, tones, digits }: Address): string =>
+  tones ? formatTones(tones) : (digits ?? (bits === undefined ? `${capcode}` : `${capcode}/${bits}`));
 
 /** The function bits with which a page goes on air, if its protocol has any. */
 export const sentFunction = (page: OutgoingPage): number | undefined =>
-  hasField(page.mode, "function") ? (page.function ?? DEFAULT_FUNCTION[page.type]) : undefined;
+  isModeOf("POCSAG", page.mode) ? (page.function ?? DEFAULT_FUNCTION[page.type]) : undefined;
+
+const isIn = ({ capcode, function: bits, tones }: Address, ranges: readonly CapcodeRange[]): boolean =>
+  ranges.some(
+    (range) =>
+      range.low <= capcode &&
+      capcode <= range.high &&
+      (range.function ?? bits) === bits &&
+      isSameTones(tones, range.tones),
+  );
 
 export const inRanges = (capcode: number, ranges: readonly CapcodeRange[], bits?: number): boolean =>
-  ranges.some((range) => range.low <= capcode && capcode <= range.high && (range.function ?? bits) === bits);
+  isIn({ capcode, function: bits }, ranges);
 
 export const membersOf = ({ members = [], memberFunctions }: Addressed): Address[] =>
   members.map((capcode, index) => ({ capcode, function: memberFunctions?.[index] }));
@@ -75,12 +89,10 @@ export const recipientsOf = (page: Addressed): Address[] => (page.members?.lengt
 
 /** Whether the page's own address, or any member's, is in the ranges. */
 export const isInRanges = (page: Addressed, ranges: readonly CapcodeRange[]): boolean =>
-  [page, ...membersOf(page)].some((address) => inRanges(address.capcode, ranges, address.function));
+  [page, ...membersOf(page)].some((address) => isIn(address, ranges));
 
 /** A group call passes if its own address or any member is included, unless all of those members are excluded. */
 export function isSelected(page: Addressed, { include = [], exclude = [] }: CapcodeSelection): boolean {
-  const isIn = (address: Address, ranges: CapcodeRange[]): boolean =>
-    inRanges(address.capcode, ranges, address.function);
   if (isIn(page, exclude)) return false;
   const isIncludedWhole = include.length === 0 || isIn(page, include);
   return recipientsOf(page).some((each) => (isIncludedWhole || isIn(each, include)) && !isIn(each, exclude));

@@ -40,22 +40,39 @@ export function csvRow(page: Page): string {
   return COLUMNS.map((column) => csvCell(column === "members" ? page.members?.join(" ") : page[column])).join(",");
 }
 
-/** Columns come in groups, in the order in which each writer gained them, so that no older column moves. */
-export const CSV_READING_HEADER = "membersMissing,alternativeType,alternativeText";
-
-export function csvReadingCells({ membersMissing, alternative }: Page): string {
-  return [membersMissing, alternative?.type, alternative?.text].map(csvCell).join(",");
+/** Columns that follow a row's own. Each writer adds a new group at its end, so that no older column moves. */
+export interface CsvColumns<Row = RuledPage> {
+  header: string;
+  cells(page: Row): CsvValue[];
 }
 
-export const CSV_ALIAS_HEADER = "alias,agency,alert";
+export const READING_COLUMNS: CsvColumns = {
+  header: "membersMissing,alternativeType,alternativeText",
+  cells: ({ membersMissing, alternative }) => [membersMissing, alternative?.type, alternative?.text],
+};
 
-export function csvAliasCells({ alias, alert = false }: RuledPage): string {
-  return [alias?.name, alias?.agency, alert].map(csvCell).join(",");
-}
+export const ALIAS_COLUMNS: CsvColumns = {
+  header: "alias,agency,alert",
+  cells: ({ alias, alert = false }) => [alias?.name, alias?.agency, alert],
+};
 
-export const CSV_LAST_HEADER = "memberFunctions,memberAliases";
+export const MEMBER_COLUMNS: CsvColumns = {
+  header: "memberFunctions,memberAliases",
+  cells: ({ memberFunctions, memberAliases = {} }) => [
+    memberFunctions?.join(" "),
+    Object.entries(memberAliases)
+      .map((entry) => entry.join(" "))
+      .join("; "),
+  ],
+};
 
-export function csvLastCells({ memberFunctions, memberAliases = {} }: RuledPage): string {
-  const names = Object.entries(memberAliases).map(([capcode, name]) => `${capcode} ${name}`);
-  return [memberFunctions?.join(" "), names.join("; ")].map(csvCell).join(",");
-}
+export const ANALOG_COLUMNS: CsvColumns = {
+  header: "tones,digits,audio",
+  cells: ({ tones, digits, audio }) => [tones?.join(" "), digits, audio],
+};
+
+export const csvHeaderWith = (more: { header: string }[]): string =>
+  [CSV_HEADER, ...more.map(({ header }) => header)].join(",");
+
+export const csvRowWith = <Row extends Page>(page: Row, more: CsvColumns<Row>[]): string =>
+  [csvRow(page), ...more.flatMap(({ cells }) => cells(page).map(csvCell))].join(",");

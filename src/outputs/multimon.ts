@@ -49,9 +49,12 @@ function flexLine({ page, rawText }: DecodedPage, nowMs: number): string {
     : `FLEX|${time}|${baud}/${levels}/K/${page.phase ?? "A"}|${place}|${capcodes.join(" ")}|ALN|${text}`;
 }
 
-const LINES: Record<Protocol, typeof flexLine> = { POCSAG: pocsagLine, FLEX: flexLine };
+/** multimon-ng shows the repeat tone as E, which is how `rawText` has it. */
+const fiveToneLine = ({ page, rawText }: DecodedPage): string => `${page.mode.toUpperCase()}: ${rawText}`;
 
-/** `nowMs` dates FLEX pages whose own time is unknown. */
-export function multimonLine(decoded: DecodedPage, nowMs: number): string {
-  return LINES[decoded.page.protocol](decoded, nowMs);
+const LINES: Partial<Record<Protocol, typeof flexLine>> = { POCSAG: pocsagLine, FLEX: flexLine };
+
+/** `nowMs` dates FLEX pages whose own time is unknown. Undefined for a mode that multimon-ng lacks. */
+export function multimonLine(decoded: DecodedPage, nowMs: number): string | undefined {
+  return decoded.page.digits === undefined ? LINES[decoded.page.protocol]?.(decoded, nowMs) : fiveToneLine(decoded);
 }

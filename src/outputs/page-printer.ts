@@ -2,16 +2,7 @@ import type { Writable } from "node:stream";
 import type { DecodedPage, NetworkTime } from "../codec/page.js";
 import { type Clock, systemClock } from "../common/clock.js";
 import { fileError } from "../capture/file-errors.js";
-import {
-  CSV_ALIAS_HEADER,
-  CSV_HEADER,
-  CSV_LAST_HEADER,
-  CSV_READING_HEADER,
-  csvAliasCells,
-  csvLastCells,
-  csvReadingCells,
-  csvRow,
-} from "./csv.js";
+import { type CsvColumns, csvHeaderWith, csvRowWith, READING_COLUMNS } from "./csv.js";
 import { jsonLine, pageRecord } from "./json.js";
 import { multimonLine } from "./multimon.js";
 import { networkTimeLine, textLine, type TextStyle } from "./text.js";
@@ -19,20 +10,27 @@ import { networkTimeLine, textLine, type TextStyle } from "./text.js";
 export const OUTPUT_FORMATS = ["text", "json", "csv", "multimon"] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
+export interface PrintStyle extends TextStyle {
+  /** For CSV, after the usual ones. */
+  moreColumns?: CsvColumns[];
+}
+
 /** Prints pages, one a line, as they come. */
 export class PagePrinter {
   readonly #closed = new AbortController();
   #failure: Error | undefined;
   #written: Promise<void> = Promise.resolve();
   #needsHeader: boolean;
+  readonly #columns: CsvColumns[];
 
   constructor(
     private readonly format: OutputFormat,
     private readonly out: Writable = process.stdout,
     private readonly clock: Clock = systemClock,
-    private readonly style: TextStyle = {},
+    private readonly style: PrintStyle = {},
   ) {
     this.#needsHeader = format === "csv";
+    this.#columns = [READING_COLUMNS, ...(style.moreColumns ?? [])];
     out.on("error", (error: NodeJS.ErrnoException) => {
       // A reader such as `head` has had enough, which is no failure.
       if (error.code !== "EPIPE" && error.code !== "ECONNRESET")
@@ -50,8 +48,7 @@ export class PagePrinter {
     const { page } = decoded;
     this.#header();
     if (this.format === "json") this.#print(jsonLine(pageRecord(page)));
-    else if (this.format === "csv")
-      this.#print([csvRow, csvReadingCells, csvAliasCells, csvLastCells].map((cells) => cells(page)).join(","));
+    else if (this.format === "csv") this.#print(csvRowWith(page, this.#columns));
     else if (this.format === "text") this.#print(textLine(page, this.style));
     // These lines have no way to say that a page is damaged, so their readers would take it as right.
     else if (page.complete) this.#print(multimonLine(decoded, this.clock.now()));
@@ -79,12 +76,12 @@ export class PagePrinter {
   }
 
   #header(): void {
-    if (this.#needsHeader) this.#print([CSV_HEADER, CSV_READING_HEADER, CSV_ALIAS_HEADER, CSV_LAST_HEADER].join(","));
+    if (this.#needsHeader) this.#print(csvHeaderWith(this.#columns));
     this.#needsHeader = false;
   }
 
-  #print(line: string): void {
-    if (this.closed.aborted) return;
+  #print(line: string | undefined): void {
+    if (line === undefined || this.closed.aborted) return;
     this.#written = new Promise((resolve) => this.out.write(`${line}\n`, () => resolve()));
   }
 }

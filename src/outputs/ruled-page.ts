@@ -1,7 +1,7 @@
 import type { Page } from "../codec/page.js";
 
 export interface Alias {
-  /** Digits, where `_` stands for any digit, and perhaps function bits: `1234567`, `12345__/3`. */
+  /** Digits, where `_` stands for any digit, and perhaps function bits: `1234567`, `12345__/3`. Or tones: `600.9+788.5`. */
   address: string;
   name: string;
   agency?: string;

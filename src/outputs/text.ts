@@ -49,6 +49,7 @@ export function textLine(page: RuledPage, style: TextStyle = {}): string {
       : `[rubric ${page.rubric}${page.rubricItem === undefined ? "" : `.${page.rubricItem}`}]`,
     page.redacted && page.type !== "tone" ? "[redacted]" : printable(page.text),
     page.alternative ? `[or ${page.alternative.type}: ${printable(page.alternative.text)}]` : "",
+    page.audio ? `[audio: ${page.audio}]` : "",
   ];
   const columns = [page.mode.padEnd(10), address.padStart(10), page.type.padEnd(7)];
   const snr = page.snrDb === undefined ? "" : `${Math.round(page.snrDb)} dB`;

@@ -1,60 +1,143 @@
-// The options that pass the pages of `listen` on to other systems.
+// The options that pass pages on to other systems. `listen` has them all, and `decode` has --exec.
 import { hostname } from "node:os";
 import { type Command, Option } from "commander";
-import type { Page } from "../../codec/page.js";
 import { systemClock } from "../../common/clock.js";
 import { UsageError } from "../../common/errors.js";
-import { type FeedSettings, isFeedUrl, KEY_PATTERN, URL_FORMS } from "../../outputs/feeds/feed-settings.js";
-import { FEED_TYPES, type FeedStatus } from "../../outputs/feeds/feed-types.js";
+import {
+  type BodyTemplate,
+  compileTemplate,
+  CONTENT_TYPE_FORMS,
+  readContentType,
+} from "../../outputs/feeds/body-template.js";
+import {
+  DEFAULT_DISCOVERY_PREFIX,
+  DEFAULT_EXEC_SECONDS,
+  DISCOVERY_PREFIX_PATTERN,
+  type FeedSettings,
+  isFeedUrl,
+  KEY_PATTERN,
+  MAX_EXEC_SECONDS,
+  URL_FORMS,
+} from "../../outputs/feeds/feed-settings.js";
+import { type FeedStatus, URL_FEED_TYPES } from "../../outputs/feeds/feed-types.js";
 import { MemoryLog } from "../../outputs/feeds/memory-log.js";
+import type { RuledPage } from "../../outputs/ruled-page.js";
+import { parseSeconds } from "./radio.js";
+import { forOption, type RuleFlags } from "./rules.js";
 
+const DEFAULT_BUFFER_PAGES = "10000";
 const MAX_BUFFER_PAGES = 100_000;
 const CLOSING_GRACE_MS = 3000;
 
-export interface FeedFlags {
+export interface FeedFlags extends Pick<RuleFlags, "alert" | "alertCapcode"> {
+  exec?: string;
+  execTimeout?: string;
+  alertsOnly?: boolean;
   mqtt?: string;
+  homeAssistant?: string | true;
   webhook?: string;
   webhookToken?: string;
+  webhookBody?: string;
+  webhookType?: string;
   pagermon?: string;
   pagermonKey?: string;
+  pagermonFunction?: boolean;
   site?: string;
-  feedBuffer: string;
+  feedBuffer?: string;
 }
 
 export interface RunningFeeds {
-  page(page: Page): void;
+  page(page: RuledPage): void;
   status(): FeedStatus[];
+  /** Resolves when no page waits. */
+  drained(): Promise<void>;
   /** Gives the feeds a few seconds to finish. Resolves to a line of counts for each. */
   close(): Promise<string[]>;
+}
+
+export function addExecOptions(command: Command): void {
+  command
+    .option("--exec <command>", "run this for each page, which is JSON on its stdin and in PAGEWAVE_TEXT and the like")
+    .option("--exec-timeout <seconds>", `stop a run after this long (default: ${DEFAULT_EXEC_SECONDS})`)
+    .option("--alerts-only", "give --exec and other feeds only the pages that are alerts");
 }
 
 export function addFeedOptions(command: Command): void {
   const secret = (flags: string, description: string, variable: string): Option =>
     new Option(flags, description).env(variable);
+  addExecOptions(command);
   command
     .addOption(
       secret("--mqtt <url>", "publish pages and status to mqtt://[USER:PASSWORD@]HOST[/PREFIX]", "PAGEWAVE_MQTT"),
     )
-    .option("--webhook <url>", "post each page as JSON")
+    .option("--home-assistant [prefix]", "announce this receiver by Home Assistant's MQTT discovery")
+    .addOption(secret("--webhook <url>", "post each page as JSON", "PAGEWAVE_WEBHOOK"))
     .addOption(secret("--webhook-token <token>", "a bearer token for the webhook", "PAGEWAVE_WEBHOOK_TOKEN"))
+    .addOption(
+      secret("--webhook-body <template>", 'post this instead, such as {"text":"{{message}}"}', "PAGEWAVE_WEBHOOK_BODY"),
+    )
+    .option("--webhook-type <type>", `the body's type: ${CONTENT_TYPE_FORMS} (default: json)`)
     .option("--pagermon <url>", "post pages to a PagerMon server")
     .addOption(secret("--pagermon-key <key>", "PagerMon's API key", "PAGEWAVE_PAGERMON_KEY"))
+    .option("--pagermon-function", "append the function bits to each address, as PagerMon's sendFunctionCode does")
     .option("--site <name>", "this receiver's name in feeds (default: the host name)")
-    .option("--feed-buffer <pages>", "how many pages wait for a feed that is down", "10000");
+    .option("--feed-buffer <pages>", "how many pages wait for a feed that is down", DEFAULT_BUFFER_PAGES);
+}
+
+/** An option that would do nothing is a mistake, which may cost somebody an alert. */
+function checkCompanions(flags: FeedFlags): void {
+  const anyFeed = flags.exec ?? flags.mqtt ?? flags.webhook ?? flags.pagermon;
+  const needs: [option: string, given: unknown, companion: string, present: unknown][] = [
+    ["--exec-timeout", flags.execTimeout, "--exec", flags.exec],
+    ["--home-assistant", flags.homeAssistant, "--mqtt", flags.mqtt],
+    ["--webhook-body", flags.webhookBody, "--webhook", flags.webhook],
+    ["--webhook-type", flags.webhookType, "--webhook-body", flags.webhookBody],
+    ["--pagermon-function", flags.pagermonFunction, "--pagermon", flags.pagermon],
+    ["--alerts-only", flags.alertsOnly, "--alert or --alert-capcode", flags.alert ?? flags.alertCapcode],
+    ["--alerts-only", flags.alertsOnly, "--exec or another feed; to print only some pages, use --match", anyFeed],
+  ];
+  for (const [option, given, companion, present] of needs) {
+    if (given !== undefined && present === undefined) throw new UsageError(`${option} needs ${companion}`);
+  }
+}
+
+function templateOf({ webhookBody, webhookType }: FeedFlags): BodyTemplate | undefined {
+  if (webhookBody === undefined) return undefined;
+  const kind = readContentType(webhookType);
+  if (!kind) throw new UsageError(`--webhook-type must be ${CONTENT_TYPE_FORMS}; got "${webhookType}"`);
+  return forOption("--webhook-body", () => compileTemplate(webhookBody, kind));
+}
+
+function discoveryPrefixOf({ homeAssistant }: FeedFlags): string | undefined {
+  if (homeAssistant === true) return DEFAULT_DISCOVERY_PREFIX;
+  if (homeAssistant === undefined || DISCOVERY_PREFIX_PATTERN.test(homeAssistant)) return homeAssistant;
+  throw new UsageError(`--home-assistant takes a topic such as ${DEFAULT_DISCOVERY_PREFIX}; got "${homeAssistant}"`);
+}
+
+function execSettings({ exec: command, execTimeout = String(DEFAULT_EXEC_SECONDS) }: FeedFlags): FeedSettings[] {
+  if (command === undefined) return [];
+  if (command.trim() === "") throw new UsageError("--exec needs a command, such as 'cat >> pages.jsonl'");
+  return [{ type: "exec", command, timeoutMs: 1000 * parseSeconds(execTimeout, "--exec-timeout", MAX_EXEC_SECONDS) }];
 }
 
 function feedSettings(flags: FeedFlags): FeedSettings[] {
-  const keys = { mqtt: undefined, webhook: flags.webhookToken, pagermon: flags.pagermonKey };
-  return FEED_TYPES.flatMap((type) => {
-    const [url, key] = [flags[type], keys[type]];
+  checkCompanions(flags);
+  const own = {
+    mqtt: { key: undefined, discoveryPrefix: discoveryPrefixOf(flags) },
+    webhook: { key: flags.webhookToken, template: templateOf(flags) },
+    pagermon: { key: flags.pagermonKey, appendFunction: flags.pagermonFunction },
+  };
+  const remote = URL_FEED_TYPES.flatMap((type) => {
+    const [url, { key }] = [flags[type], own[type]];
     if (url === undefined) return [];
     if (!isFeedUrl(type, url)) throw new UsageError(`--${type} must be ${URL_FORMS[type]}`);
     if (type === "pagermon" && !key) {
       throw new UsageError("--pagermon needs the server's API key: give --pagermon-key, or set PAGEWAVE_PAGERMON_KEY");
     }
     if (key && !KEY_PATTERN.test(key)) throw new UsageError(`the key for --${type} must be ASCII, with no spaces`);
-    return [{ type, url, key }];
+    return [{ type, url, ...own[type] }];
   });
+  return [...remote, ...execSettings(flags)];
 }
 
 function describe({ name, delivered, dropped, pending }: FeedStatus): string {
@@ -64,7 +147,7 @@ function describe({ name, delivered, dropped, pending }: FeedStatus): string {
 /** Throws a UsageError for a bad option, before it connects to anything. */
 export async function startFeedsFromFlags(flags: FeedFlags, report: (line: string) => void): Promise<RunningFeeds> {
   const settings = feedSettings(flags);
-  const { site = hostname(), feedBuffer } = flags;
+  const { site = hostname(), feedBuffer = DEFAULT_BUFFER_PAGES } = flags;
   if (!/^[^\p{Cc}]{1,64}$/u.test(site)) throw new UsageError("--site must be a name of 1 to 64 characters");
   if (!/^[1-9]\d*$/.test(feedBuffer) || Number(feedBuffer) > MAX_BUFFER_PAGES) {
     throw new UsageError(`--feed-buffer must be a whole number from 1 to ${MAX_BUFFER_PAGES}; got "${feedBuffer}"`);
@@ -76,10 +159,13 @@ export async function startFeedsFromFlags(flags: FeedFlags, report: (line: strin
   const status = (): FeedStatus[] => feeds.map((feed) => feed.status());
   return {
     page(page) {
-      if (feeds.length > 0) log.append(page);
+      // Left out here, other pages cannot push an alert out of the buffer.
+      if (feeds.length === 0 || (flags.alertsOnly && !page.alert)) return;
+      log.append(page);
       for (const feed of feeds) feed.wake();
     },
     status,
+    drained: async () => void (await Promise.all(feeds.map((feed) => feed.drained()))),
     async close() {
       await Promise.all(feeds.map((feed) => feed.close(CLOSING_GRACE_MS)));
       return status().map(describe);

@@ -6,6 +6,7 @@ import { counted } from "../../common/counted.js";
 import { printable } from "../../common/printable.js";
 import { AliasBook } from "../../outputs/aliases/alias-book.js";
 import { CoverageCounter } from "../../outputs/coverage.js";
+import { ALIAS_COLUMNS, ANALOG_COLUMNS, type CsvColumns, MEMBER_COLUMNS } from "../../outputs/csv.js";
 import { OUTPUT_FORMATS, type OutputFormat, PagePrinter } from "../../outputs/page-printer.js";
 import type { RuledPage } from "../../outputs/ruled-page.js";
 import { PageRules } from "../../outputs/rules/page-rules.js";
@@ -13,8 +14,9 @@ import { redacted } from "../../outputs/rules/screen.js";
 import { addAliasOption, type AliasFlags, readAliases } from "./aliases.js";
 import { addQuietOption, type QuietFlags } from "./quiet.js";
 import { addRuleOptions, type RuleFlags, ruleSettings } from "./rules.js";
+import { addSpeechOptions, namesAnalogMode, type SpeechFlags, SpeechOutput } from "./speech.js";
 
-export interface OutputFlags extends RuleFlags, AliasFlags, QuietFlags {
+export interface OutputFlags extends RuleFlags, AliasFlags, QuietFlags, SpeechFlags {
   output: OutputFormat;
   redact?: boolean;
   localTime?: boolean;
@@ -38,13 +40,25 @@ export function addOutputOptions(command: Command): void {
     .option("--local-time", "in text output, give local time in place of UTC")
     .option("--network-time", "also print the date and time that FLEX networks announce")
     .option("--coverage", "at the end, say which numbered pages of a coverage walk arrived");
+  addSpeechOptions(command);
   addQuietOption(command);
+}
+
+/** A column is there only with an option that can fill it. */
+function moreColumns(flags: OutputFlags): CsvColumns[] {
+  const isNamed = flags.aliases !== undefined;
+  return [
+    ...(namesAnalogMode(flags) ? [ANALOG_COLUMNS] : []),
+    ...(isNamed || flags.alert || flags.alertCapcode ? [ALIAS_COLUMNS] : []),
+    ...(isNamed || flags.callOut ? [MEMBER_COLUMNS] : []),
+  ];
 }
 
 /** Passes pages through the rules, then names, prints and counts them. */
 export class PageOutput {
   readonly printer: PagePrinter;
   readonly aliasBook: AliasBook;
+  readonly speech: SpeechOutput;
   /** Left out unless asked for, so that it can be given to a receiver as its listener. */
   readonly networkTime?: (time: NetworkTime) => void;
   readonly counts = { printed: 0, incomplete: 0, filtered: 0, repeats: 0 };
@@ -66,7 +80,11 @@ export class PageOutput {
     );
     this.aliasBook = new AliasBook();
     this.aliasBook.add(readAliases(flags, (line) => console.error(`pagewave: warning: ${printable(line)}`)));
-    this.printer = new PagePrinter(flags.output, process.stdout, systemClock, { localTime: flags.localTime });
+    this.printer = new PagePrinter(flags.output, process.stdout, systemClock, {
+      localTime: flags.localTime,
+      moreColumns: moreColumns(flags),
+    });
+    this.speech = new SpeechOutput(flags);
     if (flags.networkTime) this.networkTime = (time) => this.printer.networkTime(time);
     if (flags.coverage) this.#coverage = new CoverageCounter();
   }
@@ -107,17 +125,18 @@ export class PageOutput {
   /** Finishes the output, and reports on a coverage walk. Rejects if the output failed, other than by a closed pipe. */
   async end(): Promise<void> {
     await this.printer.end();
+    await this.speech.end();
     for (const line of this.#coverage?.report() ?? []) console.error(line);
   }
 
-  #show({ page: passed, rawText }: DecodedPage): void {
-    const { redact } = this.flags;
+  #show(decoded: DecodedPage): void {
     this.counts.printed++;
-    if (!passed.complete) this.counts.incomplete++;
-    this.#coverage?.add(passed);
-    const page = this.aliasBook.name(redact ? redacted(passed) : passed);
+    if (!decoded.page.complete) this.counts.incomplete++;
+    this.#coverage?.add(decoded.page);
+    const allowed = this.speech.save(this.flags.redact ? { page: redacted(decoded.page), rawText: "" } : decoded);
+    const page = this.aliasBook.name(allowed.page);
     this.#follower?.beforePrint();
-    this.printer.page({ page, rawText: redact ? "" : rawText });
-    this.#follower?.shown?.(page, rawText.length);
+    this.printer.page({ ...allowed, page });
+    this.#follower?.shown?.(page, decoded.rawText.length);
   }
 }

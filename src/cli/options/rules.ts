@@ -1,6 +1,6 @@
 // The options that say which pages come out.
 import type { Command } from "commander";
-import { messageOf, UsageError } from "../../common/errors.js";
+import { UsageError } from "../../common/errors.js";
 import { type CapcodeRange, parseAddressRanges } from "../../outputs/capcode-filter.js";
 import type { RuleSettings } from "../../outputs/rules/page-rules.js";
 import { compilePatterns, type Pattern } from "../../outputs/rules/pattern.js";
@@ -44,13 +44,17 @@ export function addRuleOptions(command: Command): void {
 const ranges = (what: string, lists: string[] = []): CapcodeRange[] =>
   lists.flatMap((list) => parseAddressRanges(list, what));
 
-function patterns(what: string, sources: string[] = []): Pattern[] {
+/** Runs a reader whose complaints read on from the name of an option. */
+export function forOption<Result>(option: string, read: () => Result): Result {
   try {
-    return compilePatterns(sources);
+    return read();
   } catch (error) {
-    throw error instanceof UsageError ? new UsageError(`${what} ${messageOf(error)}`) : error;
+    throw error instanceof UsageError ? new UsageError(`${option} ${error.message}`) : error;
   }
 }
+
+const patterns = (option: string, sources: string[] = []): Pattern[] =>
+  forOption(option, () => compilePatterns(sources));
 
 export function ruleSettings(flags: RuleFlags): RuleSettings {
   const selection = {

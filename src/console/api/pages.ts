@@ -3,15 +3,12 @@ import { z } from "zod";
 import { MODES, PROTOCOL_NAMES } from "../../codec/modes.js";
 import { parseHz } from "../../common/units.js";
 import {
-  CSV_ALIAS_HEADER,
-  CSV_HEADER,
-  CSV_LAST_HEADER,
-  CSV_READING_HEADER,
-  csvAliasCells,
-  csvCell,
-  csvLastCells,
-  csvReadingCells,
-  csvRow,
+  ALIAS_COLUMNS,
+  type CsvColumns,
+  csvHeaderWith,
+  csvRowWith,
+  MEMBER_COLUMNS,
+  READING_COLUMNS,
 } from "../../outputs/csv.js";
 import type { LogQuery } from "../../station/store/log-types.js";
 import type { AliasBook } from "../../outputs/aliases/alias-book.js";
@@ -48,25 +45,21 @@ function toQuery(given: z.output<typeof filters>, aliases: AliasBook): Search {
   };
 }
 
-function csvLine(page: NamedPage): string {
-  const sites = page.sites?.map(({ site, rssiDbfs }) => (rssiDbfs === undefined ? site : `${site} (${rssiDbfs})`));
-  const cells = [
-    csvRow(page),
-    csvAliasCells(page),
-    csvCell(sites?.join("; ")),
-    csvReadingCells(page),
-    csvLastCells(page),
-  ];
-  return `${cells.join(",")}\r\n`;
-}
+const SITE_COLUMNS: CsvColumns<NamedPage> = {
+  header: "sites",
+  cells: ({ sites }) => [
+    sites?.map(({ site, rssiDbfs }) => (rssiDbfs === undefined ? site : `${site} (${rssiDbfs})`)).join("; "),
+  ],
+};
+const MORE_COLUMNS = [ALIAS_COLUMNS, SITE_COLUMNS, READING_COLUMNS, MEMBER_COLUMNS];
 
 export function pageRoutes({ log }: Backend, aliases: AliasBook): Routes {
   /** A batch at a time, as the client takes them, with a turn for the receiver between batches. */
   async function* exportCsv(query: Omit<LogQuery, "limit">): AsyncGenerator<string> {
-    yield `${CSV_START}${CSV_HEADER},${CSV_ALIAS_HEADER},sites,${CSV_READING_HEADER},${CSV_LAST_HEADER}\r\n`;
+    yield `${CSV_START}${csvHeaderWith(MORE_COLUMNS)}\r\n`;
     for (let { beforeId } = query; ; await setImmediate()) {
       const entries = log.search({ ...query, beforeId, limit: EXPORT_BATCH });
-      yield entries.map((entry) => csvLine(aliases.name(entry))).join("");
+      yield entries.map((entry) => `${csvRowWith<NamedPage>(aliases.name(entry), MORE_COLUMNS)}\r\n`).join("");
       if (entries.length < EXPORT_BATCH) return;
       beforeId = entries[EXPORT_BATCH - 1].id;
     }

@@ -3,6 +3,7 @@ import type { OutgoingPage } from "../../codec/page.js";
 import { UsageError } from "../../common/errors.js";
 import { type Address, type Addressed, type CapcodeRange, membersOf, sentFunction } from "../capcode-filter.js";
 import type { Alias, RecipientNames } from "../ruled-page.js";
+import { readTones, toneDistance } from "../tone-address.js";
 
 export type { Alias };
 
@@ -29,6 +30,7 @@ export class AliasBook extends EventEmitter<{ change: [total: number] }> {
   private byAddress = new Map<string, Alias>();
   /** The shapes of the addresses that have wildcards, such as `#####__`, narrowest first. */
   private masks: string[] = [];
+  private byTones: { tones: number[]; alias: Alias }[] = [];
 
   /** If `store` throws, the change that it was given is not made. */
   constructor(
@@ -90,7 +92,7 @@ export class AliasBook extends EventEmitter<{ change: [total: number] }> {
       .filter((alias) => isNamed(alias, wanted))
       .flatMap(({ address }) => {
         const [digits, bits] = address.split("/") as [string, string?];
-        if (wildcardsIn(digits.replace(/_+$/, "")) > MAX_INNER_WILDCARDS) return [];
+        if (readTones(address) || wildcardsIn(digits.replace(/_+$/, "")) > MAX_INNER_WILDCARDS) return [];
         return rangesOf(digits).map((range) => (bits === undefined ? range : { ...range, function: Number(bits) }));
       });
   }
@@ -106,7 +108,13 @@ export class AliasBook extends EventEmitter<{ change: [total: number] }> {
     return joined.length > 0 ? Object.fromEntries(joined) : undefined;
   }
 
-  private find({ capcode, function: bits }: Address): Alias | undefined {
+  private findNearest(heard: number[]): Alias | undefined {
+    const near = this.byTones.filter(({ tones }) => toneDistance(heard, tones) < Infinity);
+    return near.sort((a, b) => toneDistance(heard, a.tones) - toneDistance(heard, b.tones)).at(0)?.alias;
+  }
+
+  private find({ capcode, function: bits, tones }: Address): Alias | undefined {
+    if (tones) return this.findNearest(tones);
     const at = (digits: string): Alias | undefined =>
       (bits === undefined ? undefined : this.byAddress.get(`${digits}/${bits}`)) ?? this.byAddress.get(digits);
     let alias = at(String(capcode));
@@ -121,6 +129,10 @@ export class AliasBook extends EventEmitter<{ change: [total: number] }> {
 
   private index(byAddress: Map<string, Alias>): void {
     this.byAddress = byAddress;
+    this.byTones = this.all().flatMap((alias) => {
+      const tones = readTones(alias.address);
+      return tones ? [{ tones, alias }] : [];
+    });
     const masks = [...byAddress.keys()]
       .filter((address) => address.includes("_"))
       .map((address) => digitsOf(address).replace(/\d/g, "#"));

@@ -4,6 +4,7 @@ import { messageOf, UsageError } from "../../common/errors.js";
 import { readUserText, type UserText } from "../../common/user-text.js";
 import { FUNCTION_SUFFIX, functionOf } from "../capcode-filter.js";
 import { csvCell } from "../csv.js";
+import { formatTones, readTones } from "../tone-address.js";
 import { type Alias, MAX_ALIASES, tooManyAliases } from "./alias-book.js";
 
 export const MAX_ALIAS_FILE_BYTES = 8 * 1024 * 1024;
@@ -44,6 +45,9 @@ export function parseAddress(text: string): string {
   const digits = isGrouped ? cell.replace(/\D/g, "") : cell.replace(/[.,]0+$/, "");
   const address = digits.replace(/^0+(?=.)/, "");
   if (/^[\d_]{1,10}$/.test(address)) return symbol === undefined ? address : `${address}/${functionOf(symbol)}`;
+  const tones = readTones(whole);
+  // Without its unit, 600.0 would be read back as a capcode.
+  if (tones) return formatTones(tones).replace(/^\d+\.0$/, "$&Hz");
   const hint = /\de[+-]?\d/i.test(cell)
     ? "format that column as text"
     : "use digits, with _ for any digit, and /0 to /3 or A to D for a function";

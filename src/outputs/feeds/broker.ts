@@ -18,7 +18,7 @@ export class Broker {
   readonly client: MqttClient;
   readonly #prefix: string;
   readonly #report: (line: string) => void;
-  readonly #refusedKinds = new Set<TopicKind>();
+  readonly #refusedKinds = new Set<string>();
   #problem: string | undefined = "not connected yet";
 
   /** The path of the URL is the prefix of the topics. */
@@ -74,8 +74,17 @@ export class Broker {
 
   /** Sends without waiting, for messages whose loss is made up for at the next connection. */
   tell(kind: TopicKind, site: string, payload: string, retain = false): void {
+    this.#publish(kind, this.topic(kind, site), payload, retain);
+  }
+
+  /** The same for a retained message outside our own topics. */
+  announce(topic: string, payload: string): void {
+    this.#publish(topic, topic, payload, true);
+  }
+
+  /** A refusal is reported once for each `kind`. */
+  #publish(kind: string, topic: string, payload: string, retain: boolean): void {
     if (!this.client.connected) return;
-    const topic = this.topic(kind, site);
     this.client.publish(topic, payload, { qos: 1, retain }, (error) => {
       if (!error) this.#refusedKinds.delete(kind);
       if (!(error instanceof ErrorWithReasonCode) || this.#refusedKinds.has(kind)) return;

@@ -1,10 +1,12 @@
-import type { Page } from "../../codec/page.js";
+import type { RuledPage } from "../ruled-page.js";
 
-export const FEED_TYPES = ["mqtt", "webhook", "pagermon"] as const;
+export const URL_FEED_TYPES = ["mqtt", "webhook", "pagermon"] as const;
+export const FEED_TYPES = [...URL_FEED_TYPES, "exec"] as const;
+export type UrlFeedType = (typeof URL_FEED_TYPES)[number];
 export type FeedType = (typeof FEED_TYPES)[number];
 
 /** Ids rise by one with each page. One with no `stream` is of its origin's. */
-export type NumberedPage = Page & { id: number; stream?: number };
+export type NumberedPage = RuledPage & { id: number; stream?: number };
 
 /** Where feeds read from: the station's page log, or the latest pages in memory. */
 export interface FeedLog {

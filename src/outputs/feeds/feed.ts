@@ -70,6 +70,11 @@ export class Feed {
     return { name, connected: error === undefined, pending, delivered: this.#delivered, dropped: this.#dropped, error };
   }
 
+  /** Resolves when no page waits. */
+  drained(): Promise<void> {
+    return this.#pumping;
+  }
+
   /** Goes on delivering for up to `graceMs`. */
   async close(graceMs: number): Promise<void> {
     const cancel = this.parts.clock.after(graceMs, () => this.#stop.abort());

@@ -1,6 +1,5 @@
 import http from "node:http";
 import https from "node:https";
-import { jsonLine } from "../json.js";
 import { PageRefused } from "./feed-types.js";
 
 const TIMEOUT_MS = 10_000;
@@ -10,7 +9,8 @@ const BAD_PAGE_STATUSES = [400, 409, 413, 422];
 export interface Post {
   url: URL;
   headers: Record<string, string>;
-  body: object;
+  /** JSON, unless the headers give another type. */
+  body: string;
   /** How often to try when the answer is 500, which may mean a server in trouble or a page that it chokes on. */
   attemptsOn500: number;
 }
@@ -28,7 +28,7 @@ function refusal(status: number, { attemptsOn500 }: Post): Error {
 }
 
 /** Resolves on any 2xx answer. A user name and password in the URL are sent as Basic authentication. */
-export function postJson(post: Post, signal: AbortSignal): Promise<void> {
+export function sendPost(post: Post, signal: AbortSignal): Promise<void> {
   const { url, body } = post;
   const headers = { "Content-Type": "application/json", "User-Agent": "pagewave", ...post.headers };
   return new Promise((resolve, reject) => {
@@ -43,6 +43,6 @@ export function postJson(post: Post, signal: AbortSignal): Promise<void> {
       if (status >= 200 && status < 300) resolve();
       else reject(refusal(status, post));
     });
-    request.end(jsonLine(body));
+    request.end(body);
   });
 }

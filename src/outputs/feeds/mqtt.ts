@@ -5,7 +5,9 @@ import { ErrorWithReasonCode } from "mqtt";
 import { jsonLine } from "../json.js";
 import { Broker, describeRefusal, parsePayload, topicOf, topicPrefix } from "./broker.js";
 import { feedRecord } from "./feed-record.js";
+import type { UrlSettings } from "./feed-settings.js";
 import { type Destination, type NumberedPage, type Origin, PageRefused } from "./feed-types.js";
+import { discoveryMessages } from "./home-assistant.js";
 
 /** The next few pages after an id, as far as the feed may have them, and the last id that they cover. */
 export type PageReplay = (afterId: number) => { pages: NumberedPage[]; last: number; more: boolean };
@@ -19,8 +21,16 @@ function deliveryError(error: Error, topic: string): Error {
   return FAULTS_OF_THE_PAGE.includes(error.code) ? new PageRefused(message, 1) : new Error(message);
 }
 
-export function mqtt(url: URL, origin: Origin, history: PageReplay, report: (line: string) => void): Destination {
+export function mqtt(
+  settings: UrlSettings,
+  origin: Origin,
+  history: PageReplay,
+  report: (line: string) => void,
+): Destination {
   const { site, stream } = origin;
+  const { discoveryPrefix } = settings;
+  const url = new URL(settings.url);
+  const discovery = discoveryPrefix === undefined ? [] : discoveryMessages(discoveryPrefix, topicPrefix(url), site);
   const status = (online: boolean): string => jsonLine({ ...origin, online });
   const will = {
     topic: topicOf(topicPrefix(url), "status", site),
@@ -34,6 +44,7 @@ export function mqtt(url: URL, origin: Origin, history: PageReplay, report: (lin
   let isClosing = false;
 
   client.on("connect", () => {
+    for (const [topic, entity] of discovery) broker.announce(topic, jsonLine(entity));
     client.subscribe(broker.topic("ask", site), { qos: 1 }, () => undefined);
     broker.tell("status", site, status(true), true);
     client.subscribe(will.topic, { qos: 1 }, () => undefined);

@@ -1,7 +1,9 @@
 import { createHash } from "node:crypto";
+import type { AliasBook } from "../aliases/alias-book.js";
 import { redacted, screenPage } from "../rules/screen.js";
+import { exec } from "./exec.js";
 import type { FeedSettings } from "./feed-settings.js";
-import type { Destination, NumberedPage, Origin } from "./feed-types.js";
+import type { Destination, Origin } from "./feed-types.js";
 import { Feed, type FeedParts } from "./feed.js";
 import type { PageReplay } from "./mqtt.js";
 import { pagermon } from "./pagermon.js";
@@ -11,30 +13,34 @@ const REPLAY_PAGES = 50;
 
 export interface FeedServices extends Pick<FeedParts, "log" | "holdMs" | "clock" | "report"> {
   origin: Origin;
+  /** For a log whose pages have no names yet. */
+  aliasBook?: AliasBook;
 }
 
-/** Only the host is shown, as the rest of an address may be a secret. */
+/** Only the host is shown, as the rest of an address, or a command, may be a secret. */
 function namesOf(feeds: FeedSettings[]): string[] {
-  const names = feeds.map(({ name, type, url }) => name ?? `${type} ${new URL(url).host}`);
+  const names = feeds.map(
+    (feed) => feed.name ?? (feed.type === "exec" ? feed.type : `${feed.type} ${new URL(feed.url).host}`),
+  );
   return names.map((name, index) => (names.indexOf(name) < index ? `${name} (${index + 1})` : name));
 }
 
-/** A feed with no name is known by its address, less the password, which may change. */
-export function cursorKey({ name, type, url }: Pick<FeedSettings, "name" | "type" | "url">): string {
-  const { host, pathname, search } = new URL(url);
-  return `feed:${
-    name ??
-    `${type}:${createHash("sha256")
-      .update(host + pathname + search)
-      .digest("hex")
-      .slice(0, 16)}`
-  }`;
+/** What a feed with no name is known by: its command, or its address less the password, which may change. */
+function identityOf(feed: FeedSettings): string {
+  if (feed.type === "exec") return feed.command;
+  const { host, pathname, search } = new URL(feed.url);
+  return host + pathname + search;
 }
 
-function selector({ selection = {} }: FeedSettings): FeedParts["select"] {
-  return (page: NumberedPage & { alert?: boolean }) => {
-    if (screenPage(page, selection) === "drop" || (selection.alertsOnly && !page.alert)) return undefined;
-    return selection.redact ? redacted(page) : page;
+export function cursorKey(feed: FeedSettings): string {
+  return `feed:${feed.name ?? `${feed.type}:${createHash("sha256").update(identityOf(feed)).digest("hex").slice(0, 16)}`}`;
+}
+
+function selector({ selection = {} }: FeedSettings, aliasBook?: AliasBook): FeedParts["select"] {
+  return (page) => {
+    if ((selection.alertsOnly && !page.alert) || screenPage(page, selection) === "drop") return undefined;
+    const named = aliasBook?.name(page) ?? page;
+    return selection.redact ? redacted(named) : named;
   };
 }
 
@@ -58,19 +64,22 @@ async function destinationOf(
   parts: Omit<FeedParts, "destination">,
   origin: Origin,
 ): Promise<Destination> {
-  const url = new URL(feed.url);
-  if (feed.type === "webhook") return webhook(url, origin, feed.key);
-  if (feed.type === "pagermon") return pagermon(url, feed.key ?? "", origin.site, parts.clock);
+  if (feed.type === "exec") return exec(feed, origin, parts.clock);
+  if (feed.type === "webhook") return webhook(feed, origin);
+  if (feed.type === "pagermon") return pagermon(feed, origin.site, parts.clock);
   const { mqtt } = await import("./mqtt.js");
-  return mqtt(url, origin, historyOf(parts), (line) => parts.report(`${parts.name}: ${line}`));
+  return mqtt(feed, origin, historyOf(parts), (line) => parts.report(`${parts.name}: ${line}`));
 }
 
 /** Does not wait for any destination: one that is down is reported and tried again. */
-export async function openFeeds(settings: FeedSettings[], { origin, ...services }: FeedServices): Promise<Feed[]> {
+export async function openFeeds(
+  settings: FeedSettings[],
+  { origin, aliasBook, ...services }: FeedServices,
+): Promise<Feed[]> {
   const names = namesOf(settings);
   const feeds: Feed[] = [];
   for (const [index, feed] of settings.entries()) {
-    const parts = { ...services, name: names[index], key: cursorKey(feed), select: selector(feed) };
+    const parts = { ...services, name: names[index], key: cursorKey(feed), select: selector(feed, aliasBook) };
     feeds.push(new Feed({ ...parts, destination: await destinationOf(feed, parts, origin) }));
   }
   return feeds;

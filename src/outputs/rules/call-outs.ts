@@ -35,9 +35,10 @@ const isSameChannel = (a: Page, b: Page): boolean =>
 
 /** An address waits for the frame that its capcode gives, so the start of its batch can be worked out. */
 function isSameTransmission(earlier: Page, later: Page): boolean {
+  if (earlier.mode !== later.mode) return false;
   const gapBits = (later.position - earlier.position) * modeInfo(later.mode).bitRate;
   const batchGapBits = gapBits - FRAME_BITS * ((later.capcode % FRAMES) - (earlier.capcode % FRAMES));
-  return earlier.mode === later.mode && gapBits >= 0 && batchGapBits < MAX_BATCHES_APART * BATCH_BITS;
+  return gapBits >= 0 && batchGapBits < MAX_BATCHES_APART * BATCH_BITS;
 }
 
 /** Holds POCSAG tone pages until it is known whether a text follows. Those that none follows come out as they were. */

@@ -55,11 +55,12 @@ export class PageRules {
     this.#repeats?.forgetUntimed();
   }
 
-  #judge({ page: heard, rawText }: RuledDecodedPage): void {
+  #judge(decoded: RuledDecodedPage): void {
+    const heard = decoded.page;
     const verdict = this.screen(heard);
     if (verdict === "drop") return this.outlet.dropped("filtered");
     const page = { ...heard, ...(verdict === "alert" && { alert: true }) };
     if (this.#repeats?.admits(page) === false) return this.outlet.dropped("repeats");
-    this.outlet.passed({ page, rawText });
+    this.outlet.passed({ ...decoded, page });
   }
 }

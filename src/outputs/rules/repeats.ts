@@ -1,7 +1,9 @@
 // Networks send a page several times, and on several channels. Only a copy that tells nothing new is held back.
+import { isAnalogMode } from "../../codec/modes.js";
 import type { Page } from "../../codec/page.js";
-import { formatAddress, membersOf, recipientsOf } from "../capcode-filter.js";
+import { formatAddress, membersOf } from "../capcode-filter.js";
 import type { RuledPage } from "../ruled-page.js";
+import { isSameTones } from "../tone-address.js";
 
 export const MAX_REPEAT_WINDOW_SECONDS = 86_400;
 const MAX_REMEMBERED = 20_000;
@@ -11,9 +13,13 @@ const LOST = "\uFFFD";
 /** By the page's own time, so that a file gives the same result however fast it is read. */
 const momentMs = ({ time, position }: Page): number => (time === undefined ? 1000 * position : Date.parse(time));
 
-/** A FLEX group call borrows a capcode, which differs from one sending to the next. */
+/** A FLEX group call borrows a capcode, and tones are measured: both differ from one sending to the next. */
 const addressKey = (page: RuledPage): string =>
-  page.members?.length && !page.memberFunctions ? "group" : formatAddress(page);
+  page.members?.length && !page.memberFunctions ? "group" : page.tones ? "tones" : formatAddress(page);
+
+/** Two of these may look alike and still say different things. */
+const isOpaque = ({ redacted, encryption, mode, tones, digits }: Page): boolean =>
+  redacted || encryption === "failed" || (isAnalogMode(mode) && !tones && !digits);
 
 /** All that can be read of a damaged text stands at the same place in the other. */
 function agreesWhereReadable(damaged: string, other: string): boolean {
@@ -27,13 +33,15 @@ function agreesWhereReadable(damaged: string, other: string): boolean {
 }
 
 function reachesNobodyNew(page: RuledPage, earlier: RuledPage): boolean {
-  const reached = new Set([earlier, ...membersOf(earlier)].map(formatAddress));
-  return recipientsOf(page).every((recipient) => reached.has(formatAddress(recipient)));
+  if (!page.members?.length) return true;
+  const reached = new Set(membersOf(earlier).map(formatAddress));
+  return membersOf(page).every((member) => reached.has(formatAddress(member)));
 }
 
 /** Whether `page` tells nothing that `earlier` did not. A complete page is never the repeat of a damaged one. */
 export function isRepeatOf(page: RuledPage, earlier: RuledPage): boolean {
-  if (page.redacted || page.protocol !== earlier.protocol || addressKey(page) !== addressKey(earlier)) return false;
+  if (isOpaque(page) || page.protocol !== earlier.protocol || addressKey(page) !== addressKey(earlier)) return false;
+  if (page.encryption !== earlier.encryption || !isSameTones(page.tones, earlier.tones)) return false;
   const isSameText = page.type === earlier.type && page.text === earlier.text;
   const isKnown = page.complete
     ? earlier.complete && isSameText

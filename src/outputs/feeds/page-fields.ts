@@ -1,0 +1,42 @@
+// A page as named pieces of text, for a webhook's template and a command's environment.
+import { formatAddress, membersOf } from "../capcode-filter.js";
+import type { RuledPage } from "../ruled-page.js";
+import { formatTime } from "../text.js";
+
+type SitePage = RuledPage & { site: string };
+
+const namesOf = ({ alias, memberAliases = {} }: RuledPage): string =>
+  alias?.name ?? Object.values(memberAliases).join(", ");
+
+/** Notification services refuse an empty message, and have no other way to show that one is damaged. */
+function messageOfPage({ text, type, redacted, complete }: RuledPage): string {
+  const content = redacted && type !== "tone" ? "[redacted]" : text.trim() || `[${type}]`;
+  return complete ? content : `[incomplete] ${content}`;
+}
+
+const FIELDS = {
+  text: (page) => page.text,
+  message: messageOfPage,
+  capcode: (page) => page.capcode,
+  function: (page) => page.function,
+  address: formatAddress,
+  alias: namesOf,
+  agency: (page) => page.alias?.agency,
+  recipient: (page) => namesOf(page) || formatAddress(page),
+  members: (page) => membersOf(page).map(formatAddress).join(" "),
+  type: (page) => page.type,
+  protocol: (page) => page.protocol,
+  mode: (page) => page.mode,
+  frequency: (page) => page.frequency,
+  time: (page) => page.time,
+  local_time: ({ time }) => time && formatTime(time, { localTime: true }),
+  complete: (page) => page.complete,
+  alert: (page) => page.alert ?? false,
+  site: (page) => page.site,
+} satisfies Record<string, (page: SitePage) => string | number | boolean | undefined>;
+
+export type FieldName = keyof typeof FIELDS;
+export const FIELD_NAMES = Object.keys(FIELDS) as FieldName[];
+
+/** What is not known is empty. */
+export const fieldOf = (name: FieldName, page: SitePage): string => String(FIELDS[name](page) ?? "");
