@@ -125,7 +125,11 @@ async function listenTo(flags: ListenFlags, screen: Screen, stdout: PausableOutp
     const feeds = await startFeedsFromFlags(flags, (line) => screen.say(line));
     let web;
     try {
-      web = await startListenConsole(flags, { device: formatSpec(plan.source.device), channelsHz });
+      web = await startListenConsole(flags, {
+        device: formatSpec(plan.source.device),
+        channelsHz,
+        aliasBook: output.aliasBook,
+      });
       await run(plan, { screen, output, feeds, web }, seconds, stop);
     } finally {
       await web?.close();

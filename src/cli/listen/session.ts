@@ -54,6 +54,14 @@ export class ListenSession {
   ) {
     this.watch = new Watch(plan.source, outlets.screen, systemClock);
     this.activity = new ChannelActivity({ level: plan.busy });
+    outlets.output.follow({
+      beforePrint: () => outlets.screen.clearStatus(),
+      shown: (page, rawLength) => {
+        outlets.feeds.page(page);
+        outlets.web?.page(page);
+        this.recorder?.page(page, rawLength);
+      },
+    });
   }
 
   /** Resolves once the radio is streaming. Call `stop` whether it does or not. */
@@ -122,6 +130,7 @@ export class ListenSession {
     try {
       await Promise.all([this.ppmSearch?.stop(), this.live?.stop()]);
     } finally {
+      output.endInput();
       await recorder?.close();
     }
     if (startedMs === undefined) return recorder?.remove();
@@ -168,14 +177,7 @@ export class ListenSession {
   }
 
   private onPage(decoded: DecodedPage): void {
-    const { screen, output, feeds, web } = this.outlets;
-    screen.clearStatus();
-    const shown = output.page(decoded)?.page;
-    if (shown) {
-      feeds.page(shown);
-      web?.page(shown);
-      this.recorder?.page(shown, decoded.rawText.length);
-    }
+    this.outlets.output.take(decoded);
     if (this.plan.decoding.channelsHz) this.watch.page(decoded.page);
     if (decoded.page.complete) void this.ppmSearch?.stop();
   }
