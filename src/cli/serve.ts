@@ -7,6 +7,7 @@ import { formatHz } from "../common/units.js";
 import { loadConfig, parseConfig, type StationConfig } from "../station/config/load.js";
 import { startStation, type StationOptions } from "../station/start-station.js";
 import type { Alias, StationStatus } from "../station/types.js";
+import { buildDeferredSqlite } from "./deferred-sqlite.js";
 import { addAliasOption, type AliasFlags, readAliases } from "./options/aliases.js";
 import { addQuietOption, type QuietFlags } from "./options/quiet.js";
 import { addWebOptions, planStationConsole, type WebFlags } from "./options/web.js";
@@ -48,6 +49,7 @@ async function run(config: StationConfig, flags: Flags, options: StationOptions,
   const { report } = options;
   const startConsole = await planStationConsole(config.console, flags, report);
   const aliases = [...ownAliases, ...readAliases(flags, report)];
+  buildDeferredSqlite();
   const stopped = stopRequested();
   const station = await startStation(config, options);
   try {

@@ -1,11 +1,12 @@
 import { Readable } from "node:stream";
 import type { InputOptions } from "../capture/capture-types.js";
 import { decodeCapture } from "../capture/decode.js";
-import { type CaptureInput, openCaptures } from "../capture/open-capture.js";
+import { openCaptures } from "../capture/open-capture.js";
 import { type Mode, parseMode } from "../codec/modes.js";
 import type { Page, TextOptions } from "../codec/page.js";
 import { alphaCharset } from "../codec/pocsag/charsets.js";
-import { UsageError } from "../common/errors.js";
+import { arrayOf, BOOLEAN, checked, choiceOf, FUNCTION, inLibraryTerms, INTEGER, type Kind, NUMBER, rethrowInLibraryTerms, TEXT } from "./arguments.js";
+import { type DecodeInput, toCaptureInput } from "./decode-input.js";
 
 export interface DecodeOptions
   extends Omit<InputOptions, "seekable">, Pick<TextOptions, "charset" | "characterBits" | "skyper" | "type"> {
@@ -20,27 +21,43 @@ export interface DecodeOptions
   onWarning?(message: string): void;
 }
 
-type Input = string | Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
-
+/** The year 10000, past which ISO 8601 has another form. */
+const MAX_TIME_MS = Date.UTC(10_000, 0);
 /** Reading stops while this many pages wait to be taken. */
 const MAX_WAITING_PAGES = 256;
 
-function toCaptureInput(input: Input): CaptureInput {
-  if (typeof input === "string") return input;
-  if (input instanceof Uint8Array) return Readable.from([input]);
-  if (Symbol.asyncIterator in Object(input)) return input as AsyncIterable<Uint8Array>;
-  if (!(Symbol.iterator in Object(input))) throw new UsageError("decode takes a path, bytes, or a stream of bytes");
-  return (async function* () {
-    yield* input;
-  })();
+const OPTION_KINDS = {
+  format: TEXT,
+  sampleRateHz: NUMBER,
+  centerHz: NUMBER,
+  startTimeMs: { wanted: "a Unix time in milliseconds", fits: (ms) => NUMBER.fits(ms) && Math.abs(Number(ms)) < MAX_TIME_MS },
+  stereo: choiceOf(["iq", "left", "right"]),
+  swapIq: BOOLEAN,
+  channelsHz: arrayOf(NUMBER),
+  modes: arrayOf(TEXT),
+  threads: INTEGER,
+  charset: TEXT,
+  characterBits: choiceOf([7, 8]),
+  skyper: BOOLEAN,
+  type: choiceOf(["alpha", "numeric"]),
+  signal: { wanted: "an AbortSignal", fits: (value) => FUNCTION.fits(Object(value).addEventListener) },
+  onWarning: FUNCTION,
+} satisfies Record<keyof DecodeOptions, Kind>;
+
+/** Yields the pages in a file, in samples or in a stream of them, each as it ends. Leaving the loop stops the decoder. */
+export async function* decode(input: DecodeInput, options: DecodeOptions = {}): AsyncGenerator<Page, void> {
+  try {
+    yield* pagesIn(input, checked(options, "the options", OPTION_KINDS));
+  } catch (error) {
+    rethrowInLibraryTerms(error);
+  }
 }
 
-/** Yields the pages in a file, in bytes or in a stream of bytes, each as it ends. Leaving the loop stops the decoder. */
-export async function* decode(input: Input, options: DecodeOptions = {}): AsyncGenerator<Page, void> {
+async function* pagesIn(input: DecodeInput, options: DecodeOptions): AsyncGenerator<Page, void> {
   const { channelsHz, threads, charset, characterBits, skyper, type, onWarning } = options;
   const modes = options.modes?.map(parseMode);
   alphaCharset(charset, characterBits);
-  const captures = await openCaptures(toCaptureInput(input), options);
+  const captures = await openCaptures(toCaptureInput(input, options.format), options);
   const stop = new AbortController();
   const abort = (): void => stop.abort();
   if (options.signal?.aborted) abort();
@@ -63,7 +80,7 @@ export async function* decode(input: Input, options: DecodeOptions = {}): AsyncG
       signal: stop.signal,
     };
     for (const capture of captures) {
-      const warn = (): void => capture.warnings.splice(0).forEach((warning) => onWarning?.(warning));
+      const warn = (): void => capture.warnings.splice(0).forEach((warning) => onWarning?.(inLibraryTerms(warning)));
       warn();
       await decodeCapture(capture, settings, { page: ({ page }) => void pages.push(page), chunk: room });
       warn();

@@ -1,6 +1,7 @@
 import type { SampleFormat } from "../../dsp/sample-format.js";
 import { PagewaveError, UsageError } from "../common/errors.js";
 import type { SourceSettings } from "../radio/source-types.js";
+import { BOOLEAN, checked, NUMBER, rethrowInLibraryTerms, TEXT } from "./arguments.js";
 
 export interface RadioOptions extends Omit<SourceSettings, "device" | "format"> {
   /** As for `pagewave listen --device`, with the same default. docs/radios.md lists the forms. */
@@ -92,7 +93,7 @@ export async function openRadio({
           if (bytes) yield bytes;
           else await new Promise<void>((resolve) => (wake = resolve));
         }
-        if (failure) throw failure;
+        if (failure) rethrowInLibraryTerms(failure);
       } finally {
         await close();
       }

@@ -99,13 +99,6 @@ export class PageOutput {
     this.#rules.take(decoded);
   }
 
-  page(decoded: DecodedPage): DecodedPage | undefined {
-    let shown: DecodedPage | undefined;
-    this.follow({ beforePrint() {}, shown: (page) => (shown = { ...decoded, page }) });
-    this.take(decoded);
-    return shown;
-  }
-
   /** Shows the pages that are held back. */
   endInput(): void {
     this.#rules.endInput();
