@@ -16,6 +16,7 @@ const IS_DROPPABLE: Record<Topic, boolean> = {
   job: false,
   fault: false,
   aliases: false,
+  io: false,
   channels: true,
   spectrum: true,
   trace: true,

@@ -4,7 +4,7 @@ import type { Clock } from "../common/clock.js";
 import type { SignalTrace } from "../modem/receiver-types.js";
 import type { StationEvents } from "../station/types.js";
 import type { AliasBook } from "./aliases/alias-book.js";
-import type { Backend } from "./backend.js";
+import { type Backend, isStation } from "./backend.js";
 import { isSameChannel, type ChannelBoard } from "./channel-board.js";
 import type { LiveHub } from "./live-hub.js";
 import type { Trace } from "./protocol.js";
@@ -26,6 +26,7 @@ export function publishLive(backend: Backend, { hub, board, aliases, clock }: Pa
   const spectra = new SpectrumRows((row) => hub.publish("spectrum", () => row));
   const status = (): ReturnType<Backend["status"]> => backend.status();
   let isStatusStale = false;
+  let isIoStale = false;
 
   const listeners: { [K in keyof StationEvents]: (...args: StationEvents[K]) => void } = {
     page: (entry) => hub.publish("page", () => aliases.name(entry)),
@@ -35,6 +36,7 @@ export function publishLive(backend: Backend, { hub, board, aliases, clock }: Pa
     },
     fault: (fault) => hub.publish("fault", () => fault),
     status: () => (isStatusStale = true),
+    io: () => (isIoStale = true),
     channels: (channels, receiver) => board.update(channels, receiver),
     trace(trace) {
       board.keepTrace(trace);
@@ -57,7 +59,8 @@ export function publishLive(backend: Backend, { hub, board, aliases, clock }: Pa
   function tick(count: number): void {
     hub.publish("channels", () => board.readings());
     if (isStatusStale || count % TICKS_PER_STATUS === 0) hub.publish("status", status);
-    isStatusStale = false;
+    if (isIoStale && isStation(backend)) hub.publish("io", () => backend.io.report());
+    isStatusStale = isIoStale = false;
     cancelTick = clock.after(TICK_MS, () => tick(count + 1));
   }
 

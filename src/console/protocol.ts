@@ -1,10 +1,11 @@
 // What crosses the wire between the server and a browser or script. Types only: the browser code imports this too.
 import type { Mode } from "../codec/modes.js";
 import type { ChannelStatus } from "../modem/receiver-types.js";
+import type { IoEvent, IoReport } from "../station/io/types.js";
 import type { LogEntry } from "../station/store/log-types.js";
 import type { Alias, Counters, Fault, FaultEvent, Job, StationStatus } from "../station/types.js";
 
-export type { Alias, Fault, FaultEvent, Job };
+export type { Alias, Fault, FaultEvent, IoEvent, IoReport, Job };
 
 /** A station's status. `listen --web` has no queue, and counts only what it receives. */
 export interface Status extends Omit<StationStatus, "queue" | "counters" | "channels"> {
@@ -79,6 +80,7 @@ export interface LiveTopics {
   page: NamedPage;
   job: Job;
   fault: Fault;
+  io: IoReport;
   aliases: { total: number };
   channels: ChannelReading[];
   spectrum: SpectrumRow;

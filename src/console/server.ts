@@ -8,6 +8,7 @@ import { RefusalError } from "../station/types.js";
 import { AliasBook } from "./aliases/alias-book.js";
 import { aliasRoutes } from "./api/aliases.js";
 import { controlRoutes, REFUSAL_STATUS } from "./api/control.js";
+import { ioRoutes } from "./api/io.js";
 import { pageRoutes } from "./api/pages.js";
 import { sentRoutes } from "./api/sent.js";
 import { statusRoutes } from "./api/status.js";
@@ -76,6 +77,7 @@ export async function startConsole(
     ...sentRoutes(backend, aliases),
     ...aliasRoutes(aliases),
     ...controlRoutes(backend),
+    ...ioRoutes(backend),
   };
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {

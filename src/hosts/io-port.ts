@@ -97,6 +97,8 @@ export interface UnitState {
   temperatureC?: number;
   /** Until the link counts as failed; 0 once it has, or if it is not watched. */
   linkSecondsLeft: number;
+  /** Of a slave's last report. Until its first, all of its points read as off and 0. */
+  heardAt?: string;
 }
 
 /** Values by the number of their point. */
@@ -116,7 +118,7 @@ export interface IoPort {
   /** Inputs 9 to 11: null between the thresholds, or with none. */
   thresholdStates(): (boolean | null)[];
   /**
-   * A timed output starts its time again. Outputs that are disabled or follow a signal are passed over. A slave's
+   * A timed output starts its time again. A change to one that is disabled or follows a signal is refused. A slave's
    * are sent on the air, and its copy changes when it reports.
    */
   drive(change: OutputChange, cause: string, unit?: number): void;

@@ -11,6 +11,9 @@ import { ChannelSense } from "./control/channel-sense.js";
 import { DueTimes } from "./due-times.js";
 import { Faults, isStanding } from "./faults.js";
 import { Intake, type OnDuplicate } from "./intake.js";
+import { expandMacros, SAMPLE_VALUES } from "./io/macros.js";
+import { StationIo } from "./io/station-io.js";
+import { wiredPoints } from "./io/wires/wired-points.js";
 import { PageDispatcher } from "./page-dispatcher.js";
 import { Queue } from "./queue.js";
 import { Repeater } from "./repeater.js";
@@ -50,6 +53,7 @@ export class StationCore {
   readonly intake: Intake;
   readonly sense: ChannelSense;
   readonly reception: PageDispatcher;
+  readonly io: StationIo;
   /** Undefined in a station that only listens. */
   readonly control?: ChannelControl;
   private readonly repeater: Repeater;
@@ -71,7 +75,8 @@ export class StationCore {
     const { events, counters } = this;
     const settings = (this.settings = new Settings(config));
     const latched = store.kept.get<Fault[]>("latched-faults") ?? [];
-    const faults = (this.faults = new Faults(config.faults, latched, clock, (...change) => this.onFault(...change)));
+    const impossible = wiredPoints(config.io).length > 0 ? [] : ["wire-lost" as const];
+    const faults = (this.faults = new Faults(config.faults, latched, clock, this.onFault.bind(this), impossible));
     const writer = (this.writer = new Writer(store, clock, (trouble) =>
       trouble ? faults.raise("disk-full", trouble) : faults.resolve("disk-full"),
     ));
@@ -83,8 +88,15 @@ export class StationCore {
     const sense = (this.sense = new ChannelSense(config.busy, settings, clock));
     const parts = { config, settings, faults, writer, queue, intake, sense, events, counters, clock, report };
     const repeater = (this.repeater = new Repeater(parts));
-    const supervision = (this.supervision = new Supervision(parts));
-    this.reception = new PageDispatcher({ ...parts, log: store.log, repeater, supervision });
+    const io = (this.io = new StationIo({
+      ...{ ...parts, store },
+      setHeld: (jobId, isHeld) => this.control?.setHeld(jobId, isHeld),
+      runWatchdog: () => this.supervision.runWatchdog(),
+      linkLeftMs: () => this.supervision.linkLeftMs,
+      lastPageDb: () => this.reception.lastPageDb,
+    }));
+    const supervision = (this.supervision = new Supervision({ ...parts, io }));
+    this.reception = new PageDispatcher({ ...parts, log: store.log, repeater, supervision, io });
     const onBurst = (airSeconds: number): void => {
       counters.bursts++;
       counters.airTimeSeconds += airSeconds;
@@ -95,8 +107,11 @@ export class StationCore {
       const key = `transmitter.rate or timing.max_on_air_s allows no page on channel ${name}`;
       checkKey(key, () => intake.prepare({ capcode: 8, type: "tone", text: "", channel: name }, ""));
     }
+    const { periodic } = config;
+    const periodicOnAir = periodic?.capcode &&
+      !periodic.local && { ...periodic, text: expandMacros(periodic.text, SAMPLE_VALUES) };
     const ownPages = [
-      ["periodic", "periodic", config.periodic],
+      ["periodic", "periodic", periodicOnAir],
       ["link_fail.page", "link-fail", config.link_fail?.page],
     ] as const;
     for (const [key, origin, page] of ownPages) if (page) checkKey(key, () => intake.prepare(toRequest(page), origin));
@@ -130,6 +145,7 @@ export class StationCore {
       this.retention?.followClock();
     });
     this.supervision.start();
+    this.io.start();
     control?.start();
   }
 
@@ -198,12 +214,14 @@ export class StationCore {
   /** Takes no more pages, and lets the burst on air finish for up to `graceMs`. */
   async stopSending(graceMs: number): Promise<void> {
     this.isClosing = true;
+    this.io.stop();
     this.queue.storeArrivals();
     await this.control?.close(graceMs);
   }
 
   /** Call last, once nothing can be heard or submitted. */
   close(): void {
+    this.io.stop();
     this.supervision.close();
     this.stopClockWatch?.();
     this.retention?.stop();

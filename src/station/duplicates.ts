@@ -26,7 +26,7 @@ interface Original {
 function keyOf({ request, job, isOwn }: Candidate): string {
   const { channel, priority, repeatsLeft, page } = job;
   const delivery = [isOwn ? job.origin : "", channel, priority, request.notBefore, repeatsLeft, page.mode, page.type];
-  return [...delivery, pageKey({ ...page, text: request.text })].join("/");
+  return [...delivery, job.acknowledgement?.asks, pageKey({ ...page, text: request.text })].join("/");
 }
 
 export class Duplicates {

@@ -27,12 +27,13 @@ export const isStanding = ({ state }: Pick<Fault, "state">): boolean => state ==
 export class Faults {
   private readonly tracked: Record<FaultId, Tracked>;
 
-  /** `latched` are those that an earlier run left uncleared. */
+  /** `latched` are those that an earlier run left uncleared. The `impossible` ones are left out of every list. */
   constructor(
     rules: FaultRules,
     latched: Fault[],
     private readonly clock: Clock,
     private readonly onChange: (fault: Fault, before: FaultState) => void,
+    private readonly impossible: FaultId[] = [],
   ) {
     const track = (id: FaultId): [FaultId, Tracked] => {
       const rule = id === "transmit-timeout" ? { min_duration_ms: 0, latch: true, inhibit: true } : rules[id];
@@ -42,7 +43,7 @@ export class Faults {
         count: 0,
         inhibitsTransmit: rule.inhibit || id === "transmitter-lost",
       };
-      const kept = rule.latch ? latched.find((each) => each.id === id) : undefined;
+      const kept = rule.latch && !impossible.includes(id) ? latched.find((each) => each.id === id) : undefined;
       if (kept) Object.assign(fault, { state: "latched", since: kept.since, detail: kept.detail });
       return [id, { fault, rule, causes: new Map() }];
     };
@@ -50,7 +51,7 @@ export class Faults {
   }
 
   all(): Fault[] {
-    return FAULT_IDS.map((id) => ({ ...this.tracked[id].fault }));
+    return FAULT_IDS.filter((id) => !this.impossible.includes(id)).map((id) => ({ ...this.tracked[id].fault }));
   }
 
   /** Those that must come back as latched after a restart. */

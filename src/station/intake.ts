@@ -1,4 +1,5 @@
 /** Turns requests into queued jobs, or refuses them. */
+import { randomInt } from "node:crypto";
 import { fitText } from "../codec/fit-text.js";
 import { isModeOf, MODES } from "../codec/modes.js";
 import type { OutgoingPage } from "../codec/page.js";
@@ -16,11 +17,13 @@ import {
 import type { StationConfig } from "./config/load.js";
 import type { Channel } from "./config/radios.js";
 import { Duplicates } from "./duplicates.js";
+import { ticketCounter, TICKETS } from "./io/air/tickets.js";
+import { formatReplyRequest, replyRequestIn } from "./io/air/wte-strings.js";
 import { isInRanges } from "./page-rules.js";
 import type { Queue } from "./queue.js";
 import type { Settings } from "./settings.js";
 import type { NewJob } from "./store/job-table.js";
-import { type Job, type JobRequest, RefusalError } from "./types.js";
+import { type Acknowledgement, type Job, type JobRequest, MAX_RETRIES, RefusalError } from "./types.js";
 
 const MAX_REPEATS = 9;
 /** For repeats that a host asks for and no rule covers. */
@@ -33,6 +36,8 @@ export type OnDuplicate = "refuse" | "skip";
 
 export class Intake {
   private readonly duplicates: Duplicates;
+  /** A reply names only its ticket, so stations on one channel should not count from the same number. */
+  private readonly nextTicket = ticketCounter(randomInt(TICKETS));
 
   constructor(
     private readonly config: StationConfig,
@@ -45,7 +50,8 @@ export class Intake {
 
   /** The job that a request would become. Throws a RefusalError if the page itself cannot be sent. */
   prepare(request: JobRequest, origin: string): NewJob {
-    const { capcode, type, text, characterBits, members, channelWidthHz, priority = "normal" } = request;
+    const { type, text } = this.withTicket(request);
+    const { capcode, characterBits, members, channelWidthHz, priority = "normal" } = request;
     const channel = this.channelFor(request);
     const { mode = channel.mode } = request;
     if (!MODES.includes(mode)) throw new RefusalError("unsupported", `the mode must be one of ${MODES.join(", ")}`);
@@ -80,6 +86,7 @@ export class Intake {
       notBefore: new Date(this.notBeforeMs(request, nowMs)).toISOString(),
       attempts: 0,
       ...this.repeatsFor(request, origin),
+      acknowledgement: origin === "forward" ? undefined : this.acknowledgementFor(request, page.text),
     };
   }
 
@@ -117,6 +124,27 @@ export class Intake {
       ...{ acceptedAt: time, notBefore: time, finishedAt: time },
       ...{ airTime: 0, attempts: 0, repeatsLeft: 0, repeatIntervalMs: 0 },
     };
+  }
+
+  private withTicket({ type, text, acknowledge }: JobRequest): Pick<JobRequest, "type" | "text"> {
+    if (!acknowledge || replyRequestIn(text)) return { type, text };
+    const ticket = formatReplyRequest(this.nextTicket(), acknowledge === true ? "acknowledge" : acknowledge);
+    return { type: type === "tone" ? "alpha" : type, text: text + ticket };
+  }
+
+  private acknowledgementFor(request: JobRequest, text: string): Acknowledgement | undefined {
+    const { ticket, asks } = replyRequestIn(text) ?? {};
+    const { retries = this.config.io.acknowledge.retries } = request;
+    if (!ticket || !asks) {
+      if (request.acknowledge)
+        throw new RefusalError("bad-text", "a ticket needs square brackets, which this character set lacks");
+      if (request.retries) throw new RefusalError("unsupported", "retries are for a page that asks to be acknowledged");
+      return undefined;
+    }
+    if (!Number.isInteger(retries) || retries < 0 || retries > MAX_RETRIES) {
+      throw new RefusalError("unsupported", `a page can be retried 0 to ${MAX_RETRIES} times`);
+    }
+    return { ticket, asks, state: "awaited", retried: 0, retriesLeft: asks === "ask" ? 0 : retries };
   }
 
   private textToSend(page: OutgoingPage, options: BurstOptions, origin: string): string {

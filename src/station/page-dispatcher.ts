@@ -3,6 +3,7 @@ import type { EventEmitter } from "node:events";
 import type { Page } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import type { StationConfig } from "./config/load.js";
+import type { StationIo } from "./io/station-io.js";
 import { screenPage, type Verdict } from "./page-rules.js";
 import type { Repeater } from "./repeater.js";
 import type { Settings } from "./settings.js";
@@ -18,6 +19,7 @@ export interface ReceptionParts {
   writer: Writer;
   repeater: Repeater;
   supervision: Supervision;
+  io: StationIo;
   events: EventEmitter<StationEvents>;
   counters: Counters;
   clock: Clock;
@@ -44,9 +46,10 @@ export class PageDispatcher {
 
   /** An echo of our own transmitter is logged, as proof that it works, but proves no link and goes no further. */
   take(page: Page, isEcho = false): void {
-    const { writer, repeater, supervision, events, counters, clock } = this.parts;
+    const { writer, repeater, supervision, io, events, counters, clock } = this.parts;
     if (!isEcho) supervision.noteHeard(page);
     const verdict = this.screen(page);
+    if (!isEcho) io.heard(page, verdict);
     if (verdict === "drop") {
       counters.filtered++;
       return;

@@ -168,6 +168,34 @@ export class Queue {
     throw notStored("the page is cancelled");
   }
 
+  /** Cancels those of the station's own waiting jobs that a reply or a newer page has made needless. */
+  withdraw(isMeant: (job: Job) => boolean): void {
+    const entries = this.waiting().filter(({ job }) => isMeant(job));
+    this.finish(entries, "cancelled", "no longer needed");
+  }
+
+  /** Adds to the record of a job, finished or not, and gives it. `onChange` is not called. */
+  annotate(id: number, note: Pick<Job, "acknowledgement">): Job | undefined {
+    const { table, writer } = this.parts;
+    const [entry, before] = [this.entries.get(id), this.get(id)];
+    if (!before) return undefined;
+    const job = { ...before, ...note };
+    if (entry) {
+      entry.job = job;
+      this.write([entry], false);
+      return job;
+    }
+    this.unwritten.set(id, job);
+    writer.eventually(
+      () => {
+        table.update(job);
+        return () => void (this.unwritten.get(id) === job && this.unwritten.delete(id));
+      },
+      { isVital: true },
+    );
+    return job;
+  }
+
   private correctTimes(): void {
     const corrected = new Map<QueueEntry, Partial<Job>>();
     for (const entry of this.entries.values()) {
@@ -239,6 +267,7 @@ function nextRepeat({ job: sent, startedMs, dueMs }: QueueEntry, clock: Clock): 
     startedAt: undefined,
     finishedAt: undefined,
     attempts: 0,
+    acknowledgement: undefined,
     repeatsLeft: job.repeatsLeft - 1,
     repeatOf: job.repeatOf ?? id,
   };

@@ -1,5 +1,5 @@
 /** Store and forward, and the memory of our own pages that keeps two repeaters from feeding each other. */
-import type { Page } from "../codec/page.js";
+import type { OutgoingPage, Page } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { messageOf } from "../common/errors.js";
 import { RecentKeys } from "../common/recent-keys.js";
@@ -29,6 +29,11 @@ const tally = (counts: Map<string, number>, key: string, change: number): void =
   else counts.delete(key);
 };
 
+/** A Rapid page that is held comes back on all eight capcodes of its block. */
+export const rapidKey = (page: OutgoingPage): string => `rapid ${pageKey(page, true)}`;
+/** The keys under which a page that is heard may have been sent. */
+export const echoKeysOf = (page: Page): string[] => [pageKey(page), rapidKey(page)];
+
 export class Repeater {
   private readonly unfinished = new Map<string, number>();
   private readonly onAir = new Map<string, number>();
@@ -55,9 +60,10 @@ export class Repeater {
     this.backlogSeconds += entered * job.airTime;
     this.peakBacklogSeconds = Math.max(this.peakBacklogSeconds, this.backlogSeconds);
     const keyed = Number(job.state === "sending") - Number(before?.state === "sending");
-    tally(this.onAir, key, keyed);
+    const echoKey = job.rapid ? rapidKey(job.page) : key;
+    tally(this.onAir, echoKey, keyed);
     if (keyed >= 0) return;
-    this.justSent.remember(key, ECHO_MS);
+    this.justSent.remember(echoKey, ECHO_MS);
     // However short the window is set, it outlasts the way to a repeater like this one and back. That
     // repeater waits for the end of our backlog and then has the same backlog to send.
     const { forwardWindowMs, forwardDelayMs } = this.parts.settings.current;
@@ -67,8 +73,7 @@ export class Repeater {
 
   /** Whether a receiver has only heard our own transmitter. */
   isEcho(page: Page): boolean {
-    const key = pageKey(page);
-    return this.onAir.has(key) || this.justSent.has(key);
+    return echoKeysOf(page).some((key) => this.onAir.has(key) || this.justSent.has(key));
   }
 
   forward(page: Page): void {

@@ -70,6 +70,7 @@ function toStation(running: Running, close: () => Promise<void>): Station {
   return {
     events: core.events,
     log: store.log,
+    io: core.io,
     submit: (requests, origin) => core.submit(requests, origin),
     preview: (request) => core.intake.prepare(request, "console"),
     job: (id) => queue.get(id),
@@ -130,11 +131,13 @@ export async function startStation(config: StationConfig, options: StationOption
     const { receivers, hosts } = running;
     closers.push(
       () => core.close(),
+      () => core.io.wiring.close(),
       () => running.feeds?.close(),
       () => Promise.all([sink?.close(), ...receivers.map((receiver) => receiver.close())]),
       () => Promise.all(hosts.map((host) => host.close())),
       () => core.stopSending(STOP_GRACE_MS),
     );
+    await core.io.wiring.open();
     if (sink) await probeTransmitter(sink, core);
     running.feeds = await startFeeds(core, report);
 

@@ -2,8 +2,11 @@
 import type { Page } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { messageOf } from "../common/errors.js";
+import type { IoPage } from "../hosts/io-port.js";
 import type { StationConfig } from "./config/load.js";
 import type { Faults } from "./faults.js";
+import type { StationIo } from "./io/station-io.js";
+import { Timer } from "./io/timer.js";
 import type { Intake } from "./intake.js";
 import { isInRanges } from "./page-rules.js";
 import type { Queue } from "./queue.js";
@@ -16,6 +19,7 @@ export interface SupervisionParts {
   intake: Intake;
   queue: Queue;
   faults: Faults;
+  io: StationIo;
   clock: Clock;
   report(line: string): void;
 }
@@ -23,9 +27,15 @@ export interface SupervisionParts {
 export class Supervision {
   private intervalMs = 0;
   private cancelPeriodic?: () => void;
-  private cancelLinkTimer?: () => void;
+  private readonly link: Timer;
 
-  constructor(private readonly parts: SupervisionParts) {}
+  constructor(private readonly parts: SupervisionParts) {
+    this.link = new Timer(parts.clock);
+  }
+
+  get linkLeftMs(): number {
+    return this.link.leftMs;
+  }
 
   start(): void {
     this.followSettings();
@@ -33,8 +43,7 @@ export class Supervision {
   }
 
   followSettings(): void {
-    const { periodicIntervalMs, periodicPage } = this.parts.settings.current;
-    const intervalMs = periodicPage ? periodicIntervalMs : 0;
+    const intervalMs = this.parts.settings.current.periodicIntervalMs;
     if (intervalMs === this.intervalMs) return;
     this.intervalMs = intervalMs;
     this.cancelPeriodic?.();
@@ -52,24 +61,30 @@ export class Supervision {
 
   close(): void {
     this.cancelPeriodic?.();
-    this.cancelLinkTimer?.();
+    this.link.clear();
+  }
+
+  /** The periodic page, if there is one, and those of the inputs that go with it. */
+  runWatchdog(): void {
+    const { settings, io } = this.parts;
+    const page: IoPage | null = settings.current.periodicPage;
+    if (page?.local) io.toHosts(io.expandMacros(page.text));
+    else if (page?.capcode) this.sendOne({ ...page, text: io.expandMacros(page.text) }, "periodic");
+    io.sendWithWatchdog();
   }
 
   private schedulePeriodic(): void {
-    const { settings, clock } = this.parts;
-    this.cancelPeriodic = clock.after(this.intervalMs, () => {
+    this.cancelPeriodic = this.parts.clock.after(this.intervalMs, () => {
       this.schedulePeriodic();
-      const { periodicPage } = settings.current;
-      if (periodicPage) this.sendOne(periodicPage, "periodic");
+      this.runWatchdog();
     });
   }
 
   private watchLink(): void {
-    const { config, faults, clock } = this.parts;
+    const { config, faults } = this.parts;
     if (!config.link_fail) return;
     const { timeout_s, page } = config.link_fail;
-    this.cancelLinkTimer?.();
-    this.cancelLinkTimer = clock.after(1000 * timeout_s, () => {
+    this.link.set(1000 * timeout_s, () => {
       faults.raise("link-fail", `no page heard for ${timeout_s} s`);
       if (page) this.sendOne({ ...toRequest(page), priority: "high" }, "link-fail");
     });

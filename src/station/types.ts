@@ -5,6 +5,7 @@ import type { OutgoingPage } from "../codec/page.js";
 import { PagewaveError } from "../common/errors.js";
 import type { ChannelWidthHz, Outcome, PageRequest, Priority, Refusal } from "../hosts/station-port.js";
 import type { ChannelStatus, SignalTrace } from "../modem/receiver-types.js";
+import { IO_ORIGIN, type OperatorIo } from "./io/types.js";
 import type { JobQuery, JobSlice } from "./store/job-search.js";
 import type { LogEntry, PageLog } from "./store/log-types.js";
 
@@ -12,10 +13,32 @@ import type { LogEntry, PageLog } from "./store/log-types.js";
 export interface JobRequest extends PageRequest, Pick<OutgoingPage, "members"> {
   /** POCSAG Rapid: a short preamble, and the page in frame 0 whatever its capcode. */
   rapid?: boolean;
+  /** Adds a ticket to the text, which asks the far end for a reply. True is `acknowledge`. */
+  acknowledge?: boolean | ReplyKind;
+  /** How often a page with a ticket is sent again while no reply comes. */
+  retries?: number;
+}
+
+/** In the order of WTE's modes 1 to 3: a reply from the station, that and one from its operator, or only the latter. */
+export const REPLY_KINDS = ["acknowledge", "confirm", "ask"] as const;
+export type ReplyKind = (typeof REPLY_KINDS)[number];
+export const MAX_RETRIES = 1000;
+
+/** What came of a page that asks for a reply. */
+export interface Acknowledgement {
+  ticket: string;
+  asks: ReplyKind;
+  /** `accepted` is by an operator. A late reply still ends `unanswered`. */
+  state: "awaited" | "acknowledged" | "accepted" | "unanswered";
+  retried: number;
+  retriesLeft: number;
+  acknowledgedAt?: string;
+  /** The IDs of the units. */
+  acceptedBy?: string[];
 }
 
 /** Where jobs come from, besides the hosts. */
-export const STATION_ORIGINS = ["console", "forward", "periodic", "link-fail"];
+export const STATION_ORIGINS = ["console", "forward", "periodic", "link-fail", IO_ORIGIN];
 
 export type JobState = "queued" | "sending" | Outcome;
 
@@ -49,6 +72,8 @@ export interface Job {
   repeatOf?: number;
   /** Why it failed, expired or went back to the queue. */
   reason?: string;
+  /** On the first transmission of a page with a ticket. It can change after the job has finished. */
+  acknowledgement?: Acknowledgement;
 }
 
 /** The station did not accept a page, and has kept nothing of it. */
@@ -80,6 +105,7 @@ export const FAULT_IDS = [
   "link-fail",
   "disk-full",
   "store-damaged",
+  "wire-lost",
 ] as const;
 export type FaultId = (typeof FAULT_IDS)[number];
 export type FaultState = "inactive" | "fleeting" | "active" | "latched";
@@ -155,11 +181,13 @@ export interface StationStatus {
 export interface StationEvents {
   /** A received page was logged. The same id comes again when another site's copy changes the entry. */
   page: [entry: LogEntry];
-  /** A job was accepted or changed its state. */
+  /** A job was accepted or changed its state, or its acknowledgement changed. */
   job: [job: Job];
   fault: [fault: Fault];
   /** The transmitter's state, the inhibit, a receiver or the settings changed: read `status()` again. */
   status: [];
+  /** An input, output, alert or prompt changed: read `io.report()` again. */
+  io: [];
   /** The channels of one receiver, about 20 times a second. */
   channels: [channels: (ChannelStatus & { busy: boolean })[], receiver: string];
   trace: [trace: SignalTrace];
@@ -179,6 +207,7 @@ export interface Alias {
 export interface Station {
   readonly events: EventEmitter<StationEvents>;
   readonly log: PageLog;
+  readonly io: OperatorIo;
   /** Stores all of the pages or none, and resolves once they are on disk. Rejects with a RefusalError. */
   submit(requests: JobRequest[], origin: string): Promise<Job[]>;
   /** How this page would go out. Throws the RefusalError that `submit` would give for the page itself. */

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { MODES } from "../../codec/modes.js";
 import type { Refusal } from "../../hosts/station-port.js";
-import { FAULT_IDS, type Job, type JobRequest, type Station } from "../../station/types.js";
+import { FAULT_IDS, type Job, type JobRequest, REPLY_KINDS, type Station } from "../../station/types.js";
 import { isStation, type Backend } from "../backend.js";
 import { check, HttpError, readJson, type Routes } from "../http.js";
 import type { FaultReport } from "../protocol.js";
@@ -31,14 +31,18 @@ const pageBody = z
     priority: z.enum(["low", "normal", "high"]).optional(),
     repeats: z.int().min(0).optional(),
     notBefore: isoTime.optional(),
+    acknowledge: z.union([z.boolean(), z.enum(REPLY_KINDS)]).optional(),
+    retries: z.int().min(0).optional(),
   })
   .transform((page): JobRequest => ({ ...page, type: page.type ?? (page.text === "" ? "tone" : "alpha") }));
 
+export function stationOf(backend: Backend): Station {
+  if (isStation(backend)) return backend;
+  throw new HttpError(404, "`pagewave listen` only receives; this route needs `pagewave serve`");
+}
+
 export function controlRoutes(backend: Backend): Routes {
-  function station(): Station {
-    if (isStation(backend)) return backend;
-    throw new HttpError(404, "`pagewave listen` only receives; this route needs `pagewave serve`");
-  }
+  const station = (): Station => stationOf(backend);
 
   function findJob(id: string): Job {
     const job = /^\d{1,15}$/.test(id) && station().job(Number(id));

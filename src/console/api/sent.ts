@@ -53,6 +53,7 @@ const COLUMNS: Record<string, (job: NamedJob) => CsvValue> = {
   function: ({ page }) => page.function,
   attempts: (job) => job.attempts,
   repeatOf: (job) => job.repeatOf,
+  acknowledgement: (job) => job.acknowledgement?.state,
 };
 
 interface Search {

@@ -5,6 +5,7 @@ import { dirname, resolve } from "node:path";
 import { parse, TomlError } from "smol-toml";
 import { messageOf, UsageError } from "../../common/errors.js";
 import { decodeUserText } from "../../common/user-text.js";
+import { checkIo } from "../io/config-rules.js";
 import { STATION_ORIGINS } from "../types.js";
 import { checkKey, checkSection } from "./errors.js";
 import { checkDistinct, resolveRadios, type Radios } from "./radios.js";
@@ -29,7 +30,11 @@ function checkReferences(file: ConfigFile, { transmitter, receivers, channels }:
     if (name === undefined || sendable.includes(name)) continue;
     throw new UsageError(`${key} must be a channel that transmits (${sendable.join(", ") || "none"}); got "${name}"`);
   }
-  const sending = { forward: file.forward.enabled, periodic: file.periodic, "link_fail.page": file.link_fail?.page };
+  const sending = {
+    forward: file.forward.enabled,
+    periodic: file.periodic?.capcode && !file.periodic.local,
+    "link_fail.page": file.link_fail?.page,
+  };
   const listening = { forward: file.forward.enabled, link_fail: file.link_fail, "busy.level": file.busy.level };
   for (const [key, isUsed] of Object.entries(sending)) {
     if (isUsed && !transmitter) throw new UsageError(`${key} needs a [transmitter]`);
@@ -62,6 +67,7 @@ export function parseConfig(raw: unknown, folder: string): StationConfig {
   const radios = resolveRadios(file, folder);
   checkReferences(file, radios);
   checkConflicts(file);
+  checkIo(file);
   return { ...file, ...radios, name: file.name ?? hostname(), data_dir: resolve(folder, file.data_dir) };
 }
 

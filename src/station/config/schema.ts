@@ -1,61 +1,23 @@
 /** The keys of a station's TOML file, each on its own. Rules that involve several keys are in load.ts. */
 import { z } from "zod";
-import { MODES, STANDARD_MODES } from "../../codec/modes.js";
+import { STANDARD_MODES } from "../../codec/modes.js";
 import { CHARSET_NAMES } from "../../codec/pocsag/charsets.js";
 import { alternatives } from "../../common/alternatives.js";
 import { flag, oneOf, quantity, seconds, table, text, whole } from "../../common/config-values.js";
-import { parseHz } from "../../common/units.js";
 import { hostSchema } from "../../hosts/config.js";
 import { CHANNEL_WIDTHS_HZ, MAPPINGS, PROFILE_DEFAULTS } from "../../modem/transmit/profile.js";
 import { sinkForms, sourceForms } from "../../radio/device-spec.js";
 import { sinkDrivers } from "../../radio/devices/index.js";
 import { feedSchema, sitesSchema } from "../feeds/config.js";
+import { ioSchema } from "../io/config.js";
+import { DAY_SECONDS, hertz, list, MAX_CAPCODE, milliseconds, mode, name, page, ranges, tables } from "./values.js";
 
-const MAX_CAPCODE = 4_297_068_542;
 const MAX_TRANSMIT_GAIN_DB = Math.max(...sinkDrivers().map(({ transmit }) => transmit.radio?.maxGainDb ?? 0));
-const DAY_SECONDS = 86_400;
 
-/** A number, or text with a suffix such as "439.9875M". */
-function hertz<Schema extends z.ZodType>(schema: Schema) {
-  return z.preprocess((value) => {
-    try {
-      return typeof value === "string" ? parseHz(value, "") : value;
-    } catch {
-      return value;
-    }
-  }, schema);
-}
-
-function list<Item extends z.ZodType>(item: Item, example: string, most = 1000) {
-  const error = `must be a list of up to ${most}, such as ${example}`;
-  return z.array(item, { error }).max(most, { error });
-}
-
-/** `[[name]]` entries. A lone `[name]` is taken as a list of one. */
-function tables<Item extends z.ZodType>(item: Item) {
-  return z.preprocess((value) => (Array.isArray(value) ? value : [value]), z.array(item)).default([]);
-}
-
-const milliseconds = (low: number, high: number) => quantity(low, high, "milliseconds");
-const name = text(/^[^\p{Cc}]{1,64}$/u, "a name of 1 to 64 characters, in quotes");
 const frequency = hertz(quantity(500_000, 6_000_000_000, 'Hz; write 439987500 or "439.9875M"'));
 const sampleRate = hertz(quantity(16_000, 20_000_000, "samples a second"));
 const width = hertz(oneOf(CHANNEL_WIDTHS_HZ));
-const mode = oneOf(MODES);
-const capcode = whole(1, MAX_CAPCODE);
 const keywords = list(text(/\S/, "a word or phrase, in quotes"), '["fire", "cardiac arrest"]').default([]);
-
-const RANGE = "must be a capcode, or a pair [low, high] with low first";
-const ranges = list(
-  z.preprocess(
-    (value) => (typeof value === "number" ? [value, value] : value),
-    z
-      .tuple([capcode, capcode], { error: RANGE })
-      .refine(([low, high]) => low <= high, RANGE)
-      .transform(([low, high]) => ({ low, high })),
-  ),
-  "[[1200000, 1200999], 1234567]",
-).default([]);
 
 const preambleBits = whole(32, 2304).multipleOf(32, { error: "must be a multiple of 32, from 32 to 2304" });
 
@@ -136,15 +98,6 @@ const busy = table({
   send_anyway_s: seconds(0, 3600).default(0),
 });
 
-const page = {
-  capcode,
-  text: z.string({ error: "must be text, in quotes" }).default(""),
-  type: oneOf(["alpha", "numeric", "tone"]).optional(),
-  function: whole(0, 3).optional(),
-  mode: mode.optional(),
-  channel: name.optional(),
-};
-
 const fault = (defaultMs: number, latches = false) =>
   table({
     min_duration_ms: milliseconds(0, 65_535).default(defaultMs),
@@ -186,7 +139,12 @@ const shape = {
     channel: name.optional(),
     limit: whole(1, 10_000).default(100),
   }).prefault({ enabled: false }),
-  periodic: table({ interval_s: seconds(1, DAY_SECONDS), ...page }).optional(),
+  periodic: table({
+    interval_s: seconds(1, DAY_SECONDS),
+    ...page,
+    capcode: whole(0, MAX_CAPCODE),
+    local: flag(false),
+  }).optional(),
   link_fail: table({ timeout_s: seconds(1, DAY_SECONDS), ranges, page: table(page).optional() }).optional(),
   faults: table({
     "transmitter-lost": fault(0),
@@ -196,7 +154,9 @@ const shape = {
     "link-fail": fault(0),
     "disk-full": fault(0),
     "store-damaged": fault(0, true),
+    "wire-lost": fault(2000),
   }).prefault({}),
+  io: ioSchema,
   host: tables(hostSchema),
   feed: tables(feedSchema(name, ranges)),
   sites: sitesSchema.optional(),

@@ -63,6 +63,8 @@ export class BurstOnAir {
     const { sink, queue, clock, timeoutMs } = this.parts;
     const { burst, startAtMs, entries } = this.plan;
     const { signal } = this.cutOffSwitch;
+    // A page that is repeated all through the burst is on air until its end.
+    const isHeld = burst.pageEndSeconds.length > entries.length;
     let keyedMs: number | undefined;
     let cancelTimeout: (() => void) | undefined;
     const keyed = (): void => {
@@ -70,7 +72,8 @@ export class BurstOnAir {
       if (timeoutMs > 0) cancelTimeout = clock.after(timeoutMs, () => this.timeOut());
     };
     const progress = (seconds: number): void => {
-      if (seconds < burst.durationSeconds - TAIL_SECONDS) queue.finish(this.take(seconds - SETTLE_SECONDS), "sent");
+      if (!isHeld && seconds < burst.durationSeconds - TAIL_SECONDS)
+        queue.finish(this.take(seconds - SETTLE_SECONDS), "sent");
     };
     queue.start(entries, startAtMs ?? clock.now());
     try {

@@ -20,6 +20,7 @@ import { AirBudget } from "./air-budget.js";
 import { BurstOnAir } from "./burst-on-air.js";
 import { channelOf, type Lane, type Plan, planLane, toLanes } from "./burst-planner.js";
 import type { ChannelSense } from "./channel-sense.js";
+import { planHeld } from "./held-burst.js";
 import { TransmitterWatch } from "./transmitter-watch.js";
 
 /** A FLEX burst is handed to the radio this much early, so that a late timer does not cost it its frame. */
@@ -59,6 +60,8 @@ export class ChannelControl {
   private keying?: BurstOnAir;
   /** The alarms that were due at key-up, which the burst on air has allowed for. */
   private allowedFor = new Set<QueueEntry>();
+  /** The Rapid jobs whose inputs are still held. */
+  private readonly held = new Set<number>();
   private test?: { burst: Burst; channel: Channel };
   private cancelTimer?: () => void;
   private isRunning = false;
@@ -93,6 +96,12 @@ export class ChannelControl {
     if (this.keying?.plan.entries.length === 0) this.keying.cutOff("the test signal was stopped");
     this.test = test;
     this.wake();
+  }
+
+  /** A held job repeats without a pause from when it goes on air. Its release ends that at the next page boundary. */
+  setHeld(jobId: number, isHeld: boolean): void {
+    if (isHeld) this.held.add(jobId);
+    else if (this.held.delete(jobId) && this.keying?.plan.entries.at(0)?.job.id === jobId) this.keying.giveWay();
   }
 
   /** Its pages go back to the queue. */
@@ -233,8 +242,12 @@ export class ChannelControl {
   private plan(lane: Lane, limitMs: number): Plan | undefined {
     const { settings, queue, clock, sink } = this.parts;
     const options = settings.burstOptions(lane.channel, lane.rapid);
-    const planOf = (entries: QueueEntry[]): Plan =>
-      planLane({ ...lane, entries }, options, limitMs, clock.now() + sink.leadMs);
+    const planOf = (entries: QueueEntry[]): Plan => {
+      const heldAt = entries.findIndex(({ job }) => this.held.has(job.id));
+      if (heldAt === 0) return planHeld(entries[0], options, limitMs);
+      const before = heldAt < 0 ? entries : entries.slice(0, heldAt);
+      return planLane({ ...lane, entries: before }, options, limitMs, clock.now() + sink.leadMs);
+    };
     try {
       return planOf(this.pausesForRepeater() ? lane.entries.slice(0, 1) : lane.entries);
     } catch {

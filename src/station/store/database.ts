@@ -17,6 +17,8 @@ const MIGRATIONS = [
    CREATE VIRTUAL TABLE log_terms USING fts5(terms, content='', contentless_delete=1, tokenize='ascii');
    CREATE TABLE fault_history (id INTEGER PRIMARY KEY, time_ms INTEGER NOT NULL, event TEXT NOT NULL) STRICT;
    CREATE TABLE kept (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT;`,
+  `CREATE TABLE io_history (id INTEGER PRIMARY KEY, time_ms INTEGER NOT NULL, event TEXT NOT NULL) STRICT;
+   CREATE INDEX io_history_by_time ON io_history (time_ms);`,
 ];
 
 export async function loadSqlite(): Promise<typeof Sqlite> {

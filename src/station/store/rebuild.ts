@@ -13,6 +13,7 @@ const TABLES = {
   kept: ["name", "value"],
   jobs: ["id", "finished_ms", "job"],
   fault_history: ["id", "time_ms", "event"],
+  io_history: ["id", "time_ms", "event"],
   log: ["id", "time_ms", "capcode", "record"],
 };
 

@@ -47,7 +47,7 @@ function firstReckoning({ log, jobs }: Store, nowMs: number): Reckoning {
   return { timeMs: knownMs.length > 0 ? Math.max(...knownMs) : nowMs, doubtedMs: 0 };
 }
 
-/** Removes old log entries, finished jobs and fault events, from now on. */
+/** Removes old log entries, finished jobs, fault events and changes of points, from now on. */
 export function startRetention(store: Store, days: number, clock: Clock, report: (line: string) => void): Retention {
   if (days === 0) return { followClock() {}, stop() {} };
   const keepMs = days * DAY_MS;
@@ -73,7 +73,7 @@ export function startRetention(store: Store, days: number, clock: Clock, report:
     }
     wasAhead = nowMs > timeMs;
     const span = { afterMs: backdated?.upToMs ?? -Infinity, beforeMs: Math.min(nowMs, timeMs) - keepMs };
-    const removed = [store.log, store.jobs, store.faults].map((table) =>
+    const removed = [store.log, store.jobs, store.faults, store.ioChanges].map((table) =>
       attempt(() => table.prune(span, ROWS_PER_STEP)),
     );
     const isBehind = removed.includes(ROWS_PER_STEP);

@@ -2,9 +2,11 @@ import { rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type Sqlite from "better-sqlite3";
 import { messageOf, PagewaveError } from "../../common/errors.js";
+import type { IoEvent } from "../io/types.js";
+import type { FaultEvent } from "../types.js";
 import { Damage, isDamage } from "./damage.js";
 import { type Database, explain, loadSqlite, lockFolder, openDatabase, shareAgain } from "./database.js";
-import { FaultHistory } from "./fault-history.js";
+import { EventHistory } from "./event-history.js";
 import { JobSearch } from "./job-search.js";
 import { JobTable } from "./job-table.js";
 import { KeptValues } from "./kept-values.js";
@@ -17,7 +19,8 @@ export interface Store {
   log: SqlitePageLog;
   jobs: JobTable;
   jobSearch: JobSearch;
-  faults: FaultHistory;
+  faults: EventHistory<FaultEvent>;
+  ioChanges: EventHistory<IoEvent>;
   kept: KeptValues;
   notes: Notes;
   damage: Damage;
@@ -96,7 +99,8 @@ export async function openStore(folder: string, report: (line: string) => void =
       log: new SqlitePageLog(database, kept, damage),
       jobs: new JobTable(database, kept, damage),
       jobSearch: new JobSearch(database, damage),
-      faults: new FaultHistory(database, damage),
+      faults: new EventHistory(database, damage, "fault_history"),
+      ioChanges: new EventHistory(database, damage, "io_history"),
       kept,
       notes,
       damage,
