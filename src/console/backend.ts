@@ -4,7 +4,7 @@ import type { Station, StationEvents } from "../station/types.js";
 import type { Status } from "./protocol.js";
 
 /** What the console shows: a station, or the receiver of `listen --web`. */
-export interface Backend extends Pick<Station, "aliases" | "replaceAliases"> {
+export interface Backend extends Pick<Station, "aliasBook"> {
   readonly events: EventEmitter<StationEvents>;
   readonly log: Pick<PageLog, "search">;
   status(): Status;

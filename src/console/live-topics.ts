@@ -3,7 +3,7 @@ import { modeInfo } from "../codec/modes.js";
 import type { Clock } from "../common/clock.js";
 import type { SignalTrace } from "../modem/receiver-types.js";
 import type { StationEvents } from "../station/types.js";
-import type { AliasBook } from "./aliases/alias-book.js";
+import type { AliasBook } from "../outputs/aliases/alias-book.js";
 import { type Backend, isStation } from "./backend.js";
 import { isSameChannel, type ChannelBoard } from "./channel-board.js";
 import type { LiveHub } from "./live-hub.js";

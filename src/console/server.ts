@@ -5,7 +5,7 @@ import type { Duplex } from "node:stream";
 import { systemClock, type Clock } from "../common/clock.js";
 import { messageOf, PagewaveError, UsageError } from "../common/errors.js";
 import { RefusalError } from "../station/types.js";
-import { AliasBook } from "./aliases/alias-book.js";
+import { accessRoutes } from "./api/access.js";
 import { aliasRoutes } from "./api/aliases.js";
 import { controlRoutes, REFUSAL_STATUS } from "./api/control.js";
 import { ioRoutes } from "./api/io.js";
@@ -15,11 +15,10 @@ import { statusRoutes } from "./api/status.js";
 import { loadAssets } from "./assets.js";
 import type { Backend } from "./backend.js";
 import { ChannelBoard } from "./channel-board.js";
-import { checkAccess, checkHostAndOrigin } from "./guard.js";
+import { authorize, checkHostAndOrigin } from "./guard.js";
 import { HttpError, sendJson, type Routes } from "./http.js";
 import { LiveHub } from "./live-hub.js";
 import { publishLive } from "./live-topics.js";
-import type { Alias } from "./protocol.js";
 import type { ConsoleSettings } from "./settings.js";
 
 const MAX_CONNECTIONS = 512;
@@ -50,8 +49,6 @@ export interface RunningConsole {
 
 export interface ConsoleOptions {
   clock?: Clock;
-  /** Added to those that the backend has. */
-  aliases?: Alias[];
   /** Takes a line for the operator. */
   report(line: string): void;
 }
@@ -59,11 +56,10 @@ export interface ConsoleOptions {
 export async function startConsole(
   backend: Backend,
   settings: ConsoleSettings,
-  { clock = systemClock, aliases: added = [], report }: ConsoleOptions,
+  { clock = systemClock, report }: ConsoleOptions,
 ): Promise<RunningConsole> {
   const assets = loadAssets();
-  const aliases = new AliasBook(backend);
-  if (added.length > 0) aliases.replace([...aliases.all(), ...added]);
+  const aliases = backend.aliasBook;
   const server = createServer({ IncomingMessage: ConsoleRequest, requestTimeout: REQUEST_TIMEOUT_MS });
   server.maxConnections = MAX_CONNECTIONS;
   await bind(server, settings, report);
@@ -75,6 +71,7 @@ export async function startConsole(
     ...statusRoutes(backend, board, hub),
     ...pageRoutes(backend, aliases),
     ...sentRoutes(backend, aliases),
+    ...accessRoutes(settings),
     ...aliasRoutes(aliases),
     ...controlRoutes(backend),
     ...ioRoutes(backend),
@@ -88,7 +85,7 @@ export async function startConsole(
     const asset = method === "GET" && assets.get(path);
     if (asset) return void response.setHeader("content-type", asset.type).end(asset.content);
 
-    checkAccess(request.headers, settings);
+    authorize(request, settings);
     const cut = path.lastIndexOf("/") + 1;
     const handlers = path.startsWith("/") && (routes[path] ?? routes[`${path.slice(0, cut)}:id`]);
     if (!handlers) throw new HttpError(404, "there is no such route; see docs/api.md");
@@ -116,7 +113,7 @@ export async function startConsole(
     socket.on("error", () => socket.destroy());
     try {
       checkHostAndOrigin(request.headers, settings);
-      checkAccess(request.headers, settings);
+      authorize(request, settings);
       const { path, query } = targetOf(request);
       if (path !== "/api/live") throw new HttpError(404, "the WebSocket is at /api/live");
       hub.accept(request, socket, head, query);

@@ -3,21 +3,21 @@ import { EventEmitter } from "node:events";
 import { type Clock, watchClockSteps } from "../common/clock.js";
 import { messageOf } from "../common/errors.js";
 import type { RadioSettings } from "../hosts/station-port.js";
+import { type Alias, AliasBook } from "../outputs/aliases/alias-book.js";
 import type { BurstSink } from "../radio/sink-types.js";
-import { checkKey } from "./config/errors.js";
+import { checkOwnPages } from "./check-pages.js";
 import type { StationConfig } from "./config/load.js";
 import { ChannelControl } from "./control/channel-control.js";
 import { ChannelSense } from "./control/channel-sense.js";
 import { DueTimes } from "./due-times.js";
 import { Faults, isStanding } from "./faults.js";
 import { Intake, type OnDuplicate } from "./intake.js";
-import { expandMacros, SAMPLE_VALUES } from "./io/macros.js";
 import { StationIo } from "./io/station-io.js";
 import { wiredPoints } from "./io/wires/wired-points.js";
 import { PageDispatcher } from "./page-dispatcher.js";
 import { Queue } from "./queue.js";
 import { Repeater } from "./repeater.js";
-import { Settings, toRequest } from "./settings.js";
+import { Settings } from "./settings.js";
 import type { Finding } from "./store/damage.js";
 import { KeptInhibit } from "./store/kept-inhibit.js";
 import { type Retention, startRetention } from "./store/retention.js";
@@ -48,6 +48,7 @@ export class StationCore {
   readonly settings: Settings;
   readonly faults: Faults;
   readonly writer: Writer;
+  readonly aliasBook: AliasBook;
   readonly streams: Streams;
   readonly queue: Queue;
   readonly intake: Intake;
@@ -72,6 +73,7 @@ export class StationCore {
     readonly clock: Clock,
     readonly report: (line: string) => void,
   ) {
+    checkOwnPages(config, clock);
     const { events, counters } = this;
     const settings = (this.settings = new Settings(config));
     const latched = store.kept.get<Fault[]>("latched-faults") ?? [];
@@ -80,6 +82,9 @@ export class StationCore {
     const writer = (this.writer = new Writer(store, clock, (trouble) =>
       trouble ? faults.raise("disk-full", trouble) : faults.resolve("disk-full"),
     ));
+    this.aliasBook = new AliasBook(store.kept.get<Alias[]>("aliases"), (all) =>
+      writer.now(() => store.kept.set("aliases", all)),
+    );
     const onChange = (job: Job, before: Job | undefined): void => this.onJob(job, before);
     const rules = { transmitDelayMs: 1000 * config.timing.transmit_delay_s, maxAgeMs: 1000 * config.queue.max_age_s };
     const keeping = { table: store.jobs, notes: store.notes, writer, times: new DueTimes(rules, clock) };
@@ -103,18 +108,6 @@ export class StationCore {
     };
     this.control = sink && new ChannelControl({ ...parts, sink, onState: () => events.emit("status"), onBurst });
 
-    for (const { name } of config.channels.filter(({ transmit }) => transmit)) {
-      const key = `transmitter.rate or timing.max_on_air_s allows no page on channel ${name}`;
-      checkKey(key, () => intake.prepare({ capcode: 8, type: "tone", text: "", channel: name }, ""));
-    }
-    const { periodic } = config;
-    const periodicOnAir = periodic?.capcode &&
-      !periodic.local && { ...periodic, text: expandMacros(periodic.text, SAMPLE_VALUES) };
-    const ownPages = [
-      ["periodic", "periodic", periodicOnAir],
-      ["link_fail.page", "link-fail", config.link_fail?.page],
-    ] as const;
-    for (const [key, origin, page] of ownPages) if (page) checkKey(key, () => intake.prepare(toRequest(page), origin));
     for (const { job } of queue.unfinished()) repeater.noteJob(job, undefined);
     settings.current = this.savedSettings();
     this.keptInhibit = new KeptInhibit(store, writer);
@@ -221,6 +214,7 @@ export class StationCore {
 
   /** Call last, once nothing can be heard or submitted. */
   close(): void {
+    this.reception.rules.endInput();
     this.io.stop();
     this.supervision.close();
     this.stopClockWatch?.();

@@ -2,11 +2,12 @@
 import type { EventEmitter } from "node:events";
 import type { Page } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
+import type { PageRules, Verdict } from "../outputs/rules/page-rules.js";
 import type { StationConfig } from "./config/load.js";
 import type { StationIo } from "./io/station-io.js";
-import { screenPage, type Verdict } from "./page-rules.js";
 import type { Repeater } from "./repeater.js";
 import type { Settings } from "./settings.js";
+import { stationRules } from "./station-rules.js";
 import type { LogEntry, LogRecord, PageLog } from "./store/log-types.js";
 import type { Writer } from "./store/writer.js";
 import type { Supervision } from "./supervision.js";
@@ -27,14 +28,23 @@ export interface ReceptionParts {
 
 export class PageDispatcher {
   readonly hostListeners = new Set<(page: Page) => void>();
+  /** Repeats and call-outs shape the log alone: all else gets each page as it was on air. */
+  readonly rules: PageRules;
   lastPageDb?: number;
   /** Writes a page to the log, inside a transaction, and gives the entry to announce. Merging sites replaces it. */
   record: (record: LogRecord) => LogEntry | undefined = (record) => this.parts.log.append([record])[0];
 
-  constructor(private readonly parts: ReceptionParts) {}
+  constructor(private readonly parts: ReceptionParts) {
+    this.rules = stationRules(parts, (record) =>
+      parts.writer.eventually(() => {
+        const entry = this.record(record);
+        return entry && (() => void parts.events.emit("page", entry));
+      }),
+    );
+  }
 
   screen(page: Page): Verdict {
-    return screenPage(page, this.parts.config.filter, this.parts.settings.current);
+    return this.rules.screen(page);
   }
 
   /** A page from one of our receivers. */
@@ -46,22 +56,15 @@ export class PageDispatcher {
 
   /** An echo of our own transmitter is logged, as proof that it works, but proves no link and goes no further. */
   take(page: Page, isEcho = false): void {
-    const { writer, repeater, supervision, io, events, counters, clock } = this.parts;
-    if (!isEcho) supervision.noteHeard(page);
+    const { repeater, supervision, io, clock } = this.parts;
     const verdict = this.screen(page);
-    if (!isEcho) io.heard(page, verdict);
-    if (verdict === "drop") {
-      counters.filtered++;
-      return;
+    if (!isEcho) {
+      supervision.noteHeard(page);
+      // Before the log, so that an output does not wait for the disk.
+      io.heard(page, verdict);
     }
-    counters.received++;
-    if (!page.complete) counters.damaged++;
-    const time = page.time ?? new Date(clock.now()).toISOString();
-    writer.eventually(() => {
-      const entry = this.record({ ...page, time, ...(verdict === "alert" && { alert: true }) });
-      return entry && (() => void events.emit("page", entry));
-    });
-    if (isEcho) return;
+    this.rules.take({ page: { ...page, time: page.time ?? new Date(clock.now()).toISOString() }, rawText: "" });
+    if (isEcho || verdict === "drop") return;
     for (const listener of this.hostListeners) listener(page);
     repeater.forward(page);
   }

@@ -14,7 +14,7 @@ import { startFeeds, type StationFeeds } from "./feeds/start-feeds.js";
 import { createHostPort } from "./host-port.js";
 import type { StationReceiver } from "./receivers.js";
 import { openStore } from "./store/store.js";
-import type { Alias, Station, StationStatus } from "./types.js";
+import type { Station, StationStatus } from "./types.js";
 
 /** How long a stop waits for the burst on air. */
 const STOP_GRACE_MS = 3000;
@@ -91,8 +91,9 @@ function toStation(running: Running, close: () => Promise<void>): Station {
     faults: () => faults.all(),
     faultHistory: (limit) => store.faults.newest(limit),
     clearFault: (id) => faults.clear(id),
-    aliases: () => store.kept.get<Alias[]>("aliases") ?? [],
-    replaceAliases: (aliases) => core.writer.now(() => store.kept.set("aliases", aliases)),
+    aliasBook: core.aliasBook,
+    aliases: () => core.aliasBook.all(),
+    replaceAliases: (aliases) => core.aliasBook.replace(aliases),
     status: () => statusOf(running),
     close,
   };

@@ -5,9 +5,12 @@ import type { OutgoingPage } from "../codec/page.js";
 import { PagewaveError } from "../common/errors.js";
 import type { ChannelWidthHz, Outcome, PageRequest, Priority, Refusal } from "../hosts/station-port.js";
 import type { ChannelStatus, SignalTrace } from "../modem/receiver-types.js";
+import type { Alias, AliasBook } from "../outputs/aliases/alias-book.js";
 import { IO_ORIGIN, type OperatorIo } from "./io/types.js";
 import type { JobQuery, JobSlice } from "./store/job-search.js";
 import type { LogEntry, PageLog } from "./store/log-types.js";
+
+export type { Alias };
 
 /** A page to send. What is left out comes from the channel it goes out on. */
 export interface JobRequest extends PageRequest, Pick<OutgoingPage, "members"> {
@@ -195,18 +198,11 @@ export interface StationEvents {
   samples: [bytes: Uint8Array, stream: StreamInfo, receiver: string];
 }
 
-export interface Alias {
-  /** Digits; `_` stands for any digit. */
-  address: string;
-  name: string;
-  agency?: string;
-  color?: string;
-}
-
 /** A running station. */
 export interface Station {
   readonly events: EventEmitter<StationEvents>;
   readonly log: PageLog;
+  readonly aliasBook: AliasBook;
   readonly io: OperatorIo;
   /** Stores all of the pages or none, and resolves once they are on disk. Rejects with a RefusalError. */
   submit(requests: JobRequest[], origin: string): Promise<Job[]>;

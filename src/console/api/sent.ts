@@ -4,7 +4,7 @@ import { z } from "zod";
 import { csvCell, type CsvValue } from "../../outputs/csv.js";
 import { jsonLine } from "../../outputs/json.js";
 import type { JobState } from "../../station/types.js";
-import type { AliasBook } from "../aliases/alias-book.js";
+import type { AliasBook } from "../../outputs/aliases/alias-book.js";
 import { type Backend, isStation } from "../backend.js";
 import { check, type Exchange, HttpError, type Routes } from "../http.js";
 import type { NamedJob, SentList } from "../protocol.js";

@@ -87,3 +87,9 @@ export function coalesced(delayMs: number, action: () => void): () => void {
     }, delayMs);
   };
 }
+
+/** Marks a control that changes something, which hides it from a read-only token. */
+export function writing<T extends HTMLElement>(control: T): T {
+  control.dataset.writes = "";
+  return control;
+}

@@ -1,6 +1,6 @@
 import type { Fault, FaultReport } from "../protocol.js";
 import { call, showFailure } from "./api.js";
-import { button, byId, coalesced, create, lamp, setLamp, type Mood } from "./dom.js";
+import { button, byId, coalesced, create, lamp, setLamp, type Mood, writing } from "./dom.js";
 import { clockTime } from "./format.js";
 import type { Live } from "./live.js";
 
@@ -54,6 +54,6 @@ function banner({ id, state, detail = "" }: Fault): HTMLElement {
     create("strong", "", titleOf(id)),
     lamp(...STATES[state]),
     create("span", "detail", detail),
-    button("Clear", `Clear ${titleOf(id)}`, () => void call("DELETE", `faults/${id}`).catch(showFailure)),
+    writing(button("Clear", `Clear ${titleOf(id)}`, () => void call("DELETE", `faults/${id}`).catch(showFailure))),
   );
 }

@@ -17,3 +17,17 @@ export const isHeld = ({ state, notBefore, acceptedAt }: Job): boolean =>
 
 export const writtenAs = ({ originalText }: Job): string | false =>
   originalText !== undefined && `written as “${visibleText(originalText)}”`;
+
+/** Undefined for a page that asks for no reply. */
+export function acknowledgementOf({ acknowledgement }: Job): [Mood, string] | undefined {
+  if (!acknowledgement) return undefined;
+  const { state, asks, retried, acceptedBy = [] } = acknowledgement;
+  const words: Record<typeof state, [Mood, string]> = {
+    awaited: ["warn", asks === "ask" ? "waiting to be accepted" : "waiting to be acknowledged"],
+    acknowledged: ["good", asks === "confirm" ? "acknowledged, not yet accepted" : "acknowledged"],
+    accepted: ["good", `accepted by ${visibleText(acceptedBy.join(", "))}`],
+    unanswered: ["bad", "not acknowledged"],
+  };
+  const [mood, text] = words[state];
+  return [mood, retried > 0 ? `${text}, sent ${retried + 1} times` : text];
+}

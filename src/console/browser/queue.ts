@@ -2,7 +2,7 @@ import type { Job, Status } from "../protocol.js";
 import { call, showFailure } from "./api.js";
 import { button, byId, coalesced, create, lamp, setChildren, setLamp, setText } from "./dom.js";
 import { clockTime, count, fixed, modeName, visibleText } from "./format.js";
-import { isHeld, JOB_STATES, writtenAs } from "./job-words.js";
+import { acknowledgementOf, isHeld, JOB_STATES, writtenAs } from "./job-words.js";
 import type { Live } from "./live.js";
 
 const LISTED = 50;
@@ -26,6 +26,7 @@ class JobRow {
       byId("send").focus({ preventScroll: true });
       call("DELETE", `jobs/${id}`).catch(showFailure);
     });
+    this.cancel.dataset.writes = "";
     const text = create("bdi", "", page.type === "tone" ? "(tone)" : visibleText(page.text));
     const summary = create("span", "summary", create("span", "capcode", String(page.capcode)), " ", text);
     this.element = create("li", "job", this.state, summary, this.cancel, this.detail);
@@ -36,9 +37,12 @@ class JobRow {
     const isQueued = job.state === "queued";
     this.element.dataset.state = job.state;
     this.cancel.hidden = !isQueued;
-    setLamp(this.state, ...JOB_STATES[job.state]);
+    const [mood, reply] = acknowledgementOf(job) ?? [];
+    const [stateMood, state] = JOB_STATES[job.state];
+    setLamp(this.state, job.state === "sent" && mood ? mood : stateMood, state);
     const facts = [
       isHeld(job) ? `held until ${clockTime(job.notBefore)}` : isQueued && holdUp,
+      reply,
       job.reason,
       writtenAs(job),
       clockTime(job.finishedAt ?? job.acceptedAt),

@@ -1,7 +1,7 @@
 import type { NamedJob } from "../protocol.js";
 import { create, lamp } from "./dom.js";
 import { clockTime, modeName, visibleText } from "./format.js";
-import { isHeld, JOB_STATES, writtenAs } from "./job-words.js";
+import { acknowledgementOf, isHeld, JOB_STATES, writtenAs } from "./job-words.js";
 import { recipient } from "./recipient.js";
 
 /** It opens with what became of the page, and when. */
@@ -12,6 +12,7 @@ export function sentRow(job: NamedJob): HTMLLIElement {
   time.dateTime = time.title = changedAt;
   const members = page.members?.map((member) => `${member} ${job.memberAliases?.[member] ?? ""}`.trim());
   const history = [
+    acknowledgementOf(job)?.[1],
     job.reason,
     isHeld(job) && `held until ${clockTime(job.notBefore)}`,
     `page ${job.id} from ${job.origin} at ${clockTime(job.acceptedAt)}`,
@@ -33,7 +34,9 @@ export function sentRow(job: NamedJob): HTMLLIElement {
     create("bdi", "text", visibleText(page.text)),
     ...details.map((line) => (line ? create("small", "", visibleText(line)) : undefined)),
   );
-  const to = members?.length ? create("span", "recipient", "Group") : recipient({ capcode: page.capcode, alias });
+  const to = members?.length
+    ? create("span", "recipient", "Group")
+    : recipient({ capcode: page.capcode, function: page.function, alias });
   const row = create("li", "sent-page", create("span", "outcome", lamp(...JOB_STATES[state]), time), to, content);
   row.dataset.state = state;
   return row;

@@ -1,5 +1,6 @@
 /** The keys of a station's TOML file, each on its own. Rules that involve several keys are in load.ts. */
 import { z } from "zod";
+import { RAW_FORMATS } from "../../../dsp/sample-format.js";
 import { STANDARD_MODES } from "../../codec/modes.js";
 import { CHARSET_NAMES } from "../../codec/pocsag/charsets.js";
 import { alternatives } from "../../common/alternatives.js";
@@ -10,14 +11,15 @@ import { sinkForms, sourceForms } from "../../radio/device-spec.js";
 import { sinkDrivers } from "../../radio/devices/index.js";
 import { feedSchema, sitesSchema } from "../feeds/config.js";
 import { ioSchema } from "../io/config.js";
-import { DAY_SECONDS, hertz, list, MAX_CAPCODE, milliseconds, mode, name, page, ranges, tables } from "./values.js";
+import { filterSchema } from "./filter.js";
+import { list, MAX_CAPCODE } from "./lists.js";
+import { DAY_SECONDS, hertz, milliseconds, mode, name, page, ranges, tables } from "./values.js";
 
 const MAX_TRANSMIT_GAIN_DB = Math.max(...sinkDrivers().map(({ transmit }) => transmit.radio?.maxGainDb ?? 0));
 
 const frequency = hertz(quantity(500_000, 6_000_000_000, 'Hz; write 439987500 or "439.9875M"'));
 const sampleRate = hertz(quantity(16_000, 20_000_000, "samples a second"));
 const width = hertz(oneOf(CHANNEL_WIDTHS_HZ));
-const keywords = list(text(/\S/, "a word or phrase, in quotes"), '["fire", "cardiac arrest"]').default([]);
 
 const preambleBits = whole(32, 2304).multipleOf(32, { error: "must be a multiple of 32, from 32 to 2304" });
 
@@ -47,7 +49,8 @@ const receiver = table({
   frequency: frequency.optional(),
   channels: list(name, '["wards", "porters"]').optional(),
   center: frequency.optional(),
-  rate: sampleRate.optional(),
+  rate: hertz(quantity(8000, 20_000_000, "samples a second")).optional(),
+  format: oneOf(RAW_FORMATS).optional(),
   whole_span: flag(false),
   gain: z.union([z.number(), z.literal("auto")], { error: 'must be a number of dB, or "auto"' }).optional(),
   ...radio,
@@ -131,7 +134,7 @@ const shape = {
     text: oneOf(["auto", "alpha", "numeric", "8-bit"]).default("auto"),
     charset: oneOf(CHARSET_NAMES).optional(),
   }).prefault({}),
-  filter: table({ ranges, include: keywords, exclude: keywords, alert: keywords }).prefault({}),
+  filter: filterSchema,
   forward: table({
     enabled: flag(true),
     delay_s: seconds(0, 24).default(1),
@@ -158,7 +161,7 @@ const shape = {
   }).prefault({}),
   io: ioSchema,
   host: tables(hostSchema),
-  feed: tables(feedSchema(name, ranges)),
+  feed: tables(feedSchema(name)),
   sites: sitesSchema.optional(),
   console: z.unknown().optional(),
 };

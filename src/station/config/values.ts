@@ -3,8 +3,8 @@ import { z } from "zod";
 import { MODES } from "../../codec/modes.js";
 import { oneOf, quantity, text, whole } from "../../common/config-values.js";
 import { parseHz } from "../../common/units.js";
+import { capcode, list } from "./lists.js";
 
-export const MAX_CAPCODE = 4_297_068_542;
 export const DAY_SECONDS = 86_400;
 
 /** A number, or text with a suffix such as "439.9875M". */
@@ -18,11 +18,6 @@ export function hertz<Schema extends z.ZodType>(schema: Schema): z.ZodType<z.out
   }, schema);
 }
 
-export function list<Item extends z.ZodType>(item: Item, example: string, most = 1000): z.ZodArray<Item> {
-  const error = `must be a list of up to ${most}, such as ${example}`;
-  return z.array(item, { error }).max(most, { error });
-}
-
 /** `[[name]]` entries. A lone `[name]` is taken as a list of one. */
 export function tables<Item extends z.ZodType>(item: Item): z.ZodDefault<z.ZodType<z.output<Item>[]>> {
   return z.preprocess((value) => (Array.isArray(value) ? value : [value]), z.array(item)).default([]);
@@ -31,7 +26,6 @@ export function tables<Item extends z.ZodType>(item: Item): z.ZodDefault<z.ZodTy
 export const milliseconds = (low: number, high: number): z.ZodNumber => quantity(low, high, "milliseconds");
 export const name = text(/^[^\p{Cc}]{1,64}$/u, "a name of 1 to 64 characters, in quotes");
 export const mode = oneOf(MODES);
-export const capcode = whole(1, MAX_CAPCODE);
 
 const RANGE = "must be a capcode, or a pair [low, high] with low first";
 export const ranges = list(

@@ -39,13 +39,14 @@ export class Alerts {
     });
   }
 
-  /** With no alert keywords in force every page is an alert, but only where something is set up to signal one. */
-  heard({ capcode, text }: Page, hasKeyword: boolean): void {
+  /** With no alert rules in force every page is an alert, but only where something is set up to signal one. */
+  heard({ capcode, text }: Page, meetsRule: boolean): void {
     const { current, settings, config, clock, log } = this.parts;
     const { alertRepeatMs, outputs } = current();
-    const hasList = settings.current.keywordLists.alert && config.filter.alert.length > 0;
+    const { alert: keywords, alert_match, alert_ranges } = config.filter;
+    const hasRules = [settings.current.keywordLists.alert ? keywords : [], alert_match, alert_ranges].flat().length > 0;
     const isSignalled = alertRepeatMs > 0 || outputs.some(({ follows }) => follows.includes("alert"));
-    if (!hasKeyword && (hasList || !isSignalled)) return;
+    if (!meetsRule && (hasRules || !isSignalled)) return;
     if (!this.standing.some((alert) => alert.capcode === capcode && alert.text === text)) {
       const alert = { id: ++this.lastId, time: new Date(clock.now()).toISOString(), capcode, text };
       log.add({ kind: "alert", number: alert.id, value: "raised", cause: `a page to ${capcode}` });

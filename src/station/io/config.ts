@@ -3,7 +3,8 @@ import { z } from "zod";
 import { flag, oneOf, quantity, seconds, table, text, whole } from "../../common/config-values.js";
 import { ANALOG_POINTS, DIGITAL_POINTS, MAX_COUNTS, MAX_SLAVES } from "../../hosts/io-port.js";
 import { isFeedUrl, URL_FORMS } from "../../outputs/feeds/feed-settings.js";
-import { capcode, DAY_SECONDS, list, milliseconds, name, page, ranges, tables } from "../config/values.js";
+import { capcode, list } from "../config/lists.js";
+import { DAY_SECONDS, milliseconds, name, page, ranges, tables } from "../config/values.js";
 import { FAULT_IDS, MAX_RETRIES, REPLY_KINDS } from "../types.js";
 import { wireSchema } from "./wires/index.js";
 

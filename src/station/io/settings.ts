@@ -12,7 +12,9 @@ import {
   MAX_SLAVES,
 } from "../../hosts/io-port.js";
 import { checkKey, checkSection } from "../config/errors.js";
+import type { StationConfig } from "../config/load.js";
 import { DAY_SECONDS, milliseconds } from "../config/values.js";
+import type { JobMaker } from "../job-maker.js";
 import { toRequest } from "../settings.js";
 import {
   type IoConfig,
@@ -86,7 +88,7 @@ function configuredEdge(io: IoConfig, input: PagingConfig, side: "on" | "off"): 
   };
 }
 
-function configured(io: IoConfig): IoSettings {
+export function configuredIo(io: IoConfig): IoSettings {
   const { role, slaves, local_id: localId, remote_id: remoteId, refresh_s } = io.telemetry;
   return {
     unitId: io.unit_id,
@@ -107,6 +109,31 @@ function configured(io: IoConfig): IoSettings {
   };
 }
 
+/** Throws a UsageError for a page that cannot be sent. What is the same in `checked` is passed over. */
+export function checkIoPages(
+  config: StationConfig,
+  maker: JobMaker,
+  { inputs, replyTo }: IoSettings,
+  checked?: IoSettings,
+): void {
+  pagingInputs(config.io).forEach(({ key }, index) => {
+    for (const side of ["on", "off"] as const) {
+      const { page, rapid, whileHeld } = inputs[index][side];
+      if (!page || page.local || page.capcode === 0) continue;
+      if (isDeepStrictEqual(inputs[index][side], checked?.inputs[index][side])) continue;
+      const request = {
+        ...page,
+        text: expandMacros(page.text, SAMPLE_VALUES),
+        rapid: rapid || whileHeld || undefined,
+      };
+      checkKey(`${key}: ${side}`, () => maker.prepare(request, IO_ORIGIN));
+    }
+  });
+  const { capcode } = replyTo;
+  if (!capcode || !config.transmitter || isDeepStrictEqual(replyTo, checked?.replyTo)) return;
+  checkKey("io.reply_to", () => maker.prepare({ ...replyTo, capcode, type: "alpha", text: "ACK" }, IO_ORIGIN));
+}
+
 type Tree = Record<string, unknown>;
 type Difference = [path: string[], value: unknown];
 
@@ -122,10 +149,8 @@ export class PointSettings {
   readonly defaults: IoSettings;
   current: IoSettings;
 
-  /** Throws a UsageError if the configuration names a page that cannot be sent. */
   constructor(private readonly parts: StationParts) {
-    this.defaults = configured(parts.config.io);
-    this.checkPages(this.defaults);
+    this.defaults = configuredIo(parts.config.io);
     this.current = this.saved();
   }
 
@@ -136,7 +161,7 @@ export class PointSettings {
     if (next.inputs.some(({ on, off }) => on.whileHeld && off.whileHeld)) {
       throw new PagewaveError("an input can repeat while held on, or off, but not both");
     }
-    this.checkPages(next, base);
+    checkIoPages(this.parts.config, this.parts.intake, next, base);
     return next;
   }
 
@@ -165,25 +190,5 @@ export class PointSettings {
   /** The names of those that are not as the file has them. */
   changed(): string[] {
     return [...new Set(differences(this.defaults, this.current).map(([path]) => path[0]))];
-  }
-
-  private checkPages({ inputs, replyTo }: IoSettings, checked?: IoSettings): void {
-    const { intake, config } = this.parts;
-    pagingInputs(config.io).forEach(({ key }, index) => {
-      for (const side of ["on", "off"] as const) {
-        const { page, rapid, whileHeld } = inputs[index][side];
-        if (!page || page.local || page.capcode === 0) continue;
-        if (isDeepStrictEqual(inputs[index][side], checked?.inputs[index][side])) continue;
-        const request = {
-          ...page,
-          text: expandMacros(page.text, SAMPLE_VALUES),
-          rapid: rapid || whileHeld || undefined,
-        };
-        checkKey(`${key}: ${side}`, () => intake.prepare(request, IO_ORIGIN));
-      }
-    });
-    const { capcode } = replyTo;
-    if (!capcode || !config.transmitter || isDeepStrictEqual(replyTo, checked?.replyTo)) return;
-    checkKey("io.reply_to", () => intake.prepare({ ...replyTo, capcode, type: "alpha", text: "ACK" }, IO_ORIGIN));
   }
 }

@@ -11,7 +11,7 @@ import {
   SUPPLY_INPUT,
   type UnitState,
 } from "../../hosts/io-port.js";
-import type { Verdict } from "../page-rules.js";
+import type { Verdict } from "../../outputs/rules/page-rules.js";
 import { Acknowledgements } from "./acknowledgements.js";
 import { ControlGate } from "./air/control-gate.js";
 import { actOnRelayStrings } from "./air/salcom.js";
@@ -47,7 +47,6 @@ export class StationIo implements IoPort, OperatorIo {
   private position?: string;
   private isRunning = false;
 
-  /** Throws a UsageError if the configuration names a page that cannot be sent. */
   constructor(station: StationParts) {
     this.pointSettings = new PointSettings(station);
     const parts = { ...station, current: () => this.pointSettings.current, log: new ChangeLog(station) };

@@ -3,7 +3,7 @@
  * waits for. So it is read a slice at a time, and hosts and the transmitter get a turn between any two slices.
  */
 import { setImmediate } from "node:timers/promises";
-import { type CapcodeRange, inRanges } from "../../outputs/capcode-filter.js";
+import { type CapcodeRange, inRanges, sentFunction } from "../../outputs/capcode-filter.js";
 import type { Job, JobState } from "../types.js";
 import { type Damage, isDamage } from "./damage.js";
 import type { Database } from "./database.js";
@@ -37,12 +37,16 @@ type Row = [id: number, finishedMs: number | null, job: string];
 
 /** A search can name a thousand ranges, and few pagers get most of the pages. */
 function recipientTest(ranges: CapcodeRange[]): (job: Job) => boolean {
-  const known = new Map<number, boolean>();
-  const isWanted = (capcode: number): boolean => {
-    if (!known.has(capcode)) known.set(capcode, inRanges(capcode, ranges));
-    return known.get(capcode) === true;
+  const known = new Map<string, boolean>();
+  return ({ page }) => {
+    const bits = sentFunction(page);
+    const isWanted = (capcode: number): boolean => {
+      const key = `${capcode}/${bits}`;
+      if (!known.has(key)) known.set(key, inRanges(capcode, ranges, bits));
+      return known.get(key) === true;
+    };
+    return page.members?.length ? page.members.some(isWanted) : isWanted(page.capcode);
   };
-  return ({ page: { capcode, members } }) => (members?.length ? members.some(isWanted) : isWanted(capcode));
 }
 
 function jobTest(query: JobQuery): (job: Job) => boolean {
