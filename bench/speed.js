@@ -1,6 +1,6 @@
 // CPU time and memory of `pagewave decode`, beside `rtl_fm -s 22050` alone playing a file through a stand-in
 // RTL-SDR. Every run's pages are counted, so that speed cannot come from missing them.
-//   node bench/speed.js [--case one|14|72|memory]... [--seconds 60] [--runs 3]
+//   node bench/speed.js [--case one|audio|noise|14|72|wide|memory]... [--seconds 60] [--runs 3]
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { STANDARD_MODES } from "../dist/src/codec/modes.js";
@@ -15,6 +15,9 @@ import { score } from "./simulator/traffic.js";
 const CENTER_HZ = 450_000_000;
 /** For `-s 22050` rtl_fm runs the dongle at this rate, with the channel a quarter of it below the centre. */
 const PEER_RATE_HZ = 1_014_300;
+const PEER_AUDIO = join(CACHE, "peer.s16");
+/** Over `--seconds`. One channel costs so little that start-up would hide it, and a wide span makes a large file. */
+const LENGTHS = { oneChannel: 5, wide: 1 / 3 };
 const BUSY = { pagesEach: 2, gapSeconds: [0.1, 0.4], offsetSpreadHz: 200 };
 const REPORT_MEMORY = `data:text/javascript,import { isMainThread } from "node:worker_threads";
   if (isMainThread) process.on("exit", () => console.error("peak kB", process.resourceUsage().maxRSS));`.replace(
@@ -22,7 +25,11 @@ const REPORT_MEMORY = `data:text/javascript,import { isMainThread } from "node:w
   "",
 );
 
-const { case: cases, seconds, runs } = readOptions({ case: ["one", "14", "72", "memory"], seconds: 60, runs: 3 });
+const {
+  case: cases,
+  seconds,
+  runs,
+} = readOptions({ case: ["one", "audio", "noise", "14", "72", "wide", "memory"], seconds: 60, runs: 3 });
 requirePrograms({ "multimon-ng": "multimon-ng", rtl_fm: "rtl-sdr", taskset: "util-linux" });
 if (lacksStandIns()) {
   console.error("This benchmark compiles a mock libusb: apt install gcc librtlsdr-dev libhackrf-dev libusb-1.0-0-dev");
@@ -51,34 +58,38 @@ async function timed(command, args, options, count = runs) {
 
 const oneChannel = (rateHz) => ({
   seed: 1,
-  seconds,
+  seconds: LENGTHS.oneChannel * seconds,
   rateHz,
   channels: [{ ...BUSY, offsetHz: -rateHz / 4, modes: STANDARD_MODES, ebn0Db: 30 }],
 });
 
 /** Channels on a 25 kHz raster, which the dongle's tuning error has shifted. */
-function busySpan(count) {
+function busySpan(count, rateHz = 2_400_000, length = 1) {
   const random = new Random("span", count);
-  const places = Array.from({ length: 78 }, (_, index) => 25_000 * (index - (index < 39 ? 40 : 37)) + 1700);
+  const side = Math.floor((0.41 * rateHz) / 25_000);
+  const places = Array.from(
+    { length: 2 * side },
+    (_, index) => 25_000 * (index - side + (index < side ? -1 : 2)) + 1700,
+  );
   const channels = Array.from({ length: count }, (_, index) => ({
     ...BUSY,
     offsetHz: places.splice(random.integer(0, places.length - 1), 1)[0],
     modes: [STANDARD_MODES[index % STANDARD_MODES.length]],
     ebn0Db: random.uniform(16, 36),
   }));
-  return { seed: count, seconds, rateHz: 2_400_000, channels };
+  return { seed: count, seconds: Math.round(length * seconds), rateHz, channels };
 }
 
 async function timePeer() {
-  const { path, pages } = await cachedBand("peer", oneChannel(PEER_RATE_HZ));
+  const scene = oneChannel(PEER_RATE_HZ);
+  const { path, pages } = await cachedBand("peer", scene);
   const folder = mkdtempSync(join(CACHE, "radio-"));
   try {
     const { env } = attachRadios(folder, { file: path });
-    const audio = join(folder, "audio.s16");
-    const result = await timed(`rtl_fm -f ${CENTER_HZ} -s 22050 - >"$1"`, [audio], { env });
+    const result = await timed(`rtl_fm -f ${CENTER_HZ} -s 22050 - >"$1"`, [PEER_AUDIO], { env });
     // Untimed: it only shows that rtl_fm did its work.
-    const { stdout } = await run("multimon-ng", MULTIMON_ARGS, { input: [readFileSync(audio)] });
-    return { ...result, sent: pages.length, ...score(pages, multimonPages(stdout)) };
+    const { stdout } = await run("multimon-ng", MULTIMON_ARGS, { input: [readFileSync(PEER_AUDIO)] });
+    return { ...result, pages, seconds: scene.seconds, sent: pages.length, ...score(pages, multimonPages(stdout)) };
   } finally {
     rmSync(folder, { recursive: true });
   }
@@ -92,38 +103,32 @@ const allowedCores = /Cpus_allowed_list:\s*(\S+)/
     return Array.from({ length: last - first + 1 }, (_, index) => first + index);
   });
 
+async function captureOf(name, scene) {
+  const flags = ["--format", "cu8", "--rate", scene.rateHz, "--center", CENTER_HZ];
+  return { ...(await cachedBand(name, scene)), flags, seconds: scene.seconds };
+}
+
 /** With `copies`, the capture is piped in that many times over. */
-async function timeDecode(name, scene, { cores, copies, extra = [] }) {
-  const { path, pages } = await cachedBand(name, scene);
+async function timeDecode({ path, pages, flags, seconds }, { cores = 1, copies, extra = [] } = {}) {
   const pin = ["taskset", "-c", allowedCores.slice(0, cores).join()];
-  const input = [copies ? "-" : path, "--format", "cu8", "--rate", scene.rateHz, "--center", CENTER_HZ];
-  const args = [
-    ...pin,
-    process.execPath,
-    "--import",
-    REPORT_MEMORY,
-    BIN,
-    "decode",
-    ...input,
-    ...extra,
-    "--output",
-    "json",
-  ];
+  const command = [process.execPath, "--import", REPORT_MEMORY, BIN, "decode", copies ? "-" : path];
+  const args = [...pin, ...command, ...flags, ...extra, "--output", "json"];
   const result = copies
     ? await timed(`for _ in $(seq ${copies}); do cat "$CAPTURE"; done | "$@"`, args, { env: { CAPTURE: path } }, 1)
     : await timed('"$@"', args);
   const sent = new Array(copies ?? 1).fill(pages).flat();
-  return { ...result, sent: sent.length, ...score(sent, jsonPages(result.stdout)) };
+  return { ...result, seconds, sent: sent.length, ...score(sent, jsonPages(result.stdout)) };
 }
 
 const peer = await timePeer();
 const pagesCell = ({ exact, sent, wrong }) => `${exact} of ${sent}${wrong.length > 0 ? `, ${wrong.length} wrong` : ""}`;
 const rows = [];
 function addRow(label, channels, result) {
-  const { cpuSeconds, wallSeconds, peakMb } = result;
-  const ratio = cpuSeconds / (channels * peer.cpuSeconds);
+  const { seconds, cpuSeconds, wallSeconds, peakMb } = result;
+  const ratio = cpuSeconds / seconds / ((channels * peer.cpuSeconds) / peer.seconds);
   rows.push([
     label,
+    seconds,
     ((100 * cpuSeconds) / seconds).toFixed(2),
     ratio.toFixed(2),
     (seconds / wallSeconds).toFixed(1),
@@ -137,15 +142,21 @@ addRow("rtl_fm alone, one channel", 1, peer);
 if (cases.includes("one")) {
   const scene = oneChannel(1_024_000);
   const extra = ["--channel", CENTER_HZ + scene.channels[0].offsetHz];
-  addRow("One named channel at 1.024 MS/s, one core", 1, await timeDecode("one", scene, { cores: 1, extra }));
+  addRow("One named channel at 1.024 MS/s, one core", 1, await timeDecode(await captureOf("one", scene), { extra }));
 }
+if (cases.includes("audio")) {
+  const audio = { ...peer, path: PEER_AUDIO, flags: ["--format", "s16", "--rate", 22_050] };
+  addRow("rtl_fm's own audio, one core", 1, await timeDecode(audio));
+}
+if (cases.includes("noise"))
+  addRow("Plain noise at 2.4 MS/s, one core", 1, await timeDecode(await captureOf("noise", busySpan(0))));
 const speedUps = [];
 for (const count of [14, 72].filter((channels) => cases.includes(String(channels)))) {
   const onCores = async (cores, label) =>
     addRow(
       `${count} busy channels at 2.4 MS/s, ${label}`,
       count,
-      await timeDecode(`span${count}`, busySpan(count), { cores }),
+      await timeDecode(await captureOf(`span${count}`, busySpan(count)), { cores }),
     );
   const one = await onCores(1, "one core");
   if (allowedCores.length > 1)
@@ -153,10 +164,15 @@ for (const count of [14, 72].filter((channels) => cases.includes(String(channels
       `${(one.wallSeconds / (await onCores(2, "two cores")).wallSeconds).toFixed(2)} times sooner with ${count} channels`,
     );
 }
-console.log(`Captures of ${seconds} s; the median of ${runs} runs.\n`);
+if (cases.includes("wide")) {
+  const capture = await captureOf("wide", busySpan(40, 20_000_000, LENGTHS.wide));
+  addRow("40 busy channels at 20 MS/s, one core", 40, await timeDecode(capture));
+}
+console.log(`The median of ${runs} runs.\n`);
 printTable(
   [
     "Case",
+    "Seconds",
     "CPU (% of a core)",
     "CPU over an rtl_fm for each channel",
     "Times real time",
@@ -170,7 +186,7 @@ if (speedUps.length > 0) console.log(`Two cores finish ${speedUps.join(", and ")
 if (cases.includes("memory")) {
   const memoryRows = [];
   for (const copies of [1, 10]) {
-    const result = await timeDecode("span14", busySpan(14), { cores: 2, copies });
+    const result = await timeDecode(await captureOf("span14", busySpan(14)), { cores: 2, copies });
     memoryRows.push([`${copies * seconds} s`, Math.round(result.peakMb), pagesCell(result)]);
   }
   printTable(["14 busy channels from a pipe, two cores", "Peak memory (MB)", "Pages exact"], memoryRows);

@@ -1,4 +1,4 @@
-// Builds dist/: the WebAssembly kernels, the TypeScript, the DSP threads' bundle and the web console.
+// Builds dist/: the WebAssembly kernels, the TypeScript, the bundles of the command and its DSP threads, and the web console.
 // A step whose output is current is skipped.
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, statSync } from "node:fs";
@@ -14,11 +14,7 @@ const STEPS = [
     command: "assemblyscript/bin/asc.js --config dsp/kernels/asconfig.json --transform ./dsp/kernels/inline.js",
   },
   { command: "typescript/bin/tsc" },
-  // Every DSP thread loads its code anew, and one file loads several times faster than eighty.
-  {
-    command: "rolldown/bin/cli.mjs dist/src/modem/receive/threads/worker.js -o dist/dsp-worker.js -p node",
-    quiet: true,
-  },
+  { command: "rolldown/bin/cli.mjs --config scripts/bundles.js", quiet: true },
   {
     source: "src",
     output: "dist/console/index.html",

@@ -19,14 +19,25 @@ export interface Region {
   end: number;
 }
 
+/** A module with one function that uses a 128-bit vector. */
+const SIMD_PROBE = "0061736d010000000105016000017b030201000a0a0108004100fd0ffd620b";
+
 let compiled: object | undefined;
+
+function compileKernels(): object {
+  if (!WebAssembly.validate(Buffer.from(SIMD_PROBE, "hex"))) {
+    throw new Error(
+      "this CPU, or this build of Node, has no WebAssembly SIMD, which pagewave needs: use a 64-bit system on ARM " +
+        "(Raspberry Pi 3 or later), or an x86 CPU with SSE4.1; in a virtual machine, pass the host's CPU type through",
+    );
+  }
+  return new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve("#package/dist/dsp/kernels.wasm")));
+}
 
 /** The memory never grows, so arrays in it stay valid. Pages that are never touched cost nothing. */
 export function createRegion(bytes: number): Region {
   checkBounds("the bytes of DSP memory", bytes, 0, (MAX_PAGES - 1) * PAGE_BYTES);
-  compiled ??= new WebAssembly.Module(
-    readFileSync(createRequire(import.meta.url).resolve("#package/dist/dsp/kernels.wasm")),
-  );
+  compiled ??= compileKernels();
   const pages = Math.ceil(bytes / PAGE_BYTES) + 1;
   const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
   return { module: compiled, memory, start: ALIGNMENT_BYTES, end: pages * PAGE_BYTES };

@@ -8,8 +8,10 @@ export interface ReceiverOptions extends StreamInfo {
   /** By default the seven standard modes. */
   modes?: Mode[];
   text?: TextOptions;
-  /** The most worker threads to use; by default one for each core. */
+  /** The threads to decode on; by default as many as the input calls for, and at most one for each core. */
   threads?: number;
+  /** Lets the caller's own thread be one of them. That is cheaper, but holds up its event loop. */
+  mayBlock?: boolean;
 }
 
 /** The state of a named channel, or of one found in the span while it is awake. */

@@ -1,5 +1,4 @@
 /** Checks a receiver's options, and sizes its channelizer and its workers from them. */
-import { availableParallelism } from "node:os";
 import { type Geometry, planGeometry } from "../../../dsp/channelize/channelizer.js";
 import { BYTES_PER_SAMPLE, isAudio } from "../../../dsp/sample-format.js";
 import { isStandardMode, parseMode } from "../../codec/modes.js";
@@ -8,10 +7,10 @@ import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
 import type { ReceiverOptions } from "../receiver-types.js";
 import { SLICES_PER_STEP } from "./threads/input-queue.js";
+import { planStaffing, type Staffing } from "./threads/staffing.js";
 
 const RATES_HZ = { audio: [6000, 768_000], iq: [8000, 32_000_000] };
 const MAX_CHANNELS = 1000;
-const MAX_THREADS = 32;
 /** Around named channels this much spectrum is kept, to find the noise floor in. */
 const SURROUNDINGS_HZ = 40_000;
 
@@ -20,7 +19,7 @@ export const HISTORY_SLICES = 7 * SLICES_PER_STEP;
 
 export interface ReceiverPlan {
   geometry: Geometry;
-  threads: number;
+  staffing: Staffing;
   /** Offsets from the centre; undefined to decode the whole span. */
   namedHz?: number[];
 }
@@ -58,19 +57,6 @@ function namedOffsets({
   });
 }
 
-/** A thread costs memory and start-up time, so a light job gets few. */
-function threadsFor({ threads, sampleRateHz }: ReceiverOptions, namedHz?: number[]): number {
-  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS)) {
-    throw new UsageError(`the number of threads must be from 1 to ${MAX_THREADS}; got ${threads}`);
-  }
-  const useful = Math.ceil(
-    namedHz
-      ? namedHz.length / 4 + Math.floor(sampleRateHz / 5e6)
-      : Math.min(4 + sampleRateHz / 5e6, sampleRateHz / 5e5),
-  );
-  return threads ?? Math.min(useful, availableParallelism(), 8);
-}
-
 export function planSignalPath(options: ReceiverOptions): ReceiverPlan {
   const { format, sampleRateHz, modes = [] } = options;
   if (!Object.hasOwn(BYTES_PER_SAMPLE, format)) {
@@ -91,5 +77,5 @@ export function planSignalPath(options: ReceiverOptions): ReceiverPlan {
     // Images are cancelled as a step begins, before the next is transformed.
     mirrorSlices: isAudio(format) ? 0 : SLICES_PER_STEP,
   });
-  return { geometry, threads: threadsFor(options, namedHz), namedHz };
+  return { geometry, staffing: planStaffing(options, namedHz), namedHz };
 }

@@ -63,7 +63,7 @@ export class SignalPath {
   constructor(
     options: ReceiverOptions,
     private readonly listeners: ReceiverListeners,
-    { geometry, threads, namedHz }: ReceiverPlan,
+    { geometry, staffing, namedHz }: ReceiverPlan,
     private readonly workspace: Workspace,
     private readonly history: SpectrumHistory,
     private readonly heavy: HeavyBlocks,
@@ -73,7 +73,7 @@ export class SignalPath {
     this.spurs = audio ? undefined : new SpurRemover(workspace, history);
     this.activity = new ActivityMap(geometry);
     this.planner = namedHz ? new ChannelPlanner(this.activity, namedHz, audio) : new SpanPlanner(this.activity);
-    this.arbiter = new TrackArbiter(threads, this.activity, namedHz);
+    this.arbiter = new TrackArbiter(staffing, this.activity, namedHz);
     this.reporter = new Reporter(options, listeners, this.activity, this.arbiter, namedHz);
   }
 

@@ -38,7 +38,7 @@ export function inputQueueBytes(geometry: Geometry): number {
 export class InputQueue {
   /** Waiting to be transformed, oldest first. */
   readonly slices: Slice[] = [];
-  private readonly slots: Uint8Array[];
+  private readonly slots: Buffer[];
   private readonly overlapBytes: number;
   private readonly silence: number;
   private slotsFilled = 0;
@@ -53,7 +53,8 @@ export class InputQueue {
     workspace: Workspace,
     private readonly geometry: Geometry,
   ) {
-    this.slots = Array.from({ length: slotCount(geometry) }, () => workspace.bytes(slotBytes(geometry)));
+    const bytes = slotBytes(geometry);
+    this.slots = Array.from({ length: slotCount(geometry) }, () => Buffer.from(workspace.buffer, workspace.reserve(bytes).start, bytes));
     this.overlapBytes = geometry.overlapSamples * geometry.bytesPerSample;
     this.silence = geometry.format === "cu8" ? 128 : 0;
   }
@@ -82,12 +83,13 @@ export class InputQueue {
     while (this.used !== undefined && taken < bytes.length) {
       const { slot } = this;
       const piece = bytes.subarray(taken, taken + slot.length - this.used);
-      slot.set(piece, this.used);
+      // `set` copies into shared memory a word at a time, where a Buffer's `fill` uses memcpy.
+      slot.fill(piece, this.used, this.used + piece.length);
       taken += piece.length;
       this.used += piece.length;
       if (this.used < slot.length) break;
       this.push(slot.byteOffset);
-      this.slot.set(slot.subarray(-this.overlapBytes));
+      this.slot.fill(slot.subarray(-this.overlapBytes), 0, this.overlapBytes);
       this.used = this.overlapBytes;
     }
     this.inputBytes += bytes.length;
@@ -112,7 +114,7 @@ export class InputQueue {
     for (const { address } of this.slices.splice(0, count)) if (address !== 0) this.slotsReleased++;
   }
 
-  private get slot(): Uint8Array {
+  private get slot(): Buffer {
     return this.slots[this.slotsFilled % this.slots.length];
   }
 

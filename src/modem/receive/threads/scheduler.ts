@@ -1,4 +1,4 @@
-/** Lays out a receiver's shared memory, and runs its signal path's heavy blocks on worker threads, in rounds. */
+/** Lays out a receiver's shared memory, and runs its signal path's heavy blocks on its threads, in rounds. */
 import { channelizerBytes, createHistory, historyBytes } from "../../../../dsp/channelize/channelizer.js";
 import { IMAGE_CANCELLER_BYTES } from "../../../../dsp/channelize/image-canceller.js";
 import { createRegion, Workspace } from "../../../../dsp/wasm/workspace.js";
@@ -8,6 +8,7 @@ import { HISTORY_SLICES, type ReceiverPlan } from "../plan.js";
 import { type HeavyBlocks, SignalPath } from "../signal-path.js";
 import { InputQueue, inputQueueBytes, type Slice, SLICES_PER_STEP } from "./input-queue.js";
 import type { Lock, Round, RoundResult, Search, TrackReport } from "./messages.js";
+import { threadsFor } from "./staffing.js";
 import { WorkerGroup } from "./worker-group.js";
 
 /** For the tuner, the searches and the matched filters of one worker. */
@@ -25,11 +26,12 @@ export class Scheduler implements HeavyBlocks {
   constructor(
     options: ReceiverOptions,
     listeners: ReceiverListeners,
-    plan: ReceiverPlan,
+    private readonly plan: ReceiverPlan,
     /** Called when the queue has gained room. */
     private readonly released: () => void,
   ) {
-    const { geometry, threads } = plan;
+    const { geometry, staffing } = plan;
+    const threads = staffing.maxThreads;
     const workerBytes = WORKER_BYTES + channelizerBytes(geometry);
     const mainBytes = historyBytes(geometry) + inputQueueBytes(geometry) + IMAGE_CANCELLER_BYTES;
     const workspace = new Workspace(createRegion(mainBytes + threads * (workerBytes + 64) + 64));
@@ -47,6 +49,7 @@ export class Scheduler implements HeavyBlocks {
     this.workers = new WorkerGroup(
       Array.from({ length: threads }, () => ({ ...shared, region: workspace.reserve(workerBytes) })),
       counter,
+      staffing,
     );
   }
 
@@ -87,10 +90,9 @@ export class Scheduler implements HeavyBlocks {
       searches,
       transforms,
     };
-    const rounds = Array.from({ length: this.workers.size }, (_, worker) =>
-      orders[worker] || worker < searches.length + transforms.length
-        ? { ...shared, tracks: orders[worker] }
-        : undefined,
+    const helpers = Math.min(searches.length + transforms.length, threadsFor(this.plan.staffing, searches.length));
+    const rounds = Array.from({ length: this.plan.staffing.maxThreads }, (_, worker) =>
+      orders[worker] || worker < helpers ? { ...shared, tracks: orders[worker] } : undefined,
     );
     const results = await this.workers.work(rounds, meanwhile);
     this.queue.release(slices.length);

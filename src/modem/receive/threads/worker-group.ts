@@ -1,57 +1,80 @@
-/** One receiver's worker threads, which work in rounds. This is the only place that starts DSP workers. */
+/** One receiver's threads, which work in rounds. This is the only place that starts DSP workers. */
 import type { Worker } from "node:worker_threads";
 import Pool from "worker-threads-pool";
 import { PagewaveError } from "../../../common/errors.js";
 import { packagePath } from "../../../common/package-path.js";
 import type { Round, RoundResult, WorkerSetup } from "./messages.js";
+import { RoundRunner } from "./round-runner.js";
+import type { Staffing } from "./staffing.js";
 
 /** For the whole process. */
 export const MAX_WORKERS = 64;
 // A request past the cap would wait silently and `destroy` would start it, so we refuse first and end workers singly.
 const pool = new Pool({ max: MAX_WORKERS });
+/** Workers that are running, or that a receiver may yet start. */
+let promisedWorkers = 0;
 
 export class WorkerGroup {
-  private readonly workers: Promise<Worker>[];
+  /** Stands in for the first worker, if the caller's thread may be kept busy. */
+  private readonly own?: RoundRunner;
+  /** Each is started when it is first needed. */
+  private readonly workers = new Map<number, Promise<Worker>>();
   private readonly replies: ((result: RoundResult) => void)[] = [];
+  private promised: number;
   private interrupt?: (error: Error) => void;
   private failure?: Error;
 
   constructor(
-    setups: WorkerSetup[],
+    private readonly setups: WorkerSetup[],
     private readonly jobCounter: Int32Array,
+    { minThreads, mayBlock }: Staffing,
   ) {
-    if (pool.size + setups.length > MAX_WORKERS) {
+    const firstWorker = mayBlock ? 1 : 0;
+    this.promised = setups.length - firstWorker;
+    if (promisedWorkers + this.promised > MAX_WORKERS) {
       throw new PagewaveError(
         `at most ${MAX_WORKERS} DSP threads can run at once; end a receiver or give each fewer threads`,
       );
     }
-    this.workers = setups.map((setup, index) => this.start(setup, index));
+    if (mayBlock) this.own = new RoundRunner(setups[0]);
+    promisedWorkers += this.promised;
+    for (let index = firstWorker; index < minThreads; index++) void this.worker(index);
   }
 
-  get size(): number {
-    return this.workers.length;
-  }
-
-  /** `rounds[i]` goes to worker i; a worker with none rests. `meanwhile` runs while they work. */
+  /** `rounds[i]` goes to thread i; one with none rests. `meanwhile` runs while the workers work. */
   async work(rounds: (Round | undefined)[], meanwhile?: () => void): Promise<RoundResult[]> {
-    const workers = await Promise.all(this.workers);
+    const { own } = this;
+    const posted: [number, Round, Worker][] = [];
+    for (const [index, round] of rounds.entries()) {
+      if (round && !this.failure && !(own && index === 0)) posted.push([index, round, await this.worker(index)]);
+    }
     if (this.failure) throw this.failure;
     Atomics.store(this.jobCounter, 0, 0);
     return new Promise((resolve, reject) => {
       const results: RoundResult[] = [];
       const expected = rounds.filter(Boolean).length;
+      const take = (result: RoundResult): void => void (results.push(result) === expected && resolve(results));
       this.interrupt = reject;
-      rounds.forEach((round, index) => {
-        if (!round) return;
-        this.replies[index] = (result) => void (results.push(result) === expected && resolve(results));
-        workers[index].postMessage(round);
-      });
+      for (const [index, round, worker] of posted) {
+        this.replies[index] = take;
+        worker.postMessage(round);
+      }
       meanwhile?.();
+      if (own && rounds[0]) take(own.run(rounds[0]));
     });
   }
 
   async stop(): Promise<void> {
-    await Promise.all(this.workers.map(async (worker) => (await worker).terminate()));
+    this.fail(new Error("a DSP thread stopped"));
+    await Promise.all([...this.workers.values()].map(async (worker) => (await worker).terminate()));
+    promisedWorkers -= this.promised;
+    this.promised = 0;
+  }
+
+  private worker(index: number): Promise<Worker> {
+    let worker = this.workers.get(index);
+    if (!worker) this.workers.set(index, (worker = this.start(this.setups[index], index)));
+    return worker;
   }
 
   private start(workerData: WorkerSetup, index: number): Promise<Worker> {

@@ -3,6 +3,7 @@ import type { ActivityMap } from "../../../../dsp/channelize/activity-map.js";
 import { modeInfo } from "../../../codec/modes.js";
 import { familyOf, protocolOf } from "../../protocols/index.js";
 import type { InputState, Lock, Round, TrackReport } from "../threads/messages.js";
+import { type Staffing, threadsFor } from "../threads/staffing.js";
 import { TrackRecord } from "./track-record.js";
 
 /** A signal further than this from every named channel belongs to none: just over half a 12.5 kHz raster. */
@@ -56,7 +57,7 @@ export class TrackArbiter {
   private nextId = 0;
 
   constructor(
-    private readonly workers: number,
+    private readonly staffing: Staffing,
     private readonly activity: ActivityMap,
     private readonly namedHz?: number[],
   ) {}
@@ -70,7 +71,7 @@ export class TrackArbiter {
     const { starting, stopping, running } = this;
     this.starting = [];
     this.stopping = [];
-    return Array.from({ length: this.workers }, (_, worker) => {
+    return Array.from({ length: this.staffing.maxThreads }, (_, worker) => {
       const own = (track: TrackRecord): boolean => track.worker === worker;
       if (!running.some(own)) return undefined;
       return {
@@ -180,8 +181,9 @@ export class TrackArbiter {
   }
 
   private start(lock: Lock, namedHz?: number): TrackRecord {
-    const loads = new Array<number>(this.workers).fill(0);
-    for (const track of this.running) loads[track.worker] += 2400 + modeInfo(track.state.mode).bitRate;
+    const { running } = this;
+    const loads = new Array<number>(threadsFor(this.staffing, running.length + 1)).fill(0);
+    for (const { worker, state } of running) if (worker < loads.length) loads[worker] += 2400 + modeInfo(state.mode).bitRate;
     const track = new TrackRecord(this.nextId++, loads.indexOf(Math.min(...loads)), lock, namedHz);
     this.tracks.push(track);
     this.starting.push(track);

@@ -53,7 +53,7 @@ export class TrackRunner {
         framer.return();
         this.running.delete(id);
       }
-      const report: TrackReport = { ...track.state, id, ended, events: track.events };
+      const report: TrackReport = { ...track.state, quality: { ...track.state.quality }, id, ended, events: track.events };
       if (this.traces && !ended && track.state.healthy && track.state.claimedSeconds > before)
         report.trace = this.trace(track);
       track.events = [];
