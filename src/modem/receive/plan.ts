@@ -1,10 +1,11 @@
 /** Checks a receiver's options, and sizes its channelizer and its workers from them. */
 import { type Geometry, planGeometry } from "../../../dsp/channelize/channelizer.js";
 import { BYTES_PER_SAMPLE, isAudio } from "../../../dsp/sample-format.js";
-import { isStandardMode, parseMode } from "../../codec/modes.js";
+import { isAnalogMode, isStandardMode, parseMode } from "../../codec/modes.js";
 import { alphaCharset } from "../../codec/pocsag/charsets.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
+import { analogReachHz } from "../protocols/analog/analog-path.js";
 import type { ReceiverOptions } from "../receiver-types.js";
 import { SLICES_PER_STEP } from "./threads/input-queue.js";
 import { planStaffing, type Staffing } from "./threads/staffing.js";
@@ -42,7 +43,8 @@ function namedOffsets({
 }: ReceiverOptions): number[] | undefined {
   if (isAudio(format)) return [0];
   // The extended modes are too costly to look for everywhere.
-  if (channelsHz.length === 0) return modes.every(isStandardMode) ? undefined : [0];
+  if (channelsHz.length === 0)
+    return modes.every((mode) => isStandardMode(mode) || isAnalogMode(mode)) ? undefined : [0];
   if (channelsHz.length > MAX_CHANNELS)
     throw new UsageError(`at most ${MAX_CHANNELS} channels can be named; name none to decode them all`);
   return [...new Set(channelsHz)].map((channelHz) => {
@@ -66,12 +68,13 @@ export function planSignalPath(options: ReceiverOptions): ReceiverPlan {
   modes.forEach(parseMode);
   alphaCharset(options.text?.charset);
   const namedHz = namedOffsets(options);
+  const surroundingsHz = Math.max(SURROUNDINGS_HZ, analogReachHz(modes));
   const geometry = planGeometry({
     format,
     bytesPerSample: BYTES_PER_SAMPLE[format],
     sampleRateHz,
-    lowHz: Math.max(-sampleRateHz / 2, namedHz ? Math.min(...namedHz) - SURROUNDINGS_HZ : -Infinity),
-    highHz: Math.min(sampleRateHz / 2, namedHz ? Math.max(...namedHz) + SURROUNDINGS_HZ : Infinity),
+    lowHz: Math.max(-sampleRateHz / 2, namedHz ? Math.min(...namedHz) - surroundingsHz : -Infinity),
+    highHz: Math.min(sampleRateHz / 2, namedHz ? Math.max(...namedHz) + surroundingsHz : Infinity),
     historySlices: HISTORY_SLICES,
     blankImpulses: !isAudio(format),
     // Images are cancelled as a step begins, before the next is transformed.

@@ -22,6 +22,9 @@ import { ImageCanceller } from "../../../dsp/channelize/image-canceller.js";
 import { type KnownSignal, SpurRemover } from "../../../dsp/channelize/spur-remover.js";
 import { isAudio } from "../../../dsp/sample-format.js";
 import type { Workspace } from "../../../dsp/wasm/workspace.js";
+import { isAnalogMode } from "../../codec/modes.js";
+import { type AnalogPath, createAnalogPath } from "../protocols/analog/analog-path.js";
+import type { AnalogOrder, AnalogReport } from "../protocols/analog/messages.js";
 import type { ReceiverListeners, ReceiverOptions } from "../receiver-types.js";
 import type { ReceiverPlan } from "./plan.js";
 import { Reporter } from "./report/reporter.js";
@@ -42,6 +45,8 @@ export interface HeavyBlocks {
   follow(orders: Round["tracks"][]): Promise<TrackReport[]>;
   /** `meanwhile` is work that does not depend on the result. */
   search(searches: Search[], meanwhile: () => void): Promise<Lock[]>;
+  /** `orders[i]` goes to thread i, which holds the state of its analogue channels. At least one is set. */
+  listen(orders: (AnalogOrder | undefined)[]): Promise<AnalogReport[]>;
 }
 
 function signalOf({ carrierHz, halfWidthHz, state, lock, synced }: TrackRecord): KnownSignal {
@@ -59,6 +64,9 @@ export class SignalPath {
   private readonly planner: SearchPlanner;
   private readonly arbiter: TrackArbiter;
   private readonly reporter: Reporter;
+  private readonly analog?: AnalogPath;
+  /** False when only analogue modes are wanted. */
+  private readonly isSearching: boolean;
 
   constructor(
     options: ReceiverOptions,
@@ -75,6 +83,10 @@ export class SignalPath {
     this.planner = namedHz ? new ChannelPlanner(this.activity, namedHz, audio) : new SpanPlanner(this.activity);
     this.arbiter = new TrackArbiter(staffing, this.activity, namedHz);
     this.reporter = new Reporter(options, listeners, this.activity, this.arbiter, namedHz);
+    const listen: HeavyBlocks["listen"] = (orders) => heavy.listen(orders);
+    const threads = staffing.maxThreads;
+    this.analog = createAnalogPath({ options, listeners, threads, namedHz, workspace, history, listen });
+    this.isSearching = !options.modes?.every(isAnalogMode);
   }
 
   /** Takes the last of `slices`, those of the coming step so far, as it leaves the channelizer. */
@@ -98,13 +110,17 @@ export class SignalPath {
     const nowSeconds = this.secondsAt(this.endSlice);
     reporter.offsetSeconds = offsetSeconds;
 
+    const [firstSlice, endSlice] = [this.endSlice - SLICES_PER_STEP, this.endSlice];
+    // Before the cleaning, since the spur remover would take an FM carrier for a spur.
+    if (this.analog) await this.analog.step({ firstSlice, endSlice, offsetSeconds, inputEndSeconds, closes });
     this.cleanAndMap(slices);
 
     for (let pass = 0; pass === 0 || (closes && arbiter.running.length > 0); pass++) {
       const orders = arbiter.takeOrders({ finish: pass > 0, inputEndSeconds });
       const reports = orders.some(Boolean) ? await heavy.follow(orders) : [];
       const tracks = arbiter.update(reports);
-      const searches = pass < MAX_CLOSING_PASSES ? planner.plan(tracks, this.oldestSeconds, nowSeconds) : [];
+      const searches =
+        this.isSearching && pass < MAX_CLOSING_PASSES ? planner.plan(tracks, this.oldestSeconds, nowSeconds) : [];
       const locks = await heavy.search(searches, () => {
         tracks.forEach((track, index) => reporter.take(track, reports[index]));
         if (!closes) reporter.endStep(nowSeconds);

@@ -4,6 +4,7 @@ import type { SignalQuality } from "../../../../dsp/fsk/demodulator.js";
 import type { Region } from "../../../../dsp/wasm/workspace.js";
 import type { Mode } from "../../../codec/modes.js";
 import type { SignalTrace } from "../../receiver-types.js";
+import type { AnalogOrder, AnalogReport } from "../../protocols/analog/messages.js";
 
 export interface WorkerSetup {
   region: Region;
@@ -66,11 +67,13 @@ export interface Round {
   tracks?: InputState & { start: { id: number; lock: Lock }[]; stop: number[] };
   searches: Search[];
   transforms: Transform[];
+  analog?: AnalogOrder;
 }
 
 export interface RoundResult {
   reports: TrackReport[];
   locks: Lock[];
+  analog?: AnalogReport[];
 }
 
 export interface TrackState {

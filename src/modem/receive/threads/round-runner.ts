@@ -1,9 +1,10 @@
 /** One thread's share of the signal path's heavy blocks. It answers each Round with a RoundResult. */
-import { BLOCKS_PER_SLICE, Channelizer } from "../../../../dsp/channelize/channelizer.js";
+import { BLOCKS_PER_SLICE, Channelizer, type SpectrumHistory } from "../../../../dsp/channelize/channelizer.js";
 import { Tuner } from "../../../../dsp/channelize/tuner.js";
 import { LevelSignal } from "../../../../dsp/fsk/discriminator/level-signal.js";
 import { isAudio } from "../../../../dsp/sample-format.js";
 import { Workspace } from "../../../../dsp/wasm/workspace.js";
+import { type AnalogRunner, createAnalogRunner } from "../../protocols/analog/analog-runner.js";
 import { SyncFinder } from "../search/sync-finder.js";
 import { TrackRunner } from "../track/track-runner.js";
 import type { Lock, Round, RoundResult, WorkerSetup } from "./messages.js";
@@ -14,9 +15,14 @@ export class RoundRunner {
   private readonly finder: SyncFinder;
   private readonly tracks: TrackRunner;
   private readonly counter: Int32Array;
+  private readonly workspace: Workspace;
+  private readonly history: SpectrumHistory;
+  private analog?: AnalogRunner;
 
   constructor({ region, history, jobCounter, modes, traces }: WorkerSetup) {
     const workspace = new Workspace(region);
+    this.workspace = workspace;
+    this.history = history;
     this.channelizer = new Channelizer(workspace, history);
     this.tuner = new Tuner(workspace, history);
     const signal = new LevelSignal(this.tuner, isAudio(history.format));
@@ -25,7 +31,7 @@ export class RoundRunner {
     this.counter = new Int32Array(workspace.buffer, jobCounter, 1);
   }
 
-  run({ oldestSlice, endSlice, tracks, searches, transforms }: Round): RoundResult {
+  run({ oldestSlice, endSlice, tracks, searches, transforms, analog }: Round): RoundResult {
     this.tuner.setAvailable(oldestSlice * BLOCKS_PER_SLICE, endSlice * BLOCKS_PER_SLICE);
     const reports = tracks ? this.tracks.advance(tracks) : [];
     const locks: Lock[] = [];
@@ -36,7 +42,9 @@ export class RoundRunner {
         this.channelizer.transform(slice, address);
       }
     }
-    return { reports, locks };
+    if (!analog) return { reports, locks };
+    this.analog ??= createAnalogRunner(this.workspace, this.history);
+    return { reports, locks, analog: this.analog.advance(analog) };
   }
 
   private drawJob(): number {

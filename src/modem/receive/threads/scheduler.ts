@@ -2,7 +2,8 @@
 import { channelizerBytes, createHistory, historyBytes } from "../../../../dsp/channelize/channelizer.js";
 import { IMAGE_CANCELLER_BYTES } from "../../../../dsp/channelize/image-canceller.js";
 import { createRegion, Workspace } from "../../../../dsp/wasm/workspace.js";
-import { STANDARD_MODES } from "../../../codec/modes.js";
+import { isAnalogMode, STANDARD_MODES } from "../../../codec/modes.js";
+import type { AnalogOrder, AnalogReport } from "../../protocols/analog/messages.js";
 import type { ReceiverListeners, ReceiverOptions } from "../../receiver-types.js";
 import { HISTORY_SLICES, type ReceiverPlan } from "../plan.js";
 import { type HeavyBlocks, SignalPath } from "../signal-path.js";
@@ -43,7 +44,7 @@ export class Scheduler implements HeavyBlocks {
     const shared = {
       history,
       jobCounter: counter.byteOffset,
-      modes: [...new Set(options.modes ?? STANDARD_MODES)],
+      modes: [...new Set(options.modes ?? STANDARD_MODES)].filter((mode) => !isAnalogMode(mode)),
       traces: !!listeners.trace,
     };
     this.workers = new WorkerGroup(
@@ -75,6 +76,18 @@ export class Scheduler implements HeavyBlocks {
     if (searches.length > 0) return (await this.round([], searches, meanwhile)).flatMap((result) => result.locks);
     meanwhile();
     return [];
+  }
+
+  async listen(orders: (AnalogOrder | undefined)[]): Promise<AnalogReport[]> {
+    const { firstSlice, endSlice } = this.path;
+    const idle = {
+      oldestSlice: Math.max(firstSlice, endSlice - SLICES_PER_STEP),
+      endSlice,
+      searches: [],
+      transforms: [],
+    };
+    const results = await this.workers.work(orders.map((analog) => analog && { ...idle, analog }));
+    return results.flatMap((result) => result.analog ?? []);
   }
 
   /** Gives the workers their jobs, and with them whatever input the history has room for. */
