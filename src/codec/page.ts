@@ -45,19 +45,16 @@ export interface Page extends Reception {
   /** Skyper news: the rubric and the item in it. */
   rubric?: number;
   rubricItem?: number;
-<<<<<<< HEAD
   /** Two-tone: the tones in Hz, as measured; one for an all-call. `capcode` is then 0. */
   tones?: number[];
   /** Five-tone: the digits, with their leading zeros. `capcode` is their value. */
   digits?: string;
   /** The name of the WAV file that holds the speech after the page, once that has ended. */
   audio?: string;
-=======
   /** An encrypted page, read with a key. One that `failed` has no text; `old` and `replayed` ones may be recordings. */
   encryption?: "ok" | "old" | "replayed" | "failed";
   /** When it was encrypted, by its sender's clock: ISO 8601, UTC. */
   sentAt?: string;
->>>>>>> main
   /** The text was left out on request. */
   redacted?: true;
 }
