@@ -2,8 +2,11 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Option, type Command } from "commander";
+import { counted } from "../common/counted.js";
 import { printable } from "../common/printable.js";
 import { formatHz } from "../common/units.js";
+import { checkStation } from "../station/check-station.js";
+import { checkKey } from "../station/config/errors.js";
 import { loadConfig, parseConfig, type StationConfig } from "../station/config/load.js";
 import { startStation, type StationOptions } from "../station/start-station.js";
 import type { Alias, StationStatus } from "../station/types.js";
@@ -16,6 +19,7 @@ import { UnblockedOutput } from "./unblocked-output.js";
 interface Flags extends WebFlags, AliasFlags, QuietFlags {
   config: string;
   demo?: boolean;
+  check?: boolean;
 }
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
@@ -37,8 +41,10 @@ function announce({ transmitter, channels, receivers, hosts }: StationStatus, re
   for (const { name, frequency, mode } of channels.filter(({ transmit }) => transmit)) {
     report(`channel ${name}: ${formatHz(frequency)}, ${mode} by default, through ${transmitter?.device}`);
   }
-  for (const { name, centerHz, sampleRateHz } of receivers) {
-    report(`receiver ${name}: ${formatHz(centerHz)} ± ${formatHz(sampleRateHz / 2)}`);
+  for (const receiver of receivers) {
+    const { name, centerHz, sampleRateHz } = receiver;
+    const audio = `audio${centerHz === 0 ? "" : ` of ${formatHz(centerHz)}`}, ${sampleRateHz} samples a second`;
+    report(`receiver ${name}: ${"isAudio" in receiver ? audio : `${formatHz(centerHz)} ± ${formatHz(sampleRateHz / 2)}`}`);
   }
   for (const { name, protocol, address } of hosts) {
     report(`${name.startsWith(`${protocol} `) ? protocol : name}: ${address}`);
@@ -70,6 +76,21 @@ async function run(config: StationConfig, flags: Flags, options: StationOptions,
     report(`stopped: ${counters.sent} sent, ${counters.received} received, ${queue.depth} left in the queue`);
 }
 
+/** Opens no database, port or radio, so it is safe beside the station that is running. */
+async function check(flags: Flags, report: Report): Promise<void> {
+  const config = loadConfig(flags.config);
+  await planStationConsole(config.console, flags, report);
+  readAliases(flags, report);
+  for (const warning of checkKey(flags.config, () => checkStation(config))) report(`warning: ${warning}`);
+  const parts = [
+    config.transmitter ? "a transmitter" : "no transmitter",
+    counted(config.receivers.length, "receiver"),
+    counted(config.host.length, "host"),
+    counted(config.feed.length, "feed"),
+  ];
+  if (!flags.quiet) report(`${flags.config} is valid: ${parts.join(", ")}`);
+}
+
 async function runDemo(flags: Flags, report: Report): Promise<void> {
   const { DemoBand } = await import("../console/demo/band.js");
   const band = new DemoBand();
@@ -85,6 +106,7 @@ async function runDemo(flags: Flags, report: Report): Promise<void> {
 export function configure(command: Command): void {
   command
     .option("--config <file>", "the station's TOML file", "station.toml")
+    .addOption(new Option("--check", "check the file and the options, and start nothing").conflicts("demo"))
     .addOption(new Option("--demo", "run on a simulated band, with no radio and no file").conflicts("config"));
   addWebOptions(command);
   addAliasOption(command);
@@ -94,7 +116,8 @@ export function configure(command: Command): void {
     // A line may quote what a host or the air sent, which must not drive the terminal.
     const report: Report = (line) => stderr.line(`pagewave: ${printable(line)}`);
     try {
-      await (flags.demo ? runDemo(flags, report) : run(loadConfig(flags.config), flags, { report }));
+      if (flags.check) await check(flags, report);
+      else await (flags.demo ? runDemo(flags, report) : run(loadConfig(flags.config), flags, { report }));
     } finally {
       stderr.exitSoon();
     }

@@ -1,5 +1,5 @@
 import { EventEmitter } from "node:events";
-import type { StreamInfo } from "../../dsp/sample-format.js";
+import { isAudio, type StreamInfo } from "../../dsp/sample-format.js";
 import { type Clock, systemClock } from "../common/clock.js";
 import type { ChannelStatus, SignalTrace } from "../modem/receiver-types.js";
 import { AliasBook } from "../outputs/aliases/alias-book.js";
@@ -43,7 +43,7 @@ export class Monitor implements Backend {
   }
 
   samples(bytes: Uint8Array, stream: StreamInfo): void {
-    Object.assign(this.receiver, { centerHz: stream.centerHz ?? 0, sampleRateHz: stream.sampleRateHz });
+    Object.assign(this.receiver, { centerHz: stream.centerHz ?? 0, sampleRateHz: stream.sampleRateHz, ...(isAudio(stream.format) && { isAudio: true }) });
     this.radio(true);
     this.events.emit("samples", bytes, stream, this.receiver.name);
   }
@@ -89,7 +89,7 @@ export class Monitor implements Backend {
 
   status(): Status {
     const { startedAt, receiver, counters, options } = this;
-    const channels = (options.channelsHz ?? []).map((frequency) => ({ frequency }));
+    const channels = (options.channelsHz ?? ("isAudio" in receiver ? [receiver.centerHz] : [])).map((frequency) => ({ frequency }));
     return {
       name: options.device,
       startedAt,

@@ -1,7 +1,7 @@
-import type { SampleFormat } from "../../dsp/sample-format.js";
+import { BYTES_PER_SAMPLE, type SampleFormat } from "../../dsp/sample-format.js";
 import { PagewaveError, UsageError } from "../common/errors.js";
 import type { SourceSettings } from "../radio/source-types.js";
-import { BOOLEAN, checked, NUMBER, rethrowInLibraryTerms, TEXT } from "./arguments.js";
+import { BOOLEAN, checked, choiceOf, NUMBER, rethrowInLibraryTerms, TEXT } from "./arguments.js";
 
 export interface RadioOptions extends Omit<SourceSettings, "device" | "format"> {
   /** As for `pagewave listen --device`, with the same default. docs/radios.md lists the forms. */
@@ -28,17 +28,31 @@ export interface Radio<
 
 const MAX_WAITING_BYTES = 64 * 2 ** 20;
 
+type AnyOptions = Partial<FormatRadioOptions<SampleFormat>> & Pick<RadioOptions, "sampleRateHz">;
+type AnyRadio = Radio<SampleFormat, number | undefined>;
+
+const OPTION_KINDS = {
+  device: TEXT,
+  format: choiceOf(Object.keys(BYTES_PER_SAMPLE)),
+  centerHz: NUMBER,
+  sampleRateHz: NUMBER,
+  gainDb: { wanted: 'a number of dB, or "auto"', fits: (value: unknown) => value === "auto" || NUMBER.fits(value) },
+  ppm: NUMBER,
+  biasTee: BOOLEAN,
+  amplifier: BOOLEAN,
+};
+
 // The release's signature comes last, since that is the one that `Parameters` and `ReturnType` see.
 export function openRadio<Format extends SampleFormat>(
   options: FormatRadioOptions<Format>,
 ): Promise<Radio<Format, number | undefined>>;
 export function openRadio(options: RadioOptions): Promise<Radio>;
-export async function openRadio({
-  device,
-  ...settings
-}: Partial<FormatRadioOptions<SampleFormat>> & Pick<RadioOptions, "sampleRateHz">): Promise<
-  Radio<SampleFormat, number | undefined>
-> {
+export async function openRadio(options: AnyOptions): Promise<AnyRadio> {
+  const required = ["sampleRateHz" as const, ...(options?.format ? [] : ["centerHz" as const])];
+  return open(checked(options, "the options", OPTION_KINDS, { required })).catch(rethrowInLibraryTerms);
+}
+
+async function open({ device, ...settings }: AnyOptions): Promise<AnyRadio> {
   // Loaded here, so that a program that only decodes files does not load the drivers.
   const { DEFAULT_SOURCE, formatOf, receivingOf } = await import("../radio/devices/index.js");
   const { parseSourceSpec } = await import("../radio/device-spec.js");

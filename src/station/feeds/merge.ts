@@ -1,4 +1,5 @@
 /** Folds the copies of a page that several sites heard into one log entry. Merging a copy twice changes nothing. */
+import { isRepeatOf } from "../../outputs/rules/repeats.js";
 import type { LogEntry, LogRecord, PageLog, Sighting } from "../store/log-types.js";
 
 const LOST = "\uFFFD";
@@ -68,12 +69,13 @@ export class SiteMerger {
     private readonly log: PageLog,
     private readonly windowMs: number,
     private readonly ownSite: string,
+    private readonly repeatWindowMs = 0,
   ) {}
 
   /** Gives the entry if it is new or has changed. */
   merge(copy: LogRecord & { sites: Sighting[] }): Merged | undefined {
     const entry = this.#entryFor(copy);
-    if (!entry) return { entry: this.log.append([copy])[0], isRepaired: false };
+    if (!entry) return this.#isRepeat(copy) ? undefined : { entry: this.log.append([copy])[0], isRepaired: false };
 
     const known = this.#sightings(entry);
     const added = copy.sites.filter(({ site }) => !known.some((sighting) => sighting.site === site));
@@ -85,6 +87,13 @@ export class SiteMerger {
     const merged = { ...best, id: entry.id, time: entry.time, sites };
     this.log.replace(merged);
     return { entry: merged, isRepaired: merged.complete && !entry.complete };
+  }
+
+  /** Asks the log, which forgets a write that the disk refused. */
+  #isRepeat(copy: LogRecord): boolean {
+    const { log, repeatWindowMs } = this;
+    if (repeatWindowMs === 0) return false;
+    return log.near(copy.capcode, Date.parse(copy.time), repeatWindowMs).some((entry) => isRepeatOf(copy, entry));
   }
 
   #sightings(entry: LogEntry): Sighting[] {

@@ -1,6 +1,7 @@
 /** Joins a station's page log to its feeds, and to the other sites. */
 import { createHash } from "node:crypto";
 import { UsageError } from "../../common/errors.js";
+import type { FeedSettings } from "../../outputs/feeds/feed-settings.js";
 import { cursorKey, openFeeds } from "../../outputs/feeds/open-feeds.js";
 import type { StationCore } from "../core.js";
 import type { LogEntry, LogRecord } from "../store/log-types.js";
@@ -86,12 +87,17 @@ async function followSites(
   });
 }
 
+/** Each feed keeps its place in the log under a name of its own. */
+export function checkFeedNames(feeds: FeedSettings[]): void {
+  const keys = feeds.map(cursorKey);
+  const twin = keys.findIndex((key, index) => keys.indexOf(key) < index);
+  if (twin >= 0) throw new UsageError(`feed[${twin + 1}].name must be set, and differ from that of every other feed`);
+}
+
 export async function startFeeds(core: StationCore, report: (line: string) => void): Promise<StationFeeds> {
   const { config, events, clock } = core;
   const log = new StationFeedLog(core);
-  const keys = config.feed.map(cursorKey);
-  const twin = keys.findIndex((key, index) => keys.indexOf(key) < index);
-  if (twin >= 0) throw new UsageError(`feed[${twin + 1}].name must be set, and differ from that of every other feed`);
+  checkFeedNames(config.feed);
 
   const stream = core.streams.current;
   const holdMs = config.sites && holdTimes(core, 1000 * config.sites.hold_s);
