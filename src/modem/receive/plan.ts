@@ -1,17 +1,17 @@
 /** Checks a receiver's options, and sizes its channelizer and its workers from them. */
-import { availableParallelism } from "node:os";
 import { type Geometry, planGeometry } from "../../../dsp/channelize/channelizer.js";
 import { BYTES_PER_SAMPLE, isAudio } from "../../../dsp/sample-format.js";
-import { isStandardMode, parseMode } from "../../codec/modes.js";
+import { isAnalogMode, isStandardMode, parseMode } from "../../codec/modes.js";
 import { alphaCharset } from "../../codec/pocsag/charsets.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
+import { analogReachHz } from "../protocols/analog/analog-path.js";
 import type { ReceiverOptions } from "../receiver-types.js";
 import { SLICES_PER_STEP } from "./threads/input-queue.js";
+import { planStaffing, type Staffing } from "./threads/staffing.js";
 
 const RATES_HZ = { audio: [6000, 768_000], iq: [8000, 32_000_000] };
 const MAX_CHANNELS = 1000;
-const MAX_THREADS = 32;
 /** Around named channels this much spectrum is kept, to find the noise floor in. */
 const SURROUNDINGS_HZ = 40_000;
 
@@ -20,7 +20,7 @@ export const HISTORY_SLICES = 7 * SLICES_PER_STEP;
 
 export interface ReceiverPlan {
   geometry: Geometry;
-  threads: number;
+  staffing: Staffing;
   /** Offsets from the centre; undefined to decode the whole span. */
   namedHz?: number[];
 }
@@ -43,7 +43,8 @@ function namedOffsets({
 }: ReceiverOptions): number[] | undefined {
   if (isAudio(format)) return [0];
   // The extended modes are too costly to look for everywhere.
-  if (channelsHz.length === 0) return modes.every(isStandardMode) ? undefined : [0];
+  if (channelsHz.length === 0)
+    return modes.every((mode) => isStandardMode(mode) || isAnalogMode(mode)) ? undefined : [0];
   if (channelsHz.length > MAX_CHANNELS)
     throw new UsageError(`at most ${MAX_CHANNELS} channels can be named; name none to decode them all`);
   return [...new Set(channelsHz)].map((channelHz) => {
@@ -58,19 +59,6 @@ function namedOffsets({
   });
 }
 
-/** A thread costs memory and start-up time, so a light job gets few. */
-function threadsFor({ threads, sampleRateHz }: ReceiverOptions, namedHz?: number[]): number {
-  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS)) {
-    throw new UsageError(`the number of threads must be from 1 to ${MAX_THREADS}; got ${threads}`);
-  }
-  const useful = Math.ceil(
-    namedHz
-      ? namedHz.length / 4 + Math.floor(sampleRateHz / 5e6)
-      : Math.min(4 + sampleRateHz / 5e6, sampleRateHz / 5e5),
-  );
-  return threads ?? Math.min(useful, availableParallelism(), 8);
-}
-
 export function planSignalPath(options: ReceiverOptions): ReceiverPlan {
   const { format, sampleRateHz, modes = [] } = options;
   if (!Object.hasOwn(BYTES_PER_SAMPLE, format)) {
@@ -80,16 +68,17 @@ export function planSignalPath(options: ReceiverOptions): ReceiverPlan {
   modes.forEach(parseMode);
   alphaCharset(options.text?.charset);
   const namedHz = namedOffsets(options);
+  const surroundingsHz = Math.max(SURROUNDINGS_HZ, analogReachHz(modes));
   const geometry = planGeometry({
     format,
     bytesPerSample: BYTES_PER_SAMPLE[format],
     sampleRateHz,
-    lowHz: Math.max(-sampleRateHz / 2, namedHz ? Math.min(...namedHz) - SURROUNDINGS_HZ : -Infinity),
-    highHz: Math.min(sampleRateHz / 2, namedHz ? Math.max(...namedHz) + SURROUNDINGS_HZ : Infinity),
+    lowHz: Math.max(-sampleRateHz / 2, namedHz ? Math.min(...namedHz) - surroundingsHz : -Infinity),
+    highHz: Math.min(sampleRateHz / 2, namedHz ? Math.max(...namedHz) + surroundingsHz : Infinity),
     historySlices: HISTORY_SLICES,
     blankImpulses: !isAudio(format),
     // Images are cancelled as a step begins, before the next is transformed.
     mirrorSlices: isAudio(format) ? 0 : SLICES_PER_STEP,
   });
-  return { geometry, threads: threadsFor(options, namedHz), namedHz };
+  return { geometry, staffing: planStaffing(options, namedHz), namedHz };
 }
