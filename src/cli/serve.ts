@@ -59,7 +59,7 @@ async function run(config: StationConfig, flags: Flags, options: StationOptions,
   const stopped = stopRequested();
   const station = await startStation(config, options);
   try {
-    if (aliases.length > 0) station.replaceAliases([...station.aliases(), ...aliases]);
+    station.aliasBook.add(aliases);
     if (!flags.quiet) announce(station.status(), report);
     const web = await startConsole(station);
     report("ready");

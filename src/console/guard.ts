@@ -64,6 +64,3 @@ export function authorize(
   }
   if (method !== "GET" && method !== "HEAD") throw new HttpError(403, "this token is read-only; use the full one");
 }
-
-export const checkAccess = (headers: IncomingHttpHeaders, settings: ConsoleSettings): void =>
-  authorize({ headers }, settings);

@@ -8,7 +8,7 @@ import { ChannelActivity } from "../radio/channel-activity.js";
 import { LossMeter } from "../radio/loss-meter.js";
 import type { StationEvents } from "../station/types.js";
 import type { Backend } from "./backend.js";
-import type { Alias, Status } from "./protocol.js";
+import type { Status } from "./protocol.js";
 import { RecentPages } from "./recent-pages.js";
 
 const KEPT_PAGES = 10_000;
@@ -77,14 +77,6 @@ export class Monitor implements Backend {
   problems(): string[] {
     const trouble = this.losses.trouble();
     return trouble ? [`receiver ${this.receiver.name}: ${trouble}`] : [];
-  }
-
-  aliases(): Alias[] {
-    return this.aliasBook.all();
-  }
-
-  replaceAliases(aliases: Alias[]): void {
-    this.aliasBook.replace(aliases);
   }
 
   status(): Status {

@@ -1,3 +1,5 @@
+import { systemClock } from "../common/clock.js";
+import { checkOwnPages } from "./check-pages.js";
 import { checkKey } from "./config/errors.js";
 import type { StationConfig } from "./config/load.js";
 import { checkFeedNames } from "./feeds/start-feeds.js";
@@ -7,6 +9,7 @@ import { Settings } from "./settings.js";
 /** The checks that a start makes beyond the file's own, with nothing opened. Throws a UsageError, or gives warnings. */
 export function checkStation(config: StationConfig): string[] {
   const settings = new Settings(config).current;
+  checkOwnPages(config, systemClock);
   checkFeedNames(config.feed);
   return config.receivers.flatMap(({ name }, index) => {
     const { warnings } = checkKey(`receiver[${index + 1}]`, () => planReceiver(config, index, settings));

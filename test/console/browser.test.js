@@ -91,7 +91,7 @@ describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
     const { url, monitor } = await startMonitor();
     const { page, problems } = await open(url, { viewport: { width: 360, height: 740 }, hasTouch: true });
     await isLive(page);
-    monitor.page(aPage({ capcode: 8, text: "Fire in bay 2" }), true);
+    monitor.page(aPage({ capcode: 8, text: "Fire in bay 2", alert: true }));
     monitor.page(aPage({ capcode: 9, text: `Pu\uFFFDp\x07${"w".repeat(200)}`, complete: false }));
     monitor.page(
       aPage({
@@ -127,6 +127,110 @@ describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
       .trim()
       .split("\r\n");
     expect(lines.slice(1)).toEqual([expect.stringContaining("Stand down"), expect.stringContaining("Fire in bay 2")]);
+    expect(problems).toEqual([]);
+  });
+
+  it("adds, finds, edits and exports aliases, and sends to one by name with its function", async () => {
+    const { url } = await startFileStation(scratchFolder());
+    const body = "capcode,name,agency,color\n1234560/1,Crew,Works,orange\n12__,Wards,,\n16,Twin,,\n24,Twin,,";
+    await call(url, "POST", "/api/aliases", { body, headers: { "content-type": "text/csv" } });
+    const { page, problems } = await open(url);
+    const editor = page.locator("#aliases");
+    await page.getByRole("button", { name: "Aliases" }).click();
+    await editor.getByLabel("Capcode", { exact: true }).fill("8c");
+    await editor.getByLabel("Name", { exact: true }).fill(MARKUP);
+    await page.keyboard.press("Enter");
+    await editor.getByText(`8/2 is now ${MARKUP}.`).waitFor();
+    await editor.getByLabel("Find by").fill("works");
+    await until(async () => (await editor.locator("li").count()) === 1);
+    await editor.getByRole("button", { name: "Edit Crew" }).click();
+    await editor.getByLabel("Name", { exact: true }).fill("Day crew");
+    await editor.getByRole("button", { name: "Save alias" }).click();
+    await editor.locator("li", { hasText: "Day crew (Works)" }).waitFor();
+
+    await editor.getByLabel("Find by").fill("8/2");
+    await editor.getByRole("button", { name: `Edit ${MARKUP}` }).click();
+    await editor.getByLabel("Capcode", { exact: true }).fill("9");
+    await editor.getByLabel("Name", { exact: true }).fill("Moved");
+    await page.keyboard.press("Enter");
+    await editor.getByText("No alias matches.").waitFor();
+    const download = page.waitForEvent("download");
+    await editor.getByRole("button", { name: "Export aliases" }).click();
+    expect(readFileSync(await (await download).path(), "utf8").trim().split("\r\n").slice(1)).toEqual([
+      "1234560/1,Day crew,Works,orange", "12__,Wards,,", "16,Twin,,", "24,Twin,,", "9,Moved,,"]);
+    await page.keyboard.press("Escape");
+
+    async function send(to, answer) {
+      await typePage(page, to, "Bed 4");
+      await page.keyboard.press("Enter");
+      await page.locator("#air-time", { hasText: answer }).waitFor();
+    }
+    await send("Day", "No alias is called “Day”");
+    await page.locator('#send-aliases option[value="1234560/1 · Day crew"]').waitFor({ state: "attached" });
+    await send("twin", "2 aliases are called");
+    await send("Wards", "not one pager");
+    await send("day crew", "Accepted as page 1");
+    await page.getByLabel("Function").selectOption("2");
+    await send("1234560/1 · Day crew", "has function 1");
+    await send("Moved", "Accepted as page 2");
+    expect((await get(url, "/api/sent")).jobs).toMatchObject([
+      { page: { capcode: 9, function: 2 } },
+      { page: { capcode: 1234560, function: 1 }, alias: { name: "Day crew" } },
+    ]);
+    expect(problems).toEqual([]);
+  });
+
+  it("sounds and notifies once for an alert, and for no other page", async () => {
+    const { url, monitor } = await startMonitor();
+    monitor.aliasBook.add([{ address: "8/3", name: "Crew" }]);
+    monitor.page(aPage({ text: "Before it was opened", alert: true }));
+    const { page, problems } = await open(url, { permissions: ["notifications"] });
+    await page.getByText("Before it was opened").waitFor();
+    // The real oscillator and notification are made, and noted.
+    await page.evaluate(() => {
+      Object.assign(window, { sounds: [], notes: [] });
+      const noting = (Real, note) =>
+        new Proxy(Real, {
+          construct(_, args) {
+            const made = new Real(...args);
+            note(made);
+            return made;
+          },
+          get: (_, key) => (typeof Real[key] === "function" ? Real[key].bind(Real) : Real[key]),
+        });
+      window.OscillatorNode = noting(OscillatorNode, (tone) => (tone.onended = () => window.sounds.push(tone.type)));
+      window.Notification = noting(Notification, ({ title, body }) => window.notes.push([title, body]));
+    });
+    monitor.page(aPage({ text: "While it was off", alert: true }));
+    await page.getByText("While it was off").waitFor();
+    await page.getByRole("button", { name: "Alarm" }).click();
+    await until(() => page.evaluate(() => window.sounds.length === 1));
+
+    monitor.page(aPage({ text: "Routine" }));
+    monitor.page(aPage({ capcode: 8, function: 3, text: MARKUP, alert: true }));
+    monitor.events.emit("page", monitor.log.search({ limit: 1 })[0]);
+    await until(() => page.evaluate(() => window.sounds.length === 2));
+    expect(await page.evaluate(() => window.notes)).toEqual([["Crew", MARKUP]]);
+    await page.reload();
+    await page.getByRole("button", { name: "Alarm", pressed: true }).waitFor();
+    expect(problems).toEqual([]);
+  });
+
+  it("shows a read-only token the log and no controls, until the full one is given", async () => {
+    const [folder, token, readToken] = [scratchFolder(), "the-full-token-here", "the-read-token-here"];
+    await storeJobs(folder, [aJob()]);
+    const { url } = await startFileStation(folder, `[console]\ntoken = "${token}"\nread_token = "${readToken}"`);
+    const { page, problems } = await open(url);
+    const signIn = async (text) => {
+      await page.getByLabel("Token", { exact: true }).fill(text);
+      await page.keyboard.press("Enter");
+    };
+    await signIn(readToken);
+    await page.locator(".sent-page").waitFor();
+    await page.getByRole("button", { name: "Read-only" }).click();
+    expect(await page.locator("#send-form, #inhibit").filter({ visible: true }).count()).toBe(0);
+    await signIn(token);
+    await page.locator("#send-form").waitFor();
     expect(problems).toEqual([]);
   });
 

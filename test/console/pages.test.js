@@ -9,7 +9,7 @@ import { aPage, call, get, startMonitor } from "./support.js";
 describe("searching pages", () => {
   it("applies each filter", async () => {
     const { url, monitor } = await startMonitor();
-    monitor.page(aPage({ capcode: 8, text: "Fire 100%", time: "2026-03-14T09:00:00.000Z" }), true);
+    monitor.page(aPage({ capcode: 8, text: "Fire 100%", time: "2026-03-14T09:00:00.000Z", alert: true }));
     monitor.page(aPage({ capcode: 2500, complete: false, frequency: 153_025_000, time: "2026-03-15T09:00:00.000Z" }));
     monitor.page(
       aPage({ protocol: "FLEX", mode: "flex1600", type: "numeric", text: "2500", time: "2026-03-16T09:00:00.000Z" }),
@@ -82,7 +82,7 @@ describe("the CSV export", () => {
     const { url, monitor } = await startMonitor();
     await call(url, "PUT", "/api/aliases/8", { body: { name: "@Süd" } });
     for (let count = 0; count < 2400; count++) monitor.page(aPage({ complete: count % 2 === 0, text: `n${count}` }));
-    monitor.page(aPage({ capcode: 8, text: '=1+1,"x"' }), true);
+    monitor.page(aPage({ capcode: 8, text: '=1+1,"x"', alert: true }));
     const { text, headers } = await call(url, "GET", "/api/pages.csv?complete=true");
     const rows = parse(text, { columns: true, bom: true });
     expect(headers["content-type"]).toMatch(/^text\/csv/);

@@ -32,7 +32,8 @@ export function page(fields = {}) {
 export async function webServer() {
   const mock = { requests: [], accepted: [], answer: () => 200 };
   const server = createServer(async (request, response) => {
-    const body = JSON.parse(Buffer.concat(await request.toArray()));
+    const text = Buffer.concat(await request.toArray()).toString();
+    const body = request.headers["content-type"].includes("json") ? JSON.parse(text) : text;
     const status = mock.answer(body);
     mock.requests.push({ path: request.url, headers: request.headers, body });
     if (status === 200) mock.accepted.push(body);

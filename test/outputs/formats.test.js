@@ -2,8 +2,9 @@ import { PassThrough, Writable } from "node:stream";
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { isSelected, parseCapcodeRanges, selectPage } from "../../src/outputs/capcode-filter.js";
+import { isSelected, parseCapcodeRanges } from "../../src/outputs/capcode-filter.js";
 import { OUTPUT_FORMATS, PagePrinter } from "../../src/outputs/page-printer.js";
+import { redacted } from "../../src/outputs/rules/screen.js";
 import { FakeClock } from "../support/fake-clock.js";
 
 const COMMON = {
@@ -147,8 +148,7 @@ describe("filters", () => {
 
   it.each(OUTPUT_FORMATS)("redact the text in %s", (format) => {
     const alternative = { type: "numeric", text: "8 430" };
-    const pages = [pocsag({ alternative }, "Hello\0"), flex({ type: "binary" })].map((page) =>
-      selectPage(page, { redact: true }),
+    const pages = [pocsag({ alternative }, "Hello\0"), flex({ type: "binary" })].map(({ page }) => ({ page: redacted(page), rawText: "" }),
     );
     expect(printed(format, ...pages).match(/1234567|Hello|430|"text":/g)).toEqual(["1234567", "1234567"]);
   });

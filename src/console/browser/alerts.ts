@@ -110,6 +110,7 @@ export function mountAlerts(live: Live): void {
     void askToNotify();
   });
   for (const type of ["click", "keydown"]) document.addEventListener(type, wakeIfWanted);
+  document.addEventListener("alert-reminder", () => isPressed(toggle) && beeper.play());
   live.on("page", (page) => page.alert && isNew(page) && announce(page));
   // If the link has dropped again, the next connection catches up.
   live.on("open", () => void catchUp().catch(() => {}));

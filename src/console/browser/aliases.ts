@@ -2,9 +2,9 @@
 import type { Alias, AliasImport } from "../protocol.js";
 import { findAliases } from "./alias-search.js";
 import { call, sentenceOf } from "./api.js";
-import { button, byId, coalesced, create } from "./dom.js";
+import { button, byId, coalesced, create, writing } from "./dom.js";
 import { download } from "./download.js";
-import { input, labelled, writing } from "./form-parts.js";
+import { input, labelled } from "./form-parts.js";
 import { count, visibleText } from "./format.js";
 import { aliasLabel } from "./recipient.js";
 

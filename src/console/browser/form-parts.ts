@@ -5,9 +5,3 @@ export const input = (name: string, more: Partial<HTMLInputElement> = {}): HTMLI
 
 export const labelled = (text: string, control: HTMLElement, className = ""): HTMLLabelElement =>
   create("label", className, text, control);
-
-/** Marks what a read-only token cannot use. */
-export function writing<Control extends HTMLElement>(control: Control): Control {
-  control.dataset.writes = "";
-  return control;
-}

@@ -45,7 +45,6 @@ export function mountRecipient(form: HTMLFormElement): () => Promise<Recipient |
     ["", "Usual"],
     ...[..."ABCD"].map((letter, value) => [`${value}`, `${value} (${letter})`] as const),
   ]);
-  form.querySelector("label:has([name=capcode])")?.remove();
   form.prepend(labelled("Capcode or alias", to, "message"), labelled("Function", bits), suggestions);
 
   async function suggest(): Promise<void> {

@@ -32,13 +32,7 @@ function compile(source: string): Pattern & { instructions: number } {
     throw new UsageError(`has a pattern of over ${MAX_PATTERN_CHARACTERS} characters; shorten it`);
   }
   // Loaded only by a run that has a pattern.
-  const { RE2JS } = createRequire(import.meta.url)("re2js") as {
-    RE2JS: {
-      CASE_INSENSITIVE: number;
-      DOTALL: number;
-      compile(source: string, flags: number): Pattern & { programSize(): number };
-    };
-  };
+  const { RE2JS } = createRequire(import.meta.url)("re2js") as typeof import("re2js");
   try {
     const compiled = RE2JS.compile(source, RE2JS.CASE_INSENSITIVE | RE2JS.DOTALL);
     return {

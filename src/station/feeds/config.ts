@@ -67,7 +67,7 @@ function destinationOf(given: Given, context: z.RefinementCtx): FeedSettings {
   };
 }
 
-export function feedSchema(name: z.ZodType<string>, ..._: unknown[]): z.ZodType<FeedSettings> {
+export function feedSchema(name: z.ZodType<string>): z.ZodType<FeedSettings> {
   return table({
     type: oneOf(FEED_TYPES),
     name: name.optional(),

@@ -40,7 +40,7 @@ async function followSites(
   report: (line: string) => void,
 ) {
   const { config, store, reception, events, writer, counters, clock } = core;
-  const merger = new SiteMerger(store.log, 1000 * sites.window_s, config.name);
+  const merger = new SiteMerger(store.log, 1000 * sites.window_s, config.name, 1000 * config.filter.dedupe_s);
   const entryOf = (merged: Merged | undefined): LogEntry | undefined => {
     // Feeds read the log, so they wait until the transaction is over.
     if (merged?.isRepaired) queueMicrotask(() => resend(merged.entry));
@@ -95,13 +95,13 @@ export function checkFeedNames(feeds: FeedSettings[]): void {
 }
 
 export async function startFeeds(core: StationCore, report: (line: string) => void): Promise<StationFeeds> {
-  const { config, events, clock } = core;
+  const { config, events, clock, aliasBook } = core;
   const log = new StationFeedLog(core);
   checkFeedNames(config.feed);
 
   const stream = core.streams.current;
   const holdMs = config.sites && holdTimes(core, 1000 * config.sites.hold_s);
-  const feeds = await openFeeds(config.feed, { log, origin: { site: config.name, stream }, holdMs, clock, report });
+  const feeds = await openFeeds(config.feed, { log, origin: { site: config.name, stream }, holdMs, aliasBook, clock, report });
   const wake = (): void => feeds.forEach((feed) => feed.wake());
   events.on("page", wake);
   const resend = (entry: LogEntry): void => feeds.forEach((feed) => feed.resend(log.named(entry)));
