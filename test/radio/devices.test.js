@@ -15,7 +15,7 @@ describe.skipIf(lacksStandIns())("pagewave devices", () => {
   it("lists each radio under the name that opens it", async () => {
     const radios = standIns({ sticks: ["00000001", "roof"] });
     const { status, stdout, stderr } = await pagewave(["devices"], radios);
-    expect([status, stderr]).toEqual([0, ""]);
+    expect([status, stderr]).toEqual([0, expect.stringMatching(/^SoapySDR: .*\n$/)]);
     expect(stdout).toMatch(
       /^rtlsdr:0 .*serial 00000001, R820T tuner, ready\nrtlsdr:1 .*roof.*\nhackrf:457863c82b1a4f5f /,
     );
@@ -63,10 +63,10 @@ describe("without the libraries", () => {
 
   it("says how to install them", async () => {
     const absent = `${scratchFolder()}/absent.so`;
-    const env = { PAGEWAVE_LIBRTLSDR: absent, PAGEWAVE_LIBHACKRF: absent };
+    const env = { PAGEWAVE_LIBRTLSDR: absent, PAGEWAVE_LIBHACKRF: absent, PAGEWAVE_LIBSOAPYSDR: absent };
     const { status, stderr } = await pagewave(["devices"], { env });
     expect(status).toBe(0);
-    expect(stderr).toMatch(/^RTL-SDR: .*apt install rtl-sdr.*\nHackRF: .*apt install hackrf.*\n$/);
+    expect(stderr).toMatch(/^RTL-SDR: .*apt install rtl-sdr.*\nHackRF: .*apt install hackrf.*\nSoapySDR: .*libsoapysdr0.8.*\n$/);
   });
 });
 

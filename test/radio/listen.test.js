@@ -5,28 +5,11 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { lacksStandIns } from "../stand-ins/stand-ins.js";
-import { BIN, jsonLines, pagewave, run, scratchFolder, start, startPagewave } from "../support/command.js";
+import { BIN, jsonLines, pagewave, run, scratchFolder, start } from "../support/command.js";
 import { lacksProgram } from "../support/requirements.js";
-import { CHANNEL_HZ, pageOf, pager, standIns, startRtlTcp, until } from "./support.js";
+import { CHANNEL_HZ, listen, pageOf, pager, standIns, startRtlTcp, until } from "./support.js";
 
 const ONE_CHANNEL = ["--channel", CHANNEL_HZ];
-
-function listen(radios, args) {
-  const running = startPagewave(["listen", "--output", "json", ...args], radios);
-  const pages = () => jsonLines(running.stdout.replace(/.*$/, "")).filter((page) => page.complete);
-  return Object.assign(running, {
-    pages,
-    nextPage() {
-      const count = pages().length;
-      return until(() => pages()[count]);
-    },
-    says: (pattern) => until(() => pattern.test(running.stderr)),
-    stop(signal = "SIGTERM") {
-      running.child.kill(signal);
-      return running.done;
-    },
-  });
-}
 
 describe.skipIf(lacksStandIns())("pagewave listen", () => {
   it("hears two named channels with the time of day, measures the crystal, and ends on Ctrl-C", async () => {

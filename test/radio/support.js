@@ -1,10 +1,14 @@
+import { createSocket } from "node:dgram";
+import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, vi } from "vitest";
-import { modulateIq, planBurst } from "../../src/modem/transmit/transmitter.js";
+import { fromFloat32 } from "../../src/capture/samples.js";
+import { modulateAudio, modulateIq, planBurst } from "../../src/modem/transmit/transmitter.js";
 import { attachRadios } from "../stand-ins/stand-ins.js";
-import { run, scratchFolder, start } from "../support/command.js";
+import { jsonLines, run, scratchFolder, start, startPagewave } from "../support/command.js";
 
 export const CHANNEL_HZ = 439_987_500;
 
@@ -17,6 +21,15 @@ export function samplesOf(burst, sampleRateHz, options) {
   const values = new Float32Array(2 * source.sampleCount);
   source.read(values);
   return values;
+}
+
+/** A page as 16-bit discriminator audio, with a little silence on both sides. */
+export function audioOf(page, sampleRateHz, silenceSeconds = 0.1) {
+  const source = modulateAudio(planBurst([page]), sampleRateHz);
+  const silence = Math.round(silenceSeconds * sampleRateHz);
+  const values = new Float32Array(source.sampleCount + 2 * silence);
+  source.read(values.subarray(silence));
+  return Buffer.from(fromFloat32(values, "s16"));
 }
 
 /** A transmitter for the stand-in radios to hear. It sends its page every `periodSeconds`. */
@@ -39,6 +52,24 @@ export function ownStandIns(options) {
   for (const [name, value] of Object.entries(radios.env)) vi.stubEnv(name, value);
   onTestFinished(() => vi.unstubAllEnvs());
   return radios;
+}
+
+/** Starts `listen` with JSON output. */
+export function listen(radios, args) {
+  const running = startPagewave(["listen", "--output", "json", ...args], radios);
+  const pages = () => jsonLines(running.stdout.replace(/.*$/, "")).filter((page) => page.complete);
+  return Object.assign(running, {
+    pages,
+    nextPage() {
+      const count = pages().length;
+      return until(() => pages()[count]);
+    },
+    says: (pattern) => until(() => pattern.test(running.stderr)),
+    stop(signal = "SIGTERM") {
+      running.child.kill(signal);
+      return running.done;
+    },
+  });
 }
 
 export async function serve(onConnection) {
@@ -81,10 +112,14 @@ export function readRadiated(radios) {
 }
 
 /** What multimon-ng reads of the HackRF stand-in's output on `channelHz`, behind a plain discriminator. */
-export async function hearWithMultimon(radios, channelHz, decoder) {
-  const values = readRadiated(radios);
+export function hearWithMultimon(radios, channelHz, decoder) {
   const rateHz = Number(radios.values("set_sample_rate").at(-1));
-  const turn = (-2 * Math.PI * (channelHz - Number(radios.values("start_tx").at(-1)))) / rateHz;
+  return readWithMultimon(readRadiated(radios), rateHz, channelHz - Number(radios.values("start_tx").at(-1)), decoder);
+}
+
+/** The same for any I and Q, with the channel `offsetHz` from their centre. */
+export async function readWithMultimon(values, rateHz, offsetHz, decoder) {
+  const turn = (-2 * Math.PI * offsetHz) / rateHz;
   const audio = new Int16Array(Math.floor((values.length / 2 / rateHz) * 22_050));
   let [lastRe, lastIm] = [0, 0];
   for (let at = 0, i = 0; at < audio.length; at++) {
@@ -100,4 +135,22 @@ export async function hearWithMultimon(radios, channelHz, decoder) {
   }
   return (await run("multimon-ng", ["-q", "-t", "raw", "-a", decoder, "-"], { input: Buffer.from(audio.buffer) }))
     .stdout;
+}
+
+export async function freeUdpPort() {
+  const socket = createSocket("udp4");
+  await once(socket.bind(0, "127.0.0.1"), "listening");
+  const { port } = socket.address();
+  await once(socket.close(), "close");
+  return port;
+}
+
+/** Sends 48000 samples a second in real time, in datagrams of 1024 bytes, and then an empty one. */
+export async function sendAsGqrx(port, audio) {
+  const [socket, startMs] = [createSocket("udp4"), performance.now()];
+  for (let at = 0; at < audio.length + 1024; at += 1024) {
+    await sleep(Math.max(0, startMs + (at + 1024) / 96 - performance.now()));
+    await new Promise((sent) => socket.send(audio.subarray(at, at + 1024), port, "127.0.0.1", sent));
+  }
+  socket.close();
 }

@@ -12,13 +12,16 @@
 /* What the radio itself holds: a transfer completes this much before its end is on the air. The flush is this long. */
 #define RADIO_BYTES 32768
 #define SHORTFALLS_WORD 4
+#define HACKRF_ONE 2
 
 enum {
 	SET_MODE = 1,
 	SET_SAMPLE_RATE = 6,
 	SET_FILTER = 7,
+	GET_BOARD = 14,
 	SET_FREQUENCY = 16,
 	SET_AMPLIFIER = 17,
+	GET_SERIAL = 18,
 	SET_LNA_GAIN = 19,
 	SET_VGA_GAIN = 20,
 	SET_TX_GAIN = 21,
@@ -80,6 +83,9 @@ static void control(const struct request *request)
 	case SET_TX_GAIN: return tx_gain = request->index, set_gain(request, "set_txvga_gain");
 	case SET_BIAS_TEE: return record("set_antenna_enable %u", request->value);
 	case SET_UNDERRUN_LIMIT: return record("set_tx_underrun_limit %u", underrun_limit = long_value);
+	case GET_BOARD: request->data[0] = HACKRF_ONE; return;
+	/* After the part's two words come four that spell the serial number of the USB descriptor. */
+	case GET_SERIAL: words[4] = 0x457863c8, words[5] = 0x2b1a4f5f; return;
 	case GET_STATE: words[SHORTFALLS_WORD] = shortfalls;
 	}
 }

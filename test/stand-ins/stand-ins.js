@@ -15,6 +15,7 @@ const LIBRARIES = {
   [MOCK_USB]: ["usb-devices.c", "usb-transfers.c", "rtlsdr.c", "hackrf.c", "lockstep.c", "world.c"],
   [OLD_HACKRF]: ["libhackrf-2021.c"],
 };
+const TOY_MODULE = "libToySupport.so";
 const HEADERS = ["rtl-sdr.h", "libhackrf/hackrf.h", "libusb-1.0/libusb.h"];
 
 export const lacksStandIns = () =>
@@ -23,17 +24,28 @@ export const lacksStandIns = () =>
     findProgram("cc") !== undefined && HEADERS.every((header) => existsSync(`/usr/include/${header}`)),
   );
 
+export const lacksSoapy = () =>
+  lacksStandIns() ||
+  lacks(
+    "a C++ compiler with libsoapysdr-dev, and SoapySDR's rtlsdr and hackrf modules",
+    findProgram("c++") !== undefined &&
+      existsSync("/usr/include/SoapySDR/Device.hpp") &&
+      ["librtlsdrSupport.so", "libHackRFSupport.so"].every((module) =>
+        readdirSync("/usr/lib").some((folder) => existsSync(`/usr/lib/${folder}/SoapySDR/modules0.8/${module}`)),
+      ),
+  );
+
 /** Returns the folder that holds the libraries. */
-function compile() {
+function compile(libraries = LIBRARIES, compiler = "cc") {
   const hash = createHash("sha256");
   for (const file of readdirSync(SOURCES).sort()) hash.update(readFileSync(join(SOURCES, file)));
   const folder = join(CACHE, hash.digest("hex").slice(0, 16));
   mkdirSync(folder, { recursive: true });
-  for (const [name, inputs] of Object.entries(LIBRARIES)) {
+  for (const [name, inputs] of Object.entries(libraries)) {
     if (existsSync(join(folder, name))) continue;
     // Test files run side by side: none may load a library that another is still writing.
     const draft = join(folder, `${name}.${process.pid}`);
-    execFileSync("cc", [...inputs, ...FLAGS, "-o", draft], { cwd: SOURCES });
+    execFileSync(compiler, [...inputs, ...FLAGS, "-o", draft], { cwd: SOURCES });
     renameSync(draft, join(folder, name));
   }
   return folder;
@@ -49,6 +61,8 @@ function compile() {
  *
  * With `file`, the RTL-SDR instead plays those cu8 bytes into rtl_fm as fast as it takes them, and then ends it.
  * `ppm` is the error of the crystals; `noiseDbfs` is the noise in the whole span; `dc` is the offset of I and Q.
+ *
+ * With `soapy`, SoapySDR reaches them too, and has the module of soapy-toy.cpp, which keeps its files in `folder`.
  *
  * With `analogue`, the RTL-SDR's gain acts on emitters and noise, which have their stated levels at 33.8 dB. It may hold
  * `cubic`, for an output of x(1 − cubic·|x|²); `imageDb`; and `spurDbfs`, for spurs that ignore the gain at
@@ -67,10 +81,16 @@ export function attachRadios(folder, options = {}) {
   const { cubic = 0, imageDb = -Infinity, spurDbfs = -Infinity, spurOffsetHz, spurHz } = options.analogue ?? {};
 
   const radios = {
+    folder,
     env: {
       LD_LIBRARY_PATH: libraries,
       PAGEWAVE_LIBRTLSDR: "",
       PAGEWAVE_LIBHACKRF: oldHackRf ? join(libraries, OLD_HACKRF) : "",
+      // Unless a test is about SoapySDR, what it finds does not depend on which modules are installed.
+      PAGEWAVE_LIBSOAPYSDR: options.soapy ? "" : at("no-soapysdr.so"),
+      ...(options.soapy && {
+        SOAPY_SDR_PLUGIN_PATH: join(compile({ [TOY_MODULE]: ["soapy-toy.cpp", "-lSoapySDR"] }, "c++"), TOY_MODULE),
+      }),
       STAND_IN_FOLDER: folder,
       STAND_IN_PPM: String(ppm),
       STAND_IN_NOISE_DBFS: String(noiseDbfs),
