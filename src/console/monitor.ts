@@ -1,5 +1,5 @@
 import { EventEmitter } from "node:events";
-import type { StreamInfo } from "../../dsp/sample-format.js";
+import { isAudio, type StreamInfo } from "../../dsp/sample-format.js";
 import { type Clock, systemClock } from "../common/clock.js";
 import type { ChannelStatus, SignalTrace } from "../modem/receiver-types.js";
 import { AliasBook } from "../outputs/aliases/alias-book.js";
@@ -8,7 +8,7 @@ import { ChannelActivity } from "../radio/channel-activity.js";
 import { LossMeter } from "../radio/loss-meter.js";
 import type { StationEvents } from "../station/types.js";
 import type { Backend } from "./backend.js";
-import type { Alias, Status } from "./protocol.js";
+import type { Status } from "./protocol.js";
 import { RecentPages } from "./recent-pages.js";
 
 const KEPT_PAGES = 10_000;
@@ -43,7 +43,7 @@ export class Monitor implements Backend {
   }
 
   samples(bytes: Uint8Array, stream: StreamInfo): void {
-    Object.assign(this.receiver, { centerHz: stream.centerHz ?? 0, sampleRateHz: stream.sampleRateHz });
+    Object.assign(this.receiver, { centerHz: stream.centerHz ?? 0, sampleRateHz: stream.sampleRateHz, ...(isAudio(stream.format) && { isAudio: true }) });
     this.radio(true);
     this.events.emit("samples", bytes, stream, this.receiver.name);
   }
@@ -79,17 +79,9 @@ export class Monitor implements Backend {
     return trouble ? [`receiver ${this.receiver.name}: ${trouble}`] : [];
   }
 
-  aliases(): Alias[] {
-    return this.aliasBook.all();
-  }
-
-  replaceAliases(aliases: Alias[]): void {
-    this.aliasBook.replace(aliases);
-  }
-
   status(): Status {
     const { startedAt, receiver, counters, options } = this;
-    const channels = (options.channelsHz ?? []).map((frequency) => ({ frequency }));
+    const channels = (options.channelsHz ?? ("isAudio" in receiver ? [receiver.centerHz] : [])).map((frequency) => ({ frequency }));
     return {
       name: options.device,
       startedAt,
