@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { messageOf } from "../common/errors.js";
 import { bytesOf } from "./ascii.js";
-import type { HostConfig } from "./config.js";
 import { restOfEnding } from "./line-reader.js";
 import { withParity } from "./parity.js";
-import type { HeardPage, HostServices, Link, HostProtocol, Session, Step } from "./session.js";
+import type { HostConfig } from "./protocol-table.js";
+import type { HeardPage, HostProtocol, HostServices, Link, Session, Step } from "./session.js";
 import type { Outcome, PageRequest, Submission } from "./station-port.js";
 
 /** The longest that one peer's input keeps the others waiting, in bytes. */
@@ -31,6 +31,8 @@ export class Conversation {
   #quietSinceMs: number;
   #cancelTimer: (() => void) | undefined;
   #outcomesOwed = 0;
+  /** Outcomes that wait their turn in the queue. */
+  #outcomesDue: (() => void)[] = [];
   #heard = false;
   #paged = false;
   #hungUp = false;
@@ -76,6 +78,10 @@ export class Conversation {
     if (!this.#closed && !this.#session.awaitingLogin?.()) this.#session.pageReceived?.(page);
   }
 
+  announce(text: string): void {
+    if (!this.#closed && !this.#session.awaitingLogin?.()) this.#session.announce?.(text);
+  }
+
   /** Takes no more input, but first answers a page that is being stored. */
   async finish(): Promise<void> {
     this.#queue = this.#queue.filter((item) => typeof item === "function");
@@ -88,6 +94,7 @@ export class Conversation {
     if (this.#closed) return;
     this.#closed = true;
     this.#queue = [];
+    for (const report of this.#outcomesDue.splice(0)) report();
     this.#cancelTimer?.();
     this.#session.closed?.();
     this.wire.end();
@@ -124,9 +131,10 @@ export class Conversation {
     const { station, config } = this.host;
     const report = (outcome: Outcome): void => {
       if (this.#closed) return onOutcome?.(outcome);
+      this.#outcomesDue.push(() => onOutcome?.(outcome));
       void this.#enqueue(() => {
         this.#outcomesOwed--;
-        return void onOutcome?.(outcome);
+        return void this.#outcomesDue.shift()?.();
       });
     };
     const submission = await station.submit(this.#withDefaults(pages), config.name, onOutcome && report);

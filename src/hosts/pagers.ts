@@ -1,5 +1,6 @@
 import type { Mode } from "../codec/modes.js";
-import type { Pager } from "./config.js";
+import type { Pager } from "./host-keys.js";
+import type { Conflict, OwnPage } from "./protocol-row.js";
 import type { PageRequest } from "./station-port.js";
 
 /** The part of a host's configuration that turns a pager ID into a page. */
@@ -40,6 +41,14 @@ export function pageTo(pager: Pager, text: string, defaults: PagerDefaults, func
     mode: pager.mode ?? defaults.mode,
     function: functionBits ?? pager.function ?? defaults.function,
   };
+}
+
+export const pagerPages = (config: PagerDefaults): OwnPage[] =>
+  config.pagers.map((pager) => ["pagers", pageTo(pager, "", config)]);
+
+export function* pagerConflicts({ strict_pagers, pagers }: PagerDefaults): Generator<Conflict> {
+  if (strict_pagers && pagers.length === 0)
+    yield ["strict_pagers", "would refuse every page; list the pagers in pagers"];
 }
 
 /** The function bits that a page has, or would be given. */

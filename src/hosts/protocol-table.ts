@@ -1,39 +1,49 @@
-import type { HostConfig } from "./config.js";
+import type { z } from "zod";
+import type { CommonConfig, ConfigWith } from "./host-keys.js";
+import { modbus } from "./modbus/session.js";
+import type { ProtocolRow } from "./protocol-row.js";
 import { comp1 } from "./protocols/comp1.js";
 import { comp2 } from "./protocols/comp2.js";
 import { datagram } from "./protocols/datagram.js";
 import { espa } from "./protocols/espa.js";
-import { salcom } from "./protocols/salcom.js";
+import { gps } from "./protocols/gps.js";
+import { match } from "./protocols/match.js";
+import { passThrough } from "./protocols/pass-through.js";
 import { scope } from "./protocols/scope.js";
 import { snpp } from "./protocols/snpp.js";
 import { tap } from "./protocols/tap.js";
 import { tnpp } from "./protocols/tnpp.js";
-import type { HostServices, HostProtocol } from "./session.js";
+import { salcom } from "./salcom/session.js";
+import type { HostProtocol, HostServices } from "./session.js";
 import { trex } from "./trex/session.js";
 
-export function createProtocol(config: HostConfig, services: HostServices): HostProtocol {
-  switch (config.protocol) {
-    case "tap":
-      return tap(config, services);
-    case "espa":
-      return espa(config, services);
-    case "snpp":
-      return snpp(config, services);
-    case "salcom":
-      return salcom(config, services);
-    case "wt":
-    case "custom":
-    case "raw":
-      return trex(config, services);
-    case "scope":
-      return scope(config);
-    case "comp1":
-      return comp1(config, services);
-    case "comp2":
-      return comp2(config);
-    case "datagram":
-      return datagram(config, services);
-    case "tnpp":
-      return tnpp(config, services);
-  }
-}
+/** By the value of a host's `protocol` key. */
+export const HOST_PROTOCOLS = {
+  tap,
+  espa,
+  snpp,
+  salcom,
+  wt: trex,
+  custom: trex,
+  raw: trex,
+  modbus,
+  "pass-through": passThrough,
+  match,
+  gps,
+  scope,
+  comp1,
+  comp2,
+  datagram,
+  tnpp,
+};
+
+export type ProtocolName = keyof typeof HOST_PROTOCOLS;
+export type HostConfig = {
+  [Name in ProtocolName]: ConfigWith<(typeof HOST_PROTOCOLS)[Name]["keys"]> & { protocol: Name };
+}[ProtocolName];
+
+/** The row for this configuration, and for no other. */
+export const rowOf = (config: HostConfig): ProtocolRow<z.ZodRawShape, CommonConfig> => HOST_PROTOCOLS[config.protocol];
+
+export const createProtocol = (config: HostConfig, services: HostServices): HostProtocol =>
+  rowOf(config).create(config, services);

@@ -42,7 +42,15 @@ export interface Session {
   midRequest(): boolean;
   awaitingLogin?(): boolean;
   pageReceived?(page: HeardPage): void;
+  /** Text of the station's own for its hosts, such as an acknowledgement that it has made. */
+  announce?(text: string): void;
   closed?(): void;
+}
+
+export interface SerialLine {
+  baud: number;
+  /** Such as `8N1`. */
+  framing: string;
 }
 
 /** A protocol as configured for one host. It holds what that host's sessions share. */
@@ -50,4 +58,10 @@ export interface HostProtocol {
   open(link: Link): Session;
   /** What a client is told when it is turned away. */
   refusal: string;
+  /** For a binary protocol: these first bytes are a request of its own, whatever else they resemble. */
+  isOwnOpening?(first: Uint8Array): boolean;
+  /** Saved by a command, in place of the configuration's. */
+  serialLine?: SerialLine;
+  /** The host is stopping. */
+  close?(): void;
 }

@@ -1,6 +1,4 @@
-import { readFileSync } from "node:fs";
 import { PagewaveError } from "../common/errors.js";
-import { packagePath } from "../common/package-path.js";
 
 type Range = [low: number, high: number];
 
@@ -9,10 +7,19 @@ export function wholeNumbers(value: string, ...ranges: Range[]): number[] {
   const numbers = value.split(",").map((part) => (/^\s*-?\d+\s*$/.test(part) ? Number(part) : NaN));
   const inRange = ranges.every(([low, high], index) => numbers[index] >= low && numbers[index] <= high);
   if (numbers.length === ranges.length && inRange) return numbers;
-  throw new PagewaveError(`expected ${ranges.map(([low, high]) => `${low} to ${high}`).join(", then ")}`);
+  const allowed = ranges.map(([low, high]) => (high === Infinity ? `${low} or more` : `${low} to ${high}`));
+  throw new PagewaveError(`expected ${allowed.join(", then ")}`);
 }
 
 export const wholeNumber = (value: string, low: number, high: number): number => wholeNumbers(value, [low, high])[0];
+
+/** A number with up to `decimals` digits after the point. */
+export function decimal(value: string, low: number, high: number, decimals: number): number {
+  if (decimals === 0) return wholeNumber(value, low, high);
+  const [, whole, fraction = ""] = /^\s*(\d+)(?:\.(\d+))?\s*$/.exec(value) ?? [];
+  if (whole && fraction.length <= decimals && Number(value) >= low && Number(value) <= high) return Number(value);
+  throw new PagewaveError(`expected ${low} to ${high}, in steps of ${1 / 10 ** decimals}`);
+}
 
 export function choice<Name extends string>(value: string, names: readonly Name[]): Name {
   const name = names.find((candidate) => candidate === value.trim().toUpperCase());
@@ -28,11 +35,4 @@ export function attempt<Result>(command: () => Result, refused: (reason: string)
     if (!(error instanceof PagewaveError)) throw error;
     return refused(error.message);
   }
-}
-
-/** This program's version in the shape that the units print: 0.1.0 is `V0.01`. */
-export function firmwareVersion(): string {
-  const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
-  const [major, minor] = version.split(".");
-  return `V${major}.${minor.padStart(2, "0")}`;
 }

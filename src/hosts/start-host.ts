@@ -1,11 +1,9 @@
 import type { Page } from "../codec/page.js";
 import { UsageError } from "../common/errors.js";
-import type { HostConfig, ProtocolName } from "./config.js";
 import type { Host } from "./conversation.js";
 import { formatEndpoint } from "./endpoint.js";
 import { hostLog } from "./host-log.js";
-import { pageTo } from "./pagers.js";
-import { createProtocol } from "./protocol-table.js";
+import { createProtocol, type HostConfig, type ProtocolName, rowOf } from "./protocol-table.js";
 import type { HeardPage, HostServices } from "./session.js";
 import type { StationPort } from "./station-port.js";
 import { openSerial } from "./transports/serial.js";
@@ -34,7 +32,7 @@ function checkAgainstStation(config: HostConfig, station: StationPort): void {
   const anyPage = { capcode: 8, type: "tone", text: "" } as const;
   if (config.channel) check("channel", anyPage);
   if ("mode" in config && config.mode) check("mode", { ...anyPage, mode: config.mode });
-  if ("pagers" in config) for (const pager of config.pagers) check("pagers", pageTo(pager, "", config));
+  for (const [key, page] of rowOf(config).ownPages?.(config) ?? []) check(key, page);
 }
 
 /** No host protocol can mark a page as damaged or binary, so hosts get only what they can trust as text. */
@@ -58,18 +56,23 @@ async function openTransport(host: Host): Promise<Transport> {
 export async function startHost(config: HostConfig, { station, clock, log }: HostServices): Promise<RunningHost> {
   checkAgainstStation(config, station);
   const services = { station, clock, log: hostLog(config.name, clock, log) };
-  const transport = await openTransport({ ...services, config, protocol: createProtocol(config, services) });
+  const protocol = createProtocol(config, services);
+  const transport = await openTransport({ ...services, config, protocol });
   const pass = (page: Page): void => {
     for (const heard of heardPages(page, station)) for (const peer of transport.audience()) peer.pageReceived(heard);
   };
-  const unsubscribe = "receive" in config && config.receive ? station.onPage(pass) : undefined;
+  const tell = (text: string): void => {
+    for (const peer of transport.audience()) peer.announce(text);
+  };
+  const stops = "receive" in config && config.receive ? [station.onPage(pass), station.io.onHostText(tell)] : [];
   return {
     name: config.name,
     protocol: config.protocol,
     address: formatEndpoint(transport.endpoint),
     clients: () => transport.clients(),
     close() {
-      unsubscribe?.();
+      for (const stop of stops) stop();
+      protocol.close?.();
       return transport.close();
     },
   };

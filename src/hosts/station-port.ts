@@ -1,5 +1,6 @@
 import type { Mode } from "../codec/modes.js";
 import type { OutgoingPage, Page } from "../codec/page.js";
+import type { IoPage, IoPort } from "./io-port.js";
 
 export type ChannelWidthHz = 25000 | 12500 | 6250;
 export type Priority = "low" | "normal" | "high";
@@ -54,9 +55,9 @@ export interface RadioSettings {
   minOffAirMs: number;
   /** For a repeater elsewhere. `source` sends one page a burst and pauses for it; `simplex` changes nothing here. */
   repeaterMode: "off" | "source" | "simplex";
-  /** The periodic page goes out only when it has both an interval above 0 and a page. */
+  /** The periodic page goes out only when it has an interval above 0 and a capcode other than 0. */
   periodicIntervalMs: number;
-  periodicPage: PageRequest | null;
+  periodicPage: IoPage | null;
   /** 0 when the station has no receiver. */
   rxFrequencyHz: number;
   rxEnabled: boolean;
@@ -80,6 +81,7 @@ export interface RadioSettings {
 
 /** All that the host protocols need from a station. Its controls refuse with a PagewaveError. */
 export interface StationPort {
+  readonly io: IoPort;
   /**
    * Stores all of the pages or none, and resolves only then; it never rejects. `source` is the name of the host.
    * `onOutcome` is called once for each accepted page, with its index in `pages`. A duplicate is accepted, and shares
@@ -108,6 +110,7 @@ export interface StationPort {
   injectReceived(page: Page): void;
   /** The level on the channel now and that of the last page heard, where known. */
   levels(): { nowDb?: number; lastPageDb?: number };
+  transmitFrequenciesHz(): number[];
   /** True while a fault stops the transmitter. */
   transmitterFailed(): boolean;
   /** Sends a carrier for a limited time, under the same rules as any burst; `off` ends it. */
@@ -115,11 +118,16 @@ export interface StationPort {
   settings(): RadioSettings;
   /** Applies all of the change or none. It acts at once, and is lost at a restart unless saved. */
   changeSettings(change: Partial<RadioSettings>): void;
-  /** Keeps the changed radio settings over restarts, and with them `hostSettings`, which only the host reads. */
-  saveSettings(source: string, hostSettings: string): void;
+  /** Keeps the changed radio and I/O settings over restarts. */
+  saveSettings(): void;
+  /** Keeps `hostSettings`, which only the host reads. */
+  saveHostSettings(source: string, hostSettings: string): void;
   savedHostSettings(source: string): string | undefined;
-  /** Returns the radio settings to those of the configuration file, without saving. */
+  /** Returns the radio and I/O settings to those of the configuration file, without saving. */
   restoreDefaults(): void;
-  /** Aborts any burst and returns to the saved settings. Accepted pages stay queued and hosts stay connected. */
-  restart(): void;
+  /**
+   * Aborts any burst, returns to the saved settings and makes every output safe. Accepted pages stay queued and hosts
+   * stay connected.
+   */
+  restart(source: string): void;
 }

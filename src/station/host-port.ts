@@ -17,7 +17,7 @@ function toRefused(error: unknown): Refused {
 const asGiven = ({ page, originalText }: Job): Call => ({ text: originalText ?? page.text, function: page.function });
 
 export function createHostPort(core: StationCore): StationPort {
-  const { settings, queue, intake, reception, control, store, writer } = core;
+  const { settings, queue, intake, reception, control, store, writer, io } = core;
   const awaited = new Map<number, ((outcome: Outcome) => void)[]>();
   core.events.on("job", ({ id, state }) => {
     if (state === "queued" || state === "sending") return;
@@ -38,6 +38,7 @@ export function createHostPort(core: StationCore): StationPort {
     queue.unfinished().filter(({ job }) => job.page.capcode === capcode && job.origin === source);
 
   return {
+    io,
     async submit(pages, source, onOutcome) {
       try {
         // A host that was refused would raise an alarm, or send the page again, though the page is on its way.
@@ -82,6 +83,8 @@ export function createHostPort(core: StationCore): StationPort {
     },
     injectReceived: (page) => reception.take(page),
     levels: () => ({ nowDb: core.sense.levelDb(settings.current.rxFrequencyHz), lastPageDb: reception.lastPageDb }),
+    transmitFrequenciesHz: () =>
+      core.config.channels.filter(({ transmit }) => transmit).map(({ frequency }) => frequency),
     transmitterFailed: () => core.faults.inhibitTransmit(),
     testSignal(kind, durationMs) {
       const channel = settings.defaultChannel();
@@ -96,21 +99,27 @@ export function createHostPort(core: StationCore): StationPort {
     settings: () => structuredClone(settings.current),
     changeSettings(change) {
       const next = settings.with(change);
-      if (change.periodicPage) intake.prepare(change.periodicPage, "periodic");
+      const page = change.periodicPage;
+      // Its macros are filled in when it is sent; it must be fit to send with them.
+      if (page && !page.local && page.capcode !== 0)
+        intake.prepare({ ...page, text: io.expandMacros(page.text, "000") }, "periodic");
       core.applySettings(next);
     },
-    saveSettings(source, hostSettings) {
-      writer.now(() => {
-        store.kept.set("settings", settings.changes());
-        store.kept.set(`host:${source}`, hostSettings);
-      });
+    saveSettings() {
+      writer.now(() => store.kept.set("settings", settings.changes()));
+      io.saveSettings();
     },
+    saveHostSettings: (source, hostSettings) => writer.now(() => store.kept.set(`host:${source}`, hostSettings)),
     savedHostSettings: (source) => store.kept.get<string>(`host:${source}`),
-    restoreDefaults: () => core.applySettings(settings.defaults),
-    restart() {
+    restoreDefaults() {
+      core.applySettings(settings.defaults);
+      io.restoreDefaults();
+    },
+    restart(source) {
       control?.cutOff("a host restarted the station in mid-burst");
       core.faults.clear();
       core.applySettings(core.savedSettings());
+      io.restart(source);
     },
   };
 }

@@ -1,10 +1,11 @@
 /** The radio settings that hosts may change while the station runs, over those of the configuration file. */
 import { isDeepStrictEqual } from "node:util";
-import { MODES } from "../codec/modes.js";
 import { PagewaveError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
+import { checkValue } from "../hosts/settings/kinds.js";
+import { RADIO_KINDS } from "../hosts/settings/table.js";
 import type { PageRequest, RadioSettings } from "../hosts/station-port.js";
-import { validateProfile, type Mapping } from "../modem/transmit/profile.js";
+import type { Mapping } from "../modem/transmit/profile.js";
 import type { BurstOptions } from "../modem/transmit/transmitter.js";
 import type { StationConfig } from "./config/load.js";
 import type { Channel } from "./config/radios.js";
@@ -18,17 +19,6 @@ const OPPOSITE: Record<Mapping, Mapping> = {
   "legacy-inverted": "legacy",
   mirrored: "normal",
 };
-
-const LIMITS = {
-  preambleBits: ["the preamble in bits", 32, 2304],
-  maxOnAirMs: ["the maximum on air in ms", 0, 300_000],
-  minOffAirMs: ["the minimum off air in ms", 0, 300_000],
-  periodicIntervalMs: ["the periodic interval in ms", 0, 86_400_000],
-  busyThresholdDb: ["the busy threshold in dB", -200, 0],
-  forwardDelayMs: ["the forward delay in ms", 0, 24_000],
-  forwardWindowMs: ["the duplicate window in ms", 0, 3_600_000],
-  duplicateWindowMs: ["the duplicate window in ms", 0, 3_600_000],
-} as const;
 
 const isInverted = (mapping: Mapping = "normal"): boolean => mapping !== "normal" && mapping !== "legacy";
 
@@ -96,20 +86,7 @@ export class Settings {
     if (txFrequencyHz !== this.defaults.txFrequencyHz && !this.channelAt(txFrequencyHz)) {
       throw new PagewaveError(`${formatHz(txFrequencyHz)} is not a configured channel`);
     }
-    for (const [key, [what, low, high]] of Object.entries(LIMITS)) {
-      const value = next[key as keyof typeof LIMITS];
-      if (value !== null && !(value >= low && value <= high)) {
-        throw new PagewaveError(`${what} must be from ${low} to ${high}; got ${value}`);
-      }
-    }
-    if (next.preambleBits % 32 !== 0) throw new PagewaveError("the preamble must be a multiple of 32 bits");
-    if (next.rxModes.length === 0 || !next.rxModes.every((mode) => MODES.includes(mode))) {
-      throw new PagewaveError(`the receiver needs one or more of the modes ${MODES.join(", ")}`);
-    }
-    if (!next.rxRanges.every(({ low, high }) => low >= 0 && low <= high)) {
-      throw new PagewaveError("a capcode range must have its low end first");
-    }
-    validateProfile(next);
+    for (const [key, kind] of Object.entries(RADIO_KINDS)) checkValue(kind, next[key as keyof RadioSettings]);
     if (this.config.receivers.length > 0) planReceiver(this.config, 0, next);
     else if (next.rxFrequencyHz !== 0 || next.rxEnabled) throw new PagewaveError("this station has no receiver");
     return next;

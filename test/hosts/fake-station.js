@@ -29,8 +29,35 @@ const DEFAULTS = {
 
 const refused = (refusal) => ({ accepted: false, refusal, message: refusal });
 
+const EDGE = { enabled: false, page: null, sends: 1, gapMs: 0, debounceMs: 100, withWatchdog: false, atStart: false };
+const many = (count, make) => Array.from({ length: count }, make);
+
+/** Points that never change, and settings that act on nothing. What they do is tested against a real station. */
+class FakeIo {
+  position;
+  #settings = {
+    unitId: "01",
+    replyTo: {},
+    inputs: many(11, () => ({ on: { ...EDGE }, off: { ...EDGE }, initial: "read" })),
+    thresholds: [null, null, null],
+    outputs: many(8, () => ({ enabled: true, holdMs: 0, follows: [] })),
+    analogInputScales: many(2, () => ({ low: 0, high: 1023 })),
+    analogOutputScales: many(2, () => ({ low: 0, high: 1023 })),
+    alertRepeatMs: 0,
+    telemetry: { role: "off", slaves: 0, localId: 1, remoteId: 2, refreshMs: 0 },
+  };
+
+  settings = () => structuredClone(this.#settings);
+  changeSettings = (change) => Object.assign(this.#settings, change);
+  saveSettings = () => {};
+  expandMacros = (text) => text;
+  setPosition = (text) => (this.position = text);
+  onHostText = () => () => {};
+}
+
 /** A StationPort that records what it is asked, and radiates only when told to. */
 export class FakeStation {
+  io = new FakeIo();
   pages = [];
   calls = [];
   lost = [];
@@ -98,11 +125,9 @@ export class FakeStation {
     this.current = { ...this.current, ...change };
   }
 
-  saveSettings(source, hostSettings) {
-    this.#saved = this.current;
-    this.#savedHosts.set(source, hostSettings);
-  }
-
+  saveSettings = () => (this.#saved = this.current);
+  saveHostSettings = (source, hostSettings) => this.#savedHosts.set(source, hostSettings);
+  transmitFrequenciesHz = () => FREQUENCIES;
   defaultMode = () => "pocsag1200";
   levels = () => ({ nowDb: -120.6, lastPageDb: -87.2 });
   transmitterFailed = () => this.failed;

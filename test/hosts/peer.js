@@ -21,10 +21,10 @@ export const written = (bytes) =>
     return `<${Object.keys(CONTROLS).find((name) => CONTROLS[name] === code) ?? code.toString(16).padStart(2, "0")}>`;
   });
 
-export function createHost(entry, station = new FakeStation()) {
+export function createHost(entry, station = new FakeStation(), clock = new FakeClock()) {
   const config = hostSchema.parse({ listen: "tcp://127.0.0.1:0", ...entry });
   const logged = [];
-  const services = { station, clock: new FakeClock(), log: (line) => logged.push(line) };
+  const services = { station, clock, log: (line) => logged.push(line) };
   return { ...services, logged, config, protocol: createProtocol(config, services) };
 }
 

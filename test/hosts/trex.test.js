@@ -50,13 +50,10 @@ describe("WT", () => {
     ]);
   });
 
-  it("expands the ticket and time macros and cuts the result at 240", async () => {
+  it("replies with the sent response, less its star", async () => {
     const peer = connect({ sent_response: "*Done" });
-    peer.host.clock.startMs = new Date(2026, 2, 27, 8, 15).getTime();
-    await peer.say(lines("WT0000008A11 **01 **02 **05", `WT0000008A11 ${"**02".repeat(60)}`));
-    expect(peer.pages[0].text).toBe("000 08:15 27/03 **05");
-    expect(peer.pages[1].text).toHaveLength(240);
-    expect(await peer.radiate()).toBe("Done<CR>Done<CR>");
+    await peer.say(LINE);
+    expect(await peer.radiate()).toBe("Done<CR>");
   });
 
   it.each(["WT1200345A0B a", "WT1200345A5B a", "WT1200345X1B a", "WT1200345A1H a", `WT1200345A1B ${"x".repeat(241)}`])(
@@ -117,7 +114,9 @@ describe("* commands", () => {
 
   it.each([
     "*",
-    "*IO",
+    "*IO=1",
+    "*IP_ENABLE=4",
+    "*IP_PORT=5080",
     "*toString?",
     "*TX_FREQ",
     "*TX_FREQ=450000000",
@@ -128,7 +127,7 @@ describe("* commands", () => {
     "*TX_PROTO=AUX",
     "*RX_RANGE=1:9,8",
     "*RX_RANGE?9",
-    "*TX_PERIODIC=5,WT1200345A1B **02",
+    `*TX_PERIODIC=5,WT1200345A1B ${"x".repeat(38)}`,
     "*LAB=3",
     "*USERPASS=a:b",
   ])("refuses %s", async (command) => expect(await connect().say(lines(command))).toBe("ERROR<CR><LF>"));

@@ -1,13 +1,17 @@
 // COMP1:  text CR, paged to every pager in the table. There are no replies.
 import { isControl, textFromHost } from "../ascii.js";
-import type { ConfigOf } from "../config.js";
+import { BY_PAGER_ID, type ConfigWith, pagerList } from "../host-keys.js";
 import { lineSession } from "../line-reader.js";
-import { pageTo } from "../pagers.js";
-import type { HostServices, Link, HostProtocol, Session } from "../session.js";
+import { pagerPages, pageTo } from "../pagers.js";
+import { protocolRow } from "../protocol-row.js";
+import type { Link, Session } from "../session.js";
 import type { StationPort } from "../station-port.js";
 import { submitUnanswered } from "../unanswered.js";
 
-function open(config: ConfigOf<"comp1">, station: StationPort, link: Link): Session {
+const KEYS = { ...BY_PAGER_ID, pagers: pagerList.min(1, { error: "must hold at least one pager" }) };
+type Comp1Config = ConfigWith<typeof KEYS>;
+
+function open(config: Comp1Config, station: StationPort, link: Link): Session {
   return lineSession(config.timeout_s ?? 10, {
     takesUnterminated: true,
     refuse: (reason) => void link.warn(reason),
@@ -26,6 +30,10 @@ function open(config: ConfigOf<"comp1">, station: StationPort, link: Link): Sess
   });
 }
 
-export function comp1(config: ConfigOf<"comp1">, { station }: HostServices): HostProtocol {
-  return { open: (link) => open(config, station, link), refusal: "" };
-}
+export const comp1 = protocolRow({
+  keys: KEYS,
+  ownPages: pagerPages,
+  create(config, { station }) {
+    return { open: (link) => open(config, station, link), refusal: "" };
+  },
+});

@@ -1,10 +1,14 @@
 // COMP2:  id CR text CR,  or  id ~ text ~.  A letter A to D after the ID is the function. There are no replies.
 import { CR, isControl, LF, textFromHost } from "../ascii.js";
-import type { ConfigOf, Pager } from "../config.js";
+import { BY_ID_OR_CAPCODE, type ConfigWith, type Pager } from "../host-keys.js";
 import { LineReader, OVERLONG } from "../line-reader.js";
-import { findPager, pageTo } from "../pagers.js";
-import type { Link, HostProtocol, Session, Step } from "../session.js";
+import { findPager, pagerConflicts, pagerPages, pageTo } from "../pagers.js";
+import { protocolRow } from "../protocol-row.js";
+import type { Link, Session, Step } from "../session.js";
 import { submitUnanswered } from "../unanswered.js";
+
+const KEYS = BY_ID_OR_CAPCODE;
+type Comp2Config = ConfigWith<typeof KEYS>;
 
 const CONTROLS_TO_RESYNCHRONISE = 3;
 
@@ -15,7 +19,7 @@ class Comp2Session implements Session {
   #controlsInARow = 0;
 
   constructor(
-    private readonly config: ConfigOf<"comp2">,
+    private readonly config: Comp2Config,
     private readonly link: Link,
   ) {}
 
@@ -79,6 +83,11 @@ class Comp2Session implements Session {
   }
 }
 
-export function comp2(config: ConfigOf<"comp2">): HostProtocol {
-  return { open: (link) => new Comp2Session(config, link), refusal: "" };
-}
+export const comp2 = protocolRow({
+  keys: KEYS,
+  ownPages: pagerPages,
+  conflicts: pagerConflicts,
+  create(config) {
+    return { open: (link) => new Comp2Session(config, link), refusal: "" };
+  },
+});

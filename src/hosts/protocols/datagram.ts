@@ -5,11 +5,16 @@
 //   response  code 4
 import { crc32 } from "node:zlib";
 import { POCSAG_MODES } from "../../codec/modes.js";
+import { oneOf } from "../../common/config-values.js";
 import { textFromHost } from "../ascii.js";
-import type { ConfigOf } from "../config.js";
+import { type ConfigWith, resendWindow } from "../host-keys.js";
 import { content } from "../pagers.js";
+import { protocolRow } from "../protocol-row.js";
 import { Resends } from "../resends.js";
-import type { HostServices, Link, HostProtocol, Session, Step } from "../session.js";
+import type { Link, Session, Step } from "../session.js";
+
+const KEYS = { byte_order: oneOf(["big", "little"]).default("big"), resend_window_s: resendWindow };
+type DatagramConfig = ConfigWith<typeof KEYS>;
 
 const SYNC = 0xca;
 const MAX_FRAME_BYTES = 265;
@@ -29,7 +34,7 @@ class DatagramSession implements Session {
   #held: number[] = [];
 
   constructor(
-    private readonly config: ConfigOf<"datagram">,
+    private readonly config: DatagramConfig,
     private readonly resends: Resends<number>,
     private readonly link: Link,
   ) {}
@@ -127,7 +132,10 @@ class DatagramSession implements Session {
   }
 }
 
-export function datagram(config: ConfigOf<"datagram">, { clock }: HostServices): HostProtocol {
-  const resends = new Resends<number>(clock, config.resend_window_s, (code) => code === CODE.accepted);
-  return { open: (link) => new DatagramSession(config, resends, link), refusal: "" };
-}
+export const datagram = protocolRow({
+  keys: KEYS,
+  create(config, { clock }) {
+    const resends = new Resends<number>(clock, config.resend_window_s, (code) => code === CODE.accepted);
+    return { open: (link) => new DatagramSession(config, resends, link), refusal: "" };
+  },
+});

@@ -2,12 +2,18 @@
 //
 //   poll or select   address ENQ
 //   block            SOH header STX id US value RS id US value … ETX BCC
+import { flag, whole } from "../../common/config-values.js";
 import { ACK, bytesOf, ENQ, EOT, ETX, NAK, RS, SOH, STX, textFromHost, US } from "../ascii.js";
-import { type ConfigOf, framingOf, type Pager } from "../config.js";
-import { findPager, pageTo } from "../pagers.js";
+import { BY_ID_OR_CAPCODE, type ConfigWith, framingOf, type Pager } from "../host-keys.js";
+import { findPager, pagerConflicts, pagerPages, pageTo } from "../pagers.js";
 import { BlockParity, sevenBit } from "../parity.js";
-import type { HostServices, Link, HostProtocol, Session, Step } from "../session.js";
+import { protocolRow } from "../protocol-row.js";
+import type { Link, Session, Step } from "../session.js";
 import type { Call, Outcome, Priority, StationPort } from "../station-port.js";
+
+const KEYS = { ...BY_ID_OR_CAPCODE, address: whole(2, 9).default(2), call_status: flag(true) };
+type EspaConfig = ConfigWith<typeof KEYS>;
+const USUAL_FRAMING = "7E2";
 
 const CONTROL_STATION = "1";
 const MAX_BLOCK_BYTES = 1024;
@@ -55,7 +61,7 @@ class EspaSession implements Session {
   #failureReported = false;
 
   constructor(
-    private readonly config: ConfigOf<"espa">,
+    private readonly config: EspaConfig,
     private readonly station: StationPort,
     private readonly statuses: Status[],
     private readonly link: Link,
@@ -77,7 +83,10 @@ class EspaSession implements Session {
       block.bytes += String.fromCharCode(byte);
       return block.bytes.length > MAX_BLOCK_BYTES ? this.#refuse(REASON.damaged, "a block is too long") : undefined;
     }
-    this.#block = character === SOH ? { bytes: "", parity: new BlockParity(byte, framingOf(this.config)) } : undefined;
+    this.#block =
+      character === SOH
+        ? { bytes: "", parity: new BlockParity(byte, framingOf(this.config, USUAL_FRAMING)) }
+        : undefined;
     if (character === SOH) this.#turn = undefined;
     else if (character === EOT) this.#rest();
     else if (character === ENQ) this.#addressed(this.#previous);
@@ -244,8 +253,14 @@ class EspaSession implements Session {
   }
 }
 
-export function espa(config: ConfigOf<"espa">, { station }: HostServices): HostProtocol {
-  // There is one control station, so what waits for its poll outlasts its connection.
-  const statuses: Status[] = [];
-  return { open: (link) => new EspaSession(config, station, statuses, link), refusal: REASON.busy + NAK };
-}
+export const espa = protocolRow({
+  keys: KEYS,
+  sevenBitFraming: USUAL_FRAMING,
+  ownPages: pagerPages,
+  conflicts: pagerConflicts,
+  create(config, { station }) {
+    // There is one control station, so what waits for its poll outlasts its connection.
+    const statuses: Status[] = [];
+    return { open: (link) => new EspaSession(config, station, statuses, link), refusal: REASON.busy + NAK };
+  },
+});

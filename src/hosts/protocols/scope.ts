@@ -1,16 +1,21 @@
 // Scope:  type (A, N)  [rate (N, F, S)]  7-digit capcode  beep (A to D)  text  CR
 import type { Mode } from "../../codec/modes.js";
+import { flag } from "../../common/config-values.js";
 import { textFromHost } from "../ascii.js";
-import type { ConfigOf } from "../config.js";
+import { type ConfigWith, mode } from "../host-keys.js";
 import { lineSession, MAX_TEXT_LENGTH } from "../line-reader.js";
 import { content } from "../pagers.js";
-import type { Link, HostProtocol, Session, Step } from "../session.js";
+import { protocolRow } from "../protocol-row.js";
+import type { Link, Session, Step } from "../session.js";
 import { submitUnanswered } from "../unanswered.js";
+
+const KEYS = { mode, reply: flag(false) };
+type ScopeConfig = ConfigWith<typeof KEYS>;
 
 const RATES: Record<string, Mode | undefined> = { N: "pocsag512", F: "pocsag1200", S: "pocsag2400" };
 const ERROR = "ERROR\r\n";
 
-function open(config: ConfigOf<"scope">, link: Link): Session {
+function open(config: ScopeConfig, link: Link): Session {
   const reply = (text: string): Step => void (config.reply && link.send(text));
   const refuse = (reason: string): Step => {
     link.warn(reason);
@@ -37,6 +42,9 @@ function open(config: ConfigOf<"scope">, link: Link): Session {
   });
 }
 
-export function scope(config: ConfigOf<"scope">): HostProtocol {
-  return { open: (link) => open(config, link), refusal: config.reply ? ERROR : "" };
-}
+export const scope = protocolRow({
+  keys: KEYS,
+  create(config) {
+    return { open: (link) => open(config, link), refusal: config.reply ? ERROR : "" };
+  },
+});

@@ -1,11 +1,15 @@
 // SNPP, levels 1 and 2 (RFC 1861).
 import { textFromHost, textToHost } from "../ascii.js";
-import type { ConfigOf, Pager } from "../config.js";
+import { BY_ID_OR_CAPCODE, type ConfigWith, login, type Pager } from "../host-keys.js";
 import { LineReader, OVERLONG } from "../line-reader.js";
 import { LoginGuard } from "../login.js";
-import { findPager, pageTo } from "../pagers.js";
-import type { HostServices, Link, HostProtocol, Session, Step } from "../session.js";
+import { findPager, pagerConflicts, pagerPages, pageTo } from "../pagers.js";
+import { protocolRow } from "../protocol-row.js";
+import type { HostServices, Link, Session, Step } from "../session.js";
 import type { PageRequest, Refused } from "../station-port.js";
+
+const KEYS = { ...BY_ID_OR_CAPCODE, login };
+type SnppConfig = ConfigWith<typeof KEYS>;
 
 const MAX_RECIPIENTS = 100;
 const MAX_MESSAGE_BYTES = 4096;
@@ -53,7 +57,7 @@ class SnppSession implements Session {
   #begun = false;
 
   constructor(
-    private readonly config: ConfigOf<"snpp">,
+    private readonly config: SnppConfig,
     private readonly services: HostServices,
     private readonly guard: LoginGuard,
     private readonly link: Link,
@@ -203,10 +207,16 @@ class SnppSession implements Session {
   }
 }
 
-export function snpp(config: ConfigOf<"snpp">, services: HostServices): HostProtocol {
-  const guard = new LoginGuard(services.clock);
-  return {
-    open: (link) => new SnppSession(config, services, guard, link),
-    refusal: "421 Service not available, goodbye\r\n",
-  };
-}
+export const snpp = protocolRow({
+  keys: KEYS,
+  login: (config) => ({ key: "login", isSet: config.login !== undefined }),
+  ownPages: pagerPages,
+  conflicts: pagerConflicts,
+  create(config, services) {
+    const guard = new LoginGuard(services.clock);
+    return {
+      open: (link) => new SnppSession(config, services, guard, link),
+      refusal: "421 Service not available, goodbye\r\n",
+    };
+  },
+});

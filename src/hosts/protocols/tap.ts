@@ -2,6 +2,7 @@
 //
 //   sender    CR         ESC PG1 password CR             STX id CR text CR ETX sum CR          EOT CR
 //   terminal      ID= CR                     ACK CR ESC [p CR                          ACK CR         ESC EOT CR
+import { flag, oneOf, seconds, text } from "../../common/config-values.js";
 import {
   ACK,
   bytesOf,
@@ -20,13 +21,27 @@ import {
   XOFF,
   XON,
 } from "../ascii.js";
-import { type ConfigOf, framingOf } from "../config.js";
+import { BY_ID_OR_CAPCODE, type ConfigWith, framingOf } from "../host-keys.js";
 import { LineReader, OVERLONG } from "../line-reader.js";
 import { LoginGuard } from "../login.js";
-import { findPager, pageTo } from "../pagers.js";
+import { findPager, pagerConflicts, pagerPages, pageTo } from "../pagers.js";
 import { BlockParity, sevenBit } from "../parity.js";
-import type { HostServices, Link, HostProtocol, Session, Step } from "../session.js";
+import { protocolRow } from "../protocol-row.js";
+import type { Link, Session, Step } from "../session.js";
 import type { Refusal } from "../station-port.js";
+
+const KEYS = {
+  ...BY_ID_OR_CAPCODE,
+  password: text(/^[!-~]{1,6}$/, "1 to 6 ASCII characters, in quotes").optional(),
+  stay_logged_in: flag(false),
+  implied_login: oneOf(["off", "PG1", "PG3"]).default("off"),
+  detect_numeric: flag(false),
+  function_suffix: oneOf(["none", "letter", "digit"]).default("none"),
+  line_end: oneOf(["cr", "crlf"]).default("cr"),
+  character_timeout_s: seconds(0.5, 10).default(10),
+};
+type TapConfig = ConfigWith<typeof KEYS>;
+const USUAL_FRAMING = "7E1";
 
 const MAX_BLOCK_DATA = 250;
 const MAX_PAGE_DATA = 4096;
@@ -75,7 +90,7 @@ class TapSession implements Session {
   #failures = 0;
 
   constructor(
-    private readonly config: ConfigOf<"tap">,
+    private readonly config: TapConfig,
     private readonly guard: LoginGuard,
     private readonly link: Link,
   ) {}
@@ -87,7 +102,7 @@ class TapSession implements Session {
     if (character === STX && this.config.implied_login !== "off") this.#service ??= this.config.implied_login;
     if (character === STX && this.#service) {
       this.#lines.take();
-      this.#block = { parity: new BlockParity(byte, framingOf(this.config)), data: "", checksum: "" };
+      this.#block = { parity: new BlockParity(byte, framingOf(this.config, USUAL_FRAMING)), data: "", checksum: "" };
       return undefined;
     }
     if (this.#block) return this.#blockCharacter(this.#block, character, byte);
@@ -223,7 +238,19 @@ class TapSession implements Session {
   }
 }
 
-export function tap(config: ConfigOf<"tap">, { clock }: HostServices): HostProtocol {
-  const guard = new LoginGuard(clock);
-  return { open: (link) => new TapSession(config, guard, link), refusal: `115 Goodbye${CR}${HANG_UP}${CR}` };
-}
+export const tap = protocolRow({
+  keys: KEYS,
+  sevenBitFraming: USUAL_FRAMING,
+  login: ({ password }) => ({ key: "password", isSet: password !== undefined }),
+  ownPages: pagerPages,
+  *conflicts(config) {
+    yield* pagerConflicts(config);
+    if (config.password && config.implied_login !== "off") {
+      yield ["implied_login", 'must be "off" when there is a password'];
+    }
+  },
+  create(config, { clock }) {
+    const guard = new LoginGuard(clock);
+    return { open: (link) => new TapSession(config, guard, link), refusal: `115 Goodbye${CR}${HANG_UP}${CR}` };
+  },
+});

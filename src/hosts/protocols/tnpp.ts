@@ -5,6 +5,7 @@
 //   ID page   B function identifier(10) text
 //   ETE       > two bytes, answered in a packet of our own with  < the same two bytes @
 import type { Mode } from "../../codec/modes.js";
+import { flag, oneOf, whole } from "../../common/config-values.js";
 import { crc16Arc } from "../../common/crc.js";
 import {
   ACK,
@@ -22,12 +23,24 @@ import {
   textFromHost,
   unescapeControls,
 } from "../ascii.js";
-import type { ConfigOf } from "../config.js";
-import { content, listedPager, pageTo } from "../pagers.js";
+import { BY_PAGER_ID, type ConfigWith, resendWindow } from "../host-keys.js";
+import { content, listedPager, pagerPages, pageTo } from "../pagers.js";
+import { protocolRow } from "../protocol-row.js";
 import { Resends } from "../resends.js";
-import type { HostServices, Link, HostProtocol, Session, Step } from "../session.js";
+import type { HostServices, Link, Session, Step } from "../session.js";
 import type { PageRequest } from "../station-port.js";
 import { TnppOutbox } from "./tnpp-outbox.js";
+
+const KEYS = {
+  ...BY_PAGER_ID,
+  address: whole(1, 65_535).optional(),
+  transparent_crc: flag(false),
+  resend_window_s: resendWindow,
+  one_way: flag(false),
+  capcode_radix: oneOf(["decimal", "hex"]).default("decimal"),
+  function_numbering: oneOf(["1-4", "0-3"]).default("1-4"),
+};
+type TnppConfig = ConfigWith<typeof KEYS>;
 
 const MAX_PACKET_BYTES = 1024;
 const ID_PAGE = /^B(.)(.{10})(.*)$/s;
@@ -56,7 +69,7 @@ class TnppSession implements Session {
   #outbox: TnppOutbox;
 
   constructor(
-    private readonly config: ConfigOf<"tnpp">,
+    private readonly config: TnppConfig,
     private readonly services: HostServices,
     private readonly resends: Resends<Answer>,
     private readonly link: Link,
@@ -242,7 +255,11 @@ class TnppSession implements Session {
   }
 }
 
-export function tnpp(config: ConfigOf<"tnpp">, services: HostServices): HostProtocol {
-  const resends = new Resends<Answer>(services.clock, config.resend_window_s, ({ reply }) => reply === ACK);
-  return { open: (link) => new TnppSession(config, services, resends, link), refusal: config.one_way ? "" : RS };
-}
+export const tnpp = protocolRow({
+  keys: KEYS,
+  ownPages: pagerPages,
+  create(config, services) {
+    const resends = new Resends<Answer>(services.clock, config.resend_window_s, ({ reply }) => reply === ACK);
+    return { open: (link) => new TnppSession(config, services, resends, link), refusal: config.one_way ? "" : RS };
+  },
+});

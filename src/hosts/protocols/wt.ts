@@ -4,17 +4,16 @@
 //   station   WT[ticket,length] CR  once radiated
 import { PagewaveError } from "../../common/errors.js";
 import { CR, textFromHost, textToHost, zeroPadded } from "../ascii.js";
+import type { IoPage } from "../io-port.js";
 import { MAX_TEXT_LENGTH } from "../line-reader.js";
 import { content, functionOf } from "../pagers.js";
 import { RATE_CODES, rateCodeFor } from "../rate-codes.js";
 import type { Link, Step } from "../session.js";
-import type { PageRequest } from "../station-port.js";
+import type { PageRequest, StationPort } from "../station-port.js";
 import type { TrexUnit } from "../trex/unit.js";
+import { withMacros } from "./wt-macros.js";
 
 export const WT_ERROR = `ERROR${CR}`;
-/** The ticket, and the time and date. */
-export const MACRO = /\*\*0[12]/g;
-const TICKETS = 1000;
 /** A TReX hears FLEX at 1600 bit/s only, so that code stands for all of FLEX. */
 const FLEX_CODE = "2";
 
@@ -37,37 +36,27 @@ export function parseWtLine(line: string): { page: PageRequest; local: boolean }
   return { page, local: transport === "S" };
 }
 
-export function formatWtLine(page: PageRequest, { station }: TrexUnit): string {
+export function formatWtLine(page: IoPage, { station }: { station: StationPort }): string {
   const eightBit = page.characterBits === 8;
-  const transport = page.type === "numeric" ? "N" : eightBit ? "W" : "A";
+  const transport = page.local ? "S" : page.type === "numeric" ? "N" : eightBit ? "W" : "A";
   const rate = rateCodeFor(
     page.mode ?? station.defaultMode(),
     page.channelWidthHz ?? station.settings().channelWidthHz,
   );
-  const text = textToHost(page.text, eightBit ? "latin1" : "utf8");
+  const text = textToHost(page.text, eightBit || page.local ? "latin1" : "utf8");
   return `WT${zeroPadded(page.capcode, 7)}${transport}${functionOf(page) + 1}${rate?.code ?? FLEX_CODE} ${text}`;
 }
 
-function expandMacros(text: string, ticket: string, now: Date): string {
-  const two = (value: number): string => zeroPadded(value, 2);
-  const time = `${two(now.getHours())}:${two(now.getMinutes())} ${two(now.getDate())}/${two(now.getMonth() + 1)}`;
-  return text.replace(MACRO, (macro) => (macro === "**01" ? ticket : time)).slice(0, MAX_TEXT_LENGTH);
-}
-
 export function takeWtLine(line: string, unit: TrexUnit, link: Link): Step {
-  const { page, local } = parseWtLine(line);
-  const number = unit.nextTicket;
-  const following = (number + 1) % TICKETS;
-  const ticket = zeroPadded(number, 3);
-  const text = expandMacros(page.text, ticket, new Date(unit.clock.now()));
-  unit.nextTicket = following;
-  if (local) return void link.send(text + CR);
+  const { page: given, local } = parseWtLine(line);
+  const ticket = unit.tickets.take();
+  const page = withMacros(given, ticket, unit.station);
+  if (local) return void link.send(page.text + CR);
   const sent = unit.config.sent_response?.replace(/^\*/, "") ?? `WT[${ticket},${zeroPadded(line.length, 3)}]`;
-  const stored = link.submit([{ ...page, text }], (outcome) => link.send(outcome === "sent" ? sent + CR : WT_ERROR));
+  const stored = link.submit([page], (outcome) => link.send(outcome === "sent" ? sent + CR : WT_ERROR));
   return stored.then(({ accepted }) => {
     if (accepted) return;
-    // A refused page leaves no gap in the tickets, unless another client has taken the next.
-    if (unit.nextTicket === following) unit.nextTicket = number;
+    unit.tickets.giveBack(ticket);
     link.send(WT_ERROR);
   });
 }

@@ -1,5 +1,6 @@
 // Any web page can make a browser connect to a loopback port and send text of its choosing, as an HTTP body or inside
 // a TLS or STUN message. A line protocol would skip the rest and page that text, so these are known by how they open.
+import type { HostProtocol } from "../session.js";
 
 /** Stands for any byte. */
 const ANY = "\u0100";
@@ -18,7 +19,8 @@ const OPENINGS = [
 ];
 
 /** Judges the first bytes of a connection or datagram. `maybe` needs more of them. */
-export function isBrowserTraffic(first: Uint8Array): "yes" | "no" | "maybe" {
+export function isBrowserTraffic(first: Uint8Array, protocol: HostProtocol): "yes" | "no" | "maybe" {
+  if (protocol.isOwnOpening?.(first)) return "no";
   const fitting = OPENINGS.filter((opening) =>
     [...opening].every((wanted, at) => at >= first.length || wanted === ANY || wanted.charCodeAt(0) === first[at]),
   );

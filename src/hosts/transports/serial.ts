@@ -1,12 +1,12 @@
 import { promisify } from "node:util";
 import type { SerialPort } from "serialport";
 import { messageOf, PagewaveError } from "../../common/errors.js";
-import { framingOf } from "../config.js";
 import type { Host } from "../conversation.js";
+import { DEFAULT_BAUD, framingOf } from "../host-keys.js";
+import { rowOf } from "../protocol-table.js";
 import { keepOpen } from "./kept-open.js";
 import type { Transport } from "./transport.js";
 
-const DEFAULT_BAUD = 9600;
 const CURES: [cause: RegExp, cure: string][] = [
   [/No such file/i, "there is no such port; look for it under /dev/serial/by-id"],
   [/Permission denied/i, "permission is denied; add this user to the dialout group"],
@@ -14,13 +14,14 @@ const CURES: [cause: RegExp, cure: string][] = [
   [/Inappropriate ioctl/i, "it is not a serial port; look for one under /dev/serial/by-id"],
 ];
 
-async function openPort({ config }: Host, path: string): Promise<SerialPort> {
+async function openPort({ config, protocol }: Host, path: string): Promise<SerialPort> {
   const { SerialPort } = await import("serialport");
-  const [dataBits, parity, stopBits] = framingOf(config) ?? "";
+  const [dataBits, parity, stopBits] =
+    protocol.serialLine?.framing ?? framingOf(config, rowOf(config).sevenBitFraming) ?? "";
   const port = new SerialPort({
     path,
     autoOpen: false,
-    baudRate: config.baud ?? DEFAULT_BAUD,
+    baudRate: protocol.serialLine?.baud ?? config.baud ?? DEFAULT_BAUD,
     dataBits: dataBits === "7" ? 7 : 8,
     parity: parity === "E" ? "even" : parity === "O" ? "odd" : "none",
     stopBits: stopBits === "2" ? 2 : 1,

@@ -31,7 +31,7 @@ function serve(host: Host, socket: Socket, address: string, ended: () => void): 
   socket.on("data", (chunk) => {
     if (!opening) return feed(chunk);
     opening = Buffer.concat([opening, chunk]);
-    const verdict = isBrowserTraffic(opening);
+    const verdict = isBrowserTraffic(opening, host.protocol);
     if (verdict === "no") releaseOpening();
     else if (verdict === "maybe") cancelWait ??= host.clock.after(OPENING_WAIT_MS, releaseOpening);
     else {

@@ -33,7 +33,7 @@ export async function listenUdp(host: Host, endpoint: NetworkEndpoint): Promise<
   socket.on("message", (datagram, { address, port }) => {
     // Nothing can be sent to port 0.
     if (port === 0 || !admits(address)) return;
-    if (isBrowserTraffic(datagram) === "yes")
+    if (isBrowserTraffic(datagram, host.protocol) === "yes")
       return host.log(`${address}: refused, since it speaks a browser protocol`);
     const peer = peerAt(address, port);
     if (peer.backlog > MAX_BACKLOG_BYTES) {

@@ -3,12 +3,18 @@ import { isModeOf } from "../../codec/modes.js";
 import { PagewaveError, UsageError } from "../../common/errors.js";
 import { textFromHost } from "../ascii.js";
 import { content } from "../pagers.js";
-import { attempt, firmwareVersion, wholeNumber, wholeNumbers } from "../setting-values.js";
-import { PORT_SETTINGS, type Setting } from "./port-settings.js";
+import { attempt, wholeNumber, wholeNumbers } from "../setting-values.js";
+import { changeValues, StationValues } from "../settings/station-values.js";
+import { firmwareVersion } from "../settings/views.js";
+import { IO_SETTINGS, ioReport, temperatureReport } from "./io-settings.js";
+import { PORT_SETTINGS, type PortSetting } from "./port-settings.js";
 import { RADIO_SETTINGS } from "./radio-settings.js";
 import { factorySettings, type TrexUnit } from "./unit.js";
 
-const SETTINGS = { ...RADIO_SETTINGS, ...PORT_SETTINGS };
+const SETTINGS: Record<string, PortSetting> = { ...RADIO_SETTINGS, ...PORT_SETTINGS, ...IO_SETTINGS };
+const IN_THE_CONFIGURATION = "the network is set by the [[host]] and [console] tables of the configuration";
+/** Commands that mean nothing in software, and why. */
+const LEFT_OUT: Record<string, string> = { IP_ENABLE: IN_THE_CONFIGURATION, IP_PORT: IN_THE_CONFIGURATION };
 const SAVED_VERSION = 1;
 const MAX_TEST_SECONDS = 3600;
 
@@ -18,19 +24,39 @@ function parse(line: string): { name: string; operator: string; value: string } 
 }
 
 /** The commands that would set a setting to what it is now: all of its entries, or one. */
-function listing(unit: TrexUnit, name: string, setting: Setting, only?: number): string[] {
+function listing(unit: TrexUnit, name: string, setting: PortSetting, only?: number): string[] {
   if (!setting.entries) return [`*${name}=${setting.read(unit, 0)}`];
   const numbers = only ? [only] : Array.from({ length: setting.entries }, (_, index) => index + 1);
   return numbers.map((number) => `*${name}=${number}:${setting.read(unit, number - 1)}`);
 }
 
-const listAll = (unit: TrexUnit, settings: Record<string, Setting>): string[] =>
+const listAll = (unit: TrexUnit, settings: Record<string, PortSetting>): string[] =>
   Object.entries(settings).flatMap(([name, setting]) => listing(unit, name, setting));
 
-function write(unit: TrexUnit, setting: Setting, value: string): void {
-  if (!setting.entries) return setting.write(unit, value, 0);
-  const [, number = "1", rest] = /^(?:(\d+):)?(.*)$/s.exec(value) ?? [];
-  setting.write(unit, rest, wholeNumber(number, 1, setting.entries) - 1);
+/** Gives the index that was written. */
+function write(unit: TrexUnit, setting: PortSetting, value: string): number {
+  const [, number = "1", rest = value] = (setting.entries && /^(\d+):(.*)$/s.exec(value)) || [];
+  const index = wholeNumber(number, 1, setting.entries ?? 1) - 1;
+  setting.write(unit, rest, index);
+  return index;
+}
+
+/** A command changes the host and the station together, or neither. */
+function change(unit: TrexUnit, setting: PortSetting, value: string): void {
+  const { share } = setting;
+  if (!share) return void write(unit, setting, value);
+  const trial = { ...unit, port: structuredClone(unit.port) };
+  const index = write(trial, setting, value);
+  changeValues(unit.station, (values) => share(trial.port, values, index));
+  unit.port = trial.port;
+}
+
+/** The unit ID is the station's, but `setup` and what earlier releases saved give it for a host. */
+function shareUnitId({ station, port, log }: TrexUnit): void {
+  attempt(
+    () => changeValues(station, (values) => PORT_SETTINGS.UNIT_ID.share?.(port, values, 0)),
+    (reason) => log(`*UNIT_ID does not apply: ${reason}`),
+  );
 }
 
 function applyPortSetting(unit: TrexUnit, line: string): void {
@@ -57,14 +83,17 @@ function loadDefaults(unit: TrexUnit): void {
 export function powerUp(unit: TrexUnit): void {
   loadDefaults(unit);
   const saved = unit.station.savedHostSettings(unit.config.name);
-  const { version, commands } = JSON.parse(saved ?? "{}") as { version?: number; commands: string[] };
-  for (const line of version === SAVED_VERSION ? commands : []) {
+  const { version, commands } = JSON.parse(saved ?? "{}") as { version?: number; commands?: string[] };
+  for (const line of version === SAVED_VERSION ? (commands ?? []) : []) {
     attempt(
       () => applyPortSetting(unit, line),
       (reason) => unit.log(`the saved *${parse(line).name} no longer applies: ${reason}`),
     );
   }
+  shareUnitId(unit);
 }
+
+const unitIdOf = ({ station }: TrexUnit): string => new StationValues(station).get("unitId");
 
 /** Keeps only what differs from the configuration, so that later edits to the rest of it take effect. */
 function save(unit: TrexUnit): void {
@@ -72,7 +101,10 @@ function save(unit: TrexUnit): void {
   loadDefaults(defaults);
   const unchanged = listAll(defaults, PORT_SETTINGS);
   const commands = listAll(unit, PORT_SETTINGS).filter((line) => !unchanged.includes(line));
-  unit.station.saveSettings(unit.config.name, JSON.stringify({ version: SAVED_VERSION, commands }));
+  // The station keeps the unit ID, but at start `setup` would overrule it.
+  if ((defaults.port.unitId ?? unitIdOf(unit)) !== unitIdOf(unit)) commands.push(`*UNIT_ID=${unitIdOf(unit)}`);
+  unit.station.saveSettings();
+  unit.station.saveHostSettings(unit.config.name, JSON.stringify({ version: SAVED_VERSION, commands }));
 }
 
 function bypass({ station, clock }: TrexUnit, value: string): void {
@@ -101,21 +133,27 @@ const ACTIONS: Record<string, (unit: TrexUnit, value: string) => void> = {
   },
   SAVE: save,
   REBOOT(unit) {
-    unit.station.restart();
+    unit.station.restart(unit.config.name);
     powerUp(unit);
   },
   DEFAULTS(unit) {
     unit.station.restoreDefaults();
     loadDefaults(unit);
+    shareUnitId(unit);
   },
+  ALERT_ACK: ({ station, config }) => station.io.acknowledgeAlerts(config.name),
 };
 
 const REPORTS: Record<string, (unit: TrexUnit) => string[]> = {
-  RSSI: ({ station }) => [`RSSI=${Math.max(-130, Math.min(0, Math.round(station.levels().nowDb ?? -130)))}`],
+  RSSI: ({ station }) => [
+    `RSSI=${Math.max(-130, Math.min(0, Math.round(new StationValues(station).get("levelDb") ?? -130)))}`,
+  ],
+  IO: ({ station }) => [ioReport(new StationValues(station))],
+  TEMP: ({ station }) => [temperatureReport(new StationValues(station))],
   // Listings get passed around, so the password stays out.
   CONFIG: (unit) => listAll(unit, SETTINGS).filter((line) => !line.startsWith("*USERPASS=")),
   LIST: () => Object.keys({ ...SETTINGS, ...ACTIONS, ...REPORTS }).map((name) => `*${name}`),
-  VER: ({ port }) => [`pagewave TReX-compatible ${firmwareVersion()} ${port.unitId}`],
+  VER: (unit) => [`pagewave TReX-compatible ${firmwareVersion(unit.station)} ${unitIdOf(unit)}`],
 };
 
 /** Gives the lines of the reply, or throws a PagewaveError. */
@@ -126,10 +164,11 @@ export function runCommand(unit: TrexUnit, line: string): string[] {
     ACTIONS[name](unit, value);
     return ["OK"];
   }
+  if (Object.hasOwn(LEFT_OUT, name)) throw new PagewaveError(LEFT_OUT[name]);
   if (!Object.hasOwn(SETTINGS, name) || operator === "") throw new PagewaveError("unknown command; *LIST names them");
   const setting = SETTINGS[name];
   if (operator === "?")
     return listing(unit, name, setting, value ? wholeNumber(value, 1, setting.entries ?? 1) : undefined);
-  write(unit, setting, value);
+  change(unit, setting, value);
   return ["OK"];
 }

@@ -5,14 +5,15 @@ import { MAX_TEXT_LENGTH } from "../line-reader.js";
 import { LOGIN_FORM, NO_LOGIN } from "../login.js";
 import { RATE_CODES, type RateCode, rateCodeFor } from "../rate-codes.js";
 import { choice, wholeNumber, wholeNumbers } from "../setting-values.js";
+import { checkValue } from "../settings/kinds.js";
+import { StationValues } from "../settings/station-values.js";
+import { SETTINGS } from "../settings/table.js";
+import type { Setting } from "../settings/views.js";
 import { ENCODINGS, FIELD_TYPES, FORMATS, type PortSettings, RESPONSE_TYPES, type TrexUnit } from "./unit.js";
 
-export interface Setting {
-  /** For an indexed setting, the number of entries. */
-  entries?: number;
-  /** `index` counts from 0. */
-  read(unit: TrexUnit, index: number): string | number;
-  write(unit: TrexUnit, value: string, index: number): void;
+export interface PortSetting extends Setting<TrexUnit> {
+  /** Gives a value that a command has just set to the station, whose replies and telemetry go by it too. */
+  share?(port: PortSettings, values: StationValues, index: number): void;
 }
 
 /** Our own value, for what is left to the configuration or is more than one of the unit's values. */
@@ -27,15 +28,15 @@ export function parseRate(value: string): RateCode | undefined {
   return RATE_CODES.find((rate) => rate.name === name);
 }
 
-const plain = <Key extends "input" | "output" | "encoding" | "level" | "unitId" | "outputTemplate">(
+const plain = <Key extends "input" | "output" | "encoding" | "level" | "outputTemplate">(
   key: Key,
   parse: (value: string) => PortSettings[Key],
-): Setting => ({
+): PortSetting => ({
   read: ({ port }) => port[key],
   write: ({ port }, value) => void (port[key] = parse(value)),
 });
 
-const raw = (...keys: (keyof typeof RAW_RANGES)[]): Setting => ({
+const raw = (...keys: (keyof typeof RAW_RANGES)[]): PortSetting => ({
   read: ({ port }) => keys.map((key) => port.raw[key]).join(","),
   write({ port }, value) {
     const numbers = wholeNumbers(value, ...keys.map((key) => RAW_RANGES[key]));
@@ -51,24 +52,43 @@ function matched(value: string, pattern: RegExp, form: string): string[] {
 
 const parseFormat = (value: string): PortSettings["input"] => choice(value.replace(/^WT$/i, "WTE"), FORMATS);
 
-export const PORT_SETTINGS: Record<string, Setting> = {
+export const PORT_SETTINGS: Record<string, PortSetting> = {
   TX_PROTO: plain("input", parseFormat),
   RX_PROTO: plain("output", parseFormat),
   TX_MODE: plain("encoding", (value) => choice(value, ENCODINGS)),
-  TX_LEVEL: plain("level", (value) => wholeNumber(value, 0, 3)),
+  TX_LEVEL: {
+    ...plain("level", (value) => wholeNumber(value, 0, 3)),
+    share: ({ level }, values) => values.set("replyFunction", level),
+  },
   TX_BAUD: {
     read({ port, config, station }) {
       const rate = port.rate ?? rateCodeFor(config.mode ?? station.defaultMode(), station.settings().channelWidthHz);
       return rate?.name ?? AUTO;
     },
     write: ({ port }, value) => void (port.rate = parseRate(value)),
+    share({ rate }, values) {
+      values.set("replyMode", rate?.mode ?? null);
+      values.set("replyWidthHz", rate?.channelWidthHz ?? null);
+    },
   },
   TX_CAP: {
     entries: 9,
     read: ({ port }, index) => port.capcodes[index],
     write: ({ port }, value, index) => void (port.capcodes[index] = value === "0" ? 0 : wholeNumber(value, 8, 2e6)),
+    share({ capcodes }, values, index) {
+      if (index === 0) values.set("replyCapcode", capcodes[0] || null);
+    },
   },
-  UNIT_ID: plain("unitId", (value) => matched(value, /^[ -~]{1,12}$/, "1 to 12 characters")[0]),
+  UNIT_ID: {
+    read: ({ station }) => new StationValues(station).get("unitId"),
+    write({ port }, value) {
+      checkValue(SETTINGS.unitId, value);
+      port.unitId = value;
+    },
+    share({ unitId }, values) {
+      if (unitId !== undefined) values.set("unitId", unitId);
+    },
+  },
   USERPASS: {
     read: ({ port }) => port.login ?? NO_LOGIN,
     write({ port, config }, value) {

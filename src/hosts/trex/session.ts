@@ -1,14 +1,18 @@
 // A TReX host port: a login, then `*` commands among pages in WT, CUSTOM or RAW, which those commands can switch.
-import { CR, LF } from "../ascii.js";
+import { CR, LF, textToHost } from "../ascii.js";
 import { lineSession, restOfEnding } from "../line-reader.js";
 import { LoginGuard } from "../login.js";
+import { protocolRow } from "../protocol-row.js";
 import { formatCustomLine, takeCustomLine } from "../protocols/custom.js";
 import { formatRaw, RawInput } from "../protocols/raw.js";
+import { Tickets } from "../protocols/wt-macros.js";
 import { formatWtLine, takeWtLine, WT_ERROR } from "../protocols/wt.js";
-import type { HeardPage, HostServices, Link, HostProtocol, Session, Step } from "../session.js";
+import { DEFAULT_GAP_MS, type LinkAddress, SerialLink } from "../serial-link.js";
+import type { HeardPage, HostProtocol, HostServices, Link, Session, Step } from "../session.js";
 import { attempt } from "../setting-values.js";
+import { StationValues } from "../settings/station-values.js";
 import { powerUp, runCommand } from "./commands.js";
-import { factorySettings, type TrexConfig, type TrexUnit } from "./unit.js";
+import { factorySettings, TREX_KEYS, type TrexConfig, type TrexUnit } from "./unit.js";
 
 const DEFAULT_TIMEOUT_S = 30;
 
@@ -16,14 +20,18 @@ class TrexSession implements Session {
   #locked: boolean;
   #lines: Session;
   #raw: RawInput;
+  #data: ReturnType<SerialLink["open"]>;
   /** What could follow as the second half of the line ending just seen. */
   #restOfEnding = "";
+  #role: string | undefined;
 
   constructor(
     private readonly unit: TrexUnit,
     private readonly guard: LoginGuard,
+    serialLink: SerialLink,
     private readonly link: Link,
   ) {
+    this.#data = serialLink.open(link);
     this.#raw = new RawInput(unit, link);
     this.#lines = lineSession(this.#timeoutSeconds, {
       line: (line) => this.#line(line),
@@ -40,13 +48,15 @@ class TrexSession implements Session {
     if (skip) return undefined;
     const { port, config } = this.unit;
     const command = character === "*" && config.control && this.#raw.betweenMessages;
+    const startsData = !this.midRequest() && !command && !this.#locked && this.#isSerialLink;
+    if (startsData || this.#data.midRequest()) return this.#data.accept(byte);
     const isRaw = port.input === "RAW" && !this.#locked && !this.#lines.midRequest() && !command;
     if (!isRaw || byte === port.raw.end) this.#restOfEnding = restOfEnding(character);
     return (isRaw ? this.#raw : this.#lines).accept(byte);
   }
 
   midRequest(): boolean {
-    return this.#lines.midRequest() || this.#raw.midRequest();
+    return this.#lines.midRequest() || this.#raw.midRequest() || this.#data.midRequest();
   }
 
   awaitingLogin(): boolean {
@@ -55,21 +65,34 @@ class TrexSession implements Session {
 
   patienceMs(): number | undefined {
     if (this.#locked && this.link.incoming) return this.#timeoutSeconds * 1000;
-    return this.#raw.patienceMs() ?? this.#lines.patienceMs();
+    return this.#data.patienceMs() ?? this.#raw.patienceMs() ?? this.#lines.patienceMs();
   }
 
   silence(): Step {
     if (this.#locked) return this.#refuse("no login came");
+    if (this.#data.midRequest()) return this.#data.silence();
     return (this.#raw.midRequest() ? this.#raw : this.#lines).silence();
   }
 
   pageReceived(heard: HeardPage): void {
     const { unit } = this;
+    if (this.#isSerialLink) return this.#data.pageReceived(heard);
     const page = { ...heard, channelWidthHz: unit.port.rxWidthHz };
     if (unit.port.output === "RAW") return this.link.send(formatRaw(page, unit));
     const line = unit.port.output === "WTE" ? formatWtLine(page, unit) : formatCustomLine(page, unit);
     if (line === undefined) this.link.warn(`received capcode ${page.capcode} does not fit the CAP field`);
     else this.link.send(line + CR);
+  }
+
+  announce(text: string): void {
+    if (!this.#isSerialLink) this.link.send(textToHost(text, "latin1") + CR);
+  }
+
+  /** Asked at the start of every line, so the answer is kept for the rest of a run of input. */
+  get #isSerialLink(): boolean {
+    if (this.#role === undefined) queueMicrotask(() => (this.#role = undefined));
+    this.#role ??= new StationValues(this.unit.station).get("telemetryRole");
+    return this.#role === "serial-link";
   }
 
   get #timeoutSeconds(): number {
@@ -89,6 +112,7 @@ class TrexSession implements Session {
         link.warn(`command refused: ${reason}`);
         return ["ERROR"];
       };
+      this.#role = undefined;
       return this.#reply(attempt(() => runCommand(unit, line), refuse));
     }
     // Two units wired together would otherwise answer each other's ERROR for ever.
@@ -112,12 +136,28 @@ class TrexSession implements Session {
   }
 }
 
-export function trex(config: TrexConfig, services: HostServices): HostProtocol {
-  const unit: TrexUnit = { ...services, config, port: factorySettings(config), nextTicket: 0 };
+function create(config: TrexConfig, services: HostServices): HostProtocol {
+  const unit: TrexUnit = { ...services, config, port: factorySettings(config), tickets: new Tickets() };
   const guard = new LoginGuard(services.clock);
   powerUp(unit);
   if (unit.port.input !== "WTE" && !unit.port.capcodes[0] && !unit.port.fields.some(({ type }) => type === "CAP")) {
     services.log("pages have no capcode yet; set capcode for this host, or send *TX_CAP");
   }
-  return { open: (link) => new TrexSession(unit, guard, link), refusal: WT_ERROR };
+  const address = (): LinkAddress => {
+    const { capcodes, rate } = unit.port;
+    return { capcode: capcodes[0], mode: rate?.mode ?? config.mode, channelWidthHz: rate?.channelWidthHz };
+  };
+  const serialLink = new SerialLink(services, address, DEFAULT_GAP_MS);
+  return { open: (link) => new TrexSession(unit, guard, serialLink, link), refusal: WT_ERROR };
 }
+
+const isTcp = ({ connect, listen }: TrexConfig): boolean => (connect ?? listen)?.scheme === "tcp";
+
+export const trex = protocolRow({
+  keys: TREX_KEYS,
+  login: (config) => (config.login || isTcp(config) ? { key: "login", isSet: config.login !== undefined } : undefined),
+  *conflicts(config) {
+    if (config.login && !isTcp(config)) yield ["login", "applies only to TCP with this protocol"];
+  },
+  create,
+});

@@ -1,12 +1,24 @@
+import { whole } from "../../common/config-values.js";
 import { PagewaveError } from "../../common/errors.js";
 import { textFromHost } from "../ascii.js";
-import type { ConfigOf } from "../config.js";
+import { type ConfigWith, functionBits, login, mode, TWO_WAY } from "../host-keys.js";
 import { content } from "../pagers.js";
+import { Tickets } from "../protocols/wt-macros.js";
 import type { RateCode } from "../rate-codes.js";
 import type { HostServices } from "../session.js";
 import type { ChannelWidthHz, PageRequest } from "../station-port.js";
+import { z } from "zod";
 
-export type TrexConfig = ConfigOf<"wt" | "custom" | "raw">;
+const COMMANDS = 'must be a list of * commands, such as ["*RAW_CONFIG=4,100,13"]';
+export const TREX_KEYS = {
+  ...TWO_WAY,
+  login,
+  mode,
+  function: functionBits,
+  capcode: whole(8, 2_000_000).optional(),
+  setup: z.array(z.string({ error: COMMANDS }), { error: COMMANDS }).default([]),
+};
+export type TrexConfig = ConfigWith<typeof TREX_KEYS>;
 
 export const FORMATS = ["WTE", "CUSTOM", "RAW"] as const;
 export const ENCODINGS = ["POCSAG_A", "POCSAG_N", "WTE_EN"] as const;
@@ -44,9 +56,9 @@ export interface PortSettings {
   encoding: (typeof ENCODINGS)[number];
   /** Which of a mode's codes labels received pages. */
   rxWidthHz: ChannelWidthHz | undefined;
-  busyOutput: number;
   login: string | undefined;
-  unitId: string;
+  /** Undefined unless this host has set it. The ID itself is the station's. */
+  unitId: string | undefined;
   fields: CustomField[];
   responseParts: { text: string; type: (typeof RESPONSE_TYPES)[number] }[];
   outputTemplate: string;
@@ -58,7 +70,7 @@ export interface PortSettings {
 export interface TrexUnit extends HostServices {
   config: TrexConfig;
   port: PortSettings;
-  nextTicket: number;
+  tickets: Tickets;
 }
 
 export function factorySettings(config: TrexConfig): PortSettings {
@@ -71,9 +83,8 @@ export function factorySettings(config: TrexConfig): PortSettings {
     rate: undefined,
     encoding: "POCSAG_A",
     rxWidthHz: undefined,
-    busyOutput: 0,
     login: config.login,
-    unitId: "01",
+    unitId: undefined,
     fields: Array<CustomField>(10).fill({ start: 0, length: 0, match: "", ignoreCase: false, type: "UNUSED" }),
     responseParts: Array<PortSettings["responseParts"][number]>(3).fill({ text: "", type: "UNUSED" }),
     outputTemplate: "",

@@ -15,12 +15,12 @@ const MIN_CAPCODE = 8;
 const MAX_CAPCODE = 2_097_143;
 
 /** The page, and the echo that acknowledges it. */
-export function parseSalcomLine(line: string): { page: PageRequest; echo: string } {
+export function parseSalcomLine(line: string, takesZero = false): { page: PageRequest; echo: string } {
   const [, prefix, digits, level, bytes] = /^(..)(\d{7}) ?([1-4]) ?(.*)$/s.exec(line) ?? [];
   const row = PREFIXES.find(({ alpha, numeric }) => prefix === alpha || prefix === numeric);
   if (!row) throw new PagewaveError('a line is not of the form "ca1200345 4 text"');
   const [capcode, text] = [Number(digits), textFromHost(bytes)];
-  if (capcode < MIN_CAPCODE || capcode > MAX_CAPCODE) {
+  if ((capcode < MIN_CAPCODE || capcode > MAX_CAPCODE) && !(takesZero && capcode === 0)) {
     throw new PagewaveError(`capcode ${capcode} is outside ${MIN_CAPCODE} to ${MAX_CAPCODE}`);
   }
   if (text.length > MAX_TEXT_LENGTH) throw new PagewaveError(`the text is over ${MAX_TEXT_LENGTH} characters`);
@@ -30,6 +30,9 @@ export function parseSalcomLine(line: string): { page: PageRequest; echo: string
     echo: prefix + digits + level,
   };
 }
+
+/** A page for the station to keep, in which capcode 0 means that nothing is sent. */
+export const parseStoredLine = (line: string): PageRequest => parseSalcomLine(line, true).page;
 
 /** Undefined for a mode that the protocol cannot name. */
 export function formatSalcomLine(page: PageRequest, mode: Mode): string | undefined {
