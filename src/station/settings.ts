@@ -47,7 +47,7 @@ function configured(config: StationConfig): RadioSettings {
     minOffAirMs: 1000 * timing.min_off_air_s,
     repeaterMode: "off",
     periodicIntervalMs: 1000 * (periodic?.interval_s ?? 0),
-    periodicPage: periodic ? toRequest(periodic) : null,
+    periodicPage: periodic ? { ...toRequest(periodic), ...(periodic.local && { local: true }) } : null,
     rxFrequencyHz: receivers.at(0)?.tuning.channelsHz.at(0) ?? receivers.at(0)?.tuning.centerHz ?? 0,
     rxEnabled: receivers.length > 0,
     rxModes: decode.modes,

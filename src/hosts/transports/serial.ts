@@ -1,18 +1,12 @@
 import { promisify } from "node:util";
 import type { SerialPort } from "serialport";
-import { messageOf, PagewaveError } from "../../common/errors.js";
+import { PagewaveError } from "../../common/errors.js";
+import { serialCure } from "../../common/serial-cure.js";
 import type { Host } from "../conversation.js";
 import { DEFAULT_BAUD, framingOf } from "../host-keys.js";
 import { rowOf } from "../protocol-table.js";
 import { keepOpen } from "./kept-open.js";
 import type { Transport } from "./transport.js";
-
-const CURES: [cause: RegExp, cure: string][] = [
-  [/No such file/i, "there is no such port; look for it under /dev/serial/by-id"],
-  [/Permission denied/i, "permission is denied; add this user to the dialout group"],
-  [/lock|busy/i, "another program or [[host]] has it open"],
-  [/Inappropriate ioctl/i, "it is not a serial port; look for one under /dev/serial/by-id"],
-];
 
 async function openPort({ config, protocol }: Host, path: string): Promise<SerialPort> {
   const { SerialPort } = await import("serialport");
@@ -33,8 +27,7 @@ async function openPort({ config, protocol }: Host, path: string): Promise<Seria
 /** A port that cannot be opened at start is taken for a mistake; one that is lost later is waited for. */
 export async function openSerial(host: Host, path: string): Promise<Transport> {
   const opened = await openPort(host, path).catch((error: unknown) => {
-    const cure = CURES.find(([cause]) => cause.test(messageOf(error)))?.[1] ?? messageOf(error);
-    throw new PagewaveError(`host "${host.config.name}" cannot open the serial port ${path}: ${cure}`);
+    throw new PagewaveError(`host "${host.config.name}" cannot open the serial port ${path}: ${serialCure(error)}`);
   });
   return keepOpen<SerialPort>(
     host,
