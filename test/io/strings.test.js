@@ -10,9 +10,8 @@ import {
 } from "../../src/station/io/air/wte-strings.js";
 import { expandMacros } from "../../src/station/io/macros.js";
 import { parseReading } from "../../src/station/io/wires/mqtt.js";
-import { SEED } from "../support/seed.js";
 
-const holds = (...parts) => fc.assert(fc.property(...parts), { seed: SEED });
+const holds = (...parts) => fc.assert(fc.property(...parts));
 const bits = (text) => [...text].map((digit) => digit === "1");
 const counts = fc.integer({ min: 0, max: 1023 });
 const states = fc.array(fc.boolean(), { minLength: 8, maxLength: 8 });
