@@ -1,9 +1,11 @@
 /**
- * Continuous-phase FSK at any sample rate: as IQ, a(t) exp(j 2 pi phase(t)), or as what a discriminator makes of it.
+ * Continuous-phase FSK, and the analogue FM of a segment with a sound, at any sample rate: as IQ,
+ * a(t) exp(j 2 pi phase(t)), or as what a discriminator makes of it.
  * Sample n lies at n / rate seconds, and the output is the same however it is cut into chunks.
  *
  * In: a waveform in Hz and seconds. Out: floats with full scale 1.
  */
+import { SoundPhase } from "../analog/sound-phase.js";
 import { FskPhase, segmentsSeconds, type FskSegment } from "./fsk-phase.js";
 
 /** One keying of a transmitter, as plain data. */
@@ -24,11 +26,14 @@ export interface Modulator {
 
 /** Phase is computed at least this often and joined by straight lines, whose images stay under -70 dBc. */
 const KNOT_RATE_HZ = 250_000;
+/** Or this many times for each hertz of deviation, which is more only in wideband FM. */
+const KNOTS_PER_DEVIATION = 8;
 
 abstract class FskModulator implements Modulator {
   readonly sampleCount: number;
   protected position = 0;
   private readonly phase: FskPhase;
+  private readonly sounds?: SoundPhase;
   private readonly keyedSeconds: number;
 
   constructor(
@@ -37,6 +42,7 @@ abstract class FskModulator implements Modulator {
   ) {
     if (!(sampleRateHz > 0 && sampleRateHz < Infinity)) throw new RangeError("the sample rate must be above 0 Hz");
     this.phase = new FskPhase(waveform.segments);
+    if (waveform.segments.some(({ sound }) => sound)) this.sounds = new SoundPhase(waveform.segments);
     this.keyedSeconds = segmentsSeconds(waveform.segments);
     this.sampleCount = Math.ceil((waveform.delaySeconds + this.keyedSeconds) * sampleRateHz);
   }
@@ -45,7 +51,8 @@ abstract class FskModulator implements Modulator {
 
   protected cyclesAt(sample: number): number {
     const seconds = sample / this.sampleRateHz - this.waveform.delaySeconds;
-    return this.phase.cyclesAt(seconds) + this.waveform.carrierOffsetHz * seconds;
+    const cycles = this.phase.cyclesAt(seconds) + this.waveform.carrierOffsetHz * seconds;
+    return this.sounds ? cycles + this.sounds.cyclesAt(seconds) : cycles;
   }
 
   protected envelopeAt(sample: number): number {
@@ -75,7 +82,11 @@ export class IqModulator extends FskModulator {
 
   constructor(waveform: FskWaveform, sampleRateHz: number, { shiftHz = 0, amplitude = 0.9 }: IqOptions = {}) {
     super(waveform, sampleRateHz);
-    this.samplesPerKnot = Math.max(1, Math.floor(sampleRateHz / KNOT_RATE_HZ));
+    const knotRateHz = waveform.segments.reduce(
+      (rateHz, { deviationHz }) => Math.max(rateHz, KNOTS_PER_DEVIATION * deviationHz),
+      KNOT_RATE_HZ,
+    );
+    this.samplesPerKnot = Math.max(1, Math.floor(sampleRateHz / knotRateHz));
     this.shiftPerSample = shiftHz / sampleRateHz;
     this.amplitude = amplitude;
     this.knotCycles = this.cyclesAt(0);

@@ -4,6 +4,7 @@
  * A step of `d` Hz at time `e`, through a Gaussian of width `s`, adds d (t - e)+ + d s G(|t - e| / s) cycles, where
  * G(x) = pdf(x) - x Q(x). The first term is plain FSK; the second rounds the corner, and vanishes a few `s` away.
  */
+import type { Sound } from "../analog/sound.js";
 
 /** A run of symbols at one rate. Plain carrier is a single symbol of level 0. */
 export interface FskSegment {
@@ -13,6 +14,8 @@ export interface FskSegment {
   deviationHz: number;
   /** The 3 dB bandwidth of the Gaussian filter, which is BT x baud; 0 leaves the edges square. */
   filterHz: number;
+  /** Modulates a segment of plain carrier, whose `deviationHz` is then the most that it can reach. */
+  sound?: Sound;
 }
 
 interface Edge {
@@ -40,6 +43,10 @@ const CORNER = ((): Float64Array => {
 })();
 
 const sigmaOf = (filterHz: number): number => (filterHz > 0 ? Math.sqrt(Math.LN2) / (2 * Math.PI * filterHz) : 0);
+
+export function carrier(seconds: number): FskSegment[] {
+  return seconds > 0 ? [{ levels: new Int8Array(1), baud: 1 / seconds, deviationHz: 0, filterHz: 0 }] : [];
+}
 
 export function segmentsSeconds(segments: readonly FskSegment[]): number {
   return segments.reduce((seconds, { levels, baud }) => seconds + levels.length / baud, 0);

@@ -7,7 +7,7 @@ import { createReceiver } from "../modem/receiver.js";
 import type { Capture, CaptureSegment } from "./capture-types.js";
 
 export interface DecodeSettings
-  extends Pick<ReceiverOptions, "channelsHz" | "modes" | "text" | "threads">, AnalogOptions {
+  extends Pick<ReceiverOptions, "channelsHz" | "modes" | "text" | "threads" | "mayBlock">, AnalogOptions {
   /** Stops reading. What has been read is still decoded. */
   signal?: AbortSignal;
 }
@@ -62,6 +62,7 @@ async function decodeTuning(
     {
       page: (decoded) => listeners.page({ ...decoded, page: placed(decoded.page) }),
       run: listeners.run,
+      lineOutput: listeners.lineOutput,
       networkTime: listeners.networkTime && ((time) => listeners.networkTime?.(placed(time))),
     },
   );

@@ -45,7 +45,7 @@ export function formatForPath(path: string): SampleFormat {
 }
 
 /** A size too big for the field is written as all ones, which readers take to mean "to the end". */
-function wavHeader({ format, sampleRateHz }: StreamInfo, dataBytes: number): Buffer {
+export function wavHeader({ format, sampleRateHz }: StreamInfo, dataBytes: number): Buffer {
   const channels = format.startsWith("c") ? 2 : 1;
   const frameBytes = BYTES_PER_SAMPLE[format];
   const header = Buffer.alloc(44);

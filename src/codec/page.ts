@@ -15,7 +15,7 @@ export interface Reception {
   /** Measured carrier minus `frequency`, in Hz. */
   frequencyError?: number;
   rssiDbfs?: number;
-  /** Eb/N0 in dB. */
+  /** Eb/N0 in dB; for an analogue mode, the carrier over the noise in 12.5 kHz. */
   snrDb?: number;
   inverted: boolean;
 }
@@ -38,7 +38,7 @@ export interface Page extends Reception {
   cycle?: number;
   frame?: number;
   phase?: FlexPhase;
-  /** The capcodes that a FLEX group call was for. */
+  /** The capcodes that a FLEX group call was for, or the addresses of a 210-01 page. */
   members?: number[];
   /** A FLEX group call whose assignment was missed, wholly or in part: `members` lacks some or all of them. */
   membersMissing?: true;
@@ -90,12 +90,18 @@ export interface OutgoingPage {
   /** Skyper news: the rubric and the item in it. */
   rubric?: number;
   rubricItem?: number;
-  /** FLEX: makes this a group call to these capcodes; `capcode` is then ignored. */
+  /** FLEX and the 210-01: makes this a group call to these capcodes; `capcode` is then ignored. */
   members?: number[];
   /** FLEX numeric pages: which vector carries the digits. */
   numericKind?: "standard" | "special" | "numbered" | "short";
   /** FLEX message number, 0 to 63. */
   messageNumber?: number;
+  /** Two-tone: tones A and B in Hz, or one for an all-call. The analogue modes have the type `tone` and no text. */
+  tones?: number[];
+  /** Five-tone: the five digits; by default `capcode`, with leading zeros. */
+  digits?: string;
+  /** Analogue modes: what is said. Pages in a row that have the very same object are stacked, and it is said once. */
+  speech?: Speech;
 }
 
 /** The date and time that a FLEX network announced, in its own local time. */

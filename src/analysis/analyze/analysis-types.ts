@@ -1,6 +1,6 @@
 // `pagewave analyze --output json` prints `Transmission` and `Finding` as they stand: times in seconds, the rest in Hz.
 import type { StreamInfo } from "../../../dsp/sample-format.js";
-import type { Mode, Protocol } from "../../codec/modes.js";
+import type { Mode, FskProtocol } from "../../codec/modes.js";
 import type { Page } from "../../codec/page.js";
 import type { ReceiverOptions } from "../../modem/receiver-types.js";
 import type { Waterfall } from "../report/waterfall.js";
@@ -71,7 +71,7 @@ export interface Transmission {
   damagedPages?: number;
   adjacentChannelPower?: AdjacentPower[];
   /** The paging sync word seen in a signal that did not decode. */
-  syncWord?: Protocol;
+  syncWord?: FskProtocol;
   impulses?: number;
   /** What it is made from, if it is no transmission of its own. */
   origin?: OriginResult;

@@ -1,6 +1,6 @@
 /** What the analysis needs to know of each paging protocol. Its deviations are in findings/standards.ts. */
 import { FRAME_SECONDS, SPEED_CODES, SYNC_BAUD } from "../../codec/flex/frame/frame-layout.js";
-import { FLEX_MODES, modeInfo, type Protocol, STANDARD_MODES } from "../../codec/modes.js";
+import { FLEX_MODES, modeInfo, type FskProtocol, STANDARD_MODES } from "../../codec/modes.js";
 import { SLOTS_PER_BATCH, SYNC_WORD } from "../../codec/pocsag/words.js";
 
 export interface ProtocolTraits {
@@ -19,7 +19,7 @@ export interface ProtocolTraits {
   preambleBits: { standard: number; max: number };
 }
 
-export const PROTOCOL_TRAITS: Record<Protocol, ProtocolTraits> = {
+export const PROTOCOL_TRAITS: Record<FskProtocol, ProtocolTraits> = {
   POCSAG: {
     syncWord: SYNC_WORD,
     bitsBeforeSync: 0,
@@ -44,11 +44,11 @@ export const PROTOCOL_TRAITS: Record<Protocol, ProtocolTraits> = {
 };
 
 /** The symbol rates of a protocol's standard modes, slowest first. */
-export function standardBauds(protocol: Protocol): number[] {
+export function standardBauds(protocol: FskProtocol): number[] {
   const infos = STANDARD_MODES.map((mode) => modeInfo(mode)).filter((info) => info.protocol === protocol);
   return [...new Set(infos.map(({ baud }) => baud))].sort((a, b) => a - b);
 }
 
 /** To 1 %, which is as far as a receiver follows a clock. */
-export const isStandardBaud = (protocol: Protocol, symbolRate: number): boolean =>
+export const isStandardBaud = (protocol: FskProtocol, symbolRate: number): boolean =>
   standardBauds(protocol).some((baud) => Math.abs(symbolRate / baud - 1) < 0.01);

@@ -6,10 +6,14 @@ import { UsageError } from "../../common/errors.js";
 import { parseHz } from "../../common/units.js";
 import { MAPPINGS, PROFILE_DEFAULTS, type Mapping } from "../../modem/transmit/profile.js";
 import { validateProfile, type BurstOptions } from "../../modem/transmit/transmitter.js";
+import { type AnalogFormatFlags, analogFormats } from "./analog-formats.js";
 
 type NumberFlag = "preamble" | "collapse" | "cycle" | "frame" | "bt" | "delay" | "leadIn" | "leadOut" | "ramp";
 
-export interface BurstFlags extends Partial<Record<NumberFlag | "width" | "deviation" | "offset", string>> {
+type HertzFlag = "width" | "deviation" | "offset" | "limiter";
+
+export interface BurstFlags
+  extends Partial<Record<NumberFlag | HertzFlag | "preEmphasis" | "audioGain", string>>, AnalogFormatFlags {
   charset?: string;
   rapid?: boolean;
   keepOrder?: boolean;
@@ -38,8 +42,13 @@ export function addBurstOptions(command: Command): void {
     .option("--time <iso8601>", "announce this date and time instead, such as 2026-03-14T09:15:00+01:00")
     .optionsGroup("Modulation:")
     .option("--width <width>", "channel width: 25k, 12.5k or 6.25k; sets deviation and filter (default: 25k)")
-    .option("--deviation <hz>", "deviation of the outer tones")
-    .addOption(new Option("--mapping <mapping>", "which bits go to which tone (default: normal)").choices(MAPPINGS))
+    .option("--deviation <hz>", "deviation of the outer tones, or of analogue tones and full-scale speech")
+    .addOption(
+      new Option(
+        "--mapping <mapping>",
+        "which bits go to which tone, or the polarity of analogue FM (default: normal)",
+      ).choices(MAPPINGS),
+    )
     .option("--bt <bt>", "bandwidth-time product of the Gaussian filter; 0 for none")
     .option("--offset <hz>", "carrier offset, in steps of 1 Hz to ±4000")
     .option("--delay <µs>", "delay, in steps of 5 µs to 40 ms")
@@ -106,6 +115,10 @@ export function burstOptionsFromFlags(flags: BurstFlags): BurstOptions {
     leadInMs: duration(flags.leadIn, "--lead-in", "ms"),
     leadOutMs: duration(flags.leadOut, "--lead-out", "ms"),
     rampMs: duration(flags.ramp, "--ramp", "ms"),
+    limiterHz: hz(flags.limiter, "--limiter"),
+    preEmphasisDb: number(flags.preEmphasis, "--pre-emphasis"),
+    audioGainDb: number(flags.audioGain, "--audio-gain"),
+    ...analogFormats(flags),
   };
   alphaCharset(options.charset);
   validateProfile(options);

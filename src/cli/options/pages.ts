@@ -1,7 +1,7 @@
 /** The options of `send` that say which pages to send. */
 import { type Command, Option } from "commander";
 import { fitText } from "../../codec/fit-text.js";
-import { parseMode, PROTOCOL_NAMES, STANDARD_MODES } from "../../codec/modes.js";
+import { ANALOG_MODES, isAnalogMode, parseMode, PROTOCOL_NAMES, STANDARD_MODES } from "../../codec/modes.js";
 import { counted } from "../../common/counted.js";
 import { UsageError } from "../../common/errors.js";
 import { printable } from "../../common/printable.js";
@@ -13,7 +13,6 @@ import {
   modeAtBaud,
   NUMERIC_KINDS,
   PAGE_TYPES,
-  type PageField,
   type PageFields,
   pageFromFields,
   quoted,
@@ -37,9 +36,9 @@ export function addPageOptions(command: Command): void {
   command
     .argument("[text]", "what the page says; leave it out for a tone page")
     .optionsGroup("Pages:")
-    .option("--to <capcode>", "the pager to call; repeatable", repeatable)
+    .option("--to <capcode>", "the pager to call, or its five-tone digits or 210-01 address; repeatable", repeatable)
     .option("--pages <file>", "send the pages in a CSV or JSON Lines file (- is standard input)")
-    .option("--mode <mode>", `${STANDARD_MODES.join(", ")} (default: ${DEFAULT_MODE})`)
+    .option("--mode <mode>", `${[...STANDARD_MODES, ...ANALOG_MODES].join(", ")} (default: ${DEFAULT_MODE})`)
     .addOption(new Option("--type <type>", "by default alpha, or tone with no text").choices(PAGE_TYPES))
     .option("--no-transliterate", "refuse characters that the pager lacks, where otherwise é is sent as e")
     .option("--function <0-3>", "POCSAG function bits (default: 0 numeric, 1 tone, 3 alpha)")
@@ -63,6 +62,8 @@ interface CheckedPage {
 }
 
 function checkedPage(fields: PageFields, flags: PageFlags): CheckedPage {
+  const mode = parseMode(printable(fields.mode ?? DEFAULT_MODE));
+  if (isAnalogMode(mode)) throw new UsageError(`a ${mode} page cannot come from a file; send it with --mode ${mode}`);
   const given = pageFromFields(fields);
   const text = fitText(given, {
     check: (trial) => protocolOf(trial.mode).checkPage(trial, flags),
@@ -93,7 +94,7 @@ function pagesFromArguments(flags: PageFlags, text: string | undefined): BurstPa
   const mode = parseMode(flags.mode ?? DEFAULT_MODE);
   for (const protocol of PROTOCOL_NAMES) {
     const misplaced = PROTOCOLS[protocol].fields.find(
-      (field) => !hasField(mode, field) && (fields as PageFields)[field] !== undefined,
+      (field) => !hasField(mode, field) && (fields as Partial<Record<string, string>>)[field] !== undefined,
     );
     if (misplaced) throw new UsageError(`${flagOf(misplaced)} needs a ${protocol} --mode`);
   }
@@ -104,8 +105,8 @@ function pagesFromArguments(flags: PageFlags, text: string | undefined): BurstPa
   return checked.map(({ page }) => page);
 }
 
-function flagOf(field: PageField): string {
-  return field === "members" ? "--group" : `--${field.replace(/[A-Z]/, (capital) => `-${capital.toLowerCase()}`)}`;
+export function flagOf(field: string): string {
+  return field === "members" ? "--group" : `--${field.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 }
 
 /** Sent again, a page that was received in part would pass for a whole one: "Give 1" for "Give 10 mg". */

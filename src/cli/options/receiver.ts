@@ -1,17 +1,26 @@
 // The options that say what to listen for and how to read it.
 import { type Command, Option } from "commander";
-import { type Mode, parseMode, PROTOCOL_NAMES, STANDARD_MODES, standardModesOf } from "../../codec/modes.js";
+import {
+  ANALOG_MODES,
+  type Mode,
+  parseMode,
+  PROTOCOL_NAMES,
+  STANDARD_MODES,
+  standardModesOf,
+} from "../../codec/modes.js";
 import type { TextOptions } from "../../codec/page.js";
 import { alphaCharset, CHARSET_NAMES } from "../../codec/pocsag/charsets.js";
 import { UsageError } from "../../common/errors.js";
 import { parseFrequency } from "../../common/units.js";
 import type { ReceiverOptions } from "../../modem/receiver-types.js";
 import { parseCapcodeRanges } from "../../outputs/capcode-filter.js";
+import type { AnalogOptions } from "../../modem/protocols/analog/receiver-types.js";
 import { repeatable } from "./repeatable.js";
+import { analogSettings, type SpeechFlags } from "./speech.js";
 
 const MAX_THREADS = 32;
 
-export interface ReceiverFlags {
+export interface ReceiverFlags extends SpeechFlags {
   channel?: string[];
   mode?: string[];
   threads?: string;
@@ -21,14 +30,14 @@ export interface ReceiverFlags {
   type?: string[];
 }
 
-export type ReceiverSettings = Pick<ReceiverOptions, "channelsHz" | "modes" | "text" | "threads">;
+export type ReceiverSettings = Pick<ReceiverOptions, "channelsHz" | "modes" | "text" | "threads"> & AnalogOptions;
 
 export function addReceiverOptions(command: Command): void {
   command
     .option("--channel <frequency>", "a channel to decode; repeat for more (default: all in the span)", repeatable)
     .option(
       "--mode <mode>",
-      `${STANDARD_MODES.join(", ")}; or pocsag or flex; repeat for more (default: all)`,
+      `${STANDARD_MODES.join(", ")}; or pocsag or flex; repeat for more (default: all). Only when named: ${ANALOG_MODES.join(", ")}`,
       repeatable,
     )
     .option("--charset <name>", `POCSAG character set: ${CHARSET_NAMES.join(", ")} (default: us)`)
@@ -66,17 +75,17 @@ function parseTypes(values: string[]): Pick<TextOptions, "type" | "typeByCapcode
   return options;
 }
 
-export function receiverSettings(
-  { channel, mode, threads, charset, characterBits, skyper, type = [] }: ReceiverFlags,
-  mayBeOffsets = true,
-): ReceiverSettings {
+export function receiverSettings(flags: ReceiverFlags, mayBeOffsets = true): ReceiverSettings {
+  const { channel, mode, threads, charset, characterBits, skyper, type = [] } = flags;
+  const modes = mode && [...new Set(items(mode).flatMap(parseModes))];
   // Refused here, a bad name is a usage error rather than the failure of a worker.
   alphaCharset(charset);
   return {
     // Not split at commas: 439,9875M is one frequency written the European way, and is refused.
     channelsHz: channel && [...new Set(channel.map((text) => parseFrequency(text, "--channel", mayBeOffsets)))],
-    modes: mode && [...new Set(items(mode).flatMap(parseModes))],
+    modes,
     text: { charset, characterBits: characterBits === "8" ? 8 : undefined, skyper, ...parseTypes(type) },
     threads: threads === undefined ? undefined : parseThreads(threads),
+    ...analogSettings(flags),
   };
 }

@@ -1,14 +1,18 @@
 import type { Command } from "commander";
 import { isAudio } from "../../../dsp/sample-format.js";
+import { isAnalogMode } from "../../codec/modes.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz, kilohertz } from "../../common/units.js";
+import { analogProtocolOf } from "../../modem/protocols/index.js";
 import { occupiedBandwidthHz } from "../../modem/transmit/bandwidth.js";
 import { BANDWIDTH_LIMITS_HZ, PROFILE_DEFAULTS } from "../../modem/transmit/profile.js";
 import { EXAMPLE_TRANSMITTER } from "../../radio/devices/index.js";
+import { addAnalogPageOptions } from "../options/analog-pages.js";
 import { addBurstOptions, burstOptionsFromFlags } from "../options/burst.js";
 import { addPageOptions } from "../options/pages.js";
 import { addQuietOption, note } from "../options/quiet.js";
-import { addSignalOptions, scheduleFromFlags, type SignalFlags } from "./signals.js";
+import { addSignalOptions, modeToSend, scheduleFromFlags, type SignalFlags } from "./signals.js";
+import { addSlipOptions, readWords } from "./slips.js";
 import { addDeviceOptions, type DeviceFlags, sendToDevice, transmitterFromFlags } from "./to-device.js";
 import { addFileOptions, type SendFileFlags, writeBurst } from "./to-file.js";
 
@@ -19,15 +23,18 @@ Examples:
   pagewave send --to 1234567 "Pump 3 low" --out page.wav
   pagewave send --pages shift.csv --mode pocsag512 --out shift.sigmf-data
   pagewave send --mode flex1600 --to 1420033 --to 1420999 --group "A1 test" --out call.cs16 --rate 250k
+  pagewave send --mode two-tone --tones 600.9,788.5 --audio callout.wav --out callout.cs16
   pagewave send --to 1234567 "Pump 3 low" --device ${EXAMPLE_TRANSMITTER} --freq 439.9875M --dry-run`;
 
 function warnIfTooWide(bandwidthHz: number, flags: SendFlags): void {
   const widthHz = burstOptionsFromFlags(flags).channelWidthHz ?? PROFILE_DEFAULTS.channelWidthHz;
-  if (bandwidthHz <= BANDWIDTH_LIMITS_HZ[widthHz]) return;
-  console.error(
-    `warning: a ${formatHz(widthHz)} channel usually allows ${formatHz(BANDWIDTH_LIMITS_HZ[widthHz])}; ` +
-      "lower --deviation or --bt, or use a slower --mode",
-  );
+  const mode = modeToSend(flags);
+  const [limitsHz, cure] = isAnalogMode(mode)
+    ? [analogProtocolOf(mode).bandwidthLimitsHz, "lower --deviation, --limiter or --audio-gain"]
+    : [BANDWIDTH_LIMITS_HZ, "lower --deviation or --bt, or use a slower --mode"];
+  const limitHz = limitsHz[widthHz] ?? Infinity;
+  if (bandwidthHz <= limitHz) return;
+  console.error(`warning: a ${formatHz(widthHz)} channel usually allows ${formatHz(limitHz)}; ${cure}`);
 }
 
 async function sendToFile(path: string, text: string | undefined, flags: SendFlags): Promise<void> {
@@ -44,7 +51,9 @@ async function sendToFile(path: string, text: string | undefined, flags: SendFla
   warnIfTooWide(bandwidthHz, flags);
 }
 
-async function send(text: string | undefined, flags: SendFlags): Promise<void> {
+async function send(words: string[], given: SendFlags): Promise<void> {
+  const { text, to } = readWords(words, modeToSend(given), given.to);
+  const flags = { ...given, to };
   if (flags.out !== undefined) return sendToFile(flags.out, text, flags);
   if (flags.device === undefined && !flags.dryRun) {
     throw new UsageError(`say where the pages go: --out FILE, or --device ${EXAMPLE_TRANSMITTER} --freq F`);
@@ -62,5 +71,7 @@ export function configure(command: Command): void {
   addDeviceOptions(command);
   addSignalOptions(command);
   addBurstOptions(command);
-  command.addHelpText("after", EXAMPLES).action(send);
+  addAnalogPageOptions(command);
+  addSlipOptions(command);
+  command.addHelpText("after", EXAMPLES).action((_, flags: SendFlags) => send(command.args, flags));
 }

@@ -1,16 +1,24 @@
 // What `send` puts on the air: the pages asked for, a test carrier, or the numbered pages of a coverage walk.
 import { type Command, Option } from "commander";
-import { parseMode } from "../../codec/modes.js";
+import { isAnalogMode, type Mode, parseMode } from "../../codec/modes.js";
 import { counted } from "../../common/counted.js";
 import { UsageError } from "../../common/errors.js";
-import { type Burst, carrierBurst, planBurst, randomBurst } from "../../modem/transmit/transmitter.js";
+import {
+  type Burst,
+  calibrationBurst,
+  carrierBurst,
+  planBurst,
+  randomBurst,
+} from "../../modem/transmit/transmitter.js";
 import { MAX_WALK_PAGES, numberedText } from "../../outputs/coverage.js";
+import { type AnalogPageFlags, analogPagesFromFlags, checkAnalogFlags } from "../options/analog-pages.js";
 import { type BurstFlags, burstOptionsFromFlags } from "../options/burst.js";
+import { DEFAULT_MODE } from "../options/page-fields.js";
 import { type PageFlags, pagesFromFlags } from "../options/pages.js";
 import { parseDecimal, parseSeconds } from "../options/radio.js";
 
-export interface SignalFlags extends PageFlags, BurstFlags {
-  test?: "carrier" | "random";
+export interface SignalFlags extends PageFlags, BurstFlags, AnalogPageFlags {
+  test?: "carrier" | "random" | "tone";
   duration?: string;
   count?: string;
   interval?: string;
@@ -33,9 +41,12 @@ export function addSignalOptions(command: Command): void {
   command
     .optionsGroup("Test signals:")
     .addOption(
-      new Option("--test <signal>", "a plain carrier, or one modulated at random as --mode is")
-        .choices(["carrier", "random"])
-        .conflicts(["to", "pages", "count"]),
+      new Option(
+        "--test <signal>",
+        "a plain carrier, one modulated at random as --mode is, or the 1 kHz calibration tone",
+      )
+        .choices(["carrier", "random", "tone"])
+        .conflicts(["to", "pages", "count", "tones", "audio"]),
     )
     .option("--duration <seconds>", `of --test, up to ${MAX_TEST_SECONDS} (default: ${DEFAULT_TEST_SECONDS})`)
     .addOption(
@@ -44,12 +55,20 @@ export function addSignalOptions(command: Command): void {
     .option("--interval <seconds>", `between numbered pages (default: ${DEFAULT_INTERVAL_SECONDS})`);
 }
 
+export const modeToSend = ({ mode, test }: SignalFlags): Mode =>
+  parseMode(mode ?? (test === "tone" ? "voice" : DEFAULT_MODE));
+
 function testSignal(text: string | undefined, flags: SignalFlags): { burst: Burst; what: string } {
   if (text !== undefined) throw new UsageError("--test carries no text; leave the text out");
   const seconds = parseSeconds(flags.duration ?? `${DEFAULT_TEST_SECONDS}`, "--duration", MAX_TEST_SECONDS);
   const profile = burstOptionsFromFlags(flags);
   if (flags.test === "carrier") return { burst: carrierBurst(seconds, profile), what: "a plain carrier" };
-  const mode = parseMode(flags.mode ?? "pocsag1200");
+  const mode = modeToSend(flags);
+  if (flags.test === "tone") {
+    if (mode === "cross210")
+      throw new UsageError("--test tone is for a voice channel; send a 210-01 a tone with --audio");
+    return { burst: calibrationBurst(seconds, profile), what: "the 1 kHz calibration tone" };
+  }
   return { burst: randomBurst(seconds, mode, profile), what: `random ${mode} symbols` };
 }
 
@@ -75,7 +94,9 @@ function coverageWalk(text: string | undefined, flags: SignalFlags, count: numbe
 
 export async function scheduleFromFlags(text: string | undefined, flags: SignalFlags): Promise<SendSchedule> {
   if (flags.duration !== undefined && !flags.test)
-    throw new UsageError("--duration needs --test carrier or --test random");
+    throw new UsageError("--duration needs --test carrier or --test random, or --test tone");
+  const mode = modeToSend(flags);
+  checkAnalogFlags(mode, flags);
   if (flags.count !== undefined) return coverageWalk(text, flags, parseDecimal(flags.count, "--count"));
   if (flags.interval !== undefined) throw new UsageError("--interval needs --count, the number of pages to send");
   const once = (only: { burst: Burst; what: string }): SendSchedule => ({
@@ -85,6 +106,6 @@ export async function scheduleFromFlags(text: string | undefined, flags: SignalF
   });
   if (flags.test) return once(testSignal(text, flags));
   const options = burstOptionsFromFlags(flags);
-  const pages = await pagesFromFlags(flags, text);
+  const pages = await (isAnalogMode(mode) ? analogPagesFromFlags(mode, flags, text) : pagesFromFlags(flags, text));
   return once({ burst: planBurst(pages, options), what: counted(pages.length, "page") });
 }

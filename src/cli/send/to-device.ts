@@ -24,6 +24,7 @@ import type { SendSchedule } from "./signals.js";
 
 export interface DeviceFlags extends RadioFlags, QuietFlags {
   pages?: string;
+  audio?: string;
   freq?: string;
   rate?: string;
   dryRun?: boolean;
@@ -36,12 +37,12 @@ export interface Transmitter {
 
 export function addDeviceOptions(command: Command): void {
   const radios = sinkDrivers().flatMap(({ forms, transmit: { radio } }) => (radio ? [{ ...radio, forms }] : []));
-  const onEach = (figure: (radio: TransmitterLimits) => string): string =>
-    radios.map((radio) => `${figure(radio)} on ${radio.name}`).join(", ");
+  const onEach = (figure: (radio: TransmitterLimits) => string | 0 | undefined): string =>
+    radios.flatMap((radio) => (figure(radio) ? `${figure(radio)} on ${radio.name}` : [])).join(", ");
   const devices = alternatives(radios.flatMap(({ forms }) => forms));
   const gains = onEach(({ maxGainDb }) => `0 to ${maxGainDb}`);
-  const amplifierGains = onEach(({ amplifierGainDb }) => `about ${amplifierGainDb} dB`);
-  const voltages = onEach(({ biasTeeVolts }) => `${biasTeeVolts} V`);
+  const amplifierGains = onEach(({ amplifierGainDb }) => amplifierGainDb && `about ${amplifierGainDb} dB`);
+  const voltages = onEach(({ biasTeeVolts }) => biasTeeVolts && `${biasTeeVolts} V`);
   const options = [
     new Option("--device <radio>", `transmit with ${devices}, on the channel of --freq`),
     new Option("--gain <dB>", `transmit gain, ${gains} (default: 0, the lowest)`),
@@ -71,7 +72,7 @@ export function transmitterFromFlags(flags: DeviceFlags): Transmitter {
   checkSinkSettings(settings, frequencyHz);
   if (settings.device.kind === "file" && !flags.dryRun) {
     const { path } = settings.device;
-    checkCaptureDestination("--device", path, extname(path) ? formatForPath(path) : "cs8", [flags.pages]);
+    checkCaptureDestination("--device", path, extname(path) ? formatForPath(path) : "cs8", [flags.pages, flags.audio]);
   }
   return { settings, frequencyHz };
 }

@@ -7,11 +7,13 @@ import { fromFloat32 } from "../../capture/samples.js";
 import { CaptureWriter, formatForPath } from "../../capture/writer.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz, parseFrequency, parseHz } from "../../common/units.js";
-import { type Burst, modulateAudio, modulateIq, type Modulator } from "../../modem/transmit/transmitter.js";
+import { type Burst, minRatesHz, modulateAudio, modulateIq, type Modulator } from "../../modem/transmit/transmitter.js";
 import { checkCaptureDestination } from "../destination.js";
 
 const AUDIO_RATE_HZ = 22_050;
 const IQ_RATE_HZ = 48_000;
+/** For a signal that those cannot hold. */
+const WIDE_RATES_HZ = { audio: 192_000, iq: 480_000 };
 const MAX_RATE_HZ = 20e6;
 const CHUNK_VALUES = 1 << 17;
 
@@ -21,6 +23,7 @@ export interface SendFileFlags {
   freq?: string;
   center?: string;
   pages?: string;
+  audio?: string;
 }
 
 export function addFileOptions(command: Command): void {
@@ -41,12 +44,19 @@ function* chunksOf(source: Modulator, format: SampleFormat): Generator<Uint8Arra
   }
 }
 
-function planFile(path: string, flags: SendFileFlags): StreamInfo & { shiftHz: number } {
+function defaultRateHz(burst: Burst, format: SampleFormat): number {
+  const kind = isAudio(format) ? "audio" : "iq";
+  const usualHz = { audio: AUDIO_RATE_HZ, iq: IQ_RATE_HZ }[kind];
+  const isWideFm = burst.segments.some(({ sound }) => sound) && minRatesHz(burst)[kind] > usualHz;
+  return isWideFm ? WIDE_RATES_HZ[kind] : usualHz;
+}
+
+function planFile(burst: Burst, path: string, flags: SendFileFlags): StreamInfo & { shiftHz: number } {
   if (path === "-" && !flags.format) throw new UsageError("--out - needs --format, such as --format s16 for audio");
   if (path === "-" && process.stdout.isTTY) throw new UsageError("--out - writes samples; pipe them to a program");
   const format = flags.format ?? formatForPath(path);
   // A reader will take the rate from a name such as test_250k.cu8, so the name had better be true.
-  const usualRateHz = hintsFromName(path).sampleRateHz ?? (isAudio(format) ? AUDIO_RATE_HZ : IQ_RATE_HZ);
+  const usualRateHz = hintsFromName(path).sampleRateHz ?? defaultRateHz(burst, format);
   const sampleRateHz = flags.rate === undefined ? usualRateHz : parseHz(flags.rate, "--rate");
   if (!(sampleRateHz > 0 && sampleRateHz <= MAX_RATE_HZ)) {
     throw new UsageError(`--rate must be above 0 and at most ${formatHz(MAX_RATE_HZ)}; got ${flags.rate}`);
@@ -60,7 +70,7 @@ function planFile(path: string, flags: SendFileFlags): StreamInfo & { shiftHz: n
 
 /** Nothing is created or overwritten until every option has been accepted. */
 export async function writeBurst(burst: Burst, path: string, flags: SendFileFlags): Promise<StreamInfo> {
-  const { shiftHz, ...info } = planFile(path, flags);
+  const { shiftHz, ...info } = planFile(burst, path, flags);
   const { format, sampleRateHz } = info;
   const source = isAudio(format) ? modulateAudio(burst, sampleRateHz) : modulateIq(burst, sampleRateHz, { shiftHz });
   if (path === "-") {
@@ -69,7 +79,7 @@ export async function writeBurst(burst: Burst, path: string, flags: SendFileFlag
     });
     return info;
   }
-  checkCaptureDestination("--out", path, format, [flags.pages]);
+  checkCaptureDestination("--out", path, format, [flags.pages, flags.audio]);
   const writer = await CaptureWriter.create(path, info);
   try {
     for (const chunk of chunksOf(source, format)) await writer.write(chunk);

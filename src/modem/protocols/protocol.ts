@@ -43,8 +43,8 @@ export interface PageDecoder<Event> {
 /** The fields of a page to send that only some protocols have. */
 export type ProtocolField = Exclude<keyof OutgoingPage, "mode" | "capcode" | "type" | "text">;
 
-export interface PagingProtocol<M extends Mode = Mode, Event = unknown> {
-  // Pages
+/** What every protocol has, digital or analogue. */
+export interface PageProtocol<M extends Mode = Mode> {
   fields: readonly ProtocolField[];
   /** Capcodes are conventionally padded to this many digits. */
   capcodeDigits: number;
@@ -52,7 +52,12 @@ export interface PagingProtocol<M extends Mode = Mode, Event = unknown> {
   airSeconds(page: Page, characters: number): number;
   /** Modes of one family share transmissions: one burst can carry them all, and one track reads them all. */
   familyOf(mode: M): string;
+  /** Throws a UsageError that says why, if the protocol cannot carry the page. */
+  checkPage(page: OutgoingPage, options: EncodingOptions): void;
+}
 
+/** A protocol that sends symbols by FSK. */
+export interface PagingProtocol<M extends Mode = Mode, Event = unknown> extends PageProtocol<M> {
   // Receiving
   targets(modes: M[]): SyncTarget<M>[];
   /** The mode that a match really starts, or undefined if its symbols do not bear it out. */
@@ -67,8 +72,6 @@ export interface PagingProtocol<M extends Mode = Mode, Event = unknown> {
   pageDecoder(sink: PageSink): PageDecoder<Event>;
 
   // Sending
-  /** Throws a UsageError that says why, if the protocol cannot carry the page. */
-  checkPage(page: OutgoingPage, options: EncodingOptions): void;
   /** The pages are of one family. `isFollowed` says that others come after them in the same burst. */
   symbols(pages: OutgoingPage[], options: EncodingOptions, isFollowed: boolean): Symbols;
   /** By channel width: the outer deviation, and the bandwidth of the Gaussian filter. */

@@ -2,6 +2,7 @@
 import { type Mode, modeInfo } from "../../codec/modes.js";
 import { UsageError } from "../../common/errors.js";
 import { protocolOf } from "../protocols/index.js";
+import { checkRange } from "./check-range.js";
 
 export const CHANNEL_WIDTHS_HZ = [25_000, 12_500, 6250] as const;
 /** By channel width: what the rules for paging transmitters commonly allow for 99 % of the power. */
@@ -12,7 +13,7 @@ export type Mapping = (typeof MAPPINGS)[number];
 export interface ModulationProfile {
   /** 25000 (the default), 12500 or 6250. Sets the defaults of the deviation and the filter. */
   channelWidthHz?: number;
-  /** Of the outer tones, 100 to 10000. */
+  /** Of the outer tones, 100 to 10000. In analogue FM, of tones and of a 1 kHz sine at full scale. */
   deviationHz?: number;
   /** `normal` is each protocol's standard. In 4-level modes only `mirrored` is a plain inversion of the spectrum. */
   mapping?: Mapping;
@@ -27,6 +28,12 @@ export interface ModulationProfile {
   leadOutMs?: number;
   /** The rise and fall of the power, outside the lead-in and lead-out, up to 100 ms; by default 2 ms. */
   rampMs?: number;
+  /** Analogue FM: the most that speech may deviate, 500 to 12000; by default 5000, or 2500 in 12.5 kHz. */
+  limiterHz?: number;
+  /** Analogue FM: how many dB an octave speech rises by, 0 (the default) to 6. */
+  preEmphasisDb?: number;
+  /** Applied to speech before the limiter, within ±40. */
+  audioGainDb?: number;
 }
 
 export const PROFILE_DEFAULTS = { channelWidthHz: 25_000, leadInMs: 10, leadOutMs: 10, rampMs: 2 } as const;
@@ -43,12 +50,6 @@ const FOUR_LEVEL_TONES: Record<Mapping, number[]> = {
   mirrored: [3, 1, -1, -3],
 };
 
-function checkRange(what: string, value: number | undefined, low: number, high: number, unit: string, step = 0): void {
-  if (value === undefined || (value >= low && value <= high && (step === 0 || value % step === 0))) return;
-  const steps = step > 0 ? ` in steps of ${step}` : "";
-  throw new UsageError(`${what} must be from ${low} to ${high}${unit}${steps}; got ${value}`);
-}
-
 /** Throws a UsageError that names the setting and its range. */
 export function validateProfile(profile: ModulationProfile): void {
   const { channelWidthHz = PROFILE_DEFAULTS.channelWidthHz, mapping = "normal" } = profile;
@@ -63,6 +64,9 @@ export function validateProfile(profile: ModulationProfile): void {
   checkRange("the lead-in", profile.leadInMs, 0, 30_000, " ms");
   checkRange("the lead-out", profile.leadOutMs, 0, 30_000, " ms");
   checkRange("the power ramp", profile.rampMs, 0, 100, " ms");
+  checkRange("the limiter", profile.limiterHz, 500, 12_000, " Hz");
+  checkRange("the pre-emphasis", profile.preEmphasisDb, 0, 6, " dB an octave");
+  checkRange("the audio gain", profile.audioGainDb, -40, 40, " dB");
 }
 
 export function shapeFor(mode: Mode, profile: ModulationProfile): { deviationHz: number; filterHz: number } {

@@ -2,7 +2,7 @@
  * The symbols of one burst, from an encoder that is not ours, arriving while the burst is on the air. Whoever has the
  * symbols calls `write` and `end`; the sink that sends them calls the rest.
  */
-import { type Mode, modeInfo } from "../../codec/modes.js";
+import { type Mode, fskModeInfo } from "../../codec/modes.js";
 import { UsageError } from "../../common/errors.js";
 import { applyMapping, type ModulationProfile, PROFILE_DEFAULTS, shapeFor, validateProfile } from "./profile.js";
 
@@ -75,7 +75,7 @@ export class SymbolStream {
         `the buffer for symbols must be from 0 to ${1000 * MAX_WAITING_SECONDS} ms; got ${bufferMs}`,
       );
     }
-    const { protocol, baud, levels } = modeInfo(mode);
+    const { protocol, baud, levels } = fskModeInfo(mode);
     const { leadInMs = PROFILE_DEFAULTS.leadInMs, leadOutMs = PROFILE_DEFAULTS.leadOutMs } = profile;
     this.bufferMs = bufferMs;
     this.levelOf = applyMapping(Int8Array.from(LEVELS_BY_PROTOCOL[protocol][levels]), mode, profile.mapping);

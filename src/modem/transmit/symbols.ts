@@ -1,11 +1,15 @@
 /** The one form in which every protocol gives the transmitter its symbols. */
+import type { Cross210Format } from "../../codec/cross210/format.js";
 import type { FlexOptions } from "../../codec/flex/encoder.js";
 import type { Mode } from "../../codec/modes.js";
 import type { PocsagOptions } from "../../codec/pocsag/encoder.js";
+import type { ToneLengths } from "../../codec/tones/two-tone.js";
 
 export interface EncodingOptions extends PocsagOptions {
   /** `resync` sends the re-sync burst first. Frames with no page are always sent, as the carrier stays on. */
   flex?: Omit<FlexOptions, "idleFrames"> & { resync?: boolean };
+  toneLengths?: Partial<ToneLengths>;
+  cross210?: Partial<Cross210Format>;
 }
 
 export interface ModeRun {

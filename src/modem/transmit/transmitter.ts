@@ -12,18 +12,20 @@ import {
   type IqOptions,
   type Modulator,
 } from "../../../dsp/fsk/fsk-modulator.js";
-import { type FskSegment, segmentsSeconds } from "../../../dsp/fsk/fsk-phase.js";
-import { type Mode, modeInfo } from "../../codec/modes.js";
+import { carrier, type FskSegment, segmentsSeconds } from "../../../dsp/fsk/fsk-phase.js";
+import { fskModeInfo, isAnalogMode, type Mode } from "../../codec/modes.js";
 import type { OutgoingPage } from "../../codec/page.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
-import { familyOf, protocolOf } from "../protocols/index.js";
+import { toneSegment } from "../protocols/analog/composing.js";
+import { analogProtocolOf, anyProtocolOf, familyOf, protocolOf } from "../protocols/index.js";
 import { applyMapping, type ModulationProfile, PROFILE_DEFAULTS, shapeFor, validateProfile } from "./profile.js";
 import type { EncodingOptions, Exit, Symbols } from "./symbols.js";
 
-export { validateProfile, type ModulationProfile, type Modulator };
+export { carrier, validateProfile, type ModulationProfile, type Modulator };
 
 const MAX_TEST_SECONDS = 3600;
+const CALIBRATION_HZ = 1000;
 /** The frequency that audio shows as full scale, unless the tones lie further out. */
 const AUDIO_FULL_SCALE_HZ = 10_000;
 
@@ -60,10 +62,6 @@ export class PageRefusal extends UsageError {
   }
 }
 
-export function carrier(seconds: number): FskSegment[] {
-  return seconds > 0 ? [{ levels: new Int8Array(1), baud: 1 / seconds, deviationHz: 0, filterHz: 0 }] : [];
-}
-
 function shape({ runs }: Symbols, profile: ModulationProfile): FskSegment[] {
   validateProfile(profile);
   return runs.map(({ mode, baud, levels }) => ({
@@ -71,6 +69,24 @@ function shape({ runs }: Symbols, profile: ModulationProfile): FskSegment[] {
     baud,
     ...shapeFor(mode, profile),
   }));
+}
+
+/** The pages of one family and width, as they go on the air. */
+function compose(
+  pages: BurstPage[],
+  options: BurstOptions,
+  isFollowed: boolean,
+): Omit<Symbols, "runs"> & { segments: FskSegment[] } {
+  const [{ mode }] = pages;
+  if (!isAnalogMode(mode)) {
+    if (pages.some(({ speech }) => speech)) throw new UsageError(`a ${mode} page cannot carry speech`);
+    const symbols = protocolOf(mode).symbols(pages, options, isFollowed);
+    return { ...symbols, segments: shape(symbols, options) };
+  }
+  const protocol = analogProtocolOf(mode);
+  validateProfile(options);
+  for (const page of pages) protocol.checkPage(page, options);
+  return { ...protocol.compose(pages, options), exits: [] };
 }
 
 /** Adds what goes round the data. The times in `marks` count from the start of the data. */
@@ -114,7 +130,7 @@ export function planBurst(pages: readonly BurstPage[], options: BurstOptions = {
   const pageEndSeconds = new Array<number>(pages.length);
   for (const [group, indexes] of [...groups.values()].entries()) {
     const members = indexes.map((index) => pages[index]);
-    const symbols = protocolOf(members[0].mode).symbols(members, options, group < groups.size - 1);
+    const symbols = compose(members, { ...options, channelWidthHz: widthOf(members[0]) }, group < groups.size - 1);
     const startSeconds = segmentsSeconds(data);
     indexes.forEach((index, member) => {
       pageStartSeconds[index] = startSeconds + symbols.pageStartSeconds[member];
@@ -122,7 +138,7 @@ export function planBurst(pages: readonly BurstPage[], options: BurstOptions = {
     });
     exits = exits.concat(symbols.exits.map((exit) => ({ ...exit, seconds: startSeconds + exit.seconds })));
     if (symbols.firstFrameSeconds !== undefined) firstFrameSeconds ??= startSeconds + symbols.firstFrameSeconds;
-    data = data.concat(shape(symbols, { ...options, channelWidthHz: widthOf(members[0]) }));
+    data = data.concat(symbols.segments);
   }
   return keyUp(data, { pageStartSeconds, pageEndSeconds, exits, firstFrameSeconds }, options);
 }
@@ -131,7 +147,7 @@ export function planBurst(pages: readonly BurstPage[], options: BurstOptions = {
 export function validatePage(page: BurstPage, options: EncodingOptions = {}): void {
   const refusal = (changes: Partial<BurstPage>): UsageError | undefined => {
     try {
-      protocolOf(page.mode).checkPage({ ...page, ...changes }, options);
+      anyProtocolOf(page.mode).checkPage({ ...page, ...changes }, options);
     } catch (error) {
       if (error instanceof UsageError) return error;
       throw error;
@@ -164,10 +180,15 @@ export function carrierBurst(seconds: number, profile: ModulationProfile = {}): 
   return testBurst(seconds, profile, () => carrier(seconds));
 }
 
+/** The 1 kHz tone by which an analogue channel's level is set, at the deviation of tones and of full-scale speech. */
+export function calibrationBurst(seconds: number, profile: ModulationProfile = {}): Burst {
+  return testBurst(seconds, profile, () => [toneSegment([{ hz: CALIBRATION_HZ, seconds }], profile)]);
+}
+
 /** Pseudo-random symbols with the rate, tones and shaping of a mode. */
 export function randomBurst(seconds: number, mode: Mode, profile: ModulationProfile = {}): Burst {
   return testBurst(seconds, profile, () => {
-    const { baud, levels: levelCount } = modeInfo(mode);
+    const { baud, levels: levelCount } = fskModeInfo(mode);
     let state = 0x2545f491;
     const levels = new Int8Array(Math.ceil(seconds * baud)).map(() => {
       state ^= state << 13;
@@ -183,6 +204,18 @@ function most(burst: FskWaveform, measure: (segment: FskSegment) => number): num
   return burst.segments.reduce((high, each) => (each.deviationHz > 0 ? Math.max(high, measure(each)) : high), 0);
 }
 
+/** The highest frequency that modulates a segment. */
+const topHz = ({ sound, baud }: FskSegment): number => sound?.topHz ?? baud / 2;
+
+/** The least sample rates that hold a burst, as IQ that is `shiftHz` off centre and as audio. */
+export function minRatesHz(burst: FskWaveform, shiftHz = 0): { iq: number; audio: number } {
+  const halfWidthHz = most(burst, (segment) => segment.deviationHz + topHz(segment));
+  return {
+    iq: 2 * (Math.abs(burst.carrierOffsetHz + shiftHz) + halfWidthHz),
+    audio: 2 * most(burst, ({ sound, baud }) => sound?.topHz ?? baud),
+  };
+}
+
 function checkRate(sampleRateHz: number, neededHz: number): void {
   if (sampleRateHz >= neededHz) return;
   throw new UsageError(
@@ -191,14 +224,13 @@ function checkRate(sampleRateHz: number, neededHz: number): void {
 }
 
 export function modulateIq(burst: FskWaveform, sampleRateHz: number, options: IqOptions = {}): Modulator {
-  const halfWidthHz = most(burst, ({ deviationHz, baud }) => deviationHz + baud / 2);
-  checkRate(sampleRateHz, 2 * (Math.abs(burst.carrierOffsetHz + (options.shiftHz ?? 0)) + halfWidthHz));
+  checkRate(sampleRateHz, minRatesHz(burst, options.shiftHz).iq);
   return new IqModulator(burst, sampleRateHz, options);
 }
 
 /** What an FM discriminator would give: a positive sample is the high tone. */
 export function modulateAudio(burst: Burst, sampleRateHz: number): Modulator {
-  checkRate(sampleRateHz, 2 * most(burst, ({ baud }) => baud));
+  checkRate(sampleRateHz, minRatesHz(burst).audio);
   const furthestHz = Math.abs(burst.carrierOffsetHz) + most(burst, ({ deviationHz }) => deviationHz);
   return new AudioModulator(burst, sampleRateHz, Math.max(AUDIO_FULL_SCALE_HZ, 1.1 * furthestHz));
 }

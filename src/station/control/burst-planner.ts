@@ -1,7 +1,7 @@
 /** Sorts due pages into those that can share a burst, and fits them to the time that there is. */
 import { encodeFlex, FRAME_MS, nextFlexFrame } from "../../codec/flex/encoder.js";
 import { frameAfter } from "../../codec/flex/frame/frame-layout.js";
-import { modeInfo, type Protocol } from "../../codec/modes.js";
+import { fskModeInfo, type FskProtocol } from "../../codec/modes.js";
 import { type Burst, type BurstOptions, planBurst } from "../../modem/transmit/transmitter.js";
 import type { Channel } from "../config/radios.js";
 import { byUrgency, type QueueEntry } from "../queue.js";
@@ -15,7 +15,7 @@ const FLEX_RUN_UP_MS = 50;
 /** Pages of one channel, priority and framing, oldest first. */
 export interface Lane {
   channel: Channel;
-  protocol: Protocol;
+  protocol: FskProtocol;
   rapid: boolean;
   /** Whether its pages gain by waiting for others to share a preamble with. */
   gathers: boolean;
@@ -33,7 +33,7 @@ export interface Plan {
 }
 
 /** FLEX frames hold one channel width, where POCSAG can change it at each preamble. */
-const BURST_RULES: Record<Protocol, { mixesWidths: boolean; gathers: boolean; plan: typeof planFlex }> = {
+const BURST_RULES: Record<FskProtocol, { mixesWidths: boolean; gathers: boolean; plan: typeof planFlex }> = {
   POCSAG: { mixesWidths: true, gathers: true, plan: fit },
   FLEX: { mixesWidths: false, gathers: false, plan: planFlex },
 };
@@ -53,7 +53,7 @@ export function toLanes(entries: QueueEntry[], channels: Channel[]): Lane[] {
     const { page, rapid = false, priority } = entry.job;
     const channel = channelOf(entry.job, channels);
     if (!channel) continue;
-    const { protocol } = modeInfo(page.mode);
+    const { protocol } = fskModeInfo(page.mode);
     const { mixesWidths, gathers } = BURST_RULES[protocol];
     const width = mixesWidths ? "" : entry.job.channelWidthHz;
     const key = `${protocol} ${rapid} ${priority} ${width} ${channel.name}`;

@@ -1,5 +1,5 @@
 /** Joins what the receiver decoded with what the detector saw, into one candidate for each transmission. */
-import { modeInfo } from "../../../codec/modes.js";
+import { fskModeInfo } from "../../../codec/modes.js";
 import { WIDEBAND_HZ } from "../../signal/classify.js";
 import { EDGE_SECONDS } from "../measure/excerpt-parts.js";
 import { PROTOCOL_TRAITS } from "../protocol-traits.js";
@@ -34,7 +34,7 @@ export interface Candidate extends Emission {
 /** Widens the decoded part to the preamble and lead-in before it and the lead-out after, as far as the emissions go. */
 function claim(paging: Paging, own: Emission[], sharers: Paging[], noiseDensity: number): Candidate {
   const { mode, carrierHz } = paging;
-  const { protocol, bitRate, baud } = modeInfo(mode);
+  const { protocol, bitRate, baud } = fskModeInfo(mode);
   const { preambleBits } = PROTOCOL_TRAITS[protocol];
   const others = sharers.filter((other) => other !== paging && Math.abs(other.carrierHz - carrierHz) < 12_000);
   const previousEnd = Math.max(

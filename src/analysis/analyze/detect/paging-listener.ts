@@ -3,6 +3,8 @@
  * near would compete with the named one for its signals.
  */
 import type { StreamInfo } from "../../../../dsp/sample-format.js";
+import { isAnalogMode } from "../../../codec/modes.js";
+import { UsageError } from "../../../common/errors.js";
 import type { Page } from "../../../codec/page.js";
 import type { DecodedRun, Receiver } from "../../../modem/receiver-types.js";
 import { createReceiver } from "../../../modem/receiver.js";
@@ -27,6 +29,9 @@ export class PagingListener {
   private readonly beside: Decoded = { runs: [], pages: [] };
 
   constructor(info: StreamInfo, { receiver, pageText }: AnalysisOptions) {
+    const analog = receiver.modes?.find(isAnalogMode);
+    if (analog)
+      throw new UsageError(`only the digital modes can be analysed; leave out --mode ${analog}, or use decode`);
     const listen = (into: Decoded, more?: typeof receiver): number =>
       this.receivers.push(
         createReceiver(

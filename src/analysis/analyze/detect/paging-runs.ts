@@ -1,7 +1,7 @@
 /** Gathers the receiver's runs and pages into paging transmissions. Frequencies are offsets from the centre. */
 import { sum } from "../../../../dsp/math/statistics.js";
 import { FRAME_SECONDS } from "../../../codec/flex/frame/frame-layout.js";
-import { type Mode, modeInfo } from "../../../codec/modes.js";
+import { type Mode, fskModeInfo } from "../../../codec/modes.js";
 import type { Page } from "../../../codec/page.js";
 import type { DecodedRun } from "../../../modem/receiver-types.js";
 import { PROTOCOL_TRAITS } from "../protocol-traits.js";
@@ -45,7 +45,7 @@ export function carries(emission: Emission, paging: Paging): boolean {
 
 /** Whether sync words at these two times are a whole number of batches or frames apart. */
 function isOnGrid(mode: Mode, firstSeconds: number, secondSeconds: number): boolean {
-  const { protocol, bitRate } = modeInfo(mode);
+  const { protocol, bitRate } = fskModeInfo(mode);
   const periodSeconds = PROTOCOL_TRAITS[protocol].syncPeriodSeconds(bitRate);
   const sinceSeconds = secondSeconds - firstSeconds;
   const slipSeconds = Math.abs(sinceSeconds - periodSeconds * Math.round(sinceSeconds / periodSeconds));
@@ -55,7 +55,7 @@ function isOnGrid(mode: Mode, firstSeconds: number, secondSeconds: number): bool
 /** A run continues a transmission if it keeps its grid of batches or frames, and the signal stayed on between. */
 function continues(paging: Paging, run: Paging, emissions: Emission[]): boolean {
   if (paging.mode !== run.mode || paging.inverted !== run.inverted) return false;
-  const { bitRate } = modeInfo(run.mode);
+  const { bitRate } = fskModeInfo(run.mode);
   const gapSeconds = run.startSeconds - paging.endSeconds;
   if (gapSeconds < 12 / Math.min(bitRate, 1600)) return true;
   return (
@@ -152,7 +152,7 @@ export function gatherPaging(
   return read.filter((group) => {
     if (isOnAir(group)) {
       // The detector saw it too, so keeping step counts against it only where that cannot be the protocol's doing.
-      return PROTOCOL_TRAITS[modeInfo(group.mode).protocol].hasCommonClock || !isClippingGhost(group, isGarbledCopy);
+      return PROTOCOL_TRAITS[fskModeInfo(group.mode).protocol].hasCommonClock || !isClippingGhost(group, isGarbledCopy);
     }
     const isGhost = isClippingGhost(group, repeatsPage) || isClippingGhost(group, isGarbledCopy);
     return group.pages.length > 0 && distortion !== "coarse" && !isGhost;

@@ -3,7 +3,7 @@ import { median } from "../../../../dsp/math/statistics.js";
 import type { SampleHealth } from "../../../../dsp/measure/sample-health.js";
 import { isAudio, QUANTUM, type StreamInfo } from "../../../../dsp/sample-format.js";
 import { powerToDb } from "../../../../dsp/spectrum/power-spectrum.js";
-import { modeInfo } from "../../../codec/modes.js";
+import { fskModeInfo } from "../../../codec/modes.js";
 import { percent } from "../../../common/units.js";
 import type { Finding, Transmission } from "../analysis-types.js";
 import { isStandardBaud, standardBauds } from "../protocol-traits.js";
@@ -97,7 +97,7 @@ export function sampleFaults(health: SampleHealth, { format }: StreamInfo): Find
 
 /** The sample rates at which this transmission would be standard paging, likeliest first. */
 function impliedRates({ mode, syncWord, symbolRate, deviation }: Transmission, statedHz: number): number[] {
-  const protocol = mode ? modeInfo(mode).protocol : syncWord;
+  const protocol = mode ? fskModeInfo(mode).protocol : syncWord;
   if (!protocol || symbolRate === null) return [];
   const fits = standardBauds(protocol).map((baud) => {
     const ratio = baud / symbolRate;

@@ -2,7 +2,7 @@
 import { nearest } from "../../../../dsp/math/statistics.js";
 import { powerToDb } from "../../../../dsp/spectrum/power-spectrum.js";
 import { FRAME_SECONDS } from "../../../codec/flex/frame/frame-layout.js";
-import { type Mode, modeInfo, type Protocol, PROTOCOL_NAMES } from "../../../codec/modes.js";
+import { type Mode, fskModeInfo, type FskProtocol, PROTOCOL_NAMES } from "../../../codec/modes.js";
 import { formatHz, percent } from "../../../common/units.js";
 import { type Judgement, mixingWords, type OriginResult } from "../../signal/origin.js";
 import type { Finding, Transmission } from "../analysis-types.js";
@@ -58,7 +58,7 @@ export const finding = (severity: Finding["severity"], code: string, message: st
 });
 const overOrUnder = (difference: number): string => (difference > 0 ? "above" : "below");
 
-function deviationFinding(protocol: Protocol, deviation: number, channelWidthHz?: number): Finding | undefined {
+function deviationFinding(protocol: FskProtocol, deviation: number, channelWidthHz?: number): Finding | undefined {
   const standards = standardsFor(protocol, deviation)
     .filter(({ spacingHz }) => spacingHz === (channelWidthHz ?? spacingHz))
     .map(({ spacingHz, standardHz }) => {
@@ -127,7 +127,7 @@ const PAGING_CHECKS: Check[] = [
     );
   },
   function deviation({ mode, deviation }, { channelWidthHz }) {
-    return deviation !== null && deviationFinding(modeInfo(mode).protocol, deviation, channelWidthHz);
+    return deviation !== null && deviationFinding(fskModeInfo(mode).protocol, deviation, channelWidthHz);
   },
   function innerLevels(_, { keying }) {
     const { innerHz, innerErrorHz = 0, deviationHz = 0 } = keying?.tones ?? {};
@@ -142,7 +142,7 @@ const PAGING_CHECKS: Check[] = [
     );
   },
   function symbolRate({ mode, symbolRateErrorPpm: ppm = 0 }, { keying }) {
-    const { baud } = modeInfo(mode);
+    const { baud } = fskModeInfo(mode);
     const allowedPpm = TOLERANCE.symbolRatePpm + (SIGMAS * 1e6 * (keying?.clock.uncertainty ?? 0)) / baud;
     return (
       Math.abs(ppm) > allowedPpm &&
@@ -171,7 +171,7 @@ const PAGING_CHECKS: Check[] = [
   },
   function preamble({ mode, preambleBits: bits }, { keying, isJoinedLate }) {
     const slackBits = PREAMBLE_SLACK_BITS[(keying?.fadedShare ?? 0) > FADING_SHARE ? "fading" : "steady"];
-    const neededBits = PROTOCOL_TRAITS[modeInfo(mode).protocol].preambleBits.standard;
+    const neededBits = PROTOCOL_TRAITS[fskModeInfo(mode).protocol].preambleBits.standard;
     if (bits === undefined || bits >= neededBits - slackBits) return undefined;
     return isJoinedLate
       ? finding(
@@ -252,7 +252,7 @@ function whyNotDecoded(
   }
   const ebN0Db =
     snrDb === null ? Infinity : snrDb + powerToDb(REFERENCE_BANDWIDTH_HZ / (symbolRate * (levels === 4 ? 2 : 1)));
-  if (evidence.modes && !evidence.modes.some((mode) => modeInfo(mode).baud === baud))
+  if (evidence.modes && !evidence.modes.some((mode) => fskModeInfo(mode).baud === baud))
     return `--mode leaves out its symbol rate of ${baud} Bd.`;
   if (syncWord && deviation !== null && deviation > MAX_DEVIATION_HZ) {
     return `it has the ${syncWord} sync word, but its deviation of ±${Math.round(deviation)} Hz is far too high.`;

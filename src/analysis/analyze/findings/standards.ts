@@ -1,11 +1,11 @@
 /** What a healthy paging transmitter keeps to. The tolerances are this project's own choice, not a regulator's. */
 import { nearest } from "../../../../dsp/math/statistics.js";
-import type { Protocol } from "../../../codec/modes.js";
+import type { FskProtocol } from "../../../codec/modes.js";
 
 export interface ChannelWidth {
   spacingHz: number;
   /** The outer deviations in common use. */
-  deviationsHz: Record<Protocol, number[]>;
+  deviationsHz: Record<FskProtocol, number[]>;
   carrierToleranceHz: number;
   maxOccupiedHz: number;
   adjacentBandwidthHz: number;
@@ -70,14 +70,14 @@ export function channelWidthFor(deviationHz: number | null, namedHz?: number): C
 }
 
 /** The standard deviation of each width that is nearest this one, widest first. */
-export function standardsFor(protocol: Protocol, deviationHz: number): { spacingHz: number; standardHz: number }[] {
+export function standardsFor(protocol: FskProtocol, deviationHz: number): { spacingHz: number; standardHz: number }[] {
   return CHANNEL_WIDTHS.map(({ spacingHz, deviationsHz }) => ({
     spacingHz,
     standardHz: nearest(deviationsHz[protocol], deviationHz),
   }));
 }
 
-export function standardDeviationHz(protocol: Protocol, deviationHz: number): number {
+export function standardDeviationHz(protocol: FskProtocol, deviationHz: number): number {
   return nearest(
     standardsFor(protocol, deviationHz).map(({ standardHz }) => standardHz),
     deviationHz,

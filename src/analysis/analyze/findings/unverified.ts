@@ -1,5 +1,5 @@
 /** Which limits a capture could not test. A transmission with no finding is healthy only as far as the rest go. */
-import { modeInfo } from "../../../codec/modes.js";
+import { fskModeInfo } from "../../../codec/modes.js";
 import type { Limit, Transmission } from "../analysis-types.js";
 import { type TransmitterFacts, isMasked } from "./findings.js";
 import { channelWidthFor, TOLERANCE, WEAK_EB_N0_DB } from "./standards.js";
@@ -7,7 +7,7 @@ import { channelWidthFor, TOLERANCE, WEAK_EB_N0_DB } from "./standards.js";
 export function unverifiedLimits(transmission: Transmission, facts: TransmitterFacts): Limit[] | undefined {
   const { mode, channel, deviation, symbolRate, occupiedBandwidth, snrDb, preambleBits, findings } = transmission;
   if (!mode) return undefined;
-  const { baud, levels, protocol } = modeInfo(mode);
+  const { baud, levels, protocol } = fskModeInfo(mode);
   const { maxAdjacentDbc, maxOccupiedHz } = channelWidthFor(deviation, facts.channelWidthHz);
   const sides = transmission.adjacentChannelPower ?? [];
   const hasFinding = (code: string): boolean => findings.some((each) => each.code === code);

@@ -5,7 +5,7 @@ import { type BlindClock, measureClock } from "../../../../dsp/measure/blind-clo
 import { audioModulation, discriminate, type Modulation } from "../../../../dsp/measure/discriminator.js";
 import { decide, type Decisions, type SymbolReadings } from "../../../../dsp/measure/level-decisions.js";
 import { findTone, measureTones, type SymbolGrid, type Tones } from "../../../../dsp/measure/tones.js";
-import { modeInfo, type Protocol, PROTOCOL_NAMES } from "../../../codec/modes.js";
+import { fskModeInfo, type FskProtocol, PROTOCOL_NAMES } from "../../../codec/modes.js";
 import type { SignalView } from "../analysis-types.js";
 import type { Paging } from "../detect/paging-runs.js";
 import { PROTOCOL_TRAITS, standardBauds } from "../protocol-traits.js";
@@ -47,7 +47,7 @@ export interface KeyingMeasurement {
   tones?: Tones;
   /** The share of its symbols that were in a fade. */
   fadedShare: number;
-  syncWord?: Protocol;
+  syncWord?: FskProtocol;
   preamble?: { bits: number; startSeconds: number };
   view(): SignalView;
 }
@@ -109,7 +109,7 @@ export function measureKeying(request: KeyingRequest): KeyingMeasurement | undef
   const lag = reachHz === undefined ? 0 : 0.5;
   const grid = { period, firstEdge: clock.firstEdge - lag - (clock.firstEdge > period / 2 ? period : 0) };
 
-  const info = paging && modeInfo(paging.mode);
+  const info = paging && fskModeInfo(paging.mode);
   const symbolAt = (sample: number): number => Math.max(0, Math.round((sample - grid.firstEdge) / period));
   const range: [number, number] = [symbolAt(paging ? sampleAt(paging.startSeconds) : span[0]), symbolAt(span[1])];
   if (range[1] - range[0] < MIN_SYMBOLS) return undefined;
@@ -120,14 +120,14 @@ export function measureKeying(request: KeyingRequest): KeyingMeasurement | undef
     : decideBlindly(readings, range);
   const tones = reachHz === undefined ? undefined : measureTones(band, grid, decisions, range);
 
-  const syncOf = (protocol: Protocol, repeat: number): ReturnType<typeof findSync> =>
+  const syncOf = (protocol: FskProtocol, repeat: number): ReturnType<typeof findSync> =>
     findSync(values, decisions.center, protocol, repeat, paging ? 3 : 1, symbolAt(span[0]) - 2);
   // An idle frame at 3200 Bd changes only on every second symbol, and so passes for half that rate.
-  const isAtHalfRate = (protocol: Protocol): boolean => {
+  const isAtHalfRate = (protocol: FskProtocol): boolean => {
     const slow = syncOf(protocol, 1);
     return slow !== undefined && announcesDoubleRate(values, decisions.center, protocol, slow);
   };
-  const hasSyncWord = (protocol: Protocol): boolean =>
+  const hasSyncWord = (protocol: FskProtocol): boolean =>
     [...new Set(standardBauds(protocol).map(PROTOCOL_TRAITS[protocol].syncRepeat))].some((repeat) =>
       syncOf(protocol, repeat),
     );

@@ -1,6 +1,6 @@
 /** Finds the sync word and the preamble among the symbols of an FSK signal. */
 import { countOnes } from "../../../codec/bch.js";
-import type { Protocol } from "../../../codec/modes.js";
+import type { FskProtocol } from "../../../codec/modes.js";
 import { PROTOCOL_TRAITS } from "../protocol-traits.js";
 
 /**
@@ -20,7 +20,7 @@ export interface SyncPosition {
 export function findSync(
   values: Float32Array,
   center: number,
-  protocol: Protocol,
+  protocol: FskProtocol,
   repeat: number,
   maxErrors: number,
   from = 0,
@@ -42,7 +42,7 @@ export function findSync(
 export function announcesDoubleRate(
   values: Float32Array,
   center: number,
-  protocol: Protocol,
+  protocol: FskProtocol,
   { symbol }: SyncPosition,
 ): boolean {
   const traits = PROTOCOL_TRAITS[protocol];

@@ -1,8 +1,15 @@
 /** What the analogue modes add to a receiver's options and listeners. */
+import type { Cross210Format } from "../../../codec/cross210/format.js";
+import type { ToneLengths } from "../../../codec/tones/two-tone.js";
 
 export interface AnalogOptions {
-  /** Keep the speech after each page, for `DecodedPage.speech`. */
+  /** Keep the speech after each page, for `DecodedPage.speech`. `deEmphasis` undoes a rise of 6 dB an octave in it. */
   speech?: { maxSeconds: number; deEmphasis?: boolean };
+  /** Two-tone: the lengths to look for. */
+  toneLengths?: Partial<ToneLengths>;
+  cross210?: Partial<Cross210Format>;
+  /** The 210-01's switch, 0 to 99; by default 0, which plays every page. */
+  addressSwitch?: number;
 }
 
 /** A stretch of what a 210-01 receiver gives, with its lamps as they were throughout. */
