@@ -1,15 +1,18 @@
 import type { StreamInfo } from "../../dsp/sample-format.js";
 import type { Mode } from "../codec/modes.js";
 import type { DecodedPage, NetworkTime, TextOptions } from "../codec/page.js";
+import type { AnalogListeners, AnalogOptions } from "./protocols/analog/receiver-types.js";
 
-export interface ReceiverOptions extends StreamInfo {
+export interface ReceiverOptions extends StreamInfo, AnalogOptions {
   /** Absolute, or offsets when `centerHz` is unknown. With none, every channel in the span is found and decoded. */
   channelsHz?: number[];
   /** By default the seven standard modes. */
   modes?: Mode[];
   text?: TextOptions;
-  /** The most worker threads to use; by default one for each core. */
+  /** The threads to decode on; by default as many as the input calls for, and at most one for each core. */
   threads?: number;
+  /** Lets the caller's own thread be one of them. That is cheaper, but holds up its event loop. */
+  mayBlock?: boolean;
 }
 
 /** The state of a named channel, or of one found in the span while it is awake. */
@@ -60,7 +63,7 @@ export interface DecodedRun {
 }
 
 /** Only the reports that have a listener are computed. */
-export interface ReceiverListeners {
+export interface ReceiverListeners extends AnalogListeners {
   page(decoded: DecodedPage): void;
   networkTime?(time: NetworkTime): void;
   /** About every 50 ms of input, for all channels at once. */

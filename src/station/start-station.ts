@@ -14,7 +14,7 @@ import { startFeeds, type StationFeeds } from "./feeds/start-feeds.js";
 import { createHostPort } from "./host-port.js";
 import type { StationReceiver } from "./receivers.js";
 import { openStore } from "./store/store.js";
-import type { Alias, Station, StationStatus } from "./types.js";
+import type { Station, StationStatus } from "./types.js";
 
 /** How long a stop waits for the burst on air. */
 const STOP_GRACE_MS = 3000;
@@ -70,6 +70,7 @@ function toStation(running: Running, close: () => Promise<void>): Station {
   return {
     events: core.events,
     log: store.log,
+    io: core.io,
     submit: (requests, origin) => core.submit(requests, origin),
     preview: (request) => core.intake.prepare(request, "console"),
     job: (id) => queue.get(id),
@@ -90,8 +91,9 @@ function toStation(running: Running, close: () => Promise<void>): Station {
     faults: () => faults.all(),
     faultHistory: (limit) => store.faults.newest(limit),
     clearFault: (id) => faults.clear(id),
-    aliases: () => store.kept.get<Alias[]>("aliases") ?? [],
-    replaceAliases: (aliases) => core.writer.now(() => store.kept.set("aliases", aliases)),
+    aliasBook: core.aliasBook,
+    aliases: () => core.aliasBook.all(),
+    replaceAliases: (aliases) => core.aliasBook.replace(aliases),
     status: () => statusOf(running),
     close,
   };
@@ -130,11 +132,13 @@ export async function startStation(config: StationConfig, options: StationOption
     const { receivers, hosts } = running;
     closers.push(
       () => core.close(),
+      () => core.io.wiring.close(),
       () => running.feeds?.close(),
       () => Promise.all([sink?.close(), ...receivers.map((receiver) => receiver.close())]),
       () => Promise.all(hosts.map((host) => host.close())),
       () => core.stopSending(STOP_GRACE_MS),
     );
+    await core.io.wiring.open();
     if (sink) await probeTransmitter(sink, core);
     running.feeds = await startFeeds(core, report);
 

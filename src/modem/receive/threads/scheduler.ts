@@ -1,13 +1,15 @@
-/** Lays out a receiver's shared memory, and runs its signal path's heavy blocks on worker threads, in rounds. */
+/** Lays out a receiver's shared memory, and runs its signal path's heavy blocks on its threads, in rounds. */
 import { channelizerBytes, createHistory, historyBytes } from "../../../../dsp/channelize/channelizer.js";
 import { IMAGE_CANCELLER_BYTES } from "../../../../dsp/channelize/image-canceller.js";
 import { createRegion, Workspace } from "../../../../dsp/wasm/workspace.js";
-import { STANDARD_MODES } from "../../../codec/modes.js";
+import { isAnalogMode, STANDARD_MODES } from "../../../codec/modes.js";
+import type { AnalogOrder, AnalogReport } from "../../protocols/analog/messages.js";
 import type { ReceiverListeners, ReceiverOptions } from "../../receiver-types.js";
 import { HISTORY_SLICES, type ReceiverPlan } from "../plan.js";
 import { type HeavyBlocks, SignalPath } from "../signal-path.js";
 import { InputQueue, inputQueueBytes, type Slice, SLICES_PER_STEP } from "./input-queue.js";
 import type { Lock, Round, RoundResult, Search, TrackReport } from "./messages.js";
+import { threadsFor } from "./staffing.js";
 import { WorkerGroup } from "./worker-group.js";
 
 /** For the tuner, the searches and the matched filters of one worker. */
@@ -25,11 +27,12 @@ export class Scheduler implements HeavyBlocks {
   constructor(
     options: ReceiverOptions,
     listeners: ReceiverListeners,
-    plan: ReceiverPlan,
+    private readonly plan: ReceiverPlan,
     /** Called when the queue has gained room. */
     private readonly released: () => void,
   ) {
-    const { geometry, threads } = plan;
+    const { geometry, staffing } = plan;
+    const threads = staffing.maxThreads;
     const workerBytes = WORKER_BYTES + channelizerBytes(geometry);
     const mainBytes = historyBytes(geometry) + inputQueueBytes(geometry) + IMAGE_CANCELLER_BYTES;
     const workspace = new Workspace(createRegion(mainBytes + threads * (workerBytes + 64) + 64));
@@ -41,12 +44,13 @@ export class Scheduler implements HeavyBlocks {
     const shared = {
       history,
       jobCounter: counter.byteOffset,
-      modes: [...new Set(options.modes ?? STANDARD_MODES)],
+      modes: [...new Set(options.modes ?? STANDARD_MODES)].filter((mode) => !isAnalogMode(mode)),
       traces: !!listeners.trace,
     };
     this.workers = new WorkerGroup(
       Array.from({ length: threads }, () => ({ ...shared, region: workspace.reserve(workerBytes) })),
       counter,
+      staffing,
     );
   }
 
@@ -74,6 +78,18 @@ export class Scheduler implements HeavyBlocks {
     return [];
   }
 
+  async listen(orders: (AnalogOrder | undefined)[]): Promise<AnalogReport[]> {
+    const { firstSlice, endSlice } = this.path;
+    const idle = {
+      oldestSlice: Math.max(firstSlice, endSlice - SLICES_PER_STEP),
+      endSlice,
+      searches: [],
+      transforms: [],
+    };
+    const results = await this.workers.work(orders.map((analog) => analog && { ...idle, analog }));
+    return results.flatMap((result) => result.analog ?? []);
+  }
+
   /** Gives the workers their jobs, and with them whatever input the history has room for. */
   private async round(orders: Round["tracks"][], searches: Search[], meanwhile?: () => void): Promise<RoundResult[]> {
     const { firstSlice, endSlice } = this.path;
@@ -87,10 +103,9 @@ export class Scheduler implements HeavyBlocks {
       searches,
       transforms,
     };
-    const rounds = Array.from({ length: this.workers.size }, (_, worker) =>
-      orders[worker] || worker < searches.length + transforms.length
-        ? { ...shared, tracks: orders[worker] }
-        : undefined,
+    const helpers = Math.min(searches.length + transforms.length, threadsFor(this.plan.staffing, searches.length));
+    const rounds = Array.from({ length: this.plan.staffing.maxThreads }, (_, worker) =>
+      orders[worker] || worker < helpers ? { ...shared, tracks: orders[worker] } : undefined,
     );
     const results = await this.workers.work(rounds, meanwhile);
     this.queue.release(slices.length);
