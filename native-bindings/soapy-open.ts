@@ -30,7 +30,7 @@ export function openSoapyRadio(library: LibSoapySdr, wanted: SoapyArguments): { 
     throw new RadioError(
       "absent",
       `SoapySDR cannot open ${args} (${library.lastError.now<string>()}). Check that the radio is plugged in and not ` +
-        "in use, and that `SoapySDRUtil --info` lists its module",
+        "in use, that its udev rules give you permission, and that `SoapySDRUtil --info` lists its module",
     );
   }
   const identity = { ...wanted, ...found.at(0) };

@@ -143,10 +143,10 @@ describe("listening to a sound card", () => {
     return { env: { PATH: folder, ALSA_CONFIG_PATH: config }, descriptor };
   }
 
-  // ffmpeg records in stereo at 48000 whatever it is asked to give.
+  // ffmpeg and sox record in stereo at 48000 whatever they are asked to give.
   for (const [program, rateHz, channels] of [
     ["ffmpeg", 48_000, 2],
-    ["sox", 16_000, 1],
+    ["sox", 48_000, 2],
     ["arecord", 16_000, 1],
   ]) {
     it.skipIf(lacksProgram(program))(`records through the real ${program}, and starts it again after a stall`, async () => {

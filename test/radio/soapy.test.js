@@ -58,13 +58,13 @@ describe.skipIf(lacksSoapy())("receiving through SoapySDR", () => {
     const args = ["survey", "--device", RTL_SDR, "--range", "440M:442M", "--rate", "1.024M", "--duration", 0.5];
     const { status, stdout } = await pagewave([...args, "--output", "json"], radios);
     expect(status).toBe(0);
-    const busy = JSON.parse(stdout).channels.filter(({ occupancy }) => occupancy > 0.9);
+    const busy = JSON.parse(stdout).channels.filter(({ busyShare }) => busyShare > 0.9);
     expect(busy.map(({ frequency }) => frequency)).toEqual([441_500_000]);
   });
 
   it.each([
     ["busy", [RTL_SDR], 1, /is busy.*Close that program/],
-    ["no-permission", [RTL_SDR], 1, /no permission.*plugdev/],
+    ["no-permission", [RTL_SDR], 1, /udev rules give you permission/],
     ["unplugged", [HACKRF], 1, /cannot open driver=hackrf .*plugged in/],
     ["none", [TOY], 1, /cannot run at a rate of 2 MHz; use 250 kHz/],
     ["none", [TOY, "--format", "s16"], 2, /is cs8, cs16 or cf32; got "s16"/],

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { modeInfo } from "../../src/codec/modes.js";
-import { MAPPINGS } from "../../src/modem/transmit/profile.js";
+import { applyMapping, MAPPINGS } from "../../src/modem/transmit/profile.js";
 import { StreamModulator } from "../../src/modem/transmit/stream-modulator.js";
 import { SymbolStream } from "../../src/modem/transmit/symbol-stream.js";
 import { planBurst, randomBurst } from "../../src/modem/transmit/transmitter.js";
@@ -53,8 +53,10 @@ describe("the modulator of a stream", () => {
     fc.assert(
       fc.property(modes, profiles, sizes, sizes, (mode, profile, symbolsAtOnce, samplesAtOnce) => {
         const options = { shiftHz: 3000 };
-        const expected = samplesOf(randomBurst(0.2, mode, profile), 48_000, options);
-        const symbols = symbolsOf(randomBurst(0.2, mode), mode);
+        const plain = randomBurst(0.2, mode, profile);
+        const segments = plain.segments.map((each) => ({ ...each, levels: applyMapping(each.levels, mode, profile.mapping) }));
+        const expected = samplesOf({ ...plain, segments }, 48_000, options);
+        const symbols = symbolsOf(plain, mode);
         const stream = new SymbolStream({ mode, ...profile, leadInMs: 0, leadOutMs: 0 });
         const modulator = new StreamModulator(stream.shape, 48_000, options, (count) => stream.took(count));
         stream.pipe((levels, isLast) => modulator.push(levels, isLast));

@@ -1,5 +1,5 @@
 /** Works out the channel table, the transmitter and the receivers from what a configuration says of them. */
-import { isAudio, type SampleFormat } from "../../../dsp/sample-format.js";
+import { isAudio } from "../../../dsp/sample-format.js";
 import type { Mode } from "../../codec/modes.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
@@ -135,9 +135,8 @@ function channelsHeard(receiver: ConfigFile["receiver"][number], channels: Chann
 function resolveReceivers(file: ConfigFile, channels: Channel[]): ReceiverConfig[] {
   const receivers = file.receiver.map((receiver, index): ReceiverConfig => {
     const key = `receiver[${index + 1}]`;
-    const { center, rate, gain, ppm, bias_tee, amplifier } = receiver;
+    const { center, rate, format, gain, ppm, bias_tee, amplifier } = receiver;
     const device = parseSourceSpec(receiver.device, `${key}.device`);
-    const { format } = receiver as { format?: SampleFormat };
     if (format !== undefined) checkKey(`${key}.format`, () => checkFormat(device, format));
     const channelsHz = channelsHeard(receiver, channels, key);
     if (channelsHz.length === 0 && center === undefined && !isAudio(formatOf({ device, format }))) {
