@@ -47,6 +47,8 @@ export interface SpectrumRow {
   receiver: string;
   centerHz: number;
   sampleRateHz: number;
+  /** The row is of sound, from 0 Hz up: `centerHz` is its middle and `sampleRateHz` its width. */
+  isAudio?: boolean;
   /** Base64, a byte for each bin from the lowest frequency up: the level is -byte / 2 dBFS. */
   levels: string;
 }

@@ -172,7 +172,8 @@ export interface StationStatus {
   /** Left out in a station that only listens. `inhibited` is the operator's switch; a fault shows in `state`. */
   transmitter?: { device: string; state: TransmitterState; inhibited: boolean };
   channels: ChannelSummary[];
-  receivers: { name: string; centerHz: number; sampleRateHz: number; ok: boolean }[];
+  /** With `isAudio`, `centerHz` is where the other radio is said to be tuned, or 0. */
+  receivers: { name: string; centerHz: number; sampleRateHz: number; ok: boolean; isAudio?: boolean }[];
   hosts: { name: string; protocol: string; address: string; clients: number }[];
   feeds: { name: string; connected: boolean; pending: number; delivered: number; dropped: number; error?: string }[];
   sites: { site: string; online: boolean; lastHeard?: string }[];

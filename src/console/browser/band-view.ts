@@ -9,6 +9,8 @@ export class BandView {
     readonly centerHz: number,
     readonly spanHz: number,
     readonly bins: number,
+    /** The frequencies are those of sound, among which channels have no place. */
+    readonly isAudio = false,
   ) {
     this.lowHz = centerHz - spanHz / 2;
     this.widthHz = spanHz;

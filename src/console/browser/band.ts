@@ -1,4 +1,4 @@
-import { formatHz } from "../../common/units.js";
+import { formatHz, kilohertz } from "../../common/units.js";
 import type { SpectrumRow } from "../protocol.js";
 import { attachGestures } from "./band-gestures.js";
 import { BandView, LevelRange } from "./band-view.js";
@@ -32,10 +32,10 @@ export function mountBand(live: Live, tuning: ChannelChoice): void {
     setText(byId("spectrum-readout"), readout(view, row, pointer, band.clientWidth));
   });
 
-  function addRow({ centerHz, sampleRateHz, levels }: SpectrumRow): void {
+  function addRow({ centerHz, sampleRateHz, isAudio, levels }: SpectrumRow): void {
     const fresh = (row = Uint8Array.from(atob(levels), (character) => character.charCodeAt(0)));
     if (view.centerHz !== centerHz || view.spanHz !== sampleRateHz) {
-      view = new BandView(centerHz, sampleRateHz, row.length);
+      view = new BandView(centerHz, sampleRateHz, row.length, isAudio);
       range = new LevelRange();
       peaks = undefined;
       waterfall.clear();
@@ -86,6 +86,7 @@ export function mountBand(live: Live, tuning: ChannelChoice): void {
     zoom: (factor, position) => view.zoom(factor, position),
     hover: (position) => (pointer = position),
     tap(position) {
+      if (view.isAudio) return;
       const frequency = view.frequencyAt(position);
       const withinHz = Math.max(SNAP_HZ, (SNAP_PIXELS * view.widthHz) / band.clientWidth);
       tuning.watch(tuning.nearest(frequency, withinHz)?.frequency ?? 100 * Math.round(frequency / 100));
@@ -109,7 +110,10 @@ export function mountBand(live: Live, tuning: ChannelChoice): void {
 }
 
 function readout(view: BandView, row: Uint8Array, pointer: number | undefined, width: number): string {
+  if (pointer === undefined && view.isAudio)
+    return `audio · ${kilohertz(view.lowHz)} to ${kilohertz(view.frequencyAt(1))}`;
   if (pointer === undefined) return `${megahertz(view.frequencyAt(0.5))} MHz · span ${formatHz(view.widthHz)}`;
   const levelDb = view.columns(row, width)[Math.floor(pointer * width)];
-  return `${fixed(view.frequencyAt(pointer) / 1e6, 4)} MHz · ${fixed(levelDb, 1)} dBFS`;
+  const hz = view.frequencyAt(pointer);
+  return `${view.isAudio ? kilohertz(hz) : `${fixed(hz / 1e6, 4)} MHz`} · ${fixed(levelDb, 1)} dBFS`;
 }

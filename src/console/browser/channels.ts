@@ -1,5 +1,5 @@
 import { button, byId, create, isPressed, lamp, onToggle, setChildren, setLamp, setText } from "./dom.js";
-import { fixed, megahertz, modeName, signed } from "./format.js";
+import { channelName, fixed, modeName, signed } from "./format.js";
 import type { ListedChannel, ChannelChoice } from "./tuning.js";
 
 /** The meter is full this far over the noise. */
@@ -18,7 +18,7 @@ class ChannelRow {
 
   constructor(frequency: number, tuning: ChannelChoice) {
     const watch = (): void => tuning.watch(frequency);
-    this.chooser = button(megahertz(frequency), `Watch ${megahertz(frequency)} MHz`, watch);
+    this.chooser = button(channelName(frequency), `Watch ${channelName(frequency, " MHz")}`, watch);
     this.element = create(
       "tr",
       "",

@@ -6,6 +6,9 @@ const withMinus = (text: string): string => text.replace("-", "−");
 /** Four decimals show the 12.5 kHz raster; a fifth appears when it is needed. */
 export const megahertz = (hz: number): string => withMinus((hz / 1e6).toFixed(5).replace(/0$/, ""));
 
+/** Audio from a radio whose frequency nobody has given is on the channel at 0 Hz. */
+export const channelName = (hz: number, unit = ""): string => (hz === 0 ? "Audio" : megahertz(hz) + unit);
+
 export const fixed = (value: number | undefined, digits = 0): string =>
   value === undefined ? "–" : withMinus(units.fixed(value, digits));
 

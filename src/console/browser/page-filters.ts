@@ -30,7 +30,9 @@ export function mountPageFilters(live: Live, tuning: ChannelChoice, onChange: ()
   tuning.onChange(() =>
     offer(
       "frequency",
-      tuning.channels.map(({ frequency }) => [String(frequency), megahertz(frequency)]),
+      tuning.channels
+        .filter(({ frequency }) => frequency !== 0)
+        .map(({ frequency }) => [String(frequency), megahertz(frequency)]),
     ),
   );
   live.on("status", ({ sites, hosts }) => {

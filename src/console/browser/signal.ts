@@ -2,7 +2,7 @@ import { roundTicks } from "../../common/plot-scale.js";
 import type { Trace } from "../protocol.js";
 import { animated, COLORS, freshSurface, label, type Surface } from "./canvas.js";
 import { byId, setText } from "./dom.js";
-import { fixed, megahertz, modeName, signed } from "./format.js";
+import { channelName, fixed, modeName, signed } from "./format.js";
 import type { Live } from "./live.js";
 import { SAME_CHANNEL_HZ, type ChannelChoice } from "./tuning.js";
 
@@ -50,7 +50,7 @@ export function mountSignal(live: Live, tuning: ChannelChoice): void {
     const trace = traces.at(0);
     if (tuning.watchedHz === undefined) return;
     const reading = tuning.nearest(tuning.watchedHz)?.reading;
-    const facts = [`${megahertz(tuning.watchedHz)} MHz`];
+    const facts = [channelName(tuning.watchedHz, " MHz")];
     if (trace) facts.push(modeName(trace.mode));
     if (!reading) facts.push(`peak ${fixed(tuning.watchedPeakDbfs)} dBFS`);
     if (!reading?.decoding) facts.push(trace ? "last transmission" : "nothing decoded here yet");

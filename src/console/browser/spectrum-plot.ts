@@ -52,14 +52,15 @@ export function drawSpectrum(canvas: HTMLCanvasElement, { view, range, row, peak
 function drawFrequencyAxis(surface: Surface, view: BandView): void {
   const { context, width, height } = surface;
   const { step, values } = roundTicks(view.frequencyAt(0), view.frequencyAt(1), width / 64);
-  const digits = Math.max(0, 6 - Math.floor(Math.log10(step)));
+  const [unit, exponent] = view.isAudio ? ["kHz", 3] : ["MHz", 6];
+  const digits = Math.max(0, exponent - Math.floor(Math.log10(step)));
   for (const hz of values) {
     const x = Math.round(view.positionOf(hz) * width);
     context.fillStyle = COLORS.grid;
     context.fillRect(x, MARKER_HEIGHT, 1, height - MARKER_HEIGHT - AXIS_HEIGHT + 3);
-    if (x > 58 && x < width - 26) label(surface, fixed(hz / 1e6, digits), [x, height - 9], "center");
+    if (x > 58 && x < width - 26) label(surface, fixed(hz / 10 ** exponent, digits), [x, height - 9], "center");
   }
-  label(surface, "MHz", [4, height - 9]);
+  label(surface, unit, [4, height - 9]);
 }
 
 function drawMarkers(surface: Surface, view: BandView, tuning: ChannelChoice): void {
@@ -70,7 +71,7 @@ function drawMarkers(surface: Surface, view: BandView, tuning: ChannelChoice): v
   // The watched channel comes first, so that its name wins where names would overlap.
   const markers = [...(watched ? [watched] : []), ...tuning.channels.filter((channel) => channel !== watched)];
   const taken: [left: number, right: number][] = [];
-  for (const channel of markers) {
+  for (const channel of view.isAudio ? [] : markers) {
     const x = view.positionOf(channel.frequency) * width;
     const markerWidth = Math.max(3, (channel.widthHz / view.widthHz) * width - 2);
     const color = channel.reading?.busy ? COLORS.busy : channel === watched ? COLORS.text : COLORS.label;

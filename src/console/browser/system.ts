@@ -37,11 +37,13 @@ function parts({ receivers, transmitter, hosts, feeds, sites }: Status): HTMLEle
   const upOrDown = (isUp: boolean): HTMLElement => (isUp ? lamp("good", "Up") : lamp("bad", "Down"));
   const stopped = transmitter?.state === "inhibited";
   return [
-    ...receivers.map(({ name, ok, centerHz, sampleRateHz }) =>
+    ...receivers.map(({ name, ok, centerHz, sampleRateHz, isAudio }) =>
       part(
         upOrDown(ok),
         `Receiver ${name}`,
-        sampleRateHz > 0 && `${formatHz(sampleRateHz)} around ${formatHz(centerHz)}`,
+        isAudio && `audio, ${sampleRateHz} samples a second`,
+        isAudio && centerHz > 0 && formatHz(centerHz),
+        !isAudio && sampleRateHz > 0 && `${formatHz(sampleRateHz)} around ${formatHz(centerHz)}`,
       ),
     ),
     ...(transmitter
