@@ -82,7 +82,7 @@ it.skipIf(lacksProgram("chromium"))("lets an operator drive a point, answer a pr
   await page.getByText("analog-output 2: 640").waitFor();
 
   station.hear("Fire <b>here</b>-[042-2-Attend?]");
-  expect(await page.locator(".banner", { hasText: "Attend?" }).textContent()).toContain("Fire <b>here</b>");
+  expect(await page.locator(".banner", { hasText: /^Attend/ }).textContent()).toContain("Fire <b>here</b>");
   if (process.env.SHOT) await page.screenshot({ path: process.env.SHOT, fullPage: true });
   await page.getByRole("button", { name: "Accept ticket 042" }).click();
   await page.locator(".job", { hasText: "ACC[042-Dam]" }).waitFor();

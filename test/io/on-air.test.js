@@ -84,8 +84,8 @@ describe("WTE, at the receiver", () => {
     expect(station.lines).toContain("output 4 on: WTE control in a page to 1200000");
   });
 
-  it("acknowledges a transmission in one page, to the hosts too, but not a command for another unit", async () => {
-    const station = await ioStation({ ...DAM, reply_to: REPLY_TO });
+  it("acknowledges a transmission in one page, to the hosts too, but no command that it did not carry out", async () => {
+    const station = await ioStation({ ...DAM, reply_to: REPLY_TO, output: { number: 5, enabled: false } });
     station.hear("One-[042-1]");
     for (let report = 0; report < 10; report++) {
       station.core.events.emit("channels", [{ busy: report < 9 }], "rtlsdr");
@@ -93,6 +93,7 @@ describe("WTE, at the receiver", () => {
       if (report === 8) station.hear("Two-[043-1]");
     }
     station.hear("[[Weir]1-]-[044-1]");
+    station.hear("[[Dam]5-]-[045-1]");
     await station.pass(3000);
     expect([station.texts(), station.hostTexts]).toEqual([["ACK[042,043]"], ["ACK[042,043]"]]);
     expect(station.sent[0].page.capcode).toBe(REPLY_TO.capcode);
@@ -163,8 +164,10 @@ describe("WTE, at the sender", () => {
       ids.push(...(await station.submit(alpha(CAPCODE, text))));
       await station.pass(2000);
     }
-    for (const text of ["ACK[042]", "ACC[042-Dam]", "ACC[042-Weir]", "ACC[042-Dam]", "ACK[042]"]) station.hear(text);
-    expect(ids.map((id) => station.job(id).acknowledgement)).toMatchObject([
+    for (const text of ["ACK[042]", "ACC[042-Dam]"]) station.hear(text);
+    const restarted = await station.restart();
+    for (const text of ["ACC[042-Weir]", "ACC[042-Dam]", "ACK[042]"]) restarted.hear(text);
+    expect(ids.map((id) => restarted.job(id).acknowledgement)).toMatchObject([
       { state: "awaited" },
       { state: "accepted", acceptedBy: ["Dam", "Weir"] },
     ]);

@@ -77,6 +77,16 @@ describe("an input", () => {
     expect(station.texts()).toEqual(["first", "closed"]);
   });
 
+  it("does not try a refused edge again after a newer one", async () => {
+    const station = await ioStation({ input: { number: 1, ...edges() } }, { queue: { limit: 1 } });
+    await station.submit({ capcode: 8, type: "alpha", text: "first" });
+    station.setInput(1, true);
+    await station.pass(1500);
+    station.setInput(1, false);
+    await station.pass(6000);
+    expect(station.texts()).toEqual(["first", "open"]);
+  });
+
   it("pages its state at start and with the watchdog, which needs no page of its own", async () => {
     const on = { capcode: CAPCODE, text: "**01 **03", at_start: true, with_watchdog: true };
     const input = [
@@ -211,6 +221,20 @@ describe("an output", () => {
     await station.core.stopSending(0);
     station.hear("[[01]3-]");
     expect([station.outputsOn(), station.io.state().analogOutputs]).toEqual([[], [100, 0]]);
+  });
+
+  it("goes safe again if a page moves it while the link stays failed, but not if an operator does", async () => {
+    const io = { control: ["wte"], output: { number: 1, safe_on_link_fail: true } };
+    const station = await ioStation(io, { link_fail: { timeout_s: 2, ranges: [8] } });
+    await station.pass(2000);
+    station.hear("[[01]1-]");
+    expect(station.outputsOn()).toEqual([1]);
+    await station.pass(2000);
+    expect(station.outputsOn()).toEqual([]);
+    station.io.drive({ digital: { 1: true } }, "a test");
+    station.hear("Other traffic");
+    await station.pass(3000);
+    expect(station.outputsOn()).toEqual([1]);
   });
 
   it("follows the busy channel, heat and faults", async () => {

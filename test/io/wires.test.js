@@ -42,7 +42,10 @@ describe.skipIf(lacksGpioStandIn())("GPIO lines", () => {
     expect(levels()).toBe("10");
 
     chip.set(17, "X");
-    await eventually(wireFault(station)).toMatchObject({ state: "active", detail: /the chip has gone/ });
+    await eventually(wireFault(station)).toMatchObject({
+      state: "active",
+      detail: expect.stringMatching(/the chip has gone/),
+    });
     chip.set(27, ".");
     chip.set(17, ".");
     await eventually(inputsOn(station)).toEqual([2, 3]);

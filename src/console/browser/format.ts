@@ -1,4 +1,4 @@
-import { modeInfo, type Mode } from "../../codec/modes.js";
+import { isAnalogMode, modeInfo, type Mode } from "../../codec/modes.js";
 import * as units from "../../common/units.js";
 
 const withMinus = (text: string): string => text.replace("-", "−");
@@ -18,6 +18,7 @@ export const signed = (value: number | undefined): string =>
 export const count = (value: number): string => value.toLocaleString("en");
 
 export function modeName(mode: Mode): string {
+  if (isAnalogMode(mode)) return mode;
   const { protocol, bitRate } = modeInfo(mode);
   return `${protocol} ${bitRate}${/-\d$/.exec(mode)?.[0].replace("-", "/") ?? ""}`;
 }

@@ -36,10 +36,16 @@ export class Acknowledgements {
   start(): void {
     const { queue, store, clock, config } = this.parts;
     for (const job of [...store.jobs.finished(MAX_JOBS_RESUMED), ...queue.unfinished().map(({ job }) => job)]) {
-      if (job.acknowledgement?.state !== "awaited") continue;
-      this.onJob(job);
-      const waitedMs = job.finishedAt ? clock.now() - Date.parse(job.finishedAt) : 0;
-      if (job.origin === IO_ORIGIN || waitedMs > (1000 * config.queue.max_age_s || Infinity)) this.stopRetrying(job.id);
+      const { id, acknowledgement: record, finishedAt, attempts } = job;
+      if (!record) continue;
+      const waitedMs = finishedAt ? clock.now() - Date.parse(finishedAt) : 0;
+      if (record.state !== "awaited" && waitedMs > REPLY_WINDOW_MS) continue;
+      const watch: Watch = { job, record, timer: new Timer(clock) };
+      this.watches.set(id, watch);
+      if (record.state === "awaited") this.onJob(job);
+      else this.forgetLater(watch);
+      if (attempts > 0) watch.airedMs = clock.monotonicMs() - waitedMs;
+      if (job.origin === IO_ORIGIN || waitedMs > (1000 * config.queue.max_age_s || Infinity)) this.stopRetrying(id);
     }
   }
 

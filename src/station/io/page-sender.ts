@@ -87,7 +87,8 @@ export class PageSender {
     const sending = this.slots.get(slot);
     if (!sending) return;
     sending.end = end;
-    if (end === "withdrawn" || !sending.isFirst) this.release(sending);
+    // One that is waiting to try the queue again could get in behind the page that has ended it.
+    if (end === "withdrawn" || !sending.isFirst || sending.timer.isSet) this.release(sending);
     this.applyEnd(sending);
   }
 
@@ -121,7 +122,7 @@ export class PageSender {
         if (!sending.wasRefused) report(`warning: the page of ${slot} was not queued: ${messageOf(error)}`);
         sending.wasRefused = true;
         const mayPass = error instanceof RefusalError && ["queue-full", "unavailable"].includes(error.refusal);
-        if (!mayPass || !config.transmitter || this.slots.get(slot) !== sending) return this.release(sending);
+        if (!mayPass || !config.transmitter || sending.end) return this.release(sending);
         sending.timer.set(TRY_AGAIN_MS, () => this.sendOnce(sending));
       },
     );

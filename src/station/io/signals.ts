@@ -11,11 +11,13 @@ const HEAT_HYSTERESIS_C = 2;
 export class Signals {
   /** By the name of each receiver that hears something. */
   private readonly busy = new Map<string, Timer>();
+  private readonly linkGrace: Timer;
 
   constructor(
     private readonly parts: IoParts,
     private readonly outputs: Outputs,
   ) {
+    this.linkGrace = new Timer(parts.clock);
     parts.events.on("channels", (channels, receiver) =>
       this.setBusy(
         receiver,
@@ -24,6 +26,7 @@ export class Signals {
     );
     parts.events.on("fault", ({ id, state }) => {
       if (id === "link-fail" && state === "active") outputs.linkFailed();
+      if (id === "link-fail") this.linkGrace.clear();
       this.followFaults();
     });
     this.followFaults();
@@ -40,7 +43,15 @@ export class Signals {
     }
   }
 
+  /** A page that is not the sign of life can move an output while the link counts as failed. That must not last. */
+  noteDrivenFromAir(): void {
+    const { faults, config } = this.parts;
+    if (!config.link_fail || !faults.all().some(({ id, state }) => id === "link-fail" && state === "active")) return;
+    if (!this.linkGrace.isSet) this.linkGrace.set(1000 * config.link_fail.timeout_s, () => this.outputs.linkFailed());
+  }
+
   close(): void {
+    this.linkGrace.clear();
     for (const timer of this.busy.values()) timer.clear();
   }
 

@@ -53,9 +53,13 @@ export class ControlGate {
     // A reply drives nothing, so it needs no entry in `io.control`.
     this.acknowledgements.heard(page.text);
     if (echoKeysOf(page).some((key) => this.ownPages.has(key))) return;
-    for (const protocol of new Set(this.unit.config.io.control)) {
+    const { config, outputs, signals } = this.unit;
+    const onChange = (): void => signals.noteDrivenFromAir();
+    outputs.on("change", onChange);
+    for (const protocol of new Set(config.io.control)) {
       HANDLERS[protocol](page, `a page to ${page.capcode}`, this.unit, this.wte);
     }
+    outputs.off("change", onChange);
   }
 
   /** Keyword lists choose what people see, and have no say here. */

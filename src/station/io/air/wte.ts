@@ -42,16 +42,20 @@ export class WteUnit {
     return hasNumber && numberOf(id) !== undefined ? numberOf(id) === telemetry.localId : id === unitId;
   }
 
-  /** False if an output's wire has failed. */
+  /** False if the wire of an output has failed, or none of those named takes commands. */
   private obey(command: Command, cause: string): boolean {
     const { unit } = this;
     const isSlave = unit.current().telemetry.role === "slave";
     if (isSlave && command.toSlave === "restart") unit.restart(cause);
     unit.outputs.drive(command, cause);
     if (isSlave && command.toSlave) this.reporter.changed();
+    const [digital, analog] = [entriesOf(command.digital), entriesOf(command.analog)];
+    const isRefused =
+      digital.length > 0 && analog.length === 0 && digital.every(([number]) => unit.outputs.refusal(number));
     return (
-      !entriesOf(command.digital).some(([number]) => unit.hasWireProblem("output", number)) &&
-      !entriesOf(command.analog).some(([number]) => unit.hasWireProblem("analog-output", number))
+      !isRefused &&
+      !digital.some(([number]) => unit.hasWireProblem("output", number)) &&
+      !analog.some(([number]) => unit.hasWireProblem("analog-output", number))
     );
   }
 }
