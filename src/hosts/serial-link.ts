@@ -1,6 +1,6 @@
 // Any bytes from one station's host to another's, as alpha pages.
 //
-//   "Data "  base64( stream 2 | sequence 2 | bytes )     with marks in place of the digits, and no padding
+//   "Data "  base64( stream 4 | sequence 2 | bytes )     with marks in place of the digits, and no padding
 //
 // Bare 8-bit text would not do: a page loses the NUL, ETX and EOT at its end, the same bytes twice would be taken for a
 // duplicate or an echo, and digits or brackets in the data could be taken for a command to a relay.
@@ -12,13 +12,16 @@ import type { PageRequest } from "./station-port.js";
 const PREFIX = "Data ";
 /** Every national character set has these. */
 const DIGIT_MARKS = "!%&(),.:;?";
-const HEADER_BYTES = 4;
+const HEADER_BYTES = 6;
 /** Keeps a page within 240 characters. */
 export const MAX_BLOCK_BYTES = 168;
 /** A port is faster than the air, and must not fill the queue that alarms need. */
 const MAX_WAITING_BLOCKS = 64;
 const MAX_STREAMS = 16;
+const STREAMS = 2 ** 32;
 const NUMBERS = 0x10000;
+/** A page further behind than this is no repeat: the far end has gone round while it was not heard. */
+const MAX_REPEAT_LAG = 4096;
 export const DEFAULT_GAP_MS = 100;
 
 export interface Block {
@@ -29,7 +32,9 @@ export interface Block {
 }
 
 export function blockToText({ stream, sequence, bytes }: Block): string {
-  const base64 = Buffer.of(stream >> 8, stream, sequence >> 8, sequence, ...bytes).toString("base64");
+  const header = Buffer.alloc(HEADER_BYTES);
+  header.writeUInt16BE(sequence, header.writeUInt32BE(stream));
+  const base64 = Buffer.concat([header, bytes]).toString("base64");
   return PREFIX + base64.replace(/=+$/, "").replace(/\d/g, (digit) => DIGIT_MARKS[Number(digit)]);
 }
 
@@ -38,7 +43,7 @@ export function blockFromText(text: string): Block | undefined {
   const base64 = text.slice(PREFIX.length).replace(/[^A-Za-z+/]/g, (mark) => String(DIGIT_MARKS.indexOf(mark)));
   const all = Buffer.from(base64, "base64");
   if (all.length <= HEADER_BYTES) return undefined;
-  const block = { stream: all.readUInt16BE(0), sequence: all.readUInt16BE(2), bytes: all.subarray(HEADER_BYTES) };
+  const block = { stream: all.readUInt32BE(0), sequence: all.readUInt16BE(4), bytes: all.subarray(HEADER_BYTES) };
   return blockToText(block) === text ? block : undefined;
 }
 
@@ -46,7 +51,7 @@ export type LinkAddress = Pick<PageRequest, "capcode" | "mode" | "channelWidthHz
 
 /** One end of a link, which the sessions of a host share. */
 export class SerialLink {
-  readonly #stream = randomInt(NUMBERS);
+  readonly #stream = randomInt(STREAMS);
   #sequence = 0;
   #waiting = 0;
   /** The next sequence number of each stream lately heard, the latest last. */
@@ -113,7 +118,7 @@ export class SerialLink {
     if (!block || block.stream === this.#stream) return "";
     const { stream, sequence, bytes } = block;
     const missed = (sequence - (this.#expected.get(stream) ?? sequence) + NUMBERS) % NUMBERS;
-    if (missed >= NUMBERS / 2) return "";
+    if (missed >= NUMBERS - MAX_REPEAT_LAG) return "";
     if (missed > 0) this.services.log(`pages of data from the far end were lost: ${missed}`);
     this.#expected.delete(stream);
     this.#expected.set(stream, (sequence + 1) % NUMBERS);

@@ -32,7 +32,7 @@ describe.skipIf(lacksProgram("mbpoll") || lacksProgram("socat"))("mbpoll", () =>
     const { entry, target } = await LINKS[name](folder);
     const host = [TREX, { protocol: "modbus", name: "plc", ...entry }];
     const io = { input: [{ number: 2, with_output: true, on: { local: true, text: "Pump runs" } }] };
-    const { running, client, stop } = await serve(writeConfig(folder, { host, io, link_fail: { timeout_s: 3600 } }));
+    const { running, client, stop } = await serve(writeConfig(folder, { host, io }));
     const poll = (options, ...values) =>
       run("mbpoll", ["-0", "-1", "-o", 10, ...options.split(" "), ...target(running), ...values]);
     const read = async (options) =>
@@ -45,7 +45,7 @@ describe.skipIf(lacksProgram("mbpoll") || lacksProgram("socat"))("mbpoll", () =>
     expect(await read("-t 0 -r 0 -c 8")).toEqual([0, 1, 0, 0, 0, 1, 0, 1]);
     expect(await read("-t 1 -r 0 -c 3")).toEqual([0, 1, 0]);
     expect(await read("-t 4 -r 256")).toEqual([640]);
-    expect((await read("-t 3 -r 1280"))[0]).toBeGreaterThan(3000);
+    expect(await read("-t 3 -r 256")).toEqual([0]);
     client.say("*IO<CR>");
     await eventually(() => client.heard).toBe("Pump runs<CR>IO=I:01000000--- O:01000101 ADC:0,0 DAC:0,640<CR><LF>");
 

@@ -2,19 +2,20 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { hostSchema } from "../../src/hosts/config.js";
 import { isBrowserTraffic } from "../../src/hosts/transports/browser-traffic.js";
-import { heardPage } from "../station/fake-station.js";
+import { heardPage, RECEIVER } from "../station/fake-station.js";
 import { bytes, pageRequest, rtu, tcp } from "./modbus.js";
 import { createHost, wire, written } from "./peer.js";
 import { connectTo } from "./real-station.js";
 
 const LINE = "WT1200345A1B Pump 3 low";
+const WATCHED = { receiver: RECEIVER, link_fail: { timeout_s: 100 } };
 const MASTER = {
   io: {
     control: ["wte"],
     reply_to: { capcode: 800 },
     telemetry: { role: "master", local_id: 1, remote_id: 2, slaves: 2 },
   },
-  link_fail: { timeout_s: 100 },
+  ...WATCHED,
 };
 
 async function connect(station, entry) {
@@ -46,7 +47,7 @@ describe("the Modbus map", () => {
   });
 
   it("reads and writes the analogue points, and reads the sensors", async () => {
-    const { check, io, clock } = await connect({ link_fail: { timeout_s: 100 } });
+    const { check, io, clock } = await connect(WATCHED);
     await check("04 0200 0001", "04 02 0000");
     const readings = [
       ["analog-input", 1, 310],

@@ -4,13 +4,13 @@ import { readMessage } from "../../src/codec/pocsag/message.js";
 import { pageWords } from "../../src/codec/pocsag/page-words.js";
 import { blockFromText, blockToText, MAX_BLOCK_BYTES } from "../../src/hosts/serial-link.js";
 import { Peer, written } from "./peer.js";
+import { connectTo } from "./real-station.js";
 
 const CAPCODE = 1200400;
 const connect = () => new Peer({ protocol: "pass-through", capcode: CAPCODE });
-const number = fc.nat(0xffff);
 const block = fc.record({
-  stream: number,
-  sequence: number,
+  stream: fc.integer({ min: 0, max: 2 ** 32 - 1 }),
+  sequence: fc.nat(0xffff),
   bytes: fc.uint8Array({ minLength: 1, maxLength: MAX_BLOCK_BYTES, size: "large" }).map(Buffer.from),
 });
 
@@ -30,9 +30,10 @@ async function hearAll(peer, pages) {
 
 describe("the form on air", () => {
   it("is as documented", () => {
-    // In plain base64 these seven bytes are EjQAAUhpAA==, and the next five 0000008=.
-    expect(blockToText({ stream: 0x1234, sequence: 1, bytes: Buffer.from("Hi\0") })).toBe("Data EjQAAUhpAA");
-    expect(blockFromText("Data !!!!!!;")).toEqual({ stream: 0xd34d, sequence: 0x34d3, bytes: Buffer.of(0x4f) });
+    // In plain base64 these are EjRWeAABSGkA and 0000000000008g==.
+    expect(blockToText({ stream: 0x12345678, sequence: 1, bytes: Buffer.from("Hi\0") })).toBe("Data EjRWeAABSGkA");
+    const bytes = Buffer.of(0xd3, 0x4d, 0x34, 0xf2);
+    expect(blockFromText("Data !!!!!!!!!!!!;g")).toEqual({ stream: 0xd34d34d3, sequence: 0x4d34, bytes });
   });
 
   it("passes through POCSAG whole, is read as alpha, and has nothing of a relay string", () =>
@@ -94,6 +95,23 @@ describe("pass-through", () => {
     expect(peer.station.lost).toHaveLength(6);
     await peer.radiate();
     expect(await send(peer, "again")).toHaveLength(1);
+  });
+
+  it.each(["pocsag2400", "flex6400"])("stays in order in %s, over bursts that the on-air limit ends", async (mode) => {
+    const timing = { max_on_air_s: 6, min_off_air_s: 1 };
+    const { peer, pass, sent } = await connectTo({ protocol: "pass-through", capcode: CAPCODE, mode }, { timing });
+    const messages = Array.from({ length: 16 }, (_, index) => String(index).repeat(index % 3 ? 80 : 1));
+    for (const message of messages) {
+      await peer.say(message);
+      await peer.wait(100);
+    }
+    await pass(60_000);
+    expect(
+      await hearAll(
+        connect(),
+        sent.map(({ page }) => page),
+      ),
+    ).toBe(messages.join(""));
   });
 
   it("is the serial link of a TReX, which still takes a command after a silence", async () => {

@@ -12,9 +12,9 @@ describe("the 20-90's relay commands", () => {
   it("closes and opens outputs, and reads both kinds of point", async () => {
     const { ask, io } = await connect({ io: { salcom: { base_id: 24 } } });
     expect(await ask("*RPC=24109", "*RWO?", "*RPC=4125039", "*RWO?")).toEqual(["OK", "00000001", "OK", "00000001"]);
-    expect(await ask("*RPC=24248019", "*rwo?", "*RPC=241", "*RPC=", "*RPC")).toEqual([
+    expect(await ask("*RPC=24247019", "*rwo?", "*RPC=241", "*RPC=", "*RPC")).toEqual([
       "OK",
-      "0000008A",
+      "0000004A",
       ...Array(3).fill("ERROR"),
     ]);
     io.setInput("input", 5, 1, "test");
@@ -95,9 +95,10 @@ describe("the 12-62's commands", () => {
     const host = await connect();
     expect(await host.ask("*PSD_INPUT_L?=17")).toEqual(["0,0,1,2,CA1234567 1 Battery Low!"]);
     await set(host, "INPUT_L=17,1,0,1,1,", "INPUT_H=17,1,0,1,1,");
+    await host.ask("*PSD_RESET");
     for (const volts of [12.6, 11.5, 11.1, 12.3]) {
       host.io.setInput("supply", 1, volts, "test");
-      await host.pass(3000);
+      await host.pass(5000);
     }
     expect(host.texts()).toEqual(["Battery Low!", "Battery High!"]);
   });
@@ -143,6 +144,7 @@ describe("the 12-62's commands", () => {
       expect.stringContaining("next starts"),
     ]);
     const next = await connect(await host.restart(), entry);
-    expect(next.peer.host.protocol.serialLine).toEqual({ baud: 1200, framing: "7E2" });
+    const replies = await next.ask(...psd("BAUDRATE?", "BAUDRATE=9600,N,8,1", "BAUDRATE?"));
+    expect(replies).toEqual(["1200,E,7,2", expect.stringContaining("next starts"), "9600,N,8,1"]);
   });
 });

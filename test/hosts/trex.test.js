@@ -86,6 +86,7 @@ describe("* commands", () => {
     ["RX_MODE=FLEX", { rxModes: ["flex1600", "flex3200-2", "flex3200-4", "flex6400"] }],
     ["RX_MODE=WTE_EN", { rxText: "8-bit" }],
     ["RX_RANGE=2:100,200", { rxRanges: [{ high: 0 }, { low: 100, high: 200 }] }],
+    ["RX_RANGE=1:8,2000000", { rxRanges: [{ low: 8, high: 2_000_000 }] }],
     ["RX_BUSY=3,-97", { busyThresholdDb: -97 }],
     ["STORE_FWD=15,30", { forwardDelayMs: 1500, forwardWindowMs: 30_000 }],
     ["TREX_FILTERS=1,0,1", { keywordLists: { include: true, exclude: false, alert: true } }],
