@@ -1,6 +1,7 @@
 /** Joins a station's page log to its feeds, and to the other sites. */
 import { createHash } from "node:crypto";
 import { UsageError } from "../../common/errors.js";
+import type { FeedSettings } from "../../outputs/feeds/feed-settings.js";
 import { cursorKey, openFeeds } from "../../outputs/feeds/open-feeds.js";
 import type { StationCore } from "../core.js";
 import type { LogEntry, LogRecord } from "../store/log-types.js";
@@ -39,7 +40,7 @@ async function followSites(
   report: (line: string) => void,
 ) {
   const { config, store, reception, events, writer, counters, clock } = core;
-  const merger = new SiteMerger(store.log, 1000 * sites.window_s, config.name);
+  const merger = new SiteMerger(store.log, 1000 * sites.window_s, config.name, 1000 * config.filter.dedupe_s);
   const entryOf = (merged: Merged | undefined): LogEntry | undefined => {
     // Feeds read the log, so they wait until the transaction is over.
     if (merged?.isRepaired) queueMicrotask(() => resend(merged.entry));
@@ -86,16 +87,21 @@ async function followSites(
   });
 }
 
-export async function startFeeds(core: StationCore, report: (line: string) => void): Promise<StationFeeds> {
-  const { config, events, clock } = core;
-  const log = new StationFeedLog(core);
-  const keys = config.feed.map(cursorKey);
+/** Each feed keeps its place in the log under a name of its own. */
+export function checkFeedNames(feeds: FeedSettings[]): void {
+  const keys = feeds.map(cursorKey);
   const twin = keys.findIndex((key, index) => keys.indexOf(key) < index);
   if (twin >= 0) throw new UsageError(`feed[${twin + 1}].name must be set, and differ from that of every other feed`);
+}
+
+export async function startFeeds(core: StationCore, report: (line: string) => void): Promise<StationFeeds> {
+  const { config, events, clock, aliasBook } = core;
+  const log = new StationFeedLog(core);
+  checkFeedNames(config.feed);
 
   const stream = core.streams.current;
   const holdMs = config.sites && holdTimes(core, 1000 * config.sites.hold_s);
-  const feeds = await openFeeds(config.feed, { log, origin: { site: config.name, stream }, holdMs, clock, report });
+  const feeds = await openFeeds(config.feed, { log, origin: { site: config.name, stream }, holdMs, aliasBook, clock, report });
   const wake = (): void => feeds.forEach((feed) => feed.wake());
   events.on("page", wake);
   const resend = (entry: LogEntry): void => feeds.forEach((feed) => feed.resend(log.named(entry)));
