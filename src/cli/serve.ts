@@ -44,7 +44,9 @@ function announce({ transmitter, channels, receivers, hosts }: StationStatus, re
   for (const receiver of receivers) {
     const { name, centerHz, sampleRateHz } = receiver;
     const audio = `audio${centerHz === 0 ? "" : ` of ${formatHz(centerHz)}`}, ${sampleRateHz} samples a second`;
-    report(`receiver ${name}: ${"isAudio" in receiver ? audio : `${formatHz(centerHz)} ± ${formatHz(sampleRateHz / 2)}`}`);
+    report(
+      `receiver ${name}: ${"isAudio" in receiver ? audio : `${formatHz(centerHz)} ± ${formatHz(sampleRateHz / 2)}`}`,
+    );
   }
   for (const { name, protocol, address } of hosts) {
     report(`${name.startsWith(`${protocol} `) ? protocol : name}: ${address}`);

@@ -43,7 +43,11 @@ export class Monitor implements Backend {
   }
 
   samples(bytes: Uint8Array, stream: StreamInfo): void {
-    Object.assign(this.receiver, { centerHz: stream.centerHz ?? 0, sampleRateHz: stream.sampleRateHz, ...(isAudio(stream.format) && { isAudio: true }) });
+    Object.assign(this.receiver, {
+      centerHz: stream.centerHz ?? 0,
+      sampleRateHz: stream.sampleRateHz,
+      ...(isAudio(stream.format) && { isAudio: true }),
+    });
     this.radio(true);
     this.events.emit("samples", bytes, stream, this.receiver.name);
   }
@@ -81,7 +85,9 @@ export class Monitor implements Backend {
 
   status(): Status {
     const { startedAt, receiver, counters, options } = this;
-    const channels = (options.channelsHz ?? ("isAudio" in receiver ? [receiver.centerHz] : [])).map((frequency) => ({ frequency }));
+    const channels = (options.channelsHz ?? ("isAudio" in receiver ? [receiver.centerHz] : [])).map((frequency) => ({
+      frequency,
+    }));
     return {
       name: options.device,
       startedAt,

@@ -71,20 +71,28 @@ describe("an alias file", () => {
     expect(pairs(read("4B,1234567\n4C,1234568"))).toEqual(["1234567 4B", "1234568 4C"]);
     expect(pairs(read("1234567,4B,east"))).toEqual(["1234567 4B"]);
     expect(pairs(read("capcode,name,function\n8,Pat,Nurse"))).toEqual(["8 Pat"]);
-    expect(pairs(read("600.0,A\n600.9,B\n600 Hz,C\n600+788.5,D"))).toEqual(["600 A", "600.9 B", "600.0Hz C", "600.0+788.5 D"]);
+    expect(pairs(read("600.0,A\n600.9,B\n600 Hz,C\n600+788.5,D"))).toEqual([
+      "600 A",
+      "600.9 B",
+      "600.0Hz C",
+      "600.0+788.5 D",
+    ]);
     expect(read("8,A\n9/4,B").skipped).toEqual([expect.stringMatching(/^line 2: "9\/4" is not a capcode.*0 to \/3/)]);
   });
 
   it.skipIf(!existsSync(CASES))("gives the right result for the files that users had trouble with", () => {
     const readCase = (name) => readAliasFile(readFileSync(join(CASES, `aliases-${name}.csv`)));
     expect(pairs(readCase("function-letter"))).toEqual(["1234567/0 Station 1 fire", "1234567/1 Station 1 medical"]);
-    expect(readCase("stray-byte").aliases[0].name).toBe("Lië DütéBoçésü");
+    expect(readCase("stray-byte").aliases[0].name).toBe("Lië Düté-Boçsésü");
     expect(readCase("stray-byte").warning).toMatch(/^line 2:/);
   });
 
   it("reads back any aliases that it exports", () => {
     const text = fc.stringMatching(/^[=+@A-Z-][\w,;"'é]{0,12}$/);
-    const address = fc.oneof(fc.stringMatching(/^[1-9][\d_]{0,8}(\/[0-3])?$/), fc.constantFrom("600.0Hz", "600.9+788.5"));
+    const address = fc.oneof(
+      fc.stringMatching(/^[1-9][\d_]{0,8}(\/[0-3])?$/),
+      fc.constantFrom("600.0Hz", "600.9+788.5"),
+    );
     const alias = fc.record({ address, name: text, agency: text, color: text }, { requiredKeys: ["address", "name"] });
     fc.assert(
       fc.property(fc.array(alias, { minLength: 1 }), (aliases) => {
@@ -153,12 +161,27 @@ describe("an alias file", () => {
 });
 
 it("names a page by the fewest wildcards, then by its function, and a two-tone call by the nearest tones", () => {
-  const book = new AliasBook(read("0,Zero\n120,Any\n120/1,One\n12_/2,Twos\n1__,Wide\n600+788.5,Low\n608+788.5,High").aliases);
+  const book = new AliasBook(
+    read("0,Zero\n120,Any\n120/1,One\n12_/2,Twos\n1__,Wide\n600+788.5,Low\n608+788.5,High").aliases,
+  );
   const nameOf = (page) => book.name(page).alias?.name;
   const addresses = [[120, 1], [120, 2], [120], [121, 2], [121, 1]];
-  expect(addresses.map(([capcode, bits]) => nameOf({ capcode, function: bits }))).toEqual(["One", "Any", "Any", "Twos", "Wide"]);
-  expect([[603, 790], [605, 790], [620, 790], [600]].map((tones) => nameOf({ capcode: 0, tones }))).toEqual(["Low", "High", undefined, undefined]);
-  expect(book.name({ capcode: 9, members: [120, 120], memberFunctions: [1, 0] }).memberAliases).toEqual({ 120: "One, Any" });
+  expect(addresses.map(([capcode, bits]) => nameOf({ capcode, function: bits }))).toEqual([
+    "One",
+    "Any",
+    "Any",
+    "Twos",
+    "Wide",
+  ]);
+  expect([[603, 790], [605, 790], [620, 790], [600]].map((tones) => nameOf({ capcode: 0, tones }))).toEqual([
+    "Low",
+    "High",
+    undefined,
+    undefined,
+  ]);
+  expect(book.name({ capcode: 9, members: [120, 120], memberFunctions: [1, 0] }).memberAliases).toEqual({
+    120: "One, Any",
+  });
   expect(book.nameJob({ page: { mode: "pocsag512", capcode: 120, type: "tone" } }).alias.name).toBe("One");
 });
 
@@ -204,9 +227,18 @@ describe("aliases over HTTP", () => {
     const { url } = await startMonitor();
     const put = async (address, body) => (await call(url, "PUT", `/api/aliases/${address}`, { body })).json;
     await upload(url, "POST", "capcode,name,agency,color\n80/3,Crew,Works,red\n12__,Wards,,");
-    expect(await put("80%2F3", { name: "=Day" })).toEqual({ address: "80/3", name: "=Day", agency: "Works", color: "red" });
+    expect(await put("80%2F3", { name: "=Day" })).toEqual({
+      address: "80/3",
+      name: "=Day",
+      agency: "Works",
+      color: "red",
+    });
     expect(await put("80D", { name: "=Day", color: null })).toEqual({ address: "80/3", name: "=Day", agency: "Works" });
-    expect(await get(url, "/api/aliases?q=wORK")).toMatchObject({ aliases: [{ address: "80/3" }], matching: 1, total: 2 });
+    expect(await get(url, "/api/aliases?q=wORK")).toMatchObject({
+      aliases: [{ address: "80/3" }],
+      matching: 1,
+      total: 2,
+    });
     expect(pairs(await get(url, "/api/aliases?q=1234"))).toEqual(["12__ Wards"]);
     expect(await get(url, "/api/aliases?limit=1")).toMatchObject({ aliases: [{ name: "=Day" }], matching: 2 });
     const { text } = await call(url, "GET", "/api/aliases.csv");

@@ -156,8 +156,12 @@ describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
     await editor.getByText("No alias matches.").waitFor();
     const download = page.waitForEvent("download");
     await editor.getByRole("button", { name: "Export aliases" }).click();
-    expect(readFileSync(await (await download).path(), "utf8").trim().split("\r\n").slice(1)).toEqual([
-      "1234560/1,Day crew,Works,orange", "12__,Wards,,", "16,Twin,,", "24,Twin,,", "9,Moved,,"]);
+    expect(
+      readFileSync(await (await download).path(), "utf8")
+        .trim()
+        .split("\r\n")
+        .slice(1),
+    ).toEqual(["1234560/1,Day crew,Works,orange", "12__,Wards,,", "16,Twin,,", "24,Twin,,", "9,Moved,,"]);
     await page.keyboard.press("Escape");
 
     async function send(to, answer) {

@@ -16,7 +16,10 @@ describe("a template", () => {
     fc.assert(
       fc.property(fc.oneof(fc.string({ unit: "binary" }), fc.constant(AWKWARD)), (text) => {
         expect(JSON.parse(fill('{"a":{"b":"{{text}}"}}', "json", text))).toEqual({ a: { b: text } });
-        expect([...new URLSearchParams(fill("a={{ text }}&b=1", "form", text))]).toEqual([["a", text], ["b", "1"]]);
+        expect([...new URLSearchParams(fill("a={{ text }}&b=1", "form", text))]).toEqual([
+          ["a", text],
+          ["b", "1"],
+        ]);
         expect(fill('<a b="{{text}}"/>', "text/html", text)).toMatch(/^<a b="([^<>"'&]|&#\d+;)*"\/>$/);
       }),
     );
@@ -24,7 +27,11 @@ describe("a template", () => {
   });
 
   it("cuts a field before escaping it, and between characters", () => {
-    expect(['""""', '"""""', "ab😀cd"].map((text) => fill('"{{text:4}}"', "json", text))).toEqual(['"\\"\\"\\"\\""', '"\\"\\"\\"…"', '"ab…"']);
+    expect(['""""', '"""""', "ab😀cd"].map((text) => fill('"{{text:4}}"', "json", text))).toEqual([
+      '"\\"\\"\\"\\""',
+      '"\\"\\"\\"…"',
+      '"ab…"',
+    ]);
   });
 
   it.each([
@@ -49,7 +56,11 @@ describe("the recipe in the docs", () => {
     const server = await webServer();
     const hub = await station({ feed: feedFor(server.url) });
     hub.aliasBook.add([{ address: "1234/3", name: "-Crew & co" }]);
-    const alerts = [{ text: AWKWARD }, { capcode: 8, type: "tone", text: "" }, { text: "x".repeat(5000), complete: false }];
+    const alerts = [
+      { text: AWKWARD },
+      { capcode: 8, type: "tone", text: "" },
+      { text: "x".repeat(5000), complete: false },
+    ];
     hub.hear(page(), ...alerts.slice(0, count).map((fields) => page({ ...fields, alert: true })));
     await eventually(() => expect(hub.status().feeds[0]).toMatchObject({ delivered: count, pending: 0 }));
     return server.requests;
@@ -57,9 +68,27 @@ describe("the recipe in the docs", () => {
 
   it.each([
     ["ntfy", "/", "message", 4096, (title, message) => ({ topic: "TOPIC", title, message, priority: 4 })],
-    ["Pushover", "/1/messages.json", "message", 1024, (title, message) => ({ token: "APP_TOKEN", user: "USER_KEY", priority: "1", title, message })],
-    ["Telegram", "/botBOT_TOKEN/sendMessage", "text", 4096, (title, message) => ({ chat_id: "CHAT_ID", text: `${title}\n${message}` })],
-    ["Discord", "/api/webhooks/WEBHOOK_ID/WEBHOOK_TOKEN", "content", 2000, (title, message) => ({ content: `${title}: ${message}`, allowed_mentions: { parse: [] } })],
+    [
+      "Pushover",
+      "/1/messages.json",
+      "message",
+      1024,
+      (title, message) => ({ token: "APP_TOKEN", user: "USER_KEY", priority: "1", title, message }),
+    ],
+    [
+      "Telegram",
+      "/botBOT_TOKEN/sendMessage",
+      "text",
+      4096,
+      (title, message) => ({ chat_id: "CHAT_ID", text: `${title}\n${message}` }),
+    ],
+    [
+      "Discord",
+      "/api/webhooks/WEBHOOK_ID/WEBHOOK_TOKEN",
+      "content",
+      2000,
+      (title, message) => ({ content: `${title}: ${message}`, allowed_mentions: { parse: [] } }),
+    ],
   ])("for %s posts what that service takes", async (name, path, textKey, maxLength, bodyOf) => {
     const recipe = recipes.find((each) => each.name === name);
     const requests = await requestsOf((mock) => ({ ...recipe, url: mock + new URL(recipe.url).pathname }));
@@ -74,7 +103,11 @@ describe("the recipe in the docs", () => {
   it.skipIf(lacksProgram("apprise"))("for apprise notifies through it", async () => {
     const recipe = recipes.find(({ command }) => command?.includes("apprise"));
     expect(recipe.command).toMatch(/ json:\/\/localhost:8000$/);
-    const feedFor = (mock) => ({ ...recipe, timeout_s: 90, command: recipe.command.replace("localhost:8000", new URL(mock).host) });
+    const feedFor = (mock) => ({
+      ...recipe,
+      timeout_s: 90,
+      command: recipe.command.replace("localhost:8000", new URL(mock).host),
+    });
     expect(await requestsOf(feedFor, 1)).toMatchObject([{ body: { title: "-Crew & co", message: AWKWARD } }]);
   });
 });
@@ -111,22 +144,25 @@ describe("a command", () => {
   });
 });
 
-it.skipIf(lacksProgram("mosquitto"))("announces a site to Home Assistant, again after the broker restarts", async () => {
-  const broker = await mosquitto();
-  const feeds = await site({ mqtt: broker.url, homeAssistant: true, site: "Süd 1" });
-  await eventually(() => expect(feeds.status()[0].connected).toBe(true));
-  await broker.kill();
-  await broker.start();
-  const first = await broker.client("homeassistant/#");
-  await eventually(() => expect(first.messages).toHaveLength(3));
-  const { messages: entities } = await broker.client("homeassistant/#");
-  await eventually(() => expect(entities).toHaveLength(3));
-  const components = entities.map(({ topic }) => /^homeassistant\/(\w+)\/[\w-]+\/\w+\/config$/.exec(topic)[1]);
-  expect(components.sort()).toEqual(["binary_sensor", "event", "sensor"]);
-  expect(new Set(entities.map(({ unique_id }) => unique_id)).size).toBe(3);
+it.skipIf(lacksProgram("mosquitto"))(
+  "announces a site to Home Assistant, again after the broker restarts",
+  async () => {
+    const broker = await mosquitto();
+    const feeds = await site({ mqtt: broker.url, homeAssistant: true, site: "Süd 1" });
+    await eventually(() => expect(feeds.status()[0].connected).toBe(true));
+    await broker.kill();
+    await broker.start();
+    const first = await broker.client("homeassistant/#");
+    await eventually(() => expect(new Set(first.messages.map(({ topic }) => topic)).size).toBe(3));
+    const { messages: entities } = await broker.client("homeassistant/#");
+    await eventually(() => expect(entities).toHaveLength(3));
+    const components = entities.map(({ topic }) => /^homeassistant\/(\w+)\/[\w-]+\/\w+\/config$/.exec(topic)[1]);
+    expect(components.sort()).toEqual(["binary_sensor", "event", "sensor"]);
+    expect(new Set(entities.map(({ unique_id }) => unique_id)).size).toBe(3);
 
-  const event = entities.find(({ event_types }) => event_types);
-  const { messages } = await broker.client([event.availability_topic, event.state_topic]);
-  feeds.page(page({ alert: true }));
-  await eventually(() => expect(messages).toMatchObject([{ online: true }, { text: "Pump 3 low", alert: true }]));
-});
+    const event = entities.find(({ event_types }) => event_types);
+    const { messages } = await broker.client([event.availability_topic, event.state_topic]);
+    feeds.page(page({ alert: true }));
+    await eventually(() => expect(messages).toMatchObject([{ online: true }, { text: "Pump 3 low", alert: true }]));
+  },
+);

@@ -55,16 +55,23 @@ it("refuses mistakes with a UsageError", async () => {
 
 it("takes samples in a Float32Array, whole or in pieces, and a tone page with no text", async () => {
   const tone = { mode: "pocsag2400", capcode: 8, type: "tone" };
-  const floats = (format) => new Float32Array(new Uint8Array(Buffer.concat([Buffer.alloc(8), ...encode([tone], { ...STREAM, format })])).buffer).subarray(2);
+  const floats = (format) =>
+    new Float32Array(
+      new Uint8Array(Buffer.concat([Buffer.alloc(8), ...encode([tone], { ...STREAM, format })])).buffer,
+    ).subarray(2);
   const [iq, audio] = [floats("cf32"), floats("f32")];
   expect(await all(decode(iq, { ...STREAM, format: "cf32" }))).toMatchObject([{ ...tone, text: "" }]);
-  expect(await all(decode([audio.subarray(0, 999), audio.subarray(999)], { ...STREAM, format: "f32" }))).toMatchObject([tone]);
+  expect(await all(decode([audio.subarray(0, 999), audio.subarray(999)], { ...STREAM, format: "f32" }))).toMatchObject([
+    tone,
+  ]);
   await expect(all(decode(iq, STREAM))).rejects.toThrow(/Float32Arrays, format must be cf32 .* or f32 .*; got cs16/);
 });
 
 it("names its own options in errors and warnings, and never a flag", async () => {
   const failure = (options) => all(decode(QUIET, options)).catch(({ message }) => message);
-  expect(await failure({ format: "cs16" })).toMatch(/set it with sampleRateHz, such as sampleRateHz 250000 .* 2048000,/);
+  expect(await failure({ format: "cs16" })).toMatch(
+    /set it with sampleRateHz, such as sampleRateHz 250000 .* 2048000,/,
+  );
   expect(await failure({})).toMatch(/set the type with format:/);
   expect(await failure({ ...STREAM, channelsHz: [1e6] })).toMatch(/Give centerHz, or give channelsHz as an offset$/);
   await expect(all(decode("--rate/a --rate.cu8"))).rejects.toThrow("--rate/a --rate.cu8");
@@ -85,7 +92,8 @@ async function expectRefusals(keys, attempt) {
 }
 
 it("answers every wrong argument with a UsageError", async () => {
-  const pageKeys = "mode capcode type text function characterBits rubric rubricItem members numericKind messageNumber tones digits speech";
+  const pageKeys =
+    "mode capcode type text function characterBits rubric rubricItem members numericKind messageNumber tones digits speech";
   await expectRefusals(pageKeys, (wrong) => encode([{ ...PAGE, ...wrong }], STREAM));
   await expectRefusals(pageKeys, (wrong) => encode([{ ...PAGE, mode: "flex1600", ...wrong }], STREAM));
   await expectRefusals(
@@ -97,7 +105,9 @@ it("answers every wrong argument with a UsageError", async () => {
     (wrong) => all(decode(QUIET.subarray(0, 400), { ...STREAM, ...wrong })),
   );
   // The rate is one that no radio has, so none is opened.
-  await expectRefusals("device format centerHz gainDb ppm biasTee amplifier", (wrong) => library.openRadio({ centerHz: 439e6, sampleRateHz: 1, ...wrong }));
+  await expectRefusals("device format centerHz gainDb ppm biasTee amplifier", (wrong) =>
+    library.openRadio({ centerHz: 439e6, sampleRateHz: 1, ...wrong }),
+  );
   for (const wrong of [undefined, null, 7, [7], PAGE]) {
     expect(() => encode(wrong, STREAM)).toThrow(UsageError);
     expect(() => encode([PAGE], wrong)).toThrow(UsageError);

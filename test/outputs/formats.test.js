@@ -148,8 +148,10 @@ describe("filters", () => {
 
   it.each(OUTPUT_FORMATS)("redact the text in %s", (format) => {
     const alternative = { type: "numeric", text: "8 430" };
-    const pages = [pocsag({ alternative }, "Hello\0"), flex({ type: "binary" })].map(({ page }) => ({ page: redacted(page), rawText: "" }),
-    );
+    const pages = [pocsag({ alternative }, "Hello\0"), flex({ type: "binary" })].map(({ page }) => ({
+      page: redacted(page),
+      rawText: "",
+    }));
     expect(printed(format, ...pages).match(/1234567|Hello|430|"text":/g)).toEqual(["1234567", "1234567"]);
   });
 });

@@ -20,7 +20,9 @@ const TRANSMISSIONS = [
   [tone(1000000, 0), tone(1000008, 1), tone(1000021, 2), alpha(1900007, "Barn alight")],
   [tone(1000023, 3)],
 ];
-const AUDIO = Buffer.concat(TRANSMISSIONS.flatMap((pages) => [...encode(pages, { format: "s16", sampleRateHz: 22_050 })]));
+const AUDIO = Buffer.concat(
+  TRANSMISSIONS.flatMap((pages) => [...encode(pages, { format: "s16", sampleRateHz: 22_050 })]),
+);
 const ALIASES = "capcode,name,agency\n1234560D,Duty \x1b[2Jcrew,Works\n1000008/1,Engine 2,\n1000008/0,Wrong,";
 const RULES = [
   ...["--exclude-capcode", "1234560/2", "--ignore", "\\btest\\b", "--alert", "^fire", "--dedupe", 30],
@@ -29,7 +31,12 @@ const RULES = [
 const WANTED = [
   { capcode: 1234560, text: SHELL_TEXT, alert: true, alias: { address: "1234560/3", agency: "Works" } },
   { capcode: 1000007, type: "tone" },
-  { text: "Barn alight", members: [1000000, 1000008, 1000021], memberFunctions: [0, 1, 2], memberAliases: { 1000008: "Engine 2" } },
+  {
+    text: "Barn alight",
+    members: [1000000, 1000008, 1000021],
+    memberFunctions: [0, 1, 2],
+    memberAliases: { 1000008: "Engine 2" },
+  },
   { capcode: 1000023, type: "tone" },
 ];
 
@@ -44,14 +51,17 @@ function workplace() {
 describe("one set of rules", () => {
   it("serves decode and its --exec, which gets the page and no secret, and runs none of it", async () => {
     const { cwd, decode, read } = workplace();
-    const command = 'cat >> pages; echo "$PAGEWAVE_ADDRESS|$PAGEWAVE_TEXT|$PAGEWAVE_TOKEN$PAGEWAVE_KEY$OWN" >> env; echo noise';
+    const command =
+      'cat >> pages; echo "$PAGEWAVE_ADDRESS|$PAGEWAVE_TEXT|$PAGEWAVE_TOKEN$PAGEWAVE_KEY$OWN" >> env; echo noise';
     const env = { PAGEWAVE_TOKEN: "secret", PAGEWAVE_KEY: "0f".repeat(32), OWN: "kept" };
     const { status, stdout, stderr } = await decode([...RULES, "--output", "json", "--exec", command], env);
     expect(jsonLines(stdout)).toMatchObject(WANTED);
     expect(jsonLines(read("pages"))).toMatchObject(jsonLines(stdout));
     expect(read("env").split("\n")[0]).toBe(`1234560/3|${SHELL_TEXT}|kept`);
     expect(existsSync(join(cwd, "ran"))).toBe(false);
-    expect(stderr).toMatch(/exec: 4 delivered, 0 dropped\nin all: 4 pages \(2 more left out by filters; 1 repeat left out\)/);
+    expect(stderr).toMatch(
+      /exec: 4 delivered, 0 dropped\nin all: 4 pages \(2 more left out by filters; 1 repeat left out\)/,
+    );
     expect(status).toBe(0);
   });
 
@@ -71,7 +81,10 @@ describe("one set of rules", () => {
       {},
     ]);
     expect(multimon.stdout.match(/\d+ {2}Function: \d {2}Alpha: {3}Barn/g).map((line) => line.slice(0, 20))).toEqual([
-      "1000000  Function: 0", "1000008  Function: 1", "1000021  Function: 2"]);
+      "1000000  Function: 0",
+      "1000008  Function: 1",
+      "1000021  Function: 2",
+    ]);
   });
 
   it("serves listen and its feeds, which follow an edit in the console", async () => {
@@ -110,14 +123,34 @@ describe("one set of rules", () => {
     writeFileSync(join(cwd, "station.toml"), config);
     const { url, child } = await startWithConsole(["serve", "--web", 0, "--aliases", "names.csv"], { cwd });
     // The page after the last tone page lets it out, with no wait.
-    child.stdin.write(Buffer.concat([AUDIO, ...encode(TRANSMISSIONS[0], { format: "s16", sampleRateHz: 22_050 }), Buffer.alloc(88_200)]));
+    child.stdin.write(
+      Buffer.concat([
+        AUDIO,
+        ...encode(TRANSMISSIONS[0], { format: "s16", sampleRateHz: 22_050 }),
+        Buffer.alloc(88_200),
+      ]),
+    );
     await until(async () => (await get(url, "/api/status")).feeds[0].delivered === 4 && server.accepted.length === 3);
     expect((await get(url, "/api/pages")).pages.reverse()).toMatchObject(WANTED);
     expect(jsonLines(read("pages"))).toMatchObject(WANTED);
     expect(server.accepted.map(({ address }) => address)).toEqual(["10000000", "10000081", "10000212"]);
     const found = async (query) => (await get(url, `/api/pages?${query}`)).pages.map(({ capcode }) => capcode);
-    const queries = ["capcode=1000008/1", "capcode=1000008/0", "q=engine", "q=wrong", "q=1234560/3", "capcode=1-9999999/1"];
-    expect(await Promise.all(queries.map(found))).toEqual([[1900007], [], [1900007], [], [1234560], [1900007, 1000007]]);
+    const queries = [
+      "capcode=1000008/1",
+      "capcode=1000008/0",
+      "q=engine",
+      "q=wrong",
+      "q=1234560/3",
+      "capcode=1-9999999/1",
+    ];
+    expect(await Promise.all(queries.map(found))).toEqual([
+      [1900007],
+      [],
+      [1900007],
+      [],
+      [1234560],
+      [1900007, 1000007],
+    ]);
   });
 });
 
@@ -141,7 +174,10 @@ describe("serve --check", () => {
 
   it.each([
     ['[console]\nread_token = "sixteen-characters"', /read_token .* also set console\.token/],
-    [`${TRANSMITTER}\n[periodic]\ninterval_s = 60\ncapcode = 8\ntype = "numeric"\ntext = "xyz"`, /station\.toml: periodic: /],
+    [
+      `${TRANSMITTER}\n[periodic]\ninterval_s = 60\ncapcode = 8\ntype = "numeric"\ntext = "xyz"`,
+      /station\.toml: periodic: /,
+    ],
     ['[[feed]]\ntype = "exec"\ncommand = "true"\n'.repeat(2), /feed\[2\]\.name must be set/],
   ])("refuses what a start would (%#)", async (more, message) => {
     expect(await check(more)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });

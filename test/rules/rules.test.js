@@ -45,7 +45,8 @@ describe("capcodes", () => {
         expect(read).toEqual([{ low: capcode, high: capcode, function: bits }]);
       }),
     );
-    for (const text of ["8/4", "8/", "8E", "/3", "9-8/1"]) expect(() => parseAddressRanges(text, "")).toThrow(UsageError);
+    for (const text of ["8/4", "8/", "8E", "/3", "9-8/1"])
+      expect(() => parseAddressRanges(text, "")).toThrow(UsageError);
     expect(() => parseCapcodeRanges("8/3", "--type")).toThrow(/^--type takes/);
   });
 });
@@ -73,10 +74,14 @@ describe("patterns", () => {
     const atom = fc.constantFrom("a", "B", ".", "\\d", "[ab]", "\\b.", "(a|b1)", "\\s");
     const piece = fc.tuple(atom, fc.constantFrom("", "", "*", "+", "?", "{2}")).map((parts) => parts.join(""));
     fc.assert(
-      fc.property(fc.array(piece, { minLength: 1, maxLength: 4 }), fc.stringMatching(/^[aAbB1 \n]{0,8}$/), (pieces, text) => {
-        const source = `^${pieces.join("")}$`;
-        expect(compilePatterns([source])[0].test(text)).toBe(new RegExp(source, "is").test(text));
-      }),
+      fc.property(
+        fc.array(piece, { minLength: 1, maxLength: 4 }),
+        fc.stringMatching(/^[aAbB1 \n]{0,8}$/),
+        (pieces, text) => {
+          const source = `^${pieces.join("")}$`;
+          expect(compilePatterns([source])[0].test(text)).toBe(new RegExp(source, "is").test(text));
+        },
+      ),
     );
   });
 
@@ -101,13 +106,17 @@ describe("repeats", () => {
   const damaged = (text) => ({ text, complete: false });
 
   it("come out once in each window, from any channel", () => {
-    expect(secondsOut({}, { frequency: 153e6, mode: "pocsag512" }, { seconds: 20 }, { seconds: 40 }, { seconds: 60 })).toEqual([0, 40]);
+    expect(
+      secondsOut({}, { frequency: 153e6, mode: "pocsag512" }, { seconds: 20 }, { seconds: 40 }, { seconds: 60 }),
+    ).toEqual([0, 40]);
     expect(secondsOut({}, { function: 2 }, { capcode: 8 }, { text: "Pump 4 low" }, {})).toEqual([0, 1, 2, 3]);
   });
 
   it("hold back a damaged copy only if it tells nothing new", () => {
     expect(secondsOut(damaged("Pump 3 low"), damaged("Pump 3 low"), {}, {})).toEqual([0, 2]);
-    expect(secondsOut({}, damaged("Pu\uFFFD\uFFFD 3\uFFFD"), damaged("Pu\uFFFD\uFFFD 4"), damaged("\uFFFD"))).toEqual([0, 2, 3]);
+    expect(secondsOut({}, damaged("Pu\uFFFD\uFFFD 3\uFFFD"), damaged("Pu\uFFFD\uFFFD 4"), damaged("\uFFFD"))).toEqual([
+      0, 2, 3,
+    ]);
     expect(secondsOut(damaged("Pu\uFFFD"), damaged("Pump\uFFFD"), damaged("Pu\uFFFD"))).toEqual([0, 1]);
   });
 
@@ -115,7 +124,11 @@ describe("repeats", () => {
     const copy = fc.constantFrom({}, damaged("Pump 3 low"), damaged("Pump\uFFFD"), damaged("\uFFFD"));
     fc.assert(
       fc.property(fc.array(copy), fc.array(copy), (before, after) => {
-        expect(rulesFor({ dedupe: "1" }).hear(...before, {}, ...after).filter(({ complete }) => complete)).toHaveLength(1);
+        expect(
+          rulesFor({ dedupe: "1" })
+            .hear(...before, {}, ...after)
+            .filter(({ complete }) => complete),
+        ).toHaveLength(1);
       }),
     );
   });

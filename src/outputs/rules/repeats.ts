@@ -62,7 +62,7 @@ export class RepeatFilter {
     const key = addressKey(page);
     if (this.#byAddress.get(key)?.some((earlier) => isRepeatOf(page, earlier) && isNear(earlier))) return false;
     for (const oldest of this.#all) {
-      if (isNear(oldest) && this.#all.size < MAX_REMEMBERED) break;
+      if (momentMs(page) - momentMs(oldest) <= this.windowMs && this.#all.size < MAX_REMEMBERED) break;
       this.#forget(oldest);
     }
     const known = this.#byAddress.get(key) ?? [];

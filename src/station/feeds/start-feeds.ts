@@ -101,7 +101,14 @@ export async function startFeeds(core: StationCore, report: (line: string) => vo
 
   const stream = core.streams.current;
   const holdMs = config.sites && holdTimes(core, 1000 * config.sites.hold_s);
-  const feeds = await openFeeds(config.feed, { log, origin: { site: config.name, stream }, holdMs, aliasBook, clock, report });
+  const feeds = await openFeeds(config.feed, {
+    log,
+    origin: { site: config.name, stream },
+    holdMs,
+    aliasBook,
+    clock,
+    report,
+  });
   const wake = (): void => feeds.forEach((feed) => feed.wake());
   events.on("page", wake);
   const resend = (entry: LogEntry): void => feeds.forEach((feed) => feed.resend(log.named(entry)));
