@@ -83,7 +83,6 @@ it.skipIf(lacksProgram("chromium"))("lets an operator drive a point, answer a pr
 
   station.hear("Fire <b>here</b>-[042-2-Attend?]");
   expect(await page.locator(".banner", { hasText: /^Attend/ }).textContent()).toContain("Fire <b>here</b>");
-  if (process.env.SHOT) await page.screenshot({ path: process.env.SHOT, fullPage: true });
   await page.getByRole("button", { name: "Accept ticket 042" }).click();
   await page.locator(".job", { hasText: "ACC[042-Dam]" }).waitFor();
   expect((await station.get("io")).outputs[7].on).toBe(true);
