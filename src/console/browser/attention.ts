@@ -1,7 +1,7 @@
 // The banners of alerts that are not yet acknowledged, and of pages that ask the operator to accept them.
 import type { IoReport } from "../protocol.js";
 import { call, showFailure } from "./api.js";
-import { button, byId, create, setChildren, writing } from "./dom.js";
+import { button, byId, create, setChildren, setLamp, writing } from "./dom.js";
 import { clockTime, visibleText } from "./format.js";
 
 /** More would push the rest of the console off the screen. The others follow as these are answered. */
@@ -41,6 +41,9 @@ export function mountAttention(): (report: IoReport) => void {
       show(`more ${alerts.length}`, () => create("p", "banner", more, all));
     }
     shown = next;
+    // The banners scroll away, and the masthead does not.
+    byId("attention-lamp").hidden = next.size === 0;
+    setLamp(byId("attention-lamp"), "warn", `${alerts.length + prompts.length} to answer`);
     setChildren(byId("attention"), [...next.values()]);
     if (reminders > (lastReminders ?? Infinity)) {
       byId("attention").animate({ opacity: [1, 0.2, 1] }, { duration: 600, iterations: 3 });
