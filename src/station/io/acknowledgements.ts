@@ -11,8 +11,6 @@ import { IO_ORIGIN } from "./types.js";
 export const REPLY_WINDOW_MS = 3_600_000;
 /** Two stations whose pages have collided must not try again in step. */
 const MAX_JITTER = 0.2;
-/** How far back a restart looks for jobs that were waiting for a reply. */
-const MAX_JOBS_RESUMED = 1000;
 const MAX_ACCEPTORS = 100;
 
 interface Watch {
@@ -35,7 +33,7 @@ export class Acknowledgements {
   /** Takes up what the last run left. An input may have changed since, so its pages are not tried again. */
   start(): void {
     const { queue, store, clock, config } = this.parts;
-    for (const job of [...store.jobs.finished(MAX_JOBS_RESUMED), ...queue.unfinished().map(({ job }) => job)]) {
+    for (const job of [...store.jobs.latelyWithTickets(), ...queue.unfinished().map(({ job }) => job)]) {
       const { id, acknowledgement: record, finishedAt, attempts } = job;
       if (!record) continue;
       const waitedMs = finishedAt ? clock.now() - Date.parse(finishedAt) : 0;

@@ -20,7 +20,7 @@ export interface StoredJob {
   due?: DueStamp;
 }
 
-/** How far back a host can ask about a call. It bounds the search. */
+/** How far back a host can ask about a call, and a restart looks for tickets. It bounds the search. */
 const MAX_JOBS_SEARCHED = 10_000;
 
 interface Row {
@@ -72,6 +72,10 @@ export class JobTable {
         `SELECT id, job FROM jobs WHERE id > (SELECT max(id) FROM jobs) - ${MAX_JOBS_SEARCHED} AND json_valid(job)
          AND job ->> '$.page.capcode' = ? AND job ->> '$.origin' = ? ORDER BY id`,
       ),
+      withTickets: database.prepare<[], Row>(
+        `SELECT id, job FROM jobs WHERE id > (SELECT max(id) FROM jobs) - ${MAX_JOBS_SEARCHED}
+         AND +finished_ms IS NOT NULL AND instr(job, '"acknowledgement":{') ORDER BY id`,
+      ),
       remove: database.prepare("DELETE FROM jobs WHERE id = ?"),
       lastId: database.prepare<[], { seq: number }>("SELECT seq FROM sqlite_sequence WHERE name = 'jobs'"),
       prune: database.prepare(
@@ -106,6 +110,11 @@ export class JobTable {
   /** The recent jobs from one origin to one pager, oldest first. */
   latelyTo(capcode: number, origin: string): Job[] {
     return this.jobsOf(() => this.statements.lately.all(capcode, origin));
+  }
+
+  /** The recent finished jobs that asked for a reply, oldest first. */
+  latelyWithTickets(): Job[] {
+    return this.jobsOf(() => this.statements.withTickets.all());
   }
 
   /** The highest id ever given; 0 in a new table. */
