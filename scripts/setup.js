@@ -10,6 +10,7 @@ const sqliteFolder = `${root}node_modules/better-sqlite3`;
 /** src/cli/deferred-sqlite.ts looks for this too. */
 const deferredMark = `${sqliteFolder}/.build-deferred`;
 const isDemo = process.env.npm_lifecycle_event === "demo";
+const build = `npm run --silent build${isDemo ? " -- --no-check" : ""}`;
 
 function run(command) {
   const env = { JOBS: "max", ...process.env };
@@ -24,13 +25,13 @@ function finishSqlite() {
 }
 
 function installAndBuild() {
-  if (existsSync(`${root}node_modules/typescript`)) return run("npm run --silent build");
+  if (existsSync(`${root}node_modules/typescript`)) return run(build);
   console.error("Installing the dependencies.");
   // The other native packages come with their binaries, and need no script.
   const status = run("npm ci --include=dev --ignore-scripts --no-audit --no-fund");
   if (status !== 0) return status;
   if (existsSync(sqliteFolder)) writeFileSync(deferredMark, "");
-  return run("npm run --silent build");
+  return run(build);
 }
 
 if (!process.argv.includes("--sqlite")) process.exitCode = installAndBuild();
