@@ -78,7 +78,10 @@ export function inLibraryTerms(message: string): string {
   return message
     .replace(/(?<=^|[\s(])--([a-z-]+)(?![\w/]|\.\w)/g, (flag, name: string) => OPTION_OF_FLAG[name] ?? flag)
     .replace(/(?<=sampleRateHz, such as ).*/, (examples) =>
-      examples.replace(/([\d.]+)([kM])\b/g, (_, digits: string, unit: string) => `${Number(`${digits}e${EXPONENTS[unit]}`)}`),
+      examples.replace(
+        /([\d.]+)([kM])\b/g,
+        (_, digits: string, unit: string) => `${Number(`${digits}e${EXPONENTS[unit]}`)}`,
+      ),
     );
 }
 

@@ -5,7 +5,19 @@ import { openCaptures } from "../capture/open-capture.js";
 import { type Mode, parseMode } from "../codec/modes.js";
 import type { Page, TextOptions } from "../codec/page.js";
 import { alphaCharset } from "../codec/pocsag/charsets.js";
-import { arrayOf, BOOLEAN, checked, choiceOf, FUNCTION, inLibraryTerms, INTEGER, type Kind, NUMBER, rethrowInLibraryTerms, TEXT } from "./arguments.js";
+import {
+  arrayOf,
+  BOOLEAN,
+  checked,
+  choiceOf,
+  FUNCTION,
+  inLibraryTerms,
+  INTEGER,
+  type Kind,
+  NUMBER,
+  rethrowInLibraryTerms,
+  TEXT,
+} from "./arguments.js";
 import { type DecodeInput, toCaptureInput } from "./decode-input.js";
 
 export interface DecodeOptions
@@ -30,7 +42,10 @@ const OPTION_KINDS = {
   format: TEXT,
   sampleRateHz: NUMBER,
   centerHz: NUMBER,
-  startTimeMs: { wanted: "a Unix time in milliseconds", fits: (ms) => NUMBER.fits(ms) && Math.abs(Number(ms)) < MAX_TIME_MS },
+  startTimeMs: {
+    wanted: "a Unix time in milliseconds",
+    fits: (ms) => NUMBER.fits(ms) && Math.abs(Number(ms)) < MAX_TIME_MS,
+  },
   stereo: choiceOf(["iq", "left", "right"]),
   swapIq: BOOLEAN,
   channelsHz: arrayOf(NUMBER),

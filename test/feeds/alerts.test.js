@@ -132,6 +132,7 @@ describe("a command", () => {
     expect(await feeds.close()).toEqual(["exec: 1 delivered, 1 dropped"]);
     const probe = await site({ exec: `rm ${folder}/alive && sleep 0.2` });
     probe.page(page());
+    await probe.drained();
     expect(await probe.close()).toEqual(["exec: 1 delivered, 0 dropped"]);
     expect(existsSync(join(folder, "alive"))).toBe(false);
   });
@@ -139,6 +140,7 @@ describe("a command", () => {
   it("that fails is reported and not run again, even if it leaves a long page unread", async () => {
     const feeds = await site({ exec: "exit 127" });
     feeds.page(page({ text: "x".repeat(200_000) }));
+    await feeds.drained();
     expect(await feeds.close()).toEqual(["exec: 0 delivered, 1 dropped"]);
     expect(feeds.reports).toEqual([expect.stringMatching(/status 127 \(it was not found\); dropping/)]);
   });

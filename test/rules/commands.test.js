@@ -23,6 +23,12 @@ const TRANSMISSIONS = [
 const AUDIO = Buffer.concat(
   TRANSMISSIONS.flatMap((pages) => [...encode(pages, { format: "s16", sampleRateHz: 22_050 })]),
 );
+/** A repeat follows the last tone page, which lets that out with no wait. */
+const LIVE_AUDIO = Buffer.concat([
+  AUDIO,
+  ...encode(TRANSMISSIONS[0], { format: "s16", sampleRateHz: 22_050 }),
+  Buffer.alloc(88_200),
+]);
 const ALIASES = "capcode,name,agency\n1234560D,Duty \x1b[2Jcrew,Works\n1000008/1,Engine 2,\n1000008/0,Wrong,";
 const RULES = [
   ...["--exclude-capcode", "1234560/2", "--ignore", "\\btest\\b", "--alert", "^fire", "--dedupe", 30],
@@ -93,7 +99,11 @@ describe("one set of rules", () => {
     const feeds = ["--webhook", server.url, "--exec", "cat >> pages"];
     const { url, child, done } = await startWithConsole(["listen", ...source, ...RULES, ...feeds], { cwd });
     await call(url, "PUT", "/api/aliases/1000007", { body: { name: "Added" } });
-    child.stdin.end(AUDIO);
+    child.stdin.write(LIVE_AUDIO);
+    await until(
+      () => server.accepted.length === 4 && existsSync(join(cwd, "pages")) && read("pages").includes("1000023"),
+    );
+    child.stdin.end();
     const wanted = WANTED.with(1, { ...WANTED[1], alias: { name: "Added" } });
     expect(jsonLines((await done).stdout)).toMatchObject(wanted);
     expect(server.accepted).toMatchObject(wanted);
@@ -122,14 +132,7 @@ describe("one set of rules", () => {
       match = ["barn"]`;
     writeFileSync(join(cwd, "station.toml"), config);
     const { url, child } = await startWithConsole(["serve", "--web", 0, "--aliases", "names.csv"], { cwd });
-    // The page after the last tone page lets it out, with no wait.
-    child.stdin.write(
-      Buffer.concat([
-        AUDIO,
-        ...encode(TRANSMISSIONS[0], { format: "s16", sampleRateHz: 22_050 }),
-        Buffer.alloc(88_200),
-      ]),
-    );
+    child.stdin.write(LIVE_AUDIO);
     await until(async () => (await get(url, "/api/status")).feeds[0].delivered === 4 && server.accepted.length === 3);
     expect((await get(url, "/api/pages")).pages.reverse()).toMatchObject(WANTED);
     expect(jsonLines(read("pages"))).toMatchObject(WANTED);

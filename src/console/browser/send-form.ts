@@ -1,7 +1,7 @@
 import { MODES } from "../../codec/modes.js";
 import type { Job, Status } from "../protocol.js";
 import { call, sentenceOf } from "./api.js";
-import { byId, coalesced, field, setOptions } from "./dom.js";
+import { byId, coalesced, create, field, setOptions } from "./dom.js";
 import { fixed, modeName, visibleText } from "./format.js";
 import type { Live } from "./live.js";
 import { mountRecipient } from "./send-recipient.js";
@@ -15,8 +15,11 @@ export function mountSendForm(live: Live): void {
   const [channel, mode, type, priority] = ["channel", "mode", "type", "priority"].map((name) =>
     field<HTMLSelectElement>(form, name),
   );
+  const reply = Object.assign(create("select", ""), { name: "reply" });
+  type.closest("label")?.after(create("label", "", "Reply", reply));
   const plain = (values: string[]): [string, string][] => values.map((value) => [value, value]);
   setOptions(type, plain(["alpha", "numeric", "tone"]));
+  setOptions(reply, [["", "none"], ...plain(["acknowledge", "confirm"])]);
   setOptions(priority, plain(["normal", "high", "low"]));
   setOptions(
     mode,
@@ -35,6 +38,7 @@ export function mountSendForm(live: Live): void {
       mode: mode.value,
       channel: channel.value,
       priority: priority.value,
+      acknowledge: reply.value || undefined,
     };
     const recipient = await readRecipient();
     return recipient && { ...recipient, ...page };

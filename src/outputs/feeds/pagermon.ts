@@ -1,5 +1,5 @@
 import type { Clock } from "../../common/clock.js";
-import { protocolOf } from "../../modem/protocols/index.js";
+import { PROTOCOLS } from "../../modem/protocols/index.js";
 import { recipientsOf } from "../capcode-filter.js";
 import { jsonLine } from "../json.js";
 import type { UrlSettings } from "./feed-settings.js";
@@ -23,7 +23,7 @@ export function pagermon(settings: UrlSettings, source: string, clock: Clock): D
       const seconds = Math.floor((page.time ? Date.parse(page.time) : clock.now()) / 1000);
       return recipientsOf(page).map(({ capcode, function: bits }) => {
         const address = `${capcode}${appendFunction ? (bits ?? "") : ""}`.padStart(
-          protocolOf(page.mode).capcodeDigits,
+          PROTOCOLS[page.protocol].capcodeDigits,
           "0",
         );
         const body = jsonLine({ address, message, source, datetime: seconds, timestamp: seconds });
