@@ -23,7 +23,10 @@ describe("bare bytes", () => {
     fc.assert(
       fc.property(fc.array(fc.uint8Array({ maxLength: 20 })), (chunks) => {
         const given = [];
-        const deliver = deliverWholeSamples({ format: "cf32", sampleRateHz: 8000 }, { samples: (bytes) => given.push(bytes) });
+        const deliver = deliverWholeSamples(
+          { format: "cf32", sampleRateHz: 8000 },
+          { samples: (bytes) => given.push(bytes) },
+        );
         chunks.forEach(deliver);
         const all = Buffer.concat(chunks);
         expect(given.filter(({ length }) => length % 8 !== 0)).toEqual([]);
@@ -68,14 +71,17 @@ describe("listening to audio on the network", () => {
     const server = await serve(async (socket) => {
       const text = texts.shift();
       const audio = audioOf(pageOf(text), 24_000, 0.5);
-      for (let at = 0; at < audio.length; at += 4097) await new Promise((sent) => socket.write(audio.subarray(at, at + 4097), () => setTimeout(sent, 2)));
+      for (let at = 0; at < audio.length; at += 4097)
+        await new Promise((sent) => socket.write(audio.subarray(at, at + 4097), () => setTimeout(sent, 2)));
       // Half a sample, which must not be joined to the next connection.
       if (text === "closes") socket.end(Buffer.of(1));
     });
     onTestFinished(() => void server.close());
     const running = listen({}, ["--device", `tcp://127.0.0.1:${server.address().port}`, "--rate", "24k"]);
     await heard(running, "stays");
-    expect((await running.stop()).stderr).toMatch(/stalled: no samples[^]*reconnected[^]*server closed it[^]*reconnected/);
+    expect((await running.stop()).stderr).toMatch(
+      /stalled: no samples[^]*reconnected[^]*server closed it[^]*reconnected/,
+    );
     expect(running.pages().map(({ text, frequency }) => [text, frequency])).toEqual(
       ["stalls", "closes", "stays"].map((text) => [text, undefined]),
     );
@@ -117,6 +123,17 @@ describe("listening to standard input", () => {
     expect(stderr).not.toContain("lost");
   });
 
+  it("takes one side of stereo, and records it so that it decodes again", async () => {
+    const mono = new Int16Array(new Uint8Array(audioOf(pageOf("right"), 22_050)).buffer);
+    const input = Int16Array.from({ length: 2 * mono.length }, (_, at) => (at % 2 ? mono[at >> 1] : 0));
+    const stem = join(scratchFolder(), "audio");
+    const args = [...LISTEN, "--format", "s16", "--stereo", "right", "--record", stem];
+    expect(jsonLines((await pagewave(args, { input: Buffer.from(input.buffer) })).stdout)).toMatchObject([
+      { text: "right" },
+    ]);
+    expect((await pagewave(["decode", `${stem}.sigmf-meta`])).stdout).toContain("right");
+  });
+
   it("takes IQ, and a WAV file by its header", async () => {
     const iq = fromFloat32(samplesOf(planBurst([pageOf("iq")]), 96_000, { shiftHz: 25_000 }), "cs16");
     const tuning = ["--format", "cs16", "--rate", "96k", "--center", CHANNEL_HZ - 25_000, "--channel", CHANNEL_HZ];
@@ -149,23 +166,29 @@ describe("listening to a sound card", () => {
     ["sox", 48_000, 2],
     ["arecord", 16_000, 1],
   ]) {
-    it.skipIf(lacksProgram(program))(`records through the real ${program}, and starts it again after a stall`, async () => {
-      const card = soundCard(program);
-      const play = (text) => {
-        const mono = new Int16Array(new Uint8Array(audioOf(pageOf(text), rateHz, 0.6)).buffer);
-        const frames = Int16Array.from({ length: channels * mono.length }, (_, at) => mono[Math.floor(at / channels)]);
-        return promisify(write)(card.descriptor, frames);
-      };
-      const running = listen(card, ["--device", "sound:radio", "--rate", "16k"]);
-      await play("first");
-      await running.says(new RegExp(`through ${program}\\) stalled`));
-      await heard(running, "first");
-      await sleep(100);
-      await play("second");
-      await running.says(/reconnected/);
-      await heard(running, "second");
-      expect((await running.stop()).status).toBe(0);
-    });
+    it.skipIf(lacksProgram(program))(
+      `records through the real ${program}, and starts it again after a stall`,
+      async () => {
+        const card = soundCard(program);
+        const play = (text) => {
+          const mono = new Int16Array(new Uint8Array(audioOf(pageOf(text), rateHz, 0.6)).buffer);
+          const frames = Int16Array.from(
+            { length: channels * mono.length },
+            (_, at) => mono[Math.floor(at / channels)],
+          );
+          return promisify(write)(card.descriptor, frames);
+        };
+        const running = listen(card, ["--device", "sound:radio", "--rate", "16k"]);
+        await play("first");
+        await running.says(new RegExp(`through ${program}\\) stalled`));
+        await heard(running, "first");
+        await sleep(100);
+        await play("second");
+        await running.says(/reconnected/);
+        await heard(running, "second");
+        expect((await running.stop()).status).toBe(0);
+      },
+    );
   }
 
   it.skipIf(lacksProgram("arecord")).each([

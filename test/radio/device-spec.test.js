@@ -18,9 +18,18 @@ describe("device names", () => {
     ["-", { kind: "stdin" }],
   ])("reads %s", (text, spec) => expect(parseSourceSpec(text)).toEqual(spec));
 
-  it.each(["", "rtlsdr:", "hackrf:xyz", "rtl_tcp://", "rtl_tcp://attic:0", "rtl_tcp://attic:65536", "file:a.cs8", "sound:-V", "udp://a:0"])(
-    "refuses the source %j, and lists the forms",
-    (text) => expect(() => parseSourceSpec(text, "receiver.device")).toThrow(/^receiver.device must be rtlsdr, /),
+  it.each([
+    "",
+    "rtlsdr:",
+    "hackrf:xyz",
+    "rtl_tcp://",
+    "rtl_tcp://attic:0",
+    "rtl_tcp://attic:65536",
+    "file:a.cs8",
+    "sound:-V",
+    "udp://a:0",
+  ])("refuses the source %j, and lists the forms", (text) =>
+    expect(() => parseSourceSpec(text, "receiver.device")).toThrow(/^receiver.device must be rtlsdr, /),
   );
 
   it.each([
@@ -48,7 +57,19 @@ describe("device names", () => {
   );
 
   it("either refuses a name or can write it back", () => {
-    const start = fc.constantFrom("", "rtlsdr:", "hackrf:", "rtl_tcp://", "rtl_tcp://host:", "rtl_tcp://[", "soapy:driver=", "soapy:driver=a,b=", "sound:", "udp://", "tcp://:");
+    const start = fc.constantFrom(
+      "",
+      "rtlsdr:",
+      "hackrf:",
+      "rtl_tcp://",
+      "rtl_tcp://host:",
+      "rtl_tcp://[",
+      "soapy:driver=",
+      "soapy:driver=a,b=",
+      "sound:",
+      "udp://",
+      "tcp://:",
+    );
     fc.assert(
       fc.property(start, fc.oneof(fc.string(), fc.nat(70_000).map(String)), (prefix, rest) => {
         let spec;

@@ -66,7 +66,9 @@ describe("without the libraries", () => {
     const env = { PAGEWAVE_LIBRTLSDR: absent, PAGEWAVE_LIBHACKRF: absent, PAGEWAVE_LIBSOAPYSDR: absent };
     const { status, stderr } = await pagewave(["devices"], { env });
     expect(status).toBe(0);
-    expect(stderr).toMatch(/^RTL-SDR: .*apt install rtl-sdr.*\nHackRF: .*apt install hackrf.*\nSoapySDR: .*libsoapysdr0.8.*\n$/);
+    expect(stderr).toMatch(
+      /^RTL-SDR: .*apt install rtl-sdr.*\nHackRF: .*apt install hackrf.*\nSoapySDR: .*libsoapysdr0.8.*\n$/,
+    );
   });
 });
 

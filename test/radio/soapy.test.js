@@ -12,7 +12,17 @@ import { openSource } from "../../src/radio/open-source.js";
 import { lacksSoapy } from "../stand-ins/stand-ins.js";
 import { jsonLines, pagewave, startPagewave } from "../support/command.js";
 import { lacksProgram } from "../support/requirements.js";
-import { CHANNEL_HZ, hearWithMultimon, listen, ownStandIns, pageOf, pager, samplesOf, standIns, until } from "./support.js";
+import {
+  CHANNEL_HZ,
+  hearWithMultimon,
+  listen,
+  ownStandIns,
+  pageOf,
+  pager,
+  samplesOf,
+  standIns,
+  until,
+} from "./support.js";
 
 const [RTL_SDR, HACKRF, TOY] = ["rtlsdr", "hackrf", "toy"].map((driver) => `soapy:driver=${driver}`);
 const ONE_CHANNEL = ["--channel", CHANNEL_HZ];
@@ -22,7 +32,8 @@ const soapyRadios = (options) => standIns({ ...options, soapy: true });
 describe.skipIf(lacksSoapy())("receiving through SoapySDR", () => {
   it("has every function that is bound", () => {
     const library = koffi.load("libSoapySDR.so.0.8");
-    for (const prototype of Object.values(REQUIRED_FUNCTIONS)) expect(() => library.func(prototype), prototype).not.toThrow();
+    for (const prototype of Object.values(REQUIRED_FUNCTIONS))
+      expect(() => library.func(prototype), prototype).not.toThrow();
   });
 
   it("lists radios under names that open them, and lets no other module search", async () => {
@@ -83,7 +94,10 @@ describe.skipIf(lacksSoapy())("receiving through SoapySDR", () => {
     ["cf32", [], 1e-5],
   ])("keeps %s samples whole, at their true level", async (_, args, amplitude) => {
     const radios = soapyRadios();
-    const values = samplesOf(planBurst([pageOf("faint")], { delayUs: 40_000 }), 250_000, { shiftHz: 50_000, amplitude });
+    const values = samplesOf(planBurst([pageOf("faint")], { delayUs: 40_000 }), 250_000, {
+      shiftHz: 50_000,
+      amplitude,
+    });
     writeFileSync(join(radios.folder, "heard.cf32"), values);
     const tuning = ["--center", CHANNEL_HZ - 50_000, "--rate", "250k", "--ppm", 0];
     const running = listen(radios, ["--device", TOY, ...ONE_CHANNEL, ...tuning, ...args]);
@@ -101,7 +115,9 @@ describe.skipIf(lacksSoapy())("receiving through SoapySDR", () => {
     expect(radio.stream.format).toBe("cf32");
     for await (const bytes of radio) {
       const values = new Float32Array(new Uint8Array(bytes).buffer);
-      expect(values.reduce((most, value) => Math.max(most, Math.abs(value)), 0)).toSatisfy((peak) => peak > 0.01 && peak < 0.2);
+      expect(values.reduce((most, value) => Math.max(most, Math.abs(value)), 0)).toSatisfy(
+        (peak) => peak > 0.01 && peak < 0.2,
+      );
       break;
     }
   });
@@ -110,7 +126,10 @@ describe.skipIf(lacksSoapy())("receiving through SoapySDR", () => {
 describe.skipIf(lacksSoapy())("transmitting through SoapySDR", () => {
   it.skipIf(lacksProgram("multimon-ng"))("radiates a page that multimon-ng reads, with the amplifier off", async () => {
     const radios = soapyRadios();
-    const { status, stderr } = await pagewave([...sendWith(HACKRF), "--mode", "pocsag2400", "--gain", 40, "Pump 3"], radios);
+    const { status, stderr } = await pagewave(
+      [...sendWith(HACKRF), "--mode", "pocsag2400", "--gain", 40, "Pump 3"],
+      radios,
+    );
     expect([status, stderr]).toEqual([0, expect.stringMatching(/^sent 1 page/)]);
     expect(await hearWithMultimon(radios, CHANNEL_HZ, "POCSAG2400")).toMatch(/^.*Address: +8 .*Pump 3.*\n$/);
     expect([radios.isKeyed(), radios.values("keyed")]).toEqual([false, ["2000000 1750000 40 0"]]);

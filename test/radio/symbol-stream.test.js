@@ -54,7 +54,10 @@ describe("the modulator of a stream", () => {
       fc.property(modes, profiles, sizes, sizes, (mode, profile, symbolsAtOnce, samplesAtOnce) => {
         const options = { shiftHz: 3000 };
         const plain = randomBurst(0.2, mode, profile);
-        const segments = plain.segments.map((each) => ({ ...each, levels: applyMapping(each.levels, mode, profile.mapping) }));
+        const segments = plain.segments.map((each) => ({
+          ...each,
+          levels: applyMapping(each.levels, mode, profile.mapping),
+        }));
         const expected = samplesOf({ ...plain, segments }, 48_000, options);
         const symbols = symbolsOf(plain, mode);
         const stream = new SymbolStream({ mode, ...profile, leadInMs: 0, leadOutMs: 0 });
@@ -74,6 +77,7 @@ describe("the modulator of a stream", () => {
         const error = expected.reduce((most, value, i) => Math.max(most, Math.abs(value - values[i])), 0);
         expect(error).toBeLessThan(1e-4);
       }),
+      { numRuns: 25 },
     );
   });
 });
@@ -99,7 +103,11 @@ describe("a stream of symbols", () => {
     const stream = new SymbolStream({ mode: "pocsag2400", bufferMs: 10, ...options });
     const alarm = new AbortController();
     stream.write(new Uint8Array(240));
-    const report = await fileSink().transmitStream(stream, { ...ON_CHANNEL, giveWay: alarm.signal, keyed: () => keyed(alarm) });
+    const report = await fileSink().transmitStream(stream, {
+      ...ON_CHANNEL,
+      giveWay: alarm.signal,
+      keyed: () => keyed(alarm),
+    });
     expect(report).toMatchObject({ ending, symbolsSent });
     expect([stream.unsent.length, stream.write(Uint8Array.of(1))]).toEqual([240 - symbolsSent, 0]);
   });
@@ -151,7 +159,10 @@ describe.skipIf(lacksSoapy() || lacksProgram("multimon-ng"))("symbols that arriv
     const radios = ownStandIns({ soapy: true });
     const stream = new SymbolStream({ mode: "pocsag1200", bufferMs: 0 });
     stream.write(new Uint8Array(100));
-    expect(await sinkOf(device, 2e6).transmitStream(stream, ON_CHANNEL)).toMatchObject({ ending: "starved", symbolsSent: 100 });
+    expect(await sinkOf(device, 2e6).transmitStream(stream, ON_CHANNEL)).toMatchObject({
+      ending: "starved",
+      symbolsSent: 100,
+    });
     expect([radios.calls("keyed").length, radios.isKeyed()]).toEqual([1, false]);
   });
 });

@@ -69,3 +69,13 @@ describe("the tuning planner", () => {
     expect(() => planTuning({ device: rtl, channelsHz: [439.9875] })).toThrow(/write 439.9875M/);
   });
 });
+
+it("keeps the whole of a wide channel inside the span", () => {
+  const request = { device: { kind: "rtlsdr" }, channelsHz: [153e6, 153.6e6], halfChannelHz: 130_000 };
+  const { centerHz, sampleRateHz } = planTuning(request);
+  for (const hz of request.channelsHz)
+    expect(Math.abs(hz - centerHz) + 130_000).toBeLessThanOrEqual(0.42 * sampleRateHz);
+  expect(() => planTuning({ ...request, channelsHz: [153e6], sampleRateHz: 250_000 })).toThrow(
+    /260 kHz wide does not fit/,
+  );
+});

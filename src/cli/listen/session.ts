@@ -81,6 +81,7 @@ export class ListenSession {
       {
         page: (decoded) => this.onPage(decoded),
         status: screen.hasStatus || web || this.recorder ? (statuses) => this.onStatus(statuses) : undefined,
+        lineOutput: output.speech.lineOutput,
         run: (run) => this.watch.run(run),
         trace: web && ((trace) => web.trace(trace)),
         networkTime:
@@ -144,8 +145,8 @@ export class ListenSession {
   private startRecorder(stream: LiveReceiver["stream"]): Promise<Recorder> | undefined {
     const { record, decoding } = this.plan;
     if (!record) return undefined;
-    // In a whole span something is nearly always busy, so there only paging counts.
-    const activity = decoding.channelsHz ? "busy" : "decoding";
+    // In a whole span something is nearly always busy, and in audio the noise is loud, so there only paging counts.
+    const activity = decoding.channelsHz && !isAudio(stream.format) ? "busy" : "decoding";
     return Recorder.create(record.path, {
       ...stream,
       only: record.onlyTransmissions ? activity : undefined,

@@ -1,19 +1,17 @@
 // Works out from the flags of `listen` what to open, and how it is tuned.
 import { isAudio, RAW_FORMATS } from "../../../dsp/sample-format.js";
 import { UsageError } from "../../common/errors.js";
-import { parseFrequency, parseHz } from "../../common/units.js";
+import { parseFrequency } from "../../common/units.js";
 import { analogReachHz } from "../../modem/protocols/analog/analog-path.js";
 import { formatOf, receivingOf } from "../../radio/devices/index.js";
 import { checkFormat, checkSourceSettings } from "../../radio/radio-limits.js";
 import type { SourceSettings } from "../../radio/source-types.js";
 import { planTuning } from "../../radio/tuning-plan.js";
+import { type InputFlags, inputOptions } from "../options/input.js";
 import { type RadioFlags, radioSettings } from "../options/radio.js";
 import { type ReceiverFlags, type ReceiverSettings, receiverSettings } from "../options/receiver.js";
 
-export interface SourceFlags extends RadioFlags, ReceiverFlags {
-  center?: string;
-  rate?: string;
-  format?: string;
+export interface SourceFlags extends RadioFlags, ReceiverFlags, Omit<InputFlags, "startTime"> {
   /** Not ours: it is taken only to name the cure. */
   freq?: string;
 }
@@ -35,16 +33,15 @@ export async function planSource(flags: SourceFlags): Promise<SourcePlan> {
   const radio = radioSettings(flags);
   const { device } = radio;
   const { untunable } = receivingOf(device);
-  const centerHz = flags.center === undefined ? undefined : parseFrequency(flags.center, "--center");
+  const given = inputOptions(flags);
+  const { centerHz } = given;
   const decoding = receiverSettings(flags, untunable !== undefined && centerHz === undefined);
   if (!untunable && !decoding.channelsHz && centerHz === undefined) {
     throw new UsageError("say what to listen to: --channel 439.9875M, or --center 929.6M for every channel around it");
   }
-  const given = {
-    format: flags.format?.toLowerCase(),
-    sampleRateHz: flags.rate === undefined ? undefined : parseHz(flags.rate, "--rate"),
-  };
-  const isBare = RAW_FORMATS.some((format) => format === given.format);
+  const isRearranged = given.stereo !== undefined || given.swapIq === true;
+  if (isRearranged && !untunable?.readHeader) throw new UsageError("--stereo and --swap-iq are for --device - only");
+  const isBare = !isRearranged && RAW_FORMATS.some((format) => format === given.format);
   const header = isBare ? undefined : await untunable?.readHeader?.(given);
   const format = header?.format ?? (given.format === undefined ? undefined : checkFormat(device, given.format));
   // Audio has no span for a channel to be an offset in.

@@ -2,6 +2,7 @@
 import type { SampleFormat, StreamInfo } from "../../../dsp/sample-format.js";
 import type { AttachedRadio } from "../../../native-bindings/device-types.js";
 import type { RadioProblem } from "../../../native-bindings/radio-error.js";
+import type { InputOptions } from "../../capture/capture-types.js";
 import type { Clock } from "../../common/clock.js";
 import type { SymbolStream } from "../../modem/transmit/symbol-stream.js";
 import type { Burst } from "../../modem/transmit/transmitter.js";
@@ -26,8 +27,8 @@ export interface RadioLimits {
 export interface Untunable {
   /** Undefined where the user must say. */
   usualRateHz(format: SampleFormat): number | undefined;
-  /** For a source that may begin with a header: waits for it. `format` is the user's word, and may name a container. */
-  readHeader?(given: { format?: string; sampleRateHz?: number }): Promise<StreamInfo>;
+  /** For a source that may begin with a header: waits for it. The options are those of `decode`. */
+  readHeader?(given: InputOptions): Promise<StreamInfo>;
 }
 
 export interface Receiving<Spec, Format extends SampleFormat = SampleFormat> extends RadioLimits {
