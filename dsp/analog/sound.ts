@@ -59,6 +59,12 @@ function* filteredSpeech(speech: ShapedSpeech, rateHz: number, length: number): 
   }
 }
 
+/** A sine peaks between its samples, and each sample is a mean: cos x · sin x / x of its height may be all that shows. */
+function sampleLimitHz({ limitHz, passband }: ShapedSpeech, rateHz: number): number {
+  const angle = (2 * Math.PI * passband.passHz) / rateHz;
+  return (limitHz * Math.sin(angle)) / angle;
+}
+
 /** The cycles of a run of tones at a moment. Time must not go back between calls. */
 function toneCycles(notes: { hz: number; seconds: number }[]): (seconds: number) => number {
   let [note, startSeconds, startCycles] = [0, 0, 0];
@@ -74,7 +80,7 @@ function toneCycles(notes: { hz: number; seconds: number }[]): (seconds: number)
 /** Sample n is the mean deviation in Hz from n to n + 1 sample periods. The blocks never end. */
 export function* deviationBlocks({ sampleRateHz, tones, speech, subcarrier }: Sound): Generator<Float32Array, never> {
   const length = Math.round(BLOCK_SECONDS * sampleRateHz);
-  const spoken = speech && limited(filteredSpeech(speech, sampleRateHz, length), speech.limitHz);
+  const spoken = speech && limited(filteredSpeech(speech, sampleRateHz, length), sampleLimitHz(speech, sampleRateHz));
   const sines: { deviationHz: number; cyclesAt(seconds: number): number }[] = [];
   if (tones) sines.push({ deviationHz: tones.deviationHz, cyclesAt: toneCycles(tones.notes) });
   if (subcarrier) {

@@ -1,4 +1,5 @@
 // Names the likeliest cause of a capture giving no page: for a stream as soon as it is known, and otherwise at the end.
+import { isAnalogMode } from "../../codec/modes.js";
 import type { DecodedRun, ReceiverOptions } from "../../modem/receiver-types.js";
 import type { Capture } from "../capture-types.js";
 import { diagnose } from "../diagnosis.js";
@@ -7,6 +8,7 @@ import { SyncWatch } from "./sync-watch.js";
 
 /** Half a minute of the widest span of an RTL-SDR. */
 const MAX_REREAD_SAMPLES = 72e6;
+const TWO_TONE_HINT = "two-tone pages are found by their lengths; give --tone-lengths if they are not 1 s and 3 s";
 
 export class Explainer {
   private readonly adviser: Adviser;
@@ -21,6 +23,8 @@ export class Explainer {
   ) {
     const { channelsHz, modes } = asked;
     this.adviser = new Adviser({ ...capture.info, channelsHz, modes }, capture.isRaw, (text) => this.say(text));
+    // Its trials look for symbols.
+    if (modes?.every(isAnalogMode)) this.adviser.stop();
   }
 
   chunk(bytes: Uint8Array): void {
@@ -60,7 +64,11 @@ export class Explainer {
     const finding = adviser.advice?.canWait
       ? (sync.finding ?? adviser.advice.text)
       : (adviser.advice?.text ?? sync.finding);
-    return finding ? [finding] : diagnose({ info, seconds, snippets, isRaw, channelsHz: this.asked.channelsHz });
+    const { channelsHz, modes } = this.asked;
+    if (finding) return [finding];
+    return diagnose({ info, seconds, snippets, isRaw, channelsHz }).concat(
+      modes?.includes("two-tone") ? [TWO_TONE_HINT] : [],
+    );
   }
 
   private say(finding?: string): void {

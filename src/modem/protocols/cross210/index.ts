@@ -1,4 +1,4 @@
-import type { FskSegment } from "../../../../dsp/fsk/fsk-phase.js";
+import { type FskSegment, segmentsSeconds } from "../../../../dsp/fsk/fsk-phase.js";
 import {
   CROSS210_BAUD,
   type Cross210Format,
@@ -24,27 +24,35 @@ import { Cross210Receiver } from "./receiver.js";
 
 /** Packets before the speech, for receivers to switch over; after it; and then with no address, to let them go. */
 const PACKETS = { before: 14, after: 3, releasing: 6 };
+/** Of mark, so that the first start bit has an edge. */
+const IDLE_BITS = 20;
 const SOUND_RATE_HZ = 192_000;
 /** Keeps the data's sidelobes out of the voice. */
 const DATA_FILTER_HZ = 0.6 * CROSS210_BAUD;
 
 const addressesOf = ({ members, capcode }: OutgoingPage): number[] => (members?.length ? members : [capcode]);
 
+function keyed(bits: number[], { markHz, spaceHz }: Cross210Format): FskSegment {
+  const levels = Int8Array.from(bits, (bit) => (bit ? 3 : -3) * Math.sign(markHz - spaceHz));
+  return { levels, baud: CROSS210_BAUD, deviationHz: Math.abs(markHz - spaceHz) / 2, filterHz: DATA_FILTER_HZ };
+}
+
 function packets(addresses: number[], count: number, format: Cross210Format): FskSegment[] {
   const bits = encodePacket(addresses, format).flatMap((byte) =>
     Array.from({ length: 10 }, (_, bit) => ((0x200 | (byte << 1)) >> bit) & 1),
   );
-  const shiftHz = format.markHz - format.spaceHz;
-  const levels = Int8Array.from(bits, (bit) => (bit ? 3 : -3) * Math.sign(shiftHz));
-  const packet = { levels, baud: CROSS210_BAUD, deviationHz: Math.abs(shiftHz) / 2, filterHz: DATA_FILTER_HZ };
-  return new Array<FskSegment>(count).fill(packet);
+  return new Array<FskSegment>(count).fill(keyed(bits, format));
 }
 
 function segmentsOf(stack: OutgoingPage[], format: Cross210Format, profile: ModulationProfile): FskSegment[] {
   const { speech } = stack[0];
   if (!speech) return [];
   const addressed = PACKETS.before + Math.ceil(speechSeconds(speech) / PACKET_SECONDS) + PACKETS.after;
-  const data = [...packets(stack.flatMap(addressesOf), addressed, format), ...packets([], PACKETS.releasing, format)];
+  const data = [
+    keyed(new Array<number>(IDLE_BITS).fill(1), format),
+    ...packets(stack.flatMap(addressesOf), addressed, format),
+    ...packets([], PACKETS.releasing, format),
+  ];
   const dataHz = (format.deviationHz * format.subcarrierPercent) / 100;
   const voiceHz = format.deviationHz - dataHz;
   const shape = {
@@ -55,7 +63,7 @@ function segmentsOf(stack: OutgoingPage[], format: Cross210Format, profile: Modu
     shelves: preEmphasisOf(format),
   };
   return [
-    soundSegment(data.length * PACKET_SECONDS, format.deviationHz, {
+    soundSegment(segmentsSeconds(data), format.deviationHz, {
       sampleRateHz: SOUND_RATE_HZ,
       topHz: compositeTopHz(format),
       speech: shapedSpeech(speech, shape, profile),

@@ -19,6 +19,8 @@ const BAND = { lowHz: MIN_TONE_HZ - 5, highHz: MAX_TONE_HZ + 30 };
 const CTCSS_BAND = { lowHz: 60, highHz: 260 };
 /** Ratios of power. The greatest bin of noise is under 14 times the mean in all but one frame in 3000. */
 const PURITY = { overRival: 16, overNoisyRival: 3, maxNoisePeak: 14, overCtcss: 0.25 };
+/** Noise is level over this reach, even after de-emphasis. */
+const AROUND_HZ = 300;
 /** 80 dB under full scale. */
 const MIN_POWER = 1e-8;
 const MAX_FADE_SECONDS = 0.3;
@@ -40,6 +42,8 @@ const KEPT_FRAMES = 1600;
 interface Frame extends Line {
   seconds: number;
   isPure: boolean;
+  /** Whether its line stands out of the noise around it, as any note does, pure or not. */
+  isNote: boolean;
 }
 
 type Tone = Line & Pick<Note, "startSeconds" | "endSeconds">;
@@ -90,7 +94,8 @@ export class TwoToneDetector implements Detector {
       line.power > PURITY.overCtcss * spectrum.strongest(CTCSS_BAND).power &&
       (line.power > PURITY.overRival * rival ||
         (line.power > PURITY.overNoisyRival * rival && rival < PURITY.maxNoisePeak * spectrum.noise(BAND)));
-    return { ...line, seconds, isPure };
+    const around = { lowHz: Math.max(CTCSS_BAND.lowHz, line.hz - AROUND_HZ), highHz: line.hz + AROUND_HZ };
+    return { ...line, seconds, isPure, isNote: isPure || line.power > PURITY.maxNoisePeak * spectrum.noise(around) };
   }
 
   private between(fromSeconds: number, toSeconds: number): Frame[] {
@@ -128,7 +133,9 @@ export class TwoToneDetector implements Detector {
     const tones = isPair ? [a, b] : [b];
     const [{ startSeconds }, { endSeconds }] = [tones[0], b];
     const isBusy = (fromSeconds: number, minPower: number): boolean => {
-      const loud = this.between(fromSeconds, fromSeconds + APART.seconds).filter(({ power }) => power > minPower);
+      const loud = this.between(fromSeconds, fromSeconds + APART.seconds).filter(
+        ({ isNote, power }) => isNote && power > minPower,
+      );
       return loud.length * FRAME.hopSeconds > APART.maxShareOfFrames * APART.seconds;
     };
     const pastSeconds = FRAME.hopSeconds / 2;
