@@ -22,14 +22,19 @@ export interface Radio<
 > extends AsyncIterable<Uint8Array> {
   name: string;
   /** Describes the bytes; pass it to `decode` as options. */
-  stream: { format: Format; sampleRateHz: number; centerHz: CenterHz; startTimeMs: number };
+  stream: { format: "cu8" | "cs8"; sampleRateHz: number; centerHz: number; startTimeMs: number };
   close(): Promise<void>;
+}
+
+/** A radio that was opened with a `format`. */
+export interface FormatRadio<Format extends SampleFormat> extends Omit<Radio, "stream"> {
+  stream: { format: Format; sampleRateHz: number; centerHz?: number; startTimeMs: number };
 }
 
 const MAX_WAITING_BYTES = 64 * 2 ** 20;
 
 type AnyOptions = Partial<FormatRadioOptions<SampleFormat>> & Pick<RadioOptions, "sampleRateHz">;
-type AnyRadio = Radio<SampleFormat, number | undefined>;
+type AnyRadio = FormatRadio<SampleFormat>;
 
 const OPTION_KINDS = {
   device: TEXT,
@@ -45,7 +50,7 @@ const OPTION_KINDS = {
 // The release's signature comes last, since that is the one that `Parameters` and `ReturnType` see.
 export function openRadio<Format extends SampleFormat>(
   options: FormatRadioOptions<Format>,
-): Promise<Radio<Format, number | undefined>>;
+): Promise<FormatRadio<Format>>;
 export function openRadio(options: RadioOptions): Promise<Radio>;
 export async function openRadio(options: AnyOptions): Promise<AnyRadio> {
   const required = ["sampleRateHz" as const, ...(options?.format ? [] : ["centerHz" as const])];
