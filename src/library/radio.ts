@@ -16,10 +16,7 @@ export interface FormatRadioOptions<Format extends SampleFormat> extends Omit<Ra
 }
 
 /** A receiving radio: a stream of bytes, to be read once. It ends when closed, and throws if the radio is lost. */
-export interface Radio<
-  Format extends SampleFormat = "cu8" | "cs8",
-  CenterHz = number,
-> extends AsyncIterable<Uint8Array> {
+export interface Radio extends AsyncIterable<Uint8Array> {
   name: string;
   /** Describes the bytes; pass it to `decode` as options. */
   stream: { format: "cu8" | "cs8"; sampleRateHz: number; centerHz: number; startTimeMs: number };
