@@ -58,7 +58,7 @@ describe("send and decode", () => {
       "--out",
       capture,
     ]);
-    expect(sent.stderr).toMatch(/^wrote 1 page .* 5\.52 s on air/);
+    expect(sent.stderr).toMatch(/^wrote 1 page .* 5\.53 s on air/);
     const { stdout } = await pagewave([
       "decode",
       capture,

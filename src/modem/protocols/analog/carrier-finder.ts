@@ -5,8 +5,8 @@ import type { Workspace } from "../../../../dsp/wasm/workspace.js";
 
 /** Half the width of one signal. A peak with a stronger one this near is its sideband. */
 const REACH_HZ = 6000;
-/** Each pass moves to the middle of the power within reach. */
-const CENTERING_PASSES = 3;
+/** Each pass moves to the middle of the power within reach. A low tone at 5 kHz of deviation needs five. */
+const CENTERING_PASSES = 6;
 
 export class CarrierFinder {
   private readonly activity: ActivityMap;

@@ -18,6 +18,8 @@ const FM_DEFAULTS: Record<number, { deviationHz: number; limiterHz: number } | u
 const MAX_DEVIATION_SHARE = 0.85;
 /** 3 dB down at 3500 Hz. */
 const PASSBAND = { passHz: 3050, stopHz: 4150 };
+/** The passband's filter rings this long before and after the speech. Cutting that off would overshoot the limiter. */
+const RINGING_SECONDS = 0.002;
 /** 0.6 dB down at 50 Hz. */
 const HIGH_PASS: Shelf = { zeroHz: 0, poleHz: 20 };
 const SOUND_RATES = { sampleRateHz: 48_000, topHz: 3500 };
@@ -86,13 +88,13 @@ export function toneSegment(notes: { hz: number; seconds: number }[], profile: M
 export function speechSegment(speech: Speech, profile: ModulationProfile): FskSegment {
   const { deviationHz, limiterHz: limitHz } = deviationsOf(profile);
   const shape = {
-    startSeconds: 0,
+    startSeconds: RINGING_SECONDS,
     deviationHz,
     limitHz,
     passband: PASSBAND,
     shelves: slope(profile.preEmphasisDb ?? 0),
   };
-  return soundSegment(speechSeconds(speech), limitHz, { ...SOUND_RATES, speech: shapedSpeech(speech, shape, profile) });
+  return soundSegment(speechSeconds(speech) + 2 * RINGING_SECONDS, limitHz, { ...SOUND_RATES, speech: shapedSpeech(speech, shape, profile) });
 }
 
 /**

@@ -12,6 +12,8 @@ const WINDOW_SECONDS = 1;
 const LEAD_SECONDS = 0.25;
 /** Between two-level data and a sine. */
 const MIN_KURTOSIS = 1.45;
+/** 8 dB. Speech under it is mostly noise, and data that the channel filter has cut in half reads as 1 to 5 dB. */
+const MIN_CARRIER_TO_NOISE = 6.3;
 /** 50 dB under full scale. */
 const MIN_POWER = 1e-5;
 /** Of the frame's power, for its strongest line above CTCSS. */
@@ -61,7 +63,9 @@ export class VoiceDetector implements Detector {
     const startSeconds = Math.max(firstSeconds - LEAD_SECONDS, Math.min(firstSeconds, this.idleSeconds));
     const audioPower = Math.max(...frames.map((frame) => frame.power));
     const endSeconds = seconds + FRAME_SECONDS;
-    this.keying = new Squelch(channel, startSeconds, audioPower, channel.measure(startSeconds, endSeconds)?.power);
+    const measures = channel.measure(firstSeconds, endSeconds);
+    if (measures && measures.carrierToNoise < MIN_CARRIER_TO_NOISE) return;
+    this.keying = new Squelch(channel, startSeconds, audioPower, measures?.power);
     this.sink.call({ mode: "voice", capcode: 0, startSeconds, endSeconds, speechSeconds: startSeconds, audioPower });
   }
 }
