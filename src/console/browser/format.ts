@@ -1,10 +1,13 @@
-import { modeInfo, type Mode } from "../../codec/modes.js";
+import { isAnalogMode, modeInfo, type Mode } from "../../codec/modes.js";
 import * as units from "../../common/units.js";
 
 const withMinus = (text: string): string => text.replace("-", "−");
 
 /** Four decimals show the 12.5 kHz raster; a fifth appears when it is needed. */
 export const megahertz = (hz: number): string => withMinus((hz / 1e6).toFixed(5).replace(/0$/, ""));
+
+/** Audio from a radio whose frequency nobody has given is on the channel at 0 Hz. */
+export const channelName = (hz: number, unit = ""): string => (hz === 0 ? "Audio" : megahertz(hz) + unit);
 
 export const fixed = (value: number | undefined, digits = 0): string =>
   value === undefined ? "–" : withMinus(units.fixed(value, digits));
@@ -15,6 +18,7 @@ export const signed = (value: number | undefined): string =>
 export const count = (value: number): string => value.toLocaleString("en");
 
 export function modeName(mode: Mode): string {
+  if (isAnalogMode(mode)) return mode;
   const { protocol, bitRate } = modeInfo(mode);
   return `${protocol} ${bitRate}${/-\d$/.exec(mode)?.[0].replace("-", "/") ?? ""}`;
 }
