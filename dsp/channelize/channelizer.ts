@@ -103,7 +103,7 @@ export function historyBytes(geometry: Geometry): number {
 }
 
 export function channelizerBytes({ fftSize }: Geometry): number {
-  return 25 * fftSize + 4096;
+  return 17 * fftSize + 4096;
 }
 
 export function createHistory(workspace: Workspace, geometry: Geometry): SpectrumHistory {
@@ -167,7 +167,7 @@ function keptBinsOf({ fftSize, lowBin, binCount }: Geometry): [number, number] {
 
 export class Channelizer {
   private readonly quads: number;
-  private readonly spare: number;
+  private readonly runStats: number;
   private readonly re: number;
   private readonly im: number;
   /** The history, and its mirror band if it has one. */
@@ -181,7 +181,7 @@ export class Channelizer {
     checkInteger("the bins kept of the span", keptBinsOf(history)[1], 0, fftSize);
     this.bands = mirror ? [history, mirror] : [history];
     this.quads = workspace.reserve(8 * fftSize).start;
-    this.spare = workspace.reserve(8 * fftSize).start;
+    this.runStats = workspace.reserve(fftSize).start;
     this.re = workspace.reserve(4 * fftSize).start;
     this.im = workspace.reserve(4 * fftSize).start;
   }
@@ -206,7 +206,7 @@ export class Channelizer {
       kernels.convertSamples(RAW_FORMATS.indexOf(history.format), from, fftSize, this.quads);
       if (history.blankImpulses && fftSize >= MIN_BLANKED_SAMPLES) {
         const runLength = fftSize % 64 === 0 && fftSize > 2048 ? 64 : 16;
-        kernels.blankImpulses(this.quads, fftSize, runLength, IMPULSE_POWER_RATIO, this.spare);
+        kernels.blankImpulses(this.quads, fftSize, runLength, IMPULSE_POWER_RATIO, this.runStats);
       }
       this.store(block);
       for (const band of bands) addPower(workspace, band, block, EDGE_CELLS, binCount / BINS_PER_CELL - EDGE_CELLS);
@@ -220,7 +220,7 @@ export class Channelizer {
     const isWhole = keptBinsOf(history)[1] === fftSize;
     const re = isWhole ? binAddress(history, block, -fftSize / 2) : this.re;
     const im = isWhole ? re + 4 * binCount : this.im;
-    kernels.fft(history.plan, this.quads, this.spare, re, im, true);
+    kernels.fft(history.plan, this.quads, re, im, true);
     for (let index = isWhole ? 1 : 0; index < bands.length; index++) {
       const [first, count] = keptBinsOf(bands[index]);
       const kept = binAddress(bands[index], block, first);

@@ -45,12 +45,12 @@ export class Tuner {
   private coveredTo = 0;
 
   constructor(
-    private readonly workspace: Workspace,
+    readonly workspace: Workspace,
     private readonly history: SpectrumHistory,
   ) {
     this.re = workspace.floats(TUNER_CAPACITY);
     this.im = workspace.floats(TUNER_CAPACITY);
-    this.work = workspace.floats(6 * MAX_TUNING_BINS).byteOffset;
+    this.work = workspace.floats(4 * MAX_TUNING_BINS).byteOffset;
   }
 
   /** Says which blocks the history holds. Any other time reads as silence. */
@@ -116,7 +116,7 @@ export class Tuner {
     // Shifting bins restarts the mixer's phase in each block; blocks are 7/8 of a transform apart.
     const angle = (-2 * Math.PI * ((7 * (block % 8) * this.centerBin) % 8)) / 8;
     const bins = binAddress(history, block, this.centerBin - size / 2);
-    const outRe = work + 16 * size;
+    const outRe = work + 8 * size;
     const outIm = outRe + 4 * size;
     kernels.selectBand(
       bins,
@@ -127,7 +127,7 @@ export class Tuner {
       Math.sin(angle),
       work,
     );
-    kernels.fft(this.plan(), work, work + 8 * size, outIm, outRe, false);
+    kernels.fft(this.plan(), work, outIm, outRe, false);
     kernels.copyBytes(outRe + size / 4, 4 * length, this.re.byteOffset + 4 * at);
     kernels.copyBytes(outIm + size / 4, 4 * length, this.im.byteOffset + 4 * at);
   }

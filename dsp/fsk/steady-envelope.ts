@@ -15,19 +15,15 @@ const MIN_SYMBOL_SNR = 32;
 
 /** 0 if there is no such signal, or it is too weak for a discriminator at a given symbol rate. */
 export function steadyPower(tuner: Tuner, fromSeconds: number, toSeconds: number, baud = 0): number {
-  const { re, im } = tuner;
+  const { kernels } = tuner.workspace;
   tuner.cover(fromSeconds, toSeconds);
-  const [first, end] = [fromSeconds, toSeconds].map((seconds) => Math.ceil(tuner.indexAt(seconds)));
-  const stride = Math.max(1, Math.floor((end - first) / SAMPLES));
-  let second = 0;
-  let fourth = 0;
-  let count = 0;
-  for (let at = first; at < end; at += stride, count++) {
-    const power = re[at] * re[at] + im[at] * im[at];
-    second += power;
-    fourth += power * power;
-  }
-  const share = Math.sqrt(2 - (count * fourth) / (second * second));
+  const first = Math.ceil(tuner.indexAt(fromSeconds));
+  const length = Math.ceil(tuner.indexAt(toSeconds)) - first;
+  const stride = Math.max(1, Math.floor(length / SAMPLES));
+  const count = Math.ceil(length / stride);
+  const re = tuner.re.byteOffset + 4 * first;
+  const im = tuner.im.byteOffset + 4 * first;
+  const share = Math.sqrt(2 - kernels.envelopeKurtosis(re, im, 4 * stride, count));
   const isStrong = share * 2 * tuner.cutoffHz >= MIN_SYMBOL_SNR * (1 - share) * baud;
-  return share > MIN_SHARE && isStrong ? (share * second) / count : 0;
+  return share > MIN_SHARE && isStrong ? share * kernels.meanPower(re, im, 4 * stride, count) : 0;
 }

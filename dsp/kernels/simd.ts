@@ -87,3 +87,19 @@ export function sinTurns(turns: v128): v128 {
   series = add(f32x4.splat(1), mul(x2, series));
   return v128.xor(mul(x, series), i32x4.shl(i32x4.trunc_sat_f32x4_s(halves), 31));
 }
+
+/** atan2(im, re) to about 2e-6, and 0 for 0: folded into an eighth of a turn, then a minimax polynomial. */
+export function angleOf(re: v128, im: v128): v128 {
+  const across = f32x4.abs(re),
+    up = f32x4.abs(im),
+    x = f32x4.div(f32x4.pmin(across, up), f32x4.pmax(f32x4.pmax(across, up), f32x4.splat(1e-37))),
+    x2 = mul(x, x);
+  let series = add(f32x4.splat(0.05265332), mul(x2, f32x4.splat(-0.0117212)));
+  series = add(f32x4.splat(-0.11643287), mul(x2, series));
+  series = add(f32x4.splat(0.19354346), mul(x2, series));
+  series = add(f32x4.splat(-0.33262347), mul(x2, series));
+  let angle = mul(x, add(f32x4.splat(0.99997726), mul(x2, series)));
+  angle = v128.bitselect(sub(f32x4.splat(1.57079633), angle), angle, f32x4.gt(up, across));
+  angle = v128.bitselect(sub(f32x4.splat(3.14159265), angle), angle, f32x4.lt(re, f32x4.splat(0)));
+  return v128.xor(angle, v128.and(im, i32x4.splat(0x80000000)));
+}

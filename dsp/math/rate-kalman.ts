@@ -26,6 +26,23 @@ export class RateKalman {
     return copy;
   }
 
+  /** As five numbers, for a kernel that carries on the filter. */
+  writeTo(values: Float64Array): void {
+    values[0] = this.value;
+    values[1] = this.slope;
+    values[2] = this.valueVariance;
+    values[3] = this.covariance;
+    values[4] = this.slopeVariance;
+  }
+
+  readFrom(values: Float64Array): void {
+    this.value = values[0];
+    this.slope = values[1];
+    this.valueVariance = values[2];
+    this.covariance = values[3];
+    this.slopeVariance = values[4];
+  }
+
   /** Moves on. The noises are the variances that value and slope gain in each step. */
   advance(steps: number, valueNoise: number, slopeNoise: number): void {
     this.value += steps * this.slope;

@@ -13,7 +13,6 @@ export class Fft {
   private readonly workspace: Workspace;
   private readonly plan: number;
   private readonly quads: number;
-  private readonly spare: number;
 
   /** `size` is 16 times a product of 2s and 3s. */
   constructor(readonly size: number) {
@@ -22,7 +21,6 @@ export class Fft {
     this.re = this.workspace.floats(size);
     this.im = this.workspace.floats(size);
     this.quads = this.workspace.floats(2 * size).byteOffset;
-    this.spare = this.workspace.floats(2 * size).byteOffset;
   }
 
   /** `centered` puts 0 Hz at index size/2. */
@@ -38,7 +36,7 @@ export class Fft {
   private transform(re: number, im: number, centered: boolean): void {
     const { kernels } = this.workspace;
     kernels.interleaveQuads(re, im, this.size, this.quads);
-    kernels.fft(this.plan, this.quads, this.spare, re, im, centered);
+    kernels.fft(this.plan, this.quads, re, im, centered);
   }
 }
 

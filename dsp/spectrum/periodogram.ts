@@ -5,8 +5,8 @@
 import type { Workspace } from "../wasm/workspace.js";
 import { planFft } from "./fft-plan.js";
 
-/** Workspace for each point: 32 bytes for the arrays below, about 10 for the plan, and some to spare. */
-export const PERIODOGRAM_BYTES_PER_POINT = 48;
+/** Workspace for each point: 24 bytes for the arrays below, about 10 for the plan, and some to spare. */
+export const PERIODOGRAM_BYTES_PER_POINT = 40;
 
 export class Periodogram {
   /** Fill this before `add`. */
@@ -17,7 +17,6 @@ export class Periodogram {
   readonly re: Float32Array;
   readonly im: Float32Array;
   private readonly frame: number;
-  private readonly spare: number;
   private readonly plan: number;
 
   constructor(
@@ -25,7 +24,7 @@ export class Periodogram {
     private readonly size: number,
   ) {
     [this.window, this.power, this.re, this.im] = Array.from({ length: 4 }, () => workspace.floats(size));
-    [this.frame, this.spare] = Array.from({ length: 2 }, () => workspace.floats(2 * size).byteOffset);
+    this.frame = workspace.floats(2 * size).byteOffset;
     this.plan = planFft(workspace, size).byteOffset;
   }
 
@@ -34,7 +33,7 @@ export class Periodogram {
     const { size, frame, re, im } = this;
     const { kernels } = this.workspace;
     kernels.windowQuads(quads, this.window.byteOffset, size, dcRe, dcIm, frame);
-    kernels.fft(this.plan, frame, this.spare, re.byteOffset, im.byteOffset, true);
+    kernels.fft(this.plan, frame, re.byteOffset, im.byteOffset, true);
     kernels.addPower(re.byteOffset, im.byteOffset, size, weight, this.power.byteOffset);
   }
 }

@@ -67,6 +67,10 @@ export class Workspace {
     return new Float32Array(this.buffer, this.reserve(4 * count).start, count);
   }
 
+  doubles(count: number): Float64Array {
+    return new Float64Array(this.buffer, this.reserve(8 * count).start, count);
+  }
+
   integers(count: number): Int32Array {
     return new Int32Array(this.buffer, this.reserve(4 * count).start, count);
   }
@@ -74,4 +78,11 @@ export class Workspace {
   bytes(count: number): Uint8Array {
     return new Uint8Array(this.buffer, this.reserve(count).start, count);
   }
+}
+
+/** The first values of a kernel's output. `Array.from` takes many times as long. */
+export function toArray(values: Float64Array, count: number): number[] {
+  const array: number[] = [];
+  for (let index = 0; index < count; index++) array.push(values[index]);
+  return array;
 }

@@ -1,7 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { highPassed, hum, speaker } from "../../bench/simulator/audio.js";
 import { createClock } from "../../dsp/fsk/correlator/symbol-clock.js";
-import { AudioPathModel } from "../../dsp/fsk/discriminator/audio-path-model.js";
 import { EdgeSearch } from "../../dsp/fsk/discriminator/edge-search.js";
 import { LevelDemodulator } from "../../dsp/fsk/discriminator/level-demodulator.js";
 import { LevelSignal } from "../../dsp/fsk/discriminator/level-signal.js";
@@ -53,7 +52,7 @@ it("the path fit leaves plain audio alone", () => {
 
 describe("path bank", () => {
   const bank = (opening) => (signal, start) => new PathBank(signal, start, opening);
-  const plain = (signal, start) => new LevelDemodulator(signal, start, new AudioPathModel(start.format.baud));
+  const plain = (signal, start) => new LevelDemodulator(signal, start);
 
   function ratiosOf(sent, create) {
     const { baud, startSeconds, symbolSeconds, track } = sent;

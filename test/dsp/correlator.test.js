@@ -39,7 +39,7 @@ function eachBlock(signal, use, { lateSymbols = 0, ...off } = {}) {
 
 function strengthOf(filters, baud = 1200) {
   const strength = new SymbolStrength();
-  strength.measure(filters.measures, MARGIN, COUNT, (2 * 0.96 * filters.tuner.cutoffHz) / baud);
+  strength.measure(filters, MARGIN, COUNT, (2 * 0.96 * filters.tuner.cutoffHz) / baud);
   return strength;
 }
 
@@ -91,8 +91,11 @@ describe("symbol strength", () => {
   it("gives little weight to the symbols in a fade", () => {
     // Symbols 56 to 76 of the first block, at 40 samples each.
     const fade = (iq) => iq.fill(0, 80 * 80, 80 * 100);
-    const [weights] = eachBlock(fsk({ esn0Db: 15, faults: [fade] }), (filters) => [...strengthOf(filters).weights]);
-    const weightOf = (first, end) => mean(weights.slice(MARGIN + first, MARGIN + end));
+    const [weights] = eachBlock(fsk({ esn0Db: 15, faults: [fade] }), (filters) => {
+      strengthOf(filters);
+      return [...filters.room.weights];
+    });
+    const weightOf = (first, end) => mean(weights.slice(first, end));
     expect(weightOf(60, 72)).toBeLessThan(weightOf(0, 48) / 3);
   });
 });
@@ -128,7 +131,7 @@ it("phase memory is long on a steady channel, and short in fast fading", () => {
   const shareWith = (faults) => {
     const [shares] = eachBlock(fsk({ esn0Db: 14, faults }), (filters) => {
       const [memory, { power, snr }] = [new PhaseMemory(), strengthOf(filters)];
-      memory.learn(filters.measures, MARGIN, COUNT, power, snr);
+      memory.learn(filters, MARGIN, COUNT, power, snr);
       return memory.share;
     });
     return shares;

@@ -2,8 +2,8 @@ import { describe, expect, it } from "vitest";
 import { acCoupled, muffled } from "../../bench/simulator/audio.js";
 import { createClock } from "../../dsp/fsk/correlator/symbol-clock.js";
 import { LEVELS } from "../../dsp/fsk/demodulator.js";
-import { AudioPathModel } from "../../dsp/fsk/discriminator/audio-path-model.js";
 import { LevelDemodulator } from "../../dsp/fsk/discriminator/level-demodulator.js";
+import { LevelReader } from "../../dsp/fsk/discriminator/level-reader.js";
 import { LevelSearch } from "../../dsp/fsk/discriminator/level-search.js";
 import { LevelSignal } from "../../dsp/fsk/discriminator/level-signal.js";
 import { RateKalman } from "../../dsp/math/rate-kalman.js";
@@ -54,20 +54,26 @@ it("the audio path model learns muffling, clipping and AC coupling", () => {
   const levels = times(1500, () => random.pick(LEVELS[4]));
   const path = (next, level, last, older) =>
     0.05 * next + (Math.abs(level) < 1 ? 0.9 : 0.7) * level + 0.2 * last + 0.04 * older;
-  const model = new AudioPathModel(1200);
-  const clock = new RateKalman(0, 1 / 1200, 0, 0);
+  const samples = RATE_HZ / 1200;
+  const audio = new Float32Array(2 * samples * levels.length);
   for (let at = 2, baseline = 0.3; at < levels.length - 1; at++) {
-    const around = [levels[at + 1], levels[at], levels[at - 1], levels[at - 2]];
-    const mean = baseline + path(...around) + 0.02 * random.gaussian();
-    model.look(() => mean, clock);
-    model.learn(model.here - model.predict(...around), 0.02 ** 2, ...around);
+    const mean = baseline + path(levels[at + 1], levels[at], levels[at - 1], levels[at - 2]) + 0.02 * random.gaussian();
+    for (let sample = 0; sample < samples; sample++) audio[2 * (samples * at + sample)] = mean;
     baseline -= 0.1 * mean;
   }
-  expectNear(model.predict(1, 1, 1, 1), path(1, 1, 1, 1), 0.03);
-  expectNear(model.predict(-1, 1 / 3, -1, 1), path(-1, 1 / 3, -1, 1), 0.03);
-  // Under a steady signal, what the baseline loses shows as a gain in the next symbol.
-  model.look(() => 1, clock);
-  expectNear(model.ahead - model.here, 0.1, 0.015);
+  const { misfit, height } = tuned(audio, ({ tuner }) => {
+    const signal = new LevelSignal(tuner, true);
+    const reader = new LevelReader(signal, 1200, { carrier: 0, deviation: 1 });
+    tuner.tune(0, 20_000);
+    for (let first = 10; first < 1400; first += 100) {
+      signal.load((first - 4) / 1200, (first + 104) / 1200);
+      reader.read(new RateKalman(first / 1200, 1 / 1200, 0, 0), 100, 4, levels.slice(first, first + 100));
+    }
+    return { misfit: reader.misfit, height: reader.height };
+  });
+  expectNear(height, 0.95, 0.03);
+  // Clipping alone, left out of the model, would add 0.002, and the droop 0.005.
+  expect(misfit).toBeLessThan(3 * 0.02 ** 2);
 });
 
 describe("level demodulator", () => {
@@ -77,14 +83,10 @@ describe("level demodulator", () => {
     const result = tuned(audio, ({ tuner }) => {
       const fit = { middleSeconds: startSeconds + 16 * symbolSeconds, symbolSeconds: 1 / baud, symbols: 32 };
       const start = { format: { baud, levels }, centerHz: 0, cutoffHz: 6000, carrier: 0, deviation: 1 };
-      const demodulator = new LevelDemodulator(
-        new LevelSignal(tuner, true),
-        {
-          ...start,
-          clock: createClock(fit, 0.005),
-        },
-        new AudioPathModel(baud),
-      );
+      const demodulator = new LevelDemodulator(new LevelSignal(tuner, true), {
+        ...start,
+        clock: createClock(fit, 0.005),
+      });
       demodulator.train(SYNC);
       return { ratios: readWords(demodulator, count), symbolSeconds: demodulator.symbolSeconds };
     });

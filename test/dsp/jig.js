@@ -132,7 +132,7 @@ export function frontEnd(iq, { rateHz = RATE_HZ, ...options } = {}) {
   const slices = Math.ceil(iq.length / 2 / sliceSamples);
   const geometry = plan(slices);
   const count = slices * sliceSamples + overlapSamples;
-  const workspace = new Workspace(createRegion(historyBytes(geometry) + channelizerBytes(geometry) + 8 * count + 4e6));
+  const workspace = new Workspace(createRegion(historyBytes(geometry) + channelizerBytes(geometry) + 8 * count + 6e6));
   const history = createHistory(workspace, geometry);
   const samples = workspace.floats(2 * count);
   samples.set(iq, overlapSamples);

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { Kalman } from "../../dsp/math/kalman.js";
 import { leastSquares } from "../../dsp/math/least-squares.js";
 import { opening } from "../../dsp/math/opening.js";
 import { occupiedBand, occupiedBins } from "../../dsp/spectrum/band-power.js";
+import { createRegion, Workspace } from "../../dsp/wasm/workspace.js";
 
 it("opens a padded curve as the definition does, at odd and even widths", () => {
   const curves = fc.array(fc.nat(99), { minLength: 1, maxLength: 40 });
@@ -30,11 +30,14 @@ it("fits weighted values, even beside a column that never varies", () => {
 
 it("follows a moving value with a Kalman filter, as least squares fits a line to it", () => {
   const values = [1, 3.2, 4.9, 7.1];
-  const position = Float64Array.of(1, 0);
-  const kalman = new Kalman([0, 0], [1e3, 1e3]);
+  const workspace = new Workspace(createRegion(2000));
+  const { startKalman, observeStates, weighStates, varianceOfStates, addState } = workspace.kernels;
+  const [position, speed] = [0, 1].map((state) => workspace.doubles(2).fill(1, state, state + 1).byteOffset);
+  const kalman = workspace.doubles(64).byteOffset;
+  startKalman(kalman, 2, 1e6);
   for (const value of values) {
-    kalman.observe(position, value - kalman.weigh(position), 1, Infinity);
-    kalman.add(0, 1, 1);
+    observeStates(kalman, position, value - weighStates(kalman, position), 1, Infinity);
+    addState(kalman, 0, 1, 1);
   }
   const { solution, covariance } = leastSquares(
     [
@@ -44,7 +47,9 @@ it("follows a moving value with a Kalman filter, as least squares fits a line to
     values,
   );
   const expected = [...solution, covariance.get(0, 0)].map((value) => expect.closeTo(value, 4));
-  expect([...kalman.state, kalman.varianceOf(position)]).toEqual(expected);
+  expect([weighStates(kalman, position), weighStates(kalman, speed), varianceOfStates(kalman, position)]).toEqual(
+    expected,
+  );
 });
 
 it("finds the occupied band to a part of a bin", () => {

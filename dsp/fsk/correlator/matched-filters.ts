@@ -8,6 +8,7 @@
  */
 import { lowPassTap } from "../../channelize/kaiser.js";
 import type { Tuner } from "../../channelize/tuner.js";
+import type { Kernels } from "../../wasm/kernel-exports.js";
 import { checkInteger, checkPositive } from "../../wasm/range-checks.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import { LEVELS, MARGIN_SYMBOLS, MAX_READ_SYMBOLS } from "../demodulator.js";
@@ -48,14 +49,6 @@ export const MEASURE = {
   size: 8,
 } as const;
 
-/** The integral of the standard normal distribution function, by the approximation of Zelen and Severo. */
-function smoothRamp(z: number): number {
-  const density = Math.exp((-z * z) / 2) / Math.sqrt(2 * Math.PI);
-  const t = 1 / (1 + 0.33267 * Math.abs(z));
-  const tail = density * t * (0.4361836 + t * (-0.1201676 + t * 0.937298));
-  return z * (z > 0 ? 1 - tail : tail) + density;
-}
-
 function checkBlockSymbols(count: number): void {
   checkInteger("the symbols in a block", count, MIN_BLOCK_SYMBOLS, MAX_BLOCK_SYMBOLS);
 }
@@ -66,6 +59,9 @@ export class MatchedFilters {
   /** Four for each symbol: the correlation, in amplitude times samples, of the best path through each level. */
   readonly scores: Float32Array;
   readonly measures: Float32Array;
+  readonly kernels: Kernels;
+  /** For the kernels that go on from `scores` and `measures`. Each array has two values for every symbol. */
+  readonly room: Record<"weights" | "alone" | "inPhase" | "work" | "results", Float64Array>;
   /** In each symbol of the loaded block. */
   samples = 0;
 
@@ -83,9 +79,12 @@ export class MatchedFilters {
   private rampEdge = 0;
 
   constructor(
-    private readonly workspace: Workspace,
+    workspace: Workspace,
     readonly tuner: Tuner,
   ) {
+    this.kernels = workspace.kernels;
+    const doubles = (): Float64Array => workspace.doubles(2 * MAX_BLOCK_SYMBOLS);
+    this.room = { weights: doubles(), alone: doubles(), inPhase: doubles(), work: doubles(), results: doubles() };
     this.path = workspace.bytes(MAX_BLOCK_SYMBOLS);
     this.scores = workspace.floats(4 * MAX_BLOCK_SYMBOLS);
     this.measures = workspace.floats(MEASURE.size * MAX_BLOCK_SYMBOLS);
@@ -117,27 +116,20 @@ export class MatchedFilters {
     );
     const stepSeconds = symbolSeconds / this.samples;
     const start = tuner.indexAt(startSeconds + stepSeconds / 2);
-    const [re, im, taps, pairs] = [
-      tuner.re.byteOffset,
-      tuner.im.byteOffset,
-      this.taps.byteOffset,
-      this.pairs.byteOffset,
-    ];
-    this.workspace.kernels.interpolate(re, im, start, stepSeconds * tuner.rateHz, count * this.samples, taps, pairs);
+    // prettier-ignore
+    this.kernels.interpolate(
+      tuner.re.byteOffset, tuner.im.byteOffset, start, stepSeconds * tuner.rateHz, count * this.samples,
+      this.taps.byteOffset, this.pairs.byteOffset,
+    );
   }
 
   /** Sets the waveform to look for in the loaded block. */
   expect({ carrierHz, deviationHz, edgeSeconds }: ToneShape, levels: 2 | 4): void {
     const { samples, symbolSeconds, ramp, tones } = this;
     if (!(levels in LEVELS)) throw new RangeError(`the number of levels must be 2 or 4; got ${levels}`);
-    const edge = Math.round((1000 * edgeSeconds) / symbolSeconds) / 1000;
+    const edge = Math.max(1, Math.round((1000 * edgeSeconds) / symbolSeconds)) / 1000;
     if (samples !== this.rampSamples || edge !== this.rampEdge) {
-      const before = smoothRamp(-0.5 / edge);
-      for (let sample = 0; sample <= samples; sample++) {
-        const time = Math.min(1, (sample + 0.5) / samples);
-        ramp[2 * sample] = time;
-        ramp[2 * sample + 1] = edge * (smoothRamp((time - 0.5) / edge) - before);
-      }
+      this.kernels.buildRamp(samples, edge, ramp.byteOffset);
       this.rampSamples = samples;
       this.rampEdge = edge;
     }
@@ -145,13 +137,13 @@ export class MatchedFilters {
     for (let level = 0; level < levels; level++) {
       tones[level] = (carrierHz - this.tuner.centerHz + deviationHz * LEVELS[levels][level]) * symbolSeconds;
     }
-    this.workspace.kernels.buildTemplates(ramp.byteOffset, samples, tones.byteOffset, levels, this.templates);
+    this.kernels.buildTemplates(ramp.byteOffset, samples, tones.byteOffset, levels, this.templates);
   }
 
   /** `memory` is the share of the phase reference kept from symbol to symbol: 0 is non-coherent, near 1 is coherent. */
   detect(memory: number): void {
     const { count, samples, levels, templates, branches, states, scores, path } = this;
-    const { kernels } = this.workspace;
+    const { kernels } = this;
     checkBlockSymbols(count);
     kernels.correlateBranches(this.firstMiddle, count - 1, samples, levels, templates, branches);
     kernels.scoreSymbols(
@@ -173,36 +165,24 @@ export class MatchedFilters {
     checkBlockSymbols(count);
     // The kernel starts and ends half a symbol inside the block.
     checkInteger("the early and late shift in samples", shift, 0, samples / 2);
-    this.workspace.kernels.followPath(
-      this.firstMiddle,
-      path.byteOffset,
-      count,
-      samples,
-      shift,
-      templates,
-      measures.byteOffset,
-    );
+    this.kernels.followPath(this.firstMiddle, path.byteOffset, count, samples, shift, templates, measures.byteOffset);
   }
 
   /** The sum of one measure over a run of symbols. */
   total(measure: number, first: number, count: number): number {
-    let sum = 0;
-    for (let symbol = first; symbol < first + count; symbol++) sum += this.measures[symbol * MEASURE.size + measure];
-    return sum;
+    return this.kernels.sumMeasure(this.measuresFrom(first, count) + 4 * measure, count);
+  }
+
+  /** The address of the measures of a run of the loaded symbols. */
+  measuresFrom(first: number, count: number): number {
+    checkInteger("the first of a run of symbols", first, 0, this.count - count);
+    return this.measures.byteOffset + 4 * MEASURE.size * first;
   }
 
   /** Mean fourth power over squared mean power: 1 for a steady envelope, 2 for noise. It takes every fifth sample. */
   kurtosis(): number {
-    const { pairs } = this;
-    let second = 0;
-    let fourth = 0;
-    let count = 0;
-    for (let at = 0; at < 2 * this.count * this.samples; at += 10, count++) {
-      const power = pairs[at] ** 2 + pairs[at + 1] ** 2;
-      second += power;
-      fourth += power * power;
-    }
-    return (count * fourth) / (second * second);
+    const { byteOffset } = this.pairs;
+    return this.kernels.envelopeKurtosis(byteOffset, byteOffset + 4, 5 * 8, Math.ceil((this.count * this.samples) / 5));
   }
 
   /** The address of the sample in the middle of the first symbol. */

@@ -6,7 +6,7 @@
  * In: each symbol's complex correlation, the signal's power, and Es/N0 as a ratio. Out: `share`, the memory to give to
  * `MatchedFilters.detect`.
  */
-import { MEASURE } from "./matched-filters.js";
+import type { MatchedFilters } from "./matched-filters.js";
 
 /** A reference lasts 1/(1 - share) symbols: these give 1 to 11, in steps of about 1.6 times. */
 const MEMORIES = [0, 0.4, 0.62, 0.76, 0.85, 0.91];
@@ -14,36 +14,20 @@ const MEMORIES = [0, 0.4, 0.62, 0.76, 0.85, 0.91];
 const REMEMBERED_SYMBOLS = 200;
 /** A judgement. Above this Es/N0 the choice hardly matters, and small flaws in the model would dominate the scores. */
 const MAX_SNR = 15;
-/** With no memory each factor of the product below is large. This keeps it finite, and cancels in its logarithm. */
-const PRODUCT_SCALE = 30;
 
 export class PhaseMemory {
   /** The share of the phase reference to keep from one symbol to the next. */
   share = MEMORIES[1];
   private readonly likelihoods = new Float64Array(MEMORIES.length);
 
-  learn(measures: Float32Array, first: number, count: number, power: number, snr: number): void {
+  learn(filters: MatchedFilters, first: number, count: number, power: number, snr: number): void {
     const weight = (2 * Math.min(snr, MAX_SNR)) / Math.sqrt(power);
     const kept = Math.exp(-count / REMEMBERED_SYMBOLS);
+    const measures = filters.measuresFrom(first, count);
     let best = 0;
     for (let index = 0; index < MEMORIES.length; index++) {
-      const memory = MEMORIES[index];
-      let re = 0;
-      let im = 0;
-      let length = 0;
-      let gain = 0;
-      let widths = 1;
-      // Each symbol adds log I0(after) - log I0(before), with log I0(x) close to x - log(1 + 2πx)/2.
-      for (let symbol = first; symbol < first + count; symbol++) {
-        const before = memory * length;
-        re = memory * re + weight * measures[symbol * MEASURE.size + MEASURE.re];
-        im = memory * im + weight * measures[symbol * MEASURE.size + MEASURE.im];
-        length = Math.sqrt(re * re + im * im);
-        gain += length - before;
-        widths *= (1 + 2 * Math.PI * length) / (1 + 2 * Math.PI * before) / (memory === 0 ? PRODUCT_SCALE : 1);
-      }
-      const logWidths = Math.log(widths) + (memory === 0 ? count * Math.log(PRODUCT_SCALE) : 0);
-      this.likelihoods[index] = kept * this.likelihoods[index] + gain - logWidths / 2;
+      const likelihood = filters.kernels.phaseLikelihood(measures, count, weight, MEMORIES[index]);
+      this.likelihoods[index] = kept * this.likelihoods[index] + likelihood;
       if (this.likelihoods[index] > this.likelihoods[best]) best = index;
     }
     this.share = MEMORIES[best];

@@ -10,6 +10,7 @@
  */
 import { clamp, peakOffset } from "../../math/statistics.js";
 import { checkInteger } from "../../wasm/range-checks.js";
+import { toArray } from "../../wasm/workspace.js";
 import { type Demodulator, type SymbolFormat, MARGIN_SYMBOLS, type SignalQuality } from "../demodulator.js";
 import { MEASURE, type MatchedFilters, type ToneShape } from "./matched-filters.js";
 import { type Mismatch, modelMismatch } from "./model-mismatch.js";
@@ -173,39 +174,32 @@ export class ToneDemodulator implements Demodulator {
     this.gateSamples = isChirp(shape) ? 1 : Math.round(filters.samples / (isUnsure ? GATE.wide : GATE.narrow));
 
     filters.detect(0);
-    const alone = this.scoreGaps(count);
+    const alone = this.scoreGaps(count, filters.room.alone);
     const wasWeak = this.quality.symbolSnr < STRONG_SNR;
     if (!wasWeak || this.memory.share === 0) {
       this.measure(count);
-      if (this.strength.minSnr > STRONG_SNR || this.memory.share === 0) return this.ratios(alone, alone);
+      if (this.strength.minSnr > STRONG_SNR || this.memory.share === 0) return this.ratios(count, alone, alone);
     }
     filters.detect(this.memory.share);
     this.measure(count);
-    return this.ratios(alone, this.scoreGaps(count));
+    return this.ratios(count, alone, this.scoreGaps(count, filters.room.inPhase));
   }
 
   private measure(count: number): void {
     const { filters } = this;
     filters.follow(this.gateSamples);
     this.strength.measure(
-      filters.measures,
+      filters,
       MARGIN_SYMBOLS,
       count,
       (2 * NOISE_BANDWIDTH * filters.tuner.cutoffHz) / this.format.baud,
     );
   }
 
-  /** For each bit, the best score with it set less the best with it clear. */
-  private scoreGaps(count: number): number[] {
-    const { scores } = this.filters;
-    const gaps: number[] = [];
-    for (let at = 4 * MARGIN_SYMBOLS; at < 4 * (MARGIN_SYMBOLS + count); at += 4) {
-      if (this.format.levels === 2) gaps.push(scores[at + 1] - scores[at]);
-      else {
-        gaps.push(Math.max(scores[at + 2], scores[at + 3]) - Math.max(scores[at], scores[at + 1]));
-        gaps.push(Math.max(scores[at + 1], scores[at + 2]) - Math.max(scores[at], scores[at + 3]));
-      }
-    }
+  /** Writes, for each bit, the best score with it set less the best with it clear. Returns their address. */
+  private scoreGaps(count: number, { byteOffset: gaps }: Float64Array): number {
+    const { kernels, scores } = this.filters;
+    kernels.scoreGaps(scores.byteOffset + 16 * MARGIN_SYMBOLS, count, this.format.levels, gaps);
     return gaps;
   }
 
@@ -213,16 +207,15 @@ export class ToneDemodulator implements Demodulator {
    * Phase continuity adds to what each symbol says alone, but only so much: a wrong path can be in phase with itself
    * for several symbols, which then all look sure, and the word decoder would count that one mistake many times.
    */
-  private ratios(alone: number[], inPhase: number[]): number[] {
-    const { weights } = this.strength;
-    const shift = this.format.levels === 2 ? 0 : 1;
-    const ratios: number[] = [];
-    for (let bit = 0; bit < alone.length; bit++) {
-      const weight = weights[MARGIN_SYMBOLS + (bit >> shift)] / this.filters.samples;
-      const added = weight * (inPhase[bit] - alone[bit]);
-      ratios.push(CAUTION * weight * alone[bit] + added / Math.sqrt(1 + (added / this.tolerances.maxFromPhase) ** 2));
-    }
-    return ratios;
+  private ratios(count: number, alone: number, inPhase: number): number[] {
+    const { kernels, room, samples } = this.filters;
+    const { levels } = this.format;
+    // prettier-ignore
+    kernels.weighGaps(
+      alone, inPhase, room.weights.byteOffset, count, levels, samples, CAUTION, this.tolerances.maxFromPhase,
+      room.results.byteOffset,
+    );
+    return toArray(room.results, (count * levels) / 2);
   }
 
   /** Replaces the decided symbols by those that were sent. Returns whether any differed. */
@@ -249,7 +242,7 @@ export class ToneDemodulator implements Demodulator {
       strength.snr,
     );
     if (strength.minSnr < 2 * STRONG_SNR)
-      this.memory.learn(filters.measures, MARGIN_SYMBOLS, count, strength.power, strength.snr);
+      this.memory.learn(filters, MARGIN_SYMBOLS, count, strength.power, strength.snr);
     if (++this.blocks <= 4 || this.blocks % 4 === 0 || this.isEdgeMoving) this.learnEdge(count);
     tracker.learn(errors, count, Math.max(strength.snr, quality.symbolSnr) < STRONG_SNR);
 

@@ -55,6 +55,8 @@ export class ToneSearch {
   private readonly gaps: Float32Array;
   private readonly totals: Float32Array;
   private readonly extremes: Float32Array;
+  /** Of those four. */
+  private readonly addresses: number[];
   private readonly work: number;
   private readonly plans = new Map<number, number>();
   private readonly offsets = new Map<Pattern, Int32Array>();
@@ -74,7 +76,8 @@ export class ToneSearch {
     this.gaps = workspace.floats(TABLE_CELLS);
     this.totals = workspace.floats(TABLE_CELLS);
     this.extremes = workspace.floats(4 * MAX_COLUMNS);
-    this.work = workspace.floats(16 * MAX_FFT_SIZE).byteOffset;
+    this.addresses = [this.table, this.gaps, this.totals, this.extremes].map(({ byteOffset }) => byteOffset);
+    this.work = workspace.floats(8 * MAX_FFT_SIZE).byteOffset;
   }
 
   /** Takes the spectra of what the tuner passes, for patterns that lie wholly between the two times. */
@@ -115,22 +118,22 @@ export class ToneSearch {
   }
 
   find(pattern: TonePattern): Match[] {
-    const { extremes, stride } = this;
-    const starts = this.columns - 2 * (pattern.levels.length - 1);
-    const offsets = this.offsetsOf(pattern);
-    extremes.fill(0, 0, 4 * stride);
-    // prettier-ignore
-    this.workspace.kernels.patternContrast(
-      this.table.byteOffset, 4 * this.stride, this.rows, Math.max(0, starts), pattern.repeats ? REPEATING_STEP : 16,
-      offsets.byteOffset, offsets.length / 2, this.gaps.byteOffset, this.totals.byteOffset, extremes.byteOffset,
-    );
+    const { kernels } = this.workspace;
+    const { rows, stride } = this;
+    const starts = Math.max(0, this.columns - 2 * (pattern.levels.length - 1));
+    const step = pattern.repeats ? REPEATING_STEP : 16;
+    const { byteOffset: offsets, length } = this.offsetsOf(pattern);
+    const [table, gaps, totals, extremes] = this.addresses;
+    this.extremes.fill(0, 0, 4 * stride);
+    kernels.patternContrast(table, 4 * stride, rows, starts, step, offsets, length / 2, gaps, totals, extremes);
+
     const matches: Match[] = [];
-    const rangeAt = (at: number): number => extremes[at] - extremes[at + stride];
-    const isSummit = (at: number): boolean => rangeAt(at) > rangeAt(at - 1) && rangeAt(at) >= rangeAt(at + 1);
-    for (let column = 1; column < starts - 1; column += pattern.repeats && column % 2 === 0 ? REPEATING_STEP - 1 : 1) {
-      // A strong signal's sidelobes show contrast at any timing, so a peak in time of the gaps themselves counts too.
-      if (rangeAt(column) < pattern.minContrast || !(isSummit(column) || isSummit(2 * stride + column))) continue;
-      if (!this.isPromising(pattern, column)) continue;
+    // prettier-ignore
+    const promisingAfter = (column: number): number => kernels.nextPromising(
+      table, gaps, totals, extremes, 4 * stride, rows, column + 1, starts - 1,
+      step, offsets, length / 2, pattern.minContrast, PROMISING_AGREEMENT,
+    );
+    for (let column = promisingAfter(0); column < starts - 1; column = promisingAfter(column)) {
       for (const [low, high] of pairPeaks(this.peaksAt(column, pattern), pattern.minContrast)) {
         matches.push(this.describe(pattern, column, low, high));
       }
@@ -150,32 +153,6 @@ export class ToneSearch {
       this.offsets.set(pattern, offsets);
     }
     return offsets;
-  }
-
-  /** A strong signal gives much contrast with any pattern. This cheap look at its likeliest tones turns most away. */
-  private isPromising(pattern: Pattern, column: number): boolean {
-    const { gaps, totals, stride } = this;
-    let [highest, lowest, clearest, dullest] = [column, column, column, column];
-    for (let cell = column + stride; cell < this.rows * stride; cell += stride) {
-      if (gaps[cell] > gaps[highest]) highest = cell;
-      if (gaps[cell] < gaps[lowest]) lowest = cell;
-      if (gaps[cell] * totals[clearest] > gaps[clearest] * totals[cell]) clearest = cell;
-      if (gaps[cell] * totals[dullest] < gaps[dullest] * totals[cell]) dullest = cell;
-    }
-    return this.follows(pattern, highest, lowest) || this.follows(pattern, clearest, dullest);
-  }
-
-  /** Whether the difference of two bins, each scaled by its own total, has the pattern's sign at most symbols. */
-  private follows({ levels }: Pattern, high: number, low: number): boolean {
-    const { table, totals } = this;
-    let along = 0;
-    let all = 0;
-    for (let symbol = 0; symbol < levels.length; symbol++) {
-      const lead = levels[symbol] * (table[high + 2 * symbol] * totals[low] - table[low + 2 * symbol] * totals[high]);
-      along += lead;
-      all += Math.abs(lead);
-    }
-    return along > PROMISING_AGREEMENT * all;
   }
 
   /** The bins that follow the pattern more than their neighbours do, less those that are sidelobes of another. */

@@ -9,12 +9,13 @@
  */
 import { mean, peakOffset } from "../../math/statistics.js";
 import type { Match, Pattern } from "../demodulator.js";
-import { EDGE_SECONDS } from "./edge-timing.js";
 import type { LevelSignal } from "./level-signal.js";
 
 const STEPS = 4;
-/** Of the edges among 32 boundaries, this many may go the wrong way before the rest are worth a look. */
-const MAX_WRONG_EDGES = 2;
+/** About as long as an edge takes behind a voice filter. */
+const EDGE_SECONDS = 150e-6;
+/** Of one search: 0.4 s at 2400 baud, and room to spare. */
+const MAX_STEPS = 8192;
 /** Noise passes it less often than it passes the level search. Dotting reaches 0.7 of POCSAG's sync word. */
 const MIN_EDGE_CONTRAST = 0.8;
 
@@ -42,28 +43,7 @@ function makeTemplate({ levels }: Pattern): Template {
   };
 }
 
-/** Whether at most MAX_WRONG_EDGES bits are set. */
-function hasFew(bits: number): boolean {
-  let left = bits;
-  for (let cleared = 0; cleared < MAX_WRONG_EDGES; cleared++) left &= left - 1;
-  return left === 0;
-}
-
-/** The starts at which the signs of the differences follow the pattern's edges, or their mirror image. */
-function likelyStarts(differences: Float64Array, { screen }: Template, starts: number): number[] {
-  const { edges, rises, reach } = screen;
-  const likely: number[] = [];
-  for (let phase = 0; phase < STEPS; phase++) {
-    for (let step = phase, signs = 0; step < reach + starts - 1; step += STEPS) {
-      signs = (signs << 1) | +(differences[step] > 0);
-      if ((hasFew((signs ^ rises) & edges) || hasFew((~signs ^ rises) & edges)) && step > reach)
-        likely.push(step - reach);
-    }
-  }
-  return likely;
-}
-
-function correlation(differences: Float64Array, { offsets, rises, edges }: Template, start: number): number {
+function correlation(differences: Float32Array, { offsets, rises, edges }: Template, start: number): number {
   let along = 0;
   let squares = 0;
   for (let index = 0; index < offsets.length; index++) {
@@ -76,30 +56,43 @@ function correlation(differences: Float64Array, { offsets, rises, edges }: Templ
 
 export class EdgeSearch {
   private readonly templates = new Map<Pattern, Template>();
-  private levels = new Float64Array(0);
-  private differences = new Float64Array(0);
+  private readonly levels: Float32Array;
+  private readonly differences: Float32Array;
+  private readonly likelyStarts: Int32Array;
 
-  constructor(private readonly signal: LevelSignal) {}
+  constructor(private readonly signal: LevelSignal) {
+    const { workspace } = signal.tuner;
+    this.levels = workspace.floats(MAX_STEPS);
+    this.differences = workspace.floats(MAX_STEPS);
+    this.likelyStarts = workspace.integers(MAX_STEPS);
+  }
 
   /** Looks for patterns that start between the two times, in a signal that is loaded up to where they would end. */
   find(pattern: Pattern, fromSeconds: number, toSeconds: number): Match[] {
     const stepSeconds = 1 / pattern.baud / STEPS;
     const starts = Math.ceil((toSeconds - fromSeconds) / stepSeconds);
     const count = starts + STEPS * pattern.levels.length;
-    if (count > this.levels.length)
-      [this.levels, this.differences] = [new Float64Array(count), new Float64Array(count)];
-    const { levels, differences } = this;
+    const { signal, levels, differences, likelyStarts } = this;
     // Differences span about the length of an edge.
     const lag = stepSeconds < EDGE_SECONDS ? 2 : 1;
-    this.signal.meansFrom(fromSeconds, stepSeconds, levels.subarray(0, count));
-    if (lag === 2) for (let step = 0; step < count - 1; step++) levels[step] = (levels[step] + levels[step + 1]) / 2;
+    signal.meansFrom(fromSeconds + (lag * stepSeconds) / 2, stepSeconds, lag * stepSeconds, count, levels);
     let template = this.templates.get(pattern);
     if (!template) this.templates.set(pattern, (template = makeTemplate(pattern)));
 
     const matches: Match[] = [];
     for (let order = 1, source = levels; order <= 2; order++, source = differences) {
-      for (let step = count - 1; step >= lag; step--) differences[step] = source[step] - source[step - lag];
-      for (const start of likelyStarts(differences, template, starts)) {
+      const { edges, rises, reach } = template.screen;
+      signal.kernels.differenceLevels(source.byteOffset, count, lag, differences.byteOffset);
+      const likely = signal.kernels.screenEdges(
+        differences.byteOffset,
+        starts,
+        edges,
+        rises,
+        reach,
+        likelyStarts.byteOffset,
+      );
+      for (let index = 0; index < likely; index++) {
+        const start = likelyStarts[index];
         const signed = correlation(differences, template, start);
         const contrast = Math.abs(signed);
         if (!(contrast >= MIN_EDGE_CONTRAST)) continue;
@@ -130,6 +123,10 @@ export class EdgeSearch {
       const rise = symbol > 0 ? this.differences[start + STEPS * symbol] / height : 0;
       return (level = Math.abs(rise) > 0.5 ? Math.sign(rise) : level);
     });
-    return { carrier, deviation: Math.sqrt(mean(levels.map((value) => (value - carrier) ** 2))), soft };
+    return {
+      carrier: this.signal.offset + carrier,
+      deviation: Math.sqrt(mean(levels.map((value) => (value - carrier) ** 2))),
+      soft,
+    };
   }
 }

@@ -51,73 +51,64 @@ function makeTemplate({ levels }: Pattern, droop: number): Template {
   };
 }
 
-export class LevelSearch {
-  private readonly templates = new Map<Pattern, Template[]>();
-  private means = new Float64Array(0);
-  private correlations = new Float64Array(0);
+/** Of one search: 0.4 s at the highest symbol rate, and a little more. */
+const MAX_STEPS = 65_536;
 
-  constructor(private readonly signal: LevelSignal) {}
+/** The two templates of a pattern, as the kernel takes them. */
+interface Templates {
+  flat: Template;
+  address: number;
+}
+
+export class LevelSearch {
+  private readonly templates = new Map<Pattern, Templates>();
+  private readonly means: Float32Array;
+  private readonly correlations: Float32Array;
+
+  constructor(private readonly signal: LevelSignal) {
+    // The kernel takes four starts at a time.
+    this.means = signal.tuner.workspace.floats(MAX_STEPS + 4).subarray(0, MAX_STEPS);
+    this.correlations = signal.tuner.workspace.floats(MAX_STEPS + 4);
+  }
 
   /** Looks for patterns that start between the two times, in a signal that is loaded up to where they would end. */
   find(pattern: Pattern, minContrast: number, fromSeconds: number, toSeconds: number): Match[] {
+    const { signal, means, correlations } = this;
     const stepSeconds = 1 / pattern.baud / STEPS;
     const starts = Math.ceil((toSeconds - fromSeconds) / stepSeconds);
     const count = starts + STEPS * (pattern.levels.length - 1);
-    if (count > this.means.length) [this.means, this.correlations] = [new Float64Array(count), new Float64Array(count)];
-    const { means, correlations } = this;
-    for (let step = 0; step < count; step++) {
-      means[step] = this.signal.mean(fromSeconds + (step + STEPS / 2) * stepSeconds, APERTURE * STEPS * stepSeconds);
-    }
-    let templates = this.templates.get(pattern);
-    if (!templates) this.templates.set(pattern, (templates = [makeTemplate(pattern, 0), makeTemplate(pattern, DROOP)]));
-    this.correlate(templates[0], templates[1], starts);
+    signal.meansFrom(fromSeconds + (STEPS / 2) * stepSeconds, stepSeconds, APERTURE / pattern.baud, count, means);
+    const { flat, address } = this.templatesOf(pattern);
+    signal.kernels.correlateLevels(means.byteOffset, starts, address, flat.offsets.length, correlations.byteOffset);
 
     const matches: Match[] = [];
-    for (let start = 1; start < starts - 1; start++) {
+    const summitAfter = (start: number): number =>
+      signal.kernels.nextSummit(correlations.byteOffset, start + 1, starts - 1, minContrast);
+    for (let start = summitAfter(0); start < starts - 1; start = summitAfter(start)) {
       const contrast = Math.abs(correlations[start]);
-      if (!(contrast >= minContrast)) continue;
-      const [before, after] = [Math.abs(correlations[start - 1]), Math.abs(correlations[start + 1])];
-      if (contrast <= before || contrast < after) continue;
-      const seconds = fromSeconds + (start + peakOffset(before, contrast, after)) * stepSeconds;
-      matches.push({ seconds, contrast, ...this.describe(pattern, templates[0], start) });
+      const offset = peakOffset(Math.abs(correlations[start - 1]), contrast, Math.abs(correlations[start + 1]));
+      matches.push({
+        seconds: fromSeconds + (start + offset) * stepSeconds,
+        contrast,
+        ...this.describe(pattern, flat, start),
+      });
     }
     return matches;
   }
 
-  private correlate({ offsets, weights: flat }: Template, { weights: drooped }: Template, starts: number): void {
-    const { means, correlations } = this;
-    // Sums over the pattern follow from those a symbol earlier, and change only at the ends of its runs of known symbols.
-    const entering = offsets.filter((offset) => !offsets.includes(offset + STEPS));
-    const leaving = offsets.filter((offset) => !offsets.includes(offset - STEPS));
-    for (let phase = 0; phase < STEPS; phase++) {
-      let sum = 0;
-      let squares = 0;
-      for (const offset of offsets) {
-        sum += means[phase + offset];
-        squares += means[phase + offset] ** 2;
-      }
-      // What rounding leaves of a loud stretch must not count as spread in the silence after it.
-      let loudest = 0;
-      for (let start = phase; start < starts; start += STEPS) {
-        for (let run = 0; start > phase && run < entering.length; run++) {
-          const added = means[start + entering[run]];
-          const dropped = means[start + leaving[run] - STEPS];
-          sum += added - dropped;
-          squares += added * added - dropped * dropped;
-        }
-        loudest = Math.max(loudest, squares);
-        let withFlat = 0;
-        let withDrooped = 0;
-        for (let index = 0; index < offsets.length; index++) {
-          const value = means[start + offsets[index]];
-          withFlat += value * flat[index];
-          withDrooped += value * drooped[index];
-        }
-        const spread = squares - (sum * sum) / offsets.length;
-        const best = Math.abs(withFlat) > Math.abs(withDrooped) ? withFlat : withDrooped;
-        correlations[start] = spread > 1e-18 + 1e-12 * loudest ? best / Math.sqrt(spread) : 0;
-      }
+  private templatesOf(pattern: Pattern): Templates {
+    let templates = this.templates.get(pattern);
+    if (!templates) {
+      const [flat, drooped] = [makeTemplate(pattern, 0), makeTemplate(pattern, DROOP)];
+      const weights = this.signal.tuner.workspace.floats(3 * flat.offsets.length);
+      const offsets = new Int32Array(weights.buffer, weights.byteOffset, weights.length);
+      flat.offsets.forEach((offset, symbol) => {
+        offsets[3 * symbol] = offset * weights.BYTES_PER_ELEMENT;
+        weights.set([flat.weights[symbol], drooped.weights[symbol]], 3 * symbol + 1);
+      });
+      this.templates.set(pattern, (templates = { flat, address: weights.byteOffset }));
     }
+    return templates;
   }
 
   private describe(
@@ -132,7 +123,7 @@ export class LevelSearch {
       offsets.length;
     return {
       inverted: gain < 0,
-      carrier,
+      carrier: this.signal.offset + carrier,
       deviation: Math.abs(gain),
       soft: pattern.levels.map((_, index) => (means[start + STEPS * index] - carrier) / gain),
     };

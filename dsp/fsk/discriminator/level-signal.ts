@@ -5,63 +5,79 @@
  * In: the tuner's baseband. Out: `mean`, the level over any stretch of the loaded time, given in seconds.
  */
 import { TUNER_CAPACITY, type Tuner } from "../../channelize/tuner.js";
+import type { Kernels } from "../../wasm/kernel-exports.js";
+import { checkInteger } from "../../wasm/range-checks.js";
+import { MAX_READ_SYMBOLS } from "../demodulator.js";
+
+/** Places in the kernels' Signal. */
+const FIELD = { originSeconds: 0, rateHz: 1, offset: 2, samples: 3, integral: 4 } as const;
+/** The kernels' Reader with the largest model, and a little more. */
+const READER_DOUBLES = 768;
 
 export class LevelSignal {
-  private readonly integral = new Float64Array(TUNER_CAPACITY + 1);
-  private originSeconds = 0;
-  private rateHz = 1;
+  readonly kernels: Kernels;
+  /** Of the kernels' Signal. */
+  readonly address: number;
+  /** Where each LevelReader of this signal in turn does its work. */
+  readonly room: Record<"reader" | "clock" | "sent" | "ratios", Float64Array>;
+  private readonly fields: Float64Array;
 
   constructor(
     readonly tuner: Tuner,
     readonly isAudio: boolean,
-  ) {}
+  ) {
+    const { workspace } = tuner;
+    this.kernels = workspace.kernels;
+    // The kernel integrates four samples at a time.
+    this.fields = workspace.doubles(FIELD.integral + TUNER_CAPACITY + 4);
+    this.address = this.fields.byteOffset;
+    this.room = {
+      reader: workspace.doubles(READER_DOUBLES),
+      clock: workspace.doubles(5),
+      sent: workspace.doubles(MAX_READ_SYMBOLS),
+      ratios: workspace.doubles(2 * MAX_READ_SYMBOLS),
+    };
+  }
+
+  /** What `meansFrom` leaves out of each level. */
+  get offset(): number {
+    return this.fields[FIELD.offset];
+  }
 
   /** Loads a stretch of what the tuner passes. */
   load(fromSeconds: number, toSeconds: number): void {
-    const { tuner, integral } = this;
+    const { tuner, fields, isAudio } = this;
     const { re, im, rateHz } = tuner;
     tuner.cover(fromSeconds - 0.001, toSeconds + 0.001);
-    // A few samples more at each end, for the cubic in `integralAt`.
+    // A few samples more at each end, for the kernel's cubic.
     const first = Math.floor(tuner.indexAt(fromSeconds)) - 3;
-    const count = Math.ceil((toSeconds - fromSeconds) * rateHz) + 9;
+    fields[FIELD.samples] = Math.ceil((toSeconds - fromSeconds) * rateHz) + 9;
     // An audio sample is centred on its own time; a phase difference is centred half a sample earlier.
-    this.originSeconds = fromSeconds + (first - tuner.indexAt(fromSeconds) - (this.isAudio ? 0.5 : 1)) / rateHz;
-    this.rateHz = rateHz;
-    for (let index = 0, at = first; index < count; index++, at++) {
-      let level = re[at];
-      if (!this.isAudio) {
-        const step = Math.atan2(im[at] * re[at - 1] - re[at] * im[at - 1], re[at] * re[at - 1] + im[at] * im[at - 1]);
-        level = tuner.centerHz + (step * rateHz) / (2 * Math.PI);
-      }
-      integral[index + 1] = integral[index] + level;
-    }
+    fields[FIELD.originSeconds] = fromSeconds + (first - tuner.indexAt(fromSeconds) - (isAudio ? 0.5 : 1)) / rateHz;
+    fields[FIELD.rateHz] = rateHz;
+    fields[FIELD.offset] = isAudio ? 0 : tuner.centerHz;
+    const hzPerRadian = isAudio ? 0 : rateHz / (2 * Math.PI);
+    this.kernels.integrateLevels(this.address, re.byteOffset + 4 * first, im.byteOffset + 4 * first, hzPerRadian);
   }
 
   mean(middleSeconds: number, widthSeconds: number): number {
-    const middle = (middleSeconds - this.originSeconds) * this.rateHz;
-    const width = widthSeconds * this.rateHz;
-    return (this.integralAt(middle + width / 2) - this.integralAt(middle - width / 2)) / width;
+    return this.kernels.meanLevel(this.address, middleSeconds, widthSeconds);
   }
 
-  /** Fills `means` with those of stretches that follow each other from a time on. It costs half as much as `mean`. */
-  meansFrom(startSeconds: number, widthSeconds: number, means: Float64Array): void {
-    const start = (startSeconds - this.originSeconds) * this.rateHz;
-    const width = widthSeconds * this.rateHz;
-    for (let index = 0, last = this.integralAt(start); index < means.length; index++) {
-      const next = this.integralAt(start + (index + 1) * width);
-      means[index] = (next - last) / width;
-      last = next;
-    }
+  /** Writes `count` means, less `offset`, into an array of the workspace. Their middles lie a step apart. */
+  meansFrom(
+    middleSeconds: number,
+    stepSeconds: number,
+    widthSeconds: number,
+    count: number,
+    means: Float32Array,
+  ): void {
+    checkInteger("the means of a level signal", count, 0, means.length);
+    this.kernels.meanLevels(this.address, middleSeconds, stepSeconds, widthSeconds, count, means.byteOffset);
   }
 
-  /** A cubic through the four nearest points: the fastest modes have little over two samples to a symbol. */
-  private integralAt(position: number): number {
-    const { integral } = this;
-    const index = Math.floor(position);
-    const share = position - index;
-    const rise = integral[index + 1] - integral[index];
-    const bendBefore = rise - (integral[index] - integral[index - 1]);
-    const bendAfter = integral[index + 2] - integral[index + 1] - rise;
-    return integral[index] + share * (rise - ((1 - share) * ((2 - share) * bendBefore + (1 + share) * bendAfter)) / 6);
+  /** The second difference, which peaks at a rising edge whatever filters it has been through. */
+  bendAt(seconds: number): number {
+    return this.kernels.bendAt(this.address, seconds);
   }
 }

@@ -5,8 +5,7 @@
  * In and out: as for a LevelDemodulator. The ratios of each block come from one model.
  */
 import type { Demodulator, SignalQuality, SymbolFormat } from "../demodulator.js";
-import { AudioPathModel } from "./audio-path-model.js";
-import { FilteredPathModel, humShape, type PathShape, speakerShape } from "./filtered-path-model.js";
+import { humShape, type PathShape, speakerShape } from "./level-reader.js";
 import { LevelDemodulator, type LevelStart } from "./level-demodulator.js";
 import type { LevelSignal } from "./level-signal.js";
 import { Passband } from "./passband.js";
@@ -132,9 +131,7 @@ export class PathBank implements Demodulator {
   }
 
   private memberFor(shape: PathShape | undefined, start: LevelStart): Member {
-    const { baud } = start.format;
-    const model = shape ? new FilteredPathModel(baud, shape) : new AudioPathModel(baud);
-    return { shape, demodulator: new LevelDemodulator(this.signal, start, model, this.passband), ratios: [] };
+    return { shape, demodulator: new LevelDemodulator(this.signal, start, shape, this.passband), ratios: [] };
   }
 
   private rank(): void {

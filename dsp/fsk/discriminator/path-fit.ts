@@ -5,14 +5,10 @@
  * In: a tuned LevelSignal, a rough time in seconds and the pattern there. Out: a PathFit, or nothing where the plain
  * model serves as well.
  */
-import { RateKalman } from "../../math/rate-kalman.js";
 import { mean } from "../../math/statistics.js";
 import type { Match, Pattern } from "../demodulator.js";
-import { AudioPathModel } from "./audio-path-model.js";
-import { bendAt } from "./edge-timing.js";
-import { FilteredPathModel, speakerShape } from "./filtered-path-model.js";
+import { LevelReader, type PathShape, speakerShape } from "./level-reader.js";
 import type { LevelSignal } from "./level-signal.js";
-import type { MeanLevel, PathModel } from "./path-model.js";
 
 /** Where to look for the edges: ringing is late by up to half a cycle at 300 Hz. */
 const ONSET_SECONDS = { before: 2.2e-3, after: 0.3e-3, step: 50e-6 };
@@ -31,25 +27,8 @@ const MISFIT = { plain: 0.003, filtered: 0.03, gain: 4 };
 
 export type PathFit = Pick<Match, "seconds" | "inverted" | "carrier" | "deviation">;
 
-/** What is left after a least-squares fit, over the squared weight of a symbol. That weight's sign is the polarity. */
-function fit(model: PathModel, meanLevel: MeanLevel, seconds: number, { baud, levels }: Pattern): [number, boolean] {
-  const clock = new RateKalman(seconds, 1 / baud, 0, 0);
-  model.loseHeight();
-  clock.advance(2, 0, 0);
-  let squares = 0;
-  for (let at = 2; at < SYMBOLS - 1; at++) {
-    const around = [levels[at + 1], levels[at], levels[at - 1], levels[at - 2]] as const;
-    model.look(meanLevel, clock);
-    const error = model.here - model.predict(...around);
-    squares += VARIANCE * model.learn(error, VARIANCE, ...around);
-    clock.advance(1, 0, 0);
-  }
-  const main = model.predict(0, 1, 0, 0);
-  return [squares / SYMBOLS / Math.min(main ** 2, model.height ** 2), main < 0];
-}
-
 /** The times at which the pattern's edges bend the signal, earliest first, and whether they bend it the wrong way. */
-function findLobes(meanLevel: MeanLevel, roughSeconds: number, { baud, levels }: Pattern): [number, boolean][] {
+function findLobes(signal: LevelSignal, roughSeconds: number, { baud, levels }: Pattern): [number, boolean][] {
   const { before, after, step } = ONSET_SECONDS;
   const lobes: number[] = [];
   for (let shift = -before; shift <= after; shift += step) {
@@ -57,7 +36,7 @@ function findLobes(meanLevel: MeanLevel, roughSeconds: number, { baud, levels }:
     let squares = 0;
     let rises = 0;
     for (let at = 1; at < SYMBOLS; at++) {
-      const bend = bendAt(meanLevel, roughSeconds + shift + at / baud);
+      const bend = signal.bendAt(roughSeconds + shift + at / baud);
       along += bend * (levels[at] - levels[at - 1]);
       squares += bend * bend;
       rises += (levels[at] - levels[at - 1]) ** 2;
@@ -82,16 +61,19 @@ export function fitPath(signal: LevelSignal, roughSeconds: number, pattern: Patt
   );
   const carrier = mean(samples);
   const deviation = Math.sqrt(mean(samples.map((value) => (value - carrier) ** 2)));
-  const meanLevel: MeanLevel = (middle, width) => (signal.mean(middle, width) - carrier) / deviation;
-  const [plain] = fit(new AudioPathModel(baud), meanLevel, roughSeconds, pattern);
+  const known = pattern.levels.slice(0, SYMBOLS);
+  const fit = (seconds: number, shape?: PathShape): [number, boolean] =>
+    new LevelReader(signal, baud, { carrier, deviation }, shape).fit(seconds, known, VARIANCE);
+
+  const [plain] = fit(roughSeconds);
   if (plain < MISFIT.plain) return undefined;
 
   let least = Math.min(MISFIT.filtered, plain / MISFIT.gain);
   let best: PathFit | undefined;
   // A late lobe can fit nearly as well as the edge itself, so the first that fits well is taken.
-  for (const [seconds, inverted] of findLobes(meanLevel, roughSeconds, pattern)) {
+  for (const [seconds, inverted] of findLobes(signal, roughSeconds, pattern)) {
     for (const shape of ORDERS.map(speakerShape)) {
-      const [misfit, isMirrored] = fit(new FilteredPathModel(baud, shape), meanLevel, seconds, pattern);
+      const [misfit, isMirrored] = fit(seconds, shape);
       if (isMirrored !== inverted || !(misfit < least)) continue;
       [least, best] = [misfit, { seconds, inverted, carrier, deviation }];
       if (least < MISFIT.plain) return best;

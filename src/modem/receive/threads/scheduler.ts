@@ -13,7 +13,7 @@ import { threadsFor } from "./staffing.js";
 import { WorkerGroup } from "./worker-group.js";
 
 /** For the tuner, the searches and the matched filters of one worker. */
-const WORKER_BYTES = 4e6;
+const WORKER_BYTES = 6e6;
 
 const sizeOf = (search: Search): number => (search.toSeconds - search.fromSeconds) * search.cutoffHz;
 

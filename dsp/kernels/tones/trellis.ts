@@ -13,7 +13,7 @@ import {
   storeQuad,
   sub,
   transpose,
-} from "./simd";
+} from "../simd";
 
 /** For each level left: a quad of correlations over the branch's first half, and one over its second. */
 const ROW: usize = 2 * QUAD;

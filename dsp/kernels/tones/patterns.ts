@@ -1,8 +1,8 @@
 // The two stages of the search for known symbol patterns. Their tables have a row for each frequency bin and a column
 // for each half symbol; `stride` is the bytes in a row.
 // In: real and imaginary parts in two arrays of floats. Out: unscaled FFT magnitudes, and sums of them.
-import { laneFft } from "./fft";
-import { add, magnitude, QUAD, storeQuad, sub } from "./simd";
+import { laneFft, placesOf } from "../fft";
+import { add, magnitude, QUAD, storeQuad, sub } from "../simd";
 
 function gather(a: usize, b: usize, c: usize, d: usize): v128 {
   return v128.load32_lane(d, v128.load32_lane(c, v128.load32_lane(b, v128.load32_zero(a), 1), 2), 3);
@@ -29,6 +29,7 @@ export function symbolSpectra(
 ): void {
   const size = load<i32>(plan),
     bytes = <usize>size * QUAD,
+    places = placesOf(plan),
     zero = f32x4.splat(0);
   for (let column = 0; column < columns; column += 4) {
     const a = windowAt(start, hop, column),
@@ -40,10 +41,10 @@ export function symbolSpectra(
       storeQuad(to, gather(r + a, r + b, r + c, r + d), gather(i + a, i + b, i + c, i + d));
     }
     for (; to < work + bytes; to += QUAD) storeQuad(to, zero, zero);
-    const spectrum = laneFft(plan, work, work + bytes);
+    laneFft(plan, work);
     for (let row = 0, cell = table + <usize>column * 4; row < bins; row++, cell += stride) {
       const bin = firstBin + row,
-        at = spectrum + <usize>(bin < 0 ? bin + size : bin) * QUAD;
+        at = work + load<u32>(places + (bin < 0 ? bin + size : bin) * 4);
       v128.store(cell, magnitude(v128.load(at), v128.load(at, 16)));
     }
   }
@@ -113,4 +114,72 @@ export function patternContrast(
       record(high3, low3, gaps + cell + 48, totals + cell + 48, extremes + column + 48, stride);
     }
   }
+}
+
+function rangeAt(at: usize, stride: usize): f32 {
+  return load<f32>(at) - load<f32>(at + stride);
+}
+
+function isSummit(at: usize, stride: usize): bool {
+  return rangeAt(at, stride) > rangeAt(at - 4, stride) && rangeAt(at, stride) >= rangeAt(at + 4, stride);
+}
+
+/** How far the difference of two cells' bins, each scaled by its own total, has the pattern's sign: from -1 to 1. */
+function agreement(table: usize, totals: usize, high: usize, low: usize, offsets: usize, pairs: i32): f32 {
+  const highScale = <f32>1 / load<f32>(totals + high),
+    lowScale = <f32>1 / load<f32>(totals + low);
+  let along: f32 = 0,
+    all: f32 = 0;
+  for (let index = 0; index < 2 * pairs; index++) {
+    const at = table + load<u32>(offsets + index * 4),
+      lead = load<f32>(at + high) * highScale - load<f32>(at + low) * lowScale;
+    along += index & 1 ? -lead : lead;
+    all += abs(lead);
+  }
+  return along / all;
+}
+
+/**
+ * After `patternContrast`: the first column from `from` on that is worth a close look, or `end`. Of every `step` columns
+ * it tries the second and the third, or with a step of 16 all. A strong signal gives much contrast with any pattern, so
+ * the bins with the extreme gaps, or else those with the extreme gap/total, must also agree with it symbol by symbol.
+ */
+export function nextPromising(
+  table: usize,
+  gaps: usize,
+  totals: usize,
+  extremes: usize,
+  stride: usize,
+  bins: i32,
+  from: i32,
+  end: i32,
+  step: i32,
+  offsets: usize,
+  pairs: i32,
+  minContrast: f32,
+  minAgreement: f32,
+): i32 {
+  for (let column = from; column < end; column++) {
+    if (step > 16 && column % step > 2) column += step + 1 - (column % step);
+    const first = <usize>column * 4,
+      extreme = extremes + first;
+    if (column >= end || rangeAt(extreme, stride) < minContrast) continue;
+    // A strong signal's sidelobes show contrast at any timing, so a peak in time of the gaps themselves counts too.
+    if (!isSummit(extreme, stride) && !isSummit(extreme + 2 * stride, stride)) continue;
+    let clearest = first,
+      dullest = first,
+      highest = first,
+      lowest = first;
+    for (let cell = first; cell < <usize>bins * stride; cell += stride) {
+      const gap = load<f32>(gaps + cell),
+        ratio = gap / load<f32>(totals + cell);
+      clearest = select(cell, clearest, ratio === load<f32>(extreme));
+      dullest = select(cell, dullest, ratio === load<f32>(extreme + stride));
+      highest = select(cell, highest, gap === load<f32>(extreme + 2 * stride));
+      lowest = select(cell, lowest, gap === load<f32>(extreme + 3 * stride));
+    }
+    if (agreement(table, totals, highest, lowest, offsets, pairs) > minAgreement) return column;
+    if (agreement(table, totals, clearest, dullest, offsets, pairs) > minAgreement) return column;
+  }
+  return end;
 }

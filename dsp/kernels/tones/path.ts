@@ -4,7 +4,26 @@
 // A "branch" is the waveform from the middle of one symbol to the middle of the next, with phase 0 at its start.
 // `templates` holds, for each level left and each of the branch's samples, a quad with the level entered in its lanes;
 // one more quad after those samples is the phase at the branch's end.
-import { add, magnitude, matchIm, matchRe, mul, QUAD, sinTurns, splatAt, storeQuad } from "./simd";
+import { exp, greater, lesser } from "../scalar";
+import { add, magnitude, matchIm, matchRe, mul, QUAD, sinTurns, splatAt, storeQuad } from "../simd";
+
+/** The integral of the standard normal distribution function, by the approximation of Zelen and Severo. */
+function smoothRamp(z: f64): f64 {
+  const density = 0.3989422804014327 * exp(greater(-0.5 * z * z, -80)),
+    t = 1 / (1 + 0.33267 * abs(z)),
+    tail = density * t * (0.4361836 + t * (-0.1201676 + t * 0.937298));
+  return z * (z > 0 ? 1 - tail : tail) + density;
+}
+
+/** The ramp of `buildTemplates` for an edge that is rounded by a Gaussian whose σ is `edge` symbols. */
+export function buildRamp(samples: i32, edge: f64, ramp: usize): void {
+  const before = smoothRamp(-0.5 / edge);
+  for (let sample = 0; sample <= samples; sample++, ramp += 8) {
+    const time = lesser(1, (<f64>sample + 0.5) / <f64>samples);
+    store<f32>(ramp, <f32>time);
+    store<f32>(ramp, <f32>(edge * (smoothRamp((time - 0.5) / edge) - before)), 4);
+  }
+}
 
 /**
  * `ramp` has two floats for each sample and for the end: the time into the branch, and how much of it was spent at the

@@ -1,5 +1,5 @@
 // A polyphase resampler. In: real and imaginary parts in two arrays of floats. Out: I/Q pairs of floats.
-import { add, evenLanes, highHalves, mul, oddLanes } from "./simd";
+import { add, evenLanes, highHalves, mul, oddLanes } from "../simd";
 
 function dot16(samples: usize, taps: usize): v128 {
   return add(
