@@ -1,13 +1,14 @@
 import { EventEmitter } from "node:events";
-import type { StreamInfo } from "../../dsp/sample-format.js";
-import type { Page } from "../codec/page.js";
+import { isAudio, type StreamInfo } from "../../dsp/sample-format.js";
 import { type Clock, systemClock } from "../common/clock.js";
 import type { ChannelStatus, SignalTrace } from "../modem/receiver-types.js";
+import { AliasBook } from "../outputs/aliases/alias-book.js";
+import type { RuledPage } from "../outputs/ruled-page.js";
 import { ChannelActivity } from "../radio/channel-activity.js";
 import { LossMeter } from "../radio/loss-meter.js";
 import type { StationEvents } from "../station/types.js";
 import type { Backend } from "./backend.js";
-import type { Alias, Status } from "./protocol.js";
+import type { Status } from "./protocol.js";
 import { RecentPages } from "./recent-pages.js";
 
 const KEPT_PAGES = 10_000;
@@ -16,16 +17,18 @@ export interface MonitorOptions {
   /** The radio, as the user named it. */
   device: string;
   channelsHz?: number[];
+  /** Shared with the terminal and the feeds, which then follow an edit. */
+  aliasBook?: AliasBook;
 }
 
 /** What `listen --web` shows. It keeps the latest pages and the aliases in memory, and nothing on disk. */
 export class Monitor implements Backend {
   readonly events = new EventEmitter<StationEvents>();
   readonly log = new RecentPages(KEPT_PAGES);
+  readonly aliasBook: AliasBook;
   private readonly startedAt: string;
   private readonly counters = { received: 0, damaged: 0, lostSamples: 0 };
   private readonly receiver: Status["receivers"][number];
-  private keptAliases: Alias[] = [];
   private readonly activity = new ChannelActivity();
   private readonly losses: LossMeter;
 
@@ -34,21 +37,26 @@ export class Monitor implements Backend {
     private readonly clock: Clock = systemClock,
   ) {
     this.startedAt = new Date(clock.now()).toISOString();
+    this.aliasBook = options.aliasBook ?? new AliasBook();
     this.losses = new LossMeter(clock);
     this.receiver = { name: options.device, centerHz: 0, sampleRateHz: 0, ok: false };
   }
 
   samples(bytes: Uint8Array, stream: StreamInfo): void {
-    Object.assign(this.receiver, { centerHz: stream.centerHz ?? 0, sampleRateHz: stream.sampleRateHz });
+    Object.assign(this.receiver, {
+      centerHz: stream.centerHz ?? 0,
+      sampleRateHz: stream.sampleRateHz,
+      ...(isAudio(stream.format) && { isAudio: true }),
+    });
     this.radio(true);
     this.events.emit("samples", bytes, stream, this.receiver.name);
   }
 
-  page(page: Page, alert = false): void {
+  page(page: RuledPage): void {
     this.counters.received++;
     if (!page.complete) this.counters.damaged++;
     const time = page.time ?? new Date(this.clock.now()).toISOString();
-    this.events.emit("page", this.log.append({ ...page, time, ...(alert && { alert }) }));
+    this.events.emit("page", this.log.append({ ...page, time }));
   }
 
   channels(channels: ChannelStatus[]): void {
@@ -75,17 +83,11 @@ export class Monitor implements Backend {
     return trouble ? [`receiver ${this.receiver.name}: ${trouble}`] : [];
   }
 
-  aliases(): Alias[] {
-    return this.keptAliases;
-  }
-
-  replaceAliases(aliases: Alias[]): void {
-    this.keptAliases = aliases;
-  }
-
   status(): Status {
     const { startedAt, receiver, counters, options } = this;
-    const channels = (options.channelsHz ?? []).map((frequency) => ({ frequency }));
+    const channels = (options.channelsHz ?? ("isAudio" in receiver ? [receiver.centerHz] : [])).map((frequency) => ({
+      frequency,
+    }));
     return {
       name: options.device,
       startedAt,
