@@ -248,7 +248,7 @@ describe("channels and profiles", () => {
     first.port.changeSettings({ preambleBits: 64, txFrequencyHz: 440e6, inverted: false });
     first.port.saveSettings("host", "its own");
     first.port.changeSettings({ leadInMs: 300 });
-    expect(() => first.port.changeSettings({ leadInMs: 400, delayUs: 7 })).toThrow(/steps of 5/);
+    expect(() => first.port.changeSettings({ leadInMs: 400, delayUs: 7 })).toThrow(/delay .* of 5/);
     expect(first.port.settings().leadInMs).toBe(300);
 
     const { port } = await first.restart({ ...table, timing: { lead_out_ms: 90 } });
