@@ -27,9 +27,9 @@ export async function measureCross210({ bits, seed }) {
     return { mode: "cross210", capcode: members[0], members, type: "tone", text: "", speech: speechOf(audio) };
   });
   const burst = planBurst(pages);
-  // Every packet after the idle bits, as the addresses that it holds.
+  // Every packet between the idle bits, as the addresses that it holds.
   const sent = burst.segments
-    .flatMap(({ sound }) => (sound ? [sound.subcarrier.data.slice(1)] : []))
+    .flatMap(({ sound }) => (sound ? [sound.subcarrier.data.slice(1, -1)] : []))
     .flatMap((data, page) => data.map((packet) => (packet === data[0] ? pages[page].members.join() : "")));
 
   // The receiver runs on this thread, where its packet reader can be watched.

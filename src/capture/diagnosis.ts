@@ -33,9 +33,12 @@ interface Signal {
 }
 
 function railMeans(values: Float32Array): number[] {
-  const means = [0, 0];
-  values.forEach((value, index) => (means[index % 2] += (2 * value) / values.length));
-  return means;
+  let [i, q] = [0, 0];
+  for (let at = 0; at + 1 < values.length; at += 2) {
+    i += values[at];
+    q += values[at + 1];
+  }
+  return [(2 * i) / values.length, (2 * q) / values.length];
 }
 
 /** The variation about the means, so that a DC offset is not taken for sound. */
@@ -46,19 +49,19 @@ function powerOf(values: Float32Array): number {
 
 /** Sums each bin with its neighbours over about one channel. */
 function channelSums(power: Float32Array, halfWidth: number): Float32Array {
-  return power.map((_, bin) => {
-    let sum = 0;
-    for (let other = bin - halfWidth; other <= bin + halfWidth; other++) sum += power.at(other % power.length) ?? 0;
-    return sum;
-  });
+  const sums = new Float32Array(SPECTRUM_SIZE);
+  for (let bin = 0; bin < SPECTRUM_SIZE; bin++) {
+    for (let other = bin - halfWidth; other <= bin + halfWidth; other++)
+      sums[bin] += power[other & (SPECTRUM_SIZE - 1)];
+  }
+  return sums;
 }
 
 function spectrumOf(piece: Float32Array, sampleRateHz: number): Float32Array {
   const means = railMeans(piece);
-  return averageSpectrum(
-    piece.map((value, i) => value - means[i % 2]),
-    { sampleRateHz, size: SPECTRUM_SIZE },
-  );
+  const centered = new Float32Array(piece.length);
+  for (let at = 0; at < piece.length; at++) centered[at] = piece[at] - means[at % 2];
+  return averageSpectrum(centered, { sampleRateHz, size: SPECTRUM_SIZE });
 }
 
 /** The strongest signals in any one piece, strongest first. */
@@ -69,27 +72,29 @@ export function findSignals(pieces: Float32Array[], sampleRateHz: number): Signa
   const peak = new Float32Array(SPECTRUM_SIZE);
   const mean = new Float32Array(SPECTRUM_SIZE);
   for (const power of spectra) {
-    power.forEach((value, bin) => (mean[bin] += value / pieces.length));
-    channelSums(power, halfWidth).forEach((sum, bin) => (peak[bin] = Math.max(peak[bin], sum)));
+    const sums = channelSums(power, halfWidth);
+    for (let bin = 0; bin < SPECTRUM_SIZE; bin++) {
+      mean[bin] += power[bin] / pieces.length;
+      peak[bin] = Math.max(peak[bin], sums[bin]);
+    }
   }
   const floor = mean.toSorted()[SPECTRUM_SIZE / 4];
   const near = (bin: number): [number, number] => [Math.max(0, bin - 2 * halfWidth), bin + 2 * halfWidth + 1];
+  const aboveNoiseDbAt = (bin: number): number => powerToDb(peak[bin]) - powerToDb(floor * (2 * halfWidth + 1));
   const signalAt = (top: number): Signal => {
     const [low, high] = near(top);
     const excess = mean.slice(low, high).map((value) => Math.max(0, value - floor));
     const total = excess.reduce((sum, value) => sum + value, 0);
     const middle = total > 0 ? low + excess.reduce((sum, value, i) => sum + value * i, 0) / total : top;
-    const aboveNoiseDb = powerToDb(peak[top]) - powerToDb(floor * (2 * halfWidth + 1));
-    return { offsetHz: (middle - SPECTRUM_SIZE / 2) * binHz, aboveNoiseDb };
+    return { offsetHz: (middle - SPECTRUM_SIZE / 2) * binHz, aboveNoiseDb: aboveNoiseDbAt(top) };
   };
   const isTop = (bin: number): boolean => peak.indexOf(Math.max(...peak.subarray(...near(bin))), near(bin)[0]) === bin;
   const signals = [...peak.keys()]
-    .filter(isTop)
+    .filter((bin) => aboveNoiseDbAt(bin) >= SIGNAL_DB && isTop(bin))
     .map(signalAt)
     .sort((a, b) => b.aboveNoiseDb - a.aboveNoiseDb);
   // Far under the strongest signal lie only its own skirts and spurs.
-  const minDb = Math.max(SIGNAL_DB, signals[0].aboveNoiseDb - 30);
-  return signals.filter(({ aboveNoiseDb }) => aboveNoiseDb >= minDb).slice(0, MAX_SIGNALS);
+  return signals.filter(({ aboveNoiseDb }) => aboveNoiseDb >= signals[0].aboveNoiseDb - 30).slice(0, MAX_SIGNALS);
 }
 
 function describeSignals(signals: Signal[], { info, channelsHz = [] }: InputFacts): string {

@@ -49,18 +49,21 @@ function isSmooth16Bits(bytes: Uint8Array): boolean {
 
 /** In 16-bit samples low and high bytes are spread differently; 8-bit I and Q are spread alike. */
 function looksLike16Bits(bytes: Uint8Array): boolean {
-  const surplus = new Int32Array(32);
+  const [lows, highs] = [new Int32Array(32), new Int32Array(32)];
   let [smallHighBytes, smallLowBytes, count] = [0, 0, 0];
   for (let at = 0; at + 1 < bytes.length; at += 2) {
     const [low, high] = [bytes[at], bytes[at + 1]];
     if (low === 0 && high === 0) continue;
     count++;
-    surplus[low >> 3]++;
-    surplus[high >> 3]--;
+    lows[low >> 3]++;
+    highs[high >> 3]++;
     if (high === 0 || high === 255) smallHighBytes++;
     if (low === 0 || low === 255) smallLowBytes++;
   }
-  const distance = surplus.reduce((sum, difference) => sum + Math.abs(difference), 0) / (2 * count);
+  // A radio's DC offset moves I against Q by a few steps.
+  const distanceAt = (shift: number): number =>
+    lows.reduce((sum, low, bin) => sum + Math.abs(low - highs[(bin + shift) & 31]), 0) / (2 * count);
+  const distance = Math.min(...[-2, -1, 0, 1, 2].map(distanceAt));
   return distance > 0.15 || smallHighBytes - smallLowBytes > 0.3 * count;
 }
 

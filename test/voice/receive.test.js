@@ -72,6 +72,13 @@ describe("five-tone", () => {
     expect(Math.abs(pages[0].snrDb - 6)).toBeLessThan(2);
   });
 
+  it("does not shift the digits when a weak first tone is drowned and noise follows the last", async () => {
+    const [first, ...rest] = fiveTones("zvei1", "89398");
+    const drowned = sines([first], 8000).map((value, index) => value + Math.sin(0.4 * index));
+    const audio = concatenate([sines([[0, 0.3]], 8000), drowned, sines([...rest, [1160, 0.07], [0, 0.3]], 8000)]);
+    expect(await hear(audio, asAudio(["zvei1"]))).toEqual([]);
+  });
+
   it("takes a lengthened first tone and a scanner's speaker, but not four tones or six", async () => {
     const call = fiveTones("ccir", "17053");
     const notes = [

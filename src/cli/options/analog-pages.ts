@@ -108,6 +108,9 @@ export async function analogPagesFromFlags(
   text: string | undefined,
 ): Promise<BurstPage[]> {
   const { audio, type = "tone" } = flags;
+  if (flags.tones && /^[\d.]+$/.test(text ?? "")) {
+    throw new UsageError("--tones takes both tones as one word, with a comma between them, such as 600.9,788.5");
+  }
   if (text !== undefined || type !== "tone") {
     throw new UsageError(`a ${mode} page carries no text; record what is to be said, and give it with --audio FILE`);
   }

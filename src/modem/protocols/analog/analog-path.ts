@@ -13,7 +13,7 @@ import type { Workspace } from "../../../../dsp/wasm/workspace.js";
 import { isAnalogMode, type Mode } from "../../../codec/modes.js";
 import { UsageError } from "../../../common/errors.js";
 import type { ReceiverListeners, ReceiverOptions } from "../../receiver-types.js";
-import { analogProtocolOf } from "../index.js";
+import { analogProtocolOf } from "../../protocols/index.js";
 import { CallReporter, type HeardChannel } from "./call-reporter.js";
 import { CarrierFinder } from "./carrier-finder.js";
 import type { FmBand } from "./fm-channel.js";

@@ -1,7 +1,7 @@
 /** The analogue channels of one worker: gives each its detectors, and runs them as samples arrive. */
 import type { SpectrumHistory } from "../../../../dsp/channelize/channelizer.js";
 import type { Workspace } from "../../../../dsp/wasm/workspace.js";
-import { analogProtocolOf } from "../index.js";
+import { analogProtocolOf } from "../../protocols/index.js";
 import type { Detector } from "./analog-protocol.js";
 import { FmChannel } from "./fm-channel.js";
 import type { AnalogEvent, AnalogOrder, AnalogReport, ChannelOpening } from "./messages.js";

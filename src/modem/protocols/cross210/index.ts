@@ -24,7 +24,7 @@ import { Cross210Receiver } from "./receiver.js";
 
 /** Packets before the speech, for receivers to switch over; after it; and then with no address, to let them go. */
 const PACKETS = { before: 14, after: 3, releasing: 6 };
-/** Of mark, so that the first start bit has an edge. */
+/** Of mark, at both ends: the first start bit needs an edge, and the subcarrier's phase jumps between pages. */
 const IDLE_BITS = 20;
 const SOUND_RATE_HZ = 192_000;
 /** Keeps the data's sidelobes out of the voice. */
@@ -48,10 +48,12 @@ function segmentsOf(stack: OutgoingPage[], format: Cross210Format, profile: Modu
   const { speech } = stack[0];
   if (!speech) return [];
   const addressed = PACKETS.before + Math.ceil(speechSeconds(speech) / PACKET_SECONDS) + PACKETS.after;
+  const idle = keyed(new Array<number>(IDLE_BITS).fill(1), format);
   const data = [
-    keyed(new Array<number>(IDLE_BITS).fill(1), format),
+    idle,
     ...packets(stack.flatMap(addressesOf), addressed, format),
     ...packets([], PACKETS.releasing, format),
+    idle,
   ];
   const dataHz = (format.deviationHz * format.subcarrierPercent) / 100;
   const voiceHz = format.deviationHz - dataHz;

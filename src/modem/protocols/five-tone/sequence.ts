@@ -25,10 +25,15 @@ const MAX_EDGE_ERROR = 0.5;
 const TIMING = { maxStretch: 0.16, searchedStretch: 0.24, stretchStep: 0.02, shiftStep: 0.04 };
 /** Some systems lengthen the first tone, to wake a pager that saves its battery. */
 const MAX_FIRST_TONE_SECONDS = 1.5;
-/** Ratios of power. The greatest bin of noise is under 13 times the mean in all but one tone in 1000. */
-const PURITY = { overRival: 12, overNoisyRival: 1.6, maxNoisePeak: 13, overNoise: 12, meanOverNoise: 20 };
+/** Ratios of power. The greatest bin of noise is under 16 times the measured mean in nearly every tone. */
+const PURITY = { overRival: 12, overNoisyRival: 1.6, maxNoisePeak: 16, overNoise: 12, meanOverNoise: 20 };
 /** A pure tone next to the call counts from this share of the power of the call's own. */
 const NEIGHBOUR_SHARE = 0.2;
+/**
+ * In a weak call, noise beside one end may pass for a tone while the tone at the other end fades, which would shift
+ * the digits. So each end must exceed any tone of the set beyond the other end, in power and by a margin of noise.
+ */
+const SHIFT = { maxShare: 0.5, minNoiseAmplitudes: 1.3 };
 
 export interface Sequence {
   call: Call;
@@ -118,6 +123,17 @@ export function readSequence(mode: FiveToneMode, notes: Note[], tape: Tape): Seq
   if (firstSeconds - startSeconds > MAX_FIRST_TONE_SECONDS) return undefined;
   if (hasNeighbour(startSeconds - 0.7 * toneSeconds, slots[0])) return undefined;
   if (hasNeighbour(endSeconds + 0.7 * toneSeconds, slots[TONES_IN_CALL - 1])) return undefined;
+
+  const couldShift = (seconds: number, beside: number, far: Slot): boolean => {
+    spectrum.load(tape.read(seconds - spectrum.seconds / 2, spectrum.seconds));
+    const others = tonesHz.filter((hz) => hz !== nominalHz[beside]).map((hz) => scale * hz);
+    const power = Math.max(...others.map((hz) => spectrum.strongest({ lowHz: hz, highHz: hz }).power));
+    const share = power / far.power;
+    return share > SHIFT.maxShare || Math.sqrt(far.snr) * (1 - Math.sqrt(share)) < SHIFT.minNoiseAmplitudes;
+  };
+  const last = TONES_IN_CALL - 1;
+  if (couldShift(firstSeconds - slotSeconds / 2, 0, slots[last])) return undefined;
+  if (couldShift(endSeconds + slotSeconds / 2, last, slots[0])) return undefined;
 
   const rawText = tones.map((tone) => (tone === REPEAT ? "E" : tone)).join("");
   const audioPower = mean(slots.map(({ power }) => power));
