@@ -246,7 +246,8 @@ describe("channels and profiles", () => {
   it("keeps only saved settings over a restart, and only those that differ from the file", async () => {
     const first = await fakeStation(table);
     first.port.changeSettings({ preambleBits: 64, txFrequencyHz: 440e6, inverted: false });
-    first.port.saveSettings("host", "its own");
+    first.port.saveSettings();
+    first.port.saveHostSettings("host", "its own");
     first.port.changeSettings({ leadInMs: 300 });
     expect(() => first.port.changeSettings({ leadInMs: 400, delayUs: 7 })).toThrow(/delay .* of 5/);
     expect(first.port.settings().leadInMs).toBe(300);
