@@ -10,6 +10,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModu
   analyze: ["list the transmissions in a capture and check their health", () => import("./analyze.js")],
   survey: ["measure how busy and how clean channels are", () => import("./survey/command.js")],
   serve: ["run a paging station with host protocols and a web console", () => import("./serve.js")],
+  key: ["make a key for encrypted pages or for hot standby", () => import("./key.js")],
   devices: ["list the attached radios", () => import("./devices.js")],
 };
 

@@ -71,6 +71,11 @@ export const ANALOG_COLUMNS: CsvColumns = {
   cells: ({ tones, digits, audio }) => [tones?.join(" "), digits, audio],
 };
 
+export const ENCRYPTION_COLUMNS: CsvColumns = {
+  header: "encryption,sentAt",
+  cells: ({ encryption, sentAt }) => [encryption, sentAt],
+};
+
 export const csvHeaderWith = (more: { header: string }[]): string =>
   [CSV_HEADER, ...more.map(({ header }) => header)].join(",");
 

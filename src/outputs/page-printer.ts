@@ -1,7 +1,8 @@
 import type { Writable } from "node:stream";
+import { fileError } from "../capture/file-errors.js";
+import { warningOf } from "../codec/encryption/verdict.js";
 import type { DecodedPage, NetworkTime } from "../codec/page.js";
 import { type Clock, systemClock } from "../common/clock.js";
-import { fileError } from "../capture/file-errors.js";
 import { type CsvColumns, csvHeaderWith, csvRowWith, READING_COLUMNS } from "./csv.js";
 import { jsonLine, pageRecord } from "./json.js";
 import { multimonLine } from "./multimon.js";
@@ -50,8 +51,8 @@ export class PagePrinter {
     if (this.format === "json") this.#print(jsonLine(pageRecord(page)));
     else if (this.format === "csv") this.#print(csvRowWith(page, this.#columns));
     else if (this.format === "text") this.#print(textLine(page, this.style));
-    // These lines have no way to say that a page is damaged, so their readers would take it as right.
-    else if (page.complete) this.#print(multimonLine(decoded, this.clock.now()));
+    // These lines have no way to say that a page is damaged or replayed, so their readers would take it as right.
+    else if (!warningOf(page)) this.#print(multimonLine(decoded, this.clock.now()));
   }
 
   /** CSV and multimon lines have no place for it, so there it goes to stderr. */

@@ -1,5 +1,6 @@
 // Lines for people:
 //   2026-03-14 09:15:12Z  439.9875 MHz  pocsag1200  1234567/3  alpha    17 dB  Pump 3 low
+import { VERDICT_WORDS, warningOf } from "../codec/encryption/verdict.js";
 import type { NetworkTime, Reception } from "../codec/page.js";
 import { printable } from "../common/printable.js";
 import { formatHz } from "../common/units.js";
@@ -39,10 +40,11 @@ function groupNote(page: RuledPage): string {
 
 export function textLine(page: RuledPage, style: TextStyle = {}): string {
   const address = formatAddress(page);
+  const mark = warningOf(page) ?? (page.encryption && VERDICT_WORDS[page.encryption]);
   const notes = [
     page.alert ? "[ALERT]" : "",
     page.alias ? `(${printable(page.alias.name)})` : "",
-    page.complete ? "" : "[incomplete]",
+    mark ? `[${mark}]` : "",
     groupNote(page),
     page.rubric === undefined
       ? ""

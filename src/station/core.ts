@@ -9,6 +9,7 @@ import { checkOwnPages } from "./check-pages.js";
 import type { StationConfig } from "./config/load.js";
 import { ChannelControl } from "./control/channel-control.js";
 import { ChannelSense } from "./control/channel-sense.js";
+import { decryption } from "./decryption.js";
 import { DueTimes } from "./due-times.js";
 import { Faults, isStanding } from "./faults.js";
 import { Intake, type OnDuplicate } from "./intake.js";
@@ -101,7 +102,8 @@ export class StationCore {
       lastPageDb: () => this.reception.lastPageDb,
     }));
     const supervision = (this.supervision = new Supervision({ ...parts, io }));
-    this.reception = new PageDispatcher({ ...parts, log: store.log, repeater, supervision, io });
+    const open = decryption(config.encryption, store, writer, clock);
+    this.reception = new PageDispatcher({ ...parts, log: store.log, repeater, supervision, io, open });
     const onBurst = (airSeconds: number): void => {
       counters.bursts++;
       counters.airTimeSeconds += airSeconds;

@@ -14,6 +14,7 @@ import {
   planBurst,
   validatePage,
 } from "../modem/transmit/transmitter.js";
+import { isToBeEncrypted } from "./config/encryption.js";
 import type { StationConfig } from "./config/load.js";
 import type { Channel } from "./config/radios.js";
 import { ticketCounter, TICKETS } from "./io/air/tickets.js";
@@ -61,7 +62,9 @@ export class JobMaker {
     };
     const options = this.settings.burstOptions(channel, rapid);
     const page = { ...given, text: this.textToSend(given, options, origin) };
-    const airTime = this.airTime({ ...page, channelWidthHz }, options);
+    // What is forwarded came from anyone, so it must not gain our tag.
+    const encrypted = (origin !== "forward" && isToBeEncrypted(page, this.config.encryption)) || undefined;
+    const airTime = this.airTime({ ...page, channelWidthHz, encrypted }, options);
     const nowMs = this.clock.now();
     return {
       state: "queued",
@@ -71,6 +74,7 @@ export class JobMaker {
       frequency: channel.frequency,
       channelWidthHz,
       rapid: rapid || undefined,
+      encrypted,
       priority,
       origin,
       airTime,

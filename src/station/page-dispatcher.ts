@@ -1,9 +1,11 @@
-/** What becomes of a page that is heard: the filter, then the log, the hosts and the repeater. */
+/** What becomes of a page that is heard: decryption and the filter, then the log, the hosts and the repeater. */
 import type { EventEmitter } from "node:events";
+import { mayBeRecording } from "../codec/encryption/verdict.js";
 import type { Page } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import type { PageRules, Verdict } from "../outputs/rules/page-rules.js";
 import type { StationConfig } from "./config/load.js";
+import type { OpenPage } from "./decryption.js";
 import type { StationIo } from "./io/station-io.js";
 import type { Repeater } from "./repeater.js";
 import type { Settings } from "./settings.js";
@@ -21,6 +23,7 @@ export interface ReceptionParts {
   repeater: Repeater;
   supervision: Supervision;
   io: StationIo;
+  open: OpenPage;
   events: EventEmitter<StationEvents>;
   counters: Counters;
   clock: Clock;
@@ -51,21 +54,23 @@ export class PageDispatcher {
   heard(page: Page, calibrationDb: number): void {
     if (!this.parts.settings.current.rxEnabled) return;
     if (page.rssiDbfs !== undefined) this.lastPageDb = page.rssiDbfs + calibrationDb;
-    this.take(page, this.parts.repeater.isEcho(page));
+    this.take(page, (form) => this.parts.repeater.isEcho(form));
   }
 
   /** An echo of our own transmitter is logged, as proof that it works, but proves no link and goes no further. */
-  take(page: Page, isEcho = false): void {
-    const { repeater, supervision, io, clock } = this.parts;
+  take(onAir: Page, isOurs?: (page: Page) => boolean): void {
+    const { repeater, supervision, io, open, clock } = this.parts;
+    const page = open(onAir);
+    const isEcho = isOurs !== undefined && (isOurs(page) || isOurs(onAir));
     const verdict = this.screen(page);
-    if (!isEcho) {
+    if (!isEcho && !mayBeRecording(page)) {
       supervision.noteHeard(page);
       // Before the log, so that an output does not wait for the disk.
       io.heard(page, verdict);
     }
     this.rules.take({ page: { ...page, time: page.time ?? new Date(clock.now()).toISOString() }, rawText: "" });
-    if (isEcho || verdict === "drop") return;
+    if (isEcho || verdict === "drop" || mayBeRecording(page)) return;
     for (const listener of this.hostListeners) listener(page);
-    repeater.forward(page);
+    repeater.forward(onAir);
   }
 }

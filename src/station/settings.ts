@@ -116,6 +116,7 @@ export class Settings {
       rapid,
       preambleBits: rapid ? config.rapid.preamble_bits : preambleBits,
       charset: config.transmitter?.charset,
+      encryption: config.encryption,
       flex: { collapse: config.flex.collapse },
     };
   }

@@ -56,6 +56,8 @@ export interface Job {
   frequency: number;
   channelWidthHz?: ChannelWidthHz;
   rapid?: boolean;
+  /** `page` is the plain page. It is encrypted anew for each transmission. */
+  encrypted?: true;
   priority: Priority;
   /** The name of a host, or one of STATION_ORIGINS. */
   origin: string;

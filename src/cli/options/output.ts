@@ -1,22 +1,30 @@
 // The options that say how to print pages, and the output that obeys them and the rules.
 import { type Command, Option } from "commander";
+import { PageOpener } from "../../codec/encryption/page-opener.js";
 import type { DecodedPage, NetworkTime } from "../../codec/page.js";
 import { type Clock, systemClock } from "../../common/clock.js";
 import { counted } from "../../common/counted.js";
 import { printable } from "../../common/printable.js";
 import { AliasBook } from "../../outputs/aliases/alias-book.js";
 import { CoverageCounter } from "../../outputs/coverage.js";
-import { ALIAS_COLUMNS, ANALOG_COLUMNS, type CsvColumns, MEMBER_COLUMNS } from "../../outputs/csv.js";
+import {
+  ALIAS_COLUMNS,
+  ANALOG_COLUMNS,
+  type CsvColumns,
+  ENCRYPTION_COLUMNS,
+  MEMBER_COLUMNS,
+} from "../../outputs/csv.js";
 import { OUTPUT_FORMATS, type OutputFormat, PagePrinter } from "../../outputs/page-printer.js";
 import type { RuledPage } from "../../outputs/ruled-page.js";
 import { PageRules } from "../../outputs/rules/page-rules.js";
 import { redacted } from "../../outputs/rules/screen.js";
 import { addAliasOption, type AliasFlags, readAliases } from "./aliases.js";
+import { addKeyOption, type KeyFlags, keyFromFlags } from "./key.js";
 import { addQuietOption, type QuietFlags } from "./quiet.js";
 import { addRuleOptions, type RuleFlags, ruleSettings } from "./rules.js";
 import { addSpeechOptions, namesAnalogMode, type SpeechFlags, SpeechOutput } from "./speech.js";
 
-export interface OutputFlags extends RuleFlags, AliasFlags, QuietFlags, SpeechFlags {
+export interface OutputFlags extends RuleFlags, AliasFlags, QuietFlags, SpeechFlags, KeyFlags {
   output: OutputFormat;
   redact?: boolean;
   localTime?: boolean;
@@ -40,21 +48,23 @@ export function addOutputOptions(command: Command): void {
     .option("--local-time", "in text output, give local time in place of UTC")
     .option("--network-time", "also print the date and time that FLEX networks announce")
     .option("--coverage", "at the end, say which numbered pages of a coverage walk arrived");
+  addKeyOption(command);
   addSpeechOptions(command);
   addQuietOption(command);
 }
 
 /** A column is there only with an option that can fill it. */
-function moreColumns(flags: OutputFlags): CsvColumns[] {
+function moreColumns(flags: OutputFlags, hasKey: boolean): CsvColumns[] {
   const isNamed = flags.aliases !== undefined;
   return [
     ...(namesAnalogMode(flags) ? [ANALOG_COLUMNS] : []),
     ...(isNamed || flags.alert || flags.alertCapcode ? [ALIAS_COLUMNS] : []),
     ...(isNamed || flags.callOut ? [MEMBER_COLUMNS] : []),
+    ...(hasKey ? [ENCRYPTION_COLUMNS] : []),
   ];
 }
 
-/** Passes pages through the rules, then names, prints and counts them. */
+/** Decrypts pages and passes them through the rules, then names, prints and counts them. */
 export class PageOutput {
   readonly printer: PagePrinter;
   readonly aliasBook: AliasBook;
@@ -64,11 +74,14 @@ export class PageOutput {
   readonly counts = { printed: 0, incomplete: 0, filtered: 0, repeats: 0 };
   /** A file is read at any speed, so there no rule goes by the clock. */
   isLive = true;
+  readonly #opener?: PageOpener;
   readonly #rules: PageRules;
   readonly #coverage?: CoverageCounter;
   #follower?: OutputFollower;
 
   constructor(private readonly flags: OutputFlags) {
+    const key = keyFromFlags(flags);
+    this.#opener = key && new PageOpener(key);
     const after: Clock["after"] = (delayMs, action) => (this.isLive ? systemClock.after(delayMs, action) : () => {});
     this.#rules = new PageRules(
       ruleSettings(flags),
@@ -82,7 +95,7 @@ export class PageOutput {
     this.aliasBook.add(readAliases(flags, (line) => console.error(`pagewave: warning: ${printable(line)}`)));
     this.printer = new PagePrinter(flags.output, process.stdout, systemClock, {
       localTime: flags.localTime,
-      moreColumns: moreColumns(flags),
+      moreColumns: moreColumns(flags, key !== undefined),
     });
     this.speech = new SpeechOutput(flags);
     if (flags.networkTime) this.networkTime = (time) => this.printer.networkTime(time);
@@ -96,7 +109,7 @@ export class PageOutput {
 
   /** Every page of `decode` and `listen` comes in here. It may be shown later, or never. */
   take(decoded: DecodedPage): void {
-    this.#rules.take(decoded);
+    this.#rules.take(this.#opener?.openDecoded(decoded, systemClock.now()) ?? decoded);
   }
 
   /** Shows the pages that are held back. */

@@ -11,6 +11,7 @@ import { addAnalogPageOptions } from "../options/analog-pages.js";
 import { addBurstOptions, burstOptionsFromFlags } from "../options/burst.js";
 import { addPageOptions } from "../options/pages.js";
 import { addQuietOption, note } from "../options/quiet.js";
+import { addEncryptOptions } from "./encrypting.js";
 import { addSignalOptions, modeToSend, scheduleFromFlags, type SignalFlags } from "./signals.js";
 import { addSlipOptions, readWords } from "./slips.js";
 import { addDeviceOptions, type DeviceFlags, sendToDevice, transmitterFromFlags } from "./to-device.js";
@@ -72,6 +73,7 @@ export function configure(command: Command): void {
   addSignalOptions(command);
   addBurstOptions(command);
   addAnalogPageOptions(command);
+  addEncryptOptions(command);
   addSlipOptions(command);
   command.addHelpText("after", EXAMPLES).action((_, flags: SendFlags) => send(command.args, flags));
 }

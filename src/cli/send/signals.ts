@@ -3,21 +3,16 @@ import { type Command, Option } from "commander";
 import { isAnalogMode, type Mode, parseMode } from "../../codec/modes.js";
 import { counted } from "../../common/counted.js";
 import { UsageError } from "../../common/errors.js";
-import {
-  type Burst,
-  calibrationBurst,
-  carrierBurst,
-  planBurst,
-  randomBurst,
-} from "../../modem/transmit/transmitter.js";
+import { type Burst, calibrationBurst, carrierBurst, randomBurst } from "../../modem/transmit/transmitter.js";
 import { MAX_WALK_PAGES, numberedText } from "../../outputs/coverage.js";
 import { type AnalogPageFlags, analogPagesFromFlags, checkAnalogFlags } from "../options/analog-pages.js";
 import { type BurstFlags, burstOptionsFromFlags } from "../options/burst.js";
 import { DEFAULT_MODE } from "../options/page-fields.js";
 import { type PageFlags, pagesFromFlags } from "../options/pages.js";
 import { parseDecimal, parseSeconds } from "../options/radio.js";
+import { burstPlanner, checkEncryptFlags, type EncryptFlags } from "./encrypting.js";
 
-export interface SignalFlags extends PageFlags, BurstFlags, AnalogPageFlags {
+export interface SignalFlags extends PageFlags, BurstFlags, AnalogPageFlags, EncryptFlags {
   test?: "carrier" | "random" | "tone";
   duration?: string;
   count?: string;
@@ -85,9 +80,10 @@ function coverageWalk(text: string | undefined, flags: SignalFlags, count: numbe
     MAX_INTERVAL_SECONDS,
   );
   const label = text ?? (flags.type === "numeric" ? "" : "TEST");
+  const plan = burstPlanner(flags);
   const burst: SendSchedule["burst"] = async (number) => {
     const pages = await pagesFromFlags(flags, numberedText(label, number, count));
-    return { burst: planBurst(pages, burstOptionsFromFlags(flags)), what: `page ${number} of ${count}` };
+    return { burst: plan(pages, burstOptionsFromFlags(flags)), what: `page ${number} of ${count}` };
   };
   return { count, intervalSeconds, burst };
 }
@@ -97,6 +93,7 @@ export async function scheduleFromFlags(text: string | undefined, flags: SignalF
     throw new UsageError("--duration needs --test carrier or --test random, or --test tone");
   const mode = modeToSend(flags);
   checkAnalogFlags(mode, flags);
+  checkEncryptFlags(flags);
   if (flags.count !== undefined) return coverageWalk(text, flags, parseDecimal(flags.count, "--count"));
   if (flags.interval !== undefined) throw new UsageError("--interval needs --count, the number of pages to send");
   const once = (only: { burst: Burst; what: string }): SendSchedule => ({
@@ -107,5 +104,5 @@ export async function scheduleFromFlags(text: string | undefined, flags: SignalF
   if (flags.test) return once(testSignal(text, flags));
   const options = burstOptionsFromFlags(flags);
   const pages = await (isAnalogMode(mode) ? analogPagesFromFlags(mode, flags, text) : pagesFromFlags(flags, text));
-  return once({ burst: planBurst(pages, options), what: counted(pages.length, "page") });
+  return once({ burst: burstPlanner(flags)(pages, options), what: counted(pages.length, "page") });
 }

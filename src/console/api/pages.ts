@@ -2,16 +2,17 @@ import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
 import { MODES, PROTOCOL_NAMES } from "../../codec/modes.js";
 import { parseHz } from "../../common/units.js";
+import type { AliasBook } from "../../outputs/aliases/alias-book.js";
 import {
   ALIAS_COLUMNS,
   type CsvColumns,
   csvHeaderWith,
   csvRowWith,
+  ENCRYPTION_COLUMNS,
   MEMBER_COLUMNS,
   READING_COLUMNS,
 } from "../../outputs/csv.js";
 import type { LogQuery } from "../../station/store/log-types.js";
-import type { AliasBook } from "../../outputs/aliases/alias-book.js";
 import type { Backend } from "../backend.js";
 import { check, type Routes } from "../http.js";
 import type { NamedPage, PageList } from "../protocol.js";
@@ -51,7 +52,7 @@ const SITE_COLUMNS: CsvColumns<NamedPage> = {
     sites?.map(({ site, rssiDbfs }) => (rssiDbfs === undefined ? site : `${site} (${rssiDbfs})`)).join("; "),
   ],
 };
-const MORE_COLUMNS = [ALIAS_COLUMNS, SITE_COLUMNS, READING_COLUMNS, MEMBER_COLUMNS];
+const MORE_COLUMNS = [ALIAS_COLUMNS, SITE_COLUMNS, READING_COLUMNS, MEMBER_COLUMNS, ENCRYPTION_COLUMNS];
 
 export function pageRoutes({ log }: Backend, aliases: AliasBook): Routes {
   /** A batch at a time, as the client takes them, with a turn for the receiver between batches. */

@@ -47,7 +47,8 @@ function notify(page: NamedPage): void {
   if (!("Notification" in window) || Notification.permission !== "granted") return;
   const names = page.alias?.name ?? Object.values(page.memberAliases ?? {}).join(", ");
   const text = page.redacted ? "[redacted]" : page.text || `[${page.type}]`;
-  const body = visibleText(page.complete ? text : `[incomplete] ${text}`);
+  const warning = warningOf(page);
+  const body = visibleText(warning ? `[${warning}] ${text}` : text);
   try {
     // With the tag, several open consoles show it once.
     const shown = new Notification(visibleText(names || addressOf(page)), { body, tag: `${page.time} ${page.id}` });

@@ -13,6 +13,7 @@ import {
   type Modulator,
 } from "../../../dsp/fsk/fsk-modulator.js";
 import { carrier, type FskSegment, segmentsSeconds } from "../../../dsp/fsk/fsk-phase.js";
+import { type Encryption, encryptPage } from "../../codec/encryption/encrypt-page.js";
 import { fskModeInfo, isAnalogMode, type Mode } from "../../codec/modes.js";
 import type { OutgoingPage } from "../../codec/page.js";
 import { UsageError } from "../../common/errors.js";
@@ -25,6 +26,8 @@ import type { EncodingOptions, Exit, Symbols } from "./symbols.js";
 export { carrier, validateProfile, type ModulationProfile, type Modulator };
 
 const MAX_TEST_SECONDS = 3600;
+/** In a burst up to this long, all encrypted pages carry the time of its start. */
+const MAX_SAME_DATE_SECONDS = 20;
 const CALIBRATION_HZ = 1000;
 /** The frequency that audio shows as full scale, unless the tones lie further out. */
 const AUDIO_FULL_SCALE_HZ = 10_000;
@@ -32,9 +35,15 @@ const AUDIO_FULL_SCALE_HZ = 10_000;
 export interface BurstPage extends OutgoingPage {
   /** Overrides the profile's width for this page. */
   channelWidthHz?: number;
+  encrypted?: boolean;
 }
 
-export type BurstOptions = ModulationProfile & EncodingOptions;
+export interface BurstOptions extends ModulationProfile, EncodingOptions {
+  /** For the pages that are marked `encrypted`. */
+  encryption?: Encryption;
+  /** Unix time of the key-up, which dates those pages. By default, now. */
+  keyUpMs?: number;
+}
 
 /** One keying of the transmitter. Plain data: it survives a structured clone. */
 export interface Burst extends FskWaveform {
@@ -111,8 +120,28 @@ function keyUp(data: FskSegment[], marks: Omit<Symbols, "runs">, profile: Modula
   };
 }
 
-/** Pages of one width share FLEX frames, or a preamble if they are of one POCSAG mode. The first page's group leads. */
+/** The page as its protocol is to send it, `afterSeconds` into the burst. */
+export function asSent(page: BurstPage, options: BurstOptions, afterSeconds = 0): BurstPage {
+  const { encryption, keyUpMs = Date.now(), rapid } = options;
+  if (!page.encrypted) return page;
+  if (!encryption) throw new UsageError("the page is to be encrypted, but there is no key");
+  if (rapid) throw new UsageError("a Rapid page cannot be encrypted, as it does not arrive on its own capcode");
+  return { ...encryptPage(page, encryption, keyUpMs + 1000 * afterSeconds), channelWidthHz: page.channelWidthHz };
+}
+
 export function planBurst(pages: readonly BurstPage[], options: BurstOptions = {}): Burst {
+  const planAt = (startSeconds: number[]): Burst =>
+    arrange(
+      pages.map((page, index) => asSent(page, options, startSeconds[index])),
+      options,
+    );
+  const burst = planAt([]);
+  const needsDates = burst.durationSeconds > MAX_SAME_DATE_SECONDS && pages.some(({ encrypted }) => encrypted);
+  return needsDates ? planAt(burst.pageStartSeconds) : burst;
+}
+
+/** Pages of one width share FLEX frames, or a preamble if they are of one POCSAG mode. The first page's group leads. */
+function arrange(pages: readonly BurstPage[], options: BurstOptions): Burst {
   if (pages.length === 0) throw new UsageError("there are no pages to send");
   const widthOf = (page: BurstPage): number =>
     page.channelWidthHz ?? options.channelWidthHz ?? PROFILE_DEFAULTS.channelWidthHz;

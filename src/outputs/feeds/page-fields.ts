@@ -1,4 +1,5 @@
 // A page as named pieces of text, for a webhook's template and a command's environment.
+import { warningOf } from "../../codec/encryption/verdict.js";
 import { formatAddress, membersOf } from "../capcode-filter.js";
 import type { RuledPage } from "../ruled-page.js";
 import { formatTime } from "../text.js";
@@ -9,9 +10,11 @@ const namesOf = ({ alias, memberAliases = {} }: RuledPage): string =>
   alias?.name ?? Object.values(memberAliases).join(", ");
 
 /** Notification services refuse an empty message, and have no other way to show that one is damaged. */
-function messageOfPage({ text, type, redacted, complete }: RuledPage): string {
+function messageOfPage(page: RuledPage): string {
+  const { text, type, redacted } = page;
+  const warning = warningOf(page);
   const content = redacted && type !== "tone" ? "[redacted]" : text.trim() || `[${type}]`;
-  return complete ? content : `[incomplete] ${content}`;
+  return warning ? `[${warning}] ${content}` : content;
 }
 
 const FIELDS = {
@@ -31,6 +34,7 @@ const FIELDS = {
   time: (page) => page.time,
   local_time: ({ time }) => time && formatTime(time, { localTime: true }),
   complete: (page) => page.complete,
+  encryption: (page) => page.encryption,
   alert: (page) => page.alert ?? false,
   site: (page) => page.site,
 } satisfies Record<string, (page: SitePage) => string | number | boolean | undefined>;

@@ -1,3 +1,4 @@
+import { warningOf } from "../../codec/encryption/verdict.js";
 import type { Clock } from "../../common/clock.js";
 import { PROTOCOLS } from "../../modem/protocols/index.js";
 import { recipientsOf } from "../capcode-filter.js";
@@ -18,8 +19,8 @@ export function pagermon(settings: UrlSettings, source: string, clock: Clock): D
   return {
     deliveriesFor(page) {
       const message = page.redacted && page.type !== "tone" ? "[redacted]" : page.text.trim();
-      // PagerMon takes no empty message, and has no way to mark a damaged one.
-      if (message === "" || !page.complete) return [];
+      // PagerMon takes no empty message, and has no way to mark a damaged or replayed one.
+      if (message === "" || warningOf(page)) return [];
       const seconds = Math.floor((page.time ? Date.parse(page.time) : clock.now()) / 1000);
       return recipientsOf(page).map(({ capcode, function: bits }) => {
         const address = `${capcode}${appendFunction ? (bits ?? "") : ""}`.padStart(

@@ -7,15 +7,19 @@ import { messageOf, UsageError } from "../../common/errors.js";
 import { decodeUserText } from "../../common/user-text.js";
 import { checkIo } from "../io/config-rules.js";
 import { STATION_ORIGINS } from "../types.js";
+import { type EncryptionConfig, resolveEncryption } from "./encryption.js";
 import { checkKey, checkSection } from "./errors.js";
-import { checkDistinct, resolveRadios, type Radios } from "./radios.js";
-import { stationSchema, type ConfigFile } from "./schema.js";
+import { checkDistinct, type Radios, resolveRadios } from "./radios.js";
+import { type ConfigFile, stationSchema } from "./schema.js";
 
 const MAX_FILE_BYTES = 1 << 20;
 
 /** A configuration that has been checked as a whole, with its paths made absolute. */
-export interface StationConfig extends Omit<ConfigFile, "transmitter" | "receiver" | "channel" | "profile">, Radios {
+export interface StationConfig
+  extends Omit<ConfigFile, "transmitter" | "receiver" | "channel" | "profile" | "encryption">, Radios {
   name: string;
+  /** Left out where there is no key. */
+  encryption?: EncryptionConfig;
 }
 
 function checkReferences(file: ConfigFile, { transmitter, receivers, channels }: Radios): void {
@@ -68,7 +72,9 @@ export function parseConfig(raw: unknown, folder: string): StationConfig {
   checkReferences(file, radios);
   checkConflicts(file);
   checkIo(file);
-  return { ...file, ...radios, name: file.name ?? hostname(), data_dir: resolve(folder, file.data_dir) };
+  const encryption = resolveEncryption(file.encryption, folder);
+  if (file.io.encrypted_only && !encryption) throw new UsageError("io.encrypted_only needs [encryption]");
+  return { ...file, ...radios, encryption, name: file.name ?? hostname(), data_dir: resolve(folder, file.data_dir) };
 }
 
 function readBytes(path: string): Buffer {

@@ -11,6 +11,7 @@ import { sinkForms, sourceForms } from "../../radio/device-spec.js";
 import { sinkDrivers } from "../../radio/devices/index.js";
 import { feedSchema, sitesSchema } from "../feeds/config.js";
 import { ioSchema } from "../io/config.js";
+import { encryptionSchema } from "./encryption.js";
 import { filterSchema } from "./filter.js";
 import { list, MAX_CAPCODE } from "./lists.js";
 import { DAY_SECONDS, hertz, milliseconds, mode, name, page, ranges, tables } from "./values.js";
@@ -160,6 +161,7 @@ const shape = {
     "wire-lost": fault(2000),
   }).prefault({}),
   io: ioSchema,
+  encryption: encryptionSchema.optional(),
   host: tables(hostSchema),
   feed: tables(feedSchema(name)),
   sites: sitesSchema.optional(),

@@ -2,7 +2,7 @@
 import { encodeFlex, FRAME_MS, nextFlexFrame } from "../../codec/flex/encoder.js";
 import { frameAfter } from "../../codec/flex/frame/frame-layout.js";
 import { fskModeInfo, type FskProtocol } from "../../codec/modes.js";
-import { type Burst, type BurstOptions, planBurst } from "../../modem/transmit/transmitter.js";
+import { asSent, type Burst, type BurstOptions, type BurstPage, planBurst } from "../../modem/transmit/transmitter.js";
 import type { Channel } from "../config/radios.js";
 import { byUrgency, type QueueEntry } from "../queue.js";
 import type { Job } from "../types.js";
@@ -64,11 +64,13 @@ export function toLanes(entries: QueueEntry[], channels: Channel[]): Lane[] {
   return [...lanes.values()];
 }
 
+const burstPageOf = ({ page, channelWidthHz, encrypted }: Job): BurstPage => ({ ...page, channelWidthHz, encrypted });
+
 /** As many of the leading pages as fit in `limitMs`, but always the first. */
 function fit(entries: QueueEntry[], options: BurstOptions, limitMs: number): Plan {
   const burstOf = (count: number): Burst =>
     planBurst(
-      entries.slice(0, count).map(({ job }) => ({ ...job.page, channelWidthHz: job.channelWidthHz })),
+      entries.slice(0, count).map(({ job }) => burstPageOf(job)),
       options,
     );
   let [fitting, burst] = [1, burstOf(1)];
@@ -88,7 +90,7 @@ function planFlex(entries: QueueEntry[], options: BurstOptions, limitMs: number,
   const { startMs, ...start } = nextFlexFrame(earliestMs + leadInMs + FLEX_RUN_UP_MS);
   const candidates = entries.slice(0, MAX_FLEX_CANDIDATES);
   const { pages: spans } = encodeFlex(
-    candidates.map(({ job }) => job.page),
+    candidates.map(({ job }) => asSent(burstPageOf(job), options)),
     { ...flex, start },
   );
   const scheduled = spans.map((span, index) => ({ ...span, entry: candidates[index] }));
@@ -109,5 +111,5 @@ function planFlex(entries: QueueEntry[], options: BurstOptions, limitMs: number,
 
 /** The plan is longer than `limitMs` only if its first page alone is. `earliestMs` is Unix time. */
 export function planLane(lane: Lane, options: BurstOptions, limitMs: number, earliestMs: number): Plan {
-  return BURST_RULES[lane.protocol].plan(lane.entries, options, limitMs, earliestMs);
+  return BURST_RULES[lane.protocol].plan(lane.entries, { ...options, keyUpMs: earliestMs }, limitMs, earliestMs);
 }

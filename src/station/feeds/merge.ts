@@ -1,4 +1,5 @@
 /** Folds the copies of a page that several sites heard into one log entry. Merging a copy twice changes nothing. */
+import { mayBeRecording } from "../../codec/encryption/verdict.js";
 import { isRepeatOf } from "../../outputs/rules/repeats.js";
 import type { LogEntry, LogRecord, PageLog, Sighting } from "../store/log-types.js";
 
@@ -35,6 +36,7 @@ function isSamePage(a: LogRecord, b: LogRecord): boolean {
   if (a.protocol !== b.protocol || a.function !== b.function) return false;
   if (isOtherReading(a, b) || isOtherReading(b, a)) return true;
   const [damaged, other] = a.complete ? [b, a] : [a, b];
+  if (damaged.complete && mayBeRecording(a) !== mayBeRecording(b)) return false;
   if (damaged.complete) return a.type === b.type && (a.redacted || b.redacted || a.text === b.text);
   if (other.complete && other.type === "tone") return damaged.text.replaceAll(LOST, "") === "";
   const agreement = Math.abs(Date.parse(a.time) - Date.parse(b.time)) < SAME_MOMENT_MS ? SAME_MOMENT_AGREEMENT : 1;

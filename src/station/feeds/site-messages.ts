@@ -27,6 +27,8 @@ export const pageMessage = z.object({
   membersMissing: z.literal(true).optional(),
   rubric: count.optional(),
   rubricItem: count.optional(),
+  encryption: z.enum(["ok", "old", "replayed", "failed"]).optional(),
+  sentAt: time.optional(),
   redacted: z.literal(true).optional(),
   position: z.number().default(0),
   time,

@@ -116,6 +116,7 @@ function numbered<Point extends z.ZodType<{ number: number }>>(point: Point, cou
 export const ioSchema = table({
   unit_id: text(UNIT_ID, "1 to 12 ASCII characters with no square brackets, in quotes").default("01"),
   control: list(oneOf(CONTROL_PROTOCOLS), '["wte", "salcom"]').default([]),
+  encrypted_only: flag(false),
   reply_to: table({ capcode, mode: page.mode, function: page.function, channel: page.channel }).optional(),
   mqtt_url: z
     .string({ error: BROKER })

@@ -65,6 +65,7 @@ export class ControlGate {
   /** Keyword lists choose what people see, and have no say here. */
   private mayAct(page: Page): boolean {
     const ranges = this.unit.settings.current.rxRanges.filter(({ low }) => low > 0);
+    if (this.unit.config.io.encrypted_only && page.encryption !== "ok") return false;
     return page.complete && (ranges.length === 0 || isInRanges(page, ranges));
   }
 }
