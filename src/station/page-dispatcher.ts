@@ -71,6 +71,6 @@ export class PageDispatcher {
     this.rules.take({ page: { ...page, time: page.time ?? new Date(clock.now()).toISOString() }, rawText: "" });
     if (isEcho || verdict === "drop" || mayBeRecording(page)) return;
     for (const listener of this.hostListeners) listener(page);
-    repeater.forward(onAir);
+    repeater.forward(onAir, page);
   }
 }

@@ -76,12 +76,13 @@ export class Repeater {
     return echoKeysOf(page).some((key) => this.onAir.has(key) || this.justSent.has(key));
   }
 
-  forward(page: Page): void {
+  /** Our own encrypted pages are known by their plain text, which `opened` has. */
+  forward(page: Page, opened: Page): void {
     const { config, settings, intake, counters, clock, report } = this.parts;
     const { forwardDelayMs, rxText } = settings.current;
     if (forwardDelayMs === null || !page.complete) return;
     const key = pageKey(page);
-    if (this.unfinished.has(key) || this.lately.has(key)) {
+    if ([key, pageKey(opened)].some((each) => this.unfinished.has(each) || this.lately.has(each))) {
       counters.duplicates++;
       return;
     }

@@ -101,7 +101,7 @@ it("lets only a fresh page that passes drive an output or reach a host, also acr
   expect(verdicts(restarted).at(-1)).toBe("replayed");
 });
 
-it("forwards each page as it was on air, and knows the echoes of both kinds", async () => {
+it("forwards each page as it was on air, and none that comes back", async () => {
   const station = await stationWith({ forward: {} });
   const secret = sealed(station, "secret");
   hear(station, secret);
