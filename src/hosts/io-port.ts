@@ -132,6 +132,8 @@ export interface IoPort {
   setPosition(text: string): void;
   /** ACK and ACC replies that this station makes, and the texts of `local` pages. The result unsubscribes. */
   onHostText(listener: (text: string) => void): () => void;
+  /** Called after each restart, whoever asked for it. The result unsubscribes. */
+  onRestart(listener: () => void): () => void;
   acknowledgeAlerts(cause: string): void;
   settings(): IoSettings;
   /** Applies all of the change or none. It acts at once, and is lost at a restart unless saved. */

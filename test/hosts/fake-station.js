@@ -53,6 +53,7 @@ class FakeIo {
   expandMacros = (text) => text;
   setPosition = (text) => (this.position = text);
   onHostText = () => () => {};
+  onRestart = () => () => {};
 }
 
 /** A StationPort that records what it is asked, and radiates only when told to. */

@@ -159,4 +159,17 @@ describe("TReX I/O commands", () => {
     await set(host, "*OUT_ID=Dam", "*SAVE");
     expect((await connect(await host.restart(), entry)).io.settings().unitId).toBe("Dam");
   });
+
+  it("keeps that ID when another host restarts the station", async () => {
+    const host = await connect({}, { setup: ["*UNIT_ID=Weir"] });
+    await set(host, "*UNIT_ID=Unsaved");
+    await (await connectTo({ protocol: "salcom" }, host)).ask("RES");
+    expect(host.io.settings().unitId).toBe("Weir");
+  });
+
+  it("prints its banner at start and after a reboot, if it is set to", async () => {
+    const host = await connect(WTE, { banner: true });
+    const banner = expect.stringMatching(/^pagewave TReX-compatible .* Dam$/);
+    expect(await host.ask("*REBOOT")).toEqual([banner, "OK", banner]);
+  });
 });

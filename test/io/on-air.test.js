@@ -1,4 +1,4 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { FakeClock } from "../support/fake-clock.js";
 import { alpha, heardPage } from "../station/fake-station.js";
 import { CAPCODE, ioStation, numbersOn, REPLY_TO, shareChannel } from "./support.js";
@@ -99,6 +99,33 @@ describe("WTE, at the receiver", () => {
     expect(station.sent[0].page.capcode).toBe(REPLY_TO.capcode);
   });
 
+  it.each(["[[Dam]1]", "[[Dam]19-]", "[[Dam]u1[5]]", "[[Dam]U3[256]]", "[[Dam]U9[1]]", "[[Dam]2-] [[Dam]1"])(
+    "does not acknowledge %s, which it cannot carry out",
+    async (text) => {
+      const station = await ioStation(DAM);
+      station.hear(`${text}-[042-1]`);
+      station.hear("[[Weir]1]-[043-1]");
+      await station.pass(200);
+      expect(station.hostTexts).toEqual([]);
+      expect(station.lines.filter((line) => line.includes("not understood"))).toHaveLength(1);
+    },
+  );
+
+  it("does not acknowledge a write that fails a moment later, nor a range or relay string that moved nothing", async () => {
+    const [range, output] = [
+      { capcodes: [CAPCODE + 1], output: 5 },
+      { number: 5, enabled: false },
+    ];
+    const station = await ioStation({ ...DAM, control: ["wte", "salcom", "ranges"], range, output });
+    station.hear("[[Dam]1-]-[041-1]");
+    station.hear("[[Dam]2-]-[042-1]");
+    station.hear("00509 -[043-1]");
+    station.hear("-[044-1]", { capcode: CAPCODE + 1 });
+    vi.spyOn(station.io.wiring, "problemOf").mockImplementation((_, number) => (number === 1 ? "gone" : undefined));
+    await station.pass(200);
+    expect(station.hostTexts).toEqual(["ACK[042]"]);
+  });
+
   it("asks the operator once, and sends an acceptance but no refusal", async () => {
     const station = await ioStation(DAM);
     for (const text of ["Fire-[042-2-Attend?]", "Fire-[042-2-Attend?]", "Drill-[043-3]"]) station.hear(text);
@@ -183,6 +210,73 @@ describe("WTE, at the sender", () => {
     await station.pass(20_000);
     expect(station.texts().filter((_, at) => at > 1)).toEqual(Array(2).fill("Call-[042-1]"));
     expect([1, 2].map((id) => station.job(id).acknowledgement.retried)).toEqual([2, 0]);
+  });
+
+  it("takes for a reply neither its own, back from a repeater, nor one that is minutes late", async () => {
+    const station = await ioStation(DAM);
+    const [id] = await station.submit(alpha(CAPCODE, "[[Weir]1-]-[000-1]"));
+    station.hear("[[Dam]1-]-[000-1]");
+    await station.pass(8000);
+    expect(station.texts()).toContain("ACK[000]");
+    station.hear("ACK[000]");
+    station.clock.advance(130_000);
+    station.hear("ACK[000]");
+    expect(station.job(id).acknowledgement.state).toBe("unanswered");
+  });
+
+  it("takes no reply for a page that its burst has not reached", async () => {
+    const station = await ioStation({});
+    const [, id] = await station.submit(alpha(8, "x".repeat(200)), alpha(CAPCODE, "[[Dam]1-]-[042-1]"));
+    await station.pass(600);
+    station.hear("ACK[042]");
+    expect(station.job(id)).toMatchObject({ state: "sending", acknowledgement: { state: "awaited" } });
+  });
+
+  describe("never undoes a command with an older one", () => {
+    const [ON, OFF] = ["[[Dam]1-]", "[[Dam]-1]"];
+    const commands = (station) => station.texts().map((text) => text.slice(0, ON.length));
+
+    it("by a retry, though it retries those for other outputs", async () => {
+      const station = await ioStation({ acknowledge });
+      const older = [ON, "[[Dam]2-]"].map((text) => alpha(CAPCODE, text, { acknowledge: true, retries: 1 }));
+      await station.submit(...older);
+      await station.pass(3000);
+      await station.submit(alpha(CAPCODE, OFF));
+      await station.pass(7000);
+      expect(commands(station)).toEqual([ON, "[[Dam]2-]", OFF, "[[Dam]2-]"]);
+    });
+
+    it("by a repeat", async () => {
+      const station = await ioStation({}, { repeat: { count: 1, interval_s: 4 } });
+      await station.submit(alpha(CAPCODE, ON), alpha(CAPCODE, OFF, { repeats: 0 }));
+      await station.pass(8000);
+      expect(commands(station)).toEqual([ON, OFF]);
+    });
+
+    it("that was overtaken, also over a restart", async () => {
+      const first = await ioStation({});
+      await first.submit(alpha(CAPCODE, ON), alpha(CAPCODE, OFF, { priority: "high" }));
+      const station = await first.restart();
+      await station.pass(4000);
+      expect(commands(station)).toEqual([OFF]);
+    });
+
+    it("whose burst gave way", async () => {
+      const station = await ioStation({});
+      await station.submit(...[8, 16, 24].map((capcode) => alpha(capcode, "x".repeat(200))), alpha(CAPCODE, ON));
+      await station.pass(600);
+      await station.submit(alpha(CAPCODE, OFF, { priority: "high" }));
+      await station.pass(10_000);
+      expect(commands(station).filter((text) => text.startsWith("[["))).toEqual([OFF]);
+    });
+
+    it("but sends one that is held for later, which then counts as the newer", async () => {
+      const station = await ioStation({ acknowledge });
+      await station.submit(alpha(CAPCODE, OFF, { notBefore: station.clock.now() + 3000 }));
+      await station.submit(alpha(CAPCODE, ON, { acknowledge: true }));
+      await station.pass(9000);
+      expect(commands(station)).toEqual([ON, OFF]);
+    });
   });
 
   it("never retries an edge after a newer one", async () => {

@@ -1,4 +1,4 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { parseConfig } from "../../src/station/config/load.js";
 import { RECEIVER } from "../station/fake-station.js";
 import { FILE_TRANSMITTER } from "../station/serve.js";
@@ -175,7 +175,10 @@ describe("an output", () => {
     expect(station.outputsOn()).toEqual([3]);
     station.io.drive({ digital: { 1: true, 2: true, 3: false } }, "a test");
     await station.pass(1500);
+    const shown = vi.fn();
+    station.core.events.on("io", shown);
     station.io.drive({ digital: { 2: true } }, "a test");
+    expect(shown).toHaveBeenCalled();
     await station.pass(1500);
     expect(station.outputsOn()).toEqual([1, 2, 3]);
     await station.pass(500);
@@ -339,10 +342,14 @@ it.each([
   [{ supply: { on: { capcode: 8 } } }, "io.supply needs low and high"],
   [{ output: { number: 1, safe_on_link_fail: true } }, "needs [link_fail]"],
   [{ range: { capcodes: [8], output: 1 } }, 'needs "ranges" in io.control'],
+  [{ input: { number: 1, on: { capcode: 8, text: "Go [[Pump]1]" } } }, "has [[Pump]1], which is no output control"],
+  [{ control: ["ranges"], range: { capcodes: [8], output: 1 }, output: { number: 1, follows: ["busy"] } }, "follows a"],
+  [{ control: ["ranges"], range: { capcodes: [8], output: 1 } }, "outside filter.ranges", { filter: { ranges: [9] } }],
+  [{ input: { number: 1, on: { capcode: 8, acknowledge: true } } }, "needs a [[receiver]]", { receiver: [] }],
   [{ telemetry: { role: "slave" }, reply_to: { capcode: 8 } }, 'needs "wte" in io.control'],
   [{ telemetry: { role: "mirror", remote_id: 1 }, reply_to: { capcode: 8 } }, "local_id must differ"],
-])("names the mistake in %j", (io, message) => {
-  const config = { data_dir: "state", transmitter: FILE_TRANSMITTER, receiver: RECEIVER, io };
+])("names the mistake in %j", (io, message, more = {}) => {
+  const config = { data_dir: "state", transmitter: FILE_TRANSMITTER, receiver: RECEIVER, io, ...more };
   expect(() => parseConfig(config, "/")).toThrow(message);
 });
 

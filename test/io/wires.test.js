@@ -26,10 +26,12 @@ describe.skipIf(lacksGpioStandIn())("GPIO lines", () => {
       { number: 1, wire: wire(17) },
       { number: 2, wire: wire(18), pull: "down", invert: true },
       { number: 3, wire: wire(19), pull: "down" },
+      { number: 4, with_output: true },
     ];
     const output = [
       { number: 1, wire: wire(27) },
       { number: 2, wire: wire(22), invert: true },
+      { number: 4, wire: wire(23) },
     ];
     const station = await serveIo(folder, { io: { input, output }, faults }, env);
     const levels = () => chip.get(27) + chip.get(22);
@@ -46,9 +48,11 @@ describe.skipIf(lacksGpioStandIn())("GPIO lines", () => {
       state: "active",
       detail: expect.stringMatching(/the chip has gone/),
     });
+    await station.call("PUT", "io/outputs/4", { on: true });
+    expect(await inputsOn(station)()).toEqual([1, 2, 3]);
     chip.set(27, ".");
     chip.set(17, ".");
-    await eventually(inputsOn(station)).toEqual([2, 3]);
+    await eventually(inputsOn(station)).toEqual([2, 3, 4]);
     expect([levels(), (await wireFault(station)()).state]).toEqual(["10", "inactive"]);
     await stop(station);
     expect(levels()).toBe("01");
@@ -140,6 +144,17 @@ it.skipIf(lacksProgram("mosquitto"))("follows MQTT topics, and leaves its output
   await station.call("PUT", "io/outputs/1", { on: true });
   await station.call("PUT", "io/analog-outputs/1", { value: 1023 });
   await eventually(() => topics).toEqual({ "out/pump": "1", "out/valve": "20" });
+
+  // As after a power cut: the broker has yet to notice that the last run has gone.
+  station.child.kill("SIGSTOP");
+  onTestFinished(() => station.child.kill("SIGKILL"));
+  const next = await serveIo(scratchFolder(), { io, faults });
+  await next.call("PUT", "io/outputs/1", { on: true });
+  await eventually(() => topics).toEqual({ ...safe, "out/pump": "1" });
   station.child.kill("SIGKILL");
+  await station.done;
+  await next.call("PUT", "io/analog-outputs/1", { value: 1023 });
+  await eventually(() => topics).toEqual({ "out/pump": "1", "out/valve": "20" });
+  next.child.kill("SIGKILL");
   await eventually(() => topics).toEqual(safe);
 });

@@ -95,6 +95,9 @@ export function powerUp(unit: TrexUnit): void {
 
 const unitIdOf = ({ station }: TrexUnit): string => new StationValues(station).get("unitId");
 
+export const versionBanner = (unit: TrexUnit): string =>
+  `pagewave TReX-compatible ${firmwareVersion(unit.station)} ${unitIdOf(unit)}`;
+
 /** Keeps only what differs from the configuration, so that later edits to the rest of it take effect. */
 function save(unit: TrexUnit): void {
   const defaults = { ...unit };
@@ -153,7 +156,7 @@ const REPORTS: Record<string, (unit: TrexUnit) => string[]> = {
   // Listings get passed around, so the password stays out.
   CONFIG: (unit) => listAll(unit, SETTINGS).filter((line) => !line.startsWith("*USERPASS=")),
   LIST: () => Object.keys({ ...SETTINGS, ...ACTIONS, ...REPORTS }).map((name) => `*${name}`),
-  VER: (unit) => [`pagewave TReX-compatible ${firmwareVersion(unit.station)} ${unitIdOf(unit)}`],
+  VER: (unit) => [versionBanner(unit)],
 };
 
 /** Gives the lines of the reply, or throws a PagewaveError. */
@@ -162,7 +165,7 @@ export function runCommand(unit: TrexUnit, line: string): string[] {
   if (Object.hasOwn(REPORTS, name) && operator !== "=") return REPORTS[name](unit);
   if (Object.hasOwn(ACTIONS, name) && operator !== "?") {
     ACTIONS[name](unit, value);
-    return ["OK"];
+    return name === "REBOOT" && unit.config.banner ? ["OK", versionBanner(unit)] : ["OK"];
   }
   if (Object.hasOwn(LEFT_OUT, name)) throw new PagewaveError(LEFT_OUT[name]);
   if (!Object.hasOwn(SETTINGS, name) || operator === "") throw new PagewaveError("unknown command; *LIST names them");

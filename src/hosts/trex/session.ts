@@ -11,7 +11,7 @@ import { DEFAULT_GAP_MS, type LinkAddress, SerialLink } from "../serial-link.js"
 import type { HeardPage, HostProtocol, HostServices, Link, Session, Step } from "../session.js";
 import { attempt } from "../setting-values.js";
 import { StationValues } from "../settings/station-values.js";
-import { powerUp, runCommand } from "./commands.js";
+import { powerUp, runCommand, versionBanner } from "./commands.js";
 import { factorySettings, TREX_KEYS, type TrexConfig, type TrexUnit } from "./unit.js";
 
 const DEFAULT_TIMEOUT_S = 30;
@@ -39,6 +39,7 @@ class TrexSession implements Session {
     });
     this.#locked = unit.port.login !== undefined;
     if (this.#locked) link.send("login:");
+    else if (unit.config.banner) this.#reply([versionBanner(unit)]);
   }
 
   accept(byte: number): Step {
@@ -148,7 +149,9 @@ function create(config: TrexConfig, services: HostServices): HostProtocol {
     return { capcode: capcodes[0], mode: rate?.mode ?? config.mode, channelWidthHz: rate?.channelWidthHz };
   };
   const serialLink = new SerialLink(services, address, DEFAULT_GAP_MS);
-  return { open: (link) => new TrexSession(unit, guard, serialLink, link), refusal: WT_ERROR };
+  // A restart from elsewhere leaves this port as it is, but the station must get its unit ID from it again.
+  const close = services.station.io.onRestart(() => powerUp({ ...unit }));
+  return { open: (link) => new TrexSession(unit, guard, serialLink, link), refusal: WT_ERROR, close };
 }
 
 const isTcp = ({ connect, listen }: TrexConfig): boolean => (connect ?? listen)?.scheme === "tcp";

@@ -1,4 +1,4 @@
-import { whole } from "../../common/config-values.js";
+import { flag, whole } from "../../common/config-values.js";
 import { PagewaveError } from "../../common/errors.js";
 import { textFromHost } from "../ascii.js";
 import { type ConfigWith, functionBits, login, mode, TWO_WAY } from "../host-keys.js";
@@ -16,6 +16,7 @@ export const TREX_KEYS = {
   mode,
   function: functionBits,
   capcode: whole(8, 2_000_000).optional(),
+  banner: flag(false),
   setup: z.array(z.string({ error: COMMANDS }), { error: COMMANDS }).default([]),
 };
 export type TrexConfig = ConfigWith<typeof TREX_KEYS>;

@@ -3,12 +3,15 @@ import { messageOf } from "../../common/errors.js";
 import { pageKey } from "../page-rules.js";
 import type { Acknowledgement, Job } from "../types.js";
 import { repliesIn } from "./air/wte-strings.js";
+import { CommandOrder } from "./command-order.js";
 import type { StationParts } from "./parts.js";
 import { Timer } from "./timer.js";
 import { IO_ORIGIN } from "./types.js";
 
-/** For how long after the last send a late reply, or an operator's acceptance, is still taken. */
+/** For how long after the last send an operator's acceptance is still taken. */
 export const REPLY_WINDOW_MS = 3_600_000;
+/** A unit answers by itself, so an ACK that is later than the time-out by more than this is for another sender's ticket. */
+const MAX_ACK_LATENESS_MS = 120_000;
 /** Two stations whose pages have collided must not try again in step. */
 const MAX_JITTER = 0.2;
 const MAX_ACCEPTORS = 100;
@@ -17,34 +20,41 @@ interface Watch {
   /** The first transmission, which carries the record. */
   job: Job;
   record: Acknowledgement;
-  /** When it last went on air. Nothing that was heard before that can be its reply. */
+  /** When it was last sent whole. Nothing that was heard before that can be its reply. */
   airedMs?: number;
   timer: Timer;
 }
 
 export class Acknowledgements {
   private readonly watches = new Map<number, Watch>();
+  private readonly order: CommandOrder;
   private isNoting = false;
 
   constructor(private readonly parts: StationParts) {
-    parts.events.on("job", (job) => this.isNoting || this.onJob(job));
+    this.order = new CommandOrder(parts, this);
+    parts.events.on("job", (job) => {
+      if (this.isNoting) return;
+      this.onJob(job);
+      this.order.onJob(job);
+    });
   }
 
   /** Takes up what the last run left. An input may have changed since, so its pages are not tried again. */
   start(): void {
     const { queue, store, clock, config } = this.parts;
     for (const job of [...store.jobs.latelyWithTickets(), ...queue.unfinished().map(({ job }) => job)]) {
-      const { id, acknowledgement: record, finishedAt, attempts } = job;
+      const { id, acknowledgement: record, finishedAt, state } = job;
       if (!record) continue;
-      const waitedMs = finishedAt ? clock.now() - Date.parse(finishedAt) : 0;
+      const waitedMs = finishedAt ? Math.max(0, clock.now() - Date.parse(finishedAt)) : 0;
       if (record.state !== "awaited" && waitedMs > REPLY_WINDOW_MS) continue;
       const watch: Watch = { job, record, timer: new Timer(clock) };
       this.watches.set(id, watch);
       if (record.state === "awaited") this.onJob(job);
       else this.forgetLater(watch);
-      if (attempts > 0) watch.airedMs = clock.monotonicMs() - waitedMs;
+      if (state === "sent") watch.airedMs = clock.monotonicMs() - waitedMs;
       if (job.origin === IO_ORIGIN || waitedMs > (1000 * config.queue.max_age_s || Infinity)) this.stopRetrying(id);
     }
+    for (const { job } of queue.unfinished()) this.order.onJob(job);
   }
 
   heard(text: string): void {
@@ -66,6 +76,11 @@ export class Acknowledgements {
     }
   }
 
+  /** The first job of each page that is still to be acknowledged. */
+  awaitedJobs(): Job[] {
+    return [...this.watches.values()].filter(({ record }) => record.state === "awaited").map(({ job }) => job);
+  }
+
   stopRetrying(id: number): void {
     const watch = this.watches.get(id);
     if (watch?.record.state !== "awaited") return;
@@ -81,8 +96,12 @@ export class Acknowledgements {
   /** A reply names only a ticket. It goes to the last page on air with that ticket, and to copies of that page. */
   private answeredBy(ticket: string, isAcceptance: boolean): Watch[] {
     const unasked = isAcceptance ? "acknowledge" : "ask";
+    const { clock, config } = this.parts;
+    const windowMs = isAcceptance ? Infinity : 1000 * config.io.acknowledge.timeout_s + MAX_ACK_LATENESS_MS;
+    const isRecent = ({ airedMs }: Watch): boolean =>
+      airedMs !== undefined && clock.monotonicMs() - airedMs <= windowMs;
     const candidates = [...this.watches.values()]
-      .filter(({ record, airedMs }) => record.ticket === ticket && record.asks !== unasked && airedMs !== undefined)
+      .filter((watch) => watch.record.ticket === ticket && watch.record.asks !== unasked && isRecent(watch))
       .sort((a, b) => (b.airedMs ?? 0) - (a.airedMs ?? 0));
     return candidates.filter(({ job }) => pageKey(job.page) === pageKey(candidates[0].job.page));
   }
@@ -94,7 +113,9 @@ export class Acknowledgements {
       this.watches.set(id, { job, record, timer: new Timer(clock) });
     const watch = this.watches.get(job.repeatOf ?? id);
     if (watch?.record.state !== "awaited") return;
-    if (state === "sending" || state === "sent") watch.airedMs = clock.monotonicMs();
+    if (id === watch.job.id) watch.job = job;
+    // A page in a burst that has only begun may yet give way, or be cut off.
+    if (state === "sent") watch.airedMs = clock.monotonicMs();
     if (state === "queued" || state === "sending") return watch.timer.clear();
     if (state !== "sent") return this.giveUp(watch);
     const timeoutMs = 1000 * config.io.acknowledge.timeout_s * (1 + MAX_JITTER * Math.random());

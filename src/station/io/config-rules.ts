@@ -2,10 +2,12 @@
 import { UsageError } from "../../common/errors.js";
 import { DIGITAL_POINTS } from "../../hosts/io-port.js";
 import type { ConfigFile } from "../config/schema.js";
+import { flawedStringsIn } from "./air/wte-strings.js";
 import { type IoConfig, MAX_TELEMETRY_ID, pagingInputs } from "./config.js";
+import { expandMacros, SAMPLE_VALUES } from "./macros.js";
 import { wiredPoints } from "./wires/wired-points.js";
 
-function* inputMistakes(io: IoConfig): Generator<string> {
+function* inputMistakes({ io, receiver }: ConfigFile): Generator<string> {
   for (const [index, { key, low, high, on, off, stale_after_s, wire }] of pagingInputs(io).entries()) {
     if ((low === undefined) !== (high === undefined)) yield `${key} needs both low and high, or neither`;
     if (low !== undefined && high !== undefined && low >= high) yield `${key}: low must be less than high`;
@@ -14,6 +16,10 @@ function* inputMistakes(io: IoConfig): Generator<string> {
     if (stale_after_s && !wire) yield `${key}: stale_after_s needs a wire`;
     for (const [edge, page] of Object.entries({ on, off })) {
       if (page && !page.local && !page.capcode && !io.reply_to) yield `${key}: ${edge} needs a capcode, or io.reply_to`;
+      if (page?.acknowledge && receiver.length === 0) yield `${key}: ${edge}.acknowledge needs a [[receiver]]`;
+      for (const { text } of flawedStringsIn(expandMacros(page?.text ?? "", SAMPLE_VALUES))) {
+        yield `${key}: ${edge}.text has ${text}, which is no output control string; write it as [[ID]on-off], such as [[Dam]1-]`;
+      }
       if (page?.while_held && (page.local || page.acknowledge)) {
         yield `${key}: ${edge}.while_held cannot go with local or acknowledge`;
       }
@@ -21,7 +27,7 @@ function* inputMistakes(io: IoConfig): Generator<string> {
   }
 }
 
-function* outputMistakes({ io, link_fail }: ConfigFile): Generator<string> {
+function* outputMistakes({ io, link_fail, filter }: ConfigFile): Generator<string> {
   for (const kind of ["output", "analog_output"] as const) {
     const point = io[kind].find(({ safe_on_link_fail }) => safe_on_link_fail);
     if (point && !link_fail) yield `io.${kind} ${point.number}: safe_on_link_fail needs [link_fail]`;
@@ -37,6 +43,13 @@ function* outputMistakes({ io, link_fail }: ConfigFile): Generator<string> {
     if (capcodes.length === 0) yield `${key} needs capcodes, such as [[1200000, 1200007]]`;
     if ((output === undefined) === (channel === undefined)) yield `${key} needs either output or channel`;
     if (!io.control.includes("ranges")) yield `${key} needs "ranges" in io.control`;
+    if (output && io.output[output - 1].follows.length > 0) {
+      yield `${key}: output ${output} follows a signal, and takes no commands`;
+    }
+    const isHeard = capcodes.some((range) =>
+      filter.ranges.some(({ low, high }) => range.low <= high && range.high >= low),
+    );
+    if (filter.ranges.length > 0 && !isHeard) yield `${key} lies outside filter.ranges, so no page would reach it`;
   }
 }
 
@@ -66,7 +79,7 @@ function* telemetryMistakes({ io, transmitter }: ConfigFile): Generator<string> 
 
 export function checkIo(file: ConfigFile): void {
   const [mistake] = [
-    ...inputMistakes(file.io),
+    ...inputMistakes(file),
     ...outputMistakes(file),
     ...wireMistakes(file.io),
     ...telemetryMistakes(file),

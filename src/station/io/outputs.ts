@@ -8,6 +8,8 @@ import { Timer } from "./timer.js";
 
 interface OutputEvents {
   change: [kind: "output" | "analog-output", number: number, cause: string];
+  /** Whether or not it changes anything. */
+  command: [change: OutputChange];
 }
 
 export const entriesOf = <Value>(values: Record<number, Value> = {}): [number, Value][] =>
@@ -79,6 +81,7 @@ export class Outputs extends EventEmitter<OutputEvents> {
   /** Passes over those that take no commands. */
   drive({ digital, analog }: OutputChange, cause: string): void {
     if (!this.isRunning) return;
+    this.emit("command", { digital, analog });
     for (const [number, on] of entriesOf(digital)) if (!this.refusal(number)) this.set(number, on, cause);
     for (const [number, value] of entriesOf(analog)) this.setAnalog(number, clampCounts(value), cause);
   }
@@ -129,14 +132,19 @@ export class Outputs extends EventEmitter<OutputEvents> {
   }
 
   private set(number: number, on: boolean, cause: string): void {
-    const { current, config, log } = this.parts;
+    const { current, config, log, events } = this.parts;
     const { holdMs } = current().outputs[number - 1];
     const hold = this.holds[number - 1];
+    const wasTimed = hold.isSet;
     hold.clear();
     if (holdMs > 0 && on !== this.safeState(number)) {
       hold.set(holdMs, () => this.set(number, !on, `its ${holdMs / 1000} s ran out`));
     }
-    if (this.digital[number - 1] === on) return;
+    if (this.digital[number - 1] === on) {
+      // The console shows when its time runs out.
+      if (wasTimed || hold.isSet) events.emit("io");
+      return;
+    }
     this.digital[number - 1] = on;
     log.add({ kind: "output", number, name: config.io.output[number - 1].name, value: on, cause });
     this.emit("change", "output", number, cause);

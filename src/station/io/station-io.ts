@@ -43,6 +43,7 @@ export class StationIo implements IoPort, OperatorIo {
   private readonly wte: WteUnit;
   private readonly gate: ControlGate;
   private readonly hostListeners = new Set<(text: string) => void>();
+  private readonly restartListeners = new Set<() => void>();
   private readonly nextTicket = ticketCounter();
   private position?: string;
   private isRunning = false;
@@ -169,6 +170,11 @@ export class StationIo implements IoPort, OperatorIo {
     return () => void this.hostListeners.delete(listener);
   }
 
+  onRestart(listener: () => void): () => void {
+    this.restartListeners.add(listener);
+    return () => void this.restartListeners.delete(listener);
+  }
+
   acknowledgeAlerts(cause: string, id?: number): boolean {
     return this.alerts.acknowledge(cause, id);
   }
@@ -218,6 +224,7 @@ export class StationIo implements IoPort, OperatorIo {
     for (const slot of sender.slotsInUse) sender.stop(slot);
     this.pointSettings.current = this.pointSettings.saved();
     this.powerUp();
+    for (const listener of this.restartListeners) listener();
   }
 
   private powerUp(): void {

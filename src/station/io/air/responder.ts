@@ -25,7 +25,7 @@ const keyOf = ({ capcode, text }: Page): string => `${capcode}/${text}`;
 
 export class Responder {
   /** By the capcode that the reply goes to; 0 for `io.reply_to`. */
-  private readonly gathered = new Map<number, { page: Page; tickets: Set<string> }>();
+  private readonly gathered = new Map<number, { page: Page; tickets: Map<string, () => boolean> }>();
   private readonly gathering: Timer;
   private readonly asked = new Map<number, Asked>();
   /** Whether each was accepted. */
@@ -41,10 +41,11 @@ export class Responder {
     return [...this.asked.values()].map(({ prompt }) => prompt);
   }
 
-  heard(page: Page): void {
+  /** `wasCarriedOut` is asked as the reply is made, since a write to a serial port or a broker fails only later. */
+  heard(page: Page, wasCarriedOut: () => boolean): void {
     const request = replyRequestIn(page.text);
     if (!request) return;
-    if (request.asks !== "ask") this.gather(page, request.ticket);
+    if (request.asks !== "ask") this.gather(page, request.ticket, wasCarriedOut);
     if (request.asks === "acknowledge") return;
     const wasAccepted = this.answered.get(keyOf(page));
     if (wasAccepted) this.accept(page, request.ticket);
@@ -65,11 +66,11 @@ export class Responder {
     for (const { expiry } of this.asked.values()) expiry.clear();
   }
 
-  private gather(page: Page, ticket: string): void {
+  private gather(page: Page, ticket: string, wasCarriedOut: () => boolean): void {
     const capcode = this.unit.current().replyTo.capcode ? 0 : page.capcode;
-    const batch = this.gathered.get(capcode) ?? { page, tickets: new Set() };
+    const batch = this.gathered.get(capcode) ?? { page, tickets: new Map() };
     this.gathered.set(capcode, batch);
-    if (batch.tickets.add(ticket).size >= MAX_TICKETS_IN_A_REPLY) this.acknowledge();
+    if (batch.tickets.set(ticket, wasCarriedOut).size >= MAX_TICKETS_IN_A_REPLY) this.acknowledge();
     else if (!this.gathering.isSet) this.waitForTheRest(MAX_GATHER_MS);
   }
 
@@ -80,7 +81,10 @@ export class Responder {
   }
 
   private acknowledge(): void {
-    for (const { page, tickets } of this.gathered.values()) this.reply(formatAcknowledgement([...tickets]), page);
+    for (const { page, tickets } of this.gathered.values()) {
+      const done = [...tickets].flatMap(([ticket, wasCarriedOut]) => (wasCarriedOut() ? [ticket] : []));
+      if (done.length > 0) this.reply(formatAcknowledgement(done), page);
+    }
     this.gathered.clear();
   }
 

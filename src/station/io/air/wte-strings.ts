@@ -9,6 +9,7 @@ import { clampCounts } from "../inputs.js";
 import { entriesOf } from "../outputs.js";
 
 const CONTROL = /\[\[([^[\]]{1,12})\]((?:U\d\[-?\d{1,9}\])*)(?:([1-8]{0,8})-([1-8]{0,8}))?\]/g;
+const OPENING = /\[\[([^[\]]{1,12})\](?:(?!\[\[)\S){0,40}/g;
 const ITEM = /U(\d)\[(-?\d+)\]/g;
 const REPLY_REQUEST = /-\[(\d{3})-([123])(?:-([^[\]]{0,14}))?\]/g;
 const REPLY = /ACK\[(\d{3}(?:,\d{3})*)\]|ACC\[(\d{3})-([^[\]]{1,12})\]/g;
@@ -83,6 +84,20 @@ export function controlStringsIn(text: string): ControlString[] {
       : { id, command: toCommand(items, on, off) };
   });
 }
+
+const isMeaningless = ([, number, value]: string[]): boolean =>
+  Number(number) === OUTPUTS_ITEM
+    ? Number(value) < 0 || Number(value) > MAX_BITMAP
+    : Number(number) < 1 || Number(number) > SUPPLY_ITEM;
+
+/** Strings that open as output control for a unit, and cannot be carried out as they stand. */
+export function flawedStringsIn(text: string): { id: string; text: string }[] {
+  const wellFormed = [...text.matchAll(CONTROL)].filter(([, , items]) => [...items.matchAll(ITEM)].some(isMeaningless));
+  return [...wellFormed, ...text.replace(CONTROL, " ").matchAll(OPENING)].map(([text, id]) => ({ id, text }));
+}
+
+/** Whether a page holds nothing for people to read. */
+export const isBareCommand = (text: string): boolean => withoutReplyRequest(text.replace(CONTROL, "")) === "";
 
 export function formatCommand(id: string, { digital, analog, toSlave }: Command): string {
   const items = entriesOf(analog).map(([number, value]) => item(number, clampCounts(value)));

@@ -1,11 +1,10 @@
 /** What a WTE TReX does with a page: output control, telemetry and replies. */
 import type { Page } from "../../../codec/page.js";
-import { entriesOf } from "../outputs.js";
 import { Master } from "./master.js";
 import { Reporter } from "./reporter.js";
 import { Responder } from "./responder.js";
 import type { Unit } from "./unit.js";
-import { type Command, controlStringsIn } from "./wte-strings.js";
+import { type Command, controlStringsIn, flawedStringsIn } from "./wte-strings.js";
 
 const numberOf = (id: string): number | undefined => (/^\d+$/.test(id) ? Number(id) : undefined);
 
@@ -20,13 +19,18 @@ export class WteUnit {
     this.master = new Master(unit);
   }
 
-  /** The sender takes a reply to mean that its command was carried out, so one for other units, or that failed, gets none. */
-  heard(page: Page, cause: string): void {
-    const outcomes = controlStringsIn(page.text).flatMap((string) => {
-      if ("report" in string) return this.master.take(numberOf(string.id) ?? 0, string.report) ? [true] : ["other"];
-      return [this.isOurs(string.id) ? this.obey(string.command, cause) : "other"];
+  /** False if the page must get no reply: its strings are all for other units, or one for this unit makes no sense. */
+  heard({ text }: Page, cause: string): boolean {
+    const [strings, flawed] = [controlStringsIn(text), flawedStringsIn(text)];
+    const taken = strings.filter((string) => {
+      if ("report" in string) return this.master.take(numberOf(string.id) ?? 0, string.report);
+      const isOurs = this.isOurs(string.id);
+      if (isOurs) this.obey(string.command, cause);
+      return isOurs;
     });
-    if (outcomes.length === 0 || (outcomes.includes(true) && !outcomes.includes(false))) this.responder.heard(page);
+    const isFlawed = flawed.some(({ id }) => this.isOurs(id));
+    if (isFlawed) this.unit.report(`warning: ${cause} is not understood; expected a string such as [[ID]14-2]`);
+    return !isFlawed && (taken.length > 0 || strings.length + flawed.length === 0);
   }
 
   close(): void {
@@ -42,20 +46,11 @@ export class WteUnit {
     return hasNumber && numberOf(id) !== undefined ? numberOf(id) === telemetry.localId : id === unitId;
   }
 
-  /** False if the wire of an output has failed, or none of those named takes commands. */
-  private obey(command: Command, cause: string): boolean {
+  private obey(command: Command, cause: string): void {
     const { unit } = this;
     const isSlave = unit.current().telemetry.role === "slave";
     if (isSlave && command.toSlave === "restart") unit.restart(cause);
     unit.outputs.drive(command, cause);
     if (isSlave && command.toSlave) this.reporter.changed();
-    const [digital, analog] = [entriesOf(command.digital), entriesOf(command.analog)];
-    const isRefused =
-      digital.length > 0 && analog.length === 0 && digital.every(([number]) => unit.outputs.refusal(number));
-    return (
-      !isRefused &&
-      !digital.some(([number]) => unit.hasWireProblem("output", number)) &&
-      !analog.some(([number]) => unit.hasWireProblem("analog-output", number))
-    );
   }
 }

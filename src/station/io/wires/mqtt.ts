@@ -1,5 +1,6 @@
 // mqtt:tank/level.  Each point has a connection of its own, since a connection has one will: an output's safe state.
-import { randomUUID } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
+import { hostname } from "node:os";
 import type { WireDriver, WireUse } from "./driver.js";
 
 const MAX_PAYLOAD_BYTES = 64;
@@ -23,7 +24,9 @@ export const mqttDriver: WireDriver = {
     const { Broker } = await import("../../../outputs/feeds/broker.js");
     const options = { qos: 1, retain: true } as const;
     const will = safeValue === undefined ? undefined : { topic, payload: String(safeValue), ...options };
-    const clientId = `pagewave${randomUUID().slice(-12)}`;
+    // An output takes over the connection of a run that hung or lost power, whose will would otherwise come later.
+    const identity = will ? createHash("sha256").update(`${hostname()} ${topic}`).digest("hex") : randomUUID();
+    const clientId = `pagewave${identity.slice(-12)}`;
     const broker = new Broker(new URL(mqttUrl), { clientId, will }, () => broker.problem && setProblem(broker.problem));
     const { client } = broker;
     let value = safeValue;
@@ -42,6 +45,8 @@ export const mqttDriver: WireDriver = {
     });
     return {
       write(_, next) {
+        // Until the first attempt to connect has ended, nothing else says that this has gone nowhere.
+        if (!client.connected && next !== value) setProblem(broker.problem);
         value = next;
         publish();
       },

@@ -184,6 +184,8 @@ export class Wiring {
       const problem = this.problemOf(kind, number);
       if (problem) faults.raise("wire-lost", `${label} (${wire.text}): ${problem}`, label);
       else faults.resolve("wire-lost", label);
+      // An input that shares its pin tells whether the output has really closed.
+      if (kind === "output") inputs.judge(number, `the wire of output ${number}`);
       const input = inputNumber(point);
       if (!problem || !input) continue;
       inputs.markStale(input);
