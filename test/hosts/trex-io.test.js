@@ -81,6 +81,7 @@ describe("TReX I/O commands", () => {
       ],
       ...["*IN_ANALOG=114,138,0,0,0,0", "*IN_ANALOG=138,114,1024,0,0,0", "*OUT_CONFIG=9:1,0", "*OUT_CONFIG=1:0,32001"],
       ...["*TREX_AN_CAL=5,5,0,1023,0,1023,0,1023", "*TREX_ALERT=9,0", "*TREX_ALERT=1,251", "*UNIT_ID=a]b", "*TEMP"],
+      ...["*OUT_CONFIG=0,0", "*IN_MSG_H="],
       ...["*TREX_TELEMETRY=5,0,1,2,0", "*TREX_TELEMETRY=4,11,1,2,0", "*TREX_TELEMETRY=2,0,0,2,0", "*RX_BUSY=1,-131"],
     ];
     const before = host.io.settings();

@@ -100,6 +100,11 @@ describe("an input", () => {
     expect(station.texts()).toEqual(["000 I:11000000--- O:00000000", "001 I:11000000--- O:00000000"]);
   });
 
+  it("warns if it is to go with a watchdog that never runs", async () => {
+    const station = await ioStation({ input: { number: 1, ...edges({ with_watchdog: true }) } });
+    expect(station.lines).toEqual([expect.stringContaining("no [periodic] interval")]);
+  });
+
   it("takes a reading that differs from the state assumed at start as an edge", async () => {
     const station = await ioStation({ input: { number: 1, initial: "on", ...edges() } });
     station.setInput(1, false);

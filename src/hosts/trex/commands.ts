@@ -172,6 +172,10 @@ export function runCommand(unit: TrexUnit, line: string): string[] {
   const setting = SETTINGS[name];
   if (operator === "?")
     return listing(unit, name, setting, value ? wholeNumber(value, 1, setting.entries ?? 1) : undefined);
+  // Taking the first, as `*TX_CAP` does, would disable or retime an output that nobody named.
+  if (Object.hasOwn(IO_SETTINGS, name) && setting.entries && !/^\d+:/.test(value)) {
+    throw new PagewaveError(`expected the number of the point first, as in *${name}=1:`);
+  }
   change(unit, setting, value);
   return ["OK"];
 }

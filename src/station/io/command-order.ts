@@ -56,18 +56,18 @@ export class CommandOrder {
 
   private outdateOthers(newer: Job): void {
     const { queue } = this.parts;
-    const wanted = [...this.targetsOf(newer)];
+    const [wanted, wasHeldBack] = [[...this.targetsOf(newer)], this.isHeldBack(newer)];
     for (const job of [...queue.unfinished().map(({ job }) => job), ...this.acknowledgements.awaitedJobs()]) {
       const targets = this.targetsOf(job);
       if (!wanted.some(([point, value]) => (targets.get(point) ?? value) !== value)) continue;
       const first = job.repeatOf ?? job.id;
       const wasSent = job.repeatOf !== undefined || job.state === "sent";
-      const isOlder = this.isHeldBack(newer) ? wasSent : first < newer.id && (wasSent || !this.isHeldBack(job));
+      const isOlder = wasHeldBack ? wasSent : first < newer.id && (wasSent || !this.isHeldBack(job));
       if (!isOlder) continue;
+      if (!this.outdatedBy.has(String(first))) this.acknowledgements.stopRetrying(first);
       this.outdatedBy.remember(String(first), 1000 * DAY_SECONDS, newer.id);
-      this.acknowledgements.stopRetrying(first);
     }
-    queue.withdraw(({ repeatOf }) => this.outdatedBy.has(String(repeatOf)));
+    queue.withdraw(({ repeatOf }) => repeatOf !== undefined && this.outdatedBy.has(String(repeatOf)));
   }
 
   /** A page that is held for later counts from when it goes on air. */

@@ -147,11 +147,14 @@ function differences(base: unknown, value: unknown, path: string[] = []): Differ
 
 export class PointSettings {
   readonly defaults: IoSettings;
+  /** The names of those that a saved value overrode at start. */
+  readonly overridden: string[];
   current: IoSettings;
 
   constructor(private readonly parts: StationParts) {
     this.defaults = configuredIo(parts.config.io);
     this.current = this.saved();
+    this.overridden = [...new Set(differences(this.defaults, this.current).map(([path]) => path[0]))];
   }
 
   /** The present settings with `change` made. Throws a PagewaveError if the station cannot run like that. */
@@ -185,10 +188,5 @@ export class PointSettings {
       );
       return this.defaults;
     }
-  }
-
-  /** The names of those that are not as the file has them. */
-  changed(): string[] {
-    return [...new Set(differences(this.defaults, this.current).map(([path]) => path[0]))];
   }
 }

@@ -76,8 +76,13 @@ export class StationIo implements IoPort, OperatorIo {
   }
 
   start(): void {
-    const changed = this.pointSettings.changed();
-    if (changed.length > 0) this.unit.report(`I/O settings saved by a host override the file: ${changed.join(", ")}`);
+    const { report, settings } = this.unit;
+    const { overridden, current } = this.pointSettings;
+    if (overridden.length > 0) report(`I/O settings saved by a host override the file: ${overridden.join(", ")}`);
+    const usesWatchdog = current.inputs.some(({ on, off }) => on.withWatchdog || off.withWatchdog);
+    if (usesWatchdog && settings.current.periodicIntervalMs === 0) {
+      report("warning: inputs with with_watchdog are not sent again, since there is no [periodic] interval");
+    }
     this.isRunning = true;
     this.acknowledgements.start();
     this.powerUp();
