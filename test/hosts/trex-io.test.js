@@ -1,4 +1,4 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { RECEIVER } from "../station/fake-station.js";
 import { connectTo } from "./real-station.js";
 
@@ -166,6 +166,20 @@ describe("TReX I/O commands", () => {
     await set(host, "*UNIT_ID=Unsaved");
     await (await connectTo({ protocol: "salcom" }, host)).ask("RES");
     expect(host.io.settings().unitId).toBe("Weir");
+  });
+
+  it.each([
+    ["wt", "*BYPASS=[8:0]x"],
+    ["salcom", "*RPC=00109"],
+  ])("lets timers run within a flood of %s commands", async (protocol, command) => {
+    const host = await connectTo({ protocol, receive: false }, WTE);
+    const calls = [vi.spyOn(host.io, "heard"), vi.spyOn(host.io, "relay")];
+    const taken = () => calls.flatMap(({ mock }) => mock.calls).length;
+    const replies = host.ask(...Array(20).fill(command));
+    await new Promise(setImmediate);
+    expect(taken()).toBeLessThan(5);
+    await replies;
+    await vi.waitFor(() => expect(taken()).toBe(20));
   });
 
   it("prints its banner at start and after a reboot, if it is set to", async () => {

@@ -351,6 +351,7 @@ it.each([
   [{ control: ["ranges"], range: { capcodes: [8], output: 1 }, output: { number: 1, follows: ["busy"] } }, "follows a"],
   [{ control: ["ranges"], range: { capcodes: [8], output: 1 } }, "outside filter.ranges", { filter: { ranges: [9] } }],
   [{ input: { number: 1, on: { capcode: 8, acknowledge: true } } }, "needs a [[receiver]]", { receiver: [] }],
+  [{ control: ["wte"] }, "lacks the square brackets", { decode: { charset: "de" } }],
   [{ telemetry: { role: "slave" }, reply_to: { capcode: 8 } }, 'needs "wte" in io.control'],
   [{ telemetry: { role: "mirror", remote_id: 1 }, reply_to: { capcode: 8 } }, "local_id must differ"],
 ])("names the mistake in %j", (io, message, more = {}) => {

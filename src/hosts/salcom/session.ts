@@ -28,6 +28,8 @@ function open(unit: SalcomUnit, link: Link): Session {
     });
     return stored.then(({ accepted }) => (accepted ? link.send(echo + CR) : reply(ERROR)));
   };
+  // A command may wait for the disk, so a run of them takes turns with the timers of the outputs.
+  const command = (line: string): Step => Promise.resolve(reply(runCommand(unit, line)));
   return {
     ...lineSession(unit.config.timeout_s ?? 30, {
       refuse,
@@ -35,7 +37,7 @@ function open(unit: SalcomUnit, link: Link): Session {
         // Two units wired together would otherwise answer each other's ERROR for ever.
         if (line === ERROR) return undefined;
         const isCommand = /^(\*|SN\?$|RES$)/i.test(line);
-        return attempt(() => (isCommand ? reply(runCommand(unit, line)) : page(line)), refuse);
+        return attempt(() => (isCommand ? command(line) : page(line)), refuse);
       },
     }),
     pageReceived(received) {

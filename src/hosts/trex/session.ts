@@ -114,7 +114,8 @@ class TrexSession implements Session {
         return ["ERROR"];
       };
       this.#role = undefined;
-      return this.#reply(attempt(() => runCommand(unit, line), refuse));
+      // A command may wait for the disk, so a run of them takes turns with the timers of the outputs.
+      return Promise.resolve(this.#reply(attempt(() => runCommand(unit, line), refuse)));
     }
     // Two units wired together would otherwise answer each other's ERROR for ever.
     if (line === "ERROR" && unit.port.input === "WTE") return undefined;

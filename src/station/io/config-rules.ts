@@ -1,4 +1,5 @@
 /** The rules of `[io]` that involve several keys. */
+import { alphaCharset } from "../../codec/pocsag/charsets.js";
 import { UsageError } from "../../common/errors.js";
 import { DIGITAL_POINTS } from "../../hosts/io-port.js";
 import type { ConfigFile } from "../config/schema.js";
@@ -77,12 +78,21 @@ function* telemetryMistakes({ io, transmitter }: ConfigFile): Generator<string> 
   }
 }
 
+/** Most national sets have letters where ASCII has the brackets, so no command or reply would ever be found. */
+function* charsetMistakes({ io, decode }: ConfigFile): Generator<string> {
+  const awaitsReplies = pagingInputs(io).some(({ on, off }) => on?.acknowledge || off?.acknowledge);
+  if ((io.control.includes("wte") || awaitsReplies) && alphaCharset(decode.charset).decode([0x5b, 0x5d]) !== "[]") {
+    yield `decode.charset "${decode.charset}" lacks the square brackets of WTE control and acknowledgement; leave it out`;
+  }
+}
+
 export function checkIo(file: ConfigFile): void {
   const [mistake] = [
     ...inputMistakes(file),
     ...outputMistakes(file),
     ...wireMistakes(file.io),
     ...telemetryMistakes(file),
+    ...charsetMistakes(file),
   ];
   if (mistake) throw new UsageError(mistake);
 }
