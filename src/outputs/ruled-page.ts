@@ -17,6 +17,8 @@ export interface RecipientNames {
 /** A page with what the rules add to it. */
 export interface RuledPage extends Page, RecipientNames {
   alert?: boolean;
+  /** Where the console gives `audio`. */
+  audioUrl?: string;
   /** In a call-out, the function bits of each of `members`. */
   memberFunctions?: number[];
 }

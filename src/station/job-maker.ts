@@ -14,6 +14,7 @@ import {
   planBurst,
   validatePage,
 } from "../modem/transmit/transmitter.js";
+import type { SentSpeech } from "./calls/sent-speech.js";
 import type { StationConfig } from "./config/load.js";
 import type { Channel } from "./config/radios.js";
 import { ticketCounter, TICKETS } from "./io/air/tickets.js";
@@ -38,6 +39,7 @@ export class JobMaker {
     protected readonly config: StationConfig,
     protected readonly settings: Settings,
     private readonly clock: Clock,
+    private readonly speech?: SentSpeech,
   ) {}
 
   /** The job that a request would become. Throws a RefusalError if the page itself cannot be sent. */

@@ -10,3 +10,14 @@ export function pageKey(page: OutgoingPage, rapid = false): string {
   const address = members?.toSorted((a, b) => a - b).join() ?? capcode - (rapid ? capcode % 8 : 0);
   return `${address}/${sentFunction(page) ?? ""}/${text.trimEnd()}`;
 }
+
+const SAME_CHANNEL_KHZ = 3;
+
+/** Tones are measured and speech has no address, so our own tone or voice page is known by its channel. */
+export const callKey = (frequencyHz: number): string => `call ${Math.round(frequencyHz / 1000)}`;
+
+/** The keys under which a tone or voice page that is heard there may have been sent. */
+export const callKeysNear = (frequencyHz: number): string[] =>
+  Array.from({ length: 2 * SAME_CHANNEL_KHZ + 1 }, (_, step) =>
+    callKey(frequencyHz + 1000 * (step - SAME_CHANNEL_KHZ)),
+  );

@@ -1,8 +1,10 @@
 /** Sorts due pages into those that can share a burst, and fits them to the time that there is. */
 import { encodeFlex, FRAME_MS, nextFlexFrame } from "../../codec/flex/encoder.js";
 import { frameAfter } from "../../codec/flex/frame/frame-layout.js";
-import { fskModeInfo, type FskProtocol } from "../../codec/modes.js";
+import { modeInfo, type Protocol } from "../../codec/modes.js";
 import { type Burst, type BurstOptions, planBurst } from "../../modem/transmit/transmitter.js";
+import { callPages, type CallSources } from "../calls/call-pages.js";
+import { sendingOptions } from "../calls/config.js";
 import type { Channel } from "../config/radios.js";
 import { byUrgency, type QueueEntry } from "../queue.js";
 import type { Job } from "../types.js";
@@ -15,7 +17,7 @@ const FLEX_RUN_UP_MS = 50;
 /** Pages of one channel, priority and framing, oldest first. */
 export interface Lane {
   channel: Channel;
-  protocol: FskProtocol;
+  protocol: Protocol;
   rapid: boolean;
   /** Whether its pages gain by waiting for others to share a preamble with. */
   gathers: boolean;
@@ -32,10 +34,22 @@ export interface Plan {
   isCutShort: boolean;
 }
 
+interface BurstRules {
+  mixesWidths: boolean;
+  gathers: boolean;
+  plan(entries: QueueEntry[], options: BurstOptions, limitMs: number, earliestMs: number, calls?: CallSources): Plan;
+}
+
+const CALL_RULES: BurstRules = { mixesWidths: true, gathers: false, plan: planCall };
+
 /** FLEX frames hold one channel width, where POCSAG can change it at each preamble. */
-const BURST_RULES: Record<FskProtocol, { mixesWidths: boolean; gathers: boolean; plan: typeof planFlex }> = {
+const BURST_RULES: Record<Protocol, BurstRules> = {
   POCSAG: { mixesWidths: true, gathers: true, plan: fit },
   FLEX: { mixesWidths: false, gathers: false, plan: planFlex },
+  VOICE: CALL_RULES,
+  "TWO-TONE": CALL_RULES,
+  "FIVE-TONE": CALL_RULES,
+  CROSS210: CALL_RULES,
 };
 
 /** A job outlives a change to the configuration if its channel keeps either its name or its frequency. */
@@ -53,7 +67,7 @@ export function toLanes(entries: QueueEntry[], channels: Channel[]): Lane[] {
     const { page, rapid = false, priority } = entry.job;
     const channel = channelOf(entry.job, channels);
     if (!channel) continue;
-    const { protocol } = fskModeInfo(page.mode);
+    const { protocol } = modeInfo(page.mode);
     const { mixesWidths, gathers } = BURST_RULES[protocol];
     const width = mixesWidths ? "" : entry.job.channelWidthHz;
     const key = `${protocol} ${rapid} ${priority} ${width} ${channel.name}`;
@@ -82,6 +96,22 @@ function fit(entries: QueueEntry[], options: BurstOptions, limitMs: number): Pla
   return { entries: entries.slice(0, fitting), burst, isCutShort: fitting < entries.length };
 }
 
+/** Each job of tones or speech has a keying of its own: a pager's speaker stays open until the carrier drops. */
+function planCall(
+  [entry]: QueueEntry[],
+  options: BurstOptions,
+  _limitMs: number,
+  _earliestMs: number,
+  calls?: CallSources,
+): Plan {
+  const burst = planBurst(callPages(entry.job, calls?.speech), calls ? sendingOptions(options, calls.voice) : options);
+  const whole = {
+    pageStartSeconds: burst.pageStartSeconds.slice(0, 1),
+    pageEndSeconds: burst.pageEndSeconds.slice(-1),
+  };
+  return { entries: [entry], burst: { ...burst, ...whole }, isCutShort: false };
+}
+
 /** Takes the first frame that a page can use, and the frames that follow it without a gap. */
 function planFlex(entries: QueueEntry[], options: BurstOptions, limitMs: number, earliestMs: number): Plan {
   const { leadInMs = 0, flex } = options;
@@ -108,6 +138,12 @@ function planFlex(entries: QueueEntry[], options: BurstOptions, limitMs: number,
 }
 
 /** The plan is longer than `limitMs` only if its first page alone is. `earliestMs` is Unix time. */
-export function planLane(lane: Lane, options: BurstOptions, limitMs: number, earliestMs: number): Plan {
-  return BURST_RULES[lane.protocol].plan(lane.entries, options, limitMs, earliestMs);
+export function planLane(
+  lane: Lane,
+  options: BurstOptions,
+  limitMs: number,
+  earliestMs: number,
+  calls?: CallSources,
+): Plan {
+  return BURST_RULES[lane.protocol].plan(lane.entries, options, limitMs, earliestMs, calls);
 }

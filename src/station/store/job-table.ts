@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { MODES } from "../../codec/modes.js";
+import { ALL_MODES } from "../../codec/modes.js";
 import type { Job } from "../types.js";
 import { type Damage, parseStored } from "./damage.js";
 import type { Database } from "./database.js";
@@ -39,7 +39,9 @@ const soundJob = z.object({
 /** And in one that it has yet to send. */
 const sendableJob = soundJob.extend({
   state: z.enum(["queued", "sending"]),
-  page: soundJob.shape.page.extend({ mode: z.enum(MODES) }),
+  page: soundJob.shape.page.extend({ mode: z.enum(ALL_MODES) }),
+  speech: z.object({ id: z.string(), seconds: z.number() }).optional(),
+  stacked: z.array(z.object({ capcode: z.number() })).optional(),
   priority: z.enum(["low", "normal", "high"]),
   finishedAt: z.undefined().optional(),
   airTime: z.number(),
@@ -76,6 +78,11 @@ export class JobTable {
         `SELECT id, job FROM jobs WHERE id > (SELECT max(id) FROM jobs) - ${MAX_JOBS_SEARCHED}
          AND +finished_ms IS NOT NULL AND instr(job, '"acknowledgement":{') ORDER BY id`,
       ),
+      speechIds: database
+        .prepare<[], string>(
+          `SELECT job ->> '$.speech.id' FROM jobs WHERE finished_ms IS NULL AND instr(job, '"speech":{') AND json_valid(job)`,
+        )
+        .pluck(),
       remove: database.prepare("DELETE FROM jobs WHERE id = ?"),
       lastId: database.prepare<[], { seq: number }>("SELECT seq FROM sqlite_sequence WHERE name = 'jobs'"),
       prune: database.prepare(
@@ -115,6 +122,11 @@ export class JobTable {
   /** The recent finished jobs that asked for a reply, oldest first. */
   latelyWithTickets(): Job[] {
     return this.jobsOf(() => this.statements.withTickets.all());
+  }
+
+  /** The speech that unfinished jobs name. */
+  speechIds(): string[] {
+    return this.statements.speechIds.all();
   }
 
   /** The highest id ever given; 0 in a new table. */

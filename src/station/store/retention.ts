@@ -5,6 +5,7 @@
 import type { Clock } from "../../common/clock.js";
 import { messageOf } from "../../common/errors.js";
 import { isDamage } from "./damage.js";
+import type { TimeSpan } from "./log-types.js";
 import type { Store } from "./store.js";
 
 const DAY_MS = 86_400_000;
@@ -47,8 +48,14 @@ function firstReckoning({ log, jobs }: Store, nowMs: number): Reckoning {
   return { timeMs: knownMs.length > 0 ? Math.max(...knownMs) : nowMs, doubtedMs: 0 };
 }
 
-/** Removes old log entries, finished jobs, fault events and changes of points, from now on. */
-export function startRetention(store: Store, days: number, clock: Clock, report: (line: string) => void): Retention {
+/** Removes old log entries, finished jobs, fault events, changes of points and what is in `others`, from now on. */
+export function startRetention(
+  store: Store,
+  days: number,
+  clock: Clock,
+  report: (line: string) => void,
+  others: { prune(span: TimeSpan, limit: number): number }[] = [],
+): Retention {
   if (days === 0) return { followClock() {}, stop() {} };
   const keepMs = days * DAY_MS;
   let reckoning = store.kept.get<Reckoning>("retention-time") ?? firstReckoning(store, clock.now());
@@ -73,7 +80,7 @@ export function startRetention(store: Store, days: number, clock: Clock, report:
     }
     wasAhead = nowMs > timeMs;
     const span = { afterMs: backdated?.upToMs ?? -Infinity, beforeMs: Math.min(nowMs, timeMs) - keepMs };
-    const removed = [store.log, store.jobs, store.faults, store.ioChanges].map((table) =>
+    const removed = [store.log, store.jobs, store.faults, store.ioChanges, ...others].map((table) =>
       attempt(() => table.prune(span, ROWS_PER_STEP)),
     );
     const isBehind = removed.includes(ROWS_PER_STEP);
