@@ -5,7 +5,7 @@ import { flag, oneOf, seconds, table, text, whole } from "../common/config-value
 import { type Endpoint, isNetwork, parseEndpoint } from "./endpoint.js";
 import { LOGIN_FORM, NO_LOGIN } from "./login.js";
 
-const endpoint = <Scheme extends Endpoint["scheme"]>(schemes: Scheme[], allowed: string) => {
+export const endpoint = <Scheme extends Endpoint["scheme"]>(schemes: Scheme[], allowed: string) => {
   const message = `must be ${allowed}`;
   return z.string({ error: message }).transform((value, context) => {
     const parsed = parseEndpoint(value);
@@ -16,6 +16,9 @@ const endpoint = <Scheme extends Endpoint["scheme"]>(schemes: Scheme[], allowed:
 };
 
 const NETWORKS = 'must be a list of IP addresses or networks, such as ["192.168.1.20", "10.0.0.0/24"]';
+export const networks = z
+  .array(z.string({ error: NETWORKS }).refine(isNetwork, NETWORKS), { error: NETWORKS })
+  .min(1, { error: NETWORKS });
 const pagerId = text(/^[!-}]{1,16}$/, "1 to 16 characters with no space");
 export const mode = oneOf(MODES).optional();
 export const functionBits = whole(0, 3).optional();
@@ -47,10 +50,7 @@ export const EVERY_HOST = {
   remote: endpoint(["udp"], "udp://ADDRESS:PORT").optional(),
   baud: whole(50, 921_600).optional(),
   framing: text(/^[78][NEO][12]$/i, 'data bits, parity and stop bits, such as "8N1" or "7E2"').optional(),
-  allow: z
-    .array(z.string({ error: NETWORKS }).refine(isNetwork, NETWORKS), { error: NETWORKS })
-    .min(1, { error: NETWORKS })
-    .optional(),
+  allow: networks.optional(),
   max_clients: whole(1, 4096).default(256),
   timeout_s: seconds(0.5, 86_400).optional(),
   channel: text(/./, "the name of a channel").optional(),

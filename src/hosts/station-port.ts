@@ -40,6 +40,27 @@ export type Outcome = "sent" | "expired" | "cancelled" | "failed";
 /** A page that a host has submitted, with its text as the host gave it. */
 export type Call = Pick<PageRequest, "text" | "function">;
 
+export interface RepeatRule {
+  enabled: boolean;
+  capcode: number;
+  intervalMs: number;
+  count: number;
+}
+
+export const MODULATIONS = ["pocsag", "flex-2", "flex-4", "custom"] as const;
+
+/** What is null is as the channel's configuration has it. */
+export interface Profile {
+  modulation: (typeof MODULATIONS)[number] | null;
+  offsetHz: number | null;
+}
+
+export interface FaultRule {
+  min_duration_ms: number;
+  latch: boolean;
+  inhibit: boolean;
+}
+
 /** What a host can read and change while the station runs. Levels are dBm if the station is calibrated, else dBFS. */
 export interface RadioSettings {
   /** Must be a configured channel. */
@@ -77,6 +98,35 @@ export interface RadioSettings {
   forwardWindowMs: number;
   /** For how long a repeated submission is not sent again; 0 for never. */
   duplicateWindowMs: number;
+  /** How long pages are collected to share one preamble. */
+  purgeMs: number;
+  /** How long each page is held. */
+  transmitDelayMs: number;
+  transmitTimeoutEnabled: boolean;
+  transmitTimeoutMs: number;
+  /** The first that is enabled and has the page's capcode, or 0, applies. */
+  repeatRules: RepeatRule[];
+  /** The function bits of every POCSAG page, whatever its host asked for. */
+  functionOverride: number | null;
+  /** What the channel numbers of an STI unit stand for. Each is the frequency of a configured channel. */
+  channelTableHz: number[];
+  /** From 1. It tells apart entries of the table that have the same frequency. */
+  channelNumber: number;
+  /** The table's frequencies must be multiples of this when they are written. */
+  rasterHz: number;
+  /** Which of `profiles` the default channel uses. */
+  activeProfile: number;
+  profiles: Profile[];
+  customDeviationHz: number;
+  customLevels: 2 | 4;
+  /** In 4-level modes, the two bits of a symbol are exchanged. */
+  legacyMapping: boolean;
+  /** Only what a host has changed, so that the file still decides the rest. */
+  faultRules: Record<string, Partial<FaultRule> | undefined>;
+  /** Configuration keys that a host has changed, for every host of a protocol. */
+  hostKeys: Record<string, Record<string, unknown> | undefined>;
+  /** Asked of each TCP or UDP client of an AT port. */
+  devicePasswordHash: string | null;
 }
 
 /** All that the host protocols need from a station. Its controls refuse with a PagewaveError. */

@@ -1,10 +1,11 @@
 /** The radio settings that hosts may change while the station runs, over those of the configuration file. */
 import { isDeepStrictEqual } from "node:util";
+import { isFlexMode, type Mode, modeInfo } from "../codec/modes.js";
 import { PagewaveError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
 import { checkValue } from "../hosts/settings/kinds.js";
 import { RADIO_KINDS } from "../hosts/settings/table.js";
-import type { PageRequest, RadioSettings } from "../hosts/station-port.js";
+import type { PageRequest, Profile, RadioSettings, RepeatRule } from "../hosts/station-port.js";
 import type { Mapping } from "../modem/transmit/profile.js";
 import type { BurstOptions } from "../modem/transmit/transmitter.js";
 import type { StationConfig } from "./config/load.js";
@@ -12,13 +13,17 @@ import type { Channel } from "./config/radios.js";
 import type { ConfiguredPage } from "./config/schema.js";
 import { planReceiver } from "./receiver-plan.js";
 
-const OPPOSITE: Record<Mapping, Mapping> = {
-  normal: "inverted",
-  inverted: "normal",
-  legacy: "legacy-inverted",
-  "legacy-inverted": "legacy",
-  mirrored: "normal",
-};
+const MIN_REPEAT_RULES = 8;
+const USUAL_MODES = { pocsag: "pocsag1200", "flex-2": "flex1600", "flex-4": "flex6400" } as const;
+
+export const modulationOf = (mode: Mode): keyof typeof USUAL_MODES =>
+  isFlexMode(mode) ? `flex-${modeInfo(mode).levels}` : "pocsag";
+
+function mappingOf(configured: Mapping | undefined, inverted: boolean, isLegacy: boolean): Mapping {
+  if (isLegacy) return inverted ? "legacy-inverted" : "legacy";
+  if (!inverted) return "normal";
+  return configured === "mirrored" ? configured : "inverted";
+}
 
 const isInverted = (mapping: Mapping = "normal"): boolean => mapping !== "normal" && mapping !== "legacy";
 
@@ -32,6 +37,7 @@ function settingsOf(channel: Channel | undefined) {
     txFrequencyHz: channel?.frequency ?? 0,
     channelWidthHz: channel?.widthHz ?? 25_000,
     inverted: isInverted(channel?.profile.mapping),
+    legacyMapping: channel?.profile.mapping?.startsWith("legacy") ?? false,
     delayUs: channel?.profile.delayUs ?? 0,
   };
 }
@@ -62,6 +68,25 @@ function configured(config: StationConfig): RadioSettings {
     forwardDelayMs: forward.enabled ? 1000 * forward.delay_s : null,
     forwardWindowMs: 1000 * forward.duplicate_window_s,
     duplicateWindowMs: 1000 * config.queue.duplicate_window_s,
+    purgeMs: timing.purge_ms,
+    transmitDelayMs: 1000 * timing.transmit_delay_s,
+    transmitTimeoutEnabled: timing.transmit_timeout_s > 0,
+    transmitTimeoutMs: 1000 * timing.transmit_timeout_s,
+    repeatRules: Array.from({ length: Math.max(MIN_REPEAT_RULES, config.repeat.length) }, (_, index) => {
+      const { capcode = 0, count = 1, interval_s = 10 } = config.repeat.at(index) ?? {};
+      return { enabled: index < config.repeat.length, capcode, count, intervalMs: 1000 * interval_s };
+    }),
+    functionOverride: null,
+    channelTableHz: config.channels.filter(({ transmit }) => transmit).map(({ frequency }) => frequency),
+    channelNumber: 1,
+    rasterHz: 1,
+    activeProfile: 0,
+    profiles: [0, 1].map(() => ({ modulation: null, offsetHz: null })),
+    customDeviationHz: 4500,
+    customLevels: 2,
+    faultRules: {},
+    hostKeys: {},
+    devicePasswordHash: null,
   };
 }
 
@@ -103,12 +128,14 @@ export class Settings {
   burstOptions(channel: Channel, rapid = false): BurstOptions {
     const { config } = this;
     const { leadInMs, leadOutMs, preambleBits } = this.current;
-    const { channelWidthHz, inverted, delayUs } =
+    const { channelWidthHz, inverted, legacyMapping, delayUs } =
       channel === this.defaultChannel() ? this.current : settingsOf(channel);
-    const { mapping = "normal" } = channel.profile;
+    const { modulation, offsetHz } = this.profileOf(channel);
     return {
       ...channel.profile,
-      mapping: inverted === isInverted(mapping) ? mapping : OPPOSITE[mapping],
+      ...(modulation === "custom" && { deviationHz: this.current.customDeviationHz }),
+      ...(offsetHz !== null && { carrierOffsetHz: offsetHz }),
+      mapping: mappingOf(channel.profile.mapping, inverted, legacyMapping),
       channelWidthHz,
       delayUs,
       leadInMs,
@@ -118,6 +145,35 @@ export class Settings {
       charset: config.transmitter?.charset,
       flex: { collapse: config.flex.collapse },
     };
+  }
+
+  /** For pages that name no mode. */
+  modeOf(channel: Channel): Mode {
+    const { modulation } = this.profileOf(channel);
+    if (modulation === null || modulation === "custom" || modulation === modulationOf(channel.mode))
+      return channel.mode;
+    return USUAL_MODES[modulation];
+  }
+
+  /** How many tones external bits have, if a host has chosen that. */
+  levelsOf(channel: Channel): 2 | 4 | undefined {
+    const { modulation } = this.profileOf(channel);
+    if (modulation === null) return undefined;
+    return modulation === "custom" ? this.current.customLevels : modeInfo(USUAL_MODES[modulation]).levels;
+  }
+
+  /** 0 for none. */
+  get transmitTimeoutMs(): number {
+    return this.current.transmitTimeoutEnabled ? this.current.transmitTimeoutMs : 0;
+  }
+
+  repeatRuleFor(capcode: number): RepeatRule | undefined {
+    return this.current.repeatRules.find((rule) => rule.enabled && (rule.capcode === 0 || rule.capcode === capcode));
+  }
+
+  private profileOf(channel: Channel): Profile {
+    const { profiles, activeProfile } = this.current;
+    return channel === this.defaultChannel() ? profiles[activeProfile] : { modulation: null, offsetHz: null };
   }
 
   private channelAt(frequencyHz: number): Channel | undefined {

@@ -44,8 +44,20 @@ export type Row<Value> = Description & {
   write?(sources: Sources, value: Value, index: number): void;
 };
 
+/** The settings that are reached only in parts, through other rows. */
+export const COMPOUND_SETTINGS = [
+  "repeatRules",
+  "channelTableHz",
+  "channelNumber",
+  "profiles",
+  "faultRules",
+  "hostKeys",
+  "devicePasswordHash",
+] as const;
+type PlainSetting = Exclude<keyof RadioSettings, (typeof COMPOUND_SETTINGS)[number]>;
+
 /** The names are those under which a station stores them. */
-export const RADIO_KINDS: Record<keyof RadioSettings, Description> = {
+export const RADIO_KINDS: Record<PlainSetting, Description> = {
   txFrequencyHz: number("the transmit frequency", "Hz", 0, MAX_HZ),
   channelWidthHz: choiceOf("the channel width in Hz", CHANNEL_WIDTHS_HZ),
   inverted: flagOf("inversion"),
@@ -68,6 +80,16 @@ export const RADIO_KINDS: Record<keyof RadioSettings, Description> = {
   forwardDelayMs: orNull(number("the forward delay", "ms", 0, 24_000)),
   forwardWindowMs: number("the forwarder's duplicate window", "ms", 0, HOUR_MS),
   duplicateWindowMs: number("the duplicate window", "ms", 0, HOUR_MS),
+  purgeMs: number("the purge timeout", "ms", 0, 5000),
+  transmitDelayMs: number("the hold before sending", "ms", 0, 60_000),
+  transmitTimeoutEnabled: flagOf("the use of the transmit timeout"),
+  transmitTimeoutMs: number("the transmit timeout", "ms", 0, DAY_MS),
+  functionOverride: orNull(number("the function override", "", 0, 3, 1)),
+  rasterHz: choiceOf("the raster in Hz", [1, 2500, 5000, 6250, 7500, 10_000, 12_500, 15_000, 20_000, 25_000, 30_000]),
+  activeProfile: number("the active profile", "", 0, 1, 1),
+  customDeviationHz: number("the custom deviation", "Hz", 100, 4800),
+  customLevels: choiceOf("the custom count of levels", [2, 4]),
+  legacyMapping: flagOf("the legacy 4-level mapping"),
 };
 
 const RADIO_ROWS = Object.fromEntries(
@@ -80,7 +102,7 @@ const RADIO_ROWS = Object.fromEntries(
       write: (sources, value) => sources.changeRadio({ [key]: value }),
     },
   ]),
-) as { [Key in keyof RadioSettings]: Row<RadioSettings[Key]> };
+) as { [Key in PlainSetting]: Row<RadioSettings[Key]> };
 
 /** The property `key` of the part of the I/O settings that `holder` finds. */
 function ioRow<Holder, Key extends keyof Holder>(
