@@ -1,7 +1,7 @@
 /** Turns a request into a job, or refuses it. It queues nothing. */
 import { randomInt } from "node:crypto";
 import { fitText } from "../codec/fit-text.js";
-import { isModeOf, MODES } from "../codec/modes.js";
+import { ALL_MODES, isModeOf } from "../codec/modes.js";
 import type { OutgoingPage } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { UsageError } from "../common/errors.js";
@@ -47,8 +47,9 @@ export class JobMaker {
     const { type, text } = this.withTicket(request);
     const { capcode, characterBits, members, channelWidthHz, priority = "normal" } = request;
     const channel = this.channelFor(request);
-    const { mode = channel.mode } = request;
-    if (!MODES.includes(mode)) throw new RefusalError("unsupported", `the mode must be one of ${MODES.join(", ")}`);
+    const { mode = this.settings.modeOf(channel) } = request;
+    if (!ALL_MODES.includes(mode))
+      throw new RefusalError("unsupported", `the mode must be one of ${ALL_MODES.join(", ")}`);
     const canBeRapid = isModeOf("POCSAG", mode);
     if (!canBeRapid && request.rapid) throw new RefusalError("unsupported", "Rapid is for POCSAG only");
     const rapid = canBeRapid && (request.rapid ?? isInRanges(request, this.config.rapid.ranges));
@@ -59,7 +60,10 @@ export class JobMaker {
       type,
       text,
       members,
-      ...(hasField(mode, "function") && { function: request.function, characterBits }),
+      ...(hasField(mode, "function") && {
+        function: this.settings.current.functionOverride ?? request.function,
+        characterBits,
+      }),
     };
     const options = this.settings.burstOptions(channel, rapid);
     const page = { ...given, text: this.textToSend(given, options, origin) };
@@ -167,17 +171,16 @@ export class JobMaker {
     if (!(notBefore <= nowMs + MAX_HOLD_DAYS * DAY_MS)) {
       throw new RefusalError("unsupported", `a page can be held for at most ${MAX_HOLD_DAYS} days`);
     }
-    return Math.max(notBefore, nowMs + 1000 * this.config.timing.transmit_delay_s);
+    return Math.max(notBefore, nowMs + this.settings.current.transmitDelayMs);
   }
 
   private repeatsFor(request: JobRequest, origin: string): Pick<Job, "repeatsLeft" | "repeatIntervalMs"> {
     // Two repeaters that repeated what they forward could each outwait the other's duplicate window.
-    const rules = origin === "forward" ? [] : this.config.repeat;
-    const rule = rules.find(({ capcode }) => capcode === 0 || capcode === request.capcode);
+    const rule = origin === "forward" ? undefined : this.settings.repeatRuleFor(request.capcode);
     const { repeats = rule?.count ?? 0 } = request;
     if (!Number.isInteger(repeats) || repeats < 0 || repeats > MAX_REPEATS) {
       throw new RefusalError("unsupported", `a page can be repeated 0 to ${MAX_REPEATS} times`);
     }
-    return { repeatsLeft: repeats, repeatIntervalMs: rule ? 1000 * rule.interval_s : REPEAT_INTERVAL_MS };
+    return { repeatsLeft: repeats, repeatIntervalMs: rule?.intervalMs ?? REPEAT_INTERVAL_MS };
   }
 }
