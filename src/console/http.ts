@@ -26,16 +26,23 @@ export type Handler = (exchange: Exchange) => unknown;
 /** Handlers by path, then by method. */
 export type Routes = Record<string, Record<string, Handler | undefined> | undefined>;
 
-export async function readBody(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
+/** Throws at once if the body is said to be too large, and later if it proves so. */
+export function bodyChunks(request: IncomingMessage, maxBytes: number): AsyncGenerator<Buffer> {
   const tooLarge = new HttpError(413, `the body may be at most ${maxBytes} bytes`);
   if (Number(request.headers["content-length"]) > maxBytes) throw tooLarge;
+  return (async function* () {
+    let size = 0;
+    for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+      size += chunk.length;
+      if (size > maxBytes) throw tooLarge;
+      yield chunk;
+    }
+  })();
+}
+
+export async function readBody(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
-    size += chunk.length;
-    if (size > maxBytes) throw tooLarge;
-    chunks.push(chunk);
-  }
+  for await (const chunk of bodyChunks(request, maxBytes)) chunks.push(chunk);
   return Buffer.concat(chunks);
 }
 

@@ -3,6 +3,8 @@ import { isAudio, type StreamInfo } from "../../dsp/sample-format.js";
 import { type Clock, systemClock } from "../common/clock.js";
 import type { ChannelStatus, SignalTrace } from "../modem/receiver-types.js";
 import { AliasBook } from "../outputs/aliases/alias-book.js";
+import { HeardSpeech, keptInMemory } from "../outputs/heard-speech.js";
+import { LampBoard } from "../outputs/lamp-board.js";
 import type { RuledPage } from "../outputs/ruled-page.js";
 import { ChannelActivity } from "../radio/channel-activity.js";
 import { LossMeter } from "../radio/loss-meter.js";
@@ -12,6 +14,8 @@ import type { Status } from "./protocol.js";
 import { RecentPages } from "./recent-pages.js";
 
 const KEPT_PAGES = 10_000;
+/** About 100 minutes of a voice channel. */
+const KEPT_SPEECH_BYTES = 100_000_000;
 
 export interface MonitorOptions {
   /** The radio, as the user named it. */
@@ -21,10 +25,12 @@ export interface MonitorOptions {
   aliasBook?: AliasBook;
 }
 
-/** What `listen --web` shows. It keeps the latest pages and the aliases in memory, and nothing on disk. */
+/** What `listen --web` shows. It keeps the latest pages, their speech and the aliases in memory, and nothing on disk. */
 export class Monitor implements Backend {
   readonly events = new EventEmitter<StationEvents>();
   readonly log = new RecentPages(KEPT_PAGES);
+  readonly speech = { heard: new HeardSpeech(keptInMemory(KEPT_SPEECH_BYTES)) };
+  readonly lamps = new LampBoard(() => this.events.emit("status"));
   readonly aliasBook: AliasBook;
   private readonly startedAt: string;
   private readonly counters = { received: 0, damaged: 0, lostSamples: 0 };
@@ -70,6 +76,7 @@ export class Monitor implements Backend {
   radio(ok: boolean): void {
     if (ok === this.receiver.ok) return;
     this.receiver.ok = ok;
+    this.lamps.clear();
     this.events.emit("status");
   }
 
@@ -92,7 +99,7 @@ export class Monitor implements Backend {
       name: options.device,
       startedAt,
       channels,
-      receivers: [receiver],
+      receivers: [{ ...receiver, ...this.lamps.status() }],
       hosts: [],
       feeds: [],
       sites: [],

@@ -1,6 +1,7 @@
 // What crosses the wire between the server and a browser or script. Types only: the browser code imports this too.
 import type { Mode } from "../codec/modes.js";
 import type { ChannelStatus } from "../modem/receiver-types.js";
+import type { StoredSpeech } from "../station/calls/types.js";
 import type { IoEvent, IoReport } from "../station/io/types.js";
 import type { LogEntry } from "../station/store/log-types.js";
 import type { Alias, Counters, Fault, FaultEvent, Job, StationStatus } from "../station/types.js";
@@ -61,6 +62,11 @@ export interface Trace {
   deviationHz: number[];
   /** The middle of each symbol, as a fractional index into `deviationHz`. */
   symbolCenters: number[];
+}
+
+export interface UploadedSpeech extends StoredSpeech {
+  /** What was odd about the file. */
+  warning?: string;
 }
 
 export interface FaultReport {

@@ -11,6 +11,7 @@ import { controlRoutes, REFUSAL_STATUS } from "./api/control.js";
 import { ioRoutes } from "./api/io.js";
 import { pageRoutes } from "./api/pages.js";
 import { sentRoutes } from "./api/sent.js";
+import { playerFor, speechRoutes } from "./api/speech.js";
 import { statusRoutes } from "./api/status.js";
 import { loadAssets } from "./assets.js";
 import type { Backend } from "./backend.js";
@@ -27,7 +28,7 @@ const REQUEST_TIMEOUT_MS = 60_000;
 const HEADERS = {
   "cache-control": "no-store",
   "content-security-policy":
-    "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
+    "default-src 'self'; media-src blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
   "cross-origin-resource-policy": "same-origin",
   "x-content-type-options": "nosniff",
   "x-frame-options": "DENY",
@@ -71,6 +72,7 @@ export async function startConsole(
     ...statusRoutes(backend, board, hub),
     ...pageRoutes(backend, aliases),
     ...sentRoutes(backend, aliases),
+    ...speechRoutes(backend),
     ...accessRoutes(settings),
     ...aliasRoutes(aliases),
     ...controlRoutes(backend),
@@ -84,6 +86,8 @@ export async function startConsole(
     const method = request.method === "HEAD" ? "GET" : (request.method ?? "");
     const asset = method === "GET" && assets.get(path);
     if (asset) return void response.setHeader("content-type", asset.type).end(asset.content);
+    const location = method === "GET" && playerFor(request, path);
+    if (location) return void response.writeHead(303, { location }).end();
 
     authorize(request, settings);
     const cut = path.lastIndexOf("/") + 1;
@@ -127,8 +131,10 @@ export async function startConsole(
 
   const { address, port } = server.address() as AddressInfo;
   const host = { "0.0.0.0": "127.0.0.1", "::": "::1" }[address] ?? address;
+  const url = `http://${isIPv6(host) ? `[${host}]` : host}:${port}/`;
+  backend.speech.heard.consoleUrl ??= url;
   return {
-    url: `http://${isIPv6(host) ? `[${host}]` : host}:${port}/`,
+    url,
     async close() {
       stopPublishing();
       hub.close();

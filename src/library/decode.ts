@@ -3,8 +3,9 @@ import type { InputOptions } from "../capture/capture-types.js";
 import { decodeCapture } from "../capture/decode.js";
 import { openCaptures } from "../capture/open-capture.js";
 import { type Mode, parseMode } from "../codec/modes.js";
-import type { Page, TextOptions } from "../codec/page.js";
+import type { DecodedPage, Page, Speech, TextOptions } from "../codec/page.js";
 import { alphaCharset } from "../codec/pocsag/charsets.js";
+import { ANALOG_FORMAT_KINDS, type AnalogFormats } from "./analog-options.js";
 import {
   arrayOf,
   BOOLEAN,
@@ -21,12 +22,22 @@ import {
 import { type DecodeInput, toCaptureInput } from "./decode-input.js";
 
 export interface DecodeOptions
-  extends Omit<InputOptions, "seekable">, Pick<TextOptions, "charset" | "characterBits" | "skyper" | "type"> {
+  extends
+    Omit<InputOptions, "seekable">,
+    AnalogFormats,
+    Pick<TextOptions, "charset" | "characterBits" | "skyper" | "type"> {
   /** Absolute, or offsets when the centre is unknown. By default every channel in the span. */
   channelsHz?: number[];
   /** By default the seven standard modes. */
   modes?: Mode[];
   threads?: number;
+  /** Given what was said after a tone or voice page, once that has ended. `page` is the object that was yielded. */
+  onSpeech?(speech: Speech, page: Page): void;
+  /** The most of it to keep, 1 to 600; by default 120. */
+  speechSeconds?: number;
+  deEmphasis?: boolean;
+  /** The 210-01's switch, 0 to 99; by default 0, which takes every page. */
+  addressSwitch?: number;
   /** Stops reading; the pages in what was read still come. */
   signal?: AbortSignal;
   /** Told what was odd about the input, or had to be assumed. */
@@ -37,6 +48,7 @@ export interface DecodeOptions
 const MAX_TIME_MS = Date.UTC(10_000, 0);
 /** Reading stops while this many pages wait to be taken. */
 const MAX_WAITING_PAGES = 256;
+const USUAL_SPEECH_SECONDS = 120;
 
 const OPTION_KINDS = {
   format: TEXT,
@@ -57,6 +69,11 @@ const OPTION_KINDS = {
   type: choiceOf(["alpha", "numeric"]),
   signal: { wanted: "an AbortSignal", fits: (value) => FUNCTION.fits(Object(value).addEventListener) },
   onWarning: FUNCTION,
+  onSpeech: FUNCTION,
+  speechSeconds: NUMBER,
+  deEmphasis: BOOLEAN,
+  addressSwitch: INTEGER,
+  ...ANALOG_FORMAT_KINDS,
 } satisfies Record<keyof DecodeOptions, Kind>;
 
 /** Yields the pages in a file, in samples or in a stream of them, each as it ends. Leaving the loop stops the decoder. */
@@ -70,6 +87,7 @@ export async function* decode(input: DecodeInput, options: DecodeOptions = {}): 
 
 async function* pagesIn(input: DecodeInput, options: DecodeOptions): AsyncGenerator<Page, void> {
   const { channelsHz, threads, charset, characterBits, skyper, type, onWarning } = options;
+  const { onSpeech, speechSeconds = USUAL_SPEECH_SECONDS, deEmphasis, addressSwitch, toneLengths, cross210 } = options;
   const modes = options.modes?.map(parseMode);
   alphaCharset(charset, characterBits);
   const captures = await openCaptures(toCaptureInput(input, options.format), options);
@@ -86,20 +104,38 @@ async function* pagesIn(input: DecodeInput, options: DecodeOptions): AsyncGenera
       ? undefined
       : new Promise((resolve) => (makeRoom = resolve));
 
+  let speechFailure: { error: unknown } | undefined;
+  const speaking = new Set<Promise<unknown>>();
+  function take({ page, speech }: DecodedPage): void {
+    pages.push(page);
+    const told: Promise<unknown> | undefined = speech
+      ?.then((ended) => onSpeech?.(ended, page))
+      .catch((error: unknown) => {
+        speechFailure ??= { error };
+        abort();
+      })
+      .finally(() => told && speaking.delete(told));
+    if (told) speaking.add(told);
+  }
+
   async function decodeAll(): Promise<void> {
     const settings = {
       channelsHz,
       modes,
       threads,
       text: { charset, characterBits, skyper, type },
+      ...{ toneLengths, cross210, addressSwitch },
+      speech: onSpeech && { maxSeconds: speechSeconds, deEmphasis },
       signal: stop.signal,
     };
     for (const capture of captures) {
       const warn = (): void => capture.warnings.splice(0).forEach((warning) => onWarning?.(inLibraryTerms(warning)));
       warn();
-      await decodeCapture(capture, settings, { page: ({ page }) => void pages.push(page), chunk: room });
+      await decodeCapture(capture, settings, { page: take, chunk: room });
       warn();
     }
+    await Promise.all(speaking);
+    if (speechFailure) throw speechFailure.error;
   }
   const decoding = decodeAll().finally(() => pages.push(null));
   // A failure is thrown below, after the pages that came before it.

@@ -5,12 +5,13 @@ import type { OutgoingPage } from "../codec/page.js";
 import { UsageError } from "../common/errors.js";
 import { CHANNEL_WIDTHS_HZ, MAPPINGS, type ModulationProfile } from "../modem/transmit/profile.js";
 import { modulateAudio, modulateIq, planBurst } from "../modem/transmit/transmitter.js";
+import { ANALOG_FORMAT_KINDS, type AnalogFormats } from "./analog-options.js";
 import { arrayOf, checked, choiceOf, INTEGER, NUMBER, rethrowInLibraryTerms, shown, TEXT } from "./arguments.js";
 
 /** A tone page needs no `text`, and one with `members`, `tones`, `digits` or `speech` no `capcode`. */
 export type PageToSend = Omit<OutgoingPage, "text" | "capcode"> & Partial<Pick<OutgoingPage, "text" | "capcode">>;
 
-export interface EncodeOptions extends ModulationProfile {
+export interface EncodeOptions extends ModulationProfile, AnalogFormats {
   /** IQ centred on the channel, or `s16` or `f32` for discriminator audio. */
   format: SampleFormat;
   sampleRateHz: number;
@@ -53,6 +54,10 @@ const OPTION_KINDS = {
   leadInMs: NUMBER,
   leadOutMs: NUMBER,
   rampMs: NUMBER,
+  limiterHz: NUMBER,
+  preEmphasisDb: NUMBER,
+  audioGainDb: NUMBER,
+  ...ANALOG_FORMAT_KINDS,
   charset: TEXT,
   preambleBits: INTEGER,
 };

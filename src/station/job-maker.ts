@@ -1,7 +1,7 @@
 /** Turns a request into a job, or refuses it. It queues nothing. */
 import { randomInt } from "node:crypto";
 import { fitText } from "../codec/fit-text.js";
-import { ALL_MODES, isModeOf } from "../codec/modes.js";
+import { ALL_MODES, isAnalogMode, isModeOf, type Mode } from "../codec/modes.js";
 import type { OutgoingPage } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { UsageError } from "../common/errors.js";
@@ -14,6 +14,9 @@ import {
   planBurst,
   validatePage,
 } from "../modem/transmit/transmitter.js";
+import { callPages } from "./calls/call-pages.js";
+import { callJobOf, checkCallFields } from "./calls/call-request.js";
+import { sendingOptions } from "./calls/config.js";
 import type { SentSpeech } from "./calls/sent-speech.js";
 import type { StationConfig } from "./config/load.js";
 import type { Channel } from "./config/radios.js";
@@ -30,6 +33,8 @@ const REPEAT_INTERVAL_MS = 10_000;
 const MAX_HOLD_DAYS = 30;
 const DAY_MS = 86_400_000;
 const REFUSALS = { capcode: "bad-capcode", text: "bad-text", length: "too-long", other: "unsupported" } as const;
+
+type Content = Pick<Job, "page" | "stacked" | "speech" | "airTime">;
 
 export class JobMaker {
   /** A reply names only its ticket, so stations on one channel should not count from the same number. */
@@ -50,6 +55,7 @@ export class JobMaker {
     const { mode = this.settings.modeOf(channel) } = request;
     if (!ALL_MODES.includes(mode))
       throw new RefusalError("unsupported", `the mode must be one of ${ALL_MODES.join(", ")}`);
+    checkCallFields(mode, request);
     const canBeRapid = isModeOf("POCSAG", mode);
     if (!canBeRapid && request.rapid) throw new RefusalError("unsupported", "Rapid is for POCSAG only");
     const rapid = canBeRapid && (request.rapid ?? isInRanges(request, this.config.rapid.ranges));
@@ -66,12 +72,14 @@ export class JobMaker {
       }),
     };
     const options = this.settings.burstOptions(channel, rapid);
-    const page = { ...given, text: this.textToSend(given, options, origin) };
-    const airTime = this.airTime({ ...page, channelWidthHz }, options);
+    const content = isAnalogMode(mode)
+      ? this.callContent(mode, request, options)
+      : this.textContent(given, request, options, origin);
+    const { page } = content;
     const nowMs = this.clock.now();
     return {
       state: "queued",
-      page,
+      ...content,
       ...(page.text !== text && { originalText: text }),
       channel: channel.name,
       frequency: channel.frequency,
@@ -79,7 +87,6 @@ export class JobMaker {
       rapid: rapid || undefined,
       priority,
       origin,
-      airTime,
       acceptedAt: new Date(nowMs).toISOString(),
       notBefore: new Date(this.notBeforeMs(request, nowMs)).toISOString(),
       attempts: 0,
@@ -101,6 +108,22 @@ export class JobMaker {
       ...{ acceptedAt: time, notBefore: time, finishedAt: time },
       ...{ airTime: 0, attempts: 0, repeatsLeft: 0, repeatIntervalMs: 0 },
     };
+  }
+
+  private textContent(
+    given: OutgoingPage,
+    { channelWidthHz }: JobRequest,
+    options: BurstOptions,
+    origin: string,
+  ): Content {
+    const page = { ...given, text: this.textToSend(given, options, origin) };
+    return { page, airTime: this.airTime([{ ...page, channelWidthHz }], options) };
+  }
+
+  private callContent(mode: Mode, request: JobRequest, options: BurstOptions): Content {
+    const call = callJobOf(mode, request, this.speech);
+    const pages = callPages({ ...call, channelWidthHz: request.channelWidthHz }, this.speech);
+    return { ...call, airTime: this.airTime(pages, sendingOptions(options, this.config.voice)) };
   }
 
   private withTicket({ type, text, acknowledge }: JobRequest): Pick<JobRequest, "type" | "text"> {
@@ -146,12 +169,12 @@ export class JobMaker {
     throw new RefusalError("unsupported", `the channel must be one of ${sendable.map((each) => each.name).join(", ")}`);
   }
 
-  private airTime(page: BurstPage, options: BurstOptions): number {
+  private airTime(pages: BurstPage[], options: BurstOptions): number {
     const sink = this.config.transmitter?.sink;
     let seconds: number;
     try {
-      validatePage(page, options);
-      const burst = planBurst([page], options);
+      for (const page of pages) validatePage(page, options);
+      const burst = planBurst(pages, options);
       // Throws if the rate is too low for the signal.
       if (sink?.sampleRateHz) modulateIq(burst, sink.sampleRateHz);
       seconds = burst.durationSeconds;

@@ -1,10 +1,13 @@
+import { isDeepStrictEqual } from "node:util";
 import { isAudio } from "../../dsp/sample-format.js";
 import type { TextOptions } from "../codec/page.js";
 import { UsageError } from "../common/errors.js";
 import type { RadioSettings } from "../hosts/station-port.js";
+import { analogReachHz } from "../modem/protocols/analog/analog-path.js";
 import { formatOf, receivingOf } from "../radio/devices/index.js";
 import type { LiveOptions } from "../radio/live-receiver.js";
 import { planTuning } from "../radio/tuning-plan.js";
+import { receivingOptions } from "./calls/config.js";
 import type { StationConfig } from "./config/load.js";
 
 const TEXT_OPTIONS: Record<RadioSettings["rxText"], TextOptions> = {
@@ -29,11 +32,14 @@ export function planReceiver(
   }
   const channelsHz = [...new Set([rxFrequencyHz, ...othersHz])];
   const wanted = isMoved ? { ...tuning, centerHz: untunable && tuning.centerHz, channelsHz } : tuning;
-  const { centerHz, sampleRateHz, warnings } = planTuning(wanted);
+  const { modes, analogModes, isAnalogOnly } = config.decode;
+  const digitalModes = isAnalogOnly && isDeepStrictEqual(rxModes, modes) ? [] : rxModes;
+  const { centerHz, sampleRateHz, warnings } = planTuning({ ...wanted, halfChannelHz: analogReachHz(analogModes) });
   const options = {
     source: { ...source, centerHz, sampleRateHz },
     channelsHz: wholeSpan ? undefined : wanted.channelsHz,
-    modes: rxModes,
+    modes: [...digitalModes, ...analogModes],
+    ...(analogModes.length > 0 && receivingOptions(config.voice)),
     text: { ...TEXT_OPTIONS[rxText], charset: config.decode.charset },
   };
   return { options, warnings };

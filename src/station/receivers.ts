@@ -2,18 +2,21 @@
 import type { EventEmitter } from "node:events";
 import { isDeepStrictEqual } from "node:util";
 import { isAudio } from "../../dsp/sample-format.js";
-import type { Page } from "../codec/page.js";
+import type { DecodedPage, Page } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { messageOf } from "../common/errors.js";
 import type { RadioSettings } from "../hosts/station-port.js";
+import { LampBoard } from "../outputs/lamp-board.js";
 import { formatOf } from "../radio/devices/index.js";
 import { LiveReceiver, type LiveListeners, type LiveOptions } from "../radio/live-receiver.js";
 import { LossMeter } from "../radio/loss-meter.js";
 import type { OpenSource } from "../radio/source-types.js";
+import type { StationSpeech } from "./calls/station-speech.js";
 import type { StationConfig } from "./config/load.js";
 import type { ReceiverConfig } from "./config/radios.js";
 import type { ChannelSense } from "./control/channel-sense.js";
 import type { Faults } from "./faults.js";
+import type { PageDispatcher } from "./page-dispatcher.js";
 import { planReceiver } from "./receiver-plan.js";
 import type { Settings } from "./settings.js";
 import type { Counters, StationEvents, StationStatus } from "./types.js";
@@ -24,6 +27,8 @@ export interface ReceiverParts {
   config: StationConfig;
   settings: Settings;
   sense: ChannelSense;
+  speech: StationSpeech;
+  reception: Pick<PageDispatcher, "screen">;
   faults: Faults;
   events: EventEmitter<StationEvents>;
   counters: Counters;
@@ -36,6 +41,7 @@ export interface ReceiverParts {
 export class StationReceiver {
   private readonly config: ReceiverConfig;
   private readonly losses: LossMeter;
+  private readonly lamps = new LampBoard(() => this.parts.events.emit("status"));
   private planned: RadioSettings;
   private options: LiveOptions;
   private live?: LiveReceiver;
@@ -62,7 +68,14 @@ export class StationReceiver {
   status(): StationStatus["receivers"][number] {
     const { centerHz, sampleRateHz } = this.options.source;
     const isHearingAudio = isAudio(formatOf(this.options.source));
-    return { name: this.config.name, centerHz, sampleRateHz, ok: this.isUp, ...(isHearingAudio && { isAudio: true }) };
+    return {
+      name: this.config.name,
+      centerHz,
+      sampleRateHz,
+      ok: this.isUp,
+      ...(isHearingAudio && { isAudio: true }),
+      ...this.lamps.status(),
+    };
   }
 
   followSettings(): void {
@@ -75,10 +88,11 @@ export class StationReceiver {
     this.restart();
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     this.isClosed = true;
     this.restart();
-    return this.turn;
+    await this.turn;
+    await this.parts.speech.heard.settled();
   }
 
   private channelsHz(): number[] {
@@ -97,6 +111,7 @@ export class StationReceiver {
       this.live = undefined;
       // A decoder that has failed says so again as it stops.
       await live?.stop().catch(() => {});
+      this.lamps.clear();
       try {
         if (!this.isClosed) this.start();
       } catch (error) {
@@ -110,7 +125,8 @@ export class StationReceiver {
     const { name, calibrationDb } = this.config;
     const channelsHz = this.channelsHz();
     const listeners: LiveListeners = {
-      page: ({ page }) => onPage(page, calibrationDb),
+      page: (decoded) => onPage(this.withSpeech(decoded), calibrationDb),
+      lineOutput: (piece) => this.isUp && this.lamps.take(piece),
       status: (statuses) => {
         if (this.live === live && this.isUp)
           events.emit("channels", sense.update(this.config, channelsHz, statuses), name);
@@ -134,6 +150,13 @@ export class StationReceiver {
     live.ready.catch(() => {});
     this.live = live;
     sense.expectReports(channelsHz);
+  }
+
+  /** Speech is kept only for a page that will be in the log. */
+  private withSpeech({ page, speech }: DecodedPage): Page {
+    const { settings, reception } = this.parts;
+    const isWanted = speech && settings.current.rxEnabled && reception.screen(page) !== "drop";
+    return isWanted ? this.parts.speech.heard.keep(page, speech) : page;
   }
 
   private judgeLosses(): void {
@@ -161,6 +184,7 @@ export class StationReceiver {
     else {
       faults.raise("receiver-lost", `${name}: ${messageOf(error)}`, name);
       sense.stopListening(this.channelsHz());
+      this.lamps.clear();
     }
     events.emit("status");
   }

@@ -20,7 +20,7 @@ function selectionOf(filter: FilterConfig, { rxRanges, keywordLists }: Settings[
     keywordLists[list] ? filter[list].map(keyword) : [];
   return {
     // A host marks an unused range with zeros.
-    include: rxRanges.filter(({ low }) => low > 0),
+    include: [...rxRanges.filter(({ low }) => low > 0), ...filter.ranges.filter(({ tones }) => tones)],
     exclude: filter.exclude_ranges,
     completeOnly: filter.complete_only,
     match: [...keywords("include"), ...filter.match],

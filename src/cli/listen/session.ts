@@ -1,7 +1,8 @@
 // One run of `listen`: joins the live receiver to everything that wants its pages, samples and state.
 import type { BusyOptions } from "../../../dsp/measure/busy-detector.js";
 import { isAudio } from "../../../dsp/sample-format.js";
-import type { DecodedPage } from "../../codec/page.js";
+import { isAnalogMode } from "../../codec/modes.js";
+import type { DecodedPage, Speech } from "../../codec/page.js";
 import { systemClock } from "../../common/clock.js";
 import { counted } from "../../common/counted.js";
 import { formatHz, kilohertz } from "../../common/units.js";
@@ -45,6 +46,8 @@ export class ListenSession {
   /** Set once the radio has opened. Failing to open it the first time ends the command, and is reported that way. */
   private startedMs?: number;
   private inputFailure?: Error;
+  /** That of the page which is going through the rules. They hold back no page that has any. */
+  private speech?: Promise<Speech>;
 
   /** `ended` is called if decoding cannot go on, or the input is over. */
   constructor(
@@ -56,7 +59,9 @@ export class ListenSession {
     this.activity = new ChannelActivity({ level: plan.busy });
     outlets.output.follow({
       beforePrint: () => outlets.screen.clearStatus(),
-      shown: (page, rawLength) => {
+      shown: (printed, rawLength) => {
+        const speech = isAnalogMode(printed.mode) ? this.speech : undefined;
+        const page = outlets.web?.speech.heard.keep(printed, speech) ?? printed;
         outlets.feeds.page(page);
         outlets.web?.page(page);
         this.recorder?.page(page, rawLength);
@@ -81,7 +86,12 @@ export class ListenSession {
       {
         page: (decoded) => this.onPage(decoded),
         status: screen.hasStatus || web || this.recorder ? (statuses) => this.onStatus(statuses) : undefined,
-        lineOutput: output.speech.lineOutput,
+        lineOutput:
+          output.speech.lineOutput &&
+          ((piece) => {
+            output.speech.lineOutput?.(piece);
+            web?.lamps.take(piece);
+          }),
         run: (run) => this.watch.run(run),
         trace: web && ((trace) => web.trace(trace)),
         networkTime:
@@ -178,6 +188,7 @@ export class ListenSession {
   }
 
   private onPage(decoded: DecodedPage): void {
+    this.speech = decoded.speech;
     this.outlets.output.take(decoded);
     if (this.plan.decoding.channelsHz) this.watch.page(decoded.page);
     if (decoded.page.complete) void this.ppmSearch?.stop();

@@ -20,6 +20,7 @@ export interface SpeechFlags extends AnalogFormatFlags {
   channel?: string[];
   quiet?: boolean;
   redact?: boolean;
+  web?: string | true;
   audioDir?: string;
   audioSeconds?: string;
   deEmphasis?: boolean;
@@ -50,6 +51,10 @@ function analogModesOf({ mode = [] }: SpeechFlags): Mode[] {
 
 export const namesAnalogMode = (flags: SpeechFlags): boolean => analogModesOf(flags).length > 0;
 
+/** The console of `listen` plays speech from memory. */
+const keepsSpeech = (flags: SpeechFlags): boolean =>
+  flags.audioDir !== undefined || (flags.web !== undefined && !flags.redact && namesAnalogMode(flags));
+
 function checkLineOut({ lineOut, localAudio, channel = [] }: SpeechFlags, inputs: string[]): void {
   if (lineOut === undefined) return;
   if (channel.length > 1) throw new UsageError("--line-out carries one channel; name only one with --channel");
@@ -71,8 +76,8 @@ function checkNeeds(flags: SpeechFlags): void {
   ];
   const needs: [flag: string, given: unknown, [isMet: boolean, cure: string]][] = [
     ["--audio-dir", flags.audioDir, mode(...ANALOG_MODES)],
-    ["--audio-seconds", flags.audioSeconds, [flags.audioDir !== undefined, "--audio-dir"]],
-    ["--de-emphasis", flags.deEmphasis, [flags.audioDir !== undefined, "--audio-dir"]],
+    ["--audio-seconds", flags.audioSeconds, [keepsSpeech(flags), "--audio-dir"]],
+    ["--de-emphasis", flags.deEmphasis, [keepsSpeech(flags), "--audio-dir"]],
     ["--tone-lengths", flags.toneLengths, mode("two-tone")],
     ["--cross210", flags.cross210, mode("cross210")],
     ["--address", flags.address, mode("cross210")],
@@ -93,10 +98,10 @@ function wholeNumber(text: string, flag: string, low: number, high: number): num
 
 export function analogSettings(flags: SpeechFlags): AnalogOptions {
   checkNeeds(flags);
-  const { audioDir, audioSeconds = `${DEFAULT_RECORDING_SECONDS}`, deEmphasis, address } = flags;
+  const { audioSeconds = `${DEFAULT_RECORDING_SECONDS}`, deEmphasis, address } = flags;
   const maxSeconds = wholeNumber(audioSeconds, "--audio-seconds", 1, MAX_RECORDING_SECONDS);
   return {
-    ...(audioDir !== undefined && { speech: { maxSeconds, deEmphasis } }),
+    ...(keepsSpeech(flags) && { speech: { maxSeconds, deEmphasis } }),
     ...(address !== undefined && { addressSwitch: wholeNumber(address, "--address", 0, MAX_SWITCH_SETTING) }),
     ...analogFormats(flags),
   };

@@ -26,7 +26,8 @@ const text = z.string().trim().max(MAX_NAME_LENGTH);
 const aliasBody = z.strictObject({ name: text.min(1), agency: text.nullish(), color: text.nullish() });
 const listQuery = z.object({ q: text.optional(), limit: z.coerce.number().int().min(1).optional() });
 
-const addressIn = (id: string): string => parseAddress(id.replace(/%2f/i, "/"));
+const addressIn = (id: string): string =>
+  parseAddress(id.replace(/%2f/i, "/").replace(/%2b/i, "+").replaceAll("%20", " "));
 
 async function* exportCsv(aliases: Alias[]): AsyncGenerator<string> {
   let batch = [CSV_START];

@@ -1,6 +1,6 @@
 // The routes that only a station has: sending, the queue, the inhibit and faults.
 import { z } from "zod";
-import { MODES } from "../../codec/modes.js";
+import { ALL_MODES } from "../../codec/modes.js";
 import type { Refusal } from "../../hosts/station-port.js";
 import { FAULT_IDS, type Job, type JobRequest, REPLY_KINDS, type Station } from "../../station/types.js";
 import { isStation, type Backend } from "../backend.js";
@@ -20,12 +20,25 @@ export const REFUSAL_STATUS: Record<Refusal, number> = {
   unavailable: 503,
 };
 
+const address = { capcode: z.int().optional(), tones: z.array(z.number()).optional(), digits: z.string().optional() };
+
+const isAddressed = (call: Partial<JobRequest>): boolean => (call.capcode ?? call.tones ?? call.digits) !== undefined;
+const NO_ADDRESS = { path: ["capcode"], error: "is missing; a tone page may have tones or digits instead" };
+
+const stackedCall = z
+  .strictObject(address)
+  .refine(isAddressed, NO_ADDRESS)
+  .transform((call) => ({ ...call, capcode: call.capcode ?? 0 }));
+
 const pageBody = z
   .strictObject({
-    capcode: z.int(),
+    ...address,
+    members: z.array(z.int()).min(1).optional(),
+    stacked: z.array(stackedCall).optional(),
+    speech: z.string().optional(),
     text: z.string().default(""),
     type: z.enum(["alpha", "numeric", "tone"]).optional(),
-    mode: z.enum(MODES).optional(),
+    mode: z.enum(ALL_MODES).optional(),
     channel: z.string().optional(),
     function: z.int().min(0).max(3).optional(),
     priority: z.enum(["low", "normal", "high"]).optional(),
@@ -34,7 +47,16 @@ const pageBody = z
     acknowledge: z.union([z.boolean(), z.enum(REPLY_KINDS)]).optional(),
     retries: z.int().min(0).optional(),
   })
-  .transform((page): JobRequest => ({ ...page, type: page.type ?? (page.text === "" ? "tone" : "alpha") }));
+  .refine(({ members, mode }) => !members || mode === "cross210", {
+    path: ["members"],
+    error: "needs the mode cross210",
+  })
+  .refine((page) => isAddressed(page) || page.members !== undefined || page.mode === "voice", NO_ADDRESS)
+  .transform((page): JobRequest => ({
+    ...page,
+    capcode: page.capcode ?? page.members?.[0] ?? 0,
+    type: page.type ?? (page.text === "" ? "tone" : "alpha"),
+  }));
 
 export function stationOf(backend: Backend): Station {
   if (isStation(backend)) return backend;

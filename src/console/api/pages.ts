@@ -1,15 +1,17 @@
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
-import { MODES, PROTOCOL_NAMES } from "../../codec/modes.js";
+import { ALL_MODES } from "../../codec/modes.js";
 import { parseHz } from "../../common/units.js";
 import {
   ALIAS_COLUMNS,
+  ANALOG_COLUMNS,
   type CsvColumns,
   csvHeaderWith,
   csvRowWith,
   MEMBER_COLUMNS,
   READING_COLUMNS,
 } from "../../outputs/csv.js";
+import { ALL_PROTOCOLS } from "../../outputs/protocol-names.js";
 import type { LogQuery } from "../../station/store/log-types.js";
 import type { AliasBook } from "../../outputs/aliases/alias-book.js";
 import type { Backend } from "../backend.js";
@@ -24,8 +26,8 @@ const trueOrFalse = z.enum(["true", "false"]).transform((text) => text === "true
 
 const filters = commonFilters
   .extend({
-    protocol: z.string().toUpperCase().pipe(z.enum(PROTOCOL_NAMES)),
-    mode: z.enum(MODES),
+    protocol: z.string().toUpperCase().pipe(z.enum(ALL_PROTOCOLS)),
+    mode: z.enum(ALL_MODES),
     type: z.enum(["alpha", "numeric", "tone", "binary", "secure"]),
     frequency: z.string(),
     complete: trueOrFalse,
@@ -51,7 +53,7 @@ const SITE_COLUMNS: CsvColumns<NamedPage> = {
     sites?.map(({ site, rssiDbfs }) => (rssiDbfs === undefined ? site : `${site} (${rssiDbfs})`)).join("; "),
   ],
 };
-const MORE_COLUMNS = [ALIAS_COLUMNS, SITE_COLUMNS, READING_COLUMNS, MEMBER_COLUMNS];
+const MORE_COLUMNS = [ALIAS_COLUMNS, SITE_COLUMNS, READING_COLUMNS, MEMBER_COLUMNS, ANALOG_COLUMNS];
 
 export function pageRoutes({ log }: Backend, aliases: AliasBook): Routes {
   /** A batch at a time, as the client takes them, with a turn for the receiver between batches. */

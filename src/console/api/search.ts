@@ -3,6 +3,7 @@ import type { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import { z } from "zod";
 import { parseAddressRanges, readRange } from "../../outputs/capcode-filter.js";
+import { readTones } from "../../outputs/tone-address.js";
 import type { CapcodeRange, LogQuery } from "../../station/store/log-types.js";
 import type { AliasBook } from "../../outputs/aliases/alias-book.js";
 import { HttpError } from "../http.js";
@@ -33,13 +34,18 @@ function parseRanges(text: string): CapcodeRange[] {
   return ranges;
 }
 
+function typedAddress(text: string): CapcodeRange[] {
+  const tones = readTones(text.trim());
+  return tones ? [{ low: 0, high: 0, tones }] : [readRange(text) ?? []].flat();
+}
+
 /** `note` says what the search will have to leave out. */
 export function commonQuery(
   given: z.output<typeof commonFilters>,
   aliases: AliasBook,
 ): CommonQuery & { note?: string } {
   const { q, capcode, since, until, before } = given;
-  const typedCapcode = q === undefined || q.includes("-") ? [] : [readRange(q) ?? []].flat();
+  const typedCapcode = q === undefined || q.includes("-") ? [] : typedAddress(q);
   const named = q === undefined ? [] : aliases.rangesNamed(q);
   const isTooWide = named.length > MAX_NAMED_RANGES;
   return {

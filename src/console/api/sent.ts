@@ -1,6 +1,7 @@
 // Search and export of the pages that a station was given to send.
 import type { ServerResponse } from "node:http";
 import { z } from "zod";
+import { formatAddress } from "../../outputs/capcode-filter.js";
 import { csvCell, type CsvValue } from "../../outputs/csv.js";
 import { jsonLine } from "../../outputs/json.js";
 import type { JobState } from "../../station/types.js";
@@ -54,6 +55,11 @@ const COLUMNS: Record<string, (job: NamedJob) => CsvValue> = {
   attempts: (job) => job.attempts,
   repeatOf: (job) => job.repeatOf,
   acknowledgement: (job) => job.acknowledgement?.state,
+  tones: ({ page }) => page.tones?.join(" "),
+  digits: ({ page }) => page.digits,
+  stacked: (job) => job.stacked?.map(formatAddress).join(" "),
+  speech: (job) => job.speech?.id,
+  speechSeconds: (job) => job.speech?.seconds,
 };
 
 interface Search {

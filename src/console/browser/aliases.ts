@@ -27,7 +27,10 @@ export function mountAliases(): void {
   const replacesAll = input("replace", { type: "checkbox" });
   const search = input("q", { type: "search", maxLength: MAX_TEXT_LENGTH });
   const fields = {
-    address: input("address", { required: true, title: "Digits, with _ for any digit; /0 to /3 for one function" }),
+    address: input("address", {
+      required: true,
+      title: "Digits, with _ for any digit; /0 to /3 for one function. Or tones, such as 600.9+788.5",
+    }),
     name: input("name", { required: true, maxLength: MAX_TEXT_LENGTH }),
     agency: input("agency", { maxLength: MAX_TEXT_LENGTH }),
     color: input("color", { maxLength: MAX_TEXT_LENGTH, placeholder: "orange" }),
@@ -37,7 +40,7 @@ export function mountAliases(): void {
   const form = create(
     "form",
     "fields",
-    labelled("Capcode", fields.address),
+    labelled("Capcode or tones", fields.address),
     labelled("Name", fields.name, "message"),
     labelled("Agency", fields.agency),
     labelled("Colour", fields.color),

@@ -17,12 +17,18 @@ export class RequestError extends Error {
 export const storedToken = (): string | null => localStorage.getItem(TOKEN_KEY);
 export const storeToken = (token: string): void => localStorage.setItem(TOKEN_KEY, token);
 
-/** A `Blob` is sent as CSV and any other body as JSON. Paths are relative, so a proxy may add a prefix. */
-export async function request(method: string, path: string, body?: object, signal?: AbortSignal): Promise<Response> {
+/** A `Blob` is sent as `blobType` and any other body as JSON. Paths are relative, so a proxy may add a prefix. */
+export async function request(
+  method: string,
+  path: string,
+  body?: object,
+  signal?: AbortSignal,
+  blobType = "text/csv",
+): Promise<Response> {
   const headers = new Headers();
   const token = storedToken();
   if (token) headers.set("authorization", `Bearer ${token}`);
-  if (body) headers.set("content-type", body instanceof Blob ? "text/csv" : "application/json");
+  if (body) headers.set("content-type", body instanceof Blob ? blobType : "application/json");
   const content = body instanceof Blob ? body : JSON.stringify(body);
   const response = await fetch(`api/${path}`, { method, headers, body: content, signal }).catch(() => {
     throw new RequestError(0, "pagewave is not answering");
@@ -32,8 +38,8 @@ export async function request(method: string, path: string, body?: object, signa
   throw new RequestError(response.status, problem.error ?? `the server answered ${response.status}`);
 }
 
-export async function call<T>(method: string, path: string, body?: object): Promise<T> {
-  return (await request(method, path, body)).json() as Promise<T>;
+export async function call<T>(method: string, path: string, body?: object, blobType?: string): Promise<T> {
+  return (await request(method, path, body, undefined, blobType)).json() as Promise<T>;
 }
 
 export function sentenceOf(error: unknown): string {

@@ -1,7 +1,8 @@
 // How the queue and the list of sent pages both describe a job.
 import type { Job } from "../protocol.js";
 import type { Mood } from "./dom.js";
-import { visibleText } from "./format.js";
+import { fixed, visibleText } from "./format.js";
+import { addressOf } from "./recipient.js";
 
 export const JOB_STATES: Record<Job["state"], [Mood, string]> = {
   queued: ["warn", "Queued"],
@@ -17,6 +18,11 @@ export const isHeld = ({ state, notBefore, acceptedAt }: Job): boolean =>
 
 export const writtenAs = ({ originalText }: Job): string | false =>
   originalText !== undefined && `written as “${visibleText(originalText)}”`;
+
+export const callDetails = ({ stacked, speech }: Job): string =>
+  [stacked && `also ${stacked.map(addressOf).join(", ")}`, speech && `${fixed(speech.seconds, 1)} s of speech`]
+    .filter(Boolean)
+    .join(" · ");
 
 /** Undefined for a page that asks for no reply. */
 export function acknowledgementOf({ acknowledgement }: Job): [Mood, string] | undefined {

@@ -1,4 +1,4 @@
-import { MODES } from "../../codec/modes.js";
+import { ALL_MODES } from "../../codec/modes.js";
 import { STATION_ORIGINS } from "../../station/types.js";
 import { byId, coalesced, field, setOptions } from "./dom.js";
 import { megahertz, modeName } from "./format.js";
@@ -16,7 +16,7 @@ export function mountPageFilters(live: Live, tuning: ChannelChoice, onChange: ()
     setOptions(field<HTMLSelectElement>(form, name), [["", "Any"], ...options]);
   offer(
     "mode",
-    MODES.map((mode) => [mode, modeName(mode)]),
+    ALL_MODES.map((mode) => [mode, modeName(mode)]),
   );
   offer(
     "type",

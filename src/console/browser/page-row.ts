@@ -1,6 +1,8 @@
+import { isAnalogMode } from "../../codec/modes.js";
 import type { NamedPage } from "../protocol.js";
 import { create } from "./dom.js";
 import { clockTime, fixed, megahertz, modeName, visibleText } from "./format.js";
+import { heardPlayer } from "./player.js";
 import { addressOf, recipient } from "./recipient.js";
 
 const LOST = "\uFFFD";
@@ -12,6 +14,14 @@ export function pageRow(page: NamedPage): HTMLLIElement {
   row.classList.toggle("alert", page.alert === true);
   row.classList.toggle("damaged", !page.complete);
   return row;
+}
+
+/** Speech that another site heard is played by that site's console. */
+function speechOf({ audio, audioUrl }: NamedPage): HTMLElement | undefined {
+  if (audio !== undefined) return heardPlayer(audio);
+  if (!audioUrl || !/^https?:/.test(audioUrl)) return undefined;
+  const link = create("a", "", `Speech at ${URL.canParse(audioUrl) ? new URL(audioUrl).host : "its site"}`);
+  return Object.assign(link, { href: audioUrl, target: "_blank", rel: "noreferrer" });
 }
 
 function content(page: NamedPage): HTMLElement {
@@ -33,6 +43,7 @@ function content(page: NamedPage): HTMLElement {
     page.membersMissing && create("span", "tag", "Members missing"),
     page.redacted && create("span", "tag", "Redacted"),
     create("bdi", "text", ...text),
+    speechOf(page),
     alternative && create("small", "", `Or ${alternative.type}: `, create("bdi", "", visibleText(alternative.text))),
     members && members.length > 0 && create("small", "", `Group: ${visibleText(members.join(", "))}`),
     sites && create("small", "sites", `Heard by ${visibleText(sites.join(" · "))}`),
@@ -49,9 +60,9 @@ function reception(page: NamedPage): HTMLElement {
   );
   element.title = [
     page.frame !== undefined && `Cycle ${page.cycle}, frame ${page.frame}, phase ${page.phase}`,
-    page.snrDb !== undefined && `Eb/N0 ${fixed(page.snrDb, 1)} dB`,
+    page.snrDb !== undefined && `${isAnalogMode(page.mode) ? "C/N" : "Eb/N0"} ${fixed(page.snrDb, 1)} dB`,
     page.frequencyError !== undefined && `Frequency error ${fixed(page.frequencyError)} Hz`,
-    `${page.correctedBits} bits corrected`,
+    !isAnalogMode(page.mode) && `${page.correctedBits} bits corrected`,
   ]
     .filter(Boolean)
     .join("\n");

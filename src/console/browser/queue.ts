@@ -2,8 +2,9 @@ import type { Job, Status } from "../protocol.js";
 import { call, showFailure } from "./api.js";
 import { button, byId, coalesced, create, lamp, setChildren, setLamp, setText } from "./dom.js";
 import { clockTime, count, fixed, modeName, visibleText } from "./format.js";
-import { acknowledgementOf, isHeld, JOB_STATES, writtenAs } from "./job-words.js";
+import { acknowledgementOf, callDetails, isHeld, JOB_STATES, writtenAs } from "./job-words.js";
 import type { Live } from "./live.js";
+import { addressOf } from "./recipient.js";
 
 const LISTED = 50;
 
@@ -21,14 +22,20 @@ class JobRow {
   private readonly detail = create("small", "");
   private readonly cancel: HTMLButtonElement;
 
-  constructor({ id, page, airTime }: Job) {
+  constructor({ id, page, airTime, speech }: Job) {
     this.cancel = button("Cancel", `Cancel page ${id}`, () => {
       byId("send").focus({ preventScroll: true });
       call("DELETE", `jobs/${id}`).catch(showFailure);
     });
     this.cancel.dataset.writes = "";
-    const text = create("bdi", "", page.type === "tone" ? "(tone)" : visibleText(page.text));
-    const summary = create("span", "summary", create("span", "capcode", String(page.capcode)), " ", text);
+    const text = create("bdi", "", page.type === "tone" ? (speech ? "(speech)" : "(tone)") : visibleText(page.text));
+    const summary = create(
+      "span",
+      "summary",
+      create("span", "capcode", page.members?.join(", ") ?? addressOf({ ...page, function: undefined })),
+      " ",
+      text,
+    );
     this.element = create("li", "job", this.state, summary, this.cancel, this.detail);
     this.element.style.setProperty("--air-time", `${airTime}s`);
   }
@@ -45,6 +52,7 @@ class JobRow {
       reply,
       job.reason,
       writtenAs(job),
+      callDetails(job),
       clockTime(job.finishedAt ?? job.acceptedAt),
       job.channel,
       modeName(job.page.mode),

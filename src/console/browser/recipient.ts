@@ -1,3 +1,4 @@
+import { formatTones } from "../../outputs/tone-address.js";
 import type { Alias } from "../protocol.js";
 import { create } from "./dom.js";
 import { visibleText } from "./format.js";
@@ -5,10 +6,15 @@ import { visibleText } from "./format.js";
 interface Address {
   capcode: number;
   function?: number;
+  tones?: number[];
+  digits?: string;
+  mode?: string;
 }
 
-export const addressOf = ({ capcode, function: bits }: Address): string =>
-  bits === undefined ? String(capcode) : `${capcode}/${bits}`;
+export const addressOf = ({ capcode, function: bits, tones, digits, mode }: Address): string => {
+  if (mode === "voice") return "Voice";
+  return tones ? formatTones(tones) : (digits ?? (bits === undefined ? String(capcode) : `${capcode}/${bits}`));
+};
 
 export function aliasLabel({ name, agency, color }: Alias): HTMLElement {
   const label = create("bdi", "alias", visibleText(name));

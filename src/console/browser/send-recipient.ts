@@ -22,42 +22,62 @@ function readAddress(text: string): Recipient | undefined {
   return { capcode: Number(digits), function: typeof named === "number" ? named : undefined };
 }
 
-const isOnePager = ({ address }: Alias): boolean => ADDRESS.test(address);
-
 /** Nobody is paged on a guess: the name must be whole, and belong to one address. */
-async function findNamed(name: string): Promise<Recipient> {
+export async function addressNamed(name: string): Promise<string> {
   const { aliases } = await findAliases(name, MAX_CANDIDATES);
   const named = aliases.filter((alias) => alias.name.toLowerCase() === name.toLowerCase());
   if (named.length > 1) throw new Error(`${named.length} aliases are called “${name}”; pick one from the list`);
   if (named.length === 0) throw new Error(`no alias is called “${name}”; pick one from the list, or type a capcode`);
-  const recipient = readAddress(named[0].address);
-  if (recipient) return recipient;
-  throw new Error(`“${name}” stands for ${named[0].address}, which is not one pager; type a capcode`);
+  return named[0].address;
 }
 
-/** Gives a function that reads the fields: nothing while they are blank, and a rejection for an unknown name. */
-export function mountRecipient(form: HTMLFormElement): () => Promise<Recipient | undefined> {
-  const to = input("capcode", { required: true, maxLength: 200 });
-  const suggestions = Object.assign(create("datalist", ""), { id: "send-aliases" });
-  const bits = Object.assign(create("select", ""), { name: "function" });
-  to.setAttribute("list", suggestions.id);
-  setOptions(bits, [
-    ["", "Usual"],
-    ...[..."ABCD"].map((letter, value) => [`${value}`, `${value} (${letter})`] as const),
-  ]);
-  form.prepend(labelled("Capcode or alias", to, "message"), labelled("Function", bits), suggestions);
+async function findNamed(name: string): Promise<Recipient> {
+  const address = await addressNamed(name);
+  const recipient = readAddress(address);
+  if (recipient) return recipient;
+  throw new Error(`“${name}” stands for ${address}, which is not one pager; type a capcode`);
+}
 
+/** Gives the list that offers aliases for what is typed in `to`; with a `separator`, for its last item. */
+export function suggestAliases(
+  to: HTMLInputElement,
+  id: string,
+  isFit: (address: string) => boolean,
+  separator?: string,
+): HTMLElement {
+  const suggestions = Object.assign(create("datalist", ""), { id });
+  to.setAttribute("list", id);
   async function suggest(): Promise<void> {
-    const typed = to.value.trim();
-    const { aliases } = await findAliases(typed, SUGGESTED);
-    if (typed !== to.value.trim()) return;
+    const typed = to.value;
+    const last = (separator ? (typed.split(separator).at(-1) ?? "") : typed).trimStart();
+    const earlier = typed.slice(0, typed.length - last.length);
+    const { aliases } = await findAliases(last.trim(), separator ? MAX_CANDIDATES : SUGGESTED);
+    if (typed !== to.value) return;
+    const option = ({ address, name, agency }: Alias): HTMLOptionElement =>
+      new Option(agency, `${earlier}${address} · ${separator ? name.replaceAll(separator, "") : name}`);
     suggestions.replaceChildren(
-      ...aliases.filter(isOnePager).map(({ address, name, agency }) => new Option(agency, `${address} · ${name}`)),
+      ...aliases
+        .filter(({ address }) => isFit(address))
+        .slice(0, SUGGESTED)
+        .map(option),
     );
   }
   // The form itself says when the server cannot be reached.
   const suggestSoon = coalesced(TYPING_PAUSE_MS, () => void suggest().catch(() => {}));
   for (const type of ["focus", "input"]) to.addEventListener(type, suggestSoon);
+  return suggestions;
+}
+
+/** Gives a function that reads the fields: nothing while they are blank, and a rejection for an unknown name. */
+export function mountRecipient(form: HTMLFormElement): () => Promise<Recipient | undefined> {
+  const to = input("capcode", { required: true, maxLength: 200 });
+  const suggestions = suggestAliases(to, "send-aliases", (address) => ADDRESS.test(address));
+  const bits = Object.assign(create("select", ""), { name: "function" });
+  setOptions(bits, [
+    ["", "Usual"],
+    ...[..."ABCD"].map((letter, value) => [`${value}`, `${value} (${letter})`] as const),
+  ]);
+  form.prepend(labelled("Capcode or alias", to, "message"), labelled("Function", bits), suggestions);
 
   return async () => {
     const [typed, chosen] = [to.value.trim(), bits.value === "" ? undefined : Number(bits.value)];

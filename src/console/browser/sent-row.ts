@@ -1,7 +1,8 @@
 import type { NamedJob } from "../protocol.js";
 import { create, lamp } from "./dom.js";
 import { clockTime, modeName, visibleText } from "./format.js";
-import { acknowledgementOf, isHeld, JOB_STATES, writtenAs } from "./job-words.js";
+import { acknowledgementOf, callDetails, isHeld, JOB_STATES, writtenAs } from "./job-words.js";
+import { player } from "./player.js";
 import { recipient } from "./recipient.js";
 
 /** It opens with what became of the page, and when. */
@@ -23,6 +24,7 @@ export function sentRow(job: NamedJob): HTMLLIElement {
   ];
   const details = [
     writtenAs(job),
+    callDetails(job),
     members?.length && `Group: ${members.join(", ")}`,
     history.filter(Boolean).join(" · "),
   ];
@@ -32,11 +34,10 @@ export function sentRow(job: NamedJob): HTMLLIElement {
     job.priority === "high" && create("span", "tag alert", "High"),
     page.type !== "alpha" && create("span", "tag", page.type),
     create("bdi", "text", visibleText(page.text)),
+    job.speech && player(`speech/${job.speech.id}`, `page-${job.id}.wav`),
     ...details.map((line) => (line ? create("small", "", visibleText(line)) : undefined)),
   );
-  const to = members?.length
-    ? create("span", "recipient", "Group")
-    : recipient({ capcode: page.capcode, function: page.function, alias });
+  const to = members?.length ? create("span", "recipient", "Group") : recipient({ ...page, alias });
   const row = create("li", "sent-page", create("span", "outcome", lamp(...JOB_STATES[state]), time), to, content);
   row.dataset.state = state;
   return row;

@@ -1,8 +1,10 @@
 import { RadioError } from "../../../native-bindings/radio-error.js";
+import { STANDARD_MODES } from "../../codec/modes.js";
 import { type Clock, systemClock } from "../../common/clock.js";
 import { DEFAULT_SOURCE, receivingOf } from "../../radio/devices/index.js";
 import type { BurstSink } from "../../radio/sink-types.js";
 import type { OpenSource } from "../../radio/source-types.js";
+import { CALL_OUT_CHANNEL, startCallOuts } from "./call-outs.js";
 import { CENTER_HZ, SAMPLE_RATE_HZ, SimulatedBand } from "./simulated-band.js";
 import { ALIASES, NEIGHBOURS, startTraffic } from "./traffic.js";
 
@@ -19,8 +21,13 @@ export class DemoBand {
     receiver: [{ name: "simulated", device: DEFAULT_SOURCE, center: CENTER_HZ, rate: SAMPLE_RATE_HZ }],
     channel: [
       OWN_CHANNEL,
-      ...NEIGHBOURS.map(({ name, frequencyHz }) => ({ name, frequency: frequencyHz, transmit: false })),
+      ...[...NEIGHBOURS, CALL_OUT_CHANNEL].map(({ name, frequencyHz }) => ({
+        name,
+        frequency: frequencyHz,
+        transmit: false,
+      })),
     ],
+    decode: { modes: [...STANDARD_MODES, "two-tone", "zvei1"] },
     timing: { min_off_air_s: 0 },
     busy: { margin_db: 6 },
     filter: { alert: ["fire", "cardiac", "urgent"] },
@@ -38,10 +45,11 @@ export class DemoBand {
     const format = receivingOf(device).format(device);
     const stopBand = this.band.start(samples, format);
     const stopTraffic = startTraffic(this.band, this.clock);
+    const stopCallOuts = startCallOuts(this.band, this.clock);
     return Promise.resolve({
       info: { name: "a simulated band", device, format, sampleRateHz: SAMPLE_RATE_HZ, gainDb: 0 },
       retune: (centerHz) => Promise.resolve(void (this.band.centerHz = centerHz)),
-      close: () => Promise.resolve().then(stopTraffic).then(stopBand),
+      close: () => Promise.resolve().then(stopTraffic).then(stopCallOuts).then(stopBand),
     });
   };
 

@@ -84,6 +84,7 @@ export const ALIASES: Alias[] = [
   { address: "1200032", name: "Crash team", agency: "Hospital", color: "#ff7b72" },
   { address: "1520101", name: "Ambulance crews", agency: "Regional", color: "#f2b84b" },
   { address: "1520202", name: "Fire station 2", agency: "Regional", color: "#ff7b72" },
+  { address: "600.9+788.5", name: "Volunteer brigade", agency: "Brigade", color: "#ff7b72" },
   { address: "4800__", name: "Plant engineers", agency: "Plant", color: "#4fd6e8" },
 ];
 

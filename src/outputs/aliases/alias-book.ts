@@ -68,11 +68,11 @@ export class AliasBook extends EventEmitter<{ change: [total: number] }> {
   }
 
   nameJob<Job extends { page: OutgoingPage }>(job: Job): Job & RecipientNames {
-    const { capcode, members } = job.page;
+    const { capcode, members, tones } = job.page;
     // A group call does not go to its own capcode.
     return {
       ...job,
-      alias: members?.length ? undefined : this.find({ capcode, function: sentFunction(job.page) }),
+      alias: members?.length ? undefined : this.find({ capcode, tones, function: sentFunction(job.page) }),
       memberAliases: this.nameMembers(job.page),
     };
   }
@@ -90,9 +90,11 @@ export class AliasBook extends EventEmitter<{ change: [total: number] }> {
     const wanted = text.toLowerCase();
     return this.all()
       .filter((alias) => isNamed(alias, wanted))
-      .flatMap(({ address }) => {
+      .flatMap(({ address }): CapcodeRange[] => {
         const [digits, bits] = address.split("/") as [string, string?];
-        if (readTones(address) || wildcardsIn(digits.replace(/_+$/, "")) > MAX_INNER_WILDCARDS) return [];
+        const tones = readTones(address);
+        if (tones) return [{ low: 0, high: 0, tones }];
+        if (wildcardsIn(digits.replace(/_+$/, "")) > MAX_INNER_WILDCARDS) return [];
         return rangesOf(digits).map((range) => (bits === undefined ? range : { ...range, function: Number(bits) }));
       });
   }

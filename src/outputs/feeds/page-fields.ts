@@ -33,6 +33,8 @@ const FIELDS = {
   complete: (page) => page.complete,
   alert: (page) => page.alert ?? false,
   site: (page) => page.site,
+  audio: (page) => page.audio,
+  audio_url: (page) => page.audioUrl,
 } satisfies Record<string, (page: SitePage) => string | number | boolean | undefined>;
 
 export type FieldName = keyof typeof FIELDS;

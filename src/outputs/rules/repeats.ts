@@ -42,6 +42,8 @@ function reachesNobodyNew(page: RuledPage, earlier: RuledPage): boolean {
 export function isRepeatOf(page: RuledPage, earlier: RuledPage): boolean {
   if (isOpaque(page) || page.protocol !== earlier.protocol || addressKey(page) !== addressKey(earlier)) return false;
   if (page.encryption !== earlier.encryption || !isSameTones(page.tones, earlier.tones)) return false;
+  // The same tones may be followed by other words.
+  if (page.audio !== undefined && page.audio !== earlier.audio) return false;
   const isSameText = page.type === earlier.type && page.text === earlier.text;
   const isKnown = page.complete
     ? earlier.complete && isSameText

@@ -1,6 +1,7 @@
 /** The speech of pages to send. It is on the disk before its job is, and stays until no unfinished job names it. */
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
+import { speechInOwnWav } from "../../capture/own-wav.js";
 import { speechAsWav } from "../../capture/speech-file.js";
 import type { Speech } from "../../codec/page.js";
 import type { Clock } from "../../common/clock.js";
@@ -12,16 +13,9 @@ import type { StoredSpeech } from "./types.js";
 
 /** How long speech is sure to stay after it was stored or last named, with no job to keep it. */
 const CLAIM_MS = 600_000;
-const RATE_OFFSET = 24;
-const HEADER_BYTES = speechAsWav({ sampleRateHz: 8000, samples: new Int16Array(0) }).length;
 
 const idOf = (wav: Buffer): string => createHash("sha256").update(wav).digest("hex").slice(0, 32);
 const nameOf = (id: string): string => `${id}.wav`;
-
-function speechIn(wav: Buffer): Speech {
-  const samples = new Int16Array(new Uint8Array(wav.subarray(HEADER_BYTES)).buffer);
-  return { sampleRateHz: wav.readUInt32LE(wav.indexOf("fmt ") - 12 + RATE_OFFSET), samples };
-}
 
 export class SentSpeech {
   readonly shelf: Shelf;
@@ -81,7 +75,7 @@ export class SentSpeech {
   load(id: string): Speech | undefined {
     if (this.last?.id === id && this.has(id)) return this.last.speech;
     const wav = this.wav(id);
-    this.last = wav && { id, speech: speechIn(wav) };
+    this.last = wav && { id, speech: speechInOwnWav(wav) };
     return this.last?.speech;
   }
 

@@ -1,5 +1,6 @@
 /** Folds the copies of a page that several sites heard into one log entry. Merging a copy twice changes nothing. */
 import { isRepeatOf } from "../../outputs/rules/repeats.js";
+import { isSameTones } from "../../outputs/tone-address.js";
 import type { LogEntry, LogRecord, PageLog, Sighting } from "../store/log-types.js";
 
 const LOST = "\uFFFD";
@@ -32,7 +33,7 @@ const isOtherReading = ({ alternative }: LogRecord, { type, text }: LogRecord): 
   alternative?.type === type && alternative.text === text;
 
 function isSamePage(a: LogRecord, b: LogRecord): boolean {
-  if (a.protocol !== b.protocol || a.function !== b.function) return false;
+  if (a.protocol !== b.protocol || a.function !== b.function || !isSameTones(a.tones, b.tones)) return false;
   if (isOtherReading(a, b) || isOtherReading(b, a)) return true;
   const [damaged, other] = a.complete ? [b, a] : [a, b];
   if (damaged.complete) return a.type === b.type && (a.redacted || b.redacted || a.text === b.text);
@@ -84,7 +85,16 @@ export class SiteMerger {
     const sites = [...known, ...added]
       .sort((a, b) => (b.rssiDbfs ?? -999) - (a.rssiDbfs ?? -999))
       .slice(0, MAX_SIGHTINGS);
-    const merged = { ...best, id: entry.id, time: entry.time, sites };
+    // Speech that is kept here can be played here, whichever site heard the tones best.
+    const { audio, audioUrl } = [entry, copy].find((each) => each.audio) ?? (best.audioUrl ? best : entry);
+    const merged = {
+      ...best,
+      ...(audio && { audio }),
+      ...(audioUrl && { audioUrl }),
+      id: entry.id,
+      time: entry.time,
+      sites,
+    };
     this.log.replace(merged);
     return { entry: merged, isRepaired: merged.complete && !entry.complete };
   }

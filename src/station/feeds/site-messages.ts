@@ -1,6 +1,7 @@
 /** What a station accepts from other sites. Anyone on the broker can publish, so unknown fields are dropped. */
 import { z } from "zod";
-import { MODES, PROTOCOL_NAMES } from "../../codec/modes.js";
+import { ALL_MODES } from "../../codec/modes.js";
+import { ALL_PROTOCOLS } from "../../outputs/protocol-names.js";
 
 const MAX_TEXT_CHARACTERS = 65_536;
 
@@ -10,8 +11,8 @@ const time = z.iso.datetime({ offset: true }).transform((text) => new Date(text)
 export const siteName = z.string().regex(/^[^\p{Cc}]{1,64}$/u);
 
 export const pageMessage = z.object({
-  protocol: z.enum(PROTOCOL_NAMES),
-  mode: z.enum(MODES),
+  protocol: z.enum(ALL_PROTOCOLS),
+  mode: z.enum(ALL_MODES),
   capcode: count,
   function: count.max(3).optional(),
   type: z.enum(["alpha", "numeric", "tone", "binary", "secure"]),
@@ -27,6 +28,17 @@ export const pageMessage = z.object({
   membersMissing: z.literal(true).optional(),
   rubric: count.optional(),
   rubricItem: count.optional(),
+  tones: z.array(z.number().positive()).min(1).max(2).optional(),
+  digits: z
+    .string()
+    .regex(/^\d{5}$/)
+    .optional(),
+  /** The file stays at its site, so `audio`, its name there, is dropped. */
+  audioUrl: z
+    .url({ protocol: /^https?$/ })
+    .max(2000)
+    .optional()
+    .catch(undefined),
   redacted: z.literal(true).optional(),
   position: z.number().default(0),
   time,

@@ -3,7 +3,8 @@
  * waits for. So it is read a slice at a time, and hosts and the transmitter get a turn between any two slices.
  */
 import { setImmediate } from "node:timers/promises";
-import { type CapcodeRange, inRanges, sentFunction } from "../../outputs/capcode-filter.js";
+import { type CapcodeRange, inRanges, isInRanges, sentFunction } from "../../outputs/capcode-filter.js";
+import { callsOf } from "../calls/types.js";
 import type { Job, JobState } from "../types.js";
 import { type Damage, isDamage } from "./damage.js";
 import type { Database } from "./database.js";
@@ -38,7 +39,9 @@ type Row = [id: number, finishedMs: number | null, job: string];
 /** A search can name a thousand ranges, and few pagers get most of the pages. */
 function recipientTest(ranges: CapcodeRange[]): (job: Job) => boolean {
   const known = new Map<string, boolean>();
-  return ({ page }) => {
+  return (job) => {
+    const { page } = job;
+    if (page.tones || job.stacked) return callsOf(job).some((call) => isInRanges(call, ranges));
     const bits = sentFunction(page);
     const isWanted = (capcode: number): boolean => {
       const key = `${capcode}/${bits}`;

@@ -88,10 +88,10 @@ function anyRangeOf(ranges: CapcodeRange[]): string {
   return alternatives.length === 0 ? NOTHING : `(${alternatives.join(" OR ")})`;
 }
 
-/** Whether an entry that the index found also has the function bits that the query asks for, if any. */
+/** Whether an entry that the index found also has the function bits or the tones that the query asks for, if any. */
 export function hasWantedFunction(record: LogRecord, { text, orCapcodes = [], capcodes = [] }: LogQuery): boolean {
   const isMet = (ranges: CapcodeRange[]): boolean =>
-    ranges.every((range) => range.function === undefined) || isInRanges(record, ranges);
+    ranges.every((range) => range.function === undefined && !range.tones) || isInRanges(record, ranges);
   return isMet(capcodes) && (!text || isMet(orCapcodes) || fold(record.text).includes(fold(text)));
 }
 
