@@ -18,6 +18,7 @@ import { callPages } from "./calls/call-pages.js";
 import { callJobOf, checkCallFields } from "./calls/call-request.js";
 import { sendingOptions } from "./calls/config.js";
 import type { SentSpeech } from "./calls/sent-speech.js";
+import { isToBeEncrypted } from "./config/encryption.js";
 import type { StationConfig } from "./config/load.js";
 import type { Channel } from "./config/radios.js";
 import { ticketCounter, TICKETS } from "./io/air/tickets.js";
@@ -34,7 +35,7 @@ const MAX_HOLD_DAYS = 30;
 const DAY_MS = 86_400_000;
 const REFUSALS = { capcode: "bad-capcode", text: "bad-text", length: "too-long", other: "unsupported" } as const;
 
-type Content = Pick<Job, "page" | "stacked" | "speech" | "airTime">;
+type Content = Pick<Job, "page" | "stacked" | "speech" | "encrypted" | "airTime">;
 
 export class JobMaker {
   /** A reply names only its ticket, so stations on one channel should not count from the same number. */
@@ -117,7 +118,9 @@ export class JobMaker {
     origin: string,
   ): Content {
     const page = { ...given, text: this.textToSend(given, options, origin) };
-    return { page, airTime: this.airTime([{ ...page, channelWidthHz }], options) };
+    // What is forwarded came from anyone, so it must not gain our tag.
+    const encrypted = (origin !== "forward" && isToBeEncrypted(page, this.config.encryption)) || undefined;
+    return { page, encrypted, airTime: this.airTime([{ ...page, channelWidthHz, encrypted }], options) };
   }
 
   private callContent(mode: Mode, request: JobRequest, options: BurstOptions): Content {

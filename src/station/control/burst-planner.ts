@@ -2,7 +2,7 @@
 import { encodeFlex, FRAME_MS, nextFlexFrame } from "../../codec/flex/encoder.js";
 import { frameAfter } from "../../codec/flex/frame/frame-layout.js";
 import { modeInfo, type Protocol } from "../../codec/modes.js";
-import { type Burst, type BurstOptions, planBurst } from "../../modem/transmit/transmitter.js";
+import { asSent, type Burst, type BurstOptions, type BurstPage, planBurst } from "../../modem/transmit/transmitter.js";
 import { callPages, type CallSources } from "../calls/call-pages.js";
 import { sendingOptions } from "../calls/config.js";
 import type { Channel } from "../config/radios.js";
@@ -78,11 +78,13 @@ export function toLanes(entries: QueueEntry[], channels: Channel[]): Lane[] {
   return [...lanes.values()];
 }
 
+const burstPageOf = ({ page, channelWidthHz, encrypted }: Job): BurstPage => ({ ...page, channelWidthHz, encrypted });
+
 /** As many of the leading pages as fit in `limitMs`, but always the first. */
 function fit(entries: QueueEntry[], options: BurstOptions, limitMs: number): Plan {
   const burstOf = (count: number): Burst =>
     planBurst(
-      entries.slice(0, count).map(({ job }) => ({ ...job.page, channelWidthHz: job.channelWidthHz })),
+      entries.slice(0, count).map(({ job }) => burstPageOf(job)),
       options,
     );
   let [fitting, burst] = [1, burstOf(1)];
@@ -118,7 +120,7 @@ function planFlex(entries: QueueEntry[], options: BurstOptions, limitMs: number,
   const { startMs, ...start } = nextFlexFrame(earliestMs + leadInMs + FLEX_RUN_UP_MS);
   const candidates = entries.slice(0, MAX_FLEX_CANDIDATES);
   const { pages: spans } = encodeFlex(
-    candidates.map(({ job }) => job.page),
+    candidates.map(({ job }) => asSent(burstPageOf(job), options)),
     { ...flex, start },
   );
   const scheduled = spans.map((span, index) => ({ ...span, entry: candidates[index] }));
@@ -145,5 +147,5 @@ export function planLane(
   earliestMs: number,
   calls?: CallSources,
 ): Plan {
-  return BURST_RULES[lane.protocol].plan(lane.entries, options, limitMs, earliestMs, calls);
+  return BURST_RULES[lane.protocol].plan(lane.entries, { ...options, keyUpMs: earliestMs }, limitMs, earliestMs, calls);
 }

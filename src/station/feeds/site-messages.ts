@@ -39,6 +39,8 @@ export const pageMessage = z.object({
     .max(2000)
     .optional()
     .catch(undefined),
+  encryption: z.enum(["ok", "old", "replayed", "failed"]).optional(),
+  sentAt: time.optional(),
   redacted: z.literal(true).optional(),
   position: z.number().default(0),
   time,

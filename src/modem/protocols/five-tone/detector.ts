@@ -7,7 +7,7 @@ import { type Note, NoteTracker } from "../../../../dsp/analog/note-tracker.js";
 import type { Tape } from "../../../../dsp/analog/tape.js";
 import { type FiveToneMode, TONE_SETS, TONES_IN_CALL } from "../../../codec/tones/five-tone.js";
 import type { Detector, DetectorSink } from "../analog/analog-protocol.js";
-import { BAND, readSequence, type Sequence, TAPER } from "./sequence.js";
+import { BAND, readDoubled, readSequence, type Sequence, TAPER } from "./sequence.js";
 
 const FRAMES_PER_TONE = 6;
 /** Over the mean of the other bins. Noise passes it in about one frame in five, and makes few notes long enough. */
@@ -16,6 +16,13 @@ const MIN_FRAME_SNR = 7;
 const LOOK_AHEAD_TONES = 2;
 /** Sets that share frequencies may both read one call. The better reading is taken, once the slowest can have come. */
 const DECIDING_SECONDS = 0.4;
+
+/** How the latest notes may be read, by their number. */
+const READINGS = [
+  [TONES_IN_CALL, readSequence],
+  [2 * TONES_IN_CALL - 1, readDoubled],
+  [2 * TONES_IN_CALL, readDoubled],
+] as const;
 
 /** The modes whose tones have one length. */
 class SequenceSearch {
@@ -46,9 +53,11 @@ class SequenceSearch {
       const isHeard = line.power > MIN_FRAME_SNR * this.spectrum.beside(line, BAND).mean;
       const note = this.tracker.push(seconds, isHeard ? line : undefined);
       if (!note) continue;
-      if (notes.push(note) > TONES_IN_CALL) notes.shift();
-      if (notes.length === TONES_IN_CALL)
-        found.push(...this.modes.flatMap((mode) => readSequence(mode, notes, tape) ?? []));
+      if (notes.push(note) > 2 * TONES_IN_CALL) notes.shift();
+      for (const [count, read] of READINGS) {
+        if (notes.length >= count)
+          found.push(...this.modes.flatMap((mode) => read(mode, notes.slice(-count), tape) ?? []));
+      }
     }
   }
 }
