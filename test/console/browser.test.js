@@ -87,6 +87,39 @@ describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
     expect(problems).toEqual([]);
   });
 
+  it("plays the demo's call-out with a token, also from a feed's link, and sends one from the form", async () => {
+    const token = "demo-token-0123456789";
+    const { url } = await startWithConsole(["serve", "--demo", "--web", "0"], { env: { PAGEWAVE_TOKEN: token } });
+    const { page, problems } = await open(url);
+    await page.getByLabel("Token", { exact: true }).fill(token);
+    await page.keyboard.press("Enter");
+    await isLive(page);
+    async function playedSeconds(place) {
+      await until(() => place.locator("audio").evaluate((audio) => audio.currentTime > 0.2));
+      return place.locator("audio").evaluate((audio) => audio.duration);
+    }
+
+    const form = page.locator("#send-form");
+    await form.getByLabel("Mode").selectOption("zvei1");
+    expect(await form.getByLabel("Message").isVisible()).toBe(false);
+    await form.getByLabel("Digits").fill("01334, 21335");
+    await form.getByLabel("Speech").setInputFiles("examples/call-out.wav");
+    await page.getByText(/^Air time 6\.\d\d s$/).waitFor();
+    await form.getByRole("button", { name: "Send page" }).click();
+
+    for (const recipient of ["Volunteer brigade", "01334"]) {
+      const row = page.locator(".page", { hasText: recipient }).first();
+      await row.getByRole("button", { name: "Play" }).click();
+      expect(await playedSeconds(row)).toSatisfy((seconds) => seconds > 3.5 && seconds < 6.5);
+    }
+    await page.locator('.job[data-state="sent"]', { hasText: "also 21335" }).waitFor();
+
+    const found = await call(url, "GET", "/api/pages?q=volunteer", { headers: { authorization: `Bearer ${token}` } });
+    await page.goto(found.json.pages[0].audioUrl);
+    expect(await playedSeconds(page.locator(".linked-speech"))).toBeGreaterThan(3.5);
+    expect(problems).toEqual([]);
+  });
+
   it("marks, names, searches and exports pages on a phone, and offers no sending without a station", async () => {
     const { url, monitor } = await startMonitor();
     const { page, problems } = await open(url, { viewport: { width: 360, height: 740 }, hasTouch: true });

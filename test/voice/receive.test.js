@@ -79,6 +79,19 @@ describe("five-tone", () => {
     expect(await hear(audio, asAudio(["zvei1"]))).toEqual([]);
   });
 
+  it.each(FIVE_TONE)("reads a %s call that is sent twice with no pause, but not two different ones", async (mode) => {
+    const twice = (digits) => [...fiveTones(mode, digits), ...fiveTones(mode, digits)];
+    const runs = [
+      twice("21334"),
+      twice("12341"),
+      fiveTones(mode, "5678556785"),
+      [...fiveTones(mode, "21334"), ...fiveTones(mode, "21335")],
+      [...twice("90817"), ...fiveTones(mode, "90817")],
+    ];
+    const pages = await hear(sines([...runs.flatMap((run) => [[0, 0.4], ...run]), [0, 0.6]], 8000), asAudio([mode]));
+    expect(pages.map(({ digits }) => digits)).toEqual(["21334", "12341", "56785"]);
+  });
+
   it("takes a lengthened first tone and a scanner's speaker, but not four tones or six", async () => {
     const call = fiveTones("ccir", "17053");
     const notes = [

@@ -29,7 +29,9 @@ export function screenPage(page: RuledPage, selection: PageSelection): Verdict {
 
 /** The page with no reading of its content. */
 export function redacted<Whole extends Page>(page: Whole): Whole {
-  const rest = { ...page, text: "", redacted: true };
+  const rest: Whole & Pick<RuledPage, "audioUrl"> = { ...page, text: "", redacted: true };
   delete rest.alternative;
+  delete rest.audio;
+  delete rest.audioUrl;
   return rest;
 }
