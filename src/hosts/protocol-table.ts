@@ -2,6 +2,7 @@ import type { z } from "zod";
 import type { CommonConfig, ConfigWith } from "./host-keys.js";
 import { modbus } from "./modbus/session.js";
 import type { ProtocolRow } from "./protocol-row.js";
+import { bits } from "./protocols/bits.js";
 import { comp1 } from "./protocols/comp1.js";
 import { comp2 } from "./protocols/comp2.js";
 import { datagram } from "./protocols/datagram.js";
@@ -35,6 +36,7 @@ export const HOST_PROTOCOLS = {
   comp2,
   datagram,
   tnpp,
+  bits,
 };
 
 export type ProtocolName = keyof typeof HOST_PROTOCOLS;

@@ -1,6 +1,8 @@
 import type { Mode } from "../codec/modes.js";
 import type { OutgoingPage, Page } from "../codec/page.js";
+import type { BitPort } from "./bit-port.js";
 import type { IoPage, IoPort } from "./io-port.js";
+import type { StandbyPort } from "./standby-port.js";
 
 export type ChannelWidthHz = 25000 | 12500 | 6250;
 export type Priority = "low" | "normal" | "high";
@@ -127,11 +129,23 @@ export interface RadioSettings {
   hostKeys: Record<string, Record<string, unknown> | undefined>;
   /** Asked of each TCP or UDP client of an AT port. */
   devicePasswordHash: string | null;
+  /** Whether external bits key the transmitter. Without it they are dropped. */
+  bitsAutoKey: boolean;
+  /** External bits that have not changed for this long end the burst. */
+  bitsHoldMs: number;
+  bitsIdleFault: boolean;
+  /** External bits that have not changed for this long raise the fault; 0 for never. */
+  bitsIdleMs: number;
+  /** By fault: whether it makes a primary hand over. Only what a host has changed. */
+  transmitFaults: Record<string, boolean | undefined>;
 }
 
 /** All that the host protocols need from a station. Its controls refuse with a PagewaveError. */
 export interface StationPort {
   readonly io: IoPort;
+  readonly bits: BitPort;
+  /** Undefined unless the station is one of a pair. */
+  readonly standby?: StandbyPort;
   /**
    * Stores all of the pages or none, and resolves only then; it never rejects. `source` is the name of the host.
    * `onOutcome` is called once for each accepted page, with its index in `pages`. A duplicate is accepted, and shares

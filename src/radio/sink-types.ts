@@ -23,6 +23,11 @@ export interface TransmitOptions {
   signal?: AbortSignal;
   /** Ends the burst at the next of its exits that the radio can still take. */
   giveWay?: AbortSignal;
+  /**
+   * Asked again and again: how much longer the radio may stay keyed. It unkeys then even if this process has stalled,
+   * and `transmit` rejects with a PermitLapse.
+   */
+  permittedMs?(): number;
   keyed?(): void;
   /** Several times a second: how far into the burst is surely on the air, with no gap so far. */
   progress?(radiatedSeconds: number): void;

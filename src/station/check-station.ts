@@ -5,12 +5,14 @@ import type { StationConfig } from "./config/load.js";
 import { checkFeedNames } from "./feeds/start-feeds.js";
 import { planReceiver } from "./receiver-plan.js";
 import { Settings } from "./settings.js";
+import { standbyKey } from "./standby/config.js";
 
 /** The checks that a start makes beyond the file's own, with nothing opened. Throws a UsageError, or gives warnings. */
 export function checkStation(config: StationConfig): string[] {
   const settings = new Settings(config).current;
   checkOwnPages(config, systemClock);
   checkFeedNames(config.feed);
+  if (config.standby) standbyKey(config.standby);
   return config.receivers.flatMap(({ name }, index) => {
     const { warnings } = checkKey(`receiver[${index + 1}]`, () => planReceiver(config, index, settings));
     return warnings.map((warning) => `${name}: ${warning}`);

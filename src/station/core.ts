@@ -10,14 +10,18 @@ import type { StationConfig } from "./config/load.js";
 import { ChannelControl } from "./control/channel-control.js";
 import { ChannelSense } from "./control/channel-sense.js";
 import { DueTimes } from "./due-times.js";
+import { ExternalBits } from "./external-bits.js";
 import { Faults, isStanding } from "./faults.js";
 import { Intake, type OnDuplicate } from "./intake.js";
 import { StationIo } from "./io/station-io.js";
 import { wiredPoints } from "./io/wires/wired-points.js";
+import { LostPages } from "./lost-pages.js";
 import { PageDispatcher } from "./page-dispatcher.js";
 import { Queue } from "./queue.js";
 import { Repeater } from "./repeater.js";
 import { Settings } from "./settings.js";
+import type { PeerLink } from "./standby/link.js";
+import { Standby } from "./standby/standby.js";
 import type { Finding } from "./store/damage.js";
 import { KeptInhibit } from "./store/kept-inhibit.js";
 import { type Retention, startRetention } from "./store/retention.js";
@@ -28,6 +32,7 @@ import { Supervision } from "./supervision.js";
 import {
   type Counters,
   type Fault,
+  type FaultId,
   type FaultState,
   type Job,
   type JobRequest,
@@ -36,8 +41,14 @@ import {
   type StationEvents,
 } from "./types.js";
 
-/** A line that babbles into a full queue must not fill the disk with its refusals. */
-const MAX_LOST_RECORDS_A_MINUTE = 1000;
+function impossibleFaults({ io, standby, host }: StationConfig): FaultId[] {
+  const isPossible = {
+    "wire-lost": wiredPoints(io).length > 0,
+    "standby-link": standby !== undefined,
+    "data-idle": host.some(({ protocol }) => protocol === "bits"),
+  };
+  return Object.entries(isPossible).flatMap(([id, is]) => (is ? [] : [id as FaultId]));
+}
 
 export class StationCore {
   readonly events = new EventEmitter<StationEvents>().setMaxListeners(0);
@@ -57,12 +68,15 @@ export class StationCore {
   readonly io: StationIo;
   /** Undefined in a station that only listens. */
   readonly control?: ChannelControl;
+  readonly bits: ExternalBits;
+  /** Undefined unless the station is one of a pair. */
+  readonly standby?: Standby;
+  private readonly lostPages = new LostPages(this);
   private readonly repeater: Repeater;
   private readonly supervision: Supervision;
   private readonly keptInhibit: KeptInhibit;
   private retention?: Retention;
   private stopClockWatch?: () => void;
-  private lostRecords = { sinceMs: -Infinity, count: 0 };
   private isClosing = false;
 
   /** Throws a UsageError if the configuration names a page that cannot be sent. */
@@ -77,7 +91,7 @@ export class StationCore {
     const { events, counters } = this;
     const settings = (this.settings = new Settings(config));
     const latched = store.kept.get<Fault[]>("latched-faults") ?? [];
-    const impossible = wiredPoints(config.io).length > 0 ? [] : ["wire-lost" as const];
+    const impossible = impossibleFaults(config);
     const faults = (this.faults = new Faults(config.faults, latched, clock, this.onFault.bind(this), impossible));
     const writer = (this.writer = new Writer(store, clock, (trouble) =>
       trouble ? faults.raise("disk-full", trouble) : faults.resolve("disk-full"),
@@ -86,7 +100,12 @@ export class StationCore {
       writer.now(() => store.kept.set("aliases", all)),
     );
     const onChange = (job: Job, before: Job | undefined): void => this.onJob(job, before);
-    const rules = { transmitDelayMs: 1000 * config.timing.transmit_delay_s, maxAgeMs: 1000 * config.queue.max_age_s };
+    const rules = {
+      get transmitDelayMs() {
+        return settings.current.transmitDelayMs;
+      },
+      maxAgeMs: 1000 * config.queue.max_age_s,
+    };
     const keeping = { table: store.jobs, notes: store.notes, writer, times: new DueTimes(rules, clock) };
     const queue = (this.queue = new Queue({ ...keeping, clock, limit: config.queue.limit, onChange }));
     const intake = (this.intake = new Intake(config, settings, queue, clock));
@@ -106,7 +125,11 @@ export class StationCore {
       counters.bursts++;
       counters.airTimeSeconds += airSeconds;
     };
-    this.control = sink && new ChannelControl({ ...parts, sink, onState: () => events.emit("status"), onBurst });
+    const isInputOn = (number: number): boolean => io.isInputOn(number);
+    const gate = (this.standby =
+      config.standby && new Standby(config.standby, { ...parts, store, control: () => this.control, isInputOn }));
+    this.control = sink && new ChannelControl({ ...parts, sink, gate, onState: () => events.emit("status"), onBurst });
+    this.bits = new ExternalBits({ ...parts, control: this.control });
 
     for (const { job } of queue.unfinished()) repeater.noteJob(job, undefined);
     settings.current = this.savedSettings();
@@ -116,8 +139,8 @@ export class StationCore {
     events.on("page", () => this.streams.mark());
   }
 
-  /** Nothing is sent, and no timer runs, until this is called. */
-  start(): void {
+  /** Nothing is sent, and no timer runs, until this is called. One of a pair needs its `link` to the other. */
+  start(link?: PeerLink): void {
     const { config, store, clock, control, faults, report } = this;
     const saved = Object.keys(this.settings.changes());
     if (saved.length > 0) report(`settings saved by a host override the file: ${saved.join(", ")}`);
@@ -139,7 +162,9 @@ export class StationCore {
     });
     this.supervision.start();
     this.io.start();
+    this.bits.start();
     control?.start();
+    if (link) this.standby?.start(link);
   }
 
   async submit(requests: JobRequest[], origin: string, onDuplicate: OnDuplicate = "refuse"): Promise<Job[]> {
@@ -148,6 +173,7 @@ export class StationCore {
       const { jobs, skipped } = await this.intake.submit(requests, origin, onDuplicate);
       this.streams.mark();
       this.counters.duplicates += skipped;
+      if (this.standby) await this.standby.copied();
       return jobs;
     } catch (error) {
       this.counters.refused += requests.length;
@@ -156,21 +182,8 @@ export class StationCore {
     }
   }
 
-  /** Puts refused pages among the finished jobs, as failed, when their host cannot be told. */
   recordLost(requests: JobRequest[], origin: string, reason: string): void {
-    const nowMs = this.clock.monotonicMs();
-    if (nowMs - this.lostRecords.sinceMs >= 60_000) this.lostRecords = { sinceMs: nowMs, count: 0 };
-    if (this.lostRecords.count >= MAX_LOST_RECORDS_A_MINUTE) return;
-    this.lostRecords.count += requests.length;
-    const jobs = requests.flatMap((request) => this.intake.failedJob(request, origin, `refused: ${reason}`) ?? []);
-    try {
-      for (const job of this.writer.now(() => jobs.map((each) => this.store.jobs.insert(each)))) {
-        this.counters.failed++;
-        this.events.emit("job", job);
-      }
-    } catch (error) {
-      this.report(`warning: a refused page from ${origin} could not be recorded: ${messageOf(error)}`);
-    }
+    this.lostPages.record(requests, origin, reason);
   }
 
   savedSettings(): RadioSettings {
@@ -187,6 +200,7 @@ export class StationCore {
     this.settings.current = next;
     this.sense.resetDetectors();
     this.supervision.followSettings();
+    this.bits.followSettings();
     this.control?.wake();
     this.events.emit("status");
   }
@@ -207,9 +221,12 @@ export class StationCore {
   /** Takes no more pages, and lets the burst on air finish for up to `graceMs`. */
   async stopSending(graceMs: number): Promise<void> {
     this.isClosing = true;
-    this.io.stop();
+    // An antenna relay must not drop under the last burst.
+    if (!this.standby) this.io.stop();
     this.queue.storeArrivals();
     await this.control?.close(graceMs);
+    await this.standby?.handOver();
+    this.io.stop();
   }
 
   /** Call last, once nothing can be heard or submitted. */
@@ -217,6 +234,8 @@ export class StationCore {
     this.reception.rules.endInput();
     this.io.stop();
     this.supervision.close();
+    this.bits.close();
+    this.standby?.close();
     this.stopClockWatch?.();
     this.retention?.stop();
     this.queue.storeArrivals();
@@ -233,6 +252,9 @@ export class StationCore {
 
   private onJob(job: Job, before: Job | undefined): void {
     const { state, id, page, reason } = job;
+    this.standby?.pages.noteJob(job, before);
+    // A host has given us a page that the other station has sent already.
+    if (before?.finishedAt) return void this.events.emit("job", job);
     this.repeater.noteJob(job, before);
     if (!before) this.counters.accepted++;
     if (state !== "queued" && state !== "sending") this.counters[state]++;

@@ -39,6 +39,8 @@ export function createHostPort(core: StationCore): StationPort {
 
   return {
     io,
+    bits: core.bits,
+    standby: core.standby,
     async submit(pages, source, onOutcome) {
       try {
         // A host that was refused would raise an alarm, or send the page again, though the page is on its way.

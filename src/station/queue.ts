@@ -5,7 +5,7 @@ import type { DueTimes, Timing } from "./due-times.js";
 import type { JobTable, NewJob } from "./store/job-table.js";
 import { type Notes, toNote, withNote } from "./store/notes.js";
 import type { Writer } from "./store/writer.js";
-import { notStored, RefusalError, type Job } from "./types.js";
+import { notStored, RefusalError, type Job, type Pairing } from "./types.js";
 
 /** An unfinished job. */
 export interface QueueEntry extends Timing {
@@ -20,6 +20,14 @@ interface Arrival {
   jobs: NewJob[];
   resolve(jobs: Job[]): void;
   reject(error: RefusalError): void;
+}
+
+/** What the queue needs in a station that shares its pages with another. */
+export interface Sharing {
+  /** What names a new job at both stations. */
+  mark(job: NewJob): Pairing | undefined;
+  /** The jobs, oldest first, that are the other station's copies of a page that we are now given too. */
+  copiesOf(job: NewJob, dueMs: number): number[];
 }
 
 export interface QueueParts {
@@ -40,6 +48,7 @@ export const byUrgency = (a: QueueEntry, b: QueueEntry): number =>
 
 /** The unfinished jobs, in memory and on disk. */
 export class Queue {
+  sharing?: Sharing;
   private readonly entries = new Map<number, QueueEntry>();
   /** Finished, or with its repeats withdrawn, but the database has not taken that yet. */
   private readonly unwritten = new Map<number, Job>();
@@ -93,6 +102,10 @@ export class Queue {
     return this.unfinished().filter(({ job }) => job.state === "queued");
   }
 
+  entry(id: number): QueueEntry | undefined {
+    return this.entries.get(id);
+  }
+
   get(id: number): Job | undefined {
     return this.entries.get(id)?.job ?? this.unwritten.get(id) ?? this.parts.table.get(id);
   }
@@ -116,15 +129,42 @@ export class Queue {
     const arrivals = this.arrivals.splice(0);
     if (arrivals.length === 0) return;
     this.arriving = 0;
+    const copies = this.copiesOf(arrivals.flatMap(({ jobs }) => jobs));
     let stored: Job[][];
     try {
-      stored = writer.now(() => arrivals.map(({ jobs }) => this.insert(jobs)));
+      stored = writer.now(() => arrivals.map(({ jobs }) => this.insert(jobs.filter((job) => !copies.has(job)))));
     } catch (error) {
       for (const { reject } of arrivals) reject(new RefusalError("unavailable", messageOf(error)));
       return;
     }
-    arrivals.forEach(({ resolve }, index) => resolve(stored[index]));
+    arrivals.forEach(({ jobs, resolve }, index) => {
+      let next = 0;
+      resolve(jobs.map((job) => this.claim(copies.get(job), job) ?? stored[index][next++]));
+    });
     for (const job of stored.flat()) onChange(this.admit(job), undefined);
+  }
+
+  /** Stores the other station's pages, which it has already counted against its limit. False if the disk fails. */
+  adopt(copies: { job: NewJob; dueMs: number }[]): boolean {
+    const { table, writer, times, onChange } = this.parts;
+    const stamps = times.stamps(copies);
+    let stored: Job[];
+    try {
+      stored = writer.now(() => copies.map(({ job }, index) => table.insert(job, stamps[index])));
+    } catch {
+      return false;
+    }
+    stored.forEach((job, index) => onChange(this.admit(job, { dueMs: copies[index].dueMs }), undefined));
+    return true;
+  }
+
+  /** For pages that the other station has ended. Their repeats come from there too. */
+  finishElsewhere(entries: QueueEntry[], state: Outcome, reason: string): void {
+    const finishedAt = new Date(this.parts.clock.now()).toISOString();
+    const onAir = entries.filter(({ job }) => job.state === "sending");
+    const waiting = entries.filter(({ job }) => job.state === "queued");
+    this.change(onAir, () => ({ repeatsLeft: 0 }), true);
+    this.change(waiting, () => ({ state, finishedAt, reason, repeatsLeft: 0 }));
   }
 
   start(entries: QueueEntry[], startMs: number): void {
@@ -144,8 +184,8 @@ export class Queue {
   }
 
   /** For pages of a burst that ended before it got to them. */
-  giveWay(entries: QueueEntry[]): void {
-    const reason = "its burst gave way to a high-priority page";
+  giveWay(entries: QueueEntry[], toWhat: string): void {
+    const reason = `its burst gave way to ${toWhat}`;
     this.change(entries, ({ attempts }) => ({ state: "queued", reason, attempts: attempts - 1 }));
   }
 
@@ -175,7 +215,7 @@ export class Queue {
   }
 
   /** Adds to the record of a job, finished or not, and gives it. `onChange` is not called. */
-  annotate(id: number, note: Pick<Job, "acknowledgement">): Job | undefined {
+  annotate(id: number, note: Partial<Pick<Job, "acknowledgement" | "pairing" | "origin">>): Job | undefined {
     const { table, writer } = this.parts;
     const [entry, before] = [this.entries.get(id), this.get(id)];
     if (!before) return undefined;
@@ -208,15 +248,41 @@ export class Queue {
     this.change([...corrected.keys()], (_, entry) => corrected.get(entry) ?? {});
   }
 
+  /** By each new job that has one: the job that the other station's copy of the same page became. */
+  private copiesOf(jobs: NewJob[]): Map<NewJob, Job> {
+    const copies = new Map<NewJob, Job>();
+    const taken = new Set<number>();
+    for (const job of this.sharing ? jobs : []) {
+      const id = this.sharing?.copiesOf(job, this.parts.times.ofNew(job).dueMs).find((each) => !taken.has(each));
+      const copy = id === undefined ? undefined : this.get(id);
+      if (copy && taken.add(copy.id)) copies.set(job, copy);
+    }
+    return copies;
+  }
+
+  /** Makes a copy the job of whoever has now given us the same page. */
+  private claim(copy: Job | undefined, given: NewJob): Job | undefined {
+    if (!copy?.pairing) return undefined;
+    const pairing = { ...copy.pairing, own: this.sharing?.mark(given)?.own };
+    const job = this.annotate(copy.id, { pairing, origin: given.origin, acknowledgement: given.acknowledgement });
+    if (job) this.parts.onChange(job, copy);
+    return job;
+  }
+
   private insert(jobs: NewJob[]): Job[] {
     const { table, times } = this.parts;
     if (jobs.length === 0) return [];
     const stamps = times.stamps(jobs.map((job) => times.ofNew(job)));
-    return jobs.map((job, index) => table.insert(job, stamps[index]));
+    return jobs.map((job, index) => table.insert(this.marked(job), stamps[index]));
   }
 
-  private admit(job: Job): Job {
-    this.entries.set(job.id, { job, ...this.parts.times.ofNew(job), spoiled: 0 });
+  /** A repeat or a retry is made from an earlier job, and must not keep its marks. */
+  private marked({ pairing, ...job }: NewJob): NewJob {
+    return this.sharing ? { ...job, pairing: this.sharing.mark(job) } : job;
+  }
+
+  private admit(job: Job, timing = this.parts.times.ofNew(job)): Job {
+    this.entries.set(job.id, { job, ...timing, spoiled: 0 });
     return job;
   }
 

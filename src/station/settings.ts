@@ -87,6 +87,11 @@ function configured(config: StationConfig): RadioSettings {
     faultRules: {},
     hostKeys: {},
     devicePasswordHash: null,
+    bitsAutoKey: true,
+    bitsHoldMs: config.bits.hold_ms,
+    bitsIdleFault: config.bits.idle_s > 0,
+    bitsIdleMs: 1000 * config.bits.idle_s,
+    transmitFaults: {},
   };
 }
 

@@ -2,6 +2,7 @@ import { RadioError } from "../../native-bindings/radio-error.js";
 import { type Clock, systemClock } from "../common/clock.js";
 import { messageOf, PagewaveError } from "../common/errors.js";
 import { type RunningHost, startHost } from "../hosts/start-host.js";
+import type { StationPort } from "../hosts/station-port.js";
 import { formatSpec } from "../radio/device-spec.js";
 import { transmittingOf } from "../radio/devices/index.js";
 import { createBurstSink } from "../radio/open-sink.js";
@@ -13,6 +14,8 @@ import { StationCore } from "./core.js";
 import { startFeeds, type StationFeeds } from "./feeds/start-feeds.js";
 import { createHostPort } from "./host-port.js";
 import type { StationReceiver } from "./receivers.js";
+import { standbyKey } from "./standby/config.js";
+import type { PeerLink } from "./standby/link.js";
 import { openStore } from "./store/store.js";
 import type { Station, StationStatus } from "./types.js";
 
@@ -45,11 +48,12 @@ function statusOf({ core, receivers, hosts, feeds, startedAt, device }: Running)
     name: config.name,
     startedAt,
     transmitter: control && device ? { device, state: control.state, inhibited: control.isInhibited } : undefined,
+    standby: core.standby?.status(),
     channels: config.channels.map((channel) => {
-      const { name, frequency, mode, transmit, receive } = channel;
+      const { name, frequency, transmit, receive } = channel;
       const isDefault = channel === usual;
       const widthHz = isDefault ? settings.current.channelWidthHz : channel.widthHz;
-      return { name, frequency, widthHz, mode, transmit, receive, isDefault };
+      return { name, frequency, widthHz, mode: settings.modeOf(channel), transmit, receive, isDefault };
     }),
     receivers: receivers.map((receiver) => receiver.status()),
     hosts: hosts.map((host) => ({
@@ -64,13 +68,14 @@ function statusOf({ core, receivers, hosts, feeds, startedAt, device }: Running)
   };
 }
 
-function toStation(running: Running, close: () => Promise<void>): Station {
+function toStation(running: Running, port: StationPort, close: () => Promise<void>): Station {
   const { core } = running;
   const { queue, faults, store } = core;
   return {
     events: core.events,
     log: store.log,
     io: core.io,
+    port,
     submit: (requests, origin) => core.submit(requests, origin),
     preview: (request) => core.intake.prepare(request, "console"),
     job: (id) => queue.get(id),
@@ -113,6 +118,10 @@ async function probeTransmitter(sink: BurstSink, { config, control }: StationCor
   }
 }
 
+async function openStandbyLink({ standby }: StationConfig, clock: Clock): Promise<PeerLink | undefined> {
+  return standby && (await import("./standby/link.js")).openLink(standby, standbyKey(standby), clock);
+}
+
 /** Opens the store, the radios and the hosts, and starts sending. If any of them fails, all is closed again. */
 export async function startStation(config: StationConfig, options: StationOptions): Promise<Station> {
   const { clock = systemClock, report, openSource, openSink = (sink) => createBurstSink(sink, clock) } = options;
@@ -138,6 +147,8 @@ export async function startStation(config: StationConfig, options: StationOption
       () => Promise.all(hosts.map((host) => host.close())),
       () => core.stopSending(STOP_GRACE_MS),
     );
+    const link = await openStandbyLink(config, clock);
+    closers.unshift(() => link?.close());
     await core.io.wiring.open();
     if (sink) await probeTransmitter(sink, core);
     running.feeds = await startFeeds(core, report);
@@ -149,10 +160,11 @@ export async function startStation(config: StationConfig, options: StationOption
     }
     core.events.on("status", () => receivers.forEach((receiver) => receiver.followSettings()));
 
-    const services = { station: createHostPort(core), clock, log: report };
+    const port = createHostPort(core);
+    const services = { station: port, clock, log: report };
     for (const host of config.host) hosts.push(await startHost(host, services));
-    core.start();
-    return toStation(running, () => (closing ??= closeAll()));
+    core.start(link);
+    return toStation(running, port, () => (closing ??= closeAll()));
   } catch (error) {
     await closeAll();
     throw error;

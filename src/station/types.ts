@@ -3,7 +3,8 @@ import type { StreamInfo } from "../../dsp/sample-format.js";
 import type { Mode } from "../codec/modes.js";
 import type { OutgoingPage } from "../codec/page.js";
 import { PagewaveError } from "../common/errors.js";
-import type { ChannelWidthHz, Outcome, PageRequest, Priority, Refusal } from "../hosts/station-port.js";
+import type { StandbyStatus } from "../hosts/standby-port.js";
+import type { ChannelWidthHz, Outcome, PageRequest, Priority, Refusal, StationPort } from "../hosts/station-port.js";
 import type { ChannelStatus, SignalTrace } from "../modem/receiver-types.js";
 import type { Alias, AliasBook } from "../outputs/aliases/alias-book.js";
 import { IO_ORIGIN, type OperatorIo } from "./io/types.js";
@@ -45,6 +46,15 @@ export const STATION_ORIGINS = ["console", "forward", "periodic", "link-fail", I
 
 export type JobState = "queued" | "sending" | Outcome;
 
+/** What names a job at both stations of a hot-standby pair. */
+export interface Pairing {
+  /** The same for pages that read the same. */
+  key: string;
+  /** Random marks: ours if this station was given the page, and the other station's if that was. */
+  own?: string;
+  other?: string;
+}
+
 /** One transmission of an accepted page. Times are ISO 8601, UTC. */
 export interface Job {
   id: number;
@@ -77,6 +87,7 @@ export interface Job {
   reason?: string;
   /** On the first transmission of a page with a ticket. It can change after the job has finished. */
   acknowledgement?: Acknowledgement;
+  pairing?: Pairing;
 }
 
 /** The station did not accept a page, and has kept nothing of it. */
@@ -109,6 +120,8 @@ export const FAULT_IDS = [
   "disk-full",
   "store-damaged",
   "wire-lost",
+  "standby-link",
+  "data-idle",
 ] as const;
 export type FaultId = (typeof FAULT_IDS)[number];
 export type FaultState = "inactive" | "fleeting" | "active" | "latched";
@@ -171,6 +184,8 @@ export interface StationStatus {
   startedAt: string;
   /** Left out in a station that only listens. `inhibited` is the operator's switch; a fault shows in `state`. */
   transmitter?: { device: string; state: TransmitterState; inhibited: boolean };
+  /** In one of a hot-standby pair. While it is not active, its transmitter's state is `inhibited`. */
+  standby?: StandbyStatus;
   channels: ChannelSummary[];
   /** With `isAudio`, `centerHz` is where the other radio is said to be tuned, or 0. */
   receivers: { name: string; centerHz: number; sampleRateHz: number; ok: boolean; isAudio?: boolean }[];
@@ -190,6 +205,9 @@ export interface StationEvents {
   fault: [fault: Fault];
   /** The transmitter's state, the inhibit, a receiver or the settings changed: read `status()` again. */
   status: [];
+  standby: [status: StandbyStatus];
+  /** `cancelled` is a key-down in mid-burst. `plannedMs` is the burst's length, where that is known at key-up. */
+  keying: [change: "on" | "off" | "cancelled", plannedMs?: number];
   /** An input, output, alert or prompt changed: read `io.report()` again. */
   io: [];
   /** The channels of one receiver, about 20 times a second. */
@@ -205,6 +223,8 @@ export interface Station {
   readonly log: PageLog;
   readonly aliasBook: AliasBook;
   readonly io: OperatorIo;
+  /** The station as hosts, SNMP and the console's settings see it. */
+  readonly port: StationPort;
   /** Stores all of the pages or none, and resolves once they are on disk. Rejects with a RefusalError. */
   submit(requests: JobRequest[], origin: string): Promise<Job[]>;
   /** How this page would go out. Throws the RefusalError that `submit` would give for the page itself. */

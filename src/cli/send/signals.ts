@@ -16,9 +16,11 @@ import { type BurstFlags, burstOptionsFromFlags } from "../options/burst.js";
 import { DEFAULT_MODE } from "../options/page-fields.js";
 import { type PageFlags, pagesFromFlags } from "../options/pages.js";
 import { parseDecimal, parseSeconds } from "../options/radio.js";
+import { bitsFromFile } from "./bits.js";
 
 export interface SignalFlags extends PageFlags, BurstFlags, AnalogPageFlags {
   test?: "carrier" | "random" | "tone";
+  bits?: string;
   duration?: string;
   count?: string;
   interval?: string;
@@ -39,6 +41,13 @@ const MAX_INTERVAL_SECONDS = 86_400;
 
 export function addSignalOptions(command: Command): void {
   command
+    .optionsGroup("External bits:")
+    .addOption(
+      new Option(
+        "--bits <file>",
+        "send another encoder's symbols at the rate of --mode, packed highest bit first; - is standard input",
+      ).conflicts(["to", "pages", "count", "tones", "audio", "test"]),
+    )
     .optionsGroup("Test signals:")
     .addOption(
       new Option(
@@ -105,6 +114,7 @@ export async function scheduleFromFlags(text: string | undefined, flags: SignalF
     burst: async () => only,
   });
   if (flags.test) return once(testSignal(text, flags));
+  if (flags.bits !== undefined) return once(await bitsFromFile(flags.bits, text, flags));
   const options = burstOptionsFromFlags(flags);
   const pages = await (isAnalogMode(mode) ? analogPagesFromFlags(mode, flags, text) : pagesFromFlags(flags, text));
   return once({ burst: planBurst(pages, options), what: counted(pages.length, "page") });

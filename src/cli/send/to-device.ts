@@ -25,6 +25,7 @@ import type { SendSchedule } from "./signals.js";
 export interface DeviceFlags extends RadioFlags, QuietFlags {
   pages?: string;
   audio?: string;
+  bits?: string;
   freq?: string;
   rate?: string;
   dryRun?: boolean;
@@ -72,7 +73,11 @@ export function transmitterFromFlags(flags: DeviceFlags): Transmitter {
   checkSinkSettings(settings, frequencyHz);
   if (settings.device.kind === "file" && !flags.dryRun) {
     const { path } = settings.device;
-    checkCaptureDestination("--device", path, extname(path) ? formatForPath(path) : "cs8", [flags.pages, flags.audio]);
+    checkCaptureDestination("--device", path, extname(path) ? formatForPath(path) : "cs8", [
+      flags.pages,
+      flags.audio,
+      flags.bits,
+    ]);
   }
   return { settings, frequencyHz };
 }
@@ -151,7 +156,7 @@ export async function sendToDevice(
     } catch (error) {
       if (!signal.aborted) throw error;
       // Stopping is the ordinary end of a test signal or a walk, but it leaves real pages unsent.
-      const isTest = schedule.count > 1 || burst.pageEndSeconds.length === 0;
+      const isTest = schedule.count > 1 || (burst.pageEndSeconds.length === 0 && flags.bits === undefined);
       if (!isTest) throw new PagewaveError("stopped before all was sent; the radio is unkeyed");
       note(flags, "stopped; the radio is unkeyed");
     } finally {

@@ -24,6 +24,7 @@ export interface SendFileFlags {
   center?: string;
   pages?: string;
   audio?: string;
+  bits?: string;
 }
 
 export function addFileOptions(command: Command): void {
@@ -79,7 +80,7 @@ export async function writeBurst(burst: Burst, path: string, flags: SendFileFlag
     });
     return info;
   }
-  checkCaptureDestination("--out", path, format, [flags.pages, flags.audio]);
+  checkCaptureDestination("--out", path, format, [flags.pages, flags.audio, flags.bits]);
   const writer = await CaptureWriter.create(path, info);
   try {
     for (const chunk of chunksOf(source, format)) await writer.write(chunk);

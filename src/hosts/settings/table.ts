@@ -53,6 +53,7 @@ export const COMPOUND_SETTINGS = [
   "faultRules",
   "hostKeys",
   "devicePasswordHash",
+  "transmitFaults",
 ] as const;
 type PlainSetting = Exclude<keyof RadioSettings, (typeof COMPOUND_SETTINGS)[number]>;
 
@@ -90,6 +91,10 @@ export const RADIO_KINDS: Record<PlainSetting, Description> = {
   customDeviationHz: number("the custom deviation", "Hz", 100, 4800),
   customLevels: choiceOf("the custom count of levels", [2, 4]),
   legacyMapping: flagOf("the legacy 4-level mapping"),
+  bitsAutoKey: flagOf("keying on external data"),
+  bitsHoldMs: number("the timeout of keying on data", "ms", 50, 60_000),
+  bitsIdleFault: flagOf("the fault for idle data"),
+  bitsIdleMs: number("the time for idle data", "ms", 0, 2 ** 32 - 1),
 };
 
 const RADIO_ROWS = Object.fromEntries(

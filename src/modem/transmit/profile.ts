@@ -79,8 +79,13 @@ export function shapeFor(mode: Mode, profile: ModulationProfile): { deviationHz:
 }
 
 /** Moves levels from the protocol's standard tones to those of a mapping. */
-export function applyMapping(levels: Int8Array, mode: Mode, mapping: Mapping = "normal"): Int8Array {
+export function applyMapping(
+  levels: Int8Array,
+  mode: Mode,
+  mapping: Mapping = "normal",
+  levelCount = modeInfo(mode).levels,
+): Int8Array {
   const twoLevelTones = FOUR_LEVEL_TONES[mapping === "normal" || mapping === "legacy" ? "normal" : "mirrored"];
-  const tones = modeInfo(mode).levels === 4 ? FOUR_LEVEL_TONES[mapping] : twoLevelTones;
+  const tones = levelCount === 4 ? FOUR_LEVEL_TONES[mapping] : twoLevelTones;
   return levels.map((level) => (level === 0 ? 0 : tones[(level + 3) >> 1]));
 }

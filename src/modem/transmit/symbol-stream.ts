@@ -4,11 +4,19 @@
  */
 import { type Mode, fskModeInfo } from "../../codec/modes.js";
 import { UsageError } from "../../common/errors.js";
-import { applyMapping, type ModulationProfile, PROFILE_DEFAULTS, shapeFor, validateProfile } from "./profile.js";
+import {
+  applyMapping,
+  type Mapping,
+  type ModulationProfile,
+  PROFILE_DEFAULTS,
+  shapeFor,
+  validateProfile,
+} from "./profile.js";
 
 /** The most that may wait to be sent. */
 const MAX_WAITING_SECONDS = 10;
-const MAX_STREAM_SECONDS = 3600;
+export const MAX_STREAM_SECONDS = 3600;
+const MIN_LIMIT_SYMBOLS = 32;
 const DEFAULT_MAX_SECONDS = 600;
 /** Radios take samples up to 0.35 s before they radiate them. The rest is for a supplier that runs late. */
 const DEFAULT_BUFFER_MS = 600;
@@ -19,9 +27,17 @@ const LEVELS_BY_PROTOCOL = {
   FLEX: { 2: [-3, 3], 4: [-3, -1, 3, 1] },
 };
 
+/** By the value of a symbol: its level, in thirds of the outer deviation. */
+export function symbolLevels(mode: Mode, mapping?: Mapping, levelCount = fskModeInfo(mode).levels): Int8Array {
+  const standard = Int8Array.from(LEVELS_BY_PROTOCOL[fskModeInfo(mode).protocol][levelCount]);
+  return applyMapping(standard, mode, mapping, levelCount);
+}
+
 export interface SymbolStreamOptions extends ModulationProfile {
   /** Gives the symbol rate, the number of levels, the polarity, and the usual deviation and filter. */
   mode: Mode;
+  /** In place of the mode's own number. */
+  levels?: 2 | 4;
   /** The burst ends once the symbols have lasted this long: by default 600, and at most 3600. */
   maxSeconds?: number;
   /** The radio keys this long after the first symbol, or as soon as so much is waiting or the stream has ended. */
@@ -52,9 +68,10 @@ export class SymbolStream {
   readonly bufferMs: number;
   /** Symbols that have gone to the modulator. */
   takenCount = 0;
+  /** Whether `end` was called. */
+  isEnded = false;
   private readonly levelOf: Int8Array;
   private waiting = new Uint8Array(0);
-  private isEnded = false;
   private isClosed = false;
   private listener?: LevelListener;
   private wakers: (() => void)[] = [];
@@ -62,6 +79,7 @@ export class SymbolStream {
   /** Throws a UsageError for a profile or a limit that cannot work. */
   constructor({
     mode,
+    levels,
     maxSeconds = DEFAULT_MAX_SECONDS,
     bufferMs = DEFAULT_BUFFER_MS,
     ...profile
@@ -75,10 +93,10 @@ export class SymbolStream {
         `the buffer for symbols must be from 0 to ${1000 * MAX_WAITING_SECONDS} ms; got ${bufferMs}`,
       );
     }
-    const { protocol, baud, levels } = fskModeInfo(mode);
+    const { baud } = fskModeInfo(mode);
     const { leadInMs = PROFILE_DEFAULTS.leadInMs, leadOutMs = PROFILE_DEFAULTS.leadOutMs } = profile;
     this.bufferMs = bufferMs;
-    this.levelOf = applyMapping(Int8Array.from(LEVELS_BY_PROTOCOL[protocol][levels]), mode, profile.mapping);
+    this.levelOf = symbolLevels(mode, profile.mapping, levels);
     this.shape = {
       baud,
       ...shapeFor(mode, profile),
@@ -89,6 +107,17 @@ export class SymbolStream {
       leadOutSeconds: leadOutMs / 1000,
       maxSymbols: Math.ceil(maxSeconds * baud),
     };
+  }
+
+  get levelCount(): number {
+    return this.levelOf.length;
+  }
+
+  /** Before it is sent: keeps the whole burst within this time, if that leaves room for any symbols. */
+  limitTo(seconds: number): void {
+    const { baud, delaySeconds, rampSeconds, leadInSeconds, leadOutSeconds, maxSymbols } = this.shape;
+    const dataSeconds = seconds - delaySeconds - 2 * rampSeconds - leadInSeconds - leadOutSeconds;
+    this.shape.maxSymbols = Math.min(maxSymbols, Math.max(Math.floor(dataSeconds * baud), MIN_LIMIT_SYMBOLS));
   }
 
   /** How many symbols `write` would take now. */

@@ -185,6 +185,13 @@ export function calibrationBurst(seconds: number, profile: ModulationProfile = {
   return testBurst(seconds, profile, () => [toneSegment([{ hz: CALIBRATION_HZ, seconds }], profile)]);
 }
 
+/** Another encoder's symbols, already mapped to tones, with the rate and shaping of a mode. */
+export function levelsBurst(levels: Int8Array, mode: Mode, profile: ModulationProfile = {}): Burst {
+  validateProfile(profile);
+  const data = { levels, baud: fskModeInfo(mode).baud, ...shapeFor(mode, profile) };
+  return keyUp([data], { pageStartSeconds: [], pageEndSeconds: [], exits: [] }, profile);
+}
+
 /** Pseudo-random symbols with the rate, tones and shaping of a mode. */
 export function randomBurst(seconds: number, mode: Mode, profile: ModulationProfile = {}): Burst {
   return testBurst(seconds, profile, () => {
@@ -196,7 +203,7 @@ export function randomBurst(seconds: number, mode: Mode, profile: ModulationProf
       state ^= state << 5;
       return levelCount === 2 ? 6 * (state >>> 31) - 3 : 2 * (state >>> 30) - 3;
     });
-    return [{ levels, baud, ...shapeFor(mode, profile) }];
+    return [{ levels: applyMapping(levels, mode, profile.mapping), baud, ...shapeFor(mode, profile) }];
   });
 }
 

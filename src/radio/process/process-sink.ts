@@ -4,6 +4,7 @@ import { wait } from "../../common/wait.js";
 import { SymbolStream } from "../../modem/transmit/symbol-stream.js";
 import type { Burst } from "../../modem/transmit/transmitter.js";
 import type { DriverSink } from "../devices/driver-types.js";
+import { PermitLapse, PermitRenewal } from "../permit.js";
 import type { BurstReport, TransmitOptions } from "../sink-types.js";
 import type { RadioLease } from "./radio-lease.js";
 import type { RadioProcess } from "./radio-process.js";
@@ -45,7 +46,7 @@ export class ProcessSink implements DriverSink {
   }
 
   async transmit(content: Burst | SymbolStream, options: TransmitOptions): Promise<BurstReport> {
-    const { signal, giveWay, startAtMs } = options;
+    const { signal, giveWay, startAtMs, permittedMs } = options;
     const plan = this.transmitter.plan(options.frequencyHz);
     const { radio } = await this.held();
     // Waiting here rather than in the radio process leaves a shared radio receiving until the last moment.
@@ -63,6 +64,7 @@ export class ProcessSink implements DriverSink {
       took: (count) => content instanceof SymbolStream && content.took(count),
     };
     const [sent, seconds] = handOver(content, radio);
+    const permit = permittedMs && new PermitRenewal(permittedMs, (forMs) => radio.permit(forMs), this.clock);
     const sending = radio.call("transmit", [{ ...plan, ...sent, startAtMs }], seconds);
     if (signal?.aborted) abort();
     signal?.addEventListener("abort", abort);
@@ -72,10 +74,13 @@ export class ProcessSink implements DriverSink {
       return { ...(await sending).value, endedAtMs: this.clock.now() };
     } catch (error) {
       const hasDied = radio.failure !== undefined;
+      if (!hasDied && !signal?.aborted && permit?.hasLapsed) throw new PermitLapse();
       if (hasDied || !signal?.aborted) await this.release(true);
       if (hasDied && isKeyed) await this.unkeyAfterDeath().catch(() => {});
       throw signal?.aborted ? signal.reason : error;
     } finally {
+      permit?.stop();
+      if (permit) radio.permit(Infinity);
       radio.burst = undefined;
       signal?.removeEventListener("abort", abort);
       giveWay?.removeEventListener("abort", endEarly);

@@ -24,6 +24,8 @@ let unsentBytes = 0;
 let droppedBytes = 0;
 let isEnding = false;
 const interruptions = new Set<Interruption>();
+let permitUntilMs = Infinity;
+let permitTimer: NodeJS.Timeout | undefined;
 let turn = Promise.resolve();
 
 function send(message: RadioEvent | Reply, sent: () => void = () => {}): void {
@@ -72,14 +74,31 @@ function end(): void {
   void turn.then(() => service.close()).finally(() => process.exit());
 }
 
+function interrupt(interruption: Interruption): void {
+  interruptions.add(interruption);
+  service[interruption]();
+}
+
+/** A parent that is frozen cannot unkey, and another station may be about to take its antenna. */
+function watchPermit(): void {
+  clearTimeout(permitTimer);
+  if (permitUntilMs === Infinity) return;
+  const leftMs = permitUntilMs - systemMonotonicMs();
+  if (leftMs <= 0) interrupt("abort");
+  else permitTimer = setTimeout(watchPermit, Math.ceil(leftMs));
+}
+
 process.on("message", (request: Request) => {
   if (request.type === "symbols") return service.symbols(request);
-  if (request.type !== "call") {
-    interruptions.add(request.type);
-    service[request.type]();
-    return;
+  if (request.type === "permit") {
+    permitUntilMs = request.untilMs;
+    return watchPermit();
   }
-  if (request.method === "transmit") interruptions.clear();
+  if (request.type !== "call") return interrupt(request.type);
+  if (request.method === "transmit") {
+    interruptions.clear();
+    watchPermit();
+  }
   turn = turn.then(() => answer(request));
 });
 for (const event of ["disconnect", "SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "uncaughtException"])

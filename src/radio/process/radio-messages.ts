@@ -18,6 +18,8 @@ export interface SymbolsPart {
 export type Request =
   | { type: "call"; id: number; method: Method; args: unknown[] }
   | ({ type: "symbols" } & SymbolsPart)
+  /** Until when, by `systemMonotonicMs`, the radio may be keyed. */
+  | { type: "permit"; untilMs: number }
   | { type: Interruption };
 
 export type RadioEvent =

@@ -104,6 +104,11 @@ export class RadioProcess {
     this.send({ type: "symbols", ...part });
   }
 
+  /** The burst in progress, or the next, is cut off after this long unless that is said again. */
+  permit(forMs: number): void {
+    this.send({ type: "permit", untilMs: systemMonotonicMs() + forMs });
+  }
+
   endBurstEarly(): void {
     this.send({ type: "giveWay" });
   }

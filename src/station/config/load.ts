@@ -6,6 +6,7 @@ import { parse, TomlError } from "smol-toml";
 import { messageOf, UsageError } from "../../common/errors.js";
 import { decodeUserText } from "../../common/user-text.js";
 import { checkIo } from "../io/config-rules.js";
+import { resolveStandby } from "../standby/config.js";
 import { STATION_ORIGINS } from "../types.js";
 import { checkKey, checkSection } from "./errors.js";
 import { checkDistinct, resolveRadios, type Radios } from "./radios.js";
@@ -34,6 +35,8 @@ function checkReferences(file: ConfigFile, { transmitter, receivers, channels }:
     forward: file.forward.enabled,
     periodic: file.periodic?.capcode && !file.periodic.local,
     "link_fail.page": file.link_fail?.page,
+    standby: file.standby,
+    'protocol = "bits"': file.host.some(({ protocol }) => protocol === "bits"),
   };
   const listening = { forward: file.forward.enabled, link_fail: file.link_fail, "busy.level": file.busy.level };
   for (const [key, isUsed] of Object.entries(sending)) {
@@ -68,7 +71,8 @@ export function parseConfig(raw: unknown, folder: string): StationConfig {
   checkReferences(file, radios);
   checkConflicts(file);
   checkIo(file);
-  return { ...file, ...radios, name: file.name ?? hostname(), data_dir: resolve(folder, file.data_dir) };
+  const standby = resolveStandby(file.standby, folder);
+  return { ...file, ...radios, standby, name: file.name ?? hostname(), data_dir: resolve(folder, file.data_dir) };
 }
 
 function readBytes(path: string): Buffer {

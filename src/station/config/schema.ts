@@ -6,11 +6,13 @@ import { CHARSET_NAMES } from "../../codec/pocsag/charsets.js";
 import { alternatives } from "../../common/alternatives.js";
 import { flag, oneOf, quantity, seconds, table, text, whole } from "../../common/config-values.js";
 import { hostSchema } from "../../hosts/config.js";
+import { snmpSchema } from "../../hosts/snmp/config.js";
 import { CHANNEL_WIDTHS_HZ, MAPPINGS, PROFILE_DEFAULTS } from "../../modem/transmit/profile.js";
 import { sinkForms, sourceForms } from "../../radio/device-spec.js";
 import { sinkDrivers } from "../../radio/devices/index.js";
 import { feedSchema, sitesSchema } from "../feeds/config.js";
 import { ioSchema } from "../io/config.js";
+import { standbySchema } from "../standby/config.js";
 import { filterSchema } from "./filter.js";
 import { list, MAX_CAPCODE } from "./lists.js";
 import { DAY_SECONDS, hertz, milliseconds, mode, name, page, ranges, tables } from "./values.js";
@@ -158,7 +160,16 @@ const shape = {
     "disk-full": fault(0),
     "store-damaged": fault(0, true),
     "wire-lost": fault(2000),
+    "standby-link": fault(0),
+    "data-idle": fault(0),
   }).prefault({}),
+  standby: standbySchema.optional(),
+  bits: table({
+    hold_ms: milliseconds(50, 60_000).default(500),
+    buffer_ms: milliseconds(0, 5000).default(600),
+    idle_s: seconds(0, DAY_SECONDS).default(0),
+  }).prefault({}),
+  snmp: snmpSchema.optional(),
   io: ioSchema,
   host: tables(hostSchema),
   feed: tables(feedSchema(name)),

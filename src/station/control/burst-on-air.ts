@@ -1,11 +1,9 @@
 /** One burst, from key-up to key-down, and what becomes of its pages. */
-import type { Clock } from "../../common/clock.js";
 import { messageOf } from "../../common/errors.js";
 import { secondsEndingAt } from "../../modem/transmit/early-end.js";
-import type { BurstSink } from "../../radio/sink-types.js";
-import type { Faults } from "../faults.js";
 import type { QueueEntry, Queue } from "../queue.js";
 import type { Plan } from "./burst-planner.js";
+import { type Ending, Keying, type KeyingParts } from "./keying.js";
 
 /** A page counts as sent only this long after its last bit, so that no filter still holds part of it. */
 const SETTLE_SECONDS = 0.3;
@@ -14,88 +12,60 @@ const TAIL_SECONDS = 2;
 /** Each spoiled burst may still reach the pager, so a radio that cannot keep up, or that dies, must not try for ever. */
 const MAX_SPOILED_BURSTS = 5;
 
-export interface KeyingParts {
-  sink: BurstSink;
-  queue: Queue;
-  faults: Faults;
-  clock: Clock;
-  /** 0 for none. */
-  timeoutMs: number;
-}
-
-export interface Ending {
-  airMs: number;
-  /** Whether it ran to its end. */
-  isWhole: boolean;
-  /** Whether it left pages out, to give way. */
-  gaveWay?: boolean;
-  /** What the radio failed with, if it did. */
-  error?: unknown;
-}
-
-export class BurstOnAir {
-  /** Resolves once the radio is unkeyed and every page is finished or back in the queue. It never rejects. */
+export class BurstOnAir extends Keying<KeyingParts & { queue: Queue }> {
+  readonly carries;
   readonly ended: Promise<Ending>;
-  private readonly cutOffSwitch = new AbortController();
-  private readonly giveWaySwitch = new AbortController();
   private readonly unsent: Map<QueueEntry, number>;
+  private givenWayTo = "a high-priority page";
 
   constructor(
     readonly plan: Plan,
     private readonly frequencyHz: number,
-    private readonly parts: KeyingParts,
+    parts: KeyingParts & { queue: Queue },
   ) {
+    super(parts);
+    const priority = plan.entries.at(0)?.job.priority;
+    this.carries =
+      priority === undefined ? ("test" as const) : priority === "high" ? ("alarms" as const) : ("pages" as const);
     this.unsent = new Map(plan.entries.map((entry, index) => [entry, plan.burst.pageEndSeconds[index]]));
     this.ended = this.run();
   }
 
-  cutOff(reason: string): void {
-    this.cutOffSwitch.abort(new Error(reason));
+  /** Ends it at the next page boundary. A test signal has none, and ends at once. */
+  override giveWay(): void {
+    if (this.carries === "test") this.cutOff("the test signal gave way");
+    super.giveWay();
   }
 
-  /** Ends it at the next page boundary. A test signal has none, and ends at once. */
-  giveWay(): void {
-    if (this.plan.entries.length === 0) this.cutOff("the test signal gave way to a high-priority page");
-    this.giveWaySwitch.abort();
+  windUp(): void {
+    this.givenWayTo = "the other station";
+    this.giveWay();
   }
 
   private async run(): Promise<Ending> {
-    const { sink, queue, clock, timeoutMs } = this.parts;
-    const { burst, startAtMs, entries } = this.plan;
-    const { signal } = this.cutOffSwitch;
+    const { sink, queue, clock } = this.parts;
+    const { burst, startAtMs, entries, isCutShort } = this.plan;
     // A page that is repeated all through the burst is on air until its end.
     const isHeld = burst.pageEndSeconds.length > entries.length;
-    let keyedMs: number | undefined;
-    let cancelTimeout: (() => void) | undefined;
-    const keyed = (): void => {
-      keyedMs = clock.monotonicMs();
-      if (timeoutMs > 0) cancelTimeout = clock.after(timeoutMs, () => this.timeOut());
-    };
     const progress = (seconds: number): void => {
       if (!isHeld && seconds < burst.durationSeconds - TAIL_SECONDS)
         queue.finish(this.take(seconds - SETTLE_SECONDS), "sent");
     };
     queue.start(entries, startAtMs ?? clock.now());
     try {
-      const { underruns, exit } = await sink.transmit(burst, {
-        frequencyHz: this.frequencyHz,
-        startAtMs,
-        signal,
-        giveWay: this.giveWaySwitch.signal,
-        keyed,
-        progress,
-      });
+      const options = this.transmitOptions(this.frequencyHz, 1000 * burst.durationSeconds);
+      const { underruns, exit } = await sink.transmit(burst, { ...options, startAtMs, progress });
+      this.unkeyed();
       this.finish(this.take(exit?.seconds ?? Infinity), underruns);
       const leftOut = this.take(Infinity);
-      queue.giveWay(leftOut);
+      queue.giveWay(leftOut, this.givenWayTo);
       const airSeconds = exit ? secondsEndingAt(burst, exit) : burst.durationSeconds;
-      return { airMs: 1000 * airSeconds, isWhole: true, gaveWay: leftOut.length > 0 };
+      return { airMs: 1000 * airSeconds, isWhole: true, isCutShort: isCutShort && leftOut.length === 0 };
     } catch (error) {
-      const airMs = keyedMs === undefined ? 0 : clock.monotonicMs() - keyedMs;
-      const wasCutOff = signal.aborted && error === signal.reason;
-      if (!wasCutOff) {
+      const ending = this.unkeyed({ error });
+      if (ending.error !== undefined) {
         // A page that the radio never got to has disturbed nobody, and waits for as long as it may.
-        const begun = entries.filter((_, index) => 1000 * burst.pageStartSeconds[index] < airMs);
+        const begun = entries.filter((_, index) => 1000 * burst.pageStartSeconds[index] < ending.airMs);
         this.spoil(
           begun.filter((entry) => this.unsent.delete(entry)),
           messageOf(error),
@@ -103,9 +73,7 @@ export class BurstOnAir {
         );
       }
       queue.putBack(this.take(Infinity), messageOf(error));
-      return { airMs, isWhole: false, error: wasCutOff ? undefined : error };
-    } finally {
-      cancelTimeout?.();
+      return ending;
     }
   }
 
@@ -116,22 +84,9 @@ export class BurstOnAir {
     return taken;
   }
 
-  private timeOut(): void {
-    const { faults, timeoutMs } = this.parts;
-    this.cutOff("cut off by the transmit timeout");
-    faults.raise("transmit-timeout", `keyed for over ${timeoutMs / 1000} s; nothing is sent until this is cleared`);
-    faults.resolve("transmit-timeout");
-  }
-
   private finish(entries: QueueEntry[], underruns: number): void {
-    const { queue, faults } = this.parts;
-    if (underruns === 0) {
-      faults.resolve("underrun");
-      return queue.finish(entries, "sent");
-    }
-    faults.raise("underrun", "samples reached the radio too late; lower transmitter.rate or the load on this machine");
-    // The cause lies in the past, so a latched fault can be cleared without waiting for a burst that it may forbid.
-    if (faults.inhibitTransmit()) faults.resolve("underrun");
+    this.noteUnderruns(underruns);
+    if (underruns === 0) return this.parts.queue.finish(entries, "sent");
     this.spoil(entries, "the burst had a gap", `${MAX_SPOILED_BURSTS} bursts in a row had gaps`);
   }
 

@@ -3,24 +3,23 @@
  *
  *     idle -> collecting -> waiting -> sending -> resting -> ...      and, from any of them, inhibited
  *             purge, hold,  channel               minimum             operator, fault,
- *             FLEX frame    busy                  off air             radio away
+ *             FLEX frame    busy                  off air             radio away, standby
  */
-import type { Clock } from "../../common/clock.js";
 import { messageOf } from "../../common/errors.js";
 import type { Burst } from "../../modem/transmit/transmitter.js";
-import type { BurstSink } from "../../radio/sink-types.js";
 import type { StationConfig } from "../config/load.js";
 import type { Channel } from "../config/radios.js";
 import { readyMs } from "../due-times.js";
-import type { Faults } from "../faults.js";
 import type { Queue, QueueEntry } from "../queue.js";
-import type { Settings } from "../settings.js";
 import type { TransmitterState } from "../types.js";
 import { AirBudget } from "./air-budget.js";
+import { type BitOffer, BitsOnAir } from "./bits-on-air.js";
 import { BurstOnAir } from "./burst-on-air.js";
 import { channelOf, type Lane, type Plan, planLane, toLanes } from "./burst-planner.js";
 import type { ChannelSense } from "./channel-sense.js";
+import { expireOld } from "./expiry.js";
 import { planHeld } from "./held-burst.js";
+import type { Keying, KeyingParts } from "./keying.js";
 import { TransmitterWatch } from "./transmitter-watch.js";
 
 /** A FLEX burst is handed to the radio this much early, so that a late timer does not cost it its frame. */
@@ -30,14 +29,15 @@ const MAX_SLEEP_MS = 3_600_000;
 /** What a repeater elsewhere needs, beyond the air time of a page, to send it on. */
 const REPEATER_SLACK_MS = 1000;
 
-export interface ControlParts {
+/** With less than this left of a spell on air, external bits wait out the rest first. */
+const MIN_BITS_BURST_MS = 2000;
+/** When it is the turn of a FLEX page, external bits wait this long for its frame. */
+const MAX_FRAME_WAIT_MS = 2000;
+
+export interface ControlParts extends KeyingParts {
   config: StationConfig;
-  settings: Settings;
   queue: Queue;
-  faults: Faults;
   sense: ChannelSense;
-  sink: BurstSink;
-  clock: Clock;
   onState(): void;
   onBurst(airSeconds: number): void;
 }
@@ -57,7 +57,9 @@ export class ChannelControl {
   readonly watch: TransmitterWatch;
   private readonly budget: AirBudget;
   private readonly busySinceMs = new Map<Channel, number>();
-  private keying?: BurstOnAir;
+  private keying?: Keying;
+  private lastCarried?: Keying["carries"];
+  private readonly bitOffers = new Set<BitOffer>();
   /** The alarms that were due at key-up, which the burst on air has allowed for. */
   private allowedFor = new Set<QueueEntry>();
   /** The Rapid jobs whose inputs are still held. */
@@ -65,6 +67,7 @@ export class ChannelControl {
   private test?: { burst: Burst; channel: Channel };
   private cancelTimer?: () => void;
   private isRunning = false;
+  private isClosed = false;
   /** When a repeater elsewhere will have sent our last page on. */
   private repeatedAtMs = -Infinity;
 
@@ -87,21 +90,39 @@ export class ChannelControl {
     if (this.isStopped()) {
       this.test = undefined;
       this.keying?.cutOff("transmit was inhibited in mid-burst");
+      this.dropBits(this.isInStandby() ? "this station went into standby" : "transmit is inhibited");
     }
     this.sleep(0);
   }
 
+  get isKeyed(): boolean {
+    return this.keying !== undefined;
+  }
+
+  /** Bits and routine pages take turns. Bits are not kept while nothing may be sent. */
+  offerBits(offer: BitOffer): void {
+    this.bitOffers.add(offer);
+    if (this.isClosed) queueMicrotask(() => this.dropBits("the station stopped"));
+    this.sleep(0);
+  }
+
+  /** Ends the burst on air as soon as that cuts no page. */
+  windUp(): void {
+    this.keying?.windUp();
+  }
+
   /** Sends a burst with no pages once no page is ready. With none, ends the one that is waiting or on air. */
   setTestSignal(test?: { burst: Burst; channel: Channel }): void {
-    if (this.keying?.plan.entries.length === 0) this.keying.cutOff("the test signal was stopped");
+    if (this.keying?.carries === "test") this.keying.cutOff("the test signal was stopped");
     this.test = test;
     this.wake();
   }
 
   /** A held job repeats without a pause from when it goes on air. Its release ends that at the next page boundary. */
   setHeld(jobId: number, isHeld: boolean): void {
+    const isOnAir = this.keying instanceof BurstOnAir && this.keying.plan.entries.at(0)?.job.id === jobId;
     if (isHeld) this.held.add(jobId);
-    else if (this.held.delete(jobId) && this.keying?.plan.entries.at(0)?.job.id === jobId) this.keying.giveWay();
+    else if (this.held.delete(jobId) && isOnAir) this.keying?.giveWay();
   }
 
   /** Its pages go back to the queue. */
@@ -115,14 +136,27 @@ export class ChannelControl {
     this.isRunning = false;
     this.cancelTimer?.();
     this.watch.close();
-    const waitMs = this.keying?.plan.entries.length ? graceMs : 0;
+    this.isClosed = true;
+    this.dropBits("the station stopped");
+    const waitMs = this.keying?.carries === "test" ? 0 : graceMs;
     const cancel = this.parts.clock.after(waitMs, () => this.cutOff("the station stopped in mid-burst"));
     await this.keying?.ended;
     cancel();
   }
 
   isStopped(): boolean {
-    return this.isInhibited || !this.watch.isUp || this.parts.faults.inhibitTransmit();
+    const isUnable = this.isInhibited || !this.watch.isUp || this.parts.faults.inhibitTransmit();
+    return isUnable || this.isInStandby();
+  }
+
+  isInStandby(): boolean {
+    return this.parts.gate?.permittedMs() === 0;
+  }
+
+  private dropBits(reason: string): void {
+    const offers = [...this.bitOffers];
+    this.bitOffers.clear();
+    for (const { done } of offers) done(reason);
   }
 
   private sleep(forMs: number): void {
@@ -134,7 +168,7 @@ export class ChannelControl {
   private step(): void {
     if (this.keying) return this.watchForAlarms(this.keying);
     const nowMs = this.parts.clock.monotonicMs();
-    const untilExpiryMs = this.expire(nowMs);
+    const untilExpiryMs = expireOld(this.parts.queue, this.parts.config.queue.max_age_s, nowMs);
     const waits = this.decide(nowMs);
     const state = this.keying ? "sending" : (waits.find((wait) => wait.state === "waiting") ?? waits[0]).state;
     if (state !== "waiting") this.busySinceMs.clear();
@@ -145,8 +179,8 @@ export class ChannelControl {
     this.parts.onState();
   }
 
-  private watchForAlarms(keying: BurstOnAir): void {
-    if (carriesAlarms(keying.plan)) return;
+  private watchForAlarms(keying: Keying): void {
+    if (keying.carries === "alarms") return;
     const { queue, clock } = this.parts;
     const alarms = queue.waiting().filter((entry) => isAlarm(entry) && !this.allowedFor.has(entry));
     const dueInMs = alarms.reduce((least, entry) => Math.min(least, readyMs(entry)), Infinity) - clock.monotonicMs();
@@ -154,24 +188,10 @@ export class ChannelControl {
     else this.sleep(dueInMs);
   }
 
-  /** Drops the pages that are too old, and gives the time until the next one is. */
-  private expire(nowMs: number): number {
-    const { queue, config } = this.parts;
-    const { max_age_s } = config.queue;
-    if (max_age_s === 0) return Infinity;
-    const leftMs = (entry: QueueEntry): number => Math.max(entry.dueMs + 1000 * max_age_s, readyMs(entry)) - nowMs;
-    queue.finish(
-      queue.waiting().filter((entry) => leftMs(entry) <= 0),
-      "expired",
-      `not sent within ${max_age_s} s`,
-    );
-    return queue.waiting().reduce((least, entry) => Math.min(least, leftMs(entry)), Infinity);
-  }
-
   /** Keys up if it can, and otherwise gives all that it is waiting for. */
   private decide(nowMs: number): Wait[] {
     const { queue, clock, sink } = this.parts;
-    if (this.isStopped()) return [{ state: "inhibited", forMs: Infinity }];
+    if (this.isStopped() || this.parts.gate?.mayKeyUp() === false) return [{ state: "inhibited", forMs: Infinity }];
     const restMs = Math.max(this.budget.restingForMs(), this.repeatedAtMs - clock.monotonicMs());
 
     const waiting = queue.waiting();
@@ -183,6 +203,8 @@ export class ChannelControl {
     );
     const lanes = toLanes(due, this.parts.config.channels);
     const waits: Wait[] = restMs > 0 ? [{ state: "resting", forMs: restMs }] : [];
+    const mayKeyForBits = restMs === 0 && !lanes.some(carriesAlarms);
+    if (mayKeyForBits && this.lastCarried !== "bits" && this.keyUpForBits([])) return [];
     // The time until a more urgent page needs the radio for its FLEX frame.
     let freeForMs = Infinity;
     // While an alarm waits for its channel, pages on other channels go one at a time.
@@ -211,6 +233,7 @@ export class ChannelControl {
         );
       }
     }
+    if (mayKeyForBits && freeForMs > MAX_FRAME_WAIT_MS && this.keyUpForBits(waits)) return [];
     if (this.test && lanes.length === 0 && restMs === 0) {
       const wait = this.listening(this.test.channel);
       const plan = { entries: [], burst: this.test.burst, isCutShort: false };
@@ -224,7 +247,7 @@ export class ChannelControl {
     if (!gathers || isAlarm(entries[0])) return undefined;
     const onChannel = lanes.filter((lane) => lane.channel === channel).flatMap((lane) => lane.entries);
     const firstDueMs = onChannel.reduce((first, { dueMs }) => Math.min(first, dueMs), Infinity);
-    const forMs = firstDueMs + this.parts.config.timing.purge_ms - this.parts.clock.monotonicMs();
+    const forMs = firstDueMs + this.parts.settings.current.purgeMs - this.parts.clock.monotonicMs();
     return forMs > 0 ? { state: "collecting", forMs } : undefined;
   }
 
@@ -271,20 +294,37 @@ export class ChannelControl {
   }
 
   /** Gives nothing if the burst is too long for what is left of the spell. */
-  private keyUp(plan: Plan, { frequency }: Channel): [] | undefined {
+  private keyUp(plan: Plan, channel: Channel): [] | undefined {
+    const { budget } = this;
+    if (budget.spentMs() > 0 && 1000 * plan.burst.durationSeconds > budget.leftMs(carriesAlarms(plan)))
+      return undefined;
+    if (plan.entries.length === 0) this.test = undefined;
+    return this.follow(new BurstOnAir(plan, channel.frequency, this.parts), channel);
+  }
+
+  /** Keys up for the first encoder whose channel is clear. Otherwise adds to `waits` why not. */
+  private keyUpForBits(waits: Wait[]): [] | undefined {
+    const { budget, parts } = this;
+    for (const offer of this.bitOffers) {
+      const leftMs = parts.settings.current.maxOnAirMs === 0 ? Infinity : budget.leftMs(false);
+      const isSpent = budget.spentMs() > 0 && leftMs < MIN_BITS_BURST_MS;
+      const wait = isSpent ? this.rest(Infinity)[0] : this.listening(offer.channel);
+      if (wait) waits.push(wait);
+      else if (this.bitOffers.delete(offer)) return this.follow(new BitsOnAir(offer, leftMs, parts), offer.channel);
+    }
+    return undefined;
+  }
+
+  private follow(keying: Keying, { frequency }: Channel): [] {
     const { budget, watch, parts } = this;
     const spentMs = budget.spentMs();
-    if (spentMs > 0 && 1000 * plan.burst.durationSeconds > budget.leftMs(carriesAlarms(plan))) return undefined;
-    if (plan.entries.length === 0) this.test = undefined;
-    this.keying = new BurstOnAir(plan, frequency, {
-      ...parts,
-      timeoutMs: 1000 * parts.config.timing.transmit_timeout_s,
-    });
-    void this.keying.ended.then(({ airMs, isWhole, gaveWay, error }) => {
+    this.keying = keying;
+    this.lastCarried = keying.carries;
+    void keying.ended.then(({ airMs, isWhole, isCutShort, error }) => {
       this.keying = undefined;
       budget.spend(spentMs, airMs);
-      if (isWhole && ((plan.isCutShort && !gaveWay) || budget.leftMs(false) <= 0)) budget.rest();
-      if (isWhole && plan.entries.length > 0 && this.pausesForRepeater()) {
+      if (isWhole && (isCutShort || budget.leftMs(false) <= 0)) budget.rest();
+      if (isWhole && keying.carries !== "test" && this.pausesForRepeater()) {
         this.repeatedAtMs = Math.max(this.repeatedAtMs, parts.clock.monotonicMs() + airMs + REPEATER_SLACK_MS);
       }
       if (isWhole) watch.worked();

@@ -21,7 +21,7 @@ function* inputMistakes(io: IoConfig): Generator<string> {
   }
 }
 
-function* outputMistakes({ io, link_fail }: ConfigFile): Generator<string> {
+function* outputMistakes({ io, link_fail, standby }: ConfigFile): Generator<string> {
   for (const kind of ["output", "analog_output"] as const) {
     const point = io[kind].find(({ safe_on_link_fail }) => safe_on_link_fail);
     if (point && !link_fail) yield `io.${kind} ${point.number}: safe_on_link_fail needs [link_fail]`;
@@ -29,6 +29,9 @@ function* outputMistakes({ io, link_fail }: ConfigFile): Generator<string> {
   for (const { number, follows, safe_on_link_fail } of io.output) {
     if (follows.includes("link-fail") && !link_fail)
       yield `io.output ${number} follows link-fail, which needs [link_fail]`;
+    for (const signal of standby ? [] : (["antenna", "standby", "standby-link"] as const)) {
+      if (follows.includes(signal)) yield `io.output ${number} follows ${signal}, which needs [standby]`;
+    }
     if (follows.length > 0 && safe_on_link_fail)
       yield `io.output ${number} cannot have both follows and safe_on_link_fail`;
   }

@@ -9,7 +9,7 @@ import { FAULT_IDS, MAX_RETRIES, REPLY_KINDS } from "../types.js";
 import { wireSchema } from "./wires/index.js";
 
 export const CONTROL_PROTOCOLS = ["wte", "salcom", "ranges"] as const;
-export const SIGNALS = ["alert", "busy", "heat", "fault", ...FAULT_IDS] as const;
+export const SIGNALS = ["alert", "busy", "heat", "fault", "antenna", "standby", ...FAULT_IDS] as const;
 export const ROLES = ["off", "mirror", "slave", "master"] as const;
 export const UNIT_ID = /^[ -Z\\^-~]{1,12}$/;
 export const MAX_SENDS = 9;

@@ -29,6 +29,10 @@ export class Signals {
       if (id === "link-fail") this.linkGrace.clear();
       this.followFaults();
     });
+    parts.events.on("standby", ({ isActive }) => {
+      outputs.setSignal("antenna", isActive);
+      outputs.setSignal("standby", !isActive);
+    });
     this.followFaults();
   }
 

@@ -82,6 +82,10 @@ export class StationIo implements IoPort, OperatorIo {
     this.powerUp();
   }
 
+  isInputOn(number: number): boolean {
+    return this.unit.inputs.isOn(number) ?? false;
+  }
+
   /** Every output takes its safe state, and nothing acts any more. */
   stop(): void {
     const { inputs, outputs, sender, signals, log } = this.unit;

@@ -11,6 +11,7 @@ import { StreamModulator } from "../../../modem/transmit/stream-modulator.js";
 import { SymbolStream } from "../../../modem/transmit/symbol-stream.js";
 import type { Burst } from "../../../modem/transmit/transmitter.js";
 import { type BurstModulator, outcomeOf } from "../../burst-modulator.js";
+import { PermitLapse } from "../../permit.js";
 import type { BurstReport, TransmitOptions } from "../../sink-types.js";
 import type { DriverSink } from "../driver-types.js";
 
@@ -39,18 +40,23 @@ export class FileSink implements DriverSink {
   }
 
   transmit(content: Burst | SymbolStream, options: TransmitOptions): Promise<BurstReport> {
-    const { startAtMs, signal, giveWay, keyed, progress } = options;
+    const { startAtMs, signal, giveWay, keyed, progress, permittedMs } = options;
     const { clock } = this;
     const { sampleRateHz, format } = this.stream;
     const modulator = modulatorOf(content, sampleRateHz);
     const values = new Float32Array(2 * Math.ceil(CHUNK_SECONDS * sampleRateHz));
+    const checkPermit = (): void => {
+      if (permittedMs && permittedMs() <= 0) throw new PermitLapse();
+    };
     return this.withFile(async (file) => {
       await wait(clock, (startAtMs ?? 0) - clock.now(), signal);
       const [startedAtMs, startMs] = [clock.now(), clock.monotonicMs()];
+      checkPermit();
       keyed?.();
       for (let samples = 0, count; (count = modulator.read(values)) > 0;) {
         samples += count;
         await wait(clock, startMs + (1000 * samples) / sampleRateHz - clock.monotonicMs(), signal);
+        checkPermit();
         await file.appendFile(fromFloat32(values.subarray(0, 2 * count), format));
         progress?.(modulator.reachedSeconds(samples / sampleRateHz));
         if (giveWay?.aborted) modulator.giveWay();

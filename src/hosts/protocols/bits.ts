@@ -1,0 +1,48 @@
+// The external bit input of an STI transmitter, as a stream of bytes. Nothing is sent back.
+import type { BitInput } from "../bit-port.js";
+import { mode } from "../host-keys.js";
+import { protocolRow } from "../protocol-row.js";
+import type { Session, Step } from "../session.js";
+
+const MAX_BATCH_BYTES = 256;
+
+/** Passes bytes on in batches: when one is full, and as soon as no more are waiting. */
+class BitSession implements Session {
+  #batch: number[] = [];
+
+  constructor(private readonly input: BitInput) {}
+
+  accept(byte: number): Step {
+    return this.#batch.push(byte) < MAX_BATCH_BYTES ? undefined : this.silence();
+  }
+
+  midRequest(): boolean {
+    return this.#batch.length > 0;
+  }
+
+  patienceMs(): number | undefined {
+    return this.midRequest() ? 0 : undefined;
+  }
+
+  silence(): Step {
+    return this.input.write(Uint8Array.from(this.#batch.splice(0)));
+  }
+
+  closed(): void {
+    this.input.end();
+  }
+}
+
+export const bits = protocolRow({
+  keys: { mode },
+  *conflicts({ listen, framing, priority }) {
+    if (listen?.scheme === "udp")
+      yield ["listen", "must be TCP or serial for bits, since UDP can lose or reorder them"];
+    if (framing?.startsWith("7")) yield ["framing", 'must have 8 data bits for bits, such as "8N1"'];
+    if (priority) yield ["priority", "does not apply to bits"];
+  },
+  create: (config, { station }) => ({
+    open: (link) => new BitSession(station.bits.open(config, link.warn)),
+    refusal: "",
+  }),
+});

@@ -1,0 +1,53 @@
+/**
+ * Whether this station should hold the antenna. Only the primary's claim moves it:
+ *
+ *     primary    takes it when it claims it, and the secondary has answered that it is unkeyed, or is silent
+ *     secondary  takes it when the primary has said that it is unkeyed and does not claim it, or is silent
+ */
+import type { Clock } from "../../common/clock.js";
+import type { StandbyRole } from "../../hosts/standby-port.js";
+import type { PeerView, Stance } from "./heartbeat.js";
+import { SILENCE_MS } from "./timing.js";
+
+export class Arbiter {
+  private heardMs: number;
+  private last?: Stance;
+  /** Until then, the radio of a run of the other station that has died may still be draining. */
+  private drainedAtMs = -Infinity;
+
+  constructor(
+    private readonly role: StandbyRole,
+    private readonly clock: Clock,
+  ) {
+    this.heardMs = clock.monotonicMs();
+  }
+
+  get isPeerSilent(): boolean {
+    return this.clock.monotonicMs() - this.heardMs >= SILENCE_MS;
+  }
+
+  /** How long until time alone may change the verdict. */
+  get nextChangeInMs(): number {
+    const nowMs = this.clock.monotonicMs();
+    return Math.min(...[this.heardMs + SILENCE_MS, this.drainedAtMs].map((ms) => (ms > nowMs ? ms - nowMs : Infinity)));
+  }
+
+  /** Silence counts only while we are listening: from our start, and from the end of a stall. */
+  listenAfresh(): void {
+    this.heardMs = this.clock.monotonicMs();
+  }
+
+  heard(peer: Stance): void {
+    const { last } = this;
+    if (last && last.run !== peer.run && (last.holds || last.claims)) this.drainedAtMs = this.heardMs + SILENCE_MS;
+    this.last = peer;
+    this.heardMs = this.clock.monotonicMs();
+  }
+
+  shouldHold({ claims, holds }: Stance, peer: PeerView | undefined, isAgreed: boolean): boolean {
+    const isOffered = isAgreed && peer?.holds === false && this.clock.monotonicMs() >= this.drainedAtMs;
+    if (this.role === "primary") return claims && (holds || isOffered || this.isPeerSilent);
+    if (this.isPeerSilent) return true;
+    return !peer?.claims && !peer?.holds && (holds || isOffered);
+  }
+}
