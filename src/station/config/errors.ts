@@ -4,7 +4,7 @@ import { PagewaveError, UsageError } from "../../common/errors.js";
 const MAX_MISTAKES_SHOWN = 10;
 const MAX_VALUE_SHOWN = 60;
 /** Keys whose values may hold a credential. */
-const SECRET = /pass|login|token|key|secret|url|broker|header|setup/i;
+const SECRET = /pass|login|token|key|secret|url|broker|header|setup|community/i;
 
 function valueAt(raw: unknown, path: PropertyKey[]): unknown {
   return path.reduce<unknown>((value, key) => {

@@ -13,6 +13,7 @@ import { sinkDrivers } from "../../radio/devices/index.js";
 import { feedSchema, sitesSchema } from "../feeds/config.js";
 import { ioSchema } from "../io/config.js";
 import { standbySchema } from "../standby/config.js";
+import { encryptionSchema } from "./encryption.js";
 import { filterSchema } from "./filter.js";
 import { list, MAX_CAPCODE } from "./lists.js";
 import { DAY_SECONDS, hertz, milliseconds, mode, name, page, ranges, tables } from "./values.js";
@@ -171,6 +172,7 @@ const shape = {
   }).prefault({}),
   snmp: snmpSchema.optional(),
   io: ioSchema,
+  encryption: encryptionSchema.optional(),
   host: tables(hostSchema),
   feed: tables(feedSchema(name)),
   sites: sitesSchema.optional(),
