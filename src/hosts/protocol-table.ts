@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { stiAt } from "./at/session.js";
 import type { CommonConfig, ConfigWith } from "./host-keys.js";
 import { modbus } from "./modbus/session.js";
 import type { ProtocolRow } from "./protocol-row.js";
@@ -27,6 +28,7 @@ export const HOST_PROTOCOLS = {
   custom: trex,
   raw: trex,
   modbus,
+  "sti-at": stiAt,
   "pass-through": passThrough,
   match,
   gps,

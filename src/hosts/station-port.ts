@@ -1,6 +1,8 @@
 import type { Mode } from "../codec/modes.js";
 import type { OutgoingPage, Page } from "../codec/page.js";
 import type { IoPage, IoPort } from "./io-port.js";
+import type { ManagementPort } from "./management-port.js";
+import type { Tally } from "./tally.js";
 
 export type ChannelWidthHz = 25000 | 12500 | 6250;
 export type Priority = "low" | "normal" | "high";
@@ -60,6 +62,9 @@ export interface FaultRule {
   latch: boolean;
   inhibit: boolean;
 }
+
+/** `combined` is whether the fault raises the combined alarm, as all do until that is changed. */
+export type FaultChange = Partial<FaultRule & { combined: boolean }>;
 
 /** What a host can read and change while the station runs. Levels are dBm if the station is calibrated, else dBFS. */
 export interface RadioSettings {
@@ -122,7 +127,7 @@ export interface RadioSettings {
   /** In 4-level modes, the two bits of a symbol are exchanged. */
   legacyMapping: boolean;
   /** Only what a host has changed, so that the file still decides the rest. */
-  faultRules: Record<string, Partial<FaultRule> | undefined>;
+  faultRules: Record<string, FaultChange | undefined>;
   /** Configuration keys that a host has changed, for every host of a protocol. */
   hostKeys: Record<string, Record<string, unknown> | undefined>;
   /** Asked of each TCP or UDP client of an AT port. */
@@ -132,6 +137,8 @@ export interface RadioSettings {
 /** All that the host protocols need from a station. Its controls refuse with a PagewaveError. */
 export interface StationPort {
   readonly io: IoPort;
+  readonly management: ManagementPort;
+  readonly tally: Tally;
   /**
    * Stores all of the pages or none, and resolves only then; it never rejects. `source` is the name of the host.
    * `onOutcome` is called once for each accepted page, with its index in `pages`. A duplicate is accepted, and shares
@@ -166,6 +173,8 @@ export interface StationPort {
   /** Sends a carrier for a limited time, under the same rules as any burst; `off` ends it. */
   testSignal(kind: "off" | "carrier" | "random", durationMs: number): void;
   settings(): RadioSettings;
+  /** A protocol's part of `hostKeys`. It is the same object until the settings change. */
+  changedHostKeys(protocol: string): object | undefined;
   /** Applies all of the change or none. It acts at once, and is lost at a restart unless saved. */
   changeSettings(change: Partial<RadioSettings>): void;
   /** Keeps the changed radio and I/O settings over restarts. */
@@ -173,7 +182,7 @@ export interface StationPort {
   /** Keeps `hostSettings`, which only the host reads. */
   saveHostSettings(source: string, hostSettings: string): void;
   savedHostSettings(source: string): string | undefined;
-  /** Returns the radio and I/O settings to those of the configuration file, without saving. */
+  /** Returns the radio and I/O settings to those of the configuration file, without saving. A password stays. */
   restoreDefaults(): void;
   /**
    * Aborts any burst, returns to the saved settings and makes every output safe. Accepted pages stay queued and hosts

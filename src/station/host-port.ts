@@ -1,8 +1,10 @@
 /** The station as the host protocols see it. */
 import { messageOf, PagewaveError } from "../common/errors.js";
 import type { Call, Outcome, Refused, StationPort } from "../hosts/station-port.js";
+import { Tally } from "../hosts/tally.js";
 import { carrierBurst, randomBurst } from "../modem/transmit/transmitter.js";
 import type { StationCore } from "./core.js";
+import { Management } from "./management/management.js";
 import type { QueueEntry } from "./queue.js";
 import { type Job, RefusalError } from "./types.js";
 
@@ -16,8 +18,10 @@ function toRefused(error: unknown): Refused {
 
 const asGiven = ({ page, originalText }: Job): Call => ({ text: originalText ?? page.text, function: page.function });
 
-export function createHostPort(core: StationCore): StationPort {
+export function createHostPort(core: StationCore): StationPort & { management: Management } {
   const { settings, queue, intake, reception, control, store, writer, io } = core;
+  const management = new Management(core);
+  const tally = new Tally(() => core.counters);
   const awaited = new Map<number, ((outcome: Outcome) => void)[]>();
   core.events.on("job", ({ id, state }) => {
     if (state === "queued" || state === "sending") return;
@@ -38,7 +42,7 @@ export function createHostPort(core: StationCore): StationPort {
     queue.unfinished().filter(({ job }) => job.page.capcode === capcode && job.origin === source);
 
   return {
-    io,
+    ...{ io, management, tally },
     async submit(pages, source, onOutcome) {
       try {
         // A host that was refused would raise an alarm, or send the page again, though the page is on its way.
@@ -58,7 +62,10 @@ export function createHostPort(core: StationCore): StationPort {
         return toRefused(error);
       }
     },
-    defaultMode: () => settings.defaultChannel()?.mode ?? "pocsag1200",
+    defaultMode() {
+      const channel = settings.defaultChannel();
+      return channel ? settings.modeOf(channel) : "pocsag1200";
+    },
     callState(capcode, source, isMeant) {
       const isCall = (job: Job): boolean => job.repeatOf === undefined && isMeant(asGiven(job));
       if (unfinishedTo(capcode, source).some(({ job }) => isCall(job))) return "queued";
@@ -97,6 +104,7 @@ export function createHostPort(core: StationCore): StationPort {
       control.setTestSignal({ burst, channel });
     },
     settings: () => structuredClone(settings.current),
+    changedHostKeys: (protocol) => settings.current.hostKeys[protocol],
     changeSettings(change) {
       const next = settings.with(change);
       const page = change.periodicPage;
@@ -108,11 +116,12 @@ export function createHostPort(core: StationCore): StationPort {
     saveSettings() {
       writer.now(() => store.kept.set("settings", settings.changes()));
       io.saveSettings();
+      management.save();
     },
     saveHostSettings: (source, hostSettings) => writer.now(() => store.kept.set(`host:${source}`, hostSettings)),
     savedHostSettings: (source) => store.kept.get<string>(`host:${source}`),
     restoreDefaults() {
-      core.applySettings(settings.defaults);
+      core.applySettings({ ...settings.defaults, devicePasswordHash: settings.current.devicePasswordHash });
       io.restoreDefaults();
     },
     restart(source) {
@@ -120,6 +129,7 @@ export function createHostPort(core: StationCore): StationPort {
       core.faults.clear();
       core.applySettings(core.savedSettings());
       io.restart(source);
+      management.restart();
     },
   };
 }

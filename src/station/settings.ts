@@ -1,10 +1,11 @@
 /** The radio settings that hosts may change while the station runs, over those of the configuration file. */
 import { isDeepStrictEqual } from "node:util";
-import { isFlexMode, type Mode, modeInfo } from "../codec/modes.js";
+import { type Mode, modeInfo } from "../codec/modes.js";
 import { PagewaveError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
 import { checkValue } from "../hosts/settings/kinds.js";
 import { RADIO_KINDS } from "../hosts/settings/table.js";
+import { MAX_CHANNELS, modulationOf } from "../hosts/settings/transmitter-rows.js";
 import type { PageRequest, Profile, RadioSettings, RepeatRule } from "../hosts/station-port.js";
 import type { Mapping } from "../modem/transmit/profile.js";
 import type { BurstOptions } from "../modem/transmit/transmitter.js";
@@ -15,9 +16,6 @@ import { planReceiver } from "./receiver-plan.js";
 
 const MIN_REPEAT_RULES = 8;
 const USUAL_MODES = { pocsag: "pocsag1200", "flex-2": "flex1600", "flex-4": "flex6400" } as const;
-
-export const modulationOf = (mode: Mode): keyof typeof USUAL_MODES =>
-  isFlexMode(mode) ? `flex-${modeInfo(mode).levels}` : "pocsag";
 
 function mappingOf(configured: Mapping | undefined, inverted: boolean, isLegacy: boolean): Mapping {
   if (isLegacy) return inverted ? "legacy-inverted" : "legacy";
@@ -77,7 +75,10 @@ function configured(config: StationConfig): RadioSettings {
       return { enabled: index < config.repeat.length, capcode, count, intervalMs: 1000 * interval_s };
     }),
     functionOverride: null,
-    channelTableHz: config.channels.filter(({ transmit }) => transmit).map(({ frequency }) => frequency),
+    channelTableHz: config.channels
+      .filter(({ transmit }) => transmit)
+      .map(({ frequency }) => frequency)
+      .slice(0, MAX_CHANNELS),
     channelNumber: 1,
     rasterHz: 1,
     activeProfile: 0,
@@ -111,6 +112,8 @@ export class Settings {
     if (txFrequencyHz !== this.defaults.txFrequencyHz && !this.channelAt(txFrequencyHz)) {
       throw new PagewaveError(`${formatHz(txFrequencyHz)} is not a configured channel`);
     }
+    const stranger = change.channelTableHz?.find((frequencyHz) => !this.channelAt(frequencyHz));
+    if (stranger !== undefined) throw new PagewaveError(`${formatHz(stranger)} is not a configured channel`);
     for (const [key, kind] of Object.entries(RADIO_KINDS)) checkValue(kind, next[key as keyof RadioSettings]);
     if (this.config.receivers.length > 0) planReceiver(this.config, 0, next);
     else if (next.rxFrequencyHz !== 0 || next.rxEnabled) throw new PagewaveError("this station has no receiver");

@@ -1,4 +1,5 @@
 /** The two ends of a supervised link: the periodic page, and the alarm when pages stop arriving. */
+import type { EventEmitter } from "node:events";
 import type { Page } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { messageOf } from "../common/errors.js";
@@ -11,7 +12,7 @@ import type { Intake } from "./intake.js";
 import { isInRanges } from "./page-rules.js";
 import type { Queue } from "./queue.js";
 import { toRequest, type Settings } from "./settings.js";
-import type { JobRequest } from "./types.js";
+import type { JobRequest, StationEvents } from "./types.js";
 
 export interface SupervisionParts {
   config: StationConfig;
@@ -21,6 +22,7 @@ export interface SupervisionParts {
   faults: Faults;
   io: StationIo;
   clock: Clock;
+  events: EventEmitter<StationEvents>;
   report(line: string): void;
 }
 
@@ -43,7 +45,9 @@ export class Supervision {
   }
 
   followSettings(): void {
-    const intervalMs = this.parts.settings.current.periodicIntervalMs;
+    const { settings, faults, events } = this.parts;
+    for (const fault of faults.changeRules(settings.current.faultRules)) events.emit("fault", fault);
+    const intervalMs = settings.current.periodicIntervalMs;
     if (intervalMs === this.intervalMs) return;
     this.intervalMs = intervalMs;
     this.cancelPeriodic?.();

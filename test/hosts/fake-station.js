@@ -1,5 +1,6 @@
 import { STANDARD_MODES } from "../../src/codec/modes.js";
 import { PagewaveError } from "../../src/common/errors.js";
+import { Tally } from "../../src/hosts/tally.js";
 
 const FREQUENCIES = [439_987_500, 439_975_000];
 const DEFAULTS = {
@@ -58,6 +59,8 @@ class FakeIo {
 /** A StationPort that records what it is asked, and radiates only when told to. */
 export class FakeStation {
   io = new FakeIo();
+  tally = new Tally();
+  changedHostKeys = () => undefined;
   pages = [];
   calls = [];
   lost = [];

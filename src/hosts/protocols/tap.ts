@@ -23,12 +23,14 @@ import {
 } from "../ascii.js";
 import { BY_ID_OR_CAPCODE, type ConfigWith, framingOf } from "../host-keys.js";
 import { LineReader, OVERLONG } from "../line-reader.js";
+import { liveConfig } from "../live-config.js";
 import { LoginGuard } from "../login.js";
 import { findPager, pagerConflicts, pagerPages, pageTo } from "../pagers.js";
 import { BlockParity, sevenBit } from "../parity.js";
 import { protocolRow } from "../protocol-row.js";
 import type { Link, Session, Step } from "../session.js";
 import type { Refusal } from "../station-port.js";
+import type { Tally, TapState } from "../tally.js";
 
 const KEYS = {
   ...BY_ID_OR_CAPCODE,
@@ -90,16 +92,41 @@ class TapSession implements Session {
   #failures = 0;
 
   constructor(
-    private readonly config: TapConfig,
+    private readonly currentConfig: () => TapConfig,
     private readonly guard: LoginGuard,
+    private readonly tally: Tally,
     private readonly link: Link,
-  ) {}
+  ) {
+    tally.tapSessions.add(this);
+  }
+
+  private get config(): TapConfig {
+    return this.currentConfig();
+  }
+
+  /** A password in the file outranks an implied login that was saved before it was set. */
+  get #impliedLogin(): TapConfig["implied_login"] {
+    return this.config.password ? "off" : this.config.implied_login;
+  }
+
+  get state(): TapState {
+    if (!this.#block) return this.#service ? "logged-in" : this.#prompted ? "logon" : "idle";
+    if (this.#block.terminator !== undefined) return "checksum";
+    const fieldsEnded = [...(this.#earlier + this.#block.data)].filter(
+      (each) => sevenBit(each.charCodeAt(0)) === CR,
+    ).length;
+    return fieldsEnded === 0 ? "capcode" : fieldsEnded > 1 && this.#service === "PG3" ? "destination" : "message";
+  }
+
+  closed(): void {
+    this.tally.tapSessions.delete(this);
+  }
 
   accept(byte: number): Step {
     // A serial server may put these in with no parity.
     if (isFlowControl(String.fromCharCode(byte))) return undefined;
     const character = this.#block?.parity.take(byte) ?? sevenBit(byte);
-    if (character === STX && this.config.implied_login !== "off") this.#service ??= this.config.implied_login;
+    if (character === STX && this.#impliedLogin !== "off") this.#service ??= this.#impliedLogin;
     if (character === STX && this.#service) {
       this.#lines.take();
       this.#block = { parity: new BlockParity(byte, framingOf(this.config, USUAL_FRAMING)), data: "", checksum: "" };
@@ -121,10 +148,10 @@ class TapSession implements Session {
   }
 
   patienceMs(): number | undefined {
-    const { character_timeout_s, timeout_s = DEFAULT_TIMEOUT_S, stay_logged_in, implied_login } = this.config;
+    const { character_timeout_s, timeout_s = DEFAULT_TIMEOUT_S, stay_logged_in } = this.config;
     if (this.#block) return character_timeout_s * 1000;
     const mayIdle = this.#service ? stay_logged_in : !this.#prompted && !this.link.incoming;
-    return (mayIdle || implied_login !== "off") && !this.#earlier ? undefined : timeout_s * 1000;
+    return (mayIdle || this.#impliedLogin !== "off") && !this.#earlier ? undefined : timeout_s * 1000;
   }
 
   silence(): Step {
@@ -180,6 +207,7 @@ class TapSession implements Session {
     if (received === undefined)
       this.link.warn("a block has a parity error; if the host sends 8-bit text, check framing");
     if (received === undefined || !checksums(STX + received + block.terminator).includes(block.checksum)) {
+      this.tally.add("tap", "checksum errors");
       return this.#retry("514 Checksum error", "503 Too many checksum errors");
     }
     this.#failures = 0;
@@ -207,6 +235,7 @@ class TapSession implements Session {
     const shown = type === "numeric" ? text.replaceAll("!", ".") : text;
     const page = pageTo({ ...pager, type }, shown, this.config, suffix < 0 ? undefined : suffix);
     const submission = await this.link.submit([page]);
+    this.tally.add("tap", submission.accepted ? "accepted" : "refused");
     if (submission.accepted) return this.#reply("211 Queued", ACK);
     const notDigits = submission.refusal === "bad-text" && type === "numeric";
     return this.#reply(notDigits ? "505 Pager is numeric only" : REFUSALS[submission.refusal], RS);
@@ -219,6 +248,7 @@ class TapSession implements Session {
   }
 
   #refuse(message: string): Step {
+    this.tally.add("tap", "refused");
     this.#earlier = "";
     this.link.warn(message);
     return this.#reply(message, RS);
@@ -249,8 +279,12 @@ export const tap = protocolRow({
       yield ["implied_login", 'must be "off" when there is a password'];
     }
   },
-  create(config, { clock }) {
+  create(config, { clock, station }) {
+    const current = liveConfig(config, station);
     const guard = new LoginGuard(clock);
-    return { open: (link) => new TapSession(config, guard, link), refusal: `115 Goodbye${CR}${HANG_UP}${CR}` };
+    return {
+      open: (link) => new TapSession(current, guard, station.tally, link),
+      refusal: `115 Goodbye${CR}${HANG_UP}${CR}`,
+    };
   },
 });

@@ -24,6 +24,7 @@ import {
   unescapeControls,
 } from "../ascii.js";
 import { BY_PAGER_ID, type ConfigWith, resendWindow } from "../host-keys.js";
+import { liveConfig } from "../live-config.js";
 import { content, listedPager, pagerPages, pageTo } from "../pagers.js";
 import { protocolRow } from "../protocol-row.js";
 import { Resends } from "../resends.js";
@@ -40,7 +41,8 @@ const KEYS = {
   capcode_radix: oneOf(["decimal", "hex"]).default("decimal"),
   function_numbering: oneOf(["1-4", "0-3"]).default("1-4"),
 };
-type TnppConfig = ConfigWith<typeof KEYS>;
+/** In the file, leaving out `address` is what takes any destination; AT sets the two apart. */
+type TnppConfig = ConfigWith<typeof KEYS> & { any_destination: boolean };
 
 const MAX_PACKET_BYTES = 1024;
 const ID_PAGE = /^B(.)(.{10})(.*)$/s;
@@ -69,12 +71,16 @@ class TnppSession implements Session {
   #outbox: TnppOutbox;
 
   constructor(
-    private readonly config: TnppConfig,
+    private readonly currentConfig: () => TnppConfig,
     private readonly services: HostServices,
     private readonly resends: Resends<Answer>,
     private readonly link: Link,
   ) {
     this.#outbox = new TnppOutbox(services.clock, link);
+  }
+
+  private get config(): TnppConfig {
+    return this.currentConfig();
   }
 
   accept(byte: number): Step {
@@ -130,8 +136,9 @@ class TnppSession implements Session {
   }
 
   async #packetEnded(bytes: string, crc: string): Promise<void> {
-    const { address, transparent_crc, one_way } = this.config;
+    const { address = 0, any_destination, transparent_crc, one_way } = this.config;
     if (!this.#crcForms(bytes).includes(transparent_crc ? crc.toUpperCase() : crc)) {
+      this.services.station.tally.add("tnpp", "checksum errors");
       return this.#refuse(NAK, "a packet has a wrong CRC; if all do, check transparent_crc");
     }
     const match = PACKET.exec(bytes);
@@ -140,7 +147,8 @@ class TnppSession implements Session {
     // What came over an earlier connection stays known: a link starts up again before it resends.
     if (serial === "00") for (const known of this.#recent.splice(0)) this.resends.forget(known);
     if (body === "" && destination === "0000") return this.#reply(ACK);
-    if (address !== undefined && parseInt(destination, 16) !== address) {
+    if (!any_destination && parseInt(destination, 16) !== address) {
+      this.services.station.tally.add("tnpp", "refused");
       return this.#refuse(CAN, `a packet is for node ${parseInt(destination, 16)}, and address is ${address}`);
     }
     // The body counts too: a sender that restarts reuses serials, and its new pages must not be swallowed.
@@ -167,6 +175,9 @@ class TnppSession implements Session {
     const isPassing = failure?.refusal === "queue-full" || failure?.refusal === "unavailable";
     const isUseless = pages.length === 0 && refused.length + foreign > 0;
     const reply = isPassing ? RS : failure || isUseless ? CAN : ACK;
+    const { tally } = this.services.station;
+    tally.add("tnpp", failure ? "refused" : "accepted", pages.length);
+    tally.add("tnpp", "refused", refused.length + foreign);
     if (foreign > 0) this.link.warn("a packet has a block that is not a POCSAG CAP page or an ID page");
     for (const { page, reason } of refused) {
       this.link.warn(`page refused: ${reason}`);
@@ -260,6 +271,7 @@ export const tnpp = protocolRow({
   ownPages: pagerPages,
   create(config, services) {
     const resends = new Resends<Answer>(services.clock, config.resend_window_s, ({ reply }) => reply === ACK);
-    return { open: (link) => new TnppSession(config, services, resends, link), refusal: config.one_way ? "" : RS };
+    const current = liveConfig({ ...config, any_destination: config.address === undefined }, services.station);
+    return { open: (link) => new TnppSession(current, services, resends, link), refusal: config.one_way ? "" : RS };
   },
 });

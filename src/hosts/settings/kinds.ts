@@ -40,6 +40,8 @@ export const choiceOf = (label: string, choices: readonly (string | number)[]): 
   label,
   choices,
 });
+export const countOf = (label: string, unit = ""): Description => number(label, unit, 0, Number.MAX_SAFE_INTEGER);
+export const textOf = (label: string, maxLength: number): Description => ({ type: "text", label, maxLength });
 export const pageOf = (label: string): Description => ({ type: "page", label, nullable: true });
 export const orNull = (description: Description): Description => ({ ...description, nullable: true });
 

@@ -14,35 +14,17 @@ import {
   type UnitState,
 } from "../io-port.js";
 import type { RadioSettings, StationPort } from "../station-port.js";
+import { FAULT_ROWS, followerOf, setFollower } from "./fault-rows.js";
+import { HOST_ROWS } from "./host-rows.js";
 import { choiceOf, type Description, flagOf, number, orNull, pageOf } from "./kinds.js";
+import { DAY_MS, HOUR_MS, MAX_CAPCODE, MAX_HZ, reading, type Row } from "./row.js";
+import { MAX_SUPPLY_VOLTS, STATION_ROWS } from "./station-rows.js";
+import { TRANSMITTER_ROWS } from "./transmitter-rows.js";
 
-const MAX_HZ = 6e9;
-const MAX_CAPCODE = 2 ** 33;
-const HOUR_MS = 3_600_000;
-const DAY_MS = 24 * HOUR_MS;
-const MAX_SUPPLY_VOLTS = 1000;
 const MAX_RAW = 1e9;
 
 export const REPEATER_MODES = ["off", "source", "simplex"] as const;
 export const TELEMETRY_ROLES = ["off", "serial-link", "mirror", "slave", "master"] as const;
-
-/** What rows read, and write to. */
-export interface Sources {
-  readonly station: StationPort;
-  readonly radio: RadioSettings;
-  readonly io: IoSettings;
-  changeRadio(change: Partial<RadioSettings>): void;
-}
-
-export type Row<Value> = Description & {
-  /** Whether saving keeps it over a restart. */
-  saved: boolean;
-  /** For a row with several values. `index` counts from 0. */
-  entries?: number;
-  read(sources: Sources, index: number): Value;
-  /** A reading has none. */
-  write?(sources: Sources, value: Value, index: number): void;
-};
 
 /** The settings that are reached only in parts, through other rows. */
 export const COMPOUND_SETTINGS = [
@@ -164,19 +146,11 @@ const limits = (label: string, unit: string, max: number): Description => ({
 
 const SCALE: Description = { ...number("a scale", "", -MAX_RAW, MAX_RAW), type: "limits" };
 
-/** The first output that follows a signal; 0 for none. Writing it takes the signal from the others. */
 const follower = (signal: string): Row<number> => ({
   ...number(`the ${signal} output`, "", 0, DIGITAL_POINTS, 1),
   saved: true,
-  read: ({ io }) => io.outputs.findIndex(({ follows }) => follows.includes(signal)) + 1,
-  write({ io }, chosen) {
-    io.outputs.forEach((output, index) => {
-      output.follows = [
-        ...output.follows.filter((other) => other !== signal),
-        ...(index + 1 === chosen ? [signal] : []),
-      ];
-    });
-  },
+  read: (sources) => followerOf(sources, signal),
+  write: (sources, chosen) => setFollower(sources, signal, chosen),
 });
 
 const whole = (io: IoSettings): IoSettings => io;
@@ -220,6 +194,7 @@ const IO_ROWS = {
   outputEnabled: ioRow(flagOf("an output"), output, "enabled", DIGITAL_POINTS),
   outputHoldMs: ioRow(number("an output's hold time", "ms", 0, DAY_MS), output, "holdMs", DIGITAL_POINTS),
   busyOutput: follower("busy"),
+  combinedAlarmOutput: follower("fault"),
   alertOutput: follower("alert"),
   alertRepeatMs: ioRow(number("the alert's repeat time", "ms", 0, HOUR_MS), whole, "alertRepeatMs"),
   telemetryRole: ioRow(choiceOf("the telemetry role", TELEMETRY_ROLES), telemetry, "role"),
@@ -228,15 +203,6 @@ const IO_ROWS = {
   telemetryRemoteId: ioRow(number("the remote ID", "", 1, 255, 1), telemetry, "remoteId"),
   telemetryRefreshMs: ioRow(number("the refresh time", "ms", 0, DAY_MS), telemetry, "refreshMs"),
 };
-
-/** Null while it is not known. */
-function reading<Value>(
-  kind: Description,
-  read: (station: StationPort, index: number) => Value | undefined,
-  entries?: number,
-): Row<Value | null> {
-  return { ...orNull(kind), saved: false, entries, read: ({ station }, index) => read(station, index) ?? null };
-}
 
 const here = ({ io }: StationPort): UnitState | undefined => io.state();
 const level = (label: string): Description => number(label, "dB", -200, 200);
@@ -276,7 +242,20 @@ const READINGS = {
   ),
 };
 
-export const SETTINGS = { ...RADIO_ROWS, ...IO_ROWS, ...READINGS };
+/** The parts of the table, by the title that people see. */
+export const SETTING_GROUPS = {
+  Radio: RADIO_ROWS,
+  Transmitter: TRANSMITTER_ROWS,
+  Faults: FAULT_ROWS,
+  Hosts: HOST_ROWS,
+  "Inputs and outputs": IO_ROWS,
+  Station: { ...STATION_ROWS, ...READINGS },
+};
+
+export const SETTINGS = {
+  ...{ ...RADIO_ROWS, ...TRANSMITTER_ROWS, ...FAULT_ROWS },
+  ...{ ...HOST_ROWS, ...IO_ROWS, ...STATION_ROWS, ...READINGS },
+};
 
 export type SettingName = keyof typeof SETTINGS;
 export type ValueOf<Name extends SettingName> = ReturnType<(typeof SETTINGS)[Name]["read"]>;

@@ -106,4 +106,4 @@ export function firmwareVersion(station: StationPort): string {
 
 /** The value of each entry of a row. */
 export const allOf = <Name extends SettingName>(values: StationValues, name: Name): ValueOf<Name>[] =>
-  Array.from({ length: SETTINGS[name].entries ?? 1 }, (_, index) => values.get(name, index));
+  Array.from({ length: values.entries(name) }, (_, index) => values.get(name, index));

@@ -14,7 +14,10 @@ export interface Transport {
 export const MAX_BACKLOG_BYTES = 256 * 1024;
 
 /** Whether an address may talk to this host. Those that may not are logged. */
-export function gatekeeper({ config, log }: Host): (address: string) => boolean {
+export function gatekeeper({
+  config,
+  log,
+}: Pick<Host, "log"> & { config: { allow?: string[] } }): (address: string) => boolean {
   const isListed = config.allow && addressMatcher(config.allow);
   return (address) => {
     if (!isListed || isListed(address)) return true;
@@ -30,7 +33,11 @@ const CURES: Record<string, string | undefined> = {
   ENOTFOUND: "no such host name; use one of this machine's IP addresses",
 };
 
-export function listenFailure({ config }: Host, endpoint: Endpoint, error: unknown): PagewaveError {
+export function listenFailure(
+  { config }: { config: { name: string } },
+  endpoint: Endpoint,
+  error: unknown,
+): PagewaveError {
   const cure = CURES[(error as NodeJS.ErrnoException).code ?? ""] ?? messageOf(error);
   return new PagewaveError(`host "${config.name}" cannot listen on ${formatEndpoint(endpoint)}: ${cure}`);
 }
