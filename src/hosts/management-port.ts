@@ -15,7 +15,6 @@ export const KEYING_STATES = ["off", "on", "turning-off"] as const;
 export const SURVEY_STATES = ["idle", "running", "refused", "finished"] as const;
 export const START_REASONS = ["normal", "reset", "update", "crash", "unknown"] as const;
 export const TEST_SUFFIXES = ["none", "count", "time", "both"] as const;
-export const STANDBY_STATES = ["none", "active", "standby", "no-peer"] as const;
 
 export interface ManagedFault {
   id: string;
@@ -73,14 +72,6 @@ export interface Sensor {
   highest?: number;
 }
 
-export interface StandbyReport {
-  role: "primary" | "secondary";
-  isActive: boolean;
-  mayGoActive: boolean;
-  peerFound: boolean;
-  hasTransmitFault: boolean;
-}
-
 /** Its controls refuse with a PagewaveError. */
 export interface ManagementPort {
   readonly name: string;
@@ -103,11 +94,6 @@ export interface ManagementPort {
   setFaultCount(index: number, count: number): void;
   sensors(): Sensor[];
   resetSensorExtremes(): void;
-  /** Undefined without hot standby. */
-  standby(): StandbyReport | undefined;
-  setMayGoActive(mayGoActive: boolean): void;
-  /** Undefined without a host for external bits. */
-  bits(): { isConnected: boolean; msSinceData: number } | undefined;
   /** After any change of a fault or of standby, among others. The returned function unsubscribes. */
   onChange(listener: () => void): () => void;
   /** Small values that outlast a restart. */

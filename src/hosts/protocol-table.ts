@@ -3,6 +3,7 @@ import { stiAt } from "./at/session.js";
 import type { CommonConfig, ConfigWith } from "./host-keys.js";
 import { modbus } from "./modbus/session.js";
 import type { ProtocolRow } from "./protocol-row.js";
+import { bits } from "./protocols/bits.js";
 import { comp1 } from "./protocols/comp1.js";
 import { comp2 } from "./protocols/comp2.js";
 import { datagram } from "./protocols/datagram.js";
@@ -37,6 +38,7 @@ export const HOST_PROTOCOLS = {
   comp2,
   datagram,
   tnpp,
+  bits,
 };
 
 export type ProtocolName = keyof typeof HOST_PROTOCOLS;

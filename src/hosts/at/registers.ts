@@ -215,7 +215,7 @@ const OUTPUT_CODES = {
 const standbyOutput: Guard = [
   7,
   "that output is hot standby's",
-  ({ station }, code) => code >= 11 && code <= 13 && station.management.standby() !== undefined,
+  ({ station }, code) => code >= 11 && code <= 13 && station.standby !== undefined,
 ];
 
 /** Else a write would put a transmitter with a fault back on air. */

@@ -28,7 +28,7 @@ function changeRule(sources: Sources, { id }: ManagedFault, change: FaultChange)
   sources.changeRadio({ faultRules: { ...faultRules, [id]: { ...faultRules[id], ...change } } });
 }
 
-function faultRow<Value>(
+export function faultRow<Value>(
   kind: Description,
   read: (fault: ManagedFault, sources: Sources) => Value | undefined,
   write?: (fault: ManagedFault, sources: Sources, value: Value) => void,

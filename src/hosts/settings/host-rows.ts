@@ -8,7 +8,7 @@ import { choiceOf, countOf, type Description, flagOf, number, orNull, textOf } f
 import { reading, type Row, type Sources } from "./row.js";
 
 /** In the order of STI's numbers. */
-export const PAGE_SOURCES = [
+const PAGE_SOURCES = [
   "bits",
   ...["tnpp", "tap", "datagram"].flatMap((protocol) => ["serial", "tcp", "udp"].map((link) => `${protocol}-${link}`)),
 ];
@@ -63,7 +63,7 @@ const counterName = (part: Tallied, label: string): Row<string | null> =>
   reading(textOf(label, 32), (_, index) => TALLIED[part][index], TALLIED[part].length);
 
 /** Those of STI's sources that the station has a port for. They all run at once. */
-export const pageSources = ({ management }: StationPort): string[] =>
+const pageSources = ({ management }: StationPort): string[] =>
   management.hosts
     .map(({ protocol, listen }) => (protocol === "bits" ? protocol : `${protocol}-${listen?.scheme ?? "tcp"}`))
     .filter((source) => PAGE_SOURCES.includes(source));

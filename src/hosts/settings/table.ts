@@ -18,6 +18,7 @@ import { FAULT_ROWS, followerOf, setFollower } from "./fault-rows.js";
 import { HOST_ROWS } from "./host-rows.js";
 import { choiceOf, type Description, flagOf, number, orNull, pageOf } from "./kinds.js";
 import { DAY_MS, HOUR_MS, MAX_CAPCODE, MAX_HZ, reading, type Row } from "./row.js";
+import { STANDBY_ROWS } from "./standby-rows.js";
 import { MAX_SUPPLY_VOLTS, STATION_ROWS } from "./station-rows.js";
 import { TRANSMITTER_ROWS } from "./transmitter-rows.js";
 
@@ -35,6 +36,7 @@ export const COMPOUND_SETTINGS = [
   "faultRules",
   "hostKeys",
   "devicePasswordHash",
+  "transmitFaults",
 ] as const;
 type PlainSetting = Exclude<keyof RadioSettings, (typeof COMPOUND_SETTINGS)[number]>;
 
@@ -72,6 +74,10 @@ export const RADIO_KINDS: Record<PlainSetting, Description> = {
   customDeviationHz: number("the custom deviation", "Hz", 100, 4800),
   customLevels: choiceOf("the custom count of levels", [2, 4]),
   legacyMapping: flagOf("the legacy 4-level mapping"),
+  bitsAutoKey: flagOf("keying on external data"),
+  bitsHoldMs: number("the timeout of keying on data", "ms", 50, 60_000),
+  bitsIdleFault: flagOf("the fault for idle data"),
+  bitsIdleMs: number("the time for idle data", "ms", 0, 2 ** 32 - 1),
 };
 
 const RADIO_ROWS = Object.fromEntries(
@@ -247,13 +253,14 @@ export const SETTING_GROUPS = {
   Radio: RADIO_ROWS,
   Transmitter: TRANSMITTER_ROWS,
   Faults: FAULT_ROWS,
+  "Standby and external bits": STANDBY_ROWS,
   Hosts: HOST_ROWS,
   "Inputs and outputs": IO_ROWS,
   Station: { ...STATION_ROWS, ...READINGS },
 };
 
 export const SETTINGS = {
-  ...{ ...RADIO_ROWS, ...TRANSMITTER_ROWS, ...FAULT_ROWS },
+  ...{ ...RADIO_ROWS, ...TRANSMITTER_ROWS, ...FAULT_ROWS, ...STANDBY_ROWS },
   ...{ ...HOST_ROWS, ...IO_ROWS, ...STATION_ROWS, ...READINGS },
 };
 

@@ -33,7 +33,7 @@ function inhibitCause(station: StationPort): string {
   if (!management.transmitChannel()) return "DISABLED:Listening";
   if (management.isInhibited()) return "DISABLED:User";
   if (station.transmitterFailed()) return "DISABLED:Fault";
-  return management.standby()?.isActive === false ? "DISABLED:In Standby" : "Enabled";
+  return station.standby?.status().isActive === false ? "DISABLED:In Standby" : "Enabled";
 }
 
 const KEYING_ROWS = {

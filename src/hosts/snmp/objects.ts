@@ -69,7 +69,8 @@ export const GROUPS: MibGroup[] = [
       }),
       object("PttStatus", "inhibitCause"),
       object("PttTofftime", "leadOutMs"),
-      // BITS
+      object("PttAuto", "bitsAutoKey"),
+object("PttAutoTmout", "bitsHoldMs"),
     ],
   },
   { name: "RadioFrqCh", members: [object("Select", "channel"), table(object("Txfrq", "channelFrequencyHz"))] },

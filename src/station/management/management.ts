@@ -15,12 +15,14 @@ const FAULT_INDEXES: Record<FaultId, number> = {
   underrun: 55,
   "transmitter-lost": 56,
   "transmit-timeout": 58,
+  "data-idle": 59,
   "disk-full": 66,
   "store-damaged": 67,
   "wire-lost": 69,
   "receiver-lost": 70,
   "link-fail": 71,
   "samples-lost": 72,
+  "standby-link": 74,
 };
 /** A fault leaves up to three events each time: active, latched and cleared. */
 const EVENTS_PER_FAULT = 3;
@@ -64,12 +66,12 @@ export class Management implements ManagementPort {
   }
 
   restart(): void {
-    const { store, writer } = this.core;
+    const { store, writer, standby } = this.core;
     this.survey.reset();
     this.runRecord.restarted();
     if (this.hasUnsavedInhibit) this.setInhibit(new KeptInhibit(store, writer).wasOn);
     this.hasUnsavedInhibit = false;
-    if (this.standby()) this.setMayGoActive(true);
+    if (standby) standby.mayGoActive = true;
   }
 
   nowMs = () => this.core.clock.now();
@@ -132,18 +134,6 @@ export class Management implements ManagementPort {
   setFaultCount(index: number, count: number): void {
     const { faults } = this.core;
     for (const { id } of faults.all()) if (FAULT_INDEXES[id] === index) faults.setCount(id, count);
-  }
-
-  standby(): ReturnType<ManagementPort["standby"]> {
-    return undefined; // STANDBY
-  }
-
-  setMayGoActive(mayGoActive: boolean): void {
-    void mayGoActive; // STANDBY
-  }
-
-  bits(): ReturnType<ManagementPort["bits"]> {
-    return undefined; // STANDBY
   }
 
   onChange(listener: () => void): () => void {
