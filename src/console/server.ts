@@ -12,6 +12,7 @@ import { ioRoutes } from "./api/io.js";
 import { pageRoutes } from "./api/pages.js";
 import { sentRoutes } from "./api/sent.js";
 import { playerFor, speechRoutes } from "./api/speech.js";
+import { settingsRoutes } from "./api/settings.js";
 import { statusRoutes } from "./api/status.js";
 import { loadAssets } from "./assets.js";
 import type { Backend } from "./backend.js";
@@ -77,6 +78,7 @@ export async function startConsole(
     ...aliasRoutes(aliases),
     ...controlRoutes(backend),
     ...ioRoutes(backend),
+    ...settingsRoutes(backend),
   };
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {

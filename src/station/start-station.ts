@@ -163,6 +163,12 @@ export async function startStation(config: StationConfig, options: StationOption
     const port = createHostPort(core);
     const services = { station: port, clock, log: report };
     for (const host of config.host) hosts.push(await startHost(host, services));
+    if (config.snmp) {
+      const agent = await (await import("../hosts/snmp/agent.js")).startSnmp(config.snmp, services);
+      closers.push(() => agent.close());
+    }
+    port.management.start();
+    closers.push(() => port.management.close());
     core.start(link);
     return toStation(running, port, () => (closing ??= closeAll()));
   } catch (error) {
