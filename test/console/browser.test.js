@@ -104,7 +104,8 @@ describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
     expect(await form.getByLabel("Message").isVisible()).toBe(false);
     await form.getByLabel("Digits").fill("01334, 21335");
     await form.getByLabel("Speech").setInputFiles("examples/call-out.wav");
-    await page.getByText(/^Air time 6\.\d\d s$/).waitFor();
+    // Two calls of 0.65 s with 0.3 s between, a pause of 0.5 s, and 3.8 s of speech.
+    await page.getByText(/^Air time 5\.9\d s$/).waitFor();
     await form.getByRole("button", { name: "Send page" }).click();
 
     for (const recipient of ["Volunteer brigade", "01334"]) {

@@ -29,6 +29,7 @@ export function mountAliases(): void {
   const fields = {
     address: input("address", {
       required: true,
+      placeholder: "or 600.9+788.5",
       title: "Digits, with _ for any digit; /0 to /3 for one function. Or tones, such as 600.9+788.5",
     }),
     name: input("name", { required: true, maxLength: MAX_TEXT_LENGTH }),
@@ -40,7 +41,7 @@ export function mountAliases(): void {
   const form = create(
     "form",
     "fields",
-    labelled("Capcode or tones", fields.address),
+    labelled("Capcode", fields.address),
     labelled("Name", fields.name, "message"),
     labelled("Agency", fields.agency),
     labelled("Colour", fields.color),
