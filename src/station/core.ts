@@ -5,6 +5,7 @@ import { messageOf } from "../common/errors.js";
 import type { RadioSettings } from "../hosts/station-port.js";
 import { type Alias, AliasBook } from "../outputs/aliases/alias-book.js";
 import type { BurstSink } from "../radio/sink-types.js";
+import { StationSpeech } from "./calls/station-speech.js";
 import { checkOwnPages } from "./check-pages.js";
 import type { StationConfig } from "./config/load.js";
 import { ChannelControl } from "./control/channel-control.js";
@@ -62,6 +63,7 @@ export class StationCore {
   readonly writer: Writer;
   readonly aliasBook: AliasBook;
   readonly streams: Streams;
+  readonly speech: StationSpeech;
   readonly queue: Queue;
   readonly intake: Intake;
   readonly sense: ChannelSense;
@@ -109,9 +111,10 @@ export class StationCore {
     };
     const keeping = { table: store.jobs, notes: store.notes, writer, times: new DueTimes(rules, clock) };
     const queue = (this.queue = new Queue({ ...keeping, clock, limit: config.queue.limit, onChange }));
-    const intake = (this.intake = new Intake(config, settings, queue, clock));
+    const speech = (this.speech = new StationSpeech(config, store.jobs, clock, report));
+    const intake = (this.intake = new Intake(config, settings, queue, clock, speech.sent));
     const sense = (this.sense = new ChannelSense(config.busy, settings, clock));
-    const parts = { config, settings, faults, writer, queue, intake, sense, events, counters, clock, report };
+    const parts = { speech, config, settings, faults, writer, queue, intake, sense, events, counters, clock, report };
     const repeater = (this.repeater = new Repeater(parts));
     const io = (this.io = new StationIo({
       ...{ ...parts, store },
@@ -155,7 +158,7 @@ export class StationCore {
     this.queue.resume();
     // A disk that is full already shows as a fault now, and not at the first page.
     this.writer.check();
-    this.retention = startRetention(store, config.retention_days, clock, report);
+    this.retention = startRetention(store, config.retention_days, clock, report, this.speech.shelves);
     this.stopClockWatch = watchClockSteps(clock, (stepMs) => {
       report(`the system clock was set ${stepMs > 0 ? "forward" : "back"} by ${Math.round(Math.abs(stepMs) / 1000)} s`);
       this.queue.followClock();

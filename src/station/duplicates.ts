@@ -26,7 +26,8 @@ interface Original {
 function keyOf({ request, job, isOwn }: Candidate): string {
   const { channel, priority, repeatsLeft, page } = job;
   const delivery = [isOwn ? job.origin : "", channel, priority, request.notBefore, repeatsLeft, page.mode, page.type];
-  return [...delivery, job.acknowledgement?.asks, pageKey({ ...page, text: request.text })].join("/");
+  const call = JSON.stringify([page.tones, job.stacked, job.speech?.id]);
+  return [...delivery, call, job.acknowledgement?.asks, pageKey({ ...page, text: request.text })].join("/");
 }
 
 export class Duplicates {

@@ -1,5 +1,6 @@
 /** Turns requests into queued jobs, or refuses them. */
 import type { Clock } from "../common/clock.js";
+import type { SentSpeech } from "./calls/sent-speech.js";
 import type { StationConfig } from "./config/load.js";
 import { Duplicates } from "./duplicates.js";
 import { JobMaker } from "./job-maker.js";
@@ -17,8 +18,9 @@ export class Intake extends JobMaker {
     settings: Settings,
     private readonly queue: Queue,
     clock: Clock,
+    speech?: SentSpeech,
   ) {
-    super(config, settings, clock);
+    super(config, settings, clock, speech);
     this.duplicates = new Duplicates(queue, clock);
   }
 

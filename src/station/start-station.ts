@@ -75,6 +75,7 @@ function toStation(running: Running, port: StationPort, close: () => Promise<voi
     events: core.events,
     log: store.log,
     io: core.io,
+    speech: core.speech,
     port,
     submit: (requests, origin) => core.submit(requests, origin),
     preview: (request) => core.intake.prepare(request, "console"),

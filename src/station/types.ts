@@ -7,6 +7,8 @@ import type { StandbyStatus } from "../hosts/standby-port.js";
 import type { ChannelWidthHz, Outcome, PageRequest, Priority, Refusal, StationPort } from "../hosts/station-port.js";
 import type { ChannelStatus, SignalTrace } from "../modem/receiver-types.js";
 import type { Alias, AliasBook } from "../outputs/aliases/alias-book.js";
+import type { StationSpeech } from "./calls/station-speech.js";
+import type { CallParts, CallRequest, Cross210Lamps } from "./calls/types.js";
 import { IO_ORIGIN, type OperatorIo } from "./io/types.js";
 import type { JobQuery, JobSlice } from "./store/job-search.js";
 import type { LogEntry, PageLog } from "./store/log-types.js";
@@ -14,7 +16,7 @@ import type { LogEntry, PageLog } from "./store/log-types.js";
 export type { Alias };
 
 /** A page to send. What is left out comes from the channel it goes out on. */
-export interface JobRequest extends PageRequest, Pick<OutgoingPage, "members"> {
+export interface JobRequest extends PageRequest, CallRequest, Pick<OutgoingPage, "members"> {
   /** POCSAG Rapid: a short preamble, and the page in frame 0 whatever its capcode. */
   rapid?: boolean;
   /** Adds a ticket to the text, which asks the far end for a reply. True is `acknowledge`. */
@@ -56,7 +58,7 @@ export interface Pairing {
 }
 
 /** One transmission of an accepted page. Times are ISO 8601, UTC. */
-export interface Job {
+export interface Job extends CallParts {
   id: number;
   state: JobState;
   page: OutgoingPage;
@@ -190,7 +192,14 @@ export interface StationStatus {
   standby?: StandbyStatus;
   channels: ChannelSummary[];
   /** With `isAudio`, `centerHz` is where the other radio is said to be tuned, or 0. */
-  receivers: { name: string; centerHz: number; sampleRateHz: number; ok: boolean; isAudio?: boolean }[];
+  receivers: {
+    name: string;
+    centerHz: number;
+    sampleRateHz: number;
+    ok: boolean;
+    isAudio?: boolean;
+    cross210?: Cross210Lamps[];
+  }[];
   hosts: { name: string; protocol: string; address: string; clients: number }[];
   feeds: { name: string; connected: boolean; pending: number; delivered: number; dropped: number; error?: string }[];
   sites: { site: string; online: boolean; lastHeard?: string }[];
@@ -225,6 +234,7 @@ export interface Station {
   readonly log: PageLog;
   readonly aliasBook: AliasBook;
   readonly io: OperatorIo;
+  readonly speech: StationSpeech;
   /** The station as hosts, SNMP and the console's settings see it. */
   readonly port: StationPort;
   /** Stores all of the pages or none, and resolves once they are on disk. Rejects with a RefusalError. */

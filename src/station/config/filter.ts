@@ -5,6 +5,7 @@ import { UsageError } from "../../common/errors.js";
 import { type CapcodeRange, readRange } from "../../outputs/capcode-filter.js";
 import { compilePatterns } from "../../outputs/rules/pattern.js";
 import { MAX_REPEAT_WINDOW_SECONDS } from "../../outputs/rules/repeats.js";
+import { readTones } from "../../outputs/tone-address.js";
 import { capcode, list } from "./lists.js";
 
 const RANGE = 'must be a capcode, a pair [low, high] with low first, or text such as "1234560/3" or "2000-2999/0"';
@@ -15,7 +16,9 @@ function rangeOf(value: unknown): CapcodeRange | undefined {
   return pair && { low: pair[0], high: pair[1] };
 }
 
-const range = z.unknown().transform((value, context) => {
+const range = z.unknown().transform((value, context): CapcodeRange => {
+  const tones = typeof value === "string" && readTones(value);
+  if (tones) return { low: 0, high: 0, tones };
   const read = rangeOf(value);
   if (read && read.low <= read.high && [read.low, read.high].every((end) => capcode.safeParse(end).success))
     return read;

@@ -78,7 +78,16 @@ export function parseConfig(raw: unknown, folder: string): StationConfig {
   const standby = resolveStandby(file.standby, folder);
   const encryption = resolveEncryption(file.encryption, folder);
   if (file.io.encrypted_only && !encryption) throw new UsageError("io.encrypted_only needs [encryption]");
-  return { ...file, ...radios, encryption, standby, name: file.name ?? hostname(), data_dir: resolve(folder, file.data_dir) };
+  // Speech has no symbols to decode, so only its level can show that a channel is busy.
+  if (file.decode.analogModes.length > 0) file.busy.level ??= true;
+  return {
+    ...file,
+    ...radios,
+    encryption,
+    standby,
+    name: file.name ?? hostname(),
+    data_dir: resolve(folder, file.data_dir),
+  };
 }
 
 function readBytes(path: string): Buffer {

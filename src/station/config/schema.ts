@@ -1,7 +1,7 @@
 /** The keys of a station's TOML file, each on its own. Rules that involve several keys are in load.ts. */
 import { z } from "zod";
 import { RAW_FORMATS } from "../../../dsp/sample-format.js";
-import { STANDARD_MODES } from "../../codec/modes.js";
+import { ALL_MODES, STANDARD_MODES } from "../../codec/modes.js";
 import { CHARSET_NAMES } from "../../codec/pocsag/charsets.js";
 import { alternatives } from "../../common/alternatives.js";
 import { flag, oneOf, quantity, seconds, table, text, whole } from "../../common/config-values.js";
@@ -10,6 +10,7 @@ import { snmpSchema } from "../../hosts/snmp/config.js";
 import { CHANNEL_WIDTHS_HZ, MAPPINGS, PROFILE_DEFAULTS } from "../../modem/transmit/profile.js";
 import { sinkForms, sourceForms } from "../../radio/device-spec.js";
 import { sinkDrivers } from "../../radio/devices/index.js";
+import { splitModes, voiceSchema } from "../calls/config.js";
 import { feedSchema, sitesSchema } from "../feeds/config.js";
 import { ioSchema } from "../io/config.js";
 import { standbySchema } from "../standby/config.js";
@@ -131,12 +132,15 @@ const shape = {
   flex: table({ collapse: whole(0, 7).default(0) }).prefault({}),
   rapid: table({ ranges, preamble_bits: preambleBits.default(64) }).prefault({}),
   decode: table({
-    modes: list(mode, '["pocsag1200", "pocsag9600-4"]')
+    modes: list(oneOf(ALL_MODES), '["pocsag1200", "pocsag9600-4"]')
       .min(1, { error: "must name at least one mode" })
       .default([...STANDARD_MODES]),
     text: oneOf(["auto", "alpha", "numeric", "8-bit"]).default("auto"),
     charset: oneOf(CHARSET_NAMES).optional(),
-  }).prefault({}),
+  })
+    .prefault({})
+    .transform(splitModes),
+  voice: voiceSchema,
   filter: filterSchema,
   forward: table({
     enabled: flag(true),

@@ -7,6 +7,7 @@
  */
 import { messageOf } from "../../common/errors.js";
 import type { Burst } from "../../modem/transmit/transmitter.js";
+import type { StationSpeech } from "../calls/station-speech.js";
 import type { StationConfig } from "../config/load.js";
 import type { Channel } from "../config/radios.js";
 import { readyMs } from "../due-times.js";
@@ -38,6 +39,7 @@ export interface ControlParts extends KeyingParts {
   config: StationConfig;
   queue: Queue;
   sense: ChannelSense;
+  speech: StationSpeech;
   onState(): void;
   onBurst(airSeconds: number): void;
 }
@@ -265,11 +267,12 @@ export class ChannelControl {
   private plan(lane: Lane, limitMs: number): Plan | undefined {
     const { settings, queue, clock, sink } = this.parts;
     const options = settings.burstOptions(lane.channel, lane.rapid);
+    const calls = { voice: this.parts.config.voice, speech: this.parts.speech.sent };
     const planOf = (entries: QueueEntry[]): Plan => {
       const heldAt = entries.findIndex(({ job }) => this.held.has(job.id));
       if (heldAt === 0) return planHeld(entries[0], options, limitMs);
       const before = heldAt < 0 ? entries : entries.slice(0, heldAt);
-      return planLane({ ...lane, entries: before }, options, limitMs, clock.now() + sink.leadMs);
+      return planLane({ ...lane, entries: before }, options, limitMs, clock.now() + sink.leadMs, calls);
     };
     try {
       return planOf(this.pausesForRepeater() ? lane.entries.slice(0, 1) : lane.entries);

@@ -7,11 +7,16 @@
 import { createHash, randomBytes } from "node:crypto";
 import { z } from "zod";
 import type { Clock } from "../../common/clock.js";
+import { RecentKeys } from "../../common/recent-keys.js";
+import type { SentSpeech } from "../calls/sent-speech.js";
 import type { Queue, QueueEntry, Sharing } from "../queue.js";
 import type { JobTable, NewJob } from "../store/job-table.js";
 import type { Job, Pairing } from "../types.js";
 import type { NewsItem } from "./heartbeat.js";
 import { Ledger, MAX_FINISHED_PAGES, type SharedPage } from "./ledger.js";
+
+/** Less than the time for which a station keeps speech that no job names. */
+const SPEECH_KNOWN_MS = 300_000;
 
 const marks = z.object({ own: z.string().optional(), other: z.string().optional() });
 /** The marks in it are as its sender has them. */
@@ -23,6 +28,8 @@ const newsSchema = z.union([
     ageMs: z.number(),
     dueInMs: z.number(),
     repeatOf: marks.optional(),
+    /** The speech that the job names, in Base64, unless that has lately been sent. */
+    wav: z.string().optional(),
   }),
 ]);
 type News = z.output<typeof newsSchema>;
@@ -33,6 +40,7 @@ type Marks = z.output<typeof marks>;
 export interface SharedQueueParts {
   queue: Queue;
   table: JobTable;
+  speech: SentSpeech;
   clock: Clock;
   samePageMs: number;
   /** For messages: "the primary" or "the secondary". */
@@ -46,8 +54,15 @@ const swapped = ({ own, other }: Marks): Marks => ({ own: other, other: own });
 const markOf = ({ own, other }: Marks): string => own ?? other ?? "";
 const isoTime = (ms: number): string => new Date(Math.round(ms)).toISOString();
 
-function keyOf({ page, originalText, frequency, priority, repeatOf }: NewJob): string {
-  const likeness = [{ ...page, text: originalText ?? page.text }, frequency, priority, repeatOf !== undefined];
+function keyOf({ page, originalText, stacked, speech, frequency, priority, repeatOf }: NewJob): string {
+  const likeness = [
+    { ...page, text: originalText ?? page.text },
+    stacked,
+    speech?.id,
+    frequency,
+    priority,
+    repeatOf !== undefined,
+  ];
   return createHash("sha256").update(JSON.stringify(likeness)).digest("base64url").slice(0, 22);
 }
 
@@ -55,11 +70,15 @@ export class SharedQueue implements Sharing {
   private readonly ledger: Ledger;
   /** The other station's pages that our disk has yet to take, by their mark. */
   private readonly unstored = new Map<string, Waiting & { heardMs: number }>();
+  private readonly unstoredSpeech = new Map<string, Buffer>();
   private isApplyingNews = false;
+  private isStoringSpeech = false;
+  private toldSpeech: RecentKeys;
 
   constructor(private readonly parts: SharedQueueParts) {
     const { queue, table, clock, samePageMs } = parts;
     this.ledger = new Ledger(samePageMs);
+    this.toldSpeech = new RecentKeys(clock);
     const offsetMs = clock.monotonicMs() - clock.now();
     for (const job of table.finished(MAX_FINISHED_PAGES).reverse()) {
       if (job.pairing) this.ledger.note(job, job.pairing, Date.parse(job.notBefore) + offsetMs);
@@ -96,6 +115,7 @@ export class SharedQueue implements Sharing {
 
   /** Call on each new connection. */
   listAll(): void {
+    this.toldSpeech = new RecentKeys(this.parts.clock);
     for (const { job } of this.parts.queue.unfinished()) this.parts.post(() => this.describe(job.id));
   }
 
@@ -104,7 +124,7 @@ export class SharedQueue implements Sharing {
     const heardMs = this.parts.clock.monotonicMs();
     const endings: Ended[] = [];
     for (const news of items.map((item) => newsSchema.parse(item))) {
-      if ("waiting" in news) this.unstored.set(markOf(news.waiting), { ...news, heardMs });
+      if ("waiting" in news) this.noteWaiting(news, heardMs);
       else if (!wasJammed || news.state === "cancelled") endings.push(news);
     }
     this.storeCopies();
@@ -113,13 +133,39 @@ export class SharedQueue implements Sharing {
 
   /** Call now and then, for when the disk was full. */
   storeCopies(): void {
-    const copies: Parameters<Queue["adopt"]>[0] = [];
+    const ready = new Map<string, { job: NewJob; dueMs: number }>();
     for (const [mark, news] of this.unstored) {
       const dueMs = news.heardMs + news.dueInMs;
       if (this.recognise(news, dueMs)) this.unstored.delete(mark);
-      else copies.push({ job: this.copyOf(news, news.heardMs), dueMs });
+      else if (!this.unstoredSpeech.has(news.job.speech?.id ?? ""))
+        ready.set(mark, { job: this.copyOf(news, news.heardMs), dueMs });
     }
-    if (copies.length > 0 && this.applying(() => this.parts.queue.adopt(copies))) this.unstored.clear();
+    void this.storeSpeech();
+    if (ready.size === 0 || !this.applying(() => this.parts.queue.adopt([...ready.values()]))) return;
+    for (const mark of ready.keys()) this.unstored.delete(mark);
+  }
+
+  private noteWaiting({ wav, ...news }: Waiting, heardMs: number): void {
+    if (wav && news.job.speech) this.unstoredSpeech.set(news.job.speech.id, Buffer.from(wav, "base64"));
+    this.unstored.set(markOf(news.waiting), { ...news, heardMs });
+  }
+
+  /** One at a time. If it fails, the next `storeCopies` tries again for as long as a page needs it. */
+  private async storeSpeech(): Promise<void> {
+    const [next] = this.unstoredSpeech;
+    if (!next || this.isStoringSpeech) return;
+    const [id, wav] = next;
+    this.isStoringSpeech = true;
+    const isStored = (await this.parts.speech.putWav(wav).catch(() => undefined)) !== undefined;
+    this.isStoringSpeech = false;
+    if (isStored || ![...this.unstored.values()].some(({ job }) => job.speech?.id === id))
+      this.unstoredSpeech.delete(id);
+    if (isStored) this.storeCopies();
+  }
+
+  close(): void {
+    this.unstored.clear();
+    this.unstoredSpeech.clear();
   }
 
   private applying<Result>(action: () => Result): Result {
@@ -137,9 +183,16 @@ export class SharedQueue implements Sharing {
     if (!entry?.job.pairing) return undefined;
     const { pairing, repeatOf, ...job } = entry.job;
     return {
+      wav: job.speech && this.untoldSpeech(job.speech.id),
       ...{ waiting: pairing, job, repeatOf: repeatOf === undefined ? undefined : queue.get(repeatOf)?.pairing },
       ...{ ageMs: clock.now() - Date.parse(job.acceptedAt), dueInMs: entry.dueMs - clock.monotonicMs() },
     };
+  }
+
+  private untoldSpeech(id: string): string | undefined {
+    if (this.toldSpeech.has(id)) return undefined;
+    this.toldSpeech.remember(id, SPEECH_KNOWN_MS);
+    return this.parts.speech.wav(id)?.toString("base64");
   }
 
   /** Each station expires its own. */

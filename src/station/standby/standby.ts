@@ -4,6 +4,7 @@ import type { EventEmitter } from "node:events";
 import { isDeepStrictEqual } from "node:util";
 import type { Clock } from "../../common/clock.js";
 import type { StandbyPort, StandbyStatus } from "../../hosts/standby-port.js";
+import type { StationSpeech } from "../calls/station-speech.js";
 import type { ChannelControl } from "../control/channel-control.js";
 import type { AirGate } from "../control/keying.js";
 import { type Faults, isStanding } from "../faults.js";
@@ -29,6 +30,7 @@ export interface StandbyParts {
   faults: Faults;
   queue: Queue;
   store: Store;
+  speech: StationSpeech;
   events: EventEmitter<StationEvents>;
   clock: Clock;
   control(): ChannelControl | undefined;
@@ -66,7 +68,14 @@ export class Standby implements StandbyPort, AirGate {
     this.arbiter = new Arbiter(config.role, clock);
     this.timers = { beat: new Timer(clock), review: new Timer(clock), relay: new Timer(clock) };
     this.pages = queue.sharing = new SharedQueue({
-      ...{ queue, table: store.jobs, clock, samePageMs: 1000 * config.same_page_s, peerName: `the ${this.peerRole}` },
+      ...{
+        queue,
+        table: store.jobs,
+        speech: parts.speech.sent,
+        clock,
+        samePageMs: 1000 * config.same_page_s,
+        peerName: `the ${this.peerRole}`,
+      },
       post: (item) => {
         this.heartbeat?.post(item);
         this.reviewSoon();
@@ -139,6 +148,7 @@ export class Standby implements StandbyPort, AirGate {
 
   close(): void {
     for (const timer of Object.values(this.timers)) timer.clear();
+    this.pages.close();
     this.link?.close();
     this.link = undefined;
     this.onClosed();
