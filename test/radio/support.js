@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, vi } from "vitest";
 import { fromFloat32 } from "../../src/capture/samples.js";
+import { modeInfo } from "../../src/codec/modes.js";
 import { modulateAudio, modulateIq, planBurst } from "../../src/modem/transmit/transmitter.js";
 import { attachRadios } from "../stand-ins/stand-ins.js";
 import { jsonLines, run, scratchFolder, start, startPagewave } from "../support/command.js";
@@ -153,4 +154,18 @@ export async function sendAsGqrx(port, audio) {
     await new Promise((sent) => socket.send(audio.subarray(at, at + 1024), port, "127.0.0.1", sent));
   }
   socket.close();
+}
+
+/** The bits of each tone, as the protocols define them. */
+const DIBITS = { "-3": 0b00, "-1": 0b01, 1: 0b11, 3: 0b10 };
+
+/** What another encoder would supply for a burst: all at the mode's own rate, a slower symbol being repeated. */
+export function symbolsOf({ segments }, mode) {
+  const { protocol, baud, levels } = modeInfo(mode);
+  const bitsOf = (level) => (levels === 4 ? DIBITS[level] : Number(protocol === "FLEX" ? level > 0 : level < 0));
+  return Uint8Array.from(
+    segments
+      .filter(({ deviationHz }) => deviationHz > 0)
+      .flatMap((segment) => [...segment.levels].flatMap((level) => Array(baud / segment.baud).fill(bitsOf(level)))),
+  );
 }

@@ -3,7 +3,6 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { modeInfo } from "../../src/codec/modes.js";
 import { applyMapping, MAPPINGS } from "../../src/modem/transmit/profile.js";
 import { StreamModulator } from "../../src/modem/transmit/stream-modulator.js";
 import { SymbolStream } from "../../src/modem/transmit/symbol-stream.js";
@@ -13,24 +12,10 @@ import { createBurstSink } from "../../src/radio/open-sink.js";
 import { lacksSoapy } from "../stand-ins/stand-ins.js";
 import { scratchFolder } from "../support/command.js";
 import { lacksProgram } from "../support/requirements.js";
-import { CHANNEL_HZ, hearWithMultimon, ownStandIns, pageOf, readWithMultimon, samplesOf } from "./support.js";
+import { CHANNEL_HZ, hearWithMultimon, ownStandIns, pageOf, readWithMultimon, samplesOf, symbolsOf } from "./support.js";
 
 const ON_CHANNEL = { frequencyHz: CHANNEL_HZ };
 const FILE_RATE_HZ = 250_000;
-/** The bits of each tone, as the protocols define them. */
-const DIBITS = { "-3": 0b00, "-1": 0b01, 1: 0b11, 3: 0b10 };
-
-/** What another encoder would supply for a burst: all at the mode's own rate, a slower symbol being repeated. */
-function symbolsOf({ segments }, mode) {
-  const { protocol, baud, levels } = modeInfo(mode);
-  const bitsOf = (level) => (levels === 4 ? DIBITS[level] : Number(protocol === "FLEX" ? level > 0 : level < 0));
-  return Uint8Array.from(
-    segments
-      .filter(({ deviationHz }) => deviationHz > 0)
-      .flatMap((segment) => [...segment.levels].flatMap((level) => Array(baud / segment.baud).fill(bitsOf(level)))),
-  );
-}
-
 function sinkOf(device, sampleRateHz) {
   const sink = createBurstSink({ device: parseSinkSpec(device), sampleRateHz });
   onTestFinished(sink.close);
@@ -53,7 +38,7 @@ describe("the modulator of a stream", () => {
     fc.assert(
       fc.property(modes, profiles, sizes, sizes, (mode, profile, symbolsAtOnce, samplesAtOnce) => {
         const options = { shiftHz: 3000 };
-        const plain = randomBurst(0.2, mode, profile);
+        const plain = randomBurst(0.2, mode, { ...profile, mapping: "normal" });
         const segments = plain.segments.map((each) => ({
           ...each,
           levels: applyMapping(each.levels, mode, profile.mapping),

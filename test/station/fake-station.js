@@ -1,5 +1,6 @@
 // A station on a fake clock with a fake radio and a real store.
 import { onTestFinished } from "vitest";
+import { wait } from "../../src/common/wait.js";
 import { secondsEndingAt } from "../../src/modem/transmit/early-end.js";
 import { parseConfig } from "../../src/station/config/load.js";
 import { StationCore } from "../../src/station/core.js";
@@ -79,6 +80,27 @@ class FakeSink {
       signal.addEventListener("abort", () => stop(signal.reason));
     });
   }
+
+  /** Takes a tenth of a second of symbols at a time. */
+  async transmitStream(stream, { signal, giveWay, keyed }) {
+    const { baud, maxSymbols } = stream.shape;
+    const record = { symbols: [], startMs: this.clock.monotonicMs() };
+    this.bursts.push(record);
+    keyed();
+    try {
+      for (;;) {
+        await wait(this.clock, 100, signal);
+        const taken = stream.unsent.subarray(0, Math.min(baud / 10, maxSymbols - stream.takenCount));
+        if (giveWay.aborted) return { underruns: 0, ending: "gave-way" };
+        if (taken.length === 0) return { underruns: 0, ending: stream.takenCount === maxSymbols ? "limit" : "ended" };
+        record.symbols.push(...taken);
+        stream.took(record.symbols.length);
+      }
+    } finally {
+      record.endMs = this.clock.monotonicMs();
+      stream.close();
+    }
+  }
 }
 
 const nextTurn = () => new Promise((resolve) => setImmediate(resolve));
@@ -94,7 +116,7 @@ export async function pass(clock, ms) {
 }
 
 /** `settings` is the configuration as TOML would give it, over a minimal one. */
-export async function fakeStation(settings = {}, { folder = scratchFolder(), clock = new FakeClock() } = {}) {
+export async function fakeStation(settings = {}, { folder = scratchFolder(), clock = new FakeClock(), link } = {}) {
   const transmitter = { device: "file:air.cs8", frequency: FREQUENCY, rate: 48_000, ...settings.transmitter };
   const config = parseConfig({ data_dir: "state", ...settings, transmitter }, folder);
   const store = await openStore(config.data_dir);
@@ -104,7 +126,7 @@ export async function fakeStation(settings = {}, { folder = scratchFolder(), clo
   const core = new StationCore(config, store, sink, clock, (line) => lines.push(line));
   const sent = [];
   core.events.on("job", (job) => job.state === "sent" && sent.push(job));
-  core.start();
+  core.start(link);
   return {
     ...{ core, store, sink, clock, folder, lines, sent },
     port: createHostPort(core),
