@@ -45,6 +45,7 @@ class BitFeed implements BitInput {
     const symbols = unpackSymbols(bytes, shape.levels);
     const perByte = symbols.length / bytes.length;
     const holdCount = (this.parts.settings.current.bitsHoldMs * fskModeInfo(shape.mode).baud) / 1000;
+    if (!this.burst) this.stillCount = Infinity;
     let from = 0;
     for (let at = 0; at < symbols.length; at += perByte) {
       const byte = symbols.subarray(at, at + perByte);

@@ -52,6 +52,9 @@ describe("external bits", () => {
     void station.input.write(Buffer.concat([data(3, 0xff), data(1), data(5, 0), data(2)]));
     await station.pass(5000);
     expect(secondsSent(station)).toEqual([expect.closeTo(1.5, 1), 2]);
+    await station.input.write(data(1, 0));
+    await station.pass(1000);
+    expect(station.sink.bursts).toHaveLength(2);
   });
 
   it("raise a fault while the data stands still", async () => {

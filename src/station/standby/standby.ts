@@ -173,7 +173,8 @@ export class Standby implements StandbyPort, AirGate {
     if (hasTransmitFault) this.faultedMs = nowMs;
     const isRecovering = this.isPeerFound && this.state === "standby" && nowMs - this.faultedMs < RECOVERY_MS;
     const isFit = !hasTransmitFault && !isRecovering && mayGoActive && inputAllows && !this.isStopping;
-    return { run: this.run, claims: role === "primary" && isFit, holds: this.state !== "standby" };
+    const holds = this.state !== "standby" || this.parts.control()?.isKeyed === true;
+    return { run: this.run, claims: role === "primary" && isFit, holds };
   }
 
   private onOpened(link: PeerLink): void {
