@@ -28,7 +28,7 @@ function* inputMistakes({ io, receiver }: ConfigFile): Generator<string> {
   }
 }
 
-function* outputMistakes({ io, link_fail, filter }: ConfigFile): Generator<string> {
+function* outputMistakes({ io, link_fail, filter, standby }: ConfigFile): Generator<string> {
   for (const kind of ["output", "analog_output"] as const) {
     const point = io[kind].find(({ safe_on_link_fail }) => safe_on_link_fail);
     if (point && !link_fail) yield `io.${kind} ${point.number}: safe_on_link_fail needs [link_fail]`;
@@ -36,6 +36,9 @@ function* outputMistakes({ io, link_fail, filter }: ConfigFile): Generator<strin
   for (const { number, follows, safe_on_link_fail } of io.output) {
     if (follows.includes("link-fail") && !link_fail)
       yield `io.output ${number} follows link-fail, which needs [link_fail]`;
+    for (const signal of standby ? [] : (["antenna", "standby", "standby-link"] as const)) {
+      if (follows.includes(signal)) yield `io.output ${number} follows ${signal}, which needs [standby]`;
+    }
     if (follows.length > 0 && safe_on_link_fail)
       yield `io.output ${number} cannot have both follows and safe_on_link_fail`;
   }
