@@ -1,6 +1,7 @@
 /** What becomes of a page that is heard: decryption and the filter, then the log, the hosts and the repeater. */
 import type { EventEmitter } from "node:events";
 import { mayBeRecording } from "../codec/encryption/verdict.js";
+import { isAnalogMode } from "../codec/modes.js";
 import type { Page } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import type { PageRules, Verdict } from "../outputs/rules/page-rules.js";
@@ -70,6 +71,8 @@ export class PageDispatcher {
     }
     this.rules.take({ page: { ...page, time: page.time ?? new Date(clock.now()).toISOString() }, rawText: "" });
     if (isEcho || verdict === "drop" || mayBeRecording(page)) return;
+    // No host protocol can carry tones or speech, and forwarding the tones alone would call people out to silence.
+    if (isAnalogMode(page.mode)) return;
     for (const listener of this.hostListeners) listener(page);
     repeater.forward(onAir, page);
   }

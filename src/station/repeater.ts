@@ -1,11 +1,12 @@
 /** Store and forward, and the memory of our own pages that keeps two repeaters from feeding each other. */
+import { isAnalogMode } from "../codec/modes.js";
 import type { OutgoingPage, Page } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { messageOf } from "../common/errors.js";
 import { RecentKeys } from "../common/recent-keys.js";
 import type { StationConfig } from "./config/load.js";
 import type { Intake } from "./intake.js";
-import { pageKey } from "./page-rules.js";
+import { callKey, callKeysNear, pageKey } from "./page-rules.js";
 import type { Settings } from "./settings.js";
 import type { Counters, Job } from "./types.js";
 
@@ -32,7 +33,8 @@ const tally = (counts: Map<string, number>, key: string, change: number): void =
 /** A Rapid page that is held comes back on all eight capcodes of its block. */
 export const rapidKey = (page: OutgoingPage): string => `rapid ${pageKey(page, true)}`;
 /** The keys under which a page that is heard may have been sent. */
-export const echoKeysOf = (page: Page): string[] => [pageKey(page), rapidKey(page)];
+export const echoKeysOf = (page: Page): string[] =>
+  isAnalogMode(page.mode) ? callKeysNear(page.frequency ?? 0) : [pageKey(page), rapidKey(page)];
 
 export class Repeater {
   private readonly unfinished = new Map<string, number>();
@@ -60,7 +62,7 @@ export class Repeater {
     this.backlogSeconds += entered * job.airTime;
     this.peakBacklogSeconds = Math.max(this.peakBacklogSeconds, this.backlogSeconds);
     const keyed = Number(job.state === "sending") - Number(before?.state === "sending");
-    const echoKey = job.rapid ? rapidKey(job.page) : key;
+    const echoKey = isAnalogMode(job.page.mode) ? callKey(job.frequency) : job.rapid ? rapidKey(job.page) : key;
     tally(this.onAir, echoKey, keyed);
     if (keyed >= 0) return;
     this.justSent.remember(echoKey, ECHO_MS);
