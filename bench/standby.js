@@ -74,7 +74,11 @@ class Unit {
     };
     writeFileSync(join(this.folder, "station.toml"), stringify(config));
     const env = { ...process.env, PAGEWAVE_STANDBY_KEY: this.key };
-    this.child = spawn(process.execPath, [BIN, "serve"], { cwd: this.folder, env, stdio: ["ignore", "ignore", "pipe"] });
+    this.child = spawn(process.execPath, [BIN, "serve"], {
+      cwd: this.folder,
+      env,
+      stdio: ["ignore", "ignore", "pipe"],
+    });
     this.exited = once(this.child, "exit");
     let log = "";
     this.child.stderr.on("data", (text) => (log += text));
@@ -118,8 +122,9 @@ class Unit {
 function countOverlaps(primary, secondary) {
   const writes = [primary, secondary].flatMap((unit) => unit.writesMs.map((ms) => ({ ms, unit })));
   writes.sort((a, b) => a.ms - b.ms);
-  return writes.filter(({ ms, unit }, at) => at > 0 && writes[at - 1].unit !== unit && ms - writes[at - 1].ms < OVERLAP_MS)
-    .length;
+  return writes.filter(
+    ({ ms, unit }, at) => at > 0 && writes[at - 1].unit !== unit && ms - writes[at - 1].ms < OVERLAP_MS,
+  ).length;
 }
 
 /** The capcodes of the whole pages in the files. */
@@ -128,7 +133,9 @@ function decode(files, path) {
   const args = [BIN, "decode", path, "--rate", RATE_HZ, "--mode", MODE, "--output", "json"];
   const { stdout } = spawnSync(process.execPath, args, { encoding: "utf8", maxBuffer: 2 ** 28 });
   const pages = stdout.split("\n").flatMap((line) => (line ? [JSON.parse(line)] : []));
-  return pages.filter(({ complete, capcode, text }) => complete && text === `p${capcode}`).map(({ capcode }) => capcode);
+  return pages
+    .filter(({ complete, capcode, text }) => complete && text === `p${capcode}`)
+    .map(({ capcode }) => capcode);
 }
 
 async function runPair(folder, killCount, units) {
@@ -138,7 +145,12 @@ async function runPair(folder, killCount, units) {
   const accept = (capcode) => accepted.add(capcode);
   mkdirSync(folder);
   const primary = new Unit(join(folder, "a"), { role: "primary", connect: address }, keys[0], accept);
-  const secondary = new Unit(join(folder, "b"), { role: "secondary", listen: address }, keys[flags["wrong-key"] ? 1 : 0], accept);
+  const secondary = new Unit(
+    join(folder, "b"),
+    { role: "secondary", listen: address },
+    keys[flags["wrong-key"] ? 1 : 0],
+    accept,
+  );
   const pair = [primary, secondary];
   units.push(...pair);
   await secondary.start();

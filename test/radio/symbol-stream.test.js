@@ -12,7 +12,15 @@ import { createBurstSink } from "../../src/radio/open-sink.js";
 import { lacksSoapy } from "../stand-ins/stand-ins.js";
 import { scratchFolder } from "../support/command.js";
 import { lacksProgram } from "../support/requirements.js";
-import { CHANNEL_HZ, hearWithMultimon, ownStandIns, pageOf, readWithMultimon, samplesOf, symbolsOf } from "./support.js";
+import {
+  CHANNEL_HZ,
+  hearWithMultimon,
+  ownStandIns,
+  pageOf,
+  readWithMultimon,
+  samplesOf,
+  symbolsOf,
+} from "./support.js";
 
 const ON_CHANNEL = { frequencyHz: CHANNEL_HZ };
 const FILE_RATE_HZ = 250_000;

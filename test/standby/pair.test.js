@@ -44,12 +44,27 @@ describe("a pair in good order", () => {
   it("drives an antenna relay, which has settled before the key-up", async () => {
     const io = { output: [1, 2].map((number) => ({ number, follows: [["antenna", "standby"][number - 1]] })) };
     const pair = await fakePair({ io, timing: { purge_ms: 0 }, secondary: { switch_ms: 600 } });
-    const relays = () => BOTH.map((role) => pair[role].core.io.report().outputs.slice(0, 2).map(({ on }) => on));
-    expect(relays()).toEqual([[true, false], [false, true]]);
+    const relays = () =>
+      BOTH.map((role) =>
+        pair[role].core.io
+          .report()
+          .outputs.slice(0, 2)
+          .map(({ on }) => on),
+      );
+    expect(relays()).toEqual([
+      [true, false],
+      [false, true],
+    ]);
     pair.primary.core.standby.mayGoActive = false;
     await pair.give("primary", alpha(8, "moved"));
     await pair.pass(400);
-    expect([relays(), pair.secondary.sink.bursts]).toEqual([[[false, true], [true, false]], []]);
+    expect([relays(), pair.secondary.sink.bursts]).toEqual([
+      [
+        [false, true],
+        [true, false],
+      ],
+      [],
+    ]);
     await pair.pass(3000);
     expect(pair.aired("secondary")).toEqual(["moved"]);
   });

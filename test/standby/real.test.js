@@ -60,7 +60,9 @@ describe("the link", () => {
   it("says so at both ends when the keys differ", async () => {
     const endpoint = endpointAt(await freePort());
     const ends = [await linkEnd({ listen: endpoint }, newKey()), await linkEnd({ connect: endpoint }, newKey())];
-    await eventually(() => ends.map(({ link }) => link.trouble)).toEqual(Array(2).fill("the two stations have different keys"));
+    await eventually(() => ends.map(({ link }) => link.trouble)).toEqual(
+      Array(2).fill("the two stations have different keys"),
+    );
     expect(ends.flatMap(({ heard }) => heard)).toEqual([]);
   });
 
@@ -114,7 +116,9 @@ it("has a real secondary send what only a killed primary was given", { timeout: 
   await eventually(() => replies.match(/^250/gm)).toHaveLength(3);
   primary.running.child.kill("SIGKILL");
   await expect.poll(() => secondary.running.stderr, { timeout: 15_000 }).toMatch(/standby-link active[^]*is active/);
-  await expect.poll(() => decodeAir(folder), { timeout: 15_000, interval: 1500 }).toMatchObject([{ text: "taken over" }]);
+  await expect
+    .poll(() => decodeAir(folder), { timeout: 15_000, interval: 1500 })
+    .toMatchObject([{ text: "taken over" }]);
   await secondary.stop();
 });
 

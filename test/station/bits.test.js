@@ -24,7 +24,8 @@ function pack(symbols, levels) {
   return Buffer.from((bits.match(/.{1,8}/g) ?? []).map((byte) => parseInt(byte.padEnd(8, "0"), 2)));
 }
 
-const encoded = (mode) => pack(symbolsOf(planBurst([pageOf("from outside", 1_234_567, mode)]), mode), modeInfo(mode).levels);
+const encoded = (mode) =>
+  pack(symbolsOf(planBurst([pageOf("from outside", 1_234_567, mode)]), mode), modeInfo(mode).levels);
 
 async function withEncoder(settings) {
   const station = await fakeStation({ host: [HOST], ...settings });
@@ -139,9 +140,15 @@ describe.skipIf(lacksProgram("multimon-ng") || lacksProgram("socat"))("multimon-
   it.each(CASES)("reads %s that a station was given as bits", { timeout: 30_000 }, async (mode, decoder, page, way) => {
     const folder = scratchFolder();
     const [near, far] = ["near", "far"].map((name) => join(folder, name));
-    start("socat", [near, far].map((path) => `pty,raw,echo=0,link=${path}`));
+    start(
+      "socat",
+      [near, far].map((path) => `pty,raw,echo=0,link=${path}`),
+    );
     await eventually(() => existsSync(far)).toBe(true);
-    const host = [{ ...HOST, mode }, { ...HOST, mode, listen: `serial:${near}` }];
+    const host = [
+      { ...HOST, mode },
+      { ...HOST, mode, listen: `serial:${near}` },
+    ];
     const transmitter = { ...FILE_TRANSMITTER, rate: 250_000 };
     const station = await serve(writeConfig(folder, { host, transmitter, timing: { lead_out_ms: 100 } }));
     if (way === "serial") writeFileSync(far, encoded(mode));
@@ -153,7 +160,10 @@ describe.skipIf(lacksProgram("multimon-ng") || lacksProgram("socat"))("multimon-
 
   it.each(CASES)("reads %s from send --bits", async (mode, decoder, page) => {
     const cwd = scratchFolder();
-    await pagewave(["send", "--bits", "-", "--mode", mode, "--lead-out", 100, "--out", "air.s16"], { cwd, input: encoded(mode) });
+    await pagewave(["send", "--bits", "-", "--mode", mode, "--lead-out", 100, "--out", "air.s16"], {
+      cwd,
+      input: encoded(mode),
+    });
     expect((await run("multimon-ng", ["-t", "raw", "-a", decoder, "air.s16"], { cwd })).stdout).toMatch(page);
   });
 });
@@ -164,6 +174,9 @@ it.each([
   [["--mode", "pocsag512"], "10".repeat(20), /digits as text/],
   [["--mode", "pocsag512"], "U".repeat(38_401), /at most 600 s/],
 ])("refuses send --bits, case %#", async (flags, input, message) => {
-  const { stderr } = await pagewave(["send", "--bits", "-", "--out", "air.wav", ...flags], { cwd: scratchFolder(), input });
+  const { stderr } = await pagewave(["send", "--bits", "-", "--out", "air.wav", ...flags], {
+    cwd: scratchFolder(),
+    input,
+  });
   expect(stderr).toMatch(message);
 });
