@@ -277,8 +277,8 @@ export class Queue {
   }
 
   /** A repeat or a retry is made from an earlier job, and must not keep its marks. */
-  private marked({ pairing, ...job }: NewJob): NewJob {
-    return this.sharing ? { ...job, pairing: this.sharing.mark(job) } : job;
+  private marked(job: NewJob): NewJob {
+    return this.sharing || job.pairing ? { ...job, pairing: this.sharing?.mark(job) } : job;
   }
 
   private admit(job: Job, timing = this.parts.times.ofNew(job)): Job {

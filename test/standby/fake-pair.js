@@ -34,8 +34,9 @@ class FakePair {
   #folders = { primary: scratchFolder(), secondary: scratchFolder() };
   #nowMs = Date.UTC(2026, 0, 1);
 
-  constructor(settings) {
+  constructor({ primary, secondary, ...settings }) {
     this.settings = settings;
+    this.byRole = { primary, secondary };
   }
 
   async start(role) {
@@ -46,16 +47,15 @@ class FakePair {
       drop: () => this.#disconnect(end),
       close: () => (end.listener = undefined),
     };
-    const standby = { role, [role === "primary" ? "connect" : "listen"]: ADDRESS, ...this.settings[role] };
-    const { primary, secondary, ...common } = this.settings;
-    this[role] = await fakeStation({ ...common, standby }, { folder: this.#folders[role], clock: end.clock, link });
+    const standby = { role, [role === "primary" ? "connect" : "listen"]: ADDRESS, ...this.byRole[role] };
+    this[role] = await fakeStation({ ...this.settings, standby }, { folder: this.#folders[role], clock: end.clock, link });
     this.#ends[role] = Object.assign(end, { station: this[role] });
   }
 
   kill(role) {
     this.#ends[role].listener = undefined;
     this.#disconnect(this.#ends[role]);
-    delete this.#ends[role];
+    Reflect.deleteProperty(this.#ends, role);
     this[role].store.close();
   }
 

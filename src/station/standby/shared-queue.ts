@@ -181,7 +181,9 @@ export class SharedQueue implements Sharing {
     const { queue, clock } = this.parts;
     const entry = queue.entry(id);
     if (!entry?.job.pairing) return undefined;
-    const { pairing, repeatOf, ...job } = entry.job;
+    const { pairing, repeatOf } = entry.job;
+    // These name things in our own database.
+    const job = { ...entry.job, id: undefined, pairing: undefined, repeatOf: undefined };
     return {
       wav: job.speech && this.untoldSpeech(job.speech.id),
       ...{ waiting: pairing, job, repeatOf: repeatOf === undefined ? undefined : queue.get(repeatOf)?.pairing },
@@ -221,9 +223,8 @@ export class SharedQueue implements Sharing {
   private copyOf({ waiting, job, ageMs, dueInMs, repeatOf }: Waiting, heardMs: number): NewJob {
     const { clock } = this.parts;
     const thenMs = clock.now() - (clock.monotonicMs() - heardMs);
-    const { id, ...rest } = job as Job;
     return {
-      ...rest,
+      ...job,
       ...{ state: "queued", attempts: 0, startedAt: undefined, reason: undefined, acknowledgement: undefined },
       ...{ acceptedAt: isoTime(thenMs - ageMs), notBefore: isoTime(thenMs + dueInMs) },
       repeatOf: repeatOf && this.ledger.find(swapped(repeatOf))?.jobId,
