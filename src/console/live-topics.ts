@@ -36,6 +36,8 @@ export function publishLive(backend: Backend, { hub, board, aliases, clock }: Pa
     },
     fault: (fault) => hub.publish("fault", () => fault),
     status: () => (isStatusStale = true),
+    standby: () => (isStatusStale = true),
+    keying: () => {},
     io: () => (isIoStale = true),
     channels: (channels, receiver) => board.update(channels, receiver),
     trace(trace) {
