@@ -65,7 +65,7 @@ export class PageDispatcher {
     const isEcho = isOurs !== undefined && (isOurs(page) || isOurs(onAir));
     const verdict = this.screen(page);
     if (!isEcho && !mayBeRecording(page)) {
-      supervision.noteHeard(page);
+      if (io.provesLink(page)) supervision.noteHeard(page);
       // Before the log, so that an output does not wait for the disk.
       io.heard(page, verdict);
     }

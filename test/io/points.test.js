@@ -245,6 +245,19 @@ describe("an output", () => {
     expect(station.outputsOn()).toEqual([1]);
   });
 
+  it("goes safe though a repeater keeps returning the station's own periodic page", async () => {
+    const io = { output: { number: 1, safe_on_link_fail: true } };
+    const periodic = { interval_s: 10, capcode: CAPCODE, text: "alive" };
+    const station = await ioStation(io, { link_fail: { timeout_s: 25 }, periodic });
+    station.io.drive({ digital: { 1: true } }, "a test");
+    await station.pass(6000);
+    for (let round = 0; round < 2; round++) {
+      await station.pass(10_000);
+      station.hear("alive");
+    }
+    expect(station.outputsOn()).toEqual([]);
+  });
+
   it("follows the busy channel, heat and faults", async () => {
     const follows = [["busy"], ["heat"], ["fault"], ["underrun", "heat"]];
     const station = await ioStation({ output: follows.map((each, index) => ({ number: index + 1, follows: each })) });

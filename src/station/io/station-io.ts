@@ -106,6 +106,15 @@ export class StationIo implements IoPort, OperatorIo {
     log.flush();
   }
 
+  /**
+   * Our own page, back from a repeater, cannot be told from a far station's that is just the same. Where an output's
+   * safety rests on the link, it proves nothing.
+   */
+  provesLink(page: Page): boolean {
+    const { output, analog_output } = this.unit.config.io;
+    return !this.gate.isOwn(page) || ![...output, ...analog_output].some((point) => point.safe_on_link_fail);
+  }
+
   /** Any page from a receiver or a host but an echo of our own transmitter. */
   heard(page: Page, verdict: Verdict): void {
     if (!this.isRunning) return;

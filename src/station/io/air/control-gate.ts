@@ -52,9 +52,14 @@ export class ControlGate {
     });
   }
 
+  /** Whether we lately sent a page just like it. */
+  isOwn(page: Page): boolean {
+    return echoKeysOf(page).some((key) => this.ownPages.has(key));
+  }
+
   /** Takes any page but an echo of our own transmitter. */
   heard(page: Page): void {
-    if (!this.mayAct(page) || echoKeysOf(page).some((key) => this.ownPages.has(key))) return;
+    if (!this.mayAct(page) || this.isOwn(page)) return;
     // A reply drives nothing, so it needs no entry in `io.control`.
     this.acknowledgements.heard(page.text);
     const { config, outputs, signals } = this.unit;

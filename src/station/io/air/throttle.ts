@@ -21,9 +21,9 @@ export class Throttle {
   }
 
   call(): void {
-    const { clock, config } = this.unit;
+    const { clock, settings } = this.unit;
     if (this.timer.isSet) return;
-    this.timer.set(Math.max(0, this.lastMs + config.timing.purge_ms + MIN_GAP_MS - clock.monotonicMs()), () => {
+    this.timer.set(Math.max(0, this.lastMs + settings.current.purgeMs + MIN_GAP_MS - clock.monotonicMs()), () => {
       this.lastMs = clock.monotonicMs();
       this.action();
     });
