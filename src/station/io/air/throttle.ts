@@ -10,7 +10,7 @@ export class Throttle {
   private lastMs = -Infinity;
 
   constructor(
-    private readonly unit: Pick<Unit, "clock" | "config">,
+    private readonly unit: Pick<Unit, "clock" | "settings">,
     private readonly action: () => void,
   ) {
     this.timer = new Timer(unit.clock);
