@@ -108,6 +108,14 @@ export function controlRoutes(backend: Backend): Routes {
         return { inhibited };
       },
     },
+    "/api/standby": {
+      async PUT({ request }) {
+        const { standby } = station().port;
+        if (!standby) throw new HttpError(409, "this station is not one of a hot-standby pair");
+        standby.mayGoActive = (await readJson(request, z.strictObject({ mayGoActive: z.boolean() }))).mayGoActive;
+        return standby.status();
+      },
+    },
     "/api/faults": {
       GET: faultReport,
       DELETE() {

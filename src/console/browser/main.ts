@@ -15,6 +15,7 @@ import { mountQueue } from "./queue.js";
 import { mountSendForm } from "./send-form.js";
 import { mountSettings } from "./settings.js";
 import { mountSignal } from "./signal.js";
+import { mountStandby } from "./standby.js";
 import { mountSystem } from "./system.js";
 import { ChannelChoice } from "./tuning.js";
 
@@ -22,6 +23,7 @@ const live = new Live();
 const tuning = new ChannelChoice(live);
 mountMasthead(live);
 mountAccess(live);
+mountStandby(live);
 mountBand(live, tuning);
 mountChannels(tuning);
 mountSignal(live, tuning);

@@ -26,7 +26,7 @@ export function mountMasthead(live: Live): void {
     setLamp(byId("link-lamp"), "bad", "Reconnecting");
     document.body.classList.add("stale");
   });
-  live.on("status", ({ name, transmitter, receivers, queue, counters }) => {
+  live.on("status", ({ name, transmitter, receivers, queue, counters, standby }) => {
     setLamp(byId("link-lamp"), "good", "Live");
     document.body.classList.remove("stale");
     document.title = `${name} · pagewave`;
@@ -43,7 +43,8 @@ export function mountMasthead(live: Live): void {
     if (!transmitter) return;
     const isStoppedByFault = transmitter.state === "inhibited" && !transmitter.inhibited;
     const [tone, text] = TRANSMITTER[transmitter.state];
-    setLamp(byId("transmitter-lamp"), tone, isStoppedByFault ? "TX stopped" : text);
+    if (isStoppedByFault && standby?.isActive === false) setLamp(byId("transmitter-lamp"), "off", "TX standby");
+    else setLamp(byId("transmitter-lamp"), tone, isStoppedByFault ? "TX stopped" : text);
     inhibit.ariaPressed = String(transmitter.inhibited);
   });
 }

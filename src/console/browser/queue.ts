@@ -77,7 +77,8 @@ export function mountQueue(live: Live): void {
       jobs.delete(id);
       rows.delete(id);
     }
-    const holdUp = HOLD_UPS[status?.transmitter?.state ?? ""];
+    const holdUp =
+      status?.standby?.isActive === false ? "this station is on standby" : HOLD_UPS[status?.transmitter?.state ?? ""];
     setChildren(
       byId("job-list"),
       shown.map((job) => {
