@@ -99,36 +99,45 @@ describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
       return place.locator("audio").evaluate((audio) => audio.duration);
     }
 
-    const form = page.locator("#send-form");
-    await form.getByLabel("Mode").selectOption("zvei1");
-    expect(await form.getByLabel("Message").isVisible()).toBe(false);
-    await form.getByLabel("Digits").fill("01334, 21335");
-    await form.getByLabel("Speech").setInputFiles("examples/call-out.wav");
-    // Two calls of 0.65 s with 0.3 s between, a pause of 0.5 s, and 3.8 s of speech.
-    await page.getByText(/^Air time 5\.9\d s$/).waitFor();
-    await form.getByRole("button", { name: "Send page" }).click();
-
-    const played = [];
     const asked = async (path) =>
       (await call(url, "GET", path, { headers: { authorization: `Bearer ${token}` } })).json;
-    for (const recipient of ["Volunteer brigade", "01334"]) {
+    // An overloaded machine makes gaps in the samples, which end speech early and can swallow a call.
+    const lostSamples = async () => (await asked("/api/status")).counters.lostSamples;
+    async function play(recipient, lostBefore) {
       const row = page
         .locator(".page", { hasText: recipient })
         .filter({ has: page.locator(".player") })
         .last();
       await row.getByRole("button", { name: "Play" }).click();
       const seconds = await playedSeconds(row);
-      // Speech ends at a gap in the samples, which an overloaded machine makes.
-      const { lostSamples } = (await asked("/api/status")).counters;
-      expect(seconds).toBeGreaterThan(lostSamples === 0 ? 3.8 : 0.2);
+      expect(seconds).toBeGreaterThan((await lostSamples()) === lostBefore ? 3.8 : 0.2);
       expect(seconds).toBeLessThan(5);
-      played.push(seconds);
+      return seconds;
     }
-    await page.locator('.job[data-state="sent"]', { hasText: "also 21335" }).waitFor();
+    const calledOutSeconds = await play("Volunteer brigade", 0);
+
+    const form = page.locator("#send-form");
+    await form.getByLabel("Mode").selectOption("zvei1");
+    expect(await form.getByLabel("Message").isVisible()).toBe(false);
+    await form.getByLabel("Digits").fill("01334, 21335");
+    let lostBefore;
+    for (let id = 1; !(await asked("/api/pages?capcode=1334")).pages.some(({ audio }) => audio); id++) {
+      expect(await lostSamples()).not.toBe(lostBefore);
+      lostBefore = await lostSamples();
+      await form.getByLabel("Speech").setInputFiles("examples/call-out.wav");
+      // Two calls of 0.65 s with 0.3 s between, a pause of 0.5 s, and 3.8 s of speech.
+      await page.getByText(/^Air time 5\.9\d s$/).waitFor();
+      await form.getByRole("button", { name: "Send page" }).click();
+      await page
+        .locator('.job[data-state="sent"]', { hasText: "also 21335" })
+        .nth(id - 1)
+        .waitFor();
+    }
+    await play("01334", lostBefore);
 
     const found = await asked("/api/pages?q=volunteer");
     await page.goto(found.pages.at(-1).audioUrl);
-    expect(await playedSeconds(page.locator(".linked-speech"))).toBe(played[0]);
+    expect(await playedSeconds(page.locator(".linked-speech"))).toBe(calledOutSeconds);
     expect(problems).toEqual([]);
   });
 
