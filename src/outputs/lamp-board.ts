@@ -1,5 +1,13 @@
 import type { LineOutput } from "../modem/protocols/analog/receiver-types.js";
-import type { Cross210Lamps } from "../station/calls/types.js";
+
+/** The indications of a 210-01 receiver. */
+export interface Cross210Lamps {
+  frequency: number;
+  carrier: boolean;
+  data: boolean;
+  /** Whether it is addressed, and so plays the page. */
+  paging: boolean;
+}
 
 /** The latest indications of each channel's 210-01 receiver. */
 export class LampBoard {

@@ -1,6 +1,8 @@
 /** Tone and voice pages in a station. A job names its speech, and never holds the samples. */
 import type { OutgoingPage } from "../../codec/page.js";
 
+export type { Cross210Lamps } from "../../outputs/lamp-board.js";
+
 /** Whom one call of a keying is for. */
 export type Call = Pick<OutgoingPage, "capcode" | "tones" | "digits">;
 
@@ -19,15 +21,6 @@ export interface CallRequest extends Pick<OutgoingPage, "tones" | "digits"> {
 
 export interface CallParts extends Pick<CallRequest, "stacked"> {
   speech?: StoredSpeech;
-}
-
-/** The indications of a 210-01 receiver. */
-export interface Cross210Lamps {
-  frequency: number;
-  carrier: boolean;
-  data: boolean;
-  /** Whether it is addressed, and so plays the page. */
-  paging: boolean;
 }
 
 /** Every call of a job, in the order of sending. */
