@@ -1,4 +1,4 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { RECEIVER } from "../station/fake-station.js";
 import { connectTo } from "./real-station.js";
 
@@ -81,6 +81,7 @@ describe("TReX I/O commands", () => {
       ],
       ...["*IN_ANALOG=114,138,0,0,0,0", "*IN_ANALOG=138,114,1024,0,0,0", "*OUT_CONFIG=9:1,0", "*OUT_CONFIG=1:0,32001"],
       ...["*TREX_AN_CAL=5,5,0,1023,0,1023,0,1023", "*TREX_ALERT=9,0", "*TREX_ALERT=1,251", "*UNIT_ID=a]b", "*TEMP"],
+      ...["*OUT_CONFIG=0,0", "*IN_MSG_H="],
       ...["*TREX_TELEMETRY=5,0,1,2,0", "*TREX_TELEMETRY=4,11,1,2,0", "*TREX_TELEMETRY=2,0,0,2,0", "*RX_BUSY=1,-131"],
     ];
     const before = host.io.settings();
@@ -158,5 +159,32 @@ describe("TReX I/O commands", () => {
     expect(host.io.settings().unitId).toBe("Weir");
     await set(host, "*OUT_ID=Dam", "*SAVE");
     expect((await connect(await host.restart(), entry)).io.settings().unitId).toBe("Dam");
+  });
+
+  it("keeps that ID when another host restarts the station", async () => {
+    const host = await connect({}, { setup: ["*UNIT_ID=Weir"] });
+    await set(host, "*UNIT_ID=Unsaved");
+    await (await connectTo({ protocol: "salcom" }, host)).ask("RES");
+    expect(host.io.settings().unitId).toBe("Weir");
+  });
+
+  it.each([
+    ["wt", "*BYPASS=[8:0]x"],
+    ["salcom", "*RPC=00109"],
+  ])("lets timers run within a flood of %s commands", async (protocol, command) => {
+    const host = await connectTo({ protocol, receive: false }, WTE);
+    const calls = [vi.spyOn(host.io, "heard"), vi.spyOn(host.io, "relay")];
+    const taken = () => calls.flatMap(({ mock }) => mock.calls).length;
+    const replies = host.ask(...Array(20).fill(command));
+    await new Promise(setImmediate);
+    expect(taken()).toBeLessThan(5);
+    await replies;
+    await vi.waitFor(() => expect(taken()).toBe(20));
+  });
+
+  it("prints its banner at start and after a reboot, if it is set to", async () => {
+    const host = await connect(WTE, { banner: true });
+    const banner = expect.stringMatching(/^pagewave TReX-compatible .* Dam$/);
+    expect(await host.ask("*REBOOT")).toEqual([banner, "OK", banner]);
   });
 });

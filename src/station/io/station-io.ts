@@ -43,6 +43,7 @@ export class StationIo implements IoPort, OperatorIo {
   private readonly wte: WteUnit;
   private readonly gate: ControlGate;
   private readonly hostListeners = new Set<(text: string) => void>();
+  private readonly restartListeners = new Set<() => void>();
   private readonly nextTicket = ticketCounter();
   private position?: string;
   private isRunning = false;
@@ -75,8 +76,13 @@ export class StationIo implements IoPort, OperatorIo {
   }
 
   start(): void {
-    const changed = this.pointSettings.changed();
-    if (changed.length > 0) this.unit.report(`I/O settings saved by a host override the file: ${changed.join(", ")}`);
+    const { report, settings } = this.unit;
+    const { overridden, current } = this.pointSettings;
+    if (overridden.length > 0) report(`I/O settings saved by a host override the file: ${overridden.join(", ")}`);
+    const usesWatchdog = current.inputs.some(({ on, off }) => on.withWatchdog || off.withWatchdog);
+    if (usesWatchdog && settings.current.periodicIntervalMs === 0) {
+      report("warning: inputs with with_watchdog are not sent again, since there is no [periodic] interval");
+    }
     this.isRunning = true;
     this.acknowledgements.start();
     this.powerUp();
@@ -98,6 +104,15 @@ export class StationIo implements IoPort, OperatorIo {
     signals.close();
     this.acknowledgements.close();
     log.flush();
+  }
+
+  /**
+   * Our own page, back from a repeater, cannot be told from a far station's that is just the same. Where an output's
+   * safety rests on the link, it proves nothing.
+   */
+  provesLink(page: Page): boolean {
+    const { output, analog_output } = this.unit.config.io;
+    return !this.gate.isOwn(page) || ![...output, ...analog_output].some((point) => point.safe_on_link_fail);
   }
 
   /** Any page from a receiver or a host but an echo of our own transmitter. */
@@ -173,6 +188,11 @@ export class StationIo implements IoPort, OperatorIo {
     return () => void this.hostListeners.delete(listener);
   }
 
+  onRestart(listener: () => void): () => void {
+    this.restartListeners.add(listener);
+    return () => void this.restartListeners.delete(listener);
+  }
+
   acknowledgeAlerts(cause: string, id?: number): boolean {
     return this.alerts.acknowledge(cause, id);
   }
@@ -222,6 +242,7 @@ export class StationIo implements IoPort, OperatorIo {
     for (const slot of sender.slotsInUse) sender.stop(slot);
     this.pointSettings.current = this.pointSettings.saved();
     this.powerUp();
+    for (const listener of this.restartListeners) listener();
   }
 
   private powerUp(): void {
