@@ -126,7 +126,7 @@ export class JobMaker {
   private callContent(mode: Mode, request: JobRequest, options: BurstOptions): Content {
     const call = callJobOf(mode, request, this.speech);
     const pages = callPages({ ...call, channelWidthHz: request.channelWidthHz }, this.speech);
-    return { ...call, airTime: this.airTime(pages, sendingOptions(options, this.config.voice)) };
+    return { ...call, airTime: this.airTime(pages, sendingOptions(mode, options, this.config.voice)) };
   }
 
   private withTicket({ type, text, acknowledge }: JobRequest): Pick<JobRequest, "type" | "text"> {

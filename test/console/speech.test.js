@@ -25,7 +25,7 @@ describe("speech through the API", () => {
 
     const body = { mode: "two-tone", tones: [600.9, 788.5], stacked: [{ tones: [900, 1000] }], speech: stored.id };
     const { json: job } = await call(url, "POST", "/api/jobs", { body });
-    expect(job.airTime).toBeCloseTo(0.6 + 1 + 0.6 + 0.5 + stored.seconds, 1);
+    expect(job.airTime).toBeCloseTo(0.25 + 0.6 + 1 + 0.6 + 0.5 + stored.seconds + 0.25, 1);
     await call(url, "PUT", "/api/aliases/900%2B1000", { body: { name: "Second crew" } });
     expect((await get(url, "/api/sent?q=second")).jobs).toMatchObject([{ id: job.id }]);
     expect((await get(url, "/api/sent?capcode=900%2B1100")).jobs).toEqual([]);

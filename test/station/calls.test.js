@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { concatenate } from "../../bench/simulator/modulation.js";
 import { sines } from "../../bench/tones/scenes.js";
 import { modulateIq } from "../../src/modem/transmit/transmitter.js";
 import { parseConfig } from "../../src/station/config/load.js";
@@ -55,6 +56,18 @@ describe("tone and voice pages in the queue", () => {
     expect(two.startMs - one.endMs).toBeGreaterThanOrEqual(3000);
     const long = call("voice", { speech: await stored(station, hum(11)) });
     await expect(station.submit(long)).rejects.toMatchObject({ refusal: "too-long" });
+  });
+
+  it("keeps two-tone pages apart from the keyings before and after them", async () => {
+    const station = await fakeStation({ timing: { purge_ms: 0 } });
+    const twoTone = (tones) => call("two-tone", { tones });
+    await station.submit(twoTone([900, 1000]), twoTone([910, 1100]), alpha(8, "next"));
+    await station.pass(12_000);
+    const bursts = station.sink.bursts.map(({ burst }) => burst);
+    expect(bursts[0].durationSeconds).toBeCloseTo(station.sent[0].airTime, 2);
+    const air = concatenate(bursts.map((burst) => render(modulateIq(burst, 48_000))));
+    const pages = await hear(air, { modes: ["two-tone"], channelsHz: [0] });
+    expect(pages.map(({ tones }) => tones.join())).toEqual(["900,1000", "910,1100"]);
   });
 
   it("waits for speech on the channel to end, where such a mode is received", async () => {

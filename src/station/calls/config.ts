@@ -86,9 +86,21 @@ const formatsOf = (voice: VoiceConfig): Pick<AnalogOptions, "toneLengths" | "cro
   cross210: voice.cross210.format,
 });
 
+/**
+ * Keyings may follow each other at once, and tones that touch other tones are no page. Two of these make up the 0.4 s
+ * that a two-tone pager needs to reset. A five-tone call has its own.
+ */
+const TWO_TONE_GUARD_MS = 250;
+
+const guardsOf = ({ leadInMs = 0, leadOutMs = 0 }: BurstOptions): BurstOptions => ({
+  leadInMs: Math.max(leadInMs, TWO_TONE_GUARD_MS),
+  leadOutMs: Math.max(leadOutMs, TWO_TONE_GUARD_MS),
+});
+
 /** A channel's deviation is that of its data, which is too much for speech. */
-export const sendingOptions = (channel: BurstOptions, voice: VoiceConfig): BurstOptions => ({
+export const sendingOptions = (mode: Mode, channel: BurstOptions, voice: VoiceConfig): BurstOptions => ({
   ...channel,
+  ...(mode === "two-tone" && guardsOf(channel)),
   ...formatsOf(voice),
   deviationHz: voice.deviation,
   limiterHz: voice.limiter,

@@ -106,7 +106,8 @@ function planCall(
   _earliestMs: number,
   calls?: CallSources,
 ): Plan {
-  const burst = planBurst(callPages(entry.job, calls?.speech), calls ? sendingOptions(options, calls.voice) : options);
+  const sending = calls ? sendingOptions(entry.job.page.mode, options, calls.voice) : options;
+  const burst = planBurst(callPages(entry.job, calls?.speech), sending);
   const whole = {
     pageStartSeconds: burst.pageStartSeconds.slice(0, 1),
     pageEndSeconds: burst.pageEndSeconds.slice(-1),
