@@ -117,6 +117,11 @@ describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
     const calledOutSeconds = await play("Volunteer brigade", 0);
 
     const form = page.locator("#send-form");
+    await form.getByLabel("Mode").selectOption("two-tone");
+    await form.getByLabel("Tones").fill("600.9,788.5");
+    await page.getByText("600.9+788.5 for one page, or 600.9 Hz, 788.5 Hz for two all-calls").waitFor();
+    await form.getByLabel("Tones").fill("600.9 Hz, 788.5 Hz");
+    await page.getByText(/^Air time 17\.5\d s$/).waitFor();
     await form.getByLabel("Mode").selectOption("zvei1");
     expect(await form.getByLabel("Message").isVisible()).toBe(false);
     await form.getByLabel("Digits").fill("01334, 21335");

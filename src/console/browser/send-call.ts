@@ -25,6 +25,15 @@ function tones(text: string): object | undefined {
   return read && { tones: read };
 }
 
+/** `send --tones` takes a pair as A,B. Here that would be two all-calls, which wake every pager of both groups. */
+function refusePairWithComma(typed: string[]): void {
+  const isBare = (item = ""): boolean => /^[\d.]+$/.test(item);
+  const at = typed.findIndex((item, index) => isBare(item) && isBare(typed[index + 1]));
+  if (at < 0) return;
+  const [a, b] = typed.slice(at);
+  throw new Error(`write ${a}+${b} for one page, or ${a} Hz, ${b} Hz for two all-calls`);
+}
+
 const ADDRESSING: Partial<Record<Protocol, Addressing>> = {
   "TWO-TONE": { label: "Tones in Hz, or aliases", example: "600.9+788.5, 1153.4", read: tones },
   "FIVE-TONE": { label: "Digits or aliases", example: "21334, 21335", read: fiveDigits },
@@ -109,6 +118,7 @@ export function mountCall(form: HTMLFormElement): CallFields {
         .filter(Boolean);
       if ((file.required && !speech) || (rules && typed.length === 0)) return undefined;
       if (!rules) return { speech };
+      if (protocol === "TWO-TONE") refusePairWithComma(typed);
       const calls = await Promise.all(typed.map((item) => readCall(item, rules)));
       if (protocol === "CROSS210") return { members: calls.flatMap(Object.values), speech };
       return { ...calls[0], stacked: calls.slice(1), speech };
