@@ -1,6 +1,6 @@
 /** Gives one call for each keying in which something is said or sounded. Bare carrier, noise and data give none. */
 import { AudioSpectrum } from "../../../../dsp/analog/audio-spectrum.js";
-import { kurtosis } from "../../../../dsp/math/statistics.js";
+import { kurtosis, mean } from "../../../../dsp/math/statistics.js";
 import type { Detector, DetectorSink } from "../analog/analog-protocol.js";
 import type { FmChannel } from "../analog/fm-channel.js";
 import { FRAME_SECONDS, MAX_VOICED_FLATNESS, powerOf, SPEECH_HZ, Squelch } from "../analog/squelch.js";
@@ -11,13 +11,20 @@ const WINDOW_SECONDS = 1;
 /** A word may open with a consonant. */
 const LEAD_SECONDS = 0.25;
 /** Between two-level data and a sine. */
-const MIN_KURTOSIS = 1.45;
+const MIN_LEVEL_SPREAD = 1.45;
 /** 8 dB. Speech under it is mostly noise, and data that the channel filter has cut in half reads as 1 to 5 dB. */
 const MIN_CARRIER_TO_NOISE = 6.3;
 /** 50 dB under full scale. */
 const MIN_POWER = 1e-5;
 /** Of the frame's power, for its strongest line above CTCSS. */
 const MIN_LINE_SHARE = 0.01;
+
+/** Kurtosis less the square of skewness: 1.5 for a sine, and 1 for two levels, even if one is far the commoner. */
+function levelSpread(samples: Float32Array): number {
+  const center = mean(samples);
+  const moment = (order: number): number => mean(samples.map((sample) => (sample - center) ** order));
+  return kurtosis(samples) - moment(3) ** 2 / moment(2) ** 3;
+}
 
 export class VoiceDetector implements Detector {
   private readonly spectrum: AudioSpectrum;
@@ -52,7 +59,7 @@ export class VoiceDetector implements Detector {
     const power = powerOf(samples);
     const isVoiced =
       power > MIN_POWER &&
-      kurtosis(samples) > MIN_KURTOSIS &&
+      levelSpread(samples) > MIN_LEVEL_SPREAD &&
       this.spectrum.load(samples).flatness(SPEECH_HZ) < MAX_VOICED_FLATNESS &&
       this.spectrum.strongest(SPEECH_HZ).power > MIN_LINE_SHARE * power;
     if (!isVoiced) return;
