@@ -18,6 +18,8 @@ export interface Line {
 
 /** Beyond this many cycles a stretch, a tone's own sidelobes are 20 dB down with any taper. */
 const OWN_CYCLES = 3;
+/** A little over that of a square wave, which has a ninth of the power. */
+const MAX_THIRD_HARMONIC_SHARE = 1 / 8;
 
 const windows = new Map<string, Float32Array>();
 
@@ -76,19 +78,32 @@ export class AudioSpectrum {
     return { hz: (bin + offset) * this.binHz, power: Math.exp(middle + ((after - before) * offset) / 4) };
   }
 
-  /** The mean and the greatest power of the bins that are not the tone's own. */
-  beside({ hz }: Line, band: AudioBand): { mean: number; rival: number } {
+  /** The mean power of the bins that are not the tone's own. */
+  meanBeside({ hz }: Line, band: AudioBand): number {
     const { powers, ownBins } = this;
     const [first, last] = this.binsOf(band);
     const own = hz / this.binHz;
-    let [total, count, rival] = [0, 0, 0];
+    let [total, count] = [0, 0];
     for (let bin = first; bin <= last; bin++) {
       if (Math.abs(bin - own) <= ownBins) continue;
       total += powers[bin];
       count++;
-      if (powers[bin] > rival) rival = powers[bin];
     }
-    return { mean: total / count, rival };
+    return total / count;
+  }
+
+  /** The greatest power among them, but for as much third harmonic as clipping can give the tone. */
+  rival({ hz, power }: Line, band: AudioBand): number {
+    const { powers, ownBins } = this;
+    const [first, last] = this.binsOf(band);
+    const own = hz / this.binHz;
+    let rival = 0;
+    for (let bin = first; bin <= last; bin++) {
+      if (powers[bin] <= rival || Math.abs(bin - own) <= ownBins) continue;
+      const isClipping = Math.abs(bin - 3 * own) <= ownBins && powers[bin] <= MAX_THIRD_HARMONIC_SHARE * power;
+      if (!isClipping) rival = powers[bin];
+    }
+    return rival;
   }
 
   /** The mean power of noise in a bin, from the median, which tones do not raise. */

@@ -63,6 +63,7 @@ async function decodeTuning(
       page: (decoded) => listeners.page({ ...decoded, page: placed(decoded.page) }),
       run: listeners.run,
       lineOutput: listeners.lineOutput,
+      otherLengths: listeners.otherLengths,
       networkTime: listeners.networkTime && ((time) => listeners.networkTime?.(placed(time))),
     },
   );

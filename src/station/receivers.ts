@@ -7,8 +7,9 @@ import type { Clock } from "../common/clock.js";
 import { messageOf } from "../common/errors.js";
 import type { RadioSettings } from "../hosts/station-port.js";
 import { LampBoard } from "../outputs/lamp-board.js";
+import { describeOtherLengths } from "../outputs/other-lengths.js";
 import { formatOf } from "../radio/devices/index.js";
-import { LiveReceiver, type LiveListeners, type LiveOptions } from "../radio/live-receiver.js";
+import { type LiveListeners, type LiveOptions, LiveReceiver } from "../radio/live-receiver.js";
 import { LossMeter } from "../radio/loss-meter.js";
 import type { OpenSource } from "../radio/source-types.js";
 import type { StationSpeech } from "./calls/station-speech.js";
@@ -127,6 +128,11 @@ export class StationReceiver {
     const listeners: LiveListeners = {
       page: (decoded) => onPage(this.withSpeech(decoded), calibrationDb),
       lineOutput: (piece) => this.isUp && this.lamps.take(piece),
+      otherLengths: (heard) =>
+        report(
+          `warning: ${name}: ${describeOtherLengths(heard)}, ` +
+            `set voice.tone_a_s = ${heard.aSeconds} and voice.tone_b_s = ${heard.bSeconds}`,
+        ),
       status: (statuses) => {
         if (this.live === live && this.isUp)
           events.emit("channels", sense.update(this.config, channelsHz, statuses), name);

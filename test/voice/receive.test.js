@@ -134,6 +134,27 @@ describe("two-tone", () => {
     ]);
   });
 
+  it("tells, once each, of the lengths that would have given a page", async () => {
+    const short = [
+      [600.9, 0.4],
+      [788.5, 0.8],
+      [0, 0.5],
+    ];
+    const tune = [
+      [523, 0.5],
+      [659, 0.5],
+      [784, 0.5],
+      [0, 0.5],
+    ];
+    const audio = sines([[0, 0.3], ...short, ...short, ...tune, [900, 2.7], [1000, 0.8], [0, 0.5]], 8000);
+    const told = [];
+    expect(await hear(audio, asAudio(["two-tone"]), { otherLengths: (heard) => told.push(heard) })).toEqual([]);
+    expect(told).toEqual([
+      { tones: [600.9, 788.5], aSeconds: 0.4, bSeconds: 0.8 },
+      { tones: [900, 1000], aSeconds: 2.7, bSeconds: 0.8 },
+    ]);
+  });
+
   it("takes no pair out of a tune, and no test tone", async () => {
     const tunes = [[[523, 1], ...pair(659, 784)], [...pair(659, 784), [523, 1]], [[1000, 11]]];
     expect(
@@ -146,6 +167,20 @@ describe("two-tone", () => {
       ),
     ).toEqual([]);
   });
+});
+
+it("reads low tones from a sound card that is overdriven", async () => {
+  const notes = [...pair(330.5, 410), [0, 0.6], ...fiveTones("eia", "00122"), [0, 0.6]];
+  const audio = sines(notes, 48_000).map((value) => Math.max(-1, Math.min(1, 6 * value)));
+  const pages = await hear(audio, asAudio(TONE_MODES, { sampleRateHz: 48_000 }));
+  expect(pages.map(({ tones, digits }) => tones ?? digits)).toEqual([near([330.5, 410]), "00122"]);
+});
+
+it("does not take data for a voice where one level is the commoner", async () => {
+  const random = randomFor("lopsided");
+  const bits = Array.from({ length: 1500 }, () => (random.uniform() < 0.25 ? 1 : -1));
+  const audio = new Float32Array(24 * bits.length).map((_, index) => 0.5 * bits[Math.floor(index / 24)]);
+  expect(await hear(audio, asAudio(["voice"], { sampleRateHz: 24 * 512 }))).toEqual([]);
 });
 
 it.skipIf(lacksProgram("espeak-ng") || lacksProgram("sox"))("gives no page for other sounds", async () => {

@@ -1,5 +1,5 @@
 // Names the likeliest cause of a capture giving no page: for a stream as soon as it is known, and otherwise at the end.
-import { isAnalogMode } from "../../codec/modes.js";
+import { isAnalogMode, type Mode } from "../../codec/modes.js";
 import type { DecodedRun, ReceiverOptions } from "../../modem/receiver-types.js";
 import type { Capture } from "../capture-types.js";
 import { diagnose } from "../diagnosis.js";
@@ -8,7 +8,10 @@ import { SyncWatch } from "./sync-watch.js";
 
 /** Half a minute of the widest span of an RTL-SDR. */
 const MAX_REREAD_SAMPLES = 72e6;
-const TWO_TONE_HINT = "two-tone pages are found by their lengths; give --tone-lengths if they are not 1 s and 3 s";
+const HINTS: Partial<Record<Mode, string>> = {
+  "two-tone": "two-tone pages are found by their lengths; give --tone-lengths if they are not 1 s and 3 s",
+  cross210: "a 210-01 is heard only at the centre or on --channel, and gives only the pages that --address plays",
+};
 
 export class Explainer {
   private readonly adviser: Adviser;
@@ -66,9 +69,8 @@ export class Explainer {
       : (adviser.advice?.text ?? sync.finding);
     const { channelsHz, modes } = this.asked;
     if (finding) return [finding];
-    return diagnose({ info, seconds, snippets, isRaw, channelsHz }).concat(
-      modes?.includes("two-tone") ? [TWO_TONE_HINT] : [],
-    );
+    const hints = [...new Set(modes)].flatMap((mode) => HINTS[mode] ?? []);
+    return [...diagnose({ info, seconds, snippets, isRaw, channelsHz }), ...hints];
   }
 
   private say(finding?: string): void {

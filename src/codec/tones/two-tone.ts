@@ -8,7 +8,7 @@ export interface ToneLengths {
 }
 
 const USUAL_LENGTHS: ToneLengths = { aSeconds: 1, bSeconds: 3, allCallSeconds: 8 };
-const [MIN_TONE_SECONDS, MAX_TONE_SECONDS] = [0.3, 15];
+export const [MIN_TONE_SECONDS, MAX_TONE_SECONDS] = [0.3, 15];
 /** Above CTCSS, which ends at 254 Hz, and inside the passband of a voice channel. */
 export const [MIN_TONE_HZ, MAX_TONE_HZ] = [280, 3100];
 /** A pager takes a tone that is this near to its own. */

@@ -6,7 +6,7 @@ import type { ModulationProfile } from "../../transmit/profile.js";
 import type { EncodingOptions } from "../../transmit/symbols.js";
 import type { PageProtocol } from "../protocol.js";
 import type { FmBand, FmChannel } from "./fm-channel.js";
-import type { AnalogOptions, LineOutput } from "./receiver-types.js";
+import type { AnalogOptions, LineOutput, OtherLengths } from "./receiver-types.js";
 
 /** The pages of one family, as they go on the air. Times count from its first segment. */
 export interface Composition {
@@ -32,6 +32,7 @@ export type LinePiece = Omit<LineOutput, "frequency">;
 export interface DetectorSink {
   call(call: Call): void;
   hangUp(seconds: number): void;
+  otherLengths(heard: OtherLengths): void;
   /** Present only if somebody wants it. */
   line?(piece: LinePiece): void;
 }

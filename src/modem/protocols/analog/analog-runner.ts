@@ -28,6 +28,7 @@ class ChannelListener {
       const detector = protocol.detector(own, channel, options, {
         call: (call) => recorder.call(call),
         hangUp: (seconds) => recorder.hangUp(seconds),
+        otherLengths: (heard) => emit({ kind: "lengths", heard }),
         line: wantsLine ? (piece) => emit({ kind: "line", piece }) : undefined,
       });
       return { detector, recorder };

@@ -9,6 +9,7 @@ import type { ReceiverListeners, ReceiverOptions } from "../../receiver-types.js
 import type { Call } from "./analog-protocol.js";
 import type { CarrierMeasures } from "./fm-channel.js";
 import type { AnalogEvent } from "./messages.js";
+import type { OtherLengths } from "./receiver-types.js";
 
 export interface HeardChannel {
   /** From the centre of the span. */
@@ -40,6 +41,9 @@ const SAME_MOMENT_SECONDS = 0.25;
 const WAITING_STEPS = 1;
 const REMEMBERED_STEPS = 12;
 const FOUND_ROUNDING_HZ = 50;
+/** Music must not fill a log. */
+const MAX_LENGTHS_TOLD = 4;
+const SAME_LENGTH_SECONDS = 0.15;
 
 const decibels = (ratio: number): number => Math.round(100 * Math.log10(Math.max(ratio, 1e-20))) / 10;
 const errorHz = ({ measures, channel }: Entry): number => Math.abs((measures?.carrierHz ?? 0) - channel.offsetHz);
@@ -62,6 +66,7 @@ export class CallReporter {
   private waiting: Entry[] = [];
   private reported: Entry[] = [];
   private step = 0;
+  private readonly lengthsTold: OtherLengths[] = [];
 
   constructor(
     private readonly options: ReceiverOptions,
@@ -75,6 +80,7 @@ export class CallReporter {
       const position = event.piece.position + offsetSeconds;
       return this.listeners.lineOutput?.({ ...event.piece, position, frequency: this.frequency(channel.offsetHz) });
     }
+    if (event.kind === "lengths") return this.tellOf(event.heard);
     if (event.kind === "speech") {
       promised.get(event.recording)?.resolve(event.speech);
       return void promised.delete(event.recording);
@@ -104,6 +110,15 @@ export class CallReporter {
       const { call, speech } = entry;
       this.listeners.page({ page: this.pageOf(entry), rawText: call.rawText ?? "", ...(speech && { speech }) });
     }
+  }
+
+  private tellOf(heard: OtherLengths): void {
+    const { lengthsTold } = this;
+    const isAlike = ({ aSeconds, bSeconds }: OtherLengths): boolean =>
+      Math.max(Math.abs(aSeconds - heard.aSeconds), Math.abs(bSeconds - heard.bSeconds)) < SAME_LENGTH_SECONDS;
+    if (lengthsTold.length >= MAX_LENGTHS_TOLD || lengthsTold.some(isAlike)) return;
+    lengthsTold.push(heard);
+    this.listeners.otherLengths?.(heard);
   }
 
   private pageOf({ call, channel, measures, offsetSeconds }: Entry): Page {

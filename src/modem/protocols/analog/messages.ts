@@ -3,7 +3,7 @@ import type { Mode } from "../../../codec/modes.js";
 import type { Speech } from "../../../codec/page.js";
 import type { Call, LinePiece } from "./analog-protocol.js";
 import type { CarrierMeasures } from "./fm-channel.js";
-import type { AnalogOptions } from "./receiver-types.js";
+import type { AnalogOptions, OtherLengths } from "./receiver-types.js";
 
 export interface ChannelOpening {
   channel: number;
@@ -27,6 +27,7 @@ export interface AnalogOrder {
 export type AnalogEvent =
   | { kind: "call"; call: Call; measures?: CarrierMeasures; recording?: number }
   | { kind: "speech"; recording: number; speech: Speech }
+  | { kind: "lengths"; heard: OtherLengths }
   | { kind: "line"; piece: LinePiece };
 
 export interface AnalogReport {

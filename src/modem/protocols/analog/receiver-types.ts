@@ -25,6 +25,12 @@ export interface LineOutput {
   samples: Float32Array;
 }
 
+export interface OtherLengths extends Pick<ToneLengths, "aSeconds" | "bSeconds"> {
+  tones: number[];
+}
+
 export interface AnalogListeners {
   lineOutput?(piece: LineOutput): void;
+  /** Two tones were heard that would be a page but for their lengths. Told a few times at most. */
+  otherLengths?(heard: OtherLengths): void;
 }

@@ -50,7 +50,7 @@ class SequenceSearch {
       const seconds = tape.startSeconds + (this.framesDone * toneSeconds) / FRAMES_PER_TONE;
       if (seconds + LOOK_AHEAD_TONES * toneSeconds > untilSeconds) return;
       const line = this.spectrum.load(tape.read(seconds - toneSeconds / 2, toneSeconds)).strongest(BAND);
-      const isHeard = line.power > MIN_FRAME_SNR * this.spectrum.beside(line, BAND).mean;
+      const isHeard = line.power > MIN_FRAME_SNR * this.spectrum.meanBeside(line, BAND);
       const note = this.tracker.push(seconds, isHeard ? line : undefined);
       if (!note) continue;
       if (notes.push(note) > 2 * TONES_IN_CALL) notes.shift();

@@ -80,7 +80,7 @@ function fitTiming(notes: Note[], tape: Tape, middleSeconds: number, toneSeconds
 
 function slotAt(middleSeconds: number, spectrum: AudioSpectrum, tape: Tape): Slot {
   const line = spectrum.load(tape.read(middleSeconds - spectrum.seconds / 2, spectrum.seconds)).strongest(BAND);
-  const { rival } = spectrum.beside(line, BAND);
+  const rival = spectrum.rival(line, BAND);
   const noise = spectrum.noise(BAND);
   const isAloneInNoise = line.power > PURITY.overNoisyRival * rival && rival < PURITY.maxNoisePeak * noise;
   const isPure = line.power > PURITY.overNoise * noise && (line.power > PURITY.overRival * rival || isAloneInNoise);

@@ -10,7 +10,13 @@ import { AudioSpectrum, type Line } from "../../../../dsp/analog/audio-spectrum.
 import { type Note, NoteTracker } from "../../../../dsp/analog/note-tracker.js";
 import type { Tape } from "../../../../dsp/analog/tape.js";
 import { median } from "../../../../dsp/math/statistics.js";
-import { MAX_TONE_HZ, MIN_TONE_HZ, type ToneLengths } from "../../../codec/tones/two-tone.js";
+import {
+  MAX_TONE_HZ,
+  MAX_TONE_SECONDS,
+  MIN_TONE_HZ,
+  MIN_TONE_SECONDS,
+  type ToneLengths,
+} from "../../../codec/tones/two-tone.js";
 import type { Detector, DetectorSink } from "../analog/analog-protocol.js";
 import { areLevel } from "../analog/voice-band.js";
 
@@ -33,6 +39,8 @@ const MAX_LEVEL_CHANGE = 2.5;
 const LENGTH_SHARES = { pair: [0.65, 1.5], allCall: [0.8, 1.2] };
 /** A frame that spans a change of tone is not pure, so a tone measures up to this much short. */
 const EDGE_SECONDS = 0.06;
+/** Leaves a tone's own last frame out of what is beside it. */
+const PAST_SECONDS = FRAME.hopSeconds / 2;
 const MAX_PAUSE_SECONDS = 0.35;
 /** Short of the 0.4 s between stacked pages. Speech may follow at once, so a tone there must be louder to count. */
 const APART = { seconds: 0.24, powerBefore: 0.1, powerAfter: 0.25, maxShareOfFrames: 0.6 };
@@ -49,6 +57,7 @@ interface Frame extends Line {
 type Tone = Line & Pick<Note, "startSeconds" | "endSeconds">;
 
 const toleranceHz = (hz: number): number => Math.max(2, 0.006 * hz);
+const toTenths = (value: number): number => Math.round(10 * value) / 10;
 
 function lasts({ startSeconds, endSeconds }: Tone, seconds: number, [low, high]: number[]): boolean {
   const measured = endSeconds - startSeconds;
@@ -87,7 +96,7 @@ export class TwoToneDetector implements Detector {
   private frameAt(seconds: number): Frame {
     const spectrum = this.spectrum.load(this.tape.read(seconds - FRAME.seconds / 2, FRAME.seconds));
     const line = spectrum.strongest(BAND);
-    const { rival } = spectrum.beside(line, BAND);
+    const rival = spectrum.rival(line, BAND);
     const isPure =
       line.power > MIN_POWER &&
       // A harmonic of CTCSS is as steady as a page.
@@ -126,29 +135,44 @@ export class TwoToneDetector implements Detector {
       a !== undefined &&
       Math.abs(b.startSeconds - a.endSeconds) <= MAX_PAUSE_SECONDS &&
       Math.abs(a.hz - b.hz) > toleranceHz(a.hz) &&
-      lasts(a, aSeconds, LENGTH_SHARES.pair) &&
-      lasts(b, bSeconds, LENGTH_SHARES.pair) &&
-      areLevel(a, b);
-    if (!isPair && !lasts(b, allCallSeconds, LENGTH_SHARES.allCall)) return;
-    const tones = isPair ? [a, b] : [b];
-    const [{ startSeconds }, { endSeconds }] = [tones[0], b];
+      areLevel(a, b) &&
+      this.standsAlone(a, b);
+    if (isPair && lasts(a, aSeconds, LENGTH_SHARES.pair) && lasts(b, bSeconds, LENGTH_SHARES.pair)) this.report([a, b]);
+    else if (lasts(b, allCallSeconds, LENGTH_SHARES.allCall) && this.standsAlone(b, b)) this.report([b]);
+    else if (isPair) this.tellLengths([a, b]);
+  }
+
+  private standsAlone(first: Tone, last: Tone): boolean {
     const isBusy = (fromSeconds: number, minPower: number): boolean => {
       const loud = this.between(fromSeconds, fromSeconds + APART.seconds).filter(
         ({ isNote, power }) => isNote && power > minPower,
       );
       return loud.length * FRAME.hopSeconds > APART.maxShareOfFrames * APART.seconds;
     };
-    const pastSeconds = FRAME.hopSeconds / 2;
-    if (isBusy(startSeconds - pastSeconds - APART.seconds, APART.powerBefore * tones[0].power)) return;
-    if (isBusy(endSeconds + pastSeconds, APART.powerAfter * b.power)) return;
+    return (
+      !isBusy(first.startSeconds - PAST_SECONDS - APART.seconds, APART.powerBefore * first.power) &&
+      !isBusy(last.endSeconds + PAST_SECONDS, APART.powerAfter * last.power)
+    );
+  }
+
+  private report(tones: Tone[]): void {
+    const { endSeconds, power } = tones[tones.length - 1];
     this.sink.call({
       mode: "two-tone",
       capcode: 0,
-      tones: tones.map(({ hz }) => Math.round(10 * hz) / 10),
-      startSeconds,
+      tones: tones.map(({ hz }) => toTenths(hz)),
+      startSeconds: tones[0].startSeconds,
       endSeconds: endSeconds - EDGE_SECONDS,
-      speechSeconds: endSeconds + pastSeconds,
-      audioPower: b.power,
+      speechSeconds: endSeconds + PAST_SECONDS,
+      audioPower: power,
     });
+  }
+
+  /** Any two notes of a tune would pass if every length did, so the user is told what to set instead. */
+  private tellLengths(pair: Tone[]): void {
+    const lengths = pair.map(({ startSeconds, endSeconds }) => toTenths(endSeconds - startSeconds + FRAME.hopSeconds));
+    if (lengths.some((seconds) => seconds < MIN_TONE_SECONDS || seconds > MAX_TONE_SECONDS)) return;
+    const [aSeconds, bSeconds] = lengths;
+    this.sink.otherLengths({ tones: pair.map(({ hz }) => toTenths(hz)), aSeconds, bSeconds });
   }
 }
