@@ -117,11 +117,6 @@ describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
     const calledOutSeconds = await play("Volunteer brigade", 0);
 
     const form = page.locator("#send-form");
-    await form.getByLabel("Mode").selectOption("two-tone");
-    await form.getByLabel("Tones").fill("600.9,788.5");
-    await page.getByText("600.9+788.5 for one page, or 600.9 Hz, 788.5 Hz for two all-calls").waitFor();
-    await form.getByLabel("Tones").fill("600.9 Hz, 788.5 Hz");
-    await page.getByText(/^Air time 17\.5\d s$/).waitFor();
     await form.getByLabel("Mode").selectOption("zvei1");
     expect(await form.getByLabel("Message").isVisible()).toBe(false);
     await form.getByLabel("Digits").fill("01334, 21335");
@@ -144,6 +139,18 @@ describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
     await page.goto(found.pages.at(-1).audioUrl);
     expect(await playedSeconds(page.locator(".linked-speech"))).toBe(calledOutSeconds);
     expect(problems).toEqual([]);
+  });
+
+  it("does not take a tone pair with a comma for two all-calls", async () => {
+    const { url } = await startFileStation(scratchFolder());
+    const { page } = await open(url);
+    await isLive(page);
+    const form = page.locator("#send-form");
+    await form.getByLabel("Mode").selectOption("two-tone");
+    await form.getByLabel("Tones").fill("600.9,788.5");
+    await page.getByText("600.9+788.5 for one page, or 600.9 Hz, 788.5 Hz for two all-calls").waitFor();
+    await form.getByLabel("Tones").fill("600.9 Hz, 788.5 Hz");
+    await page.getByText(/^Air time 17\.5\d s$/).waitFor();
   });
 
   it("marks, names, searches and exports pages on a phone, and offers no sending without a station", async () => {
