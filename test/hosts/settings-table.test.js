@@ -2,28 +2,30 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { checkValue } from "../../src/hosts/settings/kinds.js";
 import { changeValues, StationValues } from "../../src/hosts/settings/station-values.js";
-import { RADIO_KINDS, SETTINGS } from "../../src/hosts/settings/table.js";
+import { COMPOUND_SETTINGS, RADIO_KINDS, SETTINGS } from "../../src/hosts/settings/table.js";
 import { fakeStation, RECEIVER } from "../station/fake-station.js";
 import { connectTo } from "./real-station.js";
 
 const ROWS = Object.entries(SETTINGS);
+const UNSAVED = /^(test|survey|faultCount|mayGoActive)/;
 
 describe("the table of settings and readings", () => {
   it("has every radio setting, and describes what a station really holds", async () => {
     const { port } = await fakeStation({ receiver: RECEIVER });
-    expect(Object.keys(RADIO_KINDS).sort()).toEqual(Object.keys(port.settings()).sort());
+    expect([...Object.keys(RADIO_KINDS), ...COMPOUND_SETTINGS].sort()).toEqual(Object.keys(port.settings()).sort());
     const values = new StationValues(port);
     for (const [name, row] of ROWS) {
-      for (let index = 0; index < (row.entries ?? 1); index++) checkValue(row, values.get(name, index));
-      expect(() => values.get(name, row.entries ?? 1), name).toThrow(/has only the entries/);
-      expect(row.saved, name).toBe(row.write !== undefined);
+      for (let index = 0; index < values.entries(name); index++) checkValue(row, values.get(name, index));
+      expect(() => values.get(name, values.entries(name)), name).toThrow(/has only the entries/);
+      expect(row.saved, name).toBe(row.write !== undefined && !UNSAVED.test(name));
     }
   });
 
   it("takes each number to the ends of its range and no further, and saves it", async () => {
     const station = await fakeStation();
-    const needsMore = ["txFrequencyHz", "rxFrequencyHz", "replyCapcode"];
-    const numbers = ROWS.filter(([name, { type, write }]) => type === "number" && write && !needsMore.includes(name));
+    // These depend on the configuration or on another row, and are tested through AT and SNMP.
+    const needsMore = /^(.xFrequencyHz|replyCapcode|channel|faultOutput|sensor)/;
+    const numbers = ROWS.filter(([name, { type, saved }]) => type === "number" && saved && !needsMore.test(name));
     for (const [name, { min, max }] of numbers) {
       const set = (value) => () => changeValues(station.port, (values) => values.set(name, value));
       for (const value of [min - 1, max + 1, NaN]) expect(set(value), name).toThrow(`from ${min} to ${max}`);

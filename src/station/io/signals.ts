@@ -62,7 +62,7 @@ export class Signals {
   private followFaults(): void {
     const faults = this.parts.faults.all();
     for (const fault of faults) this.outputs.setSignal(fault.id, isStanding(fault));
-    this.outputs.setSignal("fault", faults.some(isStanding));
+    this.outputs.setSignal("fault", this.parts.faults.combinedAlarm());
   }
 
   private setBusy(receiver: string, isBusy: boolean): void {

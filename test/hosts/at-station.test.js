@@ -1,0 +1,241 @@
+// What AT's registers do to a running station.
+import { describe, expect, it } from "vitest";
+import { crc16Arc } from "../../src/common/crc.js";
+import { alpha, fakeStation } from "../station/fake-station.js";
+import { decodeAir, serve, writeConfig } from "../station/serve.js";
+import { scratchFolder } from "../support/command.js";
+import { atHost, CHANNELS } from "./at.js";
+import { eventually } from "./client.js";
+import { wire } from "./peer.js";
+import { connectTo } from "./real-station.js";
+
+function tapBlock(id, text) {
+  const block = `<STX>${id}<CR>${text}<CR><ETX>`;
+  const sum = wire(block).reduce((total, byte) => total + byte);
+  return `${block}${String.fromCharCode(...[8, 4, 0].map((shift) => 48 + ((sum >> shift) & 15)))}<CR>`;
+}
+
+function tnppPacket(destination, serial) {
+  const bytes = wire(`<SOH>${destination}080001${serial}<STX>ApA@@D01200345Page ${serial}<ETX>`);
+  return Buffer.concat([bytes, Buffer.of(crc16Arc(bytes) & 255, crc16Arc(bytes) >> 8)]);
+}
+
+describe("AT on a station", () => {
+  it("keys up and down, with times and a log", async () => {
+    const at = await atHost();
+    await at.write("P3");
+    await at.pass(3100);
+    expect(await at.read("P115P119P116")).toBe("1 3 0");
+    await at.write("P2");
+    await at.pass(2100);
+    expect(await at.read("P115P119P116G155G16")).toBe("0 0 2 3 5");
+    await at.write("P7=1");
+    expect([await at.read("P6"), await at.errorOf("P3")]).toEqual(["DISABLED:User", 255]);
+    await at.write("P7=0", "P112=5", "G182");
+    await at.pass(4500);
+    expect(await at.read("P115")).toBe("2");
+    await at.pass(5000);
+    expect(await at.read("P114[0:6]")).toBe("2 1 6 5 3 1 0");
+    expect(Math.floor(at.clock.now() / 1000) - (await at.read("P113[5]"))).toBeOneOf([14, 15]);
+  });
+
+  it("holds, gathers, repeats and sets the function of pages", async () => {
+    const at = await atHost();
+    await at.write("N29=2000", "N50=3", "N11=2", "N36[1]=1", "N37[1]=800", "N38[1]=4", "N39[1]=2");
+    const startMs = at.clock.monotonicMs();
+    await at.submit(alpha(800, "twice more"), alpha(808, "once"));
+    await at.pass(25_000);
+    expect(at.sink.bursts[0].startMs - startMs).toBeCloseTo(5000, -2.5);
+    expect(at.texts().sort()).toEqual(["once", "twice more", "twice more", "twice more"]);
+    expect(at.sent.map(({ page }) => page.function)).toEqual([1, 1, 1, 1]);
+    expect(await at.read("N35[2]")).toBe("4");
+    await at.write("N40");
+    expect([await at.read("N35"), at.core.counters.sent]).toEqual(["0 0 0", 4]);
+  });
+
+  it("changes the channel, its frequency and the profile", async () => {
+    const at = await atHost({ channel: CHANNELS });
+    for (const command of ["S54=2", "S55[2]=439.9875"]) {
+      await at.write(command, "G182");
+      await at.pass(4000);
+    }
+    expect(at.sink.bursts.map(({ frequencyHz }) => frequencyHz)).toEqual([439_912_500, 439_987_500]);
+    expect(await at.read("S54")).toBe("2");
+    await at.write("P91[1]=2", "P90=1");
+    const [id] = await at.submit(alpha(800, "FLEX"));
+    expect(at.core.queue.get(id).page.mode).toBe("flex6400");
+    await at.write("P91[1]=3", "P103=3000");
+    expect(await at.read("P105P106")).toBe("3000 3000");
+  });
+
+  it("runs a survey, which does not pile up", async () => {
+    const at = await atHost();
+    await at.write("G172=Walk", "G176=1", "G175=2", "G177=20", "G178=1", "G180");
+    await at.pass(59_000);
+    expect([await at.read("G171"), at.texts()]).toEqual(["1", ["Walk 1", "Walk 2", "Walk 3"]]);
+    await at.pass(1100);
+    expect(await at.read("G171")).toBe("3");
+    await at.write("P7=1", "G177=1", "G180");
+    await at.pass(4000);
+    await at.write("G181");
+    expect([await at.read("G171"), at.core.queue.depth]).toEqual(["0", 1]);
+    await at.write("G173=1");
+    expect([await at.errorOf("G180"), await at.read("G171")]).toEqual([255, "2"]);
+    await at.write("G172=12", "G176=2", "G182");
+    expect(at.core.queue.waiting().at(-1).job.page.text).toMatch(/^12 \d\d-\d\d-\d\d$/);
+  });
+
+  it("follows a fault through its rule, action, outputs, counts and history", async () => {
+    const at = await atHost();
+    const { faults } = at.core;
+    const outputs = () => at.io.state().outputs.slice(0, 2);
+    await at.write("I172=1", "I167[71]=2", "I168[71]=1", "I166[71]=0", "I173=1");
+    faults.raise("link-fail", "silence");
+    expect(await at.read("I165[71]I101P6")).toBe("3 None. Enabled");
+    await at.pass(3500);
+    expect(await at.read("I165[71]I101I180I170[71]I156I157I158P6")).toBe("1 71 71:2:1 2 1 1 1 DISABLED:Fault");
+    expect([outputs(), await at.errorOf("I167[71]=0")]).toEqual([[true, true], 4]);
+    await at.write("I169[71]=0");
+    expect([outputs(), await at.read("I158")]).toEqual([[true, false], "0"]);
+    faults.resolve("link-fail");
+    await at.write("G182", "&W");
+    await at.pass(4000);
+    expect([await at.read("I165[71]"), at.texts()]).toEqual(["2", []]);
+    await at.write("I163");
+    expect(await at.read("I171[71]G21[0:1]")).toBe("0 71 N/A");
+
+    // Only the saved rule says that it latches.
+    const next = await atHost(await at.restart());
+    expect(await next.read("I165[71]I170[71]P6")).toBe("2 6 DISABLED:Fault");
+    await next.write("I151", "G179");
+    await next.pass(65_000);
+    expect([await next.read("I101G21[0]"), next.texts()]).toEqual(["None. N/A", ["Test page"]]);
+  });
+
+  it("cuts off a burst at the transmit timeout", async () => {
+    const at = await atHost();
+    await at.write("P118=2", "P117=1", "P3");
+    await at.pass(2500);
+    expect(await at.read("P115I165[58]P6")).toBe("0 2 DISABLED:Fault");
+  });
+
+  it("keeps the extremes of a sensor", async () => {
+    const at = await atHost();
+    for (const volts of [13.8, 11.25, 12.5]) at.core.io.setInput("supply", 1, volts, "test");
+    expect(await at.read("I90[0]I92[0]I91[0]")).toBe("12.50 11.25 13.80");
+    await at.write("I104");
+    expect(await at.read("I92[0]I91[0]")).toBe("12.50 12.50");
+  });
+
+  it.each(["&T9", "G10"])("returns to what was saved at %s", async (restart) => {
+    const at = await atHost();
+    await at.write("N30=64", "&W", "N30=96", "P7=1", "G172=x", "G180");
+    await at.pass(2000);
+    await at.write(restart);
+    expect(await at.read("N30P7G172G171G9G16")).toBe("64 0 Test page 0 1 0");
+    at.core.setInhibit(true);
+    await at.write("P7=0", restart);
+    expect(await at.read("P7")).toBe("1");
+  });
+
+  it("knows how long it has run, and whether the last run stopped cleanly", async () => {
+    const first = await fakeStation();
+    first.port.management.start();
+    first.clock.advance(2.5 * 3_600_000);
+    const second = await atHost(await first.restart());
+    expect(await second.read("G9I206G16")).toBe("3 2 0");
+    second.port.management.close();
+    expect(await (await atHost(await second.restart())).read("G9")).toBe("0");
+  });
+
+  it("changes and watches an open TAP session", async () => {
+    const at = await atHost({ host: [{ protocol: "tap", listen: "tcp://127.0.0.1:0" }] });
+    const { peer } = await connectTo({ protocol: "tap" }, at);
+    await at.write("N15=1", "N19=0", "N14=1", "N13=1");
+    expect(await peer.say("<CR>")).toBe("ID=<CR><LF>");
+    const states = [await at.read("N43")];
+    for (const part of ["<ESC>PG1<CR>", "<STX>8", "<CR>1", "<CR><ETX>", "000<CR>"]) {
+      await peer.say(part);
+      states.push(await at.read("N43"));
+    }
+    expect(states.join("")).toBe("123462");
+    await peer.say(tapBlock("800B", "123") + tapBlock("x", "y"));
+    expect(at.core.queue.waiting()[0].job.page).toMatchObject({ mode: "pocsag512", type: "numeric", function: 1 });
+    expect(await at.read("N18")).toBe("1 1 1");
+    await at.write("N17");
+    await peer.say("<EOT><CR>");
+    expect(await at.read("N18N43")).toBe("0 0 0 0");
+  });
+
+  it("cannot get round TAP's password", async () => {
+    const tap = { protocol: "tap", listen: "tcp://127.0.0.1:0", password: "secret" };
+    const at = await atHost();
+    await at.write("N42=1", "&W");
+    const next = await atHost(await at.restart({ host: [tap] }));
+    await (await connectTo(tap, next)).peer.say(tapBlock("800", "No login"));
+    expect([next.core.queue.depth, await next.errorOf("N42=2")]).toEqual([0, 255]);
+  });
+
+  it("changes and counts TNPP", async () => {
+    const at = await atHost();
+    const { peer } = await connectTo({ protocol: "tnpp" }, at);
+    await at.write("N23=16");
+    expect(await peer.say(tnppPacket("0005", "01"))).toBe("<ACK>");
+    await at.write("N24=0");
+    expect(await peer.say(tnppPacket("0005", "02"))).toBe("<CAN>");
+    expect(await peer.say(tnppPacket("0010", "03"))).toBe("<ACK>");
+    await at.write("N25=1");
+    expect(await peer.say(Buffer.concat([tnppPacket("0010", "04"), wire("00")]))).toBe("<NAK>");
+    expect(await at.read("N21")).toBe("2 1 1");
+    await at.write("N22");
+    expect(await at.read("N21")).toBe("0 0 0");
+  });
+
+  it("shows Salcom what it sets", async () => {
+    const at = await atHost();
+    await at.write("P112=1.5");
+    expect(await (await connectTo({ protocol: "salcom" }, at)).ask("*PSD_LEAD_OUT?")).toEqual(["1.5"]);
+  });
+
+  it("asks each connection for the password, and shows it nowhere", async () => {
+    const at = await atHost({}, { password: "from-file" });
+    expect(await at.peer.say("from-file<CR>")).toBe("Password: OK<CR><LF>");
+    expect(await at.errorOf("%23=a b")).toBe(255);
+    await at.write("%23=opensesame", "&W");
+    at.port.restoreDefaults();
+    expect(at.port.settings().devicePasswordHash).not.toBeNull();
+
+    const next = await at.restart();
+    for (const wrong of ["from-file", "ATN30=64"]) {
+      const { peer } = await atHost(next, { password: "from-file" });
+      expect([await peer.say(`${wrong}<CR>ATN30=64<CR>`), peer.ended]).toEqual(["Password: ERROR<CR><LF>", true]);
+    }
+    const known = await atHost(next);
+    expect(await known.peer.say("opensesame<CR>ATN30<CR>")).toBe("Password: OK<CR><LF>576<CR><LF>OK<CR><LF>");
+    expect(JSON.stringify([next.port.settings(), next.lines, at.logged, known.logged])).not.toMatch(/sesame|a b/);
+    await (await atHost(next, { listen: "serial:/dev/ttyS9" }, { incoming: false })).write("%23=");
+    expect(await (await atHost(next)).read("N30")).toBe("576");
+  });
+
+  it("ends a session at ATO, and when it is idle", async () => {
+    const at = await atHost();
+    await at.write("G48=30");
+    await at.peer.wait(29_000);
+    expect(at.peer.ended).toBe(false);
+    await at.peer.wait(2000);
+    const other = await atHost(at);
+    await other.write("O");
+    expect([at.peer.ended, other.peer.ended]).toEqual([true, true]);
+  });
+
+  it("changes what the built command puts on air", async () => {
+    const folder = writeConfig(scratchFolder(), { host: [{ protocol: "sti-at", listen: "tcp://127.0.0.1:0" }] });
+    const { client, stop } = await serve(folder);
+    client.say("ATP92[1]=1500<CR>ATP90=1<CR>ATI153=1<CR>ATG174=1200345<CR>ATG175=2<CR>ATG182<CR>");
+    await eventually(() => (client.say("ATP114[0]<CR>"), client.heard)).toContain("<LF>2<CR>");
+    await stop();
+    const [page] = await decodeAir(folder);
+    expect(page).toMatchObject({ capcode: 1200345, mode: "pocsag2400", text: "Test page", inverted: true });
+    expect(page.frequencyError).toBeCloseTo(1500, -2.5);
+  });
+});
