@@ -1,6 +1,7 @@
 // What AT's registers do to a running station.
 import { describe, expect, it } from "vitest";
 import { crc16Arc } from "../../src/common/crc.js";
+import { fakePair } from "../standby/fake-pair.js";
 import { alpha, fakeStation } from "../station/fake-station.js";
 import { decodeAir, serve, writeConfig } from "../station/serve.js";
 import { scratchFolder } from "../support/command.js";
@@ -104,9 +105,9 @@ describe("AT on a station", () => {
     await at.write("I163");
     expect(await at.read("I171[71]G21[0:1]")).toBe("0 71 N/A");
 
-    // Only the saved rule says that it latches.
+    // Only the saved rule says that it latches, and only the time that it latched is stored.
     const next = await atHost(await at.restart());
-    expect(await next.read("I165[71]I170[71]P6")).toBe("2 6 DISABLED:Fault");
+    expect(await next.read("I165[71]I170[71]P6")).toBe("2 4 DISABLED:Fault");
     await next.write("I151", "G179");
     await next.pass(65_000);
     expect([await next.read("I101G21[0]"), next.texts()]).toEqual(["None. N/A", ["Test page"]]);
@@ -189,6 +190,38 @@ describe("AT on a station", () => {
     expect(await at.read("N21")).toBe("2 1 1");
     await at.write("N22");
     expect(await at.read("N21")).toBe("0 0 0");
+  });
+
+  it("reads and steers hot standby", async () => {
+    const pair = await fakePair();
+    const [primary, secondary] = [await atHost(pair.primary), await atHost(pair.secondary)];
+    const all = "M10M11M12M13M14M15M16M18P102P6";
+    expect(await primary.read(all)).toBe("2 1 1 2 1 1 0 1 0 Enabled");
+    expect(await secondary.read(all)).toBe("2 1 1 3 2 1 0 1 2 DISABLED:In Standby");
+    await primary.write("M12=0");
+    await pair.pass(3000);
+    expect([pair.holders(), await primary.read("M14M15")]).toEqual([["secondary"], "2 2"]);
+    await primary.write("M12=1");
+    pair.primary.core.faults.raise("link-fail", "silence");
+    await pair.pass(3000);
+    expect([pair.holders(), await primary.read("M17[71]")]).toEqual([["primary"], "0"]);
+    await primary.write("M17[71]=1");
+    await pair.pass(3000);
+    expect([pair.holders(), await primary.read("M16M17[71]")]).toEqual([["secondary"], "1 1"]);
+    expect([await primary.errorOf("I173=11"), await (await atHost()).errorOf("M12=0")]).toEqual([7, 255]);
+  });
+
+  it("reads and steers the input of external bits", async () => {
+    const at = await atHost({ host: [{ protocol: "bits", listen: "tcp://127.0.0.1:0" }] });
+    const input = at.port.bits.open({}, () => {});
+    await at.write("P95=2", "P96=1", "P100=0");
+    await input.write(Buffer.alloc(150, 0xaa));
+    await at.pass(3100);
+    expect([await at.read("N10P102P94I101"), at.sink.bursts]).toEqual(["0 1 3 59", []]);
+    await at.write("P100=1");
+    await input.write(Buffer.alloc(150, 0xaa));
+    await at.pass(1000);
+    expect(await at.read("P115I101")).toBe("1 None.");
   });
 
   it("shows Salcom what it sets", async () => {

@@ -10,9 +10,10 @@ import { startSnmp } from "../../src/hosts/snmp/agent.js";
 import { snmpSchema } from "../../src/hosts/snmp/config.js";
 import { toUser } from "../../src/hosts/snmp/engine.js";
 import { readEnvelope } from "../../src/hosts/snmp/envelope.js";
-import { OBJECTS } from "../../src/hosts/snmp/objects.js";
+import { MIB_ROOT, OBJECTS } from "../../src/hosts/snmp/objects.js";
 import { Tree } from "../../src/hosts/snmp/tree.js";
 import { checkSection } from "../../src/station/config/errors.js";
+import { fakePair } from "../standby/fake-pair.js";
 import { fakeStation } from "../station/fake-station.js";
 import { eventually, portOf } from "./client.js";
 import { USER } from "./snmp.js";
@@ -97,6 +98,30 @@ describe("the SNMP agent", () => {
     expect(await delayAfterResend(restarted)).toBe(0);
     station.clock.advance(151_000);
     expect(await delayAfterResend(agent)).toBe(0);
+  });
+
+  it("sends a trap when standby changes, and none for a fleeting fault", async () => {
+    const receiver = createSocket("udp4");
+    onTestFinished(() => void receiver.close());
+    await once(receiver.bind(0, "127.0.0.1"), "listening");
+    const traps = [];
+    const stub = { createSocket: () => ({ on() {}, bind() {} }) };
+    const reader = snmp.createReceiver({ dgramModule: stub, disableAuthorization: true }, (_, { pdu }) =>
+      traps.push(pdu.varbinds.slice(1).map(({ value }) => value)),
+    );
+    receiver.on("message", (bytes, peer) => reader.onMsg(receiver, bytes, peer));
+    const pair = await fakePair();
+    const { session } = await agentOn(pair.primary, {
+      write_community: "change",
+      trap: [{ to: `udp://127.0.0.1:${receiver.address().port}` }],
+    });
+    pair.primary.core.faults.raise("receiver-lost", "for a moment");
+    pair.primary.core.faults.resolve("receiver-lost");
+    for (const value of [0, 1]) {
+      await session("change").set([{ oid: oidOf("rfiStandbyMayGoActive"), type: snmp.ObjectType.Integer, value }]);
+      await pair.pass(3000);
+    }
+    await eventually(() => traps).toEqual([2, 1].map((state) => [`${MIB_ROOT}.0.2`, state]));
   });
 
   it("goes on answering after any damaged message", async () => {

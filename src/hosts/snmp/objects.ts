@@ -1,6 +1,6 @@
 /**
  * The MIB's objects, as views of the table of settings. Groups and objects are numbered by their place here, so add
- * only at the end of a list, and then write the MIB file anew: `npx vitest run -u test/hosts/snmp-mib.test.js`.
+ * only at the end of a list, and then write the MIB file anew: `npx vitest run test/hosts/snmp-mib.test.js -u`.
  */
 import type { SettingName } from "../settings/table.js";
 
