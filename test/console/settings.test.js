@@ -82,7 +82,6 @@ describe("the console's settings", () => {
     await press("Refresh");
     await page.getByText("1 setting differs").waitFor();
     expect(await page.locator("#settings li").first().innerText()).toMatch(/Preamble.*64 bits\s+Snapshot: 576 bits/s);
-    await page.screenshot({ path: "/tmp/sti-shot.png" }); // TEMP
     await page.getByLabel("Find a setting").fill("testText");
     expect(await page.locator("#settings li").innerText()).toContain("<b>bold</b>");
     await press("Roll back");

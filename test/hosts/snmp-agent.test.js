@@ -109,7 +109,10 @@ describe("the SNMP agent", () => {
     const reader = snmp.createReceiver({ dgramModule: stub, disableAuthorization: true }, (_, { pdu }) =>
       traps.push(pdu.varbinds.slice(1).map(({ value }) => value)),
     );
-    receiver.on("message", (bytes, peer) => reader.onMsg(receiver, bytes, peer));
+    receiver.on("message", (bytes, peer) => {
+      reader.onMsg(receiver, bytes, peer);
+      receiver.send("a stray answer, which must do no harm", peer.port, peer.address);
+    });
     const pair = await fakePair();
     const { session } = await agentOn(pair.primary, {
       write_community: "change",

@@ -9,8 +9,8 @@ describe("the MIB", () => {
 
   it("is in the manual, with what can be written", () => {
     const manual = readFileSync(new URL("../../docs/snmp.md", import.meta.url), "utf8");
-    const listed = [...manual.matchAll(/^\| `(rfi\w+)` \| (`.*) \|$/gm)].flatMap(([, prefix, names]) =>
-      names.split(", ").map((name) => prefix + name.replaceAll("`", "")),
+    const listed = [...manual.split("## Traps")[0].matchAll(/^\| `(rfi\w+)` \| (`.*) \|$/gm)].flatMap(
+      ([, prefix, names]) => names.split(", ").map((name) => prefix + name.replaceAll("`", "")),
     );
     const objects = OBJECTS.map(({ fullName, row }) => fullName + (SETTINGS[row].write ? " ✎" : ""));
     expect(listed).toEqual([...objects, "rfiControlSave ✎"]);

@@ -52,6 +52,7 @@ declare module "net-snmp" {
   }
 
   export interface Session {
+    dgram: import("node:dgram").Socket;
     trap(oid: string, varbinds: Varbind[], options: object, done: (error?: Error | null) => void): void;
     send(request: { message: Message }, noWait: boolean): void;
     close(): void;

@@ -70,7 +70,7 @@ export const GROUPS: MibGroup[] = [
       object("PttStatus", "inhibitCause"),
       object("PttTofftime", "leadOutMs"),
       object("PttAuto", "bitsAutoKey"),
-object("PttAutoTmout", "bitsHoldMs"),
+      object("PttAutoTmout", "bitsHoldMs"),
     ],
   },
   { name: "RadioFrqCh", members: [object("Select", "channel"), table(object("Txfrq", "channelFrequencyHz"))] },

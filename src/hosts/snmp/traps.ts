@@ -34,6 +34,8 @@ function openSession(
 export function startTraps(config: SnmpConfig, tree: Tree, engine: Engine, { station, log }: HostServices): () => void {
   const { management } = station;
   const targets = config.trap.map((target) => ({ ...target, session: openSession(config, target, engine) }));
+  // Nothing answers a trap, and net-snmp would throw at a stray datagram.
+  for (const { session } of targets) session.dgram.removeAllListeners("message");
 
   function send({ arc, rows }: (typeof TRAPS)[keyof typeof TRAPS], instance: number): void {
     const values = new StationValues(station);
