@@ -119,12 +119,15 @@ class Unit {
   }
 }
 
-function countOverlaps(primary, secondary) {
-  const writes = [primary, secondary].flatMap((unit) => unit.writesMs.map((ms) => ({ ms, unit })));
-  writes.sort((a, b) => a.ms - b.ms);
-  return writes.filter(
-    ({ ms, unit }, at) => at > 0 && writes[at - 1].unit !== unit && ms - writes[at - 1].ms < OVERLAP_MS,
-  ).length;
+/** Each overlap, told by what had last been done to the primary. */
+function findOverlaps(pair, events) {
+  const writes = pair.flatMap((unit) => unit.writesMs.map((ms) => ({ ms, unit }))).sort((a, b) => a.ms - b.ms);
+  return writes
+    .filter(({ ms, unit }, at) => at > 0 && writes[at - 1].unit !== unit && ms - writes[at - 1].ms < OVERLAP_MS)
+    .map(({ ms }) => {
+      const event = events.findLast((each) => each.ms <= ms + OVERLAP_MS);
+      return `${Math.round(ms - event.ms)} ms after the primary ${event.what}`;
+    });
 }
 
 /** The capcodes of the whole pages in the files. */
@@ -166,6 +169,7 @@ async function runPair(folder, killCount, units) {
   }, PAGE_GAP_MS).unref();
 
   const takeoversMs = [];
+  const events = [{ what: "starts", ms: Date.now() }];
   let freezes = 0;
   const settle = async () => {
     await primary.onAirAfter(Date.now());
@@ -175,15 +179,18 @@ async function runPair(folder, killCount, units) {
     await settle();
     const kind = KILLS[kill % KILLS.length];
     const killedMs = Date.now();
+    events.push({ what: kind, ms: killedMs });
     await primary.kill();
     if (kind !== "restarts at once") takeoversMs.push(await secondary.onAirAfter(killedMs));
     if (kind === "loses its disk") rmSync(join(primary.folder, "state"), { recursive: true });
     await primary.start();
     if ((kill + 1) % KILLS_A_FREEZE !== 0) continue;
     await settle();
+    events.push({ what: "freezes", ms: Date.now() });
     primary.child.kill("SIGSTOP");
     takeoversMs.push(await secondary.onAirAfter(Date.now()));
     await sleep(500);
+    events.push({ what: "resumes", ms: Date.now() });
     primary.child.kill("SIGCONT");
     freezes++;
   }
@@ -193,7 +200,7 @@ async function runPair(folder, killCount, units) {
   await Promise.all(pair.map((unit) => unit.kill()));
   clearInterval(looking);
   const files = pair.flatMap((unit) => unit.files);
-  return { folder, files, accepted, takeoversMs, freezes, overlaps: countOverlaps(primary, secondary) };
+  return { folder, files, accepted, takeoversMs, freezes, overlaps: findOverlaps(pair, events) };
 }
 
 const [kills, pairs] = [Number(flags.kills), Number(flags.pairs)];
@@ -213,7 +220,8 @@ try {
     total.accepted += accepted.size;
     total.lost += [...accepted].filter((capcode) => !distinct.has(capcode)).length;
     total.repeated += heard.length - distinct.size;
-    total.overlaps += overlaps;
+    total.overlaps += overlaps.length;
+    for (const overlap of overlaps.slice(0, 10)) console.log(`both on air ${overlap}`);
     total.freezes += freezes;
   }
   const takeoversMs = results.flatMap((result) => result.takeoversMs).sort((a, b) => a - b);
@@ -223,7 +231,7 @@ try {
   console.log(`times that both were on air: ${total.overlaps}`);
   console.log(
     `until the secondary was on air, in ${takeoversMs.length} takeovers: ` +
-      `median ${seconds(takeoversMs[takeoversMs.length >> 1])}, longest ${seconds(takeoversMs.at(-1))}`,
+      `median ${seconds(takeoversMs[takeoversMs.length >> 1])}, longest ${takeoversMs.slice(-3).map(seconds).join(", ")}`,
   );
   const isSound = total.accepted > 0 && total.lost + total.overlaps === 0 && takeoversMs.at(-1) <= MAX_TAKEOVER_MS;
   if (!isSound) process.exitCode = 1;

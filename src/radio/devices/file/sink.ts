@@ -1,4 +1,5 @@
 // A transmitter that appends each burst to a file of IQ samples, centred on the channel, as slowly as the air would.
+import { appendFileSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { BYTES_PER_SAMPLE, type StreamInfo } from "../../../../dsp/sample-format.js";
 import { RadioError } from "../../../../native-bindings/radio-error.js";
@@ -48,6 +49,12 @@ export class FileSink implements DriverSink {
     const checkPermit = (): void => {
       if (permittedMs && permittedMs() <= 0) throw new PermitLapse();
     };
+    const radiate = async (file: FileHandle, bytes: Uint8Array): Promise<void> => {
+      if (!permittedMs) return file.appendFile(bytes);
+      // A write that waited for a pool thread could land after a freeze, long past its permit.
+      checkPermit();
+      appendFileSync(file.fd, bytes);
+    };
     return this.withFile(async (file) => {
       await wait(clock, (startAtMs ?? 0) - clock.now(), signal);
       const [startedAtMs, startMs] = [clock.now(), clock.monotonicMs()];
@@ -56,12 +63,11 @@ export class FileSink implements DriverSink {
       for (let samples = 0, count; (count = modulator.read(values)) > 0;) {
         samples += count;
         await wait(clock, startMs + (1000 * samples) / sampleRateHz - clock.monotonicMs(), signal);
-        checkPermit();
-        await file.appendFile(fromFloat32(values.subarray(0, 2 * count), format));
+        await radiate(file, fromFloat32(values.subarray(0, 2 * count), format));
         progress?.(modulator.reachedSeconds(samples / sampleRateHz));
         if (giveWay?.aborted) modulator.giveWay();
       }
-      await file.appendFile(this.silence());
+      await radiate(file, this.silence());
       return { startedAtMs, endedAtMs: clock.now(), underruns: 0, ...outcomeOf(modulator) };
     });
   }
