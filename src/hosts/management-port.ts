@@ -1,5 +1,4 @@
 /** What AT, SNMP and the console's settings need from a station, beyond what sending pages does. */
-import type { BurstOptions } from "../modem/transmit/transmitter.js";
 import type { CommonConfig } from "./host-keys.js";
 import type { Mode } from "../codec/modes.js";
 import type { FaultRule } from "./station-port.js";
@@ -80,7 +79,7 @@ export interface ManagementPort {
   nowMs(): number;
   run(): { uptimeMs: number; lifetimeMs: number; startReason: (typeof START_REASONS)[number] };
   /** How the default channel sends. Undefined in a station that only listens. */
-  transmitChannel(): { options: BurstOptions; configuredMode: Mode; configuredOffsetHz: number } | undefined;
+  transmitChannel(): { deviationHz(mode: Mode): number; configuredMode: Mode; configuredOffsetHz: number } | undefined;
   keying(): KeyingReport;
   isInhibited(): boolean;
   /** Unlike the console's, it outlasts a restart only if the settings are saved. */

@@ -15,7 +15,7 @@ describe("a [[host]] entry", () => {
   ])("may be %j", (change, expected) => expect(hostSchema.parse({ ...SALCOM, ...change })).toMatchObject(expected));
 
   it.each([
-    [{ protocol: "pet" }, /^protocol must be one of tap, espa, snpp, salcom, wt, .* tnpp$/],
+    [{ protocol: "pet" }, /^protocol must be one of tap, espa, snpp, salcom, wt, .* tnpp, bits$/],
     [{ listen: undefined }, /^listen is needed/],
     [{ listen: 8234 }, /^listen must be tcp:/],
     [{ listen: "tcp://127.0.0.1:70000" }, /^listen must be tcp:/],

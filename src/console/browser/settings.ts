@@ -5,7 +5,6 @@ import { button, byId, create, writing } from "./dom.js";
 import { input, labelled } from "./form-parts.js";
 import { visibleText } from "./format.js";
 import type { Live } from "./live.js";
-import "./styles/settings.css";
 
 function entryText(value: unknown, unit: string): string {
   if (value === null) return "none";

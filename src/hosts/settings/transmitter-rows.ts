@@ -1,7 +1,6 @@
 /** The rows for keying, channels, profiles, repeats and test pages. */
 import { isFlexMode, type Mode, modeInfo, POCSAG_MODES } from "../../codec/modes.js";
 import { PagewaveError } from "../../common/errors.js";
-import { shapeFor } from "../../modem/transmit/profile.js";
 import {
   KEYING_EVENTS,
   KEYING_STATES,
@@ -129,10 +128,7 @@ function profileRow<Key extends keyof Profile>(
 }
 
 const deviationOf = (label: string, mode: Mode): Row<number | null> =>
-  reading(number(label, "Hz", 0, 10_000), ({ management }) => {
-    const options = management.transmitChannel()?.options;
-    return options && shapeFor(mode, options).deviationHz;
-  });
+  reading(number(label, "Hz", 0, 10_000), ({ management }) => management.transmitChannel()?.deviationHz(mode));
 
 const PROFILE_ROWS = {
   profileModulation: profileRow(choiceOf("a profile's modulation", MODULATIONS), "modulation", ({ management }) =>

@@ -1,6 +1,7 @@
 /** The station as AT, SNMP and the console's settings see it. */
 import { PagewaveError } from "../../common/errors.js";
 import { type ManagedFault, type ManagementPort, MAX_LOG_ENTRIES } from "../../hosts/management-port.js";
+import { shapeFor } from "../../modem/transmit/profile.js";
 import type { StationCore } from "../core.js";
 import { FIXED_RULES, isStanding } from "../faults.js";
 import { KeptInhibit } from "../store/kept-inhibit.js";
@@ -89,7 +90,7 @@ export class Management implements ManagementPort {
     if (!channel) return undefined;
     const { mode, profile } = channel;
     return {
-      options: settings.burstOptions(channel),
+      deviationHz: (sent) => shapeFor(sent, settings.burstOptions(channel)).deviationHz,
       configuredMode: mode,
       configuredOffsetHz: profile.carrierOffsetHz ?? 0,
     };
