@@ -5,7 +5,10 @@ import { flag, oneOf, seconds, table, text, whole } from "../common/config-value
 import { type Endpoint, isNetwork, parseEndpoint } from "./endpoint.js";
 import { LOGIN_FORM, NO_LOGIN } from "./login.js";
 
-export const endpoint = <Scheme extends Endpoint["scheme"]>(schemes: Scheme[], allowed: string) => {
+export const endpoint = <Scheme extends Endpoint["scheme"]>(
+  schemes: Scheme[],
+  allowed: string,
+): z.ZodType<Endpoint & { scheme: Scheme }, string> => {
   const message = `must be ${allowed}`;
   return z.string({ error: message }).transform((value, context) => {
     const parsed = parseEndpoint(value);

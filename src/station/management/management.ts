@@ -75,14 +75,14 @@ export class Management implements ManagementPort {
     if (standby) standby.mayGoActive = true;
   }
 
-  nowMs = () => this.core.clock.now();
-  run = () => this.runRecord.report();
-  keying = () => this.keyingLog.report();
-  queueDepth = () => this.core.queue.depth;
-  isInhibited = () => this.core.control?.isInhibited ?? false;
-  clearFaults = () => this.core.faults.clear();
-  sensors = () => this.sensorBank.sample();
-  resetSensorExtremes = () => this.sensorBank.resetExtremes();
+  nowMs = (): number => this.core.clock.now();
+  run = (): ReturnType<ManagementPort["run"]> => this.runRecord.report();
+  keying = (): ReturnType<ManagementPort["keying"]> => this.keyingLog.report();
+  queueDepth = (): number => this.core.queue.depth;
+  isInhibited = (): boolean => this.core.control?.isInhibited ?? false;
+  clearFaults = (): void => this.core.faults.clear();
+  sensors = (): ReturnType<ManagementPort["sensors"]> => this.sensorBank.sample();
+  resetSensorExtremes = (): void => this.sensorBank.resetExtremes();
 
   transmitChannel(): ReturnType<ManagementPort["transmitChannel"]> {
     const { settings } = this.core;
