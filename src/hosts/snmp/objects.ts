@@ -1,6 +1,6 @@
 /**
  * The MIB's objects, as views of the table of settings. Groups and objects are numbered by their place here, so add
- * only at the end of a list, and then write the MIB file anew: `npx vitest run -u test/hosts/snmp-mib.test.js`.
+ * only at the end of a list, and then write the MIB file anew: `npx vitest run test/hosts/snmp-mib.test.js -u`.
  */
 import type { SettingName } from "../settings/table.js";
 
@@ -70,7 +70,7 @@ export const GROUPS: MibGroup[] = [
       object("PttStatus", "inhibitCause"),
       object("PttTofftime", "leadOutMs"),
       object("PttAuto", "bitsAutoKey"),
-object("PttAutoTmout", "bitsHoldMs"),
+      object("PttAutoTmout", "bitsHoldMs"),
     ],
   },
   { name: "RadioFrqCh", members: [object("Select", "channel"), table(object("Txfrq", "channelFrequencyHz"))] },
