@@ -208,6 +208,17 @@ describe("the way back", () => {
 });
 
 describe("a broken link", () => {
+  it("is not assumed of one that is slow to connect after a restart", async () => {
+    const pair = await fakePair();
+    pair.kill("primary");
+    pair.isLinkBroken = true;
+    await pair.start("primary");
+    await pair.pass(11_000);
+    expect(pair.holders()).toEqual(["secondary"]);
+    await pair.pass(1500);
+    expect(pair.holders()).toContain("primary");
+  });
+
   it("raises a fault at both, leaves both active, and mends by itself", async () => {
     const pair = await fakePair();
     const faults = () => BOTH.map((role) => pair[role].fault("standby-link").state);

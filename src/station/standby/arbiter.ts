@@ -7,10 +7,11 @@
 import type { Clock } from "../../common/clock.js";
 import type { StandbyRole } from "../../hosts/standby-port.js";
 import type { PeerView, Stance } from "./heartbeat.js";
-import { SILENCE_MS } from "./timing.js";
+import { FIRST_SILENCE_MS, SILENCE_MS } from "./timing.js";
 
 export class Arbiter {
-  private heardMs: number;
+  private heardMs = -Infinity;
+  private silentAtMs: number;
   private last?: Stance;
   /** Until then, the radio of a run of the other station that has died may still be draining. */
   private drainedAtMs = -Infinity;
@@ -19,22 +20,27 @@ export class Arbiter {
     private readonly role: StandbyRole,
     private readonly clock: Clock,
   ) {
-    this.heardMs = clock.monotonicMs();
+    this.silentAtMs = clock.monotonicMs() + FIRST_SILENCE_MS;
   }
 
   get isPeerSilent(): boolean {
-    return this.clock.monotonicMs() - this.heardMs >= SILENCE_MS;
+    return this.clock.monotonicMs() >= this.silentAtMs;
   }
 
   /** How long until time alone may change the verdict. */
   get nextChangeInMs(): number {
     const nowMs = this.clock.monotonicMs();
-    return Math.min(...[this.heardMs + SILENCE_MS, this.drainedAtMs].map((ms) => (ms > nowMs ? ms - nowMs : Infinity)));
+    return Math.min(...[this.silentAtMs, this.drainedAtMs].map((ms) => (ms > nowMs ? ms - nowMs : Infinity)));
   }
 
   /** Silence counts only while we are listening: from our start, and from the end of a stall. */
   listenAfresh(): void {
-    this.heardMs = this.clock.monotonicMs();
+    this.silentAtMs = this.clock.monotonicMs() + FIRST_SILENCE_MS;
+  }
+
+  /** A beat that is too old to act on still shows that the other station is slow, and not dead. */
+  noteSignOfLife(): void {
+    this.silentAtMs = Math.max(this.silentAtMs, this.clock.monotonicMs() + SILENCE_MS);
   }
 
   heard(peer: Stance): void {
@@ -42,6 +48,7 @@ export class Arbiter {
     if (last && last.run !== peer.run && (last.holds || last.claims)) this.drainedAtMs = this.heardMs + SILENCE_MS;
     this.last = peer;
     this.heardMs = this.clock.monotonicMs();
+    this.silentAtMs = this.heardMs + SILENCE_MS;
   }
 
   shouldHold({ claims, holds }: Stance, peer: PeerView | undefined, isAgreed: boolean): boolean {

@@ -16,7 +16,7 @@ import type { StandbyConfig } from "./config.js";
 /** TLS 1.3 would let a server with a certificate stand in for one with the key. This suite has no certificates. */
 const TLS = { ciphers: "ECDHE-PSK-CHACHA20-POLY1305", minVersion: "TLSv1.2", maxVersion: "TLSv1.2" } as const;
 const IDENTITY = "pagewave standby";
-const HANDSHAKE_MS = 1500;
+const HANDSHAKE_MS = 5000;
 const RETRY_MS = 250;
 const MAX_HANDSHAKES = 16;
 const MAX_LINE_CHARACTERS = 1 << 20;

@@ -18,7 +18,7 @@ import type { StandbyConfig } from "./config.js";
 import { Heartbeat, type Stance } from "./heartbeat.js";
 import type { PeerLink } from "./link.js";
 import { SharedQueue } from "./shared-queue.js";
-import { BEAT_MS, PERMIT_MS, SILENCE_MS } from "./timing.js";
+import { BEAT_MS, FIRST_SILENCE_MS, PERMIT_MS, SILENCE_MS } from "./timing.js";
 
 /** A radio can open and then fail each time it is keyed. The secondary gets this long to send before the next try. */
 const RECOVERY_MS = 10_000;
@@ -208,6 +208,7 @@ export class Standby implements StandbyPort, AirGate {
       this.trouble = "what it sends makes no sense; run the same version of pagewave on both";
       return this.link?.drop();
     }
+    if (heartbeat) this.arbiter.noteSignOfLife();
     if (heartbeat?.peer) {
       this.arbiter.heard(heartbeat.peer);
       this.workedMs = this.parts.clock.monotonicMs();
@@ -222,7 +223,8 @@ export class Standby implements StandbyPort, AirGate {
     this.noticeStall();
     this.tick = { monotonicMs: clock.monotonicMs(), unixMs: clock.now() };
     this.timers.beat.set(BEAT_MS, () => this.beat());
-    if (this.heartbeat && this.tick.monotonicMs - this.workedMs >= SILENCE_MS) this.link?.drop();
+    const patienceMs = this.arbiter.isPeerSilent ? SILENCE_MS : FIRST_SILENCE_MS;
+    if (this.heartbeat && this.tick.monotonicMs - this.workedMs >= patienceMs) this.link?.drop();
     this.pages.storeCopies();
     if (this.status().holder === this.peerRole) queue.withdraw(({ origin }) => origin === "periodic");
     this.review(true);

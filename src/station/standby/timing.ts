@@ -10,3 +10,5 @@ export const PERMIT_MS = 2500;
  * process outlives its parent by at most 3 s.
  */
 export const SILENCE_MS = 4000;
+/** The same after a start or a stall, when a connection has yet to be made and the machine may be busy. */
+export const FIRST_SILENCE_MS = 12_000;
