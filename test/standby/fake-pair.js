@@ -48,7 +48,10 @@ class FakePair {
       close: () => (end.listener = undefined),
     };
     const standby = { role, [role === "primary" ? "connect" : "listen"]: ADDRESS, ...this.byRole[role] };
-    this[role] = await fakeStation({ ...this.settings, standby }, { folder: this.#folders[role], clock: end.clock, link });
+    this[role] = await fakeStation(
+      { ...this.settings, standby },
+      { folder: this.#folders[role], clock: end.clock, link },
+    );
     this.#ends[role] = Object.assign(end, { station: this[role] });
   }
 
