@@ -1,4 +1,5 @@
 // A sound and a notification for each page that the rules mark as an alert.
+import { warningOf } from "../../codec/encryption/verdict.js";
 import type { NamedPage, PageList } from "../protocol.js";
 import { call, showFailure } from "./api.js";
 import { byId, create, isPressed, onToggle } from "./dom.js";

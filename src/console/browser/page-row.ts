@@ -1,3 +1,4 @@
+import { VERDICT_WORDS } from "../../codec/encryption/verdict.js";
 import { isAnalogMode } from "../../codec/modes.js";
 import type { NamedPage } from "../protocol.js";
 import { create } from "./dom.js";
