@@ -245,6 +245,22 @@ describe("aliases over HTTP", () => {
     expect(text).toBe("\uFEFFcapcode,name,agency,color\r\n80/3,'=Day,Works,\r\n12__,Wards,,\r\n");
   });
 
+  it("move to another capcode whole, but never onto another alias", async () => {
+    const { url } = await startMonitor();
+    const put = (address, body) => call(url, "PUT", `/api/aliases/${address}`, { body });
+    await upload(url, "POST", "capcode,name,agency\n80/3,Crew,Works\n81,Porter,");
+    expect(await put("081", { name: "Crew", from: "80/3" })).toMatchObject({
+      status: 409,
+      json: { error: expect.stringContaining("81 is already Porter") },
+    });
+    expect((await put("80D", { name: "Day crew", from: "80/3" })).status).toBe(200);
+    await put("82", { name: "Day crew", from: "80/3" });
+    expect((await get(url, "/api/aliases")).aliases).toEqual([
+      { address: "82", name: "Day crew", agency: "Works" },
+      { address: "81", name: "Porter" },
+    ]);
+  });
+
   it("are added to, replaced and removed, and a refused file changes nothing", async () => {
     const { url } = await startMonitor();
     const listed = async () => pairs(await get(url, "/api/aliases"));

@@ -22,8 +22,13 @@ export interface AliasList {
 }
 
 const text = z.string().trim().max(MAX_NAME_LENGTH);
-/** A field that is left out stays as it is. */
-const aliasBody = z.strictObject({ name: text.min(1), agency: text.nullish(), color: text.nullish() });
+/** A field that is left out stays as it is. `from` is the address that the alias had until now. */
+const aliasBody = z.strictObject({
+  name: text.min(1),
+  agency: text.nullish(),
+  color: text.nullish(),
+  from: text.optional(),
+});
 const listQuery = z.object({ q: text.optional(), limit: z.coerce.number().int().min(1).optional() });
 
 const addressIn = (id: string): string =>
@@ -71,10 +76,15 @@ export function aliasRoutes(book: AliasBook): Routes {
     "/api/aliases/:id": {
       async PUT({ request, id }) {
         const address = addressIn(id);
-        const given = await readJson(request, aliasBody);
-        const { name, agency, color } = { ...book.get(address), ...given };
+        const { from, ...given } = await readJson(request, aliasBody);
+        const [occupant, before] = [book.get(address), book.get(from === undefined ? address : parseAddress(from))];
+        if (occupant && occupant !== before) {
+          throw new HttpError(409, `${address} is already ${occupant.name}; remove that alias first`);
+        }
+        const { name, agency, color } = { ...before, ...given };
         const alias = { address, name, agency: agency || undefined, color: color || undefined };
-        book.add([alias]);
+        if (before && !occupant) book.replace(book.all().map((other) => (other === before ? alias : other)));
+        else book.add([alias]);
         return alias;
       },
       DELETE({ id }) {

@@ -66,9 +66,8 @@ export function mountAliases(): void {
     const [before, { address, name, agency, color }] = [edited, fields];
     // Only in an edit does a blank field mean that it was cleared.
     const valueOf = ({ value }: HTMLInputElement): string | undefined => (before ? value : value || undefined);
-    const body = { name: name.value, agency: valueOf(agency), color: valueOf(color) };
+    const body = { name: name.value, agency: valueOf(agency), color: valueOf(color), from: before?.address };
     const saved = await call<Alias>("PUT", pathOf(address.value), body);
-    if (before && before.address !== saved.address) await call("DELETE", pathOf(before.address));
     edit(undefined);
     return `${saved.address} is now ${saved.name}.`;
   }
