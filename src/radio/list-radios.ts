@@ -1,11 +1,8 @@
 import { problemOf, type RadioProblem } from "../../native-bindings/radio-error.js";
-import type { Driver, FoundRadio } from "./devices/driver-types.js";
+import type { Driver, ListedRadio } from "./devices/driver-types.js";
 import { type DeviceSpec, DRIVERS } from "./devices/index.js";
 
-export interface ListedRadio extends FoundRadio {
-  /** The key of its driver. */
-  kind: string;
-}
+export type { ListedRadio };
 
 export interface RadioList {
   radios: ListedRadio[];
@@ -13,9 +10,9 @@ export interface RadioList {
   missing: (RadioProblem & { label: string })[];
 }
 
-async function listKind([kind, driver]: [string, Driver<DeviceSpec>]): Promise<RadioList> {
+async function listKind([kind, driver]: [string, Driver<DeviceSpec>], earlier: ListedRadio[]): Promise<RadioList> {
   try {
-    const found = (await driver.list?.()) ?? [];
+    const found = (await driver.list?.(earlier)) ?? [];
     return { radios: found.map((radio) => ({ kind, ...radio })), missing: [] };
   } catch (error) {
     return { radios: [], missing: [{ label: driver.label, ...problemOf(error) }] };
@@ -24,7 +21,11 @@ async function listKind([kind, driver]: [string, Driver<DeviceSpec>]): Promise<R
 
 export async function listRadios(): Promise<RadioList> {
   // In turn, since two drivers can reach the same radio, and one would find it busy with the other.
-  const lists: RadioList[] = [];
-  for (const row of Object.entries(DRIVERS)) lists.push(await listKind(row));
-  return { radios: lists.flatMap((list) => list.radios), missing: lists.flatMap((list) => list.missing) };
+  const all: RadioList = { radios: [], missing: [] };
+  for (const row of Object.entries(DRIVERS)) {
+    const { radios, missing } = await listKind(row, all.radios);
+    all.radios.push(...radios);
+    all.missing.push(...missing);
+  }
+  return all;
 }

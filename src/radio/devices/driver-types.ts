@@ -105,6 +105,11 @@ export interface FoundRadio extends Omit<AttachedRadio, "index"> {
   problem?: RadioProblem;
 }
 
+export interface ListedRadio extends FoundRadio {
+  /** The key of its driver. */
+  kind: string;
+}
+
 export interface Driver<Spec> {
   /** The kind of radio, for people. */
   label: string;
@@ -118,8 +123,8 @@ export interface Driver<Spec> {
   print(spec: Spec): string;
   receive?: Receiving<Spec>;
   transmit?: Transmitting<Spec>;
-  /** Finds those that are attached. With none, it rejects with a RadioError that names the cure. */
-  list?(): Promise<FoundRadio[]>;
+  /** Finds those that are attached, less any that `earlier` drivers found. With none, a RadioError names the cure. */
+  list?(earlier: readonly ListedRadio[]): Promise<FoundRadio[]>;
 }
 
 export interface SourceDriver<Spec, Format extends SampleFormat = SampleFormat> extends Driver<Spec> {

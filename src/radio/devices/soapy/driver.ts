@@ -88,5 +88,5 @@ export const soapyDriver: SourceDriver<SoapySpec> & Pick<SinkDriver<SoapySpec>, 
     check: checkTransmitter,
     create: async (...args) => (await import("./sink.js")).createSoapySink(...args),
   },
-  list: async () => (await import("./process.js")).listSoapyRadios(),
+  list: async (earlier) => (await import("./process.js")).listSoapyRadios(earlier),
 };

@@ -3,7 +3,7 @@ import type { OpenedSoapy, SoapyArguments } from "../../../../native-bindings/so
 import { alternatives } from "../../../common/alternatives.js";
 import { radioLeases } from "../../process/radio-lease.js";
 import { RadioProcess } from "../../process/radio-process.js";
-import type { FoundRadio } from "../driver-types.js";
+import type { FoundRadio, ListedRadio } from "../driver-types.js";
 import { soapyDriver, type SoapySpec } from "./driver.js";
 import { LOCAL_MODULES } from "./modules.js";
 
@@ -42,7 +42,8 @@ export const leaseSoapy = radioLeases<SoapySpec, OpenedSoapy>({
 /** The fewest arguments that name this radio. */
 const namingOf = ({ driver, serial }: SoapyArguments): SoapyArguments => (serial ? { driver, serial } : { driver });
 
-export async function listSoapyRadios(): Promise<FoundRadio[]> {
+/** Leaves out a radio that is among the `earlier` ones, unless only SoapySDR can use it. */
+export async function listSoapyRadios(earlier: readonly ListedRadio[]): Promise<FoundRadio[]> {
   const radio = startSoapyProcess();
   try {
     const { value: attached } = await radio.call("listSoapy", [LOCAL_MODULES]);
@@ -54,8 +55,11 @@ export async function listSoapyRadios(): Promise<FoundRadio[]> {
     }
     const found: FoundRadio[] = [];
     for (const each of attached) {
+      const twin = earlier.find(({ kind, serial }) => kind === each.driver && serial === each.serial);
+      if (twin && !twin.problem) continue;
       const args = namingOf(each);
       const problem = await radio.call("probeSoapy", [args]).then(() => undefined, problemOf);
+      if (twin && problem) continue;
       const name = each.product ?? each.device ?? each.label ?? each.driver;
       found.push({ device: soapyDriver.print({ kind: "soapy", args }), name, serial: each.serial, problem });
     }
