@@ -1,6 +1,7 @@
 import { Command, CommanderError } from "commander";
 import { messageOf, UsageError } from "../common/errors.js";
 import { packageVersion } from "../common/package-version.js";
+import { addSlipCures } from "./slips.js";
 
 /** A command's code is loaded only when that command is asked for. */
 const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModule>]> = {
@@ -27,7 +28,9 @@ async function buildProgram(args: string[]): Promise<Command> {
   const wanted = args[0] === "help" ? args[1] : args[0];
   for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(summary);
-    if (name === wanted) (await load()).configure(command);
+    if (name !== wanted) continue;
+    (await load()).configure(command);
+    addSlipCures(command);
   }
   return program;
 }

@@ -77,7 +77,7 @@ const EXPONENTS: Record<string, number> = { k: 3, M: 6 };
 export function inLibraryTerms(message: string): string {
   return message
     .replace(/(?<=^|[\s(])--([a-z-]+)(?![\w/]|\.\w)/g, (flag, name: string) => OPTION_OF_FLAG[name] ?? flag)
-    .replace(/(?<=sampleRateHz, such as ).*/, (examples) =>
+    .replace(/(?<=sampleRateHz, such as |for megahertz write ).*/, (examples) =>
       examples.replace(
         /([\d.]+)([kM])\b/g,
         (_, digits: string, unit: string) => `${Number(`${digits}e${EXPONENTS[unit]}`)}`,

@@ -93,6 +93,15 @@ describe("one set of rules", () => {
     ]);
   });
 
+  it("takes --exec and --aliases more than once", async () => {
+    const { cwd, decode, read } = workplace();
+    writeFileSync(join(cwd, "more.csv"), "1000007,Added");
+    const commands = ["--exec", 'echo "$PAGEWAVE_ALIAS" >> names', "--exec", "cat >> pages"];
+    await decode([...RULES, "--aliases", "more.csv", ...commands]);
+    expect(read("names")).toBe("Duty <ESC>[2Jcrew\nAdded\nEngine 2\n\n");
+    expect(jsonLines(read("pages"))).toMatchObject(WANTED);
+  });
+
   it("serves listen and its feeds, which follow an edit in the console", async () => {
     const [{ cwd, read }, server] = [workplace(), await webServer()];
     const source = ["--device", "-", "--format", "s16", "--output", "json", "--web", 0];

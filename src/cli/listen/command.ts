@@ -147,7 +147,6 @@ export function configure(command: Command): void {
     .option("--format <type>", "cu8, cs8, cs16, cf32, or s16 or f32 for audio, where the source can give several")
     .addOption(new Option("--stereo <content>", "on -: what two-channel sound holds").choices(["iq", "left", "right"]))
     .option("--swap-iq", "on -: exchange I and Q")
-    .addOption(new Option("-f, --freq <frequency>").hideHelp())
     .option("--duration <seconds>", "stop after this long, such as 90, 15m or 2h");
   addReceiverOptions(command.optionsGroup("Decoding:"));
   command.option(

@@ -11,10 +11,7 @@ import { type InputFlags, inputOptions } from "../options/input.js";
 import { type RadioFlags, radioSettings } from "../options/radio.js";
 import { type ReceiverFlags, type ReceiverSettings, receiverSettings } from "../options/receiver.js";
 
-export interface SourceFlags extends RadioFlags, ReceiverFlags, Omit<InputFlags, "startTime"> {
-  /** Not ours: it is taken only to name the cure. */
-  freq?: string;
-}
+export type SourceFlags = RadioFlags & ReceiverFlags & Omit<InputFlags, "startTime">;
 
 export interface SourcePlan {
   source: SourceSettings;
@@ -24,12 +21,6 @@ export interface SourcePlan {
 
 /** Waits for the start of standard input, if that may say what it holds. */
 export async function planSource(flags: SourceFlags): Promise<SourcePlan> {
-  if (flags.freq !== undefined) {
-    throw new UsageError(
-      `listen has no --freq or -f: write --channel ${flags.freq} for that channel, ` +
-        `or --center ${flags.freq} for every channel around it`,
-    );
-  }
   const radio = radioSettings(flags);
   const { device } = radio;
   const { untunable } = receivingOf(device);

@@ -23,6 +23,7 @@ import { type FeedStatus, URL_FEED_TYPES } from "../../outputs/feeds/feed-types.
 import { MemoryLog } from "../../outputs/feeds/memory-log.js";
 import type { RuledPage } from "../../outputs/ruled-page.js";
 import { parseSeconds } from "./radio.js";
+import { repeatable } from "./repeatable.js";
 import { forOption, type RuleFlags } from "./rules.js";
 
 const DEFAULT_BUFFER_PAGES = "10000";
@@ -30,7 +31,7 @@ const MAX_BUFFER_PAGES = 100_000;
 const CLOSING_GRACE_MS = 3000;
 
 export interface FeedFlags extends Pick<RuleFlags, "alert" | "alertCapcode"> {
-  exec?: string;
+  exec?: string[];
   execTimeout?: string;
   alertsOnly?: boolean;
   mqtt?: string;
@@ -57,7 +58,11 @@ export interface RunningFeeds {
 
 export function addExecOptions(command: Command): void {
   command
-    .option("--exec <command>", "run this for each page, which is JSON on its stdin and in PAGEWAVE_TEXT and the like")
+    .option(
+      "--exec <command>",
+      "run this for each page, which is JSON on its stdin and in PAGEWAVE_TEXT and the like",
+      repeatable,
+    )
     .option("--exec-timeout <seconds>", `stop a run after this long (default: ${DEFAULT_EXEC_SECONDS})`)
     .option("--alerts-only", "give --exec and other feeds only the pages that are alerts");
 }
@@ -114,10 +119,12 @@ function discoveryPrefixOf({ homeAssistant }: FeedFlags): string | undefined {
   throw new UsageError(`--home-assistant takes a topic such as ${DEFAULT_DISCOVERY_PREFIX}; got "${homeAssistant}"`);
 }
 
-function execSettings({ exec: command, execTimeout = String(DEFAULT_EXEC_SECONDS) }: FeedFlags): FeedSettings[] {
-  if (command === undefined) return [];
-  if (command.trim() === "") throw new UsageError("--exec needs a command, such as 'cat >> pages.jsonl'");
-  return [{ type: "exec", command, timeoutMs: 1000 * parseSeconds(execTimeout, "--exec-timeout", MAX_EXEC_SECONDS) }];
+function execSettings({ exec: commands = [], execTimeout = String(DEFAULT_EXEC_SECONDS) }: FeedFlags): FeedSettings[] {
+  const timeoutMs = 1000 * parseSeconds(execTimeout, "--exec-timeout", MAX_EXEC_SECONDS);
+  return commands.map((command) => {
+    if (command.trim() === "") throw new UsageError("--exec needs a command, such as 'cat >> pages.jsonl'");
+    return { type: "exec", command, timeoutMs };
+  });
 }
 
 function feedSettings(flags: FeedFlags): FeedSettings[] {

@@ -69,7 +69,7 @@ export function ruleSettings(flags: RuleFlags): RuleSettings {
   const { dedupe = "0" } = flags;
   return {
     selection: () => selection,
-    repeatWindowMs: dedupe === "0" ? 0 : 1000 * parseSeconds(dedupe, "--dedupe", MAX_REPEAT_WINDOW_SECONDS),
+    repeatWindowMs: /^0+s?$/.test(dedupe) ? 0 : 1000 * parseSeconds(dedupe, "--dedupe", MAX_REPEAT_WINDOW_SECONDS),
     callOutRanges: ranges("--call-out", flags.callOut),
   };
 }

@@ -9,6 +9,13 @@ const MAX_INSTRUCTIONS = 2000;
 /** Another site may pass on far more than a pager takes. */
 const MAX_SEARCHED_CHARACTERS = 4096;
 
+/** `/fire/i`. Without the flag it may well be meant, as dispatchers part their fields with slashes. */
+const JAVASCRIPT_LITERAL = /^\/.+\/g?ig?$/s;
+/** `fire|`, `|fire` or `fire||flood`, and also harmless ones within brackets. */
+const EMPTY_CHOICE = /^\||\|\||\|$/;
+/** Stands for a page that no pattern was written for. */
+const UNRELATED_TEXT = "\uE000";
+
 export interface Pattern {
   test(text: string): boolean;
 }
@@ -31,6 +38,11 @@ function compile(source: string): Pattern & { instructions: number } {
   if (source.length > MAX_PATTERN_CHARACTERS) {
     throw new UsageError(`has a pattern of over ${MAX_PATTERN_CHARACTERS} characters; shorten it`);
   }
+  if (JAVASCRIPT_LITERAL.test(source)) {
+    throw new UsageError(
+      `has the pattern ${JSON.stringify(source)}, whose slashes would be searched for; leave them out, or write \\/ for one`,
+    );
+  }
   // Loaded only by a run that has a pattern.
   const { RE2JS } = createRequire(import.meta.url)("re2js") as typeof import("re2js");
   try {
@@ -50,6 +62,9 @@ export function compilePatterns(sources: readonly string[]): Pattern[] {
   let instructions = 0;
   return sources.map((source) => {
     const pattern = compile(source);
+    if (EMPTY_CHOICE.test(source) && pattern.test(UNRELATED_TEXT)) {
+      throw new UsageError(`has the pattern ${JSON.stringify(source)}, which matches every page; remove the stray |`);
+    }
     if ((instructions += pattern.instructions) <= MAX_INSTRUCTIONS) return pattern;
     throw new UsageError(
       `has patterns that come to over ${MAX_INSTRUCTIONS} steps a character; use fewer, or smaller counts in { }`,

@@ -1,0 +1,57 @@
+// What people type out of habit from other programs, each answered with its cure. `send` has more of its own.
+import { type Command, Option } from "commander";
+import { modeInfo, STANDARD_MODES } from "../codec/modes.js";
+import { UsageError } from "../common/errors.js";
+import { printable } from "../common/printable.js";
+
+interface Slip {
+  flags: string;
+  /** The cure is offered only by a command that has this option. */
+  needs: string;
+  cure(value?: string): string;
+}
+
+function speedCure(baud?: string): string {
+  const fitting = STANDARD_MODES.find((mode) => String(modeInfo(mode).bitRate) === baud) ?? "pocsag1200";
+  return `every speed is tried; to take only one, write --mode ${fitting}`;
+}
+
+const SLIPS: Slip[] = [
+  { flags: "--json", needs: "--output", cure: () => "write --output json" },
+  { flags: "--baud [rate]", needs: "--mode", cure: speedCure },
+  {
+    flags: "-f, --freq [frequency]",
+    needs: "--center",
+    cure: (hz = "439.9875M") => `write --channel ${hz} for that channel, or --center ${hz} for every channel around it`,
+  },
+];
+
+/** By command, for a word that follows no option. */
+const STRAY_WORD_CURES: Record<string, ((word: string) => string) | undefined> = {
+  listen: (word) =>
+    /^\d[\d.]*[kMG](Hz)?$/i.test(word)
+      ? `write --channel ${word}`
+      : "put a pattern or a command that has spaces in quotes, and repeat an option for each of its values",
+  serve: (word) => `name the station's file as --config ${word}`,
+};
+
+/** Call once the command has all its options. */
+export function addSlipCures(command: Command): void {
+  const refuse = (problem: string): never => {
+    throw new UsageError(printable(`${command.name()} ${problem}`));
+  };
+  const has = (flag?: string): boolean => command.options.some(({ long }) => long === flag);
+  for (const { flags, needs, cure } of SLIPS) {
+    const option = new Option(flags).hideHelp();
+    if (has(option.long) || !has(needs)) continue;
+    const names = [option.long, option.short].filter(Boolean).join(" or ");
+    command.addOption(option).on(`option:${option.name()}`, (value?: string | null) => {
+      refuse(`has no ${names}: ${cure(value ?? undefined)}`);
+    });
+  }
+  const strayWordCure = STRAY_WORD_CURES[command.name()];
+  if (!strayWordCure) return;
+  command.allowExcessArguments().hook("preAction", ({ args }) => {
+    if (args.length > 0) refuse(`cannot use "${args[0]}" on its own: ${strayWordCure(args[0])}`);
+  });
+}
