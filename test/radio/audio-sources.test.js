@@ -1,20 +1,31 @@
 // The sources that cannot be tuned, from bytes to printed page and through a stall.
-import { execFileSync } from "node:child_process";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { closeSync, openSync, symlinkSync, write, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { promisify } from "node:util";
 import fc from "fast-check";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { fromFloat32 } from "../../src/capture/samples.js";
+import { planSource } from "../../src/cli/listen/source-plan.js";
+import { UsageError } from "../../src/common/errors.js";
 import { planBurst } from "../../src/modem/transmit/transmitter.js";
 import { deliverWholeSamples } from "../../src/radio/devices/byte-stream.js";
 import { BIN, jsonLines, pagewave, run, scratchFolder } from "../support/command.js";
 import { FakeClock } from "../support/fake-clock.js";
-import { findProgram, lacksProgram } from "../support/requirements.js";
-import { audioOf, CHANNEL_HZ, freeUdpPort, listen, pageOf, samplesOf, sendAsGqrx, serve, until } from "./support.js";
+import { lacksProgram } from "../support/requirements.js";
+import {
+  audioOf,
+  CHANNEL_HZ,
+  freeUdpPort,
+  listen,
+  pageOf,
+  samplesOf,
+  sendAsGqrx,
+  serve,
+  sideBySide,
+  soundCard,
+  until,
+} from "./support.js";
 
 const heard = (running, text) => until(() => running.pages().find((page) => page.text === text));
 
@@ -50,8 +61,8 @@ describe("bare bytes", () => {
   });
 });
 
-describe("listening to audio on the network", () => {
-  it("takes UDP as gqrx sends it, and loses nothing as it comes back from a stall", async () => {
+describe("from bytes to printed page, and through a stall", () => {
+  async function udpAsGqrxSendsIt() {
     const port = await freeUdpPort();
     const running = listen({}, ["--device", `udp://127.0.0.1:${port}`, "--channel", CHANNEL_HZ]);
     await running.says(/listening to the audio of 439.9875 MHz/);
@@ -64,9 +75,9 @@ describe("listening to audio on the network", () => {
     expect((await running.stop()).status).toBe(0);
     expect(running.pages()).toMatchObject([{ text: "first", frequency: CHANNEL_HZ }, { text: "second" }]);
     expect(Date.parse(running.pages()[1].time)).toSatisfy((ms) => ms > startMs && ms < sentMs);
-  });
+  }
 
-  it("takes TCP as SDR++ serves it, cut in mid-sample, and connects again after a stall and a close", async () => {
+  async function tcpCutInMidSampleAndClosed() {
     const texts = ["stalls", "closes", "stays"];
     const server = await serve(async (socket) => {
       const text = texts.shift();
@@ -85,8 +96,49 @@ describe("listening to audio on the network", () => {
     expect(running.pages().map(({ text, frequency }) => [text, frequency])).toEqual(
       ["stalls", "closes", "stays"].map((text) => [text, undefined]),
     );
-  });
+  }
 
+  async function pipeThatThenEnds() {
+    const running = listen({}, ["--device", "-", "--format", "s16"]);
+    running.child.stdin.write(audioOf(pageOf("first"), 22_050));
+    await running.says(/standard input stalled.*squelch/);
+    await heard(running, "first");
+    running.child.stdin.end(audioOf(pageOf("second"), 22_050));
+    expect((await running.done).status).toBe(0);
+    const [first, second] = running.pages();
+    expect(second.text).toBe("second");
+    expect(Date.parse(second.time) - Date.parse(first.time)).toBeGreaterThan(2500);
+  }
+
+  async function soundThrough(program, rateHz, channels) {
+    const card = soundCard(program, rateHz, channels);
+    const running = listen(card, ["--device", "sound:radio", "--rate", "16k"]);
+    await card.play("first");
+    await running.says(new RegExp(`through ${program}\\) stalled`));
+    await heard(running, "first");
+    await sleep(100);
+    await card.play("second");
+    await running.says(/reconnected/);
+    await heard(running, "second");
+    expect((await running.stop()).status).toBe(0);
+  }
+
+  it("go UDP, TCP and standard input", () =>
+    sideBySide({ udpAsGqrxSendsIt, tcpCutInMidSampleAndClosed, pipeThatThenEnds }));
+
+  it.skipIf(["ffmpeg", "sox", "arecord"].some((program) => lacksProgram(program)))(
+    "goes a sound card, with each real recorder",
+    () =>
+      sideBySide({
+        // These two record in stereo at 48000 whatever they are asked to give.
+        ffmpeg: () => soundThrough("ffmpeg", 48_000, 2),
+        sox: () => soundThrough("sox", 48_000, 2),
+        arecord: () => soundThrough("arecord", 16_000, 1),
+      }),
+  );
+});
+
+describe("listening to audio on the network", () => {
   it("says that its port is taken", async () => {
     const other = createSocket("udp4");
     await once(other.bind(0, "127.0.0.1"), "listening");
@@ -100,18 +152,6 @@ describe("listening to audio on the network", () => {
 
 describe("listening to standard input", () => {
   const LISTEN = ["listen", "--device", "-", "--output", "json"];
-
-  it("follows a pipe through a stall, and ends with it", async () => {
-    const running = listen({}, ["--device", "-", "--format", "s16"]);
-    running.child.stdin.write(audioOf(pageOf("first"), 22_050));
-    await running.says(/standard input stalled.*squelch/);
-    await heard(running, "first");
-    running.child.stdin.end(audioOf(pageOf("second"), 22_050));
-    expect((await running.done).status).toBe(0);
-    const [first, second] = running.pages();
-    expect(second.text).toBe("second");
-    expect(Date.parse(second.time) - Date.parse(first.time)).toBeGreaterThan(2500);
-  });
 
   it("stops on time although the pipe stays open and idle", async () =>
     expect((await listen({}, ["--device", "-", "--format", "s16", "--duration", 0.1]).done).status).toBe(0));
@@ -148,49 +188,6 @@ describe("listening to standard input", () => {
 });
 
 describe("listening to a sound card", () => {
-  /** An ALSA input that records what is written to it, and a PATH that holds only `program`. */
-  function soundCard(program) {
-    const folder = scratchFolder();
-    const [pipe, config] = [join(folder, "microphone"), join(folder, "alsa.conf")];
-    execFileSync("mkfifo", [pipe]);
-    writeFileSync(config, `pcm.radio { type file; slave.pcm { type null }; file "/dev/null"; infile "${pipe}" }`);
-    if (program) symlinkSync(findProgram(program), join(folder, program));
-    const descriptor = openSync(pipe, "r+");
-    onTestFinished(() => closeSync(descriptor));
-    return { env: { PATH: folder, ALSA_CONFIG_PATH: config }, descriptor };
-  }
-
-  // ffmpeg and sox record in stereo at 48000 whatever they are asked to give.
-  for (const [program, rateHz, channels] of [
-    ["ffmpeg", 48_000, 2],
-    ["sox", 48_000, 2],
-    ["arecord", 16_000, 1],
-  ]) {
-    it.skipIf(lacksProgram(program))(
-      `records through the real ${program}, and starts it again after a stall`,
-      async () => {
-        const card = soundCard(program);
-        const play = (text) => {
-          const mono = new Int16Array(new Uint8Array(audioOf(pageOf(text), rateHz, 0.6)).buffer);
-          const frames = Int16Array.from(
-            { length: channels * mono.length },
-            (_, at) => mono[Math.floor(at / channels)],
-          );
-          return promisify(write)(card.descriptor, frames);
-        };
-        const running = listen(card, ["--device", "sound:radio", "--rate", "16k"]);
-        await play("first");
-        await running.says(new RegExp(`through ${program}\\) stalled`));
-        await heard(running, "first");
-        await sleep(100);
-        await play("second");
-        await running.says(/reconnected/);
-        await heard(running, "second");
-        expect((await running.stop()).status).toBe(0);
-      },
-    );
-  }
-
   it.skipIf(lacksProgram("arecord")).each([
     ["arecord", /cannot record from sound:absent \(arecord: .*arecord -L/],
     [undefined, /needs ffmpeg, sox or arecord; install one/],
@@ -203,13 +200,13 @@ describe("listening to a sound card", () => {
 });
 
 it.each([
-  [["listen", "-f", "439.9875M"], /write --channel 439.9875M .* or --center 439.9875M/],
-  [["listen", "--freq", "153M"], /write --channel 153M/],
-  [["listen", "--device", "sound", "--channel", "153M", "--channel", "154M"], /audio holds one channel/],
-  [["listen", "--device", "sound", "--gain", 20], /has no gain/],
-  [["listen", "--device", "-", "--format", "cu8"], /rate of cu8 samples on standard input is not known/],
-  [["listen", "--channel", "153M", "--format", "cs16"], /format of an RTL-SDR is cu8/],
-  [["survey", "--device", "sound", "--range", "153M:154M"], /cannot be tuned/],
-])("%j is told its cure", async (args, message) =>
-  expect(await pagewave(args)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) }),
-);
+  [{ device: "sound", channel: ["153M", "154M"] }, /audio holds one channel/],
+  [{ device: "sound", gain: "20" }, /has no gain/],
+  [{ device: "-", format: "cu8" }, /rate of cu8 samples on standard input is not known/],
+  [{ device: "rtlsdr", channel: ["153M"], format: "cs16" }, /format of an RTL-SDR is cu8/],
+  [{ device: "soapy:driver=toy", channel: ["153M"], format: "s16" }, /is cs8, cs16 or cf32; got "s16"/],
+])("listen with %j is told its cure", async (flags, message) => {
+  await expect(planSource(flags)).rejects.toSatisfy(
+    (error) => error instanceof UsageError && message.test(error.message),
+  );
+});

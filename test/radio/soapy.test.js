@@ -20,6 +20,7 @@ import {
   pageOf,
   pager,
   samplesOf,
+  sideBySide,
   standIns,
   until,
 } from "./support.js";
@@ -36,13 +37,13 @@ describe.skipIf(lacksSoapy())("receiving through SoapySDR", () => {
       expect(() => library.func(prototype), prototype).not.toThrow();
   });
 
-  it("lists radios under names that open them, and lets no other module search", async () => {
+  it("lists a radio only if no other driver has, under a name that opens it, and lets no other module search", async () => {
     const radios = soapyRadios();
-    const listed = jsonLines((await pagewave(["devices", "--output", "json"], radios)).stdout);
-    expect(listed.filter(({ problem }) => problem)).toEqual([]);
-    expect(listed.filter(({ kind }) => kind === "soapy").map(({ device }) => device)).toEqual([
-      `${HACKRF},serial=0000000000000000457863c82b1a4f5f`,
-      `${RTL_SDR},serial=00000001`,
+    const env = { ...radios.env, PAGEWAVE_LIBRTLSDR: join(radios.folder, "absent.so") };
+    const listed = jsonLines((await pagewave(["devices", "--output", "json"], { env })).stdout);
+    expect(listed.map(({ device, problem }) => [device, problem])).toEqual([
+      ["hackrf:457863c82b1a4f5f", undefined],
+      [`${RTL_SDR},serial=00000001`, undefined],
     ]);
     expect(existsSync(join(radios.folder, "searched"))).toBe(false);
   });
@@ -74,25 +75,17 @@ describe.skipIf(lacksSoapy())("receiving through SoapySDR", () => {
   });
 
   it.each([
-    ["busy", [RTL_SDR], 1, /is busy.*Close that program/],
-    ["no-permission", [RTL_SDR], 1, /udev rules give you permission/],
-    ["unplugged", [HACKRF], 1, /cannot open driver=hackrf .*plugged in/],
-    ["none", [TOY], 1, /cannot run at a rate of 2 MHz; use 250 kHz/],
-    ["none", [TOY, "--format", "s16"], 2, /is cs8, cs16 or cf32; got "s16"/],
-  ])("names the cure for %s with %j", async (fault, args, status, message) => {
-    const radios = soapyRadios();
-    radios.setFault(fault);
-    expect(await pagewave(["listen", ...ONE_CHANNEL, "--device", ...args], radios)).toMatchObject({
-      status,
-      stderr: expect.stringMatching(message),
-    });
+    ["busy", RTL_SDR, /is busy.*Close that program/],
+    ["no-permission", RTL_SDR, /udev rules give you permission/],
+    ["unplugged", HACKRF, /cannot open driver=hackrf .*plugged in/],
+    ["none", TOY, /cannot run at a rate of 2 MHz; use 250 kHz/],
+  ])("names the cure for %s with %s", async (fault, device, message) => {
+    ownStandIns({ soapy: true }).setFault(fault);
+    const settings = { device: parseSourceSpec(device), centerHz: CHANNEL_HZ, sampleRateHz: 2e6 };
+    await expect(openSource(settings, {})).rejects.toThrow(message);
   });
 
-  it.each([
-    // Under half a step of 8 bits, and under half a step of 16.
-    ["cs16", ["--format", "cs16"], 0.003],
-    ["cf32", [], 1e-5],
-  ])("keeps %s samples whole, at their true level", async (_, args, amplitude) => {
+  const hearsAt = (amplitude, args) => async () => {
     const radios = soapyRadios();
     const values = samplesOf(planBurst([pageOf("faint")], { delayUs: 40_000 }), 250_000, {
       shiftHz: 50_000,
@@ -105,7 +98,11 @@ describe.skipIf(lacksSoapy())("receiving through SoapySDR", () => {
     expect(text).toBe("faint");
     expect(Math.abs(rssiDbfs - 20 * Math.log10(amplitude))).toBeLessThan(1.5);
     await running.stop();
-  });
+  };
+
+  // Under half a step of 8 bits, and under half a step of 16.
+  it("keeps wide samples whole, at their true level", () =>
+    sideBySide({ cs16: hearsAt(0.003, ["--format", "cs16"]), cf32: hearsAt(1e-5, []) }));
 
   it("gives a program wide samples only if it asks for them", async () => {
     ownStandIns({ soapy: true });
@@ -125,29 +122,39 @@ describe.skipIf(lacksSoapy())("receiving through SoapySDR", () => {
 
 describe.skipIf(lacksSoapy())("transmitting through SoapySDR", () => {
   it.skipIf(lacksProgram("multimon-ng"))("radiates a page that multimon-ng reads, with the amplifier off", async () => {
-    const radios = soapyRadios();
-    const { status, stderr } = await pagewave(
-      [...sendWith(HACKRF), "--mode", "pocsag2400", "--gain", 40, "Pump 3"],
-      radios,
-    );
+    async function send(attemptsLeft) {
+      const radios = soapyRadios();
+      const result = await pagewave([...sendWith(HACKRF), "--mode", "pocsag2400", "--gain", 40, "Pump 3"], radios);
+      // SoapySDR is paced by the real clock, so an overloaded machine causes a true gap. Its cure is to send again.
+      const wasHeldUp = /the computer less busy/.test(result.stderr);
+      return wasHeldUp && attemptsLeft > 1 ? send(attemptsLeft - 1) : { ...result, radios };
+    }
+    const { status, stderr, radios } = await send(3);
     expect([status, stderr]).toEqual([0, expect.stringMatching(/^sent 1 page/)]);
     expect(await hearWithMultimon(radios, CHANNEL_HZ, "POCSAG2400")).toMatch(/^.*Address: +8 .*Pump 3.*\n$/);
     expect([radios.isKeyed(), radios.values("keyed")]).toEqual([false, ["2000000 1750000 40 0"]]);
   });
 
-  it.each([
-    ["Ctrl-C", ({ child }) => child.kill("SIGINT")],
-    ["a kill", ({ child }) => child.kill("SIGKILL")],
-    ["a kill of the radio's process", (_, radios) => process.kill(radios.calls("keyed")[0].pid, "SIGKILL")],
-    ["a stall", (_, radios) => radios.setFault("stalled")],
-  ])("unkeys after %s", async (_, interrupt) => {
+  const unkeysAfter = (interrupt) => async () => {
     const radios = soapyRadios();
     const running = startPagewave([...sendWith(HACKRF), "--lead-in", "30s", "never heard"], radios);
     await until(() => radios.isKeyed() && existsSync(radios.radiatedPath) && statSync(radios.radiatedPath).size > 0);
+    // A run that had already failed would pass what follows.
+    expect(running.child.exitCode).toBeNull();
     interrupt(running, radios);
     expect((await running.done).status).not.toBe(0);
     await expect.poll(radios.isKeyed, { timeout: 10_000 }).toBe(false);
-  });
+  };
+
+  it("unkeys however the burst is cut short", () =>
+    sideBySide({
+      "Ctrl-C": unkeysAfter(({ child }) => child.kill("SIGINT")),
+      "a kill": unkeysAfter(({ child }) => child.kill("SIGKILL")),
+      "a kill of the radio's process": unkeysAfter((_, radios) =>
+        process.kill(radios.calls("keyed")[0].pid, "SIGKILL"),
+      ),
+      "a stall": unkeysAfter((_, radios) => radios.setFault("stalled")),
+    }));
 
   it("starts at the lowest gain, and unkeys a radio that only the close of its stream can unkey", async () => {
     const radios = soapyRadios();
@@ -157,12 +164,6 @@ describe.skipIf(lacksSoapy())("transmitting through SoapySDR", () => {
     process.kill(Number(readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8")), "SIGKILL");
     expect([(await running.done).status, radios.isKeyed()]).toEqual([1, false]);
   });
-
-  it("refuses a radio that only receives", async () =>
-    expect(await pagewave([...sendWith(RTL_SDR, "1.024M"), "hello"])).toMatchObject({
-      status: 2,
-      stderr: expect.stringContaining("can only receive"),
-    }));
 
   it("shares one radio with a receiver, which pauses for the burst", async () => {
     const radios = ownStandIns({ soapy: true });

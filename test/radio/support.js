@@ -1,19 +1,35 @@
+import { execFileSync } from "node:child_process";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, readFileSync, symlinkSync, write, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
 import { expect, onTestFinished, vi } from "vitest";
 import { fromFloat32 } from "../../src/capture/samples.js";
 import { modeInfo } from "../../src/codec/modes.js";
 import { modulateAudio, modulateIq, planBurst } from "../../src/modem/transmit/transmitter.js";
 import { attachRadios } from "../stand-ins/stand-ins.js";
 import { jsonLines, run, scratchFolder, start, startPagewave } from "../support/command.js";
+import { findProgram } from "../support/requirements.js";
 
 export const CHANNEL_HZ = 439_987_500;
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 60_000, interval: 10 });
+
+/**
+ * Runs named cases at once within one test, for those that mostly wait. `it.concurrent` would not do: the helpers here
+ * clean up when the current test ends.
+ */
+export const sideBySide = (cases) =>
+  Promise.all(
+    Object.entries(cases).map(([name, runCase]) =>
+      runCase().catch((error) => {
+        throw Object.assign(error, { message: `${name}: ${error.message}` });
+      }),
+    ),
+  );
 
 export const pageOf = (text, capcode = 1_234_560, mode = "pocsag2400") => ({ mode, capcode, type: "alpha", text });
 
@@ -53,6 +69,25 @@ export function ownStandIns(options) {
   for (const [name, value] of Object.entries(radios.env)) vi.stubEnv(name, value);
   onTestFinished(() => vi.unstubAllEnvs());
   return radios;
+}
+
+/** An ALSA input named `radio`, which records what it is given to `play`, and a PATH that holds only `program`. */
+export function soundCard(program, rateHz, channels = 1) {
+  const folder = scratchFolder();
+  const [pipe, config] = [join(folder, "microphone"), join(folder, "alsa.conf")];
+  execFileSync("mkfifo", [pipe]);
+  writeFileSync(config, `pcm.radio { type file; slave.pcm { type null }; file "/dev/null"; infile "${pipe}" }`);
+  if (program) symlinkSync(findProgram(program), join(folder, program));
+  const descriptor = openSync(pipe, "r+");
+  onTestFinished(() => closeSync(descriptor));
+  return {
+    env: { PATH: folder, ALSA_CONFIG_PATH: config },
+    play(text) {
+      const mono = new Int16Array(new Uint8Array(audioOf(pageOf(text), rateHz, 0.6)).buffer);
+      const frames = Int16Array.from({ length: channels * mono.length }, (_, at) => mono[Math.floor(at / channels)]);
+      return promisify(write)(descriptor, frames);
+    },
+  };
 }
 
 /** Starts `listen` with JSON output. */
