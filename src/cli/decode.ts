@@ -11,6 +11,7 @@ import { likelyFormats } from "../capture/type-guess.js";
 import { counted } from "../common/counted.js";
 import { PagewaveError, UsageError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
+import { adviseToneLengths } from "../outputs/other-lengths.js";
 import { tuneEngine } from "./engine-tuning.js";
 import { addExecOptions, type FeedFlags, type RunningFeeds, startFeedsFromFlags } from "./options/feeds.js";
 import { addInputOptions, checkChannelFlags, type InputFlags, inputOptions } from "./options/input.js";
@@ -110,6 +111,10 @@ async function decodeOne(capture: Capture, settings: DecodeSettings, outlets: Ou
           output.networkTime?.(time);
         }),
       lineOutput: output.speech.lineOutput,
+      otherLengths(heard) {
+        progress?.clear();
+        console.error(`pagewave: warning: ${name}: ${adviseToneLengths(heard)}`);
+      },
       run: (run) => explainer.run(run),
       async chunk(bytes) {
         sample.add(bytes);

@@ -8,6 +8,7 @@ import { counted } from "../../common/counted.js";
 import { formatHz, kilohertz } from "../../common/units.js";
 import type { Monitor } from "../../console/monitor.js";
 import type { ChannelStatus } from "../../modem/receiver-types.js";
+import { adviseToneLengths } from "../../outputs/other-lengths.js";
 import { ChannelActivity } from "../../radio/channel-activity.js";
 import { receivingOf } from "../../radio/devices/index.js";
 import { LiveReceiver, streamOf } from "../../radio/live-receiver.js";
@@ -93,6 +94,7 @@ export class ListenSession {
             web?.lamps.take(piece);
           }),
         run: (run) => this.watch.run(run),
+        otherLengths: (heard) => screen.warn(adviseToneLengths(heard)),
         trace: web && ((trace) => web.trace(trace)),
         networkTime:
           output.networkTime &&
