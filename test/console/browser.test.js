@@ -269,7 +269,8 @@ describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
     await page.getByRole("button", { name: "Alarm" }).click();
     await until(() => page.evaluate(() => window.sounds.length === 1));
 
-    monitor.page(aPage({ text: "Routine" }));
+    monitor.page(aPage({ text: "Routine", encryption: "old" }));
+    await page.getByText("encrypted, old").waitFor();
     monitor.page(aPage({ capcode: 8, function: 3, text: MARKUP, alert: true }));
     monitor.events.emit("page", monitor.log.search({ limit: 1 })[0]);
     await until(() => page.evaluate(() => window.sounds.length === 2));
