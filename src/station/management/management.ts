@@ -1,6 +1,7 @@
 /** The station as AT, SNMP and the console's settings see it. */
 import { PagewaveError } from "../../common/errors.js";
 import { type ManagedFault, type ManagementPort, MAX_LOG_ENTRIES } from "../../hosts/management-port.js";
+import { shapeFor } from "../../modem/transmit/profile.js";
 import type { StationCore } from "../core.js";
 import { FIXED_RULES, isStanding } from "../faults.js";
 import { KeptInhibit } from "../store/kept-inhibit.js";
@@ -74,14 +75,14 @@ export class Management implements ManagementPort {
     if (standby) standby.mayGoActive = true;
   }
 
-  nowMs = () => this.core.clock.now();
-  run = () => this.runRecord.report();
-  keying = () => this.keyingLog.report();
-  queueDepth = () => this.core.queue.depth;
-  isInhibited = () => this.core.control?.isInhibited ?? false;
-  clearFaults = () => this.core.faults.clear();
-  sensors = () => this.sensorBank.sample();
-  resetSensorExtremes = () => this.sensorBank.resetExtremes();
+  nowMs = (): number => this.core.clock.now();
+  run = (): ReturnType<ManagementPort["run"]> => this.runRecord.report();
+  keying = (): ReturnType<ManagementPort["keying"]> => this.keyingLog.report();
+  queueDepth = (): number => this.core.queue.depth;
+  isInhibited = (): boolean => this.core.control?.isInhibited ?? false;
+  clearFaults = (): void => this.core.faults.clear();
+  sensors = (): ReturnType<ManagementPort["sensors"]> => this.sensorBank.sample();
+  resetSensorExtremes = (): void => this.sensorBank.resetExtremes();
 
   transmitChannel(): ReturnType<ManagementPort["transmitChannel"]> {
     const { settings } = this.core;
@@ -89,7 +90,7 @@ export class Management implements ManagementPort {
     if (!channel) return undefined;
     const { mode, profile } = channel;
     return {
-      options: settings.burstOptions(channel),
+      deviationHz: (sent) => shapeFor(sent, settings.burstOptions(channel)).deviationHz,
       configuredMode: mode,
       configuredOffsetHz: profile.carrierOffsetHz ?? 0,
     };
