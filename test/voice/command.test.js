@@ -44,6 +44,20 @@ it.skipIf(lacksProgram("multimon-ng")).each(Object.keys(SETS))(
 );
 
 describe("send and decode", () => {
+  it("name the lengths to set for a pair that has others", async () => {
+    const path = join(scratchFolder(), "short.wav");
+    const notes = [
+      [0, 0.3],
+      [600.9, 0.4],
+      [788.5, 0.8],
+      [0, 0.5],
+    ];
+    writeFileSync(path, speechAsWav(speechOf(sines(notes, 8000), 8000)));
+    const { stdout, stderr } = await pagewave(["decode", path, "--mode", "two-tone"]);
+    expect(stdout).toBe("");
+    expect(stderr).toMatch(/600\.9\+788\.5 lasted .* give --tone-lengths 0\.4,0\.8\n/);
+  });
+
   it("carry a two-tone call-out, and save its speech", async () => {
     const folder = scratchFolder();
     const [capture, saved] = [join(folder, "call.sigmf-data"), join(folder, "speech")];

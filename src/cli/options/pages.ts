@@ -88,7 +88,9 @@ function warn(warnings: string[], flags: PageFlags): void {
 
 function pagesFromArguments(flags: PageFlags, text: string | undefined): BurstPage[] {
   if (flags.to?.some((capcode) => !/^\d+$/.test(capcode))) {
-    throw new UsageError("--to takes one capcode in plain digits; repeat it for several");
+    throw new UsageError(
+      "--to takes one capcode in plain digits; repeat it for several, and give a function such as /3 as --function 3",
+    );
   }
   const fields = { ...givenFields(flags, text), members: flags.group ? flags.to?.join(" ") : undefined };
   const mode = parseMode(flags.mode ?? DEFAULT_MODE);
