@@ -6,7 +6,8 @@
  * In: the channelizer's cells for a few slices. Out: which cells are active, and the power of signal and of noise at
  * any frequency. Frequencies are in Hz from the centre of the span, and full scale has power 1.
  */
-import { opening } from "../math/opening.js";
+import type { Kernels } from "../wasm/kernel-exports.js";
+import { createRegion, Workspace } from "../wasm/workspace.js";
 import { BINS_PER_CELL, type Geometry } from "./channelizer.js";
 
 /** Half the widest bump that counts as a signal: a 25 kHz channel with room to spare. */
@@ -32,36 +33,54 @@ const MAX_SKIRT_RISE = 1.3;
 export class ActivityMap {
   readonly cellHz: number;
   readonly power: Float32Array;
+  /** In rising order. */
+  activeCells: Int32Array;
   private readonly floor: Float32Array;
-  private readonly scratch: Float32Array[];
+  private readonly kernels: Kernels;
+  private readonly work: Float32Array;
+  private readonly list: Int32Array;
+  /** 1 for each active cell. */
+  private readonly marks: Uint8Array;
   /** The range of cells that lie inside the span. */
   private readonly firstCell: number;
   private readonly endCell: number;
-  private weakest = 0;
 
   constructor(private readonly geometry: Geometry) {
     const count = geometry.binCount / BINS_PER_CELL;
     this.cellHz = geometry.binHz * BINS_PER_CELL;
-    this.power = new Float32Array(count);
-    this.floor = new Float32Array(count);
+    const workspace = new Workspace(createRegion(16 * count + 4096));
+    this.kernels = workspace.kernels;
+    this.power = workspace.floats(count);
+    this.floor = workspace.floats(count);
+    this.work = workspace.floats(count + 3 * this.reachCells + 8);
+    this.list = workspace.integers(count);
+    this.activeCells = this.list.subarray(0, 0);
+    this.marks = new Uint8Array(count);
     this.firstCell = Math.max(4, (-geometry.fftSize / 2 - geometry.lowBin) / BINS_PER_CELL);
     this.endCell = Math.min(count - 4, (geometry.fftSize / 2 - geometry.lowBin) / BINS_PER_CELL);
-    this.scratch = [0, 1].map(() => new Float32Array(this.endCell - this.firstCell));
   }
 
   /** Takes the cells of the latest slices. */
   update(slices: Float32Array[]): void {
-    const { power, firstCell, endCell } = this;
-    power.fill(0);
-    let strongest = 0;
+    const { kernels, work, list, marks, firstCell, endCell } = this;
+    const count = endCell - firstCell;
+    const [power, floor] = [this.power.byteOffset, this.floor.byteOffset];
+    const skipped = 4 * firstCell;
+    this.power.fill(0);
     for (const cells of slices) {
-      const share = 1 / slices.length;
-      for (let cell = firstCell; cell < endCell; cell++) power[cell] += share * cells[cell];
+      work.set(cells);
+      kernels.addScaled(work.byteOffset + skipped, count, 1 / slices.length, power + skipped);
     }
-    for (let cell = firstCell; cell < endCell; cell++) if (power[cell] > strongest) strongest = power[cell];
-    this.weakest = strongest * DYNAMIC_RANGE;
-    const reach = Math.round(FLOOR_REACH_HZ / this.cellHz);
-    opening(power.subarray(firstCell, endCell), 2 * reach + 1, this.scratch, this.floor.subarray(firstCell, endCell));
+    kernels.openCells(power + skipped, count, this.reachCells, work.byteOffset, floor + skipped);
+    const weakest = DYNAMIC_RANGE * kernels.greatest(power + skipped, count);
+    const active = kernels.listOver(power, floor, firstCell, endCell, ACTIVE_RATIO, weakest, list.byteOffset);
+    this.activeCells = list.subarray(0, active);
+    marks.fill(0);
+    for (let index = 0; index < active; index++) marks[list[index]] = 1;
+  }
+
+  private get reachCells(): number {
+    return Math.round(FLOOR_REACH_HZ / this.cellHz);
   }
 
   cellAt(hz: number): number {
@@ -74,15 +93,16 @@ export class ActivityMap {
   }
 
   isActive(cell: number): boolean {
-    return this.power[cell] > ACTIVE_RATIO * this.floor[cell] + this.weakest;
+    return this.marks[cell] === 1;
   }
 
   /** The active cells that stand over both of their neighbours, strongest first. */
   peaks(): number[] {
-    const { power } = this;
+    const { power, activeCells } = this;
     const peaks: number[] = [];
-    for (let cell = this.firstCell; cell < this.endCell; cell++) {
-      if (this.isActive(cell) && power[cell] > power[cell - 1] && power[cell] >= power[cell + 1]) peaks.push(cell);
+    for (let index = 0; index < activeCells.length; index++) {
+      const cell = activeCells[index];
+      if (power[cell] > power[cell - 1] && power[cell] >= power[cell + 1]) peaks.push(cell);
     }
     return peaks.sort((a, b) => power[b] - power[a]);
   }

@@ -11,6 +11,7 @@ import {
   binAddress,
   BINS_PER_CELL,
   blocksOf,
+  type Geometry,
   measureCells,
   sliceCells,
   type SliceRange,
@@ -41,7 +42,9 @@ const MIN_BLOCK_SHARE = 0.25;
 /** Each table has four floats a cell. */
 const STRIDE = 4;
 
-export const IMAGE_CANCELLER_BYTES = 2 * (4 * STRIDE * (MAX_FITTED_CELLS + 2 * TAPER_CELLS) + 64);
+export function imageCancellerBytes({ binCount }: Geometry): number {
+  return 8 * STRIDE * (MAX_FITTED_CELLS + 2 * TAPER_CELLS) + (8 * binCount) / BINS_PER_CELL + 4 * 64;
+}
 
 /** w = (re + j·im) + (slopeRe + j·slopeIm)·(cell − middle) */
 interface Fit {
@@ -58,12 +61,17 @@ export class ImageCanceller {
   private readonly sums: Float32Array;
   /** For each cell: the parts of w, and the cell's weight. */
   private readonly gains: Float32Array;
+  /** For each cell of the span: by how much its opposite outweighs it. And a list of those where it does. */
+  private readonly margins: Float32Array;
+  private readonly outweighed: Int32Array;
 
   constructor(
     private readonly workspace: Workspace,
     private readonly history: SpectrumHistory,
   ) {
     [this.sums, this.gains] = [0, 1].map(() => workspace.floats(STRIDE * (MAX_FITTED_CELLS + 2 * TAPER_CELLS)));
+    this.margins = workspace.floats(history.binCount / BINS_PER_CELL);
+    this.outweighed = workspace.integers(history.binCount / BINS_PER_CELL);
   }
 
   clean(slices: SliceRange): void {
@@ -86,18 +94,24 @@ export class ImageCanceller {
 
   /** The first and last cells of each stretch whose opposite is far stronger. Their tapers do not meet. */
   private outweighedRuns([firstSlice, endSlice]: SliceRange, firstCell: number, endCell: number): [number, number][] {
-    const { workspace, history } = this;
-    const last = history.binCount / BINS_PER_CELL - 1;
-    const margins = new Float32Array(endCell);
+    const { history, outweighed } = this;
+    const { kernels, buffer } = this.workspace;
+    const margins = this.margins.fill(0).byteOffset;
     for (let slice = firstSlice; slice < endSlice; slice++) {
-      const own = sliceCells(workspace.buffer, history, slice);
-      const opposite = sliceCells(workspace.buffer, history.mirror ?? history, slice);
-      for (let cell = firstCell; cell < endCell; cell++)
-        margins[cell] += opposite[last - cell] - MIN_REJECTION * own[cell];
+      const own = sliceCells(buffer, history, slice);
+      const opposite = sliceCells(buffer, history.mirror ?? history, slice);
+      kernels.addMirrorMargins(
+        own.byteOffset,
+        opposite.byteOffset + opposite.byteLength - 4,
+        own.length,
+        MIN_REJECTION,
+        margins,
+      );
     }
+    const count = kernels.listOver(margins, margins, firstCell, endCell, 0, 0, outweighed.byteOffset);
     const runs: [number, number][] = [];
-    for (let cell = firstCell; cell < endCell; cell++) {
-      if (!(margins[cell] > 0)) continue;
+    for (let index = 0; index < count; index++) {
+      const cell = outweighed[index];
       const run = runs.at(-1);
       if (run && cell - run[1] <= 2 * TAPER_CELLS) run[1] = cell;
       else runs.push([cell, cell]);

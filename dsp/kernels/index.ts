@@ -2,6 +2,7 @@
 // address in memory that the caller owns, so several threads can run them on one shared memory.
 // dsp/wasm/kernel-exports.ts mirrors these, but for those that only the tests call.
 export { addHannPower, copyBytes, selectBand } from "./bands";
+export { addMirrorMargins, addScaled, greatest, listOver, openCells } from "./cells";
 export { envelopeKurtosis, meanPower } from "./envelope";
 export { fft, interleaveQuads } from "./fft";
 export { addMirrorSums, imageShare, subtractImage } from "./images";

@@ -7,7 +7,7 @@ type Values = ArrayLike<number> & Iterable<number>;
 
 export function sum(values: Values): number {
   let total = 0;
-  for (const value of values) total += value;
+  for (let index = 0; index < values.length; index++) total += values[index];
   return total;
 }
 

@@ -13,6 +13,11 @@ export interface Kernels {
   addPower(re: ByteAddress, im: ByteAddress, count: number, scale: number, sums: ByteAddress): void;
   copyBytes(from: ByteAddress, bytes: number, to: ByteAddress): void;
   selectBand(re: ByteAddress, im: ByteAddress, response: ByteAddress, count: number, cos: number, sin: number, quads: ByteAddress): void;
+  addScaled(values: ByteAddress, count: number, scale: number, sums: ByteAddress): void;
+  addMirrorMargins(own: ByteAddress, opposite: ByteAddress, count: number, scale: number, sums: ByteAddress): void;
+  greatest(values: ByteAddress, count: number): number;
+  listOver(values: ByteAddress, floors: ByteAddress, first: number, end: number, ratio: number, least: number, list: ByteAddress): number;
+  openCells(values: ByteAddress, count: number, reach: number, work: ByteAddress, opened: ByteAddress): void;
   addMirrorSums(own: ByteAddress, opposite: ByteAddress, imaginary: number, cellCount: number, sums: ByteAddress): void;
   imageShare(own: ByteAddress, opposite: ByteAddress, imaginary: number, cellCount: number, gains: ByteAddress): number;
   subtractImage(own: ByteAddress, opposite: ByteAddress, imaginary: number, cellCount: number, gains: ByteAddress): void;

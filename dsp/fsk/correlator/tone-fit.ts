@@ -39,14 +39,33 @@ export function isChirp({ deviationHz, edgeSeconds }: ToneShape): boolean {
   return deviationHz * edgeSeconds > CHIRP_CYCLES;
 }
 
+type RoughMatch = Pick<Match, "seconds" | "inverted" | "carrier" | "deviation">;
+
+function expectPath({ path }: MatchedFilters, { inverted }: RoughMatch, levels: number[]): void {
+  for (let symbol = 0; symbol < levels.length; symbol++) path[symbol] = Number(levels[symbol] > 0 !== inverted);
+}
+
+/**
+ * The amplitude that follows a match's symbols, in what the tuner passes as it stands. A search's own figure can be a
+ * third too low, as its grid of times and tones is coarse.
+ */
+export function amplitudeAlong(filters: MatchedFilters, match: RoughMatch, { baud, levels }: Pattern): number {
+  const count = levels.length;
+  expectPath(filters, match, levels);
+  filters.load(match.seconds, 1 / baud, count);
+  filters.expect({ carrierHz: match.carrier, deviationHz: match.deviation, edgeSeconds: USUAL_EDGE_SECONDS }, 2);
+  filters.follow(1);
+  return Math.max(...TIMINGS.map((measure) => filters.total(measure, 1, count - 2))) / (count - 2);
+}
+
 /** The pattern must have two levels and no symbol that varies. */
-export function fitTones(filters: MatchedFilters, match: Omit<Match, "soft">, { baud, levels }: Pattern): ToneFit {
+export function fitTones(filters: MatchedFilters, match: RoughMatch, { baud, levels }: Pattern): ToneFit {
   const count = levels.length;
   let middleSeconds = match.seconds + count / 2 / baud;
   let symbolSeconds = 1 / baud;
   let shape: ToneShape = { carrierHz: match.carrier, deviationHz: match.deviation, edgeSeconds: USUAL_EDGE_SECONDS };
   filters.tuner.tune(match.carrier, cutoffFor(match.deviation, baud) + MATCH_ERROR_HZ);
-  for (let symbol = 0; symbol < count; symbol++) filters.path[symbol] = Number(levels[symbol] > 0 !== match.inverted);
+  expectPath(filters, match, levels);
 
   const load = (length = symbolSeconds): void => filters.load(middleSeconds - (count / 2) * length, length, count);
   const total = (measure: number): number => filters.total(measure, 1, count - 2);

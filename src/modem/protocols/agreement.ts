@@ -3,7 +3,9 @@ import { clamp } from "../../../dsp/math/statistics.js";
 
 /** Caps the loudest symbols. A few strong ones among noise would otherwise agree with almost any pattern. */
 export function leveled(soft: number[]): number[] {
-  const cap = Float32Array.from(soft, Math.abs).sort()[Math.floor(0.6 * soft.length)];
+  const sizes = new Float32Array(soft.length);
+  for (let symbol = 0; symbol < soft.length; symbol++) sizes[symbol] = Math.abs(soft[symbol]);
+  const cap = sizes.sort()[Math.floor(0.6 * soft.length)];
   return soft.map((value) => clamp(value, -cap, cap));
 }
 

@@ -28,6 +28,7 @@ import type { AnalogOrder, AnalogReport } from "../protocols/analog/messages.js"
 import type { ReceiverListeners, ReceiverOptions } from "../receiver-types.js";
 import type { ReceiverPlan } from "./plan.js";
 import { Reporter } from "./report/reporter.js";
+import { type SliceCells, withoutSilence } from "./search/energy-gate.js";
 import { ChannelPlanner, type SearchPlanner, SpanPlanner } from "./search/search-planner.js";
 import { type Slice, SLICES_PER_STEP } from "./threads/input-queue.js";
 import type { Lock, Round, Search, TrackReport } from "./threads/messages.js";
@@ -94,17 +95,17 @@ export class SignalPath {
     const slice = slices[slices.length - 1];
     if (slice.inputEndSeconds !== undefined || !this.listeners.status) return;
     // The meters need a noise floor before the first step has given one.
-    if (this.endSlice === 0) this.activity.update(slices.map((each) => this.cellsOf(each)));
+    if (this.endSlice === 0) this.activity.update(slices.map((each) => this.cellsOf(each.index)));
     const seconds = this.secondsAt(slice.index + 1);
     this.reporter.status(
-      this.spurs?.cellsOnAir(slice.index) ?? this.cellsOf(slice),
+      this.spurs?.cellsOnAir(slice.index) ?? this.cellsOf(slice.index),
       seconds,
       seconds + slice.offsetSeconds,
     );
   }
 
   async step(slices: Slice[]): Promise<void> {
-    const { planner, arbiter, reporter, heavy } = this;
+    const { arbiter, reporter, heavy } = this;
     const { offsetSeconds, inputEndSeconds, closes } = slices[SLICES_PER_STEP - 1];
     this.endSlice += SLICES_PER_STEP;
     const nowSeconds = this.secondsAt(this.endSlice);
@@ -119,8 +120,7 @@ export class SignalPath {
       const orders = arbiter.takeOrders({ finish: pass > 0, inputEndSeconds });
       const reports = orders.some(Boolean) ? await heavy.follow(orders) : [];
       const tracks = arbiter.update(reports);
-      const searches =
-        this.isSearching && pass < MAX_CLOSING_PASSES ? planner.plan(tracks, this.oldestSeconds, nowSeconds) : [];
+      const searches = this.isSearching && pass < MAX_CLOSING_PASSES ? this.plan(tracks, nowSeconds) : [];
       const locks = await heavy.search(searches, () => {
         tracks.forEach((track, index) => reporter.take(track, reports[index]));
         if (!closes) reporter.endStep(nowSeconds);
@@ -137,14 +137,32 @@ export class SignalPath {
     this.reporter.end();
   }
 
+  private plan(tracks: TrackRecord[], nowSeconds: number): Search[] {
+    const { history, activity } = this;
+    const searches = this.planner.plan(tracks, this.oldestSeconds, nowSeconds);
+    // In audio, silence is the loudest thing there is.
+    if (isAudio(history.format)) return searches;
+    const slices: SliceCells = {
+      firstSlice: Math.max(this.firstSlice, this.endSlice + SLICES_PER_STEP - history.historySlices),
+      sliceSeconds: this.secondsAt(1),
+      cellsOf: (slice) => this.cellsOf(slice),
+    };
+    return searches.flatMap((search) => withoutSilence(activity, slices, search));
+  }
+
   /** Takes the radio's own faults out of a step's slices, and maps what is left. */
   private cleanAndMap(slices: Slice[]): void {
     const { images, spurs, activity } = this;
     const range: SliceRange = [this.endSlice - SLICES_PER_STEP, this.endSlice];
     images?.clean(range);
     spurs?.removeKnown(range);
-    const cells = slices.filter((slice) => slice.address !== 0).map((slice) => this.cellsOf(slice));
-    if (cells.length === 0) return;
+    const last = slices.findLast(({ address }) => address !== 0);
+    if (!last) return;
+    // Before a break a step is short of samples, and by itself so uneven that the whole span would look active.
+    const whole = last.inputEndSeconds === undefined ? SLICES_PER_STEP : SLICES_PER_STEP + 1;
+    const cells: Float32Array[] = [];
+    for (let index = Math.max(this.firstSlice, last.index + 1 - whole); index <= last.index; index++)
+      cells.push(this.cellsOf(index));
     activity.update(cells);
     if (spurs?.removeNew(range, activity, this.arbiter.running.map(signalOf))) activity.update(cells);
   }
@@ -154,7 +172,7 @@ export class SignalPath {
     return this.secondsAt(Math.max(this.firstSlice, this.endSlice - SEARCHABLE_SLICES)) - 0.004;
   }
 
-  private cellsOf({ index }: Slice): Float32Array {
+  private cellsOf(index: number): Float32Array {
     return sliceCells(this.workspace.buffer, this.history, index);
   }
 

@@ -1,4 +1,5 @@
 /** Follows FLEX frames for as long as they come back to back, and reports their words block by block. */
+import { MAX_READ_SYMBOLS } from "../../../../dsp/fsk/demodulator.js";
 import { isSteady } from "../../../codec/bch.js";
 import type { Seam } from "../../../codec/flex/decoder.js";
 import {
@@ -11,7 +12,7 @@ import {
   WORDS_PER_BLOCK,
 } from "../../../codec/flex/frame/frame-layout.js";
 import { type FlexMode, modeInfo } from "../../../codec/modes.js";
-import { decodeSoftWord, evidenceFor } from "../../../codec/soft-bch.js";
+import { decodeSoftWord, evidenceFor, type SoftWord } from "../../../codec/soft-bch.js";
 import type { Suspendable, Track } from "../../receive/track/track.js";
 import { packWord } from "../packed-words.js";
 import { findSeam } from "./seam.js";
@@ -42,26 +43,35 @@ function upright(track: Track<FlexEvent>, ratios: number[], levels: 2 | 4 = 2): 
   return ratios;
 }
 
-function* readBlock(track: Track<FlexEvent>, mode: FlexMode, isFirst = false): Suspendable<FlexEvent> {
-  const { baud, levels } = modeInfo(mode);
-  const ratios: number[] = [];
-  for (let piece = 0; piece < 4; piece++)
-    ratios.push(...upright(track, yield* track.read((baud * BLOCK_SECONDS) / 4), levels));
+/**
+ * Interleaving gives a phase's eight words one fate: together they show whether this was FLEX at all. A signal that
+ * merely repeats gives the same word several times, which is no more telling than once.
+ */
+function phaseEvidence(words: SoftWord[]): number {
+  let sum = 0;
+  for (let index = 0; index < words.length; index++) {
+    const { value, evidence } = words[index];
+    let isRepeat = false;
+    for (let earlier = 0; earlier < index && !isSteady(value); earlier++)
+      isRepeat ||= isSteady((words[earlier].value ^ value) >>> 0);
+    sum += isRepeat ? Math.min(0, evidence) : evidence;
+  }
+  return sum;
+}
+
+/** Packs a block's words, and tells the track whether they made sense. */
+function decodeBlock(track: Track<FlexEvent>, mode: FlexMode, ratios: number[], isFirst: boolean): FlexEvent {
+  const { levels } = modeInfo(mode);
   const phases = phasesOf(mode).length;
-  const words: number[] = [];
   const count = phases * WORDS_PER_BLOCK;
-  const all = Array.from({ length: count }, (_, word) => decodeSoftWord(ratios, word, count));
+  const all: SoftWord[] = [];
+  for (let word = 0; word < count; word++) all.push(decodeSoftWord(ratios, word, count));
+  const words: number[] = [];
   let strongest = -Infinity;
   for (let phase = 0; phase < phases; phase++) {
-    const decoded = all.filter((_, word) => word % phases === phase);
-    // Interleaving gives the eight words one fate: together they show whether this was FLEX at all.
-    // A signal that merely repeats gives the same word several times, which is no more telling than once.
-    const isRepeat = (value: number, index: number): boolean =>
-      !isSteady(value) && decoded.slice(0, index).some((word) => isSteady((word.value ^ value) >>> 0));
-    const evidence = decoded.reduce(
-      (sum, word, index) => sum + (isRepeat(word.value, index) ? Math.min(0, word.evidence) : word.evidence),
-      0,
-    );
+    const decoded: SoftWord[] = [];
+    for (let word = phase; word < count; word += phases) decoded.push(all[word]);
+    const evidence = phaseEvidence(decoded);
     const present = 1 / (1 + Math.exp(-evidence - BLOCK_PRIOR));
     for (const { value, doubt, correctedBits } of decoded)
       packWord(words, { value, doubt: 1 - (1 - doubt) * present, correctedBits });
@@ -73,6 +83,15 @@ function* readBlock(track: Track<FlexEvent>, mode: FlexMode, isFirst = false): S
   }
   track.judge(strongest > MIN_EVIDENCE.block);
   return { kind: "block", endSeconds: track.demodulator.seconds, words, seam: findSeam(all, ratios) };
+}
+
+function* readBlock(track: Track<FlexEvent>, mode: FlexMode, isFirst = false): Suspendable<FlexEvent> {
+  const { baud, levels } = modeInfo(mode);
+  const symbols = baud * BLOCK_SECONDS;
+  const count = track.isStrong ? MAX_READ_SYMBOLS : symbols / 4;
+  let ratios: number[] = [];
+  for (let read = 0; read < symbols; read += count) ratios = ratios.concat(yield* track.read(count));
+  return decodeBlock(track, mode, upright(track, ratios, levels), isFirst);
 }
 
 /** Reads a frame from the end of its sync 1. Sync 2 can stand in for a missed sync 1, if the first block bears it out. */

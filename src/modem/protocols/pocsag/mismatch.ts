@@ -4,7 +4,7 @@
  * ratios show how much garbage there is, and every other word is then doubted as far as it could be more of the same.
  */
 import { IDLE_WORD, SLOTS_PER_BATCH, SYNC_WORD } from "../../../codec/pocsag/words.js";
-import { CONTRADICTION } from "../../../codec/soft-bch.js";
+import { CONTRADICTION, hardWord } from "../../../codec/soft-bch.js";
 import { MISPLACED_DOUBT } from "./endings.js";
 import { CLEAR_EVIDENCE, type HeardWord, SYNC_SLOT, WORD_BITS } from "./word-reader.js";
 
@@ -44,7 +44,7 @@ function contradictsRatios(word: HeardWord, batch: HeardWord[]): boolean {
 function doubtOverwritten(batch: HeardWord[]): void {
   const corrected = batch.filter((word) => word.correctedBits > 0 && sureErrors(word, word.value) > 0);
   if (corrected.length === 0 || corrected.length > OVERWRITTEN.maxWords) return;
-  const bits = batch.flatMap(({ ratios }) => ratios.map((ratio) => Number(ratio > 0))).join("");
+  const bits = batch.map(({ ratios }) => hardWord(ratios).toString(2).padStart(WORD_BITS, "0")).join("");
   for (const run of bits.matchAll(OVERWRITTEN.run)) {
     const touched = batch.slice(Math.floor(run.index / WORD_BITS), Math.ceil((run.index + run[0].length) / WORD_BITS));
     for (const word of touched.filter((each) => corrected.includes(each) && each.evidence < CLEAR_EVIDENCE / 2))

@@ -14,6 +14,18 @@ const SHIFTED_IDLES = Array.from(
   (_, index) => (IDLE_WORD << (index + 1)) | (IDLE_WORD >>> (31 - index)),
 ).flatMap((word) => [word, ~word]);
 
+function shiftedIdleNear(hard: number): number | undefined {
+  for (let index = 0; index < SHIFTED_IDLES.length; index++)
+    if (countOnes(hard ^ SHIFTED_IDLES[index]) <= 5) return SHIFTED_IDLES[index];
+  return undefined;
+}
+
+function costOf(errors: number, bits: number[]): number {
+  let cost = 0;
+  for (let bit = 0; bit < 32; bit++) if (errors & (1 << (31 - bit))) cost += Math.min(Math.abs(bits[bit]), MAX_RATIO);
+  return cost;
+}
+
 export class SlipDetector {
   /** For one bit early and one late: how many words in a row were codewords there, and how many of those were not here. */
   private readonly runs = [
@@ -39,16 +51,9 @@ export class SlipDetector {
 
   /** Idle words are most of the traffic, and one shift of them lies only six bits from the inverted sync word. */
   private isShiftedIdle(hard: number, bits: number[], value: number): boolean {
-    const costOf = (word: number): number =>
-      bits
-        .slice(0, 32)
-        .reduce(
-          (sum, ratio, bit) => sum + ((word ^ hard) & (1 << (31 - bit)) ? Math.min(Math.abs(ratio), MAX_RATIO) : 0),
-          0,
-        );
     const last = this.lastIdle;
-    const near = value === IDLE_WORD ? undefined : SHIFTED_IDLES.find((idle) => countOnes(hard ^ idle) <= 5);
-    const lead = near === undefined ? -Infinity : costOf(value) - costOf(near);
+    const near = value === IDLE_WORD ? undefined : shiftedIdleNear(hard);
+    const lead = near === undefined ? -Infinity : costOf(value ^ hard, bits) - costOf(near ^ hard, bits);
     this.lastIdle = lead > -MAX_RATIO / 2 ? near : undefined;
     return lead > MAX_RATIO / 2 || (this.lastIdle !== undefined && this.lastIdle === last);
   }

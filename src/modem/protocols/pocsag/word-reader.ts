@@ -60,12 +60,14 @@ export class WordReader {
   /** Takes the ratios of one word. In the place of a sync word, the evidence is for a sync word. */
   read(ratios: number[], slot: number, seconds: number): HeardWord {
     const word = this.decode(ratios);
-    if (slot === SYNC_SLOT) return { ...word, evidence: syncEvidence(ratios), slot, seconds, ratios };
-    const evidence = tellingEvidence(word, this.last);
-    this.last = word;
-    if (word.doubt < LOST_WORD_DOUBT)
-      this.inMessage = word.value !== IDLE_WORD && (this.inMessage || !isMessageWord(word.value));
-    return { ...word, evidence, slot, seconds, ratios };
+    const { value, doubt, correctedBits } = word;
+    const evidence = slot === SYNC_SLOT ? syncEvidence(ratios) : tellingEvidence(word, this.last);
+    if (slot !== SYNC_SLOT) {
+      this.last = word;
+      if (doubt < LOST_WORD_DOUBT) this.inMessage = value !== IDLE_WORD && (this.inMessage || !isMessageWord(value));
+    }
+    // A spread would cost more than the decoding.
+    return { value, doubt, correctedBits, evidence, slot, seconds, ratios };
   }
 
   /** Some senders get the parity bit wrong. Once that has shown, the bit is ignored. */

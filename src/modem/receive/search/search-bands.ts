@@ -12,7 +12,7 @@ const MAX_GAP_HZ = { weak: 10_200, clear: 15_200 };
 /** Both tones of one signal with their main lobes. */
 const MAX_SIGNAL_HZ = 17_500;
 /** The same at the usual deviations, up to 5 kHz. Anything further from a strong signal's peak may be a neighbour. */
-const USUAL_SIGNAL_HZ = 12_500;
+export const USUAL_SIGNAL_HZ = 12_500;
 /** A cell and a half, so that a tone in the outermost active cell is not on the edge of the filter. */
 const PAD_HZ = 900;
 /**
@@ -22,6 +22,8 @@ const PAD_HZ = 900;
 const OVER_FLOOR = { weak: 4, strong: 100 };
 /** Cells within 12 dB of the strongest are a signal's main lobes: a sinc's first sidelobe is 13 dB down. */
 const CORE_SHARE = 0.06;
+/** What is searched beside those, of the signal's skirts: the sidebands of the fastest mode. */
+const SIDEBAND_HZ = 2400;
 
 export const CELL = { quiet: 0, wanted: 1, taken: 2 } as const;
 
@@ -95,10 +97,8 @@ function tiles(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
   }));
 }
 
-/** Bands that leave out the strongest signal among some cells, for whatever is wanted beside it. Changes `marks`. */
-export function bandsBesideStrongest(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
-  const peak = strongestCell(activity, cells);
-  if (!(overFloor(activity, peak) > OVER_FLOOR.strong)) return [];
+/** The main lobes of the signal that peaks in a cell. */
+function coreAround(activity: ActivityMap, peak: number, cells: Cells): Cells {
   const reach = Math.round(USUAL_SIGNAL_HZ / activity.cellHz);
   const core: Cells = [peak, peak];
   for (let cell = Math.max(cells[0], peak - reach); cell <= Math.min(cells[1], peak + reach); cell++) {
@@ -106,15 +106,46 @@ export function bandsBesideStrongest(activity: ActivityMap, marks: Uint8Array, c
     core[0] = Math.min(core[0], cell);
     core[1] = Math.max(core[1], cell);
   }
+  return core;
+}
+
+/** Marks the skirts of each strong signal among some cells as quiet. They can be several times as wide as it is. */
+function dropSkirts(activity: ActivityMap, marks: Uint8Array, cells: Cells): void {
+  if (cells[0] > cells[1]) return;
+  const peak = strongestCell(activity, cells);
+  if (!(overFloor(activity, peak) > OVER_FLOOR.strong)) return;
+  const core = coreAround(activity, peak, cells);
   const [first, last] = withSkirts(activity, core);
+  const kept = Math.ceil(SIDEBAND_HZ / activity.cellHz);
+  for (let cell = Math.max(first, cells[0]); cell <= Math.min(last, cells[1]); cell++) {
+    if (marks[cell] === CELL.wanted && (cell < core[0] - kept || cell > core[1] + kept)) marks[cell] = CELL.quiet;
+  }
+  dropSkirts(activity, marks, [cells[0], first - 1]);
+  dropSkirts(activity, marks, [last + 1, cells[1]]);
+}
+
+/** The tiles of a cluster, which if it needs several are kept to where signals rest. */
+function bandsOver(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
+  const whole = tiles(activity, marks, cells);
+  if (whole.length === 1) return whole;
+  const trimmed = marks.slice();
+  dropSkirts(activity, trimmed, cells);
+  return clusters(activity, trimmed, cells).flatMap((part) => tiles(activity, trimmed, part));
+}
+
+/** Bands that leave out the strongest signal among some cells, for whatever is wanted beside it. Changes `marks`. */
+export function bandsBesideStrongest(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
+  const peak = strongestCell(activity, cells);
+  if (!(overFloor(activity, peak) > OVER_FLOOR.strong)) return [];
+  const [first, last] = withSkirts(activity, coreAround(activity, peak, cells));
   marks.fill(CELL.taken, first, last + 1);
-  return clusters(activity, marks, cells).flatMap((rest) => tiles(activity, marks, rest));
+  return clusters(activity, marks, cells).flatMap((rest) => bandsOver(activity, marks, rest));
 }
 
 /** Changes `marks`. */
 export function bandsFor(activity: ActivityMap, marks: Uint8Array): Band[] {
   return clusters(activity, marks, [0, marks.length - 1]).flatMap((cells) => [
-    ...tiles(activity, marks, cells),
+    ...bandsOver(activity, marks, cells),
     ...bandsBesideStrongest(activity, marks, cells),
   ]);
 }

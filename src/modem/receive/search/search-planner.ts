@@ -6,7 +6,16 @@ import type { ActivityMap } from "../../../../dsp/channelize/activity-map.js";
 import { MAX_SEARCH_HZ } from "../../../../dsp/fsk/correlator/tone-search.js";
 import type { Search } from "../threads/messages.js";
 import type { TrackRecord } from "../track/track-record.js";
-import { bandsBesideStrongest, bandsFor, CELL, type Cells, SYNC_SECONDS, withSkirts } from "./search-bands.js";
+import { standsOut } from "./energy-gate.js";
+import {
+  bandsBesideStrongest,
+  bandsFor,
+  CELL,
+  type Cells,
+  SYNC_SECONDS,
+  USUAL_SIGNAL_HZ,
+  withSkirts,
+} from "./search-bands.js";
 
 /** A signal that starts this late in a step may be too diluted to show until the next. */
 const WAKING_SECONDS = 0.17;
@@ -85,8 +94,8 @@ export class SpanPlanner implements SearchPlanner {
       searchedSeconds.fill(resumeSeconds(track), first, last + 1);
       if (track.holdsChannel) marks.fill(CELL.taken, first, last + 1);
     }
+    this.wake(nowSeconds);
     for (let cell = 0; cell < marks.length; cell++) {
-      if (activity.isActive(cell)) activeSeconds[cell] = nowSeconds;
       if (marks[cell] === CELL.taken) continue;
       if (activeSeconds[cell] > Math.max(searchedSeconds[cell], oldestSeconds)) marks[cell] = CELL.wanted;
       else searchedSeconds[cell] = Math.max(searchedSeconds[cell], nowSeconds - WAKING_SECONDS);
@@ -114,5 +123,19 @@ export class SpanPlanner implements SearchPlanner {
         searchedSeconds[cell] = Math.max(searchedSeconds[cell], nowSeconds - 2 * WAKING_SECONDS);
     }
     return searches.filter((search) => search.toSeconds > search.fromSeconds);
+  }
+
+  /** Notes the time in the active cells, but for those that noise alone could have lifted. */
+  private wake(nowSeconds: number): void {
+    const { activity, marks, activeSeconds } = this;
+    const { activeCells } = activity;
+    let vouchedTo = -1;
+    for (let index = 0; index < activeCells.length; index++) {
+      const cell = activeCells[index];
+      const isPlain = cell <= vouchedTo || marks[cell] === CELL.taken;
+      if (!isPlain && !standsOut(activity, { centerHz: activity.hzAt(cell), cutoffHz: USUAL_SIGNAL_HZ })) continue;
+      if (!isPlain) vouchedTo = cell + USUAL_SIGNAL_HZ / activity.cellHz;
+      activeSeconds[cell] = nowSeconds;
+    }
   }
 }

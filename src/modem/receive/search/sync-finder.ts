@@ -1,4 +1,6 @@
 /** Runs a search: tries every wanted mode on one band, and keeps the matches whose symbols bear them out. */
+import type { MatchedFilters } from "../../../../dsp/fsk/correlator/matched-filters.js";
+import { amplitudeAlong } from "../../../../dsp/fsk/correlator/tone-fit.js";
 import { MAX_SEARCH_SECONDS, type TonePattern, ToneSearch } from "../../../../dsp/fsk/correlator/tone-search.js";
 import type { Match } from "../../../../dsp/fsk/demodulator.js";
 import { EdgeSearch } from "../../../../dsp/fsk/discriminator/edge-search.js";
@@ -17,6 +19,8 @@ import { SYNC_SECONDS } from "./search-bands.js";
 
 /** Tones that hold this share of an FM signal's power are all there is to it. A judgement. */
 const MIN_EXPLAINED = 0.5;
+/** The same where the tones are correlated with the symbols, which misses less of them than a search does. */
+const MIN_CLEAN_SHARE = 0.78;
 /** Dotting that falls between the search's half symbols shows only half its power. Less than this is a sideband. */
 const MIN_PREAMBLE_SHARE = MIN_EXPLAINED / 2;
 /** A sync is followed by at least twice this much of its transmission, which a search can always see. */
@@ -38,6 +42,7 @@ export class SyncFinder {
   constructor(
     workspace: Workspace,
     private readonly signal: LevelSignal,
+    private readonly filters: MatchedFilters,
     modes: Mode[],
   ) {
     this.toneSearch = new ToneSearch(workspace, signal.tuner);
@@ -114,7 +119,8 @@ export class SyncFinder {
   /** Tones that sag, ring or hum rest in no one bin. A strong signal that tones do not explain gets a discriminator. */
   private withUnsteadyTones(targets: SyncTarget[], byTones: Lock[], from: number, to: number): Lock[] {
     const explaining = byTones.filter((lock) => (lock.amplitude ?? 0) ** 2 > MIN_EXPLAINED * this.steadyPowerAt(lock));
-    if (explaining.some(({ kind }) => kind === "sync")) return byTones;
+    if (explaining.some(({ kind }) => kind === "sync") || byTones.some((lock) => this.isCleanSync(lock)))
+      return byTones;
     // A preamble that runs on past the search is left to its track.
     if (explaining.some((lock) => lock.seconds + halfLength(lock) > to)) return byTones;
     // A preamble still matches when its last quarter is the sync word.
@@ -136,6 +142,12 @@ export class SyncFinder {
       ...byLevels,
       ...byTones.filter((lock) => !byLevels.some((other) => isSamePlace(lock, other)) && !isSideband(lock)),
     ];
+  }
+
+  private isCleanSync(lock: Lock): boolean {
+    if (lock.kind !== "sync") return false;
+    const { pattern } = protocolOf(lock.mode).opening(lock.mode, lock.kind);
+    return amplitudeAlong(this.filters, lock, pattern) ** 2 > MIN_CLEAN_SHARE * this.steadyPowerAt(lock);
   }
 
   private steadyPowerAt(lock: Lock): number {

@@ -1,6 +1,7 @@
 /** One thread's share of the signal path's heavy blocks. It answers each Round with a RoundResult. */
 import { BLOCKS_PER_SLICE, Channelizer, type SpectrumHistory } from "../../../../dsp/channelize/channelizer.js";
 import { Tuner } from "../../../../dsp/channelize/tuner.js";
+import { MatchedFilters } from "../../../../dsp/fsk/correlator/matched-filters.js";
 import { LevelSignal } from "../../../../dsp/fsk/discriminator/level-signal.js";
 import { isAudio } from "../../../../dsp/sample-format.js";
 import { Workspace } from "../../../../dsp/wasm/workspace.js";
@@ -26,8 +27,9 @@ export class RoundRunner {
     this.channelizer = new Channelizer(workspace, history);
     this.tuner = new Tuner(workspace, history);
     const signal = new LevelSignal(this.tuner, isAudio(history.format));
-    this.finder = new SyncFinder(workspace, signal, modes);
-    this.tracks = new TrackRunner(workspace, signal, traces);
+    const filters = new MatchedFilters(workspace, this.tuner);
+    this.finder = new SyncFinder(workspace, signal, filters, modes);
+    this.tracks = new TrackRunner(filters, signal, traces);
     this.counter = new Int32Array(workspace.buffer, jobCounter, 1);
   }
 

@@ -1,6 +1,6 @@
 /** Lays out a receiver's shared memory, and runs its signal path's heavy blocks on its threads, in rounds. */
 import { channelizerBytes, createHistory, historyBytes } from "../../../../dsp/channelize/channelizer.js";
-import { IMAGE_CANCELLER_BYTES } from "../../../../dsp/channelize/image-canceller.js";
+import { imageCancellerBytes } from "../../../../dsp/channelize/image-canceller.js";
 import { createRegion, Workspace } from "../../../../dsp/wasm/workspace.js";
 import { isAnalogMode, STANDARD_MODES } from "../../../codec/modes.js";
 import type { AnalogOrder, AnalogReport } from "../../protocols/analog/messages.js";
@@ -34,7 +34,7 @@ export class Scheduler implements HeavyBlocks {
     const { geometry, staffing } = plan;
     const threads = staffing.maxThreads;
     const workerBytes = WORKER_BYTES + channelizerBytes(geometry);
-    const mainBytes = historyBytes(geometry) + inputQueueBytes(geometry) + IMAGE_CANCELLER_BYTES;
+    const mainBytes = historyBytes(geometry) + inputQueueBytes(geometry) + imageCancellerBytes(geometry);
     const workspace = new Workspace(createRegion(mainBytes + threads * (workerBytes + 64) + 64));
     const history = createHistory(workspace, geometry);
     this.queue = new InputQueue(workspace, geometry);

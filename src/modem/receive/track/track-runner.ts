@@ -1,5 +1,5 @@
 /** The tracks of one worker: gives each lock the right demodulator and framer, and runs them as samples arrive. */
-import { MatchedFilters } from "../../../../dsp/fsk/correlator/matched-filters.js";
+import type { MatchedFilters } from "../../../../dsp/fsk/correlator/matched-filters.js";
 import { createClock } from "../../../../dsp/fsk/correlator/symbol-clock.js";
 import { ToneDemodulator } from "../../../../dsp/fsk/correlator/tone-demodulator.js";
 import { fitTones } from "../../../../dsp/fsk/correlator/tone-fit.js";
@@ -7,7 +7,6 @@ import type { Demodulator } from "../../../../dsp/fsk/demodulator.js";
 import type { LevelSignal } from "../../../../dsp/fsk/discriminator/level-signal.js";
 import { type Opening, PathBank } from "../../../../dsp/fsk/discriminator/path-bank.js";
 import { discriminatorCutoffHz, FallbackDemodulator } from "../../../../dsp/fsk/fallback-demodulator.js";
-import type { Workspace } from "../../../../dsp/wasm/workspace.js";
 import { isStandardMode } from "../../../codec/modes.js";
 import { protocolOf } from "../../protocols/index.js";
 import { CORRELATION } from "../../../../dsp/fsk/discriminator/level-search.js";
@@ -26,16 +25,13 @@ function openingOf({ reading, contrast }: Lock): Opening {
 }
 
 export class TrackRunner {
-  private readonly filters: MatchedFilters;
   private readonly running = new Map<number, { track: Track; framer: Suspendable }>();
 
   constructor(
-    workspace: Workspace,
+    private readonly filters: MatchedFilters,
     private readonly signal: LevelSignal,
     private readonly traces: boolean,
-  ) {
-    this.filters = new MatchedFilters(workspace, signal.tuner);
-  }
+  ) {}
 
   advance({ start, stop, finish, inputEndSeconds = Infinity }: NonNullable<Round["tracks"]>): TrackReport[] {
     for (const { id, lock } of start) {
@@ -53,7 +49,19 @@ export class TrackRunner {
         framer.return();
         this.running.delete(id);
       }
-      const report: TrackReport = { ...track.state, quality: { ...track.state.quality }, id, ended, events: track.events };
+      const { mode, inverted, healthy, claimedSeconds, quality, syncSeconds } = track.state;
+      const { events } = track;
+      const report: TrackReport = {
+        id,
+        ended,
+        events,
+        mode,
+        inverted,
+        healthy,
+        claimedSeconds,
+        syncSeconds,
+        quality: { ...quality },
+      };
       if (this.traces && !ended && track.state.healthy && track.state.claimedSeconds > before)
         report.trace = this.trace(track);
       track.events = [];
