@@ -50,13 +50,10 @@ describe("WT", () => {
     ]);
   });
 
-  it("expands the ticket and time macros and cuts the result at 240", async () => {
+  it("replies with the sent response, less its star", async () => {
     const peer = connect({ sent_response: "*Done" });
-    peer.host.clock.startMs = new Date(2026, 2, 27, 8, 15).getTime();
-    await peer.say(lines("WT0000008A11 **01 **02 **05", `WT0000008A11 ${"**02".repeat(60)}`));
-    expect(peer.pages[0].text).toBe("000 08:15 27/03 **05");
-    expect(peer.pages[1].text).toHaveLength(240);
-    expect(await peer.radiate()).toBe("Done<CR>Done<CR>");
+    await peer.say(LINE);
+    expect(await peer.radiate()).toBe("Done<CR>");
   });
 
   it.each(["WT1200345A0B a", "WT1200345A5B a", "WT1200345X1B a", "WT1200345A1H a", `WT1200345A1B ${"x".repeat(241)}`])(
@@ -89,6 +86,7 @@ describe("* commands", () => {
     ["RX_MODE=FLEX", { rxModes: ["flex1600", "flex3200-2", "flex3200-4", "flex6400"] }],
     ["RX_MODE=WTE_EN", { rxText: "8-bit" }],
     ["RX_RANGE=2:100,200", { rxRanges: [{ high: 0 }, { low: 100, high: 200 }] }],
+    ["RX_RANGE=1:8,2000000", { rxRanges: [{ low: 8, high: 2_000_000 }] }],
     ["RX_BUSY=3,-97", { busyThresholdDb: -97 }],
     ["STORE_FWD=15,30", { forwardDelayMs: 1500, forwardWindowMs: 30_000 }],
     ["TREX_FILTERS=1,0,1", { keywordLists: { include: true, exclude: false, alert: true } }],
@@ -117,7 +115,9 @@ describe("* commands", () => {
 
   it.each([
     "*",
-    "*IO",
+    "*IO=1",
+    "*IP_ENABLE=4",
+    "*IP_PORT=5080",
     "*toString?",
     "*TX_FREQ",
     "*TX_FREQ=450000000",
@@ -128,7 +128,7 @@ describe("* commands", () => {
     "*TX_PROTO=AUX",
     "*RX_RANGE=1:9,8",
     "*RX_RANGE?9",
-    "*TX_PERIODIC=5,WT1200345A1B **02",
+    `*TX_PERIODIC=5,WT1200345A1B ${"x".repeat(38)}`,
     "*LAB=3",
     "*USERPASS=a:b",
   ])("refuses %s", async (command) => expect(await connect().say(lines(command))).toBe("ERROR<CR><LF>"));

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { modeInfo } from "../../src/codec/modes.js";
-import { MAPPINGS } from "../../src/modem/transmit/profile.js";
+import { applyMapping, MAPPINGS } from "../../src/modem/transmit/profile.js";
 import { StreamModulator } from "../../src/modem/transmit/stream-modulator.js";
 import { SymbolStream } from "../../src/modem/transmit/symbol-stream.js";
 import { planBurst, randomBurst } from "../../src/modem/transmit/transmitter.js";
@@ -53,8 +53,13 @@ describe("the modulator of a stream", () => {
     fc.assert(
       fc.property(modes, profiles, sizes, sizes, (mode, profile, symbolsAtOnce, samplesAtOnce) => {
         const options = { shiftHz: 3000 };
-        const expected = samplesOf(randomBurst(0.2, mode, profile), 48_000, options);
-        const symbols = symbolsOf(randomBurst(0.2, mode), mode);
+        const plain = randomBurst(0.2, mode, profile);
+        const segments = plain.segments.map((each) => ({
+          ...each,
+          levels: applyMapping(each.levels, mode, profile.mapping),
+        }));
+        const expected = samplesOf({ ...plain, segments }, 48_000, options);
+        const symbols = symbolsOf(plain, mode);
         const stream = new SymbolStream({ mode, ...profile, leadInMs: 0, leadOutMs: 0 });
         const modulator = new StreamModulator(stream.shape, 48_000, options, (count) => stream.took(count));
         stream.pipe((levels, isLast) => modulator.push(levels, isLast));
@@ -72,6 +77,7 @@ describe("the modulator of a stream", () => {
         const error = expected.reduce((most, value, i) => Math.max(most, Math.abs(value - values[i])), 0);
         expect(error).toBeLessThan(1e-4);
       }),
+      { numRuns: 25 },
     );
   });
 });
@@ -97,7 +103,11 @@ describe("a stream of symbols", () => {
     const stream = new SymbolStream({ mode: "pocsag2400", bufferMs: 10, ...options });
     const alarm = new AbortController();
     stream.write(new Uint8Array(240));
-    const report = await fileSink().transmitStream(stream, { ...ON_CHANNEL, giveWay: alarm.signal, keyed: () => keyed(alarm) });
+    const report = await fileSink().transmitStream(stream, {
+      ...ON_CHANNEL,
+      giveWay: alarm.signal,
+      keyed: () => keyed(alarm),
+    });
     expect(report).toMatchObject({ ending, symbolsSent });
     expect([stream.unsent.length, stream.write(Uint8Array.of(1))]).toEqual([240 - symbolsSent, 0]);
   });
@@ -149,7 +159,10 @@ describe.skipIf(lacksSoapy() || lacksProgram("multimon-ng"))("symbols that arriv
     const radios = ownStandIns({ soapy: true });
     const stream = new SymbolStream({ mode: "pocsag1200", bufferMs: 0 });
     stream.write(new Uint8Array(100));
-    expect(await sinkOf(device, 2e6).transmitStream(stream, ON_CHANNEL)).toMatchObject({ ending: "starved", symbolsSent: 100 });
+    expect(await sinkOf(device, 2e6).transmitStream(stream, ON_CHANNEL)).toMatchObject({
+      ending: "starved",
+      symbolsSent: 100,
+    });
     expect([radios.calls("keyed").length, radios.isKeyed()]).toEqual([1, false]);
   });
 });

@@ -11,8 +11,6 @@ import { IO_ORIGIN } from "./types.js";
 export const REPLY_WINDOW_MS = 3_600_000;
 /** Two stations whose pages have collided must not try again in step. */
 const MAX_JITTER = 0.2;
-/** How far back a restart looks for jobs that were waiting for a reply. */
-const MAX_JOBS_RESUMED = 1000;
 const MAX_ACCEPTORS = 100;
 
 interface Watch {
@@ -35,11 +33,17 @@ export class Acknowledgements {
   /** Takes up what the last run left. An input may have changed since, so its pages are not tried again. */
   start(): void {
     const { queue, store, clock, config } = this.parts;
-    for (const job of [...store.jobs.finished(MAX_JOBS_RESUMED), ...queue.unfinished().map(({ job }) => job)]) {
-      if (job.acknowledgement?.state !== "awaited") continue;
-      this.onJob(job);
-      const waitedMs = job.finishedAt ? clock.now() - Date.parse(job.finishedAt) : 0;
-      if (job.origin === IO_ORIGIN || waitedMs > (1000 * config.queue.max_age_s || Infinity)) this.stopRetrying(job.id);
+    for (const job of [...store.jobs.latelyWithTickets(), ...queue.unfinished().map(({ job }) => job)]) {
+      const { id, acknowledgement: record, finishedAt, attempts } = job;
+      if (!record) continue;
+      const waitedMs = finishedAt ? clock.now() - Date.parse(finishedAt) : 0;
+      if (record.state !== "awaited" && waitedMs > REPLY_WINDOW_MS) continue;
+      const watch: Watch = { job, record, timer: new Timer(clock) };
+      this.watches.set(id, watch);
+      if (record.state === "awaited") this.onJob(job);
+      else this.forgetLater(watch);
+      if (attempts > 0) watch.airedMs = clock.monotonicMs() - waitedMs;
+      if (job.origin === IO_ORIGIN || waitedMs > (1000 * config.queue.max_age_s || Infinity)) this.stopRetrying(id);
     }
   }
 
