@@ -1,6 +1,7 @@
 // Builds dist/: the WebAssembly kernels, the TypeScript, the bundles of the command and its DSP threads, and the web console.
-// A step whose output is current is skipped.
-import { spawnSync } from "node:child_process";
+// A step whose output is current is skipped. With --no-check, types are neither checked nor declared, which is quicker.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -13,7 +14,7 @@ const STEPS = [
     output: "dist/dsp/kernels.wasm",
     command: "assemblyscript/bin/asc.js --config dsp/kernels/asconfig.json --transform ./dsp/kernels/inline.js",
   },
-  { command: "typescript/bin/tsc" },
+  { command: `typescript/bin/tsc${process.argv.includes("--no-check") ? " --noCheck --declaration false" : ""}` },
   { command: "rolldown/bin/cli.mjs --config scripts/bundles.js", quiet: true },
   {
     source: "src",
@@ -28,10 +29,15 @@ function isCurrent({ source, output }) {
   return readdirSync(source, { recursive: true }).every((file) => statSync(join(source, file)).mtimeMs < builtMs);
 }
 
-for (const step of STEPS.filter((step) => !isCurrent(step))) {
-  const [tool, ...args] = step.command.split(" ");
-  // Tool output goes to stderr so that `npm pack --json` stays parsable.
-  const stdio = ["ignore", step.quiet ? "ignore" : 2, 2];
-  const { status } = spawnSync(process.execPath, [join("node_modules", tool), ...args], { stdio });
-  if (status !== 0) process.exitCode = 1;
+async function runInTurn(steps) {
+  for (const step of steps.filter((step) => !isCurrent(step))) {
+    const [tool, ...args] = step.command.split(" ");
+    // Tool output goes to stderr so that `npm pack --json` stays parsable.
+    const stdio = ["ignore", step.quiet ? "ignore" : 2, 2];
+    const [status] = await once(spawn(process.execPath, [join("node_modules", tool), ...args], { stdio }), "exit");
+    if (status !== 0) process.exitCode = 1;
+  }
 }
+
+// No other step needs the kernels.
+await Promise.all([runInTurn(STEPS.slice(0, 1)), runInTurn(STEPS.slice(1))]);
