@@ -125,18 +125,22 @@ export class TrackArbiter {
 
   /** Starts a track for each lock that no track accounts for. */
   consider(found: Lock[], nowSeconds: number): void {
-    const spurPower = found.length > 0 ? this.activity.spurPower : 0;
-    const locks = found.filter(({ amplitude = 1 }) => amplitude ** 2 >= spurPower);
     this.tracks = this.tracks.filter(
       (track) => !track.ended || track.state.claimedSeconds > nowSeconds - REMEMBERED_SECONDS,
     );
+    if (found.length === 0) return;
+    const { spurPower } = this.activity;
+    const locks = found.filter(({ amplitude = 1 }) => amplitude ** 2 >= spurPower);
     // Threads return locks in any order; this one is the same in every run.
     locks.sort((a, b) => a.seconds - b.seconds || b.contrast - a.contrast || a.carrier - b.carrier);
-    const tones = [
-      ...this.running,
-      // A band that cuts a signal in two also matches its halves, which are no transmitters for it to lie between.
-      ...locks
-        .filter((lock) => !locks.some((other) => isOutshone(lock, other)))
+    const { running } = this;
+    // A band that cuts a signal in two also matches its halves, which are no transmitters for it to lie between.
+    const best = locks.filter((lock) => !locks.some((other) => isOutshone(lock, other)));
+    // Nor are matches of another family, which cannot be sending the same symbols.
+    const tonesBeside = ({ mode }: Lock): Tones[] => [
+      ...running,
+      ...best
+        .filter((other) => familyOf(other.mode) === familyOf(mode))
         .map(({ carrierHz, deviation }) => ({ carrierHz, deviationHz: deviation })),
     ];
     for (const lock of locks) {
@@ -147,7 +151,8 @@ export class TrackArbiter {
       const rivals = this.tracks.filter((track) =>
         namedHz === undefined ? overlaps(lock, track) : track.namedHz === namedHz,
       );
-      if (!this.isNeeded(lock, rivals, locks) || (lock.carrierHz !== 0 && liesBetweenTwo(lock, tones))) continue;
+      if (!this.isNeeded(lock, rivals, locks) || (lock.carrierHz !== 0 && liesBetweenTwo(lock, tonesBeside(lock))))
+        continue;
       const holders = rivals.filter((track) => !track.ended && familyOf(track.lock.mode) === familyOf(lock.mode));
       const track = this.start(lock, namedHz);
       for (const holder of holders) {
@@ -183,7 +188,8 @@ export class TrackArbiter {
   private start(lock: Lock, namedHz?: number): TrackRecord {
     const { running } = this;
     const loads = new Array<number>(threadsFor(this.staffing, running.length + 1)).fill(0);
-    for (const { worker, state } of running) if (worker < loads.length) loads[worker] += 2400 + modeInfo(state.mode).bitRate;
+    for (const { worker, state } of running)
+      if (worker < loads.length) loads[worker] += 2400 + modeInfo(state.mode).bitRate;
     const track = new TrackRecord(this.nextId++, loads.indexOf(Math.min(...loads)), lock, namedHz);
     this.tracks.push(track);
     this.starting.push(track);
