@@ -4,7 +4,15 @@ import { isAbsolute } from "node:path";
 const shared = { platform: "node", external: (name) => !name.startsWith(".") && !isAbsolute(name) };
 
 export default [
-  { ...shared, input: "./dist/src/modem/receive/threads/worker.js", output: { file: "dist/dsp-worker.js" } },
+  {
+    ...shared,
+    input: "./dist/src/modem/receive/threads/worker.js",
+    output: { file: "dist/dsp-worker.js", comments: false },
+  },
   // Each command is a chunk of its own, which is loaded only when it runs.
-  { ...shared, input: "./dist/src/cli/main.js", output: { dir: "dist/command", chunkFileNames: "[name].js" } },
+  {
+    ...shared,
+    input: "./dist/src/cli/main.js",
+    output: { dir: "dist/command", chunkFileNames: "[name].js", comments: false },
+  },
 ];

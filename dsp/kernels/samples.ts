@@ -1,5 +1,5 @@
 // From raw samples to quads of floats with full scale 1, and the impulse blanker.
-import { add, evenLanes, highHalves, mul, oddLanes, power, QUAD, storeQuad, sub, sumLanes } from "./simd";
+import { add, evenLanes, highHalves, mul, oddLanes, power, QUAD, storeQuad, sumLanes } from "./simd";
 
 // In the order of RAW_FORMATS in dsp/sample-format.ts.
 enum Format {
@@ -12,10 +12,16 @@ enum Format {
 }
 
 /** `pairs` is four 16-bit I/Q pairs. */
-function storePairs(to: usize, pairs: v128, zero: v128, scale: v128): void {
+function storePairs(to: usize, pairs: v128, scale: v128): void {
   const re = f32x4.convert_i32x4_s(i32x4.shr_s(i32x4.shl(pairs, 16), 16));
   const im = f32x4.convert_i32x4_s(i32x4.shr_s(pairs, 16));
-  storeQuad(to, mul(sub(re, zero), scale), mul(sub(im, zero), scale));
+  storeQuad(to, mul(re, scale), mul(im, scale));
+}
+
+/** Twice the distance of each of eight bytes from 127.5. */
+function centered(from: usize): v128 {
+  const bytes = v128.load8x8_u(from);
+  return i16x8.sub(i16x8.add(bytes, bytes), i16x8.splat(255));
 }
 
 /** NaN and values whose square would overflow further on become 0. */
@@ -28,14 +34,19 @@ export function convertSamples(format: i32, from: usize, count: i32, to: usize):
     zero = f32x4.splat(0),
     by32768 = f32x4.splat(1.0 / 32768);
   if (format === Format.CU8) {
-    const middle = f32x4.splat(127.5),
-      scale = f32x4.splat(1 / 127.5);
-    for (; to < end; from += 8, to += QUAD) storePairs(to, v128.load8x8_u(from), middle, scale);
+    const scale = f32x4.splat(1.0 / 255);
+    for (; to + 4 * QUAD <= end; from += 32, to += 4 * QUAD) {
+      storePairs(to, centered(from), scale);
+      storePairs(to + QUAD, centered(from + 8), scale);
+      storePairs(to + 2 * QUAD, centered(from + 16), scale);
+      storePairs(to + 3 * QUAD, centered(from + 24), scale);
+    }
+    for (; to < end; from += 8, to += QUAD) storePairs(to, centered(from), scale);
   } else if (format === Format.CS8) {
     const scale = f32x4.splat(1.0 / 128);
-    for (; to < end; from += 8, to += QUAD) storePairs(to, v128.load8x8_s(from), zero, scale);
+    for (; to < end; from += 8, to += QUAD) storePairs(to, v128.load8x8_s(from), scale);
   } else if (format === Format.CS16) {
-    for (; to < end; from += 16, to += QUAD) storePairs(to, v128.load(from), zero, by32768);
+    for (; to < end; from += 16, to += QUAD) storePairs(to, v128.load(from), by32768);
   } else if (format === Format.CF32) {
     for (; to < end; from += 32, to += QUAD) {
       const first = finite(v128.load(from)),
