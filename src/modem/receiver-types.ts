@@ -11,7 +11,7 @@ export interface ReceiverOptions extends StreamInfo, AnalogOptions {
   text?: TextOptions;
   /** The threads to decode on; by default as many as the input calls for, and at most one for each core. */
   threads?: number;
-  /** Lets the caller's own thread be one of them. That is cheaper, but holds up its event loop. */
+  /** For a file: lets the caller's own thread be one of them. That is cheaper, but holds up its event loop. */
   mayBlock?: boolean;
 }
 

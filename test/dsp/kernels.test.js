@@ -176,7 +176,7 @@ it("patternContrast sums each bin under the high and the low symbols, and keeps 
     );
     const columnOf = (array, column) => times(array.length / stride, (row) => array[row * stride + column]);
     const range = (values) => [Math.max(0, ...values), Math.min(0, ...values)];
-    const tried = times(columns, (column) => column).filter((column) => column % step < 16);
+    const tried = times(columns, (column) => column).filter((column) => step === 16 || column % step < 4);
     const expected = tried.map((column) => {
       const sums = (sign) =>
         times(rows, (row) =>
@@ -190,3 +190,59 @@ it("patternContrast sums each bin under the high and the low symbols, and keeps 
     const actual = tried.map((column) => [gaps, totals, extremes].map((array) => columnOf(array, column)));
     expectAlike(actual, expected, 1e-4);
   }));
+
+it("openCells is the opening, and listOver lists what stands over a floor", () =>
+  forRandomCases(({ random, workspace, kernels, floats }) => {
+    const [count, reach] = [random.integer(1, 90), random.integer(1, 26)];
+    const values = floats(times(count, () => random.uniform()));
+    const [work, opened] = [count + 3 * reach + 8, count].map((size) => workspace.floats(size));
+    kernels.openCells(values.byteOffset, count, reach, work.byteOffset, opened.byteOffset);
+    const slide = (all, pick) => all.map((_, at) => pick(...all.slice(Math.max(0, at - reach), at + reach + 1)));
+    expect([...opened]).toEqual(slide(slide([...values], Math.min), Math.max));
+
+    const [list, first] = [workspace.integers(count), random.integer(0, count)];
+    const listed = kernels.listOver(values.byteOffset, opened.byteOffset, first, count, 2, 0, list.byteOffset);
+    const over = [...values.keys()].filter((at) => at >= first && values[at] > 2 * opened[at]);
+    expect([...list.subarray(0, listed)]).toEqual(over);
+  }));
+
+it("correlateLevels is Pearson's correlation with the better of two templates, on any offset", () =>
+  forRandomCases(({ random, workspace, kernels, floats }) => {
+    const [symbols, starts, offset] = [random.integer(8, 48), random.integer(1, 20), random.within(1000)];
+    const standardised = (values) => {
+      const centered = values.map((value) => value - sum(values) / symbols);
+      return centered.map((value) => value / Math.hypot(...centered));
+    };
+    const weights = times(2, () => standardised(times(symbols, () => random.gaussian())));
+    const means = floats(times(starts + 4 * symbols, () => offset + random.gaussian()));
+    const template = floats(times(symbols, (at) => [0, weights[0][at], weights[1][at]]).flat());
+    const offsets = new Int32Array(template.buffer, template.byteOffset);
+    for (let at = 0; at < symbols; at++) offsets[3 * at] = 16 * at;
+    const out = workspace.floats(starts + 3);
+    kernels.correlateLevels(means.byteOffset, starts, template.byteOffset, symbols, out.byteOffset);
+    const expected = times(starts, (start) => {
+      const values = standardised(times(symbols, (at) => means[start + 4 * at]));
+      const [one, other] = weights.map((each) => sum(each.map((weight, at) => weight * values[at])));
+      return Math.abs(one) > Math.abs(other) ? one : other;
+    });
+    expectAlike([...out.subarray(0, starts)], expected, 1e-4);
+  }));
+
+it("integrateLevels sums the angles between samples, in every quadrant", () =>
+  forRandomCases(({ workspace, kernels, noise }) => {
+    const [re, im, signal] = [noise(44), noise(44), workspace.doubles(48)];
+    signal[3] = 40;
+    kernels.integrateLevels(signal.byteOffset, re.byteOffset + 4, im.byteOffset + 4, 1);
+    const angleAt = (at) => Math.atan2(...product([re[at + 1], im[at + 1]], [re[at], -im[at]]).reverse());
+    expectAlike(
+      times(40, (at) => signal[5 + at] - signal[4 + at]),
+      times(40, angleAt),
+      2e-5,
+    );
+  }));
+
+it("the kernels hold no data, which would lie in the caller's memory", () => {
+  const { memory, module } = createRegion(1000);
+  new WebAssembly.Instance(module, { env: { memory } });
+  expect(new Uint8Array(memory.buffer).some(Boolean)).toBe(false);
+});

@@ -49,6 +49,8 @@ const NOISE_BANDWIDTH = 0.96;
  * are judgements; test/receiver/sensitivity.test.js holds what edge tracking is worth.
  */
 const EDGE_STEP = 1.4;
+/** They are tried in the first blocks, and then in one of so many while the edges seem right. */
+const EDGE_BLOCKS = { first: 4, weak: 4, strong: 16 };
 /**
  * The early-late gate is 1/`wide` of a symbol while the clock's σ is over `unsureSymbols`, then 1/`narrow`. Judgements.
  */
@@ -243,7 +245,9 @@ export class ToneDemodulator implements Demodulator {
     );
     if (strength.minSnr < 2 * STRONG_SNR)
       this.memory.learn(filters, MARGIN_SYMBOLS, count, strength.power, strength.snr);
-    if (++this.blocks <= 4 || this.blocks % 4 === 0 || this.isEdgeMoving) this.learnEdge(count);
+    const edgeBlocks = strength.minSnr < 2 * STRONG_SNR ? EDGE_BLOCKS.weak : EDGE_BLOCKS.strong;
+    if (++this.blocks <= EDGE_BLOCKS.first || this.blocks % edgeBlocks === 0 || this.isEdgeMoving)
+      this.learnEdge(count);
     tracker.learn(errors, count, Math.max(strength.snr, quality.symbolSnr) < STRONG_SNR);
 
     const share = Math.max(QUALITY_SHARE, 1 / this.blocks);

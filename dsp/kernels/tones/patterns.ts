@@ -65,10 +65,17 @@ function record(high: v128, low: v128, gaps: usize, totals: usize, extremes: usi
   widen(gap, extremes + 2 * stride, extremes + 3 * stride);
 }
 
+/** Four columns' sums at every other offset. */
+function sumUnder(base: usize, offsets: usize, end: usize): v128 {
+  let sum = f32x4.splat(0);
+  for (; offsets < end; offsets += 8) sum = add(sum, v128.load(base + load<u32>(offsets)));
+  return sum;
+}
+
 /**
  * For each bin and start column, sums the magnitudes under the pattern's high symbols and under its low ones; `offsets`
  * lists them in `pairs` of byte offsets. Writes their difference, the gap, and their total.
- * Does 16 columns in every `step`. `extremes` is four rows that start as zeros: they get each column's greatest
+ * Does the first 4 columns in every `step`, or with a step of 16 all. `extremes` is four rows that start as zeros: they get each column's greatest
  * and least gap/total, then its greatest and least gap.
  */
 export function patternContrast(
@@ -88,6 +95,11 @@ export function patternContrast(
     for (let column: usize = 0; column < <usize>columns * 4; column += <usize>step * 4) {
       const cell = row + column,
         base = table + cell;
+      if (step > 16) {
+        const high = sumUnder(base, offsets, offsetsEnd);
+        record(high, sumUnder(base, offsets + 4, offsetsEnd), gaps + cell, totals + cell, extremes + column, stride);
+        continue;
+      }
       let high0 = f32x4.splat(0),
         high1 = high0,
         high2 = high0,

@@ -9,6 +9,8 @@ import type { Workspace } from "../../../../dsp/wasm/workspace.js";
 export const SLICES_PER_STEP = 4;
 /** Enough to ride out a busy moment of the computer, and bounded so that high rates do not take all the memory. */
 const CAPACITY = { seconds: 2, maxBytes: 96e6, minSlots: 6 };
+/** Input that waits for the receiver needs only the next step, and a short ring stays in the cache. */
+const PATIENT_SLOTS = 2 * SLICES_PER_STEP;
 
 export interface Slice {
   index: number;
@@ -26,13 +28,14 @@ function slotBytes({ sliceSamples, overlapSamples, bytesPerSample }: Geometry): 
   return (sliceSamples + overlapSamples) * bytesPerSample;
 }
 
-function slotCount(geometry: Geometry): number {
+function slotCount(geometry: Geometry, isPatient: boolean): number {
+  if (isPatient) return PATIENT_SLOTS;
   const wanted = (CAPACITY.seconds * geometry.sampleRateHz) / geometry.sliceSamples;
   return Math.max(CAPACITY.minSlots, Math.floor(Math.min(wanted, CAPACITY.maxBytes / slotBytes(geometry))));
 }
 
-export function inputQueueBytes(geometry: Geometry): number {
-  return slotCount(geometry) * (slotBytes(geometry) + 64);
+export function inputQueueBytes(geometry: Geometry, isPatient = false): number {
+  return slotCount(geometry, isPatient) * (slotBytes(geometry) + 64);
 }
 
 export class InputQueue {
@@ -52,9 +55,12 @@ export class InputQueue {
   constructor(
     workspace: Workspace,
     private readonly geometry: Geometry,
+    isPatient = false,
   ) {
     const bytes = slotBytes(geometry);
-    this.slots = Array.from({ length: slotCount(geometry) }, () => Buffer.from(workspace.buffer, workspace.reserve(bytes).start, bytes));
+    this.slots = Array.from({ length: slotCount(geometry, isPatient) }, () =>
+      Buffer.from(workspace.buffer, workspace.reserve(bytes).start, bytes),
+    );
     this.overlapBytes = geometry.overlapSamples * geometry.bytesPerSample;
     this.silence = geometry.format === "cu8" ? 128 : 0;
   }

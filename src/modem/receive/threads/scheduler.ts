@@ -34,10 +34,11 @@ export class Scheduler implements HeavyBlocks {
     const { geometry, staffing } = plan;
     const threads = staffing.maxThreads;
     const workerBytes = WORKER_BYTES + channelizerBytes(geometry);
-    const mainBytes = historyBytes(geometry) + inputQueueBytes(geometry) + imageCancellerBytes(geometry);
+    const mainBytes =
+      historyBytes(geometry) + inputQueueBytes(geometry, staffing.mayBlock) + imageCancellerBytes(geometry);
     const workspace = new Workspace(createRegion(mainBytes + threads * (workerBytes + 64) + 64));
     const history = createHistory(workspace, geometry);
-    this.queue = new InputQueue(workspace, geometry);
+    this.queue = new InputQueue(workspace, geometry, staffing.mayBlock);
     this.path = new SignalPath(options, listeners, plan, workspace, history, this);
 
     const counter = workspace.integers(1);
