@@ -2,10 +2,14 @@
 import { spawnSync } from "node:child_process";
 import { afterEach, expect, it, vi } from "vitest";
 import { bandScene } from "../../bench/simulator/band.js";
+import { addNoise } from "../../bench/simulator/channel.js";
+import { concatenate, silence } from "../../bench/simulator/modulation.js";
+import { Random } from "../../bench/simulator/random.js";
+import { transmissions } from "../../bench/simulator/traffic.js";
 import { PathBank } from "../../dsp/fsk/discriminator/path-bank.js";
 import { SyncFinder } from "../../src/modem/receive/search/sync-finder.js";
 import { planStaffing, threadsFor } from "../../src/modem/receive/threads/staffing.js";
-import { expectExactly, receive, seedFor } from "./receive.js";
+import { expectExactly, expectHeard, receive, receiveIq, seedFor } from "./receive.js";
 
 const RATE_HZ = 250_000;
 const STREAM = { format: "cu8", sampleRateHz: RATE_HZ, mayBlock: true };
@@ -34,13 +38,27 @@ it("searches next to nothing in plain noise, wherever in a step the input ends",
 });
 
 it("reads clean FLEX without the discriminator, and hardly searches the silence between its bursts", async () => {
-  const [searches, trials] = [vi.spyOn(SyncFinder.prototype, "find"), vi.spyOn(PathBank.prototype, "train")];
+  const [searches, byLevels] = [vi.spyOn(SyncFinder.prototype, "find"), vi.spyOn(PathBank.prototype, "setFormat")];
   const channel = { offsetHz: 30_000, modes: ["flex1600"], ebn0Db: 26, pagesEach: 1, gapSeconds: [0.5, 0.7] };
   const { blocks, pages } = span("clean", 11, [channel]);
   expectExactly(pages, await receive(blocks, STREAM));
-  expect(trials).not.toHaveBeenCalled();
+  expect(byLevels).not.toHaveBeenCalled();
   const seconds = searches.mock.calls.reduce((sum, [search]) => sum + search.toSeconds - search.fromSeconds, 0);
   expect(seconds / pages.length).toBeLessThan(0.45);
+});
+
+it("finds a weak transmission that follows closely on a loud one", async () => {
+  const [random, rateHz] = [new Random(seedFor("after loud")), 48_000];
+  const series = [
+    { modes: ["pocsag2400"], ebn0Db: 34 },
+    { modes: ["flex1600", "pocsag512", "flex6400"], ebn0Db: 9 },
+  ].map((how) => transmissions(random.fork(), { ...how, rateHz, pagesEach: 1, gapSeconds: [0.01, 0.1] }));
+  const sent = Array.from({ length: 6 }, (_, index) => series[index % 2].next().value);
+  const iq = addNoise(concatenate([...sent.map((each) => each.iq), silence(0.5, rateHz)]), rateHz, random);
+  expectHeard(
+    sent.flatMap((each) => each.pages),
+    await receiveIq({ iq, rateHz }, { mayBlock: true }),
+  );
 });
 
 it("gives a file more threads as its load grows, and live input all of them at once", () => {
