@@ -63,7 +63,7 @@ it("finds a weak transmission that follows closely on a loud one", async () => {
 
 it("gives a file more threads as its load grows, and live input all of them at once", () => {
   const file = { minThreads: 1, maxThreads: 3, mayBlock: true };
-  expect([1, 14, 30, 500].map((jobs) => threadsFor(file, jobs))).toEqual([1, 1, 2, 3]);
+  expect([1, 14, 30, 500].map((jobs) => threadsFor(file, "tracks", jobs))).toEqual([1, 1, 2, 3]);
   expect(planStaffing({ sampleRateHz: 2.4e6, mayBlock: true }).minThreads).toBe(1);
   const live = planStaffing({ sampleRateHz: 2.4e6 });
   expect(live.minThreads).toBe(live.maxThreads);

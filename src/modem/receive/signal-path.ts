@@ -144,6 +144,7 @@ export class SignalPath {
     if (isAudio(history.format)) return searches;
     const slices: SliceCells = {
       firstSlice: Math.max(this.firstSlice, this.endSlice + SLICES_PER_STEP - history.historySlices),
+      endSlice: this.endSlice,
       sliceSeconds: this.secondsAt(1),
       cellsOf: (slice) => this.cellsOf(slice),
     };

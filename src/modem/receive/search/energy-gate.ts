@@ -21,6 +21,7 @@ const LOUD_SLICES = 4;
 /** The slices that the history holds. */
 export interface SliceCells {
   firstSlice: number;
+  endSlice: number;
   sliceSeconds: number;
   cellsOf(slice: number): Float32Array;
 }
@@ -46,24 +47,26 @@ export function standsOut(activity: ActivityMap, band: SearchBand): boolean {
 
 /**
  * A loud signal wakes searches of the silence before and after it. This gives the parts of such a search in which a
- * transmission could start: one that is on the air in the next slice, or that has only just come up. A search with
+ * transmission could start: one that stays on the air for two more slices, or has only just come up. A search with
  * nothing loud near it stays whole, since the weakest signals do not show in one slice.
  */
 export function withoutSilence(activity: ActivityMap, history: SliceCells, search: Search): Search[] {
-  const { firstSlice, sliceSeconds } = history;
+  const { firstSlice, endSlice, sliceSeconds } = history;
   const noiseDensity = Math.min(...PROBES_HZ.far.map((hz) => activity.noiseDensityAt(search.centerHz + hz)));
   const first = Math.floor(search.fromSeconds / sliceSeconds);
   const last = Math.floor(search.toSeconds / sliceSeconds);
   const oldest = Math.max(firstSlice, first - LOUD_SLICES);
   const prominences: number[] = [];
-  for (let slice = oldest; slice <= last + 1; slice++)
+  for (let slice = oldest; slice <= Math.min(last + 2, endSlice - 1); slice++)
     prominences.push(prominence(activity, history.cellsOf(slice), search, noiseDensity));
   if (!(Math.max(...prominences) > PROMINENCE.loud)) return [search];
 
-  const isOnAir = (slice: number): boolean => prominences[slice - oldest] > PROMINENCE.slice;
+  const isOnAir = (slice: number): boolean => slice >= endSlice || prominences[slice - oldest] > PROMINENCE.slice;
   const parts: Search[] = [];
   for (let slice = first; slice <= last; slice++) {
-    if (!isOnAir(slice + 1) && (!isOnAir(slice) || isOnAir(slice - 1))) continue;
+    const lasts = isOnAir(slice + 1) && isOnAir(slice + 2);
+    const isNew = (isOnAir(slice) || isOnAir(slice + 1)) && !(isOnAir(slice - 1) && isOnAir(slice - 2));
+    if (!lasts && !isNew) continue;
     const fromSeconds = Math.max(search.fromSeconds, slice * sliceSeconds);
     const toSeconds = Math.min(search.toSeconds, (slice + 1) * sliceSeconds);
     const open = parts.at(-1);

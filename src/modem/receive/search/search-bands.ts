@@ -16,14 +16,17 @@ export const USUAL_SIGNAL_HZ = 12_500;
 /** A cell and a half, so that a tone in the outermost active cell is not on the edge of the filter. */
 const PAD_HZ = 900;
 /**
- * Power ratios, by judgement. Under `weak`, parts of a signal may not show; over `strong`, its leakage hides a weak
+ * Power ratios, by judgement. Under `weak`, parts of a signal may not show; over `clear` all of its core does;
+ * over `strong`, its leakage hides a weak
  * neighbour. test/receiver/span.test.js holds both.
  */
-const OVER_FLOOR = { weak: 4, strong: 100 };
+const OVER_FLOOR = { weak: 4, clear: 10, strong: 100 };
 /** Cells within 12 dB of the strongest are a signal's main lobes: a sinc's first sidelobe is 13 dB down. */
 const CORE_SHARE = 0.06;
 /** What is searched beside those, of the signal's skirts: the sidebands of the fastest mode. */
 const SIDEBAND_HZ = 2400;
+/** A core this wide is more than one tone. With nothing like it as near as the next of four levels, it is all of them. */
+const WHOLE_CORE_HZ = { minWidth: 7000, clearance: 5500 };
 
 export const CELL = { quiet: 0, wanted: 1, taken: 2 } as const;
 
@@ -78,9 +81,9 @@ function overFloor(activity: ActivityMap, cell: number): number {
 }
 
 /** Tiles overlap by a signal's width, so that one of them holds both of its tones. */
-function tiles(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
+function tiles(activity: ActivityMap, marks: Uint8Array, cells: Cells, mayBePart = false): Band[] {
   const isWeak = overFloor(activity, strongestCell(activity, cells)) < OVER_FLOOR.weak;
-  const padCells = isWeak ? USUAL_SIGNAL_HZ / activity.cellHz - (cells[1] - cells[0]) : 0;
+  const padCells = isWeak || mayBePart ? USUAL_SIGNAL_HZ / activity.cellHz - (cells[1] - cells[0]) : 0;
   const [lowHz, highHz] = [-1, 1].map((side, end) => {
     let cell = cells[end];
     while (side * (cell - cells[end]) < padCells && marks[cell + side] !== CELL.taken) cell += side;
@@ -109,28 +112,49 @@ function coreAround(activity: ActivityMap, peak: number, cells: Cells): Cells {
   return core;
 }
 
-/** Marks the skirts of each strong signal among some cells as quiet. They can be several times as wide as it is. */
-function dropSkirts(activity: ActivityMap, marks: Uint8Array, cells: Cells): void {
-  if (cells[0] > cells[1]) return;
-  const peak = strongestCell(activity, cells);
-  if (!(overFloor(activity, peak) > OVER_FLOOR.strong)) return;
-  const core = coreAround(activity, peak, cells);
-  const [first, last] = withSkirts(activity, core);
-  const kept = Math.ceil(SIDEBAND_HZ / activity.cellHz);
-  for (let cell = Math.max(first, cells[0]); cell <= Math.min(last, cells[1]); cell++) {
-    if (marks[cell] === CELL.wanted && (cell < core[0] - kept || cell > core[1] + kept)) marks[cell] = CELL.quiet;
+function isWholeSignal(activity: ActivityMap, peak: number, [first, last]: Cells): boolean {
+  const { power, cellHz } = activity;
+  const clearance = Math.ceil(WHOLE_CORE_HZ.clearance / cellHz);
+  for (let away = 1; away <= clearance; away++) {
+    if (Math.max(power[first - away], power[last + away]) >= CORE_SHARE * power[peak]) return false;
   }
-  dropSkirts(activity, marks, [cells[0], first - 1]);
-  dropSkirts(activity, marks, [last + 1, cells[1]]);
+  return (last - first) * cellHz >= WHOLE_CORE_HZ.minWidth;
 }
 
-/** The tiles of a cluster, which if it needs several are kept to where signals rest. */
+/**
+ * Returns the cells of each clear signal that stands apart from its neighbours, and marks them as quiet along with its
+ * skirts. Those of a strong signal can be several times as wide as it is.
+ */
+function takeWholeSignals(activity: ActivityMap, marks: Uint8Array, cells: Cells): Cells[] {
+  if (cells[0] > cells[1]) return [];
+  const peak = strongestCell(activity, cells);
+  if (!(overFloor(activity, peak) > OVER_FLOOR.clear)) return [];
+  const core = coreAround(activity, peak, cells);
+  const sidebands = Math.ceil(SIDEBAND_HZ / activity.cellHz);
+  const signal: Cells = [Math.max(cells[0], core[0] - sidebands), Math.min(cells[1], core[1] + sidebands)];
+  const [first, last] = withSkirts(activity, core);
+  const own: Cells = [Math.max(cells[0], Math.min(first, signal[0])), Math.min(cells[1], Math.max(last, signal[1]))];
+  const isWhole = isWholeSignal(activity, peak, core);
+  if (isWhole) marks.fill(CELL.quiet, own[0], own[1] + 1);
+  return [
+    ...takeWholeSignals(activity, marks, [cells[0], own[0] - 1]),
+    ...(isWhole ? [signal] : []),
+    ...takeWholeSignals(activity, marks, [own[1] + 1, cells[1]]),
+  ];
+}
+
+/** Tiles cost several times their width, so a wide cluster is taken apart where it can be. */
 function bandsOver(activity: ActivityMap, marks: Uint8Array, cells: Cells): Band[] {
-  const whole = tiles(activity, marks, cells);
-  if (whole.length === 1) return whole;
-  const trimmed = marks.slice();
-  dropSkirts(activity, trimmed, cells);
-  return clusters(activity, trimmed, cells).flatMap((part) => tiles(activity, trimmed, part));
+  const all = tiles(activity, marks, cells);
+  if (all.length === 1) return all;
+  const left = marks.slice();
+  const signals = takeWholeSignals(activity, left, cells);
+  if (signals.length === 0) return all;
+  return [
+    ...signals.flatMap((signal) => tiles(activity, left, signal)),
+    // One tone of what is left may lie in the skirts that were taken.
+    ...clusters(activity, left, cells).flatMap((rest) => tiles(activity, left, rest, true)),
+  ];
 }
 
 /** Bands that leave out the strongest signal among some cells, for whatever is wanted beside it. Changes `marks`. */
@@ -144,8 +168,10 @@ export function bandsBesideStrongest(activity: ActivityMap, marks: Uint8Array, c
 
 /** Changes `marks`. */
 export function bandsFor(activity: ActivityMap, marks: Uint8Array): Band[] {
-  return clusters(activity, marks, [0, marks.length - 1]).flatMap((cells) => [
-    ...bandsOver(activity, marks, cells),
-    ...bandsBesideStrongest(activity, marks, cells),
-  ]);
+  return clusters(activity, marks, [0, marks.length - 1]).flatMap((cells) => {
+    const bands = bandsOver(activity, marks, cells);
+    const isNew = ({ centerHz, cutoffHz }: Band): boolean =>
+      !bands.some((other) => other.centerHz === centerHz && other.cutoffHz === cutoffHz);
+    return [...bands, ...bandsBesideStrongest(activity, marks, cells).filter(isNew)];
+  });
 }

@@ -23,6 +23,8 @@ export class Scheduler implements HeavyBlocks {
   private readonly workers: WorkerGroup;
   /** In the history, and not yet searched or decoded. */
   private readonly transformed: Slice[] = [];
+  /** The threads that share the searches and the transforms. */
+  private engaged = 0;
 
   constructor(
     options: ReceiverOptions,
@@ -104,8 +106,15 @@ export class Scheduler implements HeavyBlocks {
       searches,
       transforms,
     };
-    const helpers = Math.min(searches.length + transforms.length, threadsFor(this.plan.staffing, searches.length));
-    const rounds = Array.from({ length: this.plan.staffing.maxThreads }, (_, worker) =>
+    const { staffing } = this.plan;
+    // A thread that has had tracks costs nothing more to use.
+    this.engaged = Math.max(
+      this.engaged,
+      orders.findLastIndex(Boolean) + 1,
+      threadsFor(staffing, "searches", searches.length),
+    );
+    const helpers = Math.min(searches.length + transforms.length, this.engaged);
+    const rounds = Array.from({ length: staffing.maxThreads }, (_, worker) =>
       orders[worker] || worker < helpers ? { ...shared, tracks: orders[worker] } : undefined,
     );
     const results = await this.workers.work(rounds, meanwhile);

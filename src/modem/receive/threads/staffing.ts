@@ -4,8 +4,8 @@ import { UsageError } from "../../../common/errors.js";
 import type { ReceiverOptions } from "../../receiver-types.js";
 
 const MAX_THREADS = 32;
-/** What one thread transforms, or follows and searches, at several times real time. Judgements. */
-const SHARE = { rateHz: 5e6, jobs: 24 };
+/** What one thread transforms, follows or searches at several times real time. Judgements. */
+const SHARE = { rateHz: 5e6, tracks: 24, searches: 72 };
 
 export interface Staffing {
   /** At work from the start. */
@@ -16,7 +16,10 @@ export interface Staffing {
 }
 
 /** Live input gets all its threads at once, since a track stays on its thread however slow that turns out to be. */
-export function planStaffing({ threads, sampleRateHz, mayBlock = false }: ReceiverOptions, namedHz?: number[]): Staffing {
+export function planStaffing(
+  { threads, sampleRateHz, mayBlock = false }: ReceiverOptions,
+  namedHz?: number[],
+): Staffing {
   if (threads !== undefined) {
     if (Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS)
       return { minThreads: threads, maxThreads: threads, mayBlock };
@@ -28,7 +31,7 @@ export function planStaffing({ threads, sampleRateHz, mayBlock = false }: Receiv
   return { minThreads: mayBlock ? Math.min(maxThreads, Math.ceil(forRate)) : maxThreads, maxThreads, mayBlock };
 }
 
-/** The threads to share out so many tracks or searches among. */
-export function threadsFor({ minThreads, maxThreads }: Staffing, jobs: number): number {
-  return Math.max(minThreads, Math.min(maxThreads, Math.ceil(jobs / SHARE.jobs)));
+/** The threads to share out so many jobs of a kind among. */
+export function threadsFor({ minThreads, maxThreads }: Staffing, kind: "tracks" | "searches", jobs: number): number {
+  return Math.max(minThreads, Math.min(maxThreads, Math.ceil(jobs / SHARE[kind])));
 }

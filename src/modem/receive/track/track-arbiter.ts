@@ -16,18 +16,31 @@ const MIN_REACH_HZ = 4000;
 const MIN_SHARE = 0.3;
 /** An ended track is remembered for as long as a search could go back over its time. */
 const REMEMBERED_SECONDS = 2;
+/** The error of a search's amplitudes. A true match has twice that of the false ones on its halves. */
+const MAX_OVER_FLANKS = 1.5;
 
 interface Tones {
   carrierHz: number;
   deviationHz: number;
 }
 
-/** Two transmitters sending the same symbols in step also match with the upper tone of one and the lower of the other. */
-function liesBetweenTwo({ carrierHz, deviation }: Lock, others: Tones[]): boolean {
-  return [-1, 1].every((side) =>
-    others.some((other) => Math.abs(other.carrierHz - side * other.deviationHz - (carrierHz + side * deviation)) < 600),
-  );
+type Flank = Pick<Lock, "carrierHz" | "deviation" | "amplitude">;
+
+/**
+ * Two transmitters sending the same symbols in step also match with the upper tone of one and the lower of the other,
+ * about as strongly as the two do on average.
+ */
+function liesBetweenTwo({ carrierHz, deviation, amplitude = 0 }: Lock, others: Flank[]): boolean {
+  const [below, above] = [-1, 1].map((side) => {
+    const toneHz = carrierHz + side * deviation;
+    const sharing = others.filter((other) => Math.abs(other.carrierHz - side * other.deviation - toneHz) < 600);
+    return Math.max(-Infinity, ...sharing.map((other) => other.amplitude ?? Infinity));
+  });
+  return amplitude < (MAX_OVER_FLANKS * (below + above)) / 2;
 }
+
+const areTogether = (lock: Lock, other: Lock): boolean =>
+  Math.abs(other.middleSeconds - lock.middleSeconds) < lock.middleSeconds - lock.seconds;
 
 function overlaps(lock: Lock, { carrierHz, deviationHz }: Tones): boolean {
   return Math.abs(carrierHz - lock.carrierHz) < 0.8 * (deviationHz + lock.deviation) + 500;
@@ -39,8 +52,9 @@ function isOutshone(lock: Lock, other: Lock): boolean {
     lock.amplitude && other.amplitude
       ? other.contrast * other.amplitude > 1.4 * lock.contrast * lock.amplitude
       : other.contrast > 1.25 * lock.contrast;
-  const together = Math.abs(other.middleSeconds - lock.middleSeconds) < lock.middleSeconds - lock.seconds;
-  return together && isBetter && overlaps(lock, { carrierHz: other.carrierHz, deviationHz: other.deviation });
+  return (
+    areTogether(lock, other) && isBetter && overlaps(lock, { carrierHz: other.carrierHz, deviationHz: other.deviation })
+  );
 }
 
 function isFarBetter(lock: Lock, track: TrackRecord): boolean {
@@ -136,12 +150,15 @@ export class TrackArbiter {
     const { running } = this;
     // A band that cuts a signal in two also matches its halves, which are no transmitters for it to lie between.
     const best = locks.filter((lock) => !locks.some((other) => isOutshone(lock, other)));
-    // Nor are matches of another family, which cannot be sending the same symbols.
-    const tonesBeside = ({ mode }: Lock): Tones[] => [
-      ...running,
-      ...best
-        .filter((other) => familyOf(other.mode) === familyOf(mode))
-        .map(({ carrierHz, deviation }) => ({ carrierHz, deviationHz: deviation })),
+    const tracked = running.map(({ carrierHz, deviationHz, lock, state }) => ({
+      carrierHz,
+      deviation: deviationHz,
+      amplitude: Math.max(lock.amplitude ?? Infinity, Math.sqrt(state.quality.power ?? 0)),
+    }));
+    // Nor are matches of other symbols.
+    const flanksOf = (lock: Lock): Flank[] => [
+      ...tracked,
+      ...best.filter((other) => areTogether(lock, other) && familyOf(other.mode) === familyOf(lock.mode)),
     ];
     for (const lock of locks) {
       const namedHz = this.namedHz?.reduce((a, b) =>
@@ -151,7 +168,7 @@ export class TrackArbiter {
       const rivals = this.tracks.filter((track) =>
         namedHz === undefined ? overlaps(lock, track) : track.namedHz === namedHz,
       );
-      if (!this.isNeeded(lock, rivals, locks) || (lock.carrierHz !== 0 && liesBetweenTwo(lock, tonesBeside(lock))))
+      if (!this.isNeeded(lock, rivals, locks) || (lock.carrierHz !== 0 && liesBetweenTwo(lock, flanksOf(lock))))
         continue;
       const holders = rivals.filter((track) => !track.ended && familyOf(track.lock.mode) === familyOf(lock.mode));
       const track = this.start(lock, namedHz);
@@ -187,7 +204,7 @@ export class TrackArbiter {
 
   private start(lock: Lock, namedHz?: number): TrackRecord {
     const { running } = this;
-    const loads = new Array<number>(threadsFor(this.staffing, running.length + 1)).fill(0);
+    const loads = new Array<number>(threadsFor(this.staffing, "tracks", running.length + 1)).fill(0);
     for (const { worker, state } of running)
       if (worker < loads.length) loads[worker] += 2400 + modeInfo(state.mode).bitRate;
     const track = new TrackRecord(this.nextId++, loads.indexOf(Math.min(...loads)), lock, namedHz);
