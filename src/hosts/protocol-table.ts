@@ -1,7 +1,9 @@
 import type { z } from "zod";
+import { stiAt } from "./at/session.js";
 import type { CommonConfig, ConfigWith } from "./host-keys.js";
 import { modbus } from "./modbus/session.js";
 import type { ProtocolRow } from "./protocol-row.js";
+import { bits } from "./protocols/bits.js";
 import { comp1 } from "./protocols/comp1.js";
 import { comp2 } from "./protocols/comp2.js";
 import { datagram } from "./protocols/datagram.js";
@@ -27,6 +29,7 @@ export const HOST_PROTOCOLS = {
   custom: trex,
   raw: trex,
   modbus,
+  "sti-at": stiAt,
   "pass-through": passThrough,
   match,
   gps,
@@ -35,6 +38,7 @@ export const HOST_PROTOCOLS = {
   comp2,
   datagram,
   tnpp,
+  bits,
 };
 
 export type ProtocolName = keyof typeof HOST_PROTOCOLS;

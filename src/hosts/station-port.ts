@@ -1,6 +1,10 @@
 import type { Mode } from "../codec/modes.js";
 import type { OutgoingPage, Page } from "../codec/page.js";
+import type { BitPort } from "./bit-port.js";
 import type { IoPage, IoPort } from "./io-port.js";
+import type { ManagementPort } from "./management-port.js";
+import type { Tally } from "./tally.js";
+import type { StandbyPort } from "./standby-port.js";
 
 export type ChannelWidthHz = 25000 | 12500 | 6250;
 export type Priority = "low" | "normal" | "high";
@@ -40,6 +44,30 @@ export type Outcome = "sent" | "expired" | "cancelled" | "failed";
 /** A page that a host has submitted, with its text as the host gave it. */
 export type Call = Pick<PageRequest, "text" | "function">;
 
+export interface RepeatRule {
+  enabled: boolean;
+  capcode: number;
+  intervalMs: number;
+  count: number;
+}
+
+export const MODULATIONS = ["pocsag", "flex-2", "flex-4", "custom"] as const;
+
+/** What is null is as the channel's configuration has it. */
+export interface Profile {
+  modulation: (typeof MODULATIONS)[number] | null;
+  offsetHz: number | null;
+}
+
+export interface FaultRule {
+  min_duration_ms: number;
+  latch: boolean;
+  inhibit: boolean;
+}
+
+/** `combined` is whether the fault raises the combined alarm, as all do until that is changed. */
+export type FaultChange = Partial<FaultRule & { combined: boolean }>;
+
 /** What a host can read and change while the station runs. Levels are dBm if the station is calibrated, else dBFS. */
 export interface RadioSettings {
   /** Must be a configured channel. */
@@ -77,11 +105,54 @@ export interface RadioSettings {
   forwardWindowMs: number;
   /** For how long a repeated submission is not sent again; 0 for never. */
   duplicateWindowMs: number;
+  /** How long pages are collected to share one preamble. */
+  purgeMs: number;
+  /** How long each page is held. */
+  transmitDelayMs: number;
+  transmitTimeoutEnabled: boolean;
+  transmitTimeoutMs: number;
+  /** The first that is enabled and has the page's capcode, or 0, applies. */
+  repeatRules: RepeatRule[];
+  /** The function bits of every POCSAG page, whatever its host asked for. */
+  functionOverride: number | null;
+  /** What the channel numbers of an STI unit stand for. Each is the frequency of a configured channel. */
+  channelTableHz: number[];
+  /** From 1. It tells apart entries of the table that have the same frequency. */
+  channelNumber: number;
+  /** The table's frequencies must be multiples of this when they are written. */
+  rasterHz: number;
+  /** Which of `profiles` the default channel uses. */
+  activeProfile: number;
+  profiles: Profile[];
+  customDeviationHz: number;
+  customLevels: 2 | 4;
+  /** In 4-level modes, the two bits of a symbol are exchanged. */
+  legacyMapping: boolean;
+  /** Only what a host has changed, so that the file still decides the rest. */
+  faultRules: Record<string, FaultChange | undefined>;
+  /** Configuration keys that a host has changed, for every host of a protocol. */
+  hostKeys: Record<string, Record<string, unknown> | undefined>;
+  /** Asked of each TCP or UDP client of an AT port. */
+  devicePasswordHash: string | null;
+  /** Whether external bits key the transmitter. Without it they are dropped. */
+  bitsAutoKey: boolean;
+  /** External bits that have not changed for this long end the burst. */
+  bitsHoldMs: number;
+  bitsIdleFault: boolean;
+  /** External bits that have not changed for this long raise the fault; 0 for never. */
+  bitsIdleMs: number;
+  /** By fault: whether it makes a primary hand over. Only what a host has changed. */
+  transmitFaults: Record<string, boolean | undefined>;
 }
 
 /** All that the host protocols need from a station. Its controls refuse with a PagewaveError. */
 export interface StationPort {
   readonly io: IoPort;
+  readonly management: ManagementPort;
+  readonly tally: Tally;
+  readonly bits: BitPort;
+  /** Undefined unless the station is one of a pair. */
+  readonly standby?: StandbyPort;
   /**
    * Stores all of the pages or none, and resolves only then; it never rejects. `source` is the name of the host.
    * `onOutcome` is called once for each accepted page, with its index in `pages`. A duplicate is accepted, and shares
@@ -116,6 +187,8 @@ export interface StationPort {
   /** Sends a carrier for a limited time, under the same rules as any burst; `off` ends it. */
   testSignal(kind: "off" | "carrier" | "random", durationMs: number): void;
   settings(): RadioSettings;
+  /** A protocol's part of `hostKeys`. It is the same object until the settings change. */
+  changedHostKeys(protocol: string): object | undefined;
   /** Applies all of the change or none. It acts at once, and is lost at a restart unless saved. */
   changeSettings(change: Partial<RadioSettings>): void;
   /** Keeps the changed radio and I/O settings over restarts. */
@@ -123,7 +196,7 @@ export interface StationPort {
   /** Keeps `hostSettings`, which only the host reads. */
   saveHostSettings(source: string, hostSettings: string): void;
   savedHostSettings(source: string): string | undefined;
-  /** Returns the radio and I/O settings to those of the configuration file, without saving. */
+  /** Returns the radio and I/O settings to those of the configuration file, without saving. A password stays. */
   restoreDefaults(): void;
   /**
    * Aborts any burst, returns to the saved settings and makes every output safe. Accepted pages stay queued and hosts

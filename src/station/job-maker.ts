@@ -1,7 +1,7 @@
 /** Turns a request into a job, or refuses it. It queues nothing. */
 import { randomInt } from "node:crypto";
 import { fitText } from "../codec/fit-text.js";
-import { isModeOf, MODES } from "../codec/modes.js";
+import { ALL_MODES, isAnalogMode, isModeOf, type Mode } from "../codec/modes.js";
 import type { OutgoingPage } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { UsageError } from "../common/errors.js";
@@ -14,6 +14,10 @@ import {
   planBurst,
   validatePage,
 } from "../modem/transmit/transmitter.js";
+import { callPages } from "./calls/call-pages.js";
+import { callJobOf, checkCallFields } from "./calls/call-request.js";
+import { sendingOptions } from "./calls/config.js";
+import type { SentSpeech } from "./calls/sent-speech.js";
 import { isToBeEncrypted } from "./config/encryption.js";
 import type { StationConfig } from "./config/load.js";
 import type { Channel } from "./config/radios.js";
@@ -31,6 +35,8 @@ const MAX_HOLD_DAYS = 30;
 const DAY_MS = 86_400_000;
 const REFUSALS = { capcode: "bad-capcode", text: "bad-text", length: "too-long", other: "unsupported" } as const;
 
+type Content = Pick<Job, "page" | "stacked" | "speech" | "encrypted" | "airTime">;
+
 export class JobMaker {
   /** A reply names only its ticket, so stations on one channel should not count from the same number. */
   private readonly nextTicket = ticketCounter(randomInt(TICKETS));
@@ -39,6 +45,7 @@ export class JobMaker {
     protected readonly config: StationConfig,
     protected readonly settings: Settings,
     private readonly clock: Clock,
+    private readonly speech?: SentSpeech,
   ) {}
 
   /** The job that a request would become. Throws a RefusalError if the page itself cannot be sent. */
@@ -46,8 +53,10 @@ export class JobMaker {
     const { type, text } = this.withTicket(request);
     const { capcode, characterBits, members, channelWidthHz, priority = "normal" } = request;
     const channel = this.channelFor(request);
-    const { mode = channel.mode } = request;
-    if (!MODES.includes(mode)) throw new RefusalError("unsupported", `the mode must be one of ${MODES.join(", ")}`);
+    const { mode = this.settings.modeOf(channel) } = request;
+    if (!ALL_MODES.includes(mode))
+      throw new RefusalError("unsupported", `the mode must be one of ${ALL_MODES.join(", ")}`);
+    checkCallFields(mode, request);
     const canBeRapid = isModeOf("POCSAG", mode);
     if (!canBeRapid && request.rapid) throw new RefusalError("unsupported", "Rapid is for POCSAG only");
     const rapid = canBeRapid && (request.rapid ?? isInRanges(request, this.config.rapid.ranges));
@@ -58,26 +67,27 @@ export class JobMaker {
       type,
       text,
       members,
-      ...(hasField(mode, "function") && { function: request.function, characterBits }),
+      ...(hasField(mode, "function") && {
+        function: this.settings.current.functionOverride ?? request.function,
+        characterBits,
+      }),
     };
     const options = this.settings.burstOptions(channel, rapid);
-    const page = { ...given, text: this.textToSend(given, options, origin) };
-    // What is forwarded came from anyone, so it must not gain our tag.
-    const encrypted = (origin !== "forward" && isToBeEncrypted(page, this.config.encryption)) || undefined;
-    const airTime = this.airTime({ ...page, channelWidthHz, encrypted }, options);
+    const content = isAnalogMode(mode)
+      ? this.callContent(mode, request, options)
+      : this.textContent(given, request, options, origin);
+    const { page } = content;
     const nowMs = this.clock.now();
     return {
       state: "queued",
-      page,
+      ...content,
       ...(page.text !== text && { originalText: text }),
       channel: channel.name,
       frequency: channel.frequency,
       channelWidthHz,
       rapid: rapid || undefined,
-      encrypted,
       priority,
       origin,
-      airTime,
       acceptedAt: new Date(nowMs).toISOString(),
       notBefore: new Date(this.notBeforeMs(request, nowMs)).toISOString(),
       attempts: 0,
@@ -99,6 +109,24 @@ export class JobMaker {
       ...{ acceptedAt: time, notBefore: time, finishedAt: time },
       ...{ airTime: 0, attempts: 0, repeatsLeft: 0, repeatIntervalMs: 0 },
     };
+  }
+
+  private textContent(
+    given: OutgoingPage,
+    { channelWidthHz }: JobRequest,
+    options: BurstOptions,
+    origin: string,
+  ): Content {
+    const page = { ...given, text: this.textToSend(given, options, origin) };
+    // What is forwarded came from anyone, so it must not gain our tag.
+    const encrypted = (origin !== "forward" && isToBeEncrypted(page, this.config.encryption)) || undefined;
+    return { page, encrypted, airTime: this.airTime([{ ...page, channelWidthHz, encrypted }], options) };
+  }
+
+  private callContent(mode: Mode, request: JobRequest, options: BurstOptions): Content {
+    const call = callJobOf(mode, request, this.speech);
+    const pages = callPages({ ...call, channelWidthHz: request.channelWidthHz }, this.speech);
+    return { ...call, airTime: this.airTime(pages, sendingOptions(options, this.config.voice)) };
   }
 
   private withTicket({ type, text, acknowledge }: JobRequest): Pick<JobRequest, "type" | "text"> {
@@ -144,12 +172,12 @@ export class JobMaker {
     throw new RefusalError("unsupported", `the channel must be one of ${sendable.map((each) => each.name).join(", ")}`);
   }
 
-  private airTime(page: BurstPage, options: BurstOptions): number {
+  private airTime(pages: BurstPage[], options: BurstOptions): number {
     const sink = this.config.transmitter?.sink;
     let seconds: number;
     try {
-      validatePage(page, options);
-      const burst = planBurst([page], options);
+      for (const page of pages) validatePage(page, options);
+      const burst = planBurst(pages, options);
       // Throws if the rate is too low for the signal.
       if (sink?.sampleRateHz) modulateIq(burst, sink.sampleRateHz);
       seconds = burst.durationSeconds;
@@ -169,17 +197,16 @@ export class JobMaker {
     if (!(notBefore <= nowMs + MAX_HOLD_DAYS * DAY_MS)) {
       throw new RefusalError("unsupported", `a page can be held for at most ${MAX_HOLD_DAYS} days`);
     }
-    return Math.max(notBefore, nowMs + 1000 * this.config.timing.transmit_delay_s);
+    return Math.max(notBefore, nowMs + this.settings.current.transmitDelayMs);
   }
 
   private repeatsFor(request: JobRequest, origin: string): Pick<Job, "repeatsLeft" | "repeatIntervalMs"> {
     // Two repeaters that repeated what they forward could each outwait the other's duplicate window.
-    const rules = origin === "forward" ? [] : this.config.repeat;
-    const rule = rules.find(({ capcode }) => capcode === 0 || capcode === request.capcode);
+    const rule = origin === "forward" ? undefined : this.settings.repeatRuleFor(request.capcode);
     const { repeats = rule?.count ?? 0 } = request;
     if (!Number.isInteger(repeats) || repeats < 0 || repeats > MAX_REPEATS) {
       throw new RefusalError("unsupported", `a page can be repeated 0 to ${MAX_REPEATS} times`);
     }
-    return { repeatsLeft: repeats, repeatIntervalMs: rule ? 1000 * rule.interval_s : REPEAT_INTERVAL_MS };
+    return { repeatsLeft: repeats, repeatIntervalMs: rule?.intervalMs ?? REPEAT_INTERVAL_MS };
   }
 }

@@ -14,38 +14,34 @@ import {
   type UnitState,
 } from "../io-port.js";
 import type { RadioSettings, StationPort } from "../station-port.js";
+import { FAULT_ROWS, followerOf, setFollower } from "./fault-rows.js";
+import { HOST_ROWS } from "./host-rows.js";
 import { choiceOf, type Description, flagOf, number, orNull, pageOf } from "./kinds.js";
+import { DAY_MS, HOUR_MS, MAX_CAPCODE, MAX_HZ, reading, type Row } from "./row.js";
+import { STANDBY_ROWS } from "./standby-rows.js";
+import { MAX_SUPPLY_VOLTS, STATION_ROWS } from "./station-rows.js";
+import { TRANSMITTER_ROWS } from "./transmitter-rows.js";
 
-const MAX_HZ = 6e9;
-const MAX_CAPCODE = 2 ** 33;
-const HOUR_MS = 3_600_000;
-const DAY_MS = 24 * HOUR_MS;
-const MAX_SUPPLY_VOLTS = 1000;
 const MAX_RAW = 1e9;
 
 export const REPEATER_MODES = ["off", "source", "simplex"] as const;
 export const TELEMETRY_ROLES = ["off", "serial-link", "mirror", "slave", "master"] as const;
 
-/** What rows read, and write to. */
-export interface Sources {
-  readonly station: StationPort;
-  readonly radio: RadioSettings;
-  readonly io: IoSettings;
-  changeRadio(change: Partial<RadioSettings>): void;
-}
-
-export type Row<Value> = Description & {
-  /** Whether saving keeps it over a restart. */
-  saved: boolean;
-  /** For a row with several values. `index` counts from 0. */
-  entries?: number;
-  read(sources: Sources, index: number): Value;
-  /** A reading has none. */
-  write?(sources: Sources, value: Value, index: number): void;
-};
+/** The settings that are reached only in parts, through other rows. */
+export const COMPOUND_SETTINGS = [
+  "repeatRules",
+  "channelTableHz",
+  "channelNumber",
+  "profiles",
+  "faultRules",
+  "hostKeys",
+  "devicePasswordHash",
+  "transmitFaults",
+] as const;
+type PlainSetting = Exclude<keyof RadioSettings, (typeof COMPOUND_SETTINGS)[number]>;
 
 /** The names are those under which a station stores them. */
-export const RADIO_KINDS: Record<keyof RadioSettings, Description> = {
+export const RADIO_KINDS: Record<PlainSetting, Description> = {
   txFrequencyHz: number("the transmit frequency", "Hz", 0, MAX_HZ),
   channelWidthHz: choiceOf("the channel width in Hz", CHANNEL_WIDTHS_HZ),
   inverted: flagOf("inversion"),
@@ -68,6 +64,20 @@ export const RADIO_KINDS: Record<keyof RadioSettings, Description> = {
   forwardDelayMs: orNull(number("the forward delay", "ms", 0, 24_000)),
   forwardWindowMs: number("the forwarder's duplicate window", "ms", 0, HOUR_MS),
   duplicateWindowMs: number("the duplicate window", "ms", 0, HOUR_MS),
+  purgeMs: number("the purge timeout", "ms", 0, 5000),
+  transmitDelayMs: number("the hold before sending", "ms", 0, 60_000),
+  transmitTimeoutEnabled: flagOf("the use of the transmit timeout"),
+  transmitTimeoutMs: number("the transmit timeout", "ms", 0, DAY_MS),
+  functionOverride: orNull(number("the function override", "", 0, 3, 1)),
+  rasterHz: choiceOf("the raster in Hz", [1, 2500, 5000, 6250, 7500, 10_000, 12_500, 15_000, 20_000, 25_000, 30_000]),
+  activeProfile: number("the active profile", "", 0, 1, 1),
+  customDeviationHz: number("the custom deviation", "Hz", 100, 4800),
+  customLevels: choiceOf("the custom count of levels", [2, 4]),
+  legacyMapping: flagOf("the legacy 4-level mapping"),
+  bitsAutoKey: flagOf("keying on external data"),
+  bitsHoldMs: number("the timeout of keying on data", "ms", 50, 60_000),
+  bitsIdleFault: flagOf("the fault for idle data"),
+  bitsIdleMs: number("the time for idle data", "ms", 0, 2 ** 32 - 1),
 };
 
 const RADIO_ROWS = Object.fromEntries(
@@ -80,7 +90,7 @@ const RADIO_ROWS = Object.fromEntries(
       write: (sources, value) => sources.changeRadio({ [key]: value }),
     },
   ]),
-) as { [Key in keyof RadioSettings]: Row<RadioSettings[Key]> };
+) as { [Key in PlainSetting]: Row<RadioSettings[Key]> };
 
 /** The property `key` of the part of the I/O settings that `holder` finds. */
 function ioRow<Holder, Key extends keyof Holder>(
@@ -142,19 +152,11 @@ const limits = (label: string, unit: string, max: number): Description => ({
 
 const SCALE: Description = { ...number("a scale", "", -MAX_RAW, MAX_RAW), type: "limits" };
 
-/** The first output that follows a signal; 0 for none. Writing it takes the signal from the others. */
 const follower = (signal: string): Row<number> => ({
   ...number(`the ${signal} output`, "", 0, DIGITAL_POINTS, 1),
   saved: true,
-  read: ({ io }) => io.outputs.findIndex(({ follows }) => follows.includes(signal)) + 1,
-  write({ io }, chosen) {
-    io.outputs.forEach((output, index) => {
-      output.follows = [
-        ...output.follows.filter((other) => other !== signal),
-        ...(index + 1 === chosen ? [signal] : []),
-      ];
-    });
-  },
+  read: (sources) => followerOf(sources, signal),
+  write: (sources, chosen) => setFollower(sources, signal, chosen),
 });
 
 const whole = (io: IoSettings): IoSettings => io;
@@ -198,6 +200,7 @@ const IO_ROWS = {
   outputEnabled: ioRow(flagOf("an output"), output, "enabled", DIGITAL_POINTS),
   outputHoldMs: ioRow(number("an output's hold time", "ms", 0, DAY_MS), output, "holdMs", DIGITAL_POINTS),
   busyOutput: follower("busy"),
+  combinedAlarmOutput: follower("fault"),
   alertOutput: follower("alert"),
   alertRepeatMs: ioRow(number("the alert's repeat time", "ms", 0, HOUR_MS), whole, "alertRepeatMs"),
   telemetryRole: ioRow(choiceOf("the telemetry role", TELEMETRY_ROLES), telemetry, "role"),
@@ -206,15 +209,6 @@ const IO_ROWS = {
   telemetryRemoteId: ioRow(number("the remote ID", "", 1, 255, 1), telemetry, "remoteId"),
   telemetryRefreshMs: ioRow(number("the refresh time", "ms", 0, DAY_MS), telemetry, "refreshMs"),
 };
-
-/** Null while it is not known. */
-function reading<Value>(
-  kind: Description,
-  read: (station: StationPort, index: number) => Value | undefined,
-  entries?: number,
-): Row<Value | null> {
-  return { ...orNull(kind), saved: false, entries, read: ({ station }, index) => read(station, index) ?? null };
-}
 
 const here = ({ io }: StationPort): UnitState | undefined => io.state();
 const level = (label: string): Description => number(label, "dB", -200, 200);
@@ -254,7 +248,21 @@ const READINGS = {
   ),
 };
 
-export const SETTINGS = { ...RADIO_ROWS, ...IO_ROWS, ...READINGS };
+/** The parts of the table, by the title that people see. */
+export const SETTING_GROUPS = {
+  Radio: RADIO_ROWS,
+  Transmitter: TRANSMITTER_ROWS,
+  Faults: FAULT_ROWS,
+  "Standby and external bits": STANDBY_ROWS,
+  Hosts: HOST_ROWS,
+  "Inputs and outputs": IO_ROWS,
+  Station: { ...STATION_ROWS, ...READINGS },
+};
+
+export const SETTINGS = {
+  ...{ ...RADIO_ROWS, ...TRANSMITTER_ROWS, ...FAULT_ROWS, ...STANDBY_ROWS },
+  ...{ ...HOST_ROWS, ...IO_ROWS, ...STATION_ROWS, ...READINGS },
+};
 
 export type SettingName = keyof typeof SETTINGS;
 export type ValueOf<Name extends SettingName> = ReturnType<(typeof SETTINGS)[Name]["read"]>;

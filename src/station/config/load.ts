@@ -6,6 +6,7 @@ import { parse, TomlError } from "smol-toml";
 import { messageOf, UsageError } from "../../common/errors.js";
 import { decodeUserText } from "../../common/user-text.js";
 import { checkIo } from "../io/config-rules.js";
+import { resolveStandby } from "../standby/config.js";
 import { STATION_ORIGINS } from "../types.js";
 import { type EncryptionConfig, resolveEncryption } from "./encryption.js";
 import { checkKey, checkSection } from "./errors.js";
@@ -38,6 +39,8 @@ function checkReferences(file: ConfigFile, { transmitter, receivers, channels }:
     forward: file.forward.enabled,
     periodic: file.periodic?.capcode && !file.periodic.local,
     "link_fail.page": file.link_fail?.page,
+    standby: file.standby,
+    'protocol = "bits"': file.host.some(({ protocol }) => protocol === "bits"),
   };
   const listening = { forward: file.forward.enabled, link_fail: file.link_fail, "busy.level": file.busy.level };
   for (const [key, isUsed] of Object.entries(sending)) {
@@ -72,9 +75,19 @@ export function parseConfig(raw: unknown, folder: string): StationConfig {
   checkReferences(file, radios);
   checkConflicts(file);
   checkIo(file);
+  const standby = resolveStandby(file.standby, folder);
   const encryption = resolveEncryption(file.encryption, folder);
   if (file.io.encrypted_only && !encryption) throw new UsageError("io.encrypted_only needs [encryption]");
-  return { ...file, ...radios, encryption, name: file.name ?? hostname(), data_dir: resolve(folder, file.data_dir) };
+  // Speech has no symbols to decode, so only its level can show that a channel is busy.
+  if (file.decode.analogModes.length > 0) file.busy.level ??= true;
+  return {
+    ...file,
+    ...radios,
+    encryption,
+    standby,
+    name: file.name ?? hostname(),
+    data_dir: resolve(folder, file.data_dir),
+  };
 }
 
 function readBytes(path: string): Buffer {

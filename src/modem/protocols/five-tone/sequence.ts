@@ -1,6 +1,6 @@
 /**
  * Decides whether five notes are a call. They must lie on the set's frequencies, have its length, be pure and of one
- * level, and stand alone: five notes out of a longer run are a tune.
+ * level, and stand alone: five notes out of a longer run are a tune, unless the run is one call sent twice.
  *
  * bench/tones.js holds both what these limits let through and what they cost in sensitivity.
  */
@@ -34,6 +34,9 @@ const NEIGHBOUR_SHARE = 0.2;
  * the digits. So each end must exceed any tone of the set beyond the other end, in power and by a margin of noise.
  */
 const SHIFT = { maxShare: 0.5, minNoiseAmplitudes: 1.3 };
+
+/** Between the two sendings of a call that are read as one. */
+const MAX_PAUSE_TONES = 1.5;
 
 export interface Sequence {
   call: Call;
@@ -84,13 +87,43 @@ function slotAt(middleSeconds: number, spectrum: AudioSpectrum, tape: Tape): Slo
   return { ...line, snr: line.power / noise, isPure };
 }
 
-export function readSequence(mode: FiveToneMode, notes: Note[], tape: Tape): Sequence | undefined {
+/** Where a call has its other sending right beside it. */
+interface Twin {
+  follows?: boolean;
+  /** The last digit of the one before, which a first tone R stands for. */
+  lastDigit?: number;
+}
+
+/** A sender that runs two calls together may carry the rule of the repeat tone across the join. */
+function digitsAfter(tones: number[], lastDigit: number | undefined): string | undefined {
+  if (lastDigit === undefined || tones[0] !== REPEAT) return digitsOfTones(tones);
+  let digit = lastDigit;
+  return tones.map((tone) => (digit = tone === REPEAT ? digit : tone)).join("");
+}
+
+/** A call sent twice with no pause, as one. Where it ends on the tone that it starts with, the two make one note. */
+export function readDoubled(mode: FiveToneMode, notes: Note[], tape: Tape): Sequence | undefined {
+  const { toneSeconds } = TONE_SETS[mode];
+  const [early, late] = [notes.slice(0, TONES_IN_CALL), notes.slice(-TONES_IN_CALL)];
+  const isShared = notes.length < 2 * TONES_IN_CALL;
+  if (late[0].startSeconds - early[TONES_IN_CALL - 1].endSeconds > MAX_PAUSE_TONES * toneSeconds) return undefined;
+  const first = readSequence(mode, early, tape, { follows: true });
+  // Either one that stands alone has been found already.
+  if (!first || readSequence(mode, early, tape) || readSequence(mode, late, tape)) return undefined;
+  if (isShared) late[0] = { ...late[0], startSeconds: first.call.endSeconds };
+  const second = readSequence(mode, late, tape, { lastDigit: first.call.capcode % 10 });
+  if (!second || second.call.digits !== first.call.digits) return undefined;
+  const { endSeconds, speechSeconds } = second.call;
+  return { call: { ...first.call, endSeconds, speechSeconds }, misfit: mean([first.misfit, second.misfit]) };
+}
+
+export function readSequence(mode: FiveToneMode, notes: Note[], tape: Tape, twin: Twin = {}): Sequence | undefined {
   const { tonesHz, toneSeconds } = TONE_SETS[mode];
   const nominalHz = notes.map(({ hz }) => nearest([...tonesHz], hz));
   const isNear = (lines: { hz: number }[], { share, cycles }: typeof MAX_SPREAD, scale = 1): boolean =>
     lines.every(({ hz }, slot) => Math.abs(hz - scale * nominalHz[slot]) <= share * hz + cycles / toneSeconds);
   const tones = nominalHz.map((hz) => tonesHz.indexOf(hz));
-  const digits = digitsOfTones(tones);
+  const digits = digitsAfter(tones, twin.lastDigit);
   if (digits === undefined || !isNear(notes, MAX_FREQUENCY_ERROR)) return undefined;
 
   // Each change of note says where the middle of the call is.
@@ -121,8 +154,9 @@ export function readSequence(mode: FiveToneMode, notes: Note[], tape: Tape): Seq
     return isPure && power > NEIGHBOUR_SHARE * own.power;
   };
   if (firstSeconds - startSeconds > MAX_FIRST_TONE_SECONDS) return undefined;
-  if (hasNeighbour(startSeconds - 0.7 * toneSeconds, slots[0])) return undefined;
-  if (hasNeighbour(endSeconds + 0.7 * toneSeconds, slots[TONES_IN_CALL - 1])) return undefined;
+  const [isFirst, isLast] = [twin.lastDigit === undefined, !twin.follows];
+  if (isFirst && hasNeighbour(startSeconds - 0.7 * toneSeconds, slots[0])) return undefined;
+  if (isLast && hasNeighbour(endSeconds + 0.7 * toneSeconds, slots[TONES_IN_CALL - 1])) return undefined;
 
   const couldShift = (seconds: number, beside: number, far: Slot): boolean => {
     spectrum.load(tape.read(seconds - spectrum.seconds / 2, spectrum.seconds));
@@ -132,8 +166,8 @@ export function readSequence(mode: FiveToneMode, notes: Note[], tape: Tape): Seq
     return share > SHIFT.maxShare || Math.sqrt(far.snr) * (1 - Math.sqrt(share)) < SHIFT.minNoiseAmplitudes;
   };
   const last = TONES_IN_CALL - 1;
-  if (couldShift(firstSeconds - slotSeconds / 2, 0, slots[last])) return undefined;
-  if (couldShift(endSeconds + slotSeconds / 2, last, slots[0])) return undefined;
+  if (isFirst && couldShift(firstSeconds - slotSeconds / 2, 0, slots[last])) return undefined;
+  if (isLast && couldShift(endSeconds + slotSeconds / 2, last, slots[0])) return undefined;
 
   const rawText = tones.map((tone) => (tone === REPEAT ? "E" : tone)).join("");
   const audioPower = mean(slots.map(({ power }) => power));
