@@ -4,7 +4,8 @@
  *
  * In: the history, some blocks at a time. Out: the same blocks without the line. Frequencies are in bins from 0 Hz.
  */
-import { binAddress, type SpectrumHistory } from "./channelizer.js";
+import type { Kernels } from "../wasm/kernel-exports.js";
+import { binAddress, BLOCKS_PER_SLICE, type SpectrumHistory } from "./channelizer.js";
 
 const RADIANS_PER_BIN = (2 * Math.PI * 7) / 8;
 /** The height is read from this many bins on each side. */
@@ -95,34 +96,23 @@ export class SpectralLine {
 
   /** Looks for a line in `count` bins from `lowBin`. Gives none unless `minSteadiness` could be met. */
   static find(
+    kernels: Kernels,
     floats: Float32Array,
     history: SpectrumHistory,
     [firstBlock, endBlock]: [number, number],
     [lowBin, count]: [number, number],
     minSteadiness: number,
   ): SpectralLine | undefined {
-    const { binCount } = history;
-    // For each bin under a Hann window: its last value, the sum of its turns from block to block, and its power.
-    const sums = new Float64Array(5 * count);
-    for (let block = firstBlock; block < endBlock; block++) {
-      let at = binAddress(history, block, lowBin) / 4;
-      for (let sum = 0; sum < sums.length; sum += 5, at++) {
-        const re = 2 * floats[at] - floats[at - 1] - floats[at + 1];
-        const im = 2 * floats[at + binCount] - floats[at + binCount - 1] - floats[at + binCount + 1];
-        sums[sum + 2] += re * sums[sum] + im * sums[sum + 1];
-        sums[sum + 3] += im * sums[sum] - re * sums[sum + 1];
-        sums[sum + 4] += re * re + im * im;
-        sums[sum] = re;
-        sums[sum + 1] = im;
-      }
-    }
-    let peak = 0;
-    for (let sum = 5; sum < sums.length; sum += 5) if (sums[sum + 4] > sums[peak + 4]) peak = sum;
-    const turn = { re: sums[peak + 2], im: sums[peak + 3] };
-    if (!(powerOf(turn) > (minSteadiness ** 2 * sums[peak + 4]) ** 2)) return undefined;
+    const rows = history.historySlices * BLOCKS_PER_SLICE;
+    // prettier-ignore
+    const found = kernels.steadyBin(
+      binAddress(history, 0, lowBin), 8 * history.binCount, rows, firstBlock % rows, endBlock - firstBlock, count,
+      minSteadiness ** 2,
+    );
+    if (Number.isNaN(found)) return undefined;
 
-    const peakBin = lowBin + peak / 5;
-    const { re, im } = turned(turn, -RADIANS_PER_BIN * peakBin);
+    const peakBin = lowBin + Math.round(found);
+    const { re, im } = turned({ re: 1, im: 0 }, 2 * Math.PI * found - RADIANS_PER_BIN * peakBin);
     const line = new SpectralLine(floats, history, peakBin + Math.atan2(im, re) / RADIANS_PER_BIN, firstBlock);
     line.measure(firstBlock, endBlock);
     line.retune();

@@ -93,7 +93,7 @@ export class SpurRemover {
       // A line on the border of two cells has half of its power in each.
       if (owners.some((signal) => 2 * activity.power[cell] < SIGNAL_SHARE.min * signal.power)) continue;
       const bins: [number, number] = [history.lowBin + BINS_PER_CELL * cell - 1, BINS_PER_CELL + 2];
-      const line = SpectralLine.find(this.floats, history, blocks, bins, MIN_STEADINESS.found);
+      const line = SpectralLine.find(this.workspace.kernels, this.floats, history, blocks, bins, MIN_STEADINESS.found);
       if (!line) continue;
 
       const { hz } = line;

@@ -13,16 +13,26 @@ export function sum(values: Values): number {
 
 export const mean = (values: Values): number => sum(values) / values.length;
 
+/** Allocating a typed array costs more than sorting a short one. */
+const sorting = new Float64Array(256);
+
+/** Valid until the next call. */
+function sorted(values: Values): Float64Array {
+  if (values.length > sorting.length) return new Float64Array(values).sort();
+  sorting.set(values);
+  return sorting.subarray(0, values.length).sort();
+}
+
 /** NaN when there are no values. */
 export function quantile(values: Values, share: number): number {
-  return new Float64Array(values).sort()[Math.round(share * (values.length - 1))] ?? NaN;
+  return sorted(values)[Math.round(share * (values.length - 1))] ?? NaN;
 }
 
 /** Of an even count, the higher of the middle two. */
 export const median = (values: Values): number => quantile(values, 0.5);
 
 /** Of an even count, the lower of the middle two: for levels that a disturbance can only raise. */
-export const lowerMedian = (values: Values): number => new Float64Array(values).sort()[(values.length - 1) >> 1] ?? NaN;
+export const lowerMedian = (values: Values): number => sorted(values)[(values.length - 1) >> 1] ?? NaN;
 
 /** 1 for two levels, 1.5 for a sine, 1.64 for four levels, 3 for noise and more for speech. */
 export function kurtosis(values: Float32Array): number {

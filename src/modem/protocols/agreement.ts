@@ -1,11 +1,9 @@
 /** Measures of how well the symbols of a match follow a pattern, whatever their scale. */
-import { clamp } from "../../../dsp/math/statistics.js";
+import { clamp, quantile } from "../../../dsp/math/statistics.js";
 
 /** Caps the loudest symbols. A few strong ones among noise would otherwise agree with almost any pattern. */
 export function leveled(soft: number[]): number[] {
-  const sizes = new Float32Array(soft.length);
-  for (let symbol = 0; symbol < soft.length; symbol++) sizes[symbol] = Math.abs(soft[symbol]);
-  const cap = sizes.sort()[Math.floor(0.6 * soft.length)];
+  const cap = quantile(soft.map(Math.abs), 0.6);
   return soft.map((value) => clamp(value, -cap, cap));
 }
 

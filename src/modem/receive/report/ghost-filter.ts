@@ -36,8 +36,8 @@ interface Entry {
 }
 
 function isStronger(strong: TrackRecord, weak: TrackRecord, ratio: number): boolean {
-  const sameFamily = familyOf(strong.state.mode) === familyOf(weak.state.mode);
-  return sameFamily && (strong.state.quality.power ?? 0) > ratio * (weak.state.quality.power ?? Infinity);
+  const isOver = (strong.state.quality.power ?? 0) > ratio * (weak.state.quality.power ?? Infinity);
+  return isOver && familyOf(strong.state.mode) === familyOf(weak.state.mode);
 }
 
 /** Judged at the lock as well as now, since an image's track is pulled away when a real signal starts on top of it. */
@@ -64,15 +64,18 @@ function toneHz({ carrierHz, deviationHz, state }: TrackRecord, level: number): 
 function isHarmonicOf(strong: TrackRecord, weak: TrackRecord, sampleRateHz: number): boolean {
   if (!isStronger(strong, weak, 1)) return false;
   const tonesNeeded = (strong.state.quality.power ?? 0) > MIN_CLIPPED_POWER ? 1 : 2;
-  return HARMONIC_ORDERS.some((order) => {
-    if (order !== 1 && !isStronger(strong, weak, Math.max(STRONGER.harmonic, order ** 2 / 2))) return false;
-    const matches = (level: number): number => {
+  const powerRatio = (strong.state.quality.power ?? 0) / (weak.state.quality.power ?? Infinity);
+  for (const order of HARMONIC_ORDERS) {
+    if (order !== 1 && !(powerRatio > Math.max(STRONGER.harmonic, (order * order) / 2))) continue;
+    let tones = 0;
+    for (let level = -1; level <= 1; level += 2) {
       const missHz = toneHz(weak, level) - order * toneHz(strong, level);
       const foldedHz = missHz - sampleRateHz * Math.round(missHz / sampleRateHz);
-      return Number(Math.abs(foldedHz) < (Math.abs(order) + 2) * TONE_TOLERANCE_HZ);
-    };
-    return matches(1) + matches(-1) >= tonesNeeded;
-  });
+      if (Math.abs(foldedHz) < (Math.abs(order) + 2) * TONE_TOLERANCE_HZ) tones++;
+    }
+    if (tones >= tonesNeeded) return true;
+  }
+  return false;
 }
 
 /** FLEX networks share their timing, so that proves nothing there, and their tracks give none. */
@@ -127,8 +130,9 @@ export class GhostFilter {
     const { fresh, sampleRateHz } = this;
     const isSuspect = ({ track }: Entry): boolean =>
       !isEnd && tracks.some((other) => !other.ended && couldCopy(track, other, sampleRateHz));
-    const due = [...this.waiting, ...fresh.filter((entry) => !isSuspect(entry))];
-    this.waiting = fresh.filter(isSuspect);
+    const suspects = fresh.filter(isSuspect);
+    const due = [...this.waiting, ...fresh.filter((entry) => !suspects.includes(entry))];
+    this.waiting = suspects;
     this.recent = [...this.recent.filter((entry) => entry.step > this.step - REMEMBERED_STEPS), ...fresh];
     this.fresh = [];
     this.step++;
