@@ -1,5 +1,4 @@
 /** Follows FLEX frames for as long as they come back to back, and reports their words block by block. */
-import { MAX_READ_SYMBOLS } from "../../../../dsp/fsk/demodulator.js";
 import { isSteady } from "../../../codec/bch.js";
 import type { Seam } from "../../../codec/flex/decoder.js";
 import {
@@ -87,10 +86,8 @@ function decodeBlock(track: Track<FlexEvent>, mode: FlexMode, ratios: number[], 
 
 function* readBlock(track: Track<FlexEvent>, mode: FlexMode, isFirst = false): Suspendable<FlexEvent> {
   const { baud, levels } = modeInfo(mode);
-  const symbols = baud * BLOCK_SECONDS;
-  const count = track.isStrong ? MAX_READ_SYMBOLS : symbols / 4;
   let ratios: number[] = [];
-  for (let read = 0; read < symbols; read += count) ratios = ratios.concat(yield* track.read(count));
+  for (let piece = 0; piece < 4; piece++) ratios = ratios.concat(yield* track.read((baud * BLOCK_SECONDS) / 4));
   return decodeBlock(track, mode, upright(track, ratios, levels), isFirst);
 }
 

@@ -1,5 +1,5 @@
 /** Follows a POCSAG transmission from its preamble or a sync word to its end: finds its words, and hands them to a BatchReader. */
-import { MAX_READ_SYMBOLS, type SignalQuality } from "../../../../dsp/fsk/demodulator.js";
+import type { SignalQuality } from "../../../../dsp/fsk/demodulator.js";
 import { clamp } from "../../../../dsp/math/statistics.js";
 import { dotting } from "../../../codec/air-bits.js";
 import { modeInfo, type PocsagMode } from "../../../codec/modes.js";
@@ -11,8 +11,6 @@ import { syncEvidence, WORD_BITS } from "./word-reader.js";
 
 /** Short reads let the tracking settle sooner; longer ones cost less. */
 const READ_SYMBOLS = { first: 32, firstReads: 4, later: 64, min: 16 };
-/** From this rate on even the longest read is over in about a tenth of a second. */
-const MIN_LONG_READ_BAUD = 1200;
 /**
  * What a sync word must show in each place, in nats: without errors it has 32·ln 2 = 22. The thresholds in this file
  * are judgements that trade missed pages against false ones; bench/sensitivity.js and bench/trust.js measure both.
@@ -132,9 +130,7 @@ class PocsagFramer {
       while (this.bits.length <= WORD_BITS) {
         // Reading past the word that lets pages out would only keep them waiting.
         const needed = Math.ceil((batches.wordsToDecision * WORD_BITS + 1 - this.bits.length) / this.bitsPerSymbol);
-        const isFast = modeInfo(this.mode).baud >= MIN_LONG_READ_BAUD && this.reads >= READ_SYMBOLS.firstReads;
-        const most = isFast && this.track.isStrong ? MAX_READ_SYMBOLS : this.nextReadSymbols();
-        this.append(yield* this.track.read(clamp(needed, READ_SYMBOLS.min, most)));
+        this.append(yield* this.track.read(clamp(needed, READ_SYMBOLS.min, this.nextReadSymbols())));
       }
       const { seconds } = this;
       const bits = this.bits.slice(0, WORD_BITS + 1);

@@ -5,9 +5,6 @@
 import { type Demodulator, MARGIN_SYMBOLS } from "../../../../dsp/fsk/demodulator.js";
 import { firstState, type Lock, type TrackState } from "../threads/messages.js";
 
-/** Es/N0 as a ratio: 18 dB. A judgement, which leaves a signal room to drift for a read without an error. */
-const STRONG_SNR = 63;
-
 export type Suspendable<Result = void> = Generator<void, Result>;
 
 export class Track<Event = unknown> {
@@ -23,11 +20,6 @@ export class Track<Event = unknown> {
     readonly demodulator: Demodulator,
   ) {
     this.state = firstState(lock, { ...demodulator.quality });
-  }
-
-  /** Whether long reads will do. They cost less, but the tracking learns only between them. */
-  get isStrong(): boolean {
-    return this.state.healthy && this.demodulator.quality.symbolSnr > STRONG_SNR;
   }
 
   *read(count: number, judge?: (ratios: number[]) => number[] | undefined): Suspendable<number[]> {
