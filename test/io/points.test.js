@@ -1,4 +1,4 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { parseConfig } from "../../src/station/config/load.js";
 import { RECEIVER } from "../station/fake-station.js";
 import { FILE_TRANSMITTER } from "../station/serve.js";
@@ -100,6 +100,11 @@ describe("an input", () => {
     expect(station.texts()).toEqual(["000 I:11000000--- O:00000000", "001 I:11000000--- O:00000000"]);
   });
 
+  it("warns if it is to go with a watchdog that never runs", async () => {
+    const station = await ioStation({ input: { number: 1, ...edges({ with_watchdog: true }) } });
+    expect(station.lines).toEqual([expect.stringContaining("no [periodic] interval")]);
+  });
+
   it("takes a reading that differs from the state assumed at start as an edge", async () => {
     const station = await ioStation({ input: { number: 1, initial: "on", ...edges() } });
     station.setInput(1, false);
@@ -175,7 +180,10 @@ describe("an output", () => {
     expect(station.outputsOn()).toEqual([3]);
     station.io.drive({ digital: { 1: true, 2: true, 3: false } }, "a test");
     await station.pass(1500);
+    const shown = vi.fn();
+    station.core.events.on("io", shown);
     station.io.drive({ digital: { 2: true } }, "a test");
+    expect(shown).toHaveBeenCalled();
     await station.pass(1500);
     expect(station.outputsOn()).toEqual([1, 2, 3]);
     await station.pass(500);
@@ -235,6 +243,19 @@ describe("an output", () => {
     station.hear("Other traffic");
     await station.pass(3000);
     expect(station.outputsOn()).toEqual([1]);
+  });
+
+  it("goes safe though a repeater keeps returning the station's own periodic page", async () => {
+    const io = { output: { number: 1, safe_on_link_fail: true } };
+    const periodic = { interval_s: 10, capcode: CAPCODE, text: "alive" };
+    const station = await ioStation(io, { link_fail: { timeout_s: 25 }, periodic });
+    station.io.drive({ digital: { 1: true } }, "a test");
+    await station.pass(6000);
+    for (let round = 0; round < 2; round++) {
+      await station.pass(10_000);
+      station.hear("alive");
+    }
+    expect(station.outputsOn()).toEqual([]);
   });
 
   it("follows the busy channel, heat and faults", async () => {
@@ -339,10 +360,15 @@ it.each([
   [{ supply: { on: { capcode: 8 } } }, "io.supply needs low and high"],
   [{ output: { number: 1, safe_on_link_fail: true } }, "needs [link_fail]"],
   [{ range: { capcodes: [8], output: 1 } }, 'needs "ranges" in io.control'],
+  [{ input: { number: 1, on: { capcode: 8, text: "Go [[Pump]1]" } } }, "has [[Pump]1], which is no output control"],
+  [{ control: ["ranges"], range: { capcodes: [8], output: 1 }, output: { number: 1, follows: ["busy"] } }, "follows a"],
+  [{ control: ["ranges"], range: { capcodes: [8], output: 1 } }, "outside filter.ranges", { filter: { ranges: [9] } }],
+  [{ input: { number: 1, on: { capcode: 8, acknowledge: true } } }, "needs a [[receiver]]", { receiver: [] }],
+  [{ control: ["wte"] }, "lacks the square brackets", { decode: { charset: "de" } }],
   [{ telemetry: { role: "slave" }, reply_to: { capcode: 8 } }, 'needs "wte" in io.control'],
   [{ telemetry: { role: "mirror", remote_id: 1 }, reply_to: { capcode: 8 } }, "local_id must differ"],
-])("names the mistake in %j", (io, message) => {
-  const config = { data_dir: "state", transmitter: FILE_TRANSMITTER, receiver: RECEIVER, io };
+])("names the mistake in %j", (io, message, more = {}) => {
+  const config = { data_dir: "state", transmitter: FILE_TRANSMITTER, receiver: RECEIVER, io, ...more };
   expect(() => parseConfig(config, "/")).toThrow(message);
 });
 

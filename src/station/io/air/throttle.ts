@@ -10,7 +10,7 @@ export class Throttle {
   private lastMs = -Infinity;
 
   constructor(
-    private readonly unit: Pick<Unit, "clock" | "config">,
+    private readonly unit: Pick<Unit, "clock" | "settings">,
     private readonly action: () => void,
   ) {
     this.timer = new Timer(unit.clock);
@@ -21,9 +21,9 @@ export class Throttle {
   }
 
   call(): void {
-    const { clock, config } = this.unit;
+    const { clock, settings } = this.unit;
     if (this.timer.isSet) return;
-    this.timer.set(Math.max(0, this.lastMs + config.timing.purge_ms + MIN_GAP_MS - clock.monotonicMs()), () => {
+    this.timer.set(Math.max(0, this.lastMs + settings.current.purgeMs + MIN_GAP_MS - clock.monotonicMs()), () => {
       this.lastMs = clock.monotonicMs();
       this.action();
     });
