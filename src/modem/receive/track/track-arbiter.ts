@@ -18,6 +18,8 @@ const MIN_SHARE = 0.3;
 const REMEMBERED_SECONDS = 2;
 /** The error of a search's amplitudes. A true match has twice that of the false ones on its halves. */
 const MAX_OVER_FLANKS = 1.5;
+/** The error of two searches in one tone. */
+const SAME_TONE_HZ = 600;
 
 interface Tones {
   carrierHz: number;
@@ -33,7 +35,9 @@ type Flank = Pick<Lock, "carrierHz" | "deviation" | "amplitude">;
 function liesBetweenTwo({ carrierHz, deviation, amplitude = 0 }: Lock, others: Flank[]): boolean {
   const [below, above] = [-1, 1].map((side) => {
     const toneHz = carrierHz + side * deviation;
-    const sharing = others.filter((other) => Math.abs(other.carrierHz - side * other.deviation - toneHz) < 600);
+    const sharing = others.filter(
+      (other) => Math.abs(other.carrierHz - side * other.deviation - toneHz) < SAME_TONE_HZ,
+    );
     return Math.max(-Infinity, ...sharing.map((other) => other.amplitude ?? Infinity));
   });
   return amplitude < (MAX_OVER_FLANKS * (below + above)) / 2;
@@ -41,6 +45,21 @@ function liesBetweenTwo({ carrierHz, deviation, amplitude = 0 }: Lock, others: F
 
 const areTogether = (lock: Lock, other: Lock): boolean =>
   Math.abs(other.middleSeconds - lock.middleSeconds) < lock.middleSeconds - lock.seconds;
+
+/**
+ * The same beside a named channel, whose search may not reach the neighbour's far tone: a lock near the edge, whose
+ * inner tone is the outer one of a like match on the channel itself.
+ */
+function leansOnNamed(lock: Lock, namedHz: number, others: Lock[]): boolean {
+  const side = Math.sign(lock.carrierHz - namedHz);
+  const isOwner = (other: Lock): boolean =>
+    other.mode === lock.mode &&
+    other.kind === lock.kind &&
+    Math.abs(other.carrierHz - namedHz) < CARRIER_TOLERANCE_HZ / 4 &&
+    Math.abs(other.carrierHz + side * other.deviation - (lock.carrierHz - side * lock.deviation)) < SAME_TONE_HZ &&
+    !isOutshone(other, lock);
+  return Math.abs(lock.carrierHz - namedHz) > (3 * CARRIER_TOLERANCE_HZ) / 4 && others.some(isOwner);
+}
 
 function overlaps(lock: Lock, { carrierHz, deviationHz }: Tones): boolean {
   return Math.abs(carrierHz - lock.carrierHz) < 0.8 * (deviationHz + lock.deviation) + 500;
@@ -165,6 +184,7 @@ export class TrackArbiter {
         Math.abs(b - lock.carrierHz) < Math.abs(a - lock.carrierHz) ? b : a,
       );
       if (namedHz !== undefined && Math.abs(namedHz - lock.carrierHz) > CARRIER_TOLERANCE_HZ) continue;
+      if (namedHz !== undefined && leansOnNamed(lock, namedHz, best)) continue;
       const rivals = this.tracks.filter((track) =>
         namedHz === undefined ? overlaps(lock, track) : track.namedHz === namedHz,
       );
