@@ -2,6 +2,7 @@
 // address in memory that the caller owns, so several threads can run them on one shared memory.
 // dsp/wasm/kernel-exports.ts mirrors these, but for those that only the tests call.
 export { addHannPower, copyBytes, selectBand } from "./bands";
+export { addMirrorMargins, addScaled, greatest, listOver, openCells } from "./cells";
 export { envelopeKurtosis, meanPower } from "./envelope";
 export { fft, interleaveQuads } from "./fft";
 export { addMirrorSums, imageShare, subtractImage } from "./images";
@@ -12,6 +13,7 @@ export { addState, observeStates, startKalman, varianceOfStates, weighStates } f
 export { fitLevels, readLevels, rewindReader, setReaderBaud, startReader } from "./levels/reader";
 export { correlateLevels, differenceLevels, nextSummit, screenEdges } from "./levels/search";
 export { integrateLevels, meanLevel, meanLevels } from "./levels/signal";
+export { steadyBin } from "./lines";
 export { buildRamp, buildTemplates, followPath } from "./tones/path";
 export { nextPromising, patternContrast, symbolSpectra } from "./tones/patterns";
 export { blankImpulses, convertSamples } from "./samples";

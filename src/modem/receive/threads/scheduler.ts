@@ -1,6 +1,6 @@
 /** Lays out a receiver's shared memory, and runs its signal path's heavy blocks on its threads, in rounds. */
 import { channelizerBytes, createHistory, historyBytes } from "../../../../dsp/channelize/channelizer.js";
-import { IMAGE_CANCELLER_BYTES } from "../../../../dsp/channelize/image-canceller.js";
+import { imageCancellerBytes } from "../../../../dsp/channelize/image-canceller.js";
 import { createRegion, Workspace } from "../../../../dsp/wasm/workspace.js";
 import { isAnalogMode, STANDARD_MODES } from "../../../codec/modes.js";
 import type { AnalogOrder, AnalogReport } from "../../protocols/analog/messages.js";
@@ -23,6 +23,8 @@ export class Scheduler implements HeavyBlocks {
   private readonly workers: WorkerGroup;
   /** In the history, and not yet searched or decoded. */
   private readonly transformed: Slice[] = [];
+  /** The threads that share the searches and the transforms. */
+  private engaged = 0;
 
   constructor(
     options: ReceiverOptions,
@@ -34,10 +36,11 @@ export class Scheduler implements HeavyBlocks {
     const { geometry, staffing } = plan;
     const threads = staffing.maxThreads;
     const workerBytes = WORKER_BYTES + channelizerBytes(geometry);
-    const mainBytes = historyBytes(geometry) + inputQueueBytes(geometry) + IMAGE_CANCELLER_BYTES;
+    const mainBytes =
+      historyBytes(geometry) + inputQueueBytes(geometry, staffing.mayBlock) + imageCancellerBytes(geometry);
     const workspace = new Workspace(createRegion(mainBytes + threads * (workerBytes + 64) + 64));
     const history = createHistory(workspace, geometry);
-    this.queue = new InputQueue(workspace, geometry);
+    this.queue = new InputQueue(workspace, geometry, staffing.mayBlock);
     this.path = new SignalPath(options, listeners, plan, workspace, history, this);
 
     const counter = workspace.integers(1);
@@ -103,8 +106,15 @@ export class Scheduler implements HeavyBlocks {
       searches,
       transforms,
     };
-    const helpers = Math.min(searches.length + transforms.length, threadsFor(this.plan.staffing, searches.length));
-    const rounds = Array.from({ length: this.plan.staffing.maxThreads }, (_, worker) =>
+    const { staffing } = this.plan;
+    // A thread that has had tracks costs nothing more to use.
+    this.engaged = Math.max(
+      this.engaged,
+      orders.findLastIndex(Boolean) + 1,
+      threadsFor(staffing, "searches", searches.length),
+    );
+    const helpers = Math.min(searches.length + transforms.length, this.engaged);
+    const rounds = Array.from({ length: staffing.maxThreads }, (_, worker) =>
       orders[worker] || worker < helpers ? { ...shared, tracks: orders[worker] } : undefined,
     );
     const results = await this.workers.work(rounds, meanwhile);

@@ -16,17 +16,49 @@ const MIN_REACH_HZ = 4000;
 const MIN_SHARE = 0.3;
 /** An ended track is remembered for as long as a search could go back over its time. */
 const REMEMBERED_SECONDS = 2;
+/** The error of a search's amplitudes. A true match has twice that of the false ones on its halves. */
+const MAX_OVER_FLANKS = 1.5;
+/** The error of two searches in one tone. */
+const SAME_TONE_HZ = 600;
 
 interface Tones {
   carrierHz: number;
   deviationHz: number;
 }
 
-/** Two transmitters sending the same symbols in step also match with the upper tone of one and the lower of the other. */
-function liesBetweenTwo({ carrierHz, deviation }: Lock, others: Tones[]): boolean {
-  return [-1, 1].every((side) =>
-    others.some((other) => Math.abs(other.carrierHz - side * other.deviationHz - (carrierHz + side * deviation)) < 600),
-  );
+type Flank = Pick<Lock, "carrierHz" | "deviation" | "amplitude">;
+
+/**
+ * Two transmitters sending the same symbols in step also match with the upper tone of one and the lower of the other,
+ * about as strongly as the two do on average.
+ */
+function liesBetweenTwo({ carrierHz, deviation, amplitude = 0 }: Lock, others: Flank[]): boolean {
+  const [below, above] = [-1, 1].map((side) => {
+    const toneHz = carrierHz + side * deviation;
+    const sharing = others.filter(
+      (other) => Math.abs(other.carrierHz - side * other.deviation - toneHz) < SAME_TONE_HZ,
+    );
+    return Math.max(-Infinity, ...sharing.map((other) => other.amplitude ?? Infinity));
+  });
+  return amplitude < (MAX_OVER_FLANKS * (below + above)) / 2;
+}
+
+const areTogether = (lock: Lock, other: Lock): boolean =>
+  Math.abs(other.middleSeconds - lock.middleSeconds) < lock.middleSeconds - lock.seconds;
+
+/**
+ * The same beside a named channel, whose search may not reach the neighbour's far tone: a lock near the edge, whose
+ * inner tone is the outer one of a like match on the channel itself.
+ */
+function leansOnNamed(lock: Lock, namedHz: number, others: Lock[]): boolean {
+  const side = Math.sign(lock.carrierHz - namedHz);
+  const isOwner = (other: Lock): boolean =>
+    other.mode === lock.mode &&
+    other.kind === lock.kind &&
+    Math.abs(other.carrierHz - namedHz) < CARRIER_TOLERANCE_HZ / 4 &&
+    Math.abs(other.carrierHz + side * other.deviation - (lock.carrierHz - side * lock.deviation)) < SAME_TONE_HZ &&
+    !isOutshone(other, lock);
+  return Math.abs(lock.carrierHz - namedHz) > (3 * CARRIER_TOLERANCE_HZ) / 4 && others.some(isOwner);
 }
 
 function overlaps(lock: Lock, { carrierHz, deviationHz }: Tones): boolean {
@@ -39,8 +71,9 @@ function isOutshone(lock: Lock, other: Lock): boolean {
     lock.amplitude && other.amplitude
       ? other.contrast * other.amplitude > 1.4 * lock.contrast * lock.amplitude
       : other.contrast > 1.25 * lock.contrast;
-  const together = Math.abs(other.middleSeconds - lock.middleSeconds) < lock.middleSeconds - lock.seconds;
-  return together && isBetter && overlaps(lock, { carrierHz: other.carrierHz, deviationHz: other.deviation });
+  return (
+    areTogether(lock, other) && isBetter && overlaps(lock, { carrierHz: other.carrierHz, deviationHz: other.deviation })
+  );
 }
 
 function isFarBetter(lock: Lock, track: TrackRecord): boolean {
@@ -125,29 +158,38 @@ export class TrackArbiter {
 
   /** Starts a track for each lock that no track accounts for. */
   consider(found: Lock[], nowSeconds: number): void {
-    const spurPower = found.length > 0 ? this.activity.spurPower : 0;
-    const locks = found.filter(({ amplitude = 1 }) => amplitude ** 2 >= spurPower);
     this.tracks = this.tracks.filter(
       (track) => !track.ended || track.state.claimedSeconds > nowSeconds - REMEMBERED_SECONDS,
     );
+    if (found.length === 0) return;
+    const { spurPower } = this.activity;
+    const locks = found.filter(({ amplitude = 1 }) => amplitude ** 2 >= spurPower);
     // Threads return locks in any order; this one is the same in every run.
     locks.sort((a, b) => a.seconds - b.seconds || b.contrast - a.contrast || a.carrier - b.carrier);
-    const tones = [
-      ...this.running,
-      // A band that cuts a signal in two also matches its halves, which are no transmitters for it to lie between.
-      ...locks
-        .filter((lock) => !locks.some((other) => isOutshone(lock, other)))
-        .map(({ carrierHz, deviation }) => ({ carrierHz, deviationHz: deviation })),
+    const { running } = this;
+    // A band that cuts a signal in two also matches its halves, which are no transmitters for it to lie between.
+    const best = locks.filter((lock) => !locks.some((other) => isOutshone(lock, other)));
+    const tracked = running.map(({ carrierHz, deviationHz, lock, state }) => ({
+      carrierHz,
+      deviation: deviationHz,
+      amplitude: Math.max(lock.amplitude ?? Infinity, Math.sqrt(state.quality.power ?? 0)),
+    }));
+    // Nor are matches of other symbols.
+    const flanksOf = (lock: Lock): Flank[] => [
+      ...tracked,
+      ...best.filter((other) => areTogether(lock, other) && familyOf(other.mode) === familyOf(lock.mode)),
     ];
     for (const lock of locks) {
       const namedHz = this.namedHz?.reduce((a, b) =>
         Math.abs(b - lock.carrierHz) < Math.abs(a - lock.carrierHz) ? b : a,
       );
       if (namedHz !== undefined && Math.abs(namedHz - lock.carrierHz) > CARRIER_TOLERANCE_HZ) continue;
+      if (namedHz !== undefined && leansOnNamed(lock, namedHz, best)) continue;
       const rivals = this.tracks.filter((track) =>
         namedHz === undefined ? overlaps(lock, track) : track.namedHz === namedHz,
       );
-      if (!this.isNeeded(lock, rivals, locks) || (lock.carrierHz !== 0 && liesBetweenTwo(lock, tones))) continue;
+      if (!this.isNeeded(lock, rivals, locks) || (lock.carrierHz !== 0 && liesBetweenTwo(lock, flanksOf(lock))))
+        continue;
       const holders = rivals.filter((track) => !track.ended && familyOf(track.lock.mode) === familyOf(lock.mode));
       const track = this.start(lock, namedHz);
       for (const holder of holders) {
@@ -182,8 +224,9 @@ export class TrackArbiter {
 
   private start(lock: Lock, namedHz?: number): TrackRecord {
     const { running } = this;
-    const loads = new Array<number>(threadsFor(this.staffing, running.length + 1)).fill(0);
-    for (const { worker, state } of running) if (worker < loads.length) loads[worker] += 2400 + modeInfo(state.mode).bitRate;
+    const loads = new Array<number>(threadsFor(this.staffing, "tracks", running.length + 1)).fill(0);
+    for (const { worker, state } of running)
+      if (worker < loads.length) loads[worker] += 2400 + modeInfo(state.mode).bitRate;
     const track = new TrackRecord(this.nextId++, loads.indexOf(Math.min(...loads)), lock, namedHz);
     this.tracks.push(track);
     this.starting.push(track);
