@@ -87,6 +87,15 @@ export function addFeedOptions(command: Command): void {
     .option("--pagermon-function", "append the function bits to each address, as PagerMon's sendFunctionCode does")
     .option("--site <name>", "this receiver's name in feeds (default: the host name)")
     .option("--feed-buffer <pages>", "how many pages wait for a feed that is down", DEFAULT_BUFFER_PAGES);
+  for (const name of ["mqtt", "webhook", "pagermon"]) {
+    let count = 0;
+    command.on(`option:${name}`, () => {
+      if (++count !== 2) return;
+      console.error(
+        `pagewave: warning: only the last --${name} is used; a station's [[feed]] can be given several times`,
+      );
+    });
+  }
 }
 
 /** An option that would do nothing is a mistake, which may cost somebody an alert. */
