@@ -40,7 +40,13 @@ export function createRegion(bytes: number): Region {
   compiled ??= compileKernels();
   const pages = Math.ceil(bytes / PAGE_BYTES) + 1;
   const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
-  return { module: compiled, memory, start: ALIGNMENT_BYTES, end: pages * PAGE_BYTES };
+  // The console's check sees this file with the DOM's types, which know nothing of shared memory. Hence `unknown`.
+  return {
+    module: compiled,
+    memory: memory as unknown as Region["memory"],
+    start: ALIGNMENT_BYTES,
+    end: pages * PAGE_BYTES,
+  };
 }
 
 /** Hands out zeroed arrays that the kernels can reach. Nothing is freed before the whole memory is. */
@@ -50,7 +56,8 @@ export class Workspace {
   private next: number;
 
   constructor(private readonly region: Region) {
-    this.kernels = new WebAssembly.Instance(region.module, { env: { memory: region.memory } }).exports as Kernels;
+    const imports = { env: { memory: region.memory as never } };
+    this.kernels = new WebAssembly.Instance(region.module, imports).exports as unknown as Kernels;
     this.buffer = region.memory.buffer;
     this.next = region.start;
   }
