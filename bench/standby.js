@@ -6,7 +6,7 @@ import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { appendFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
-import { tmpdir } from "node:os";
+import { loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -53,6 +53,8 @@ class Unit {
   /** The file of each run, and when any of them grew. */
   files = [];
   writesMs = [];
+  /** How often it has said that it stood still. */
+  stalls = 0;
   #size = 0;
 
   constructor(folder, standby, key, onAccepted) {
@@ -81,7 +83,10 @@ class Unit {
     });
     this.exited = once(this.child, "exit");
     let log = "";
-    this.child.stderr.on("data", (text) => (log += text));
+    this.child.stderr.on("data", (text) => {
+      log += text;
+      this.stalls += String(text).split("stood still").length - 1;
+    });
     await until(() => log.includes("pagewave: ready") || this.child.exitCode !== null, "a start");
     if (this.child.exitCode !== null) throw new Error(log);
     const socket = connect(Number(/snpp.*:(\d+)/.exec(log)[1]), "127.0.0.1").setNoDelay(true);
@@ -228,6 +233,8 @@ try {
   const seconds = (ms) => `${(ms / 1000).toFixed(1)} s`;
   console.log(`${kills} kills and ${total.freezes} freezes of the primary, in ${pairs} pairs`);
   console.log(`pages accepted ${total.accepted}, lost ${total.lost}, sent again ${total.repeated}`);
+  const stalls = units.reduce((sum, unit) => sum + unit.stalls, 0) - total.freezes;
+  console.log(`stalls besides the freezes: ${stalls}; load average ${loadavg()[1].toFixed(0)}`);
   console.log(`times that both were on air: ${total.overlaps}`);
   console.log(
     `until the secondary was on air, in ${takeoversMs.length} takeovers: ` +

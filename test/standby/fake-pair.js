@@ -30,6 +30,7 @@ class FakePair {
   isLinkBroken = false;
   /** For how long both have been keyed at once. */
   overlapMs = 0;
+  connections = 0;
   #ends = {};
   #folders = { primary: scratchFolder(), secondary: scratchFolder() };
   #nowMs = Date.UTC(2026, 0, 1);
@@ -40,10 +41,11 @@ class FakePair {
   }
 
   async start(role) {
-    const end = { inbox: [], clock: new FreezingClock(this.#nowMs) };
+    const end = { inbox: [], caughtUp: [], clock: new FreezingClock(this.#nowMs) };
     const link = {
       start: (listener) => (end.listener = listener),
       send: (line) => !this.isLinkBroken && end.peer?.inbox.push(line),
+      catchUp: (done) => end.caughtUp.push(done),
       drop: () => this.#disconnect(end),
       close: () => (end.listener = undefined),
     };
@@ -89,12 +91,14 @@ class FakePair {
       const running = ends.filter(({ clock, listener }) => listener && !clock.isFrozen);
       if (running.length === 2 && !this.isLinkBroken && !ends.every(({ peer }) => peer)) this.#connect(running);
       for (const end of running) for (const line of end.inbox.splice(0)) if (end.peer) end.listener.line(line);
+      for (const end of running) for (const done of end.caughtUp.splice(0)) done();
       const keyed = running.filter(({ station }) => station.sink.bursts.some(({ endMs }) => endMs === undefined));
       if (keyed.length === 2) this.overlapMs += STEP_MS;
     }
   }
 
   #connect([one, other]) {
+    this.connections++;
     Object.assign(one, { peer: other, inbox: [] });
     Object.assign(other, { peer: one, inbox: [] });
     for (const { listener } of [one, other]) listener.opened();

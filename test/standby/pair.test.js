@@ -87,7 +87,7 @@ describe("a takeover", () => {
     await pair.pass(62_000);
     await pair.give("primary", alpha(8, "new"));
     pair.kill("primary");
-    await pair.pass(3500);
+    await pair.pass(2900);
     expect(pair.holders()).toEqual([]);
     await pair.pass(1000);
     expect(pair.secondary.sink.bursts).toHaveLength(1);
@@ -153,7 +153,7 @@ describe("a takeover", () => {
     pair.kill("primary");
     await pair.start("primary");
     pair.primary.core.standby.mayGoActive = false;
-    await pair.pass(3400);
+    await pair.pass(2900);
     expect(pair.holders()).toEqual([]);
     await pair.pass(800);
     expect(pair.holders()).toEqual(["secondary"]);
@@ -207,6 +207,71 @@ describe("the way back", () => {
   });
 });
 
+describe("a busy machine", () => {
+  const holdUp = async (pair, role, forMs) => {
+    pair[role].clock.isFrozen = true;
+    await pair.pass(forMs);
+    pair[role].clock.thaw();
+  };
+  const changesAt = (station) => {
+    const changes = [];
+    station.core.events.on("standby", ({ isActive }) => isActive && changes.push("active"));
+    station.core.events.on("fault", ({ id }) => changes.push(id));
+    return changes;
+  };
+
+  it("reads the beats that are waiting before it calls the other station silent", async () => {
+    const pair = await fakePair();
+    const changes = changesAt(pair.secondary);
+    await pair.pass(200);
+    pair.primary.clock.isFrozen = true;
+    await pair.pass(1900);
+    pair.secondary.clock.isFrozen = true;
+    await pair.pass(100);
+    pair.primary.clock.thaw();
+    await pair.pass(2000);
+    pair.secondary.clock.thaw();
+    await pair.pass(2000);
+    expect([changes, pair.holders()]).toEqual([[], ["primary"]]);
+  });
+
+  it("sends its beat before it waits for the disk", async () => {
+    const pair = await fakePair();
+    const changes = changesAt(pair.secondary);
+    const { clock, core } = pair.primary;
+    await pair.pass(200);
+    clock.isFrozen = true;
+    await pair.pass(2200);
+    const heartbeat = core.standby.heartbeat;
+    const before = heartbeat.number;
+    let sentBeforeDisk;
+    core.standby.pages.storeCopies = () => (sentBeforeDisk ??= heartbeat.number - before);
+    clock.thaw();
+    await pair.pass(2000);
+    expect([sentBeforeDisk, changes]).toEqual([1, []]);
+  });
+
+  it.each(BOTH)("needs no new connection after a stall of the %s that the other did not notice", async (role) => {
+    const pair = await fakePair();
+    await pair.pass(200);
+    await holdUp(pair, role, 2800);
+    await pair.pass(400);
+    expect([pair.connections, pair.holders()]).toEqual([1, ["primary"]]);
+    pair.kill("primary");
+    await pair.pass(3700);
+    expect(pair.holders()).toEqual(["secondary"]);
+  });
+
+  it("does not count its own delays against a station that it has yet to reach", async () => {
+    const pair = await fakePair();
+    pair.kill("primary");
+    pair.isLinkBroken = true;
+    await pair.start("primary");
+    for (let turn = 0; turn < 8; turn++) await holdUp(pair, "primary", 2000);
+    expect(pair.holders()).toEqual(["secondary"]);
+  });
+});
+
 describe("a broken link", () => {
   it("is not assumed of one that is slow to connect after a restart", async () => {
     const pair = await fakePair();
@@ -215,7 +280,7 @@ describe("a broken link", () => {
     await pair.start("primary");
     await pair.pass(11_000);
     expect(pair.holders()).toEqual(["secondary"]);
-    await pair.pass(1500);
+    await pair.pass(1600);
     expect(pair.holders()).toContain("primary");
   });
 

@@ -57,6 +57,16 @@ describe("the link", () => {
     await eventually(() => secondary.heard).toEqual(["secret page", "still there"]);
   });
 
+  it("has read what arrived while the process was busy, once it has caught up", async () => {
+    const [key, endpoint] = [newKey(), endpointAt(await freePort())];
+    const [secondary, primary] = [await linkEnd({ listen: endpoint }, key), await linkEnd({ connect: endpoint }, key)];
+    await eventually(() => [primary.heard, secondary.heard]).toEqual([["secret page"], ["secret page"]]);
+    primary.link.send("waiting");
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+    await new Promise((resolve) => secondary.link.catchUp(resolve));
+    expect(secondary.heard).toEqual(["secret page", "waiting"]);
+  });
+
   it("says so at both ends when the keys differ", async () => {
     const endpoint = endpointAt(await freePort());
     const ends = [await linkEnd({ listen: endpoint }, newKey()), await linkEnd({ connect: endpoint }, newKey())];

@@ -12,6 +12,9 @@ import { FIRST_SILENCE_MS, SILENCE_MS } from "./timing.js";
 export class Arbiter {
   private heardMs = -Infinity;
   private silentAtMs: number;
+  /** All that had arrived by then has been read. */
+  private readUntilMs = -Infinity;
+  private isFirstWait = true;
   private last?: Stance;
   /** Until then, the radio of a run of the other station that has died may still be draining. */
   private drainedAtMs = -Infinity;
@@ -24,7 +27,16 @@ export class Arbiter {
   }
 
   get isPeerSilent(): boolean {
-    return this.clock.monotonicMs() >= this.silentAtMs;
+    return this.readUntilMs >= this.silentAtMs;
+  }
+
+  /** The other station's time is up, but its beats may lie unread if this process has been busy. */
+  get isPeerOverdue(): boolean {
+    return !this.isPeerSilent && this.clock.monotonicMs() >= this.silentAtMs;
+  }
+
+  noteReadUntil(ms: number): void {
+    this.readUntilMs = ms;
   }
 
   /** How long until time alone may change the verdict. */
@@ -36,6 +48,12 @@ export class Arbiter {
   /** Silence counts only while we are listening: from our start, and from the end of a stall. */
   listenAfresh(): void {
     this.silentAtMs = this.clock.monotonicMs() + FIRST_SILENCE_MS;
+    this.isFirstWait = true;
+  }
+
+  /** A connection cannot be made while this process is held up, and that is not the other station's silence. */
+  noteOwnDelay(delayMs: number): void {
+    if (this.isFirstWait && !this.isPeerSilent) this.silentAtMs += delayMs;
   }
 
   /** A beat that is too old to act on still shows that the other station is slow, and not dead. */
@@ -47,6 +65,7 @@ export class Arbiter {
     const { last } = this;
     if (last && last.run !== peer.run && (last.holds || last.claims)) this.drainedAtMs = this.heardMs + SILENCE_MS;
     this.last = peer;
+    this.isFirstWait = false;
     this.heardMs = this.clock.monotonicMs();
     this.silentAtMs = this.heardMs + SILENCE_MS;
   }

@@ -71,6 +71,12 @@ export class Heartbeat {
     return this.peer?.isAgreed === true && this.said?.claims === claims;
   }
 
+  /** From now on, believes only answers to beats that are yet to be sent. */
+  doubt(): void {
+    this.peer = undefined;
+    this.sentMs.clear();
+  }
+
   post(item: NewsItem): void {
     this.outbox.push(item);
   }

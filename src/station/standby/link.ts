@@ -16,7 +16,9 @@ import type { StandbyConfig } from "./config.js";
 /** TLS 1.3 would let a server with a certificate stand in for one with the key. This suite has no certificates. */
 const TLS = { ciphers: "ECDHE-PSK-CHACHA20-POLY1305", minVersion: "TLSv1.2", maxVersion: "TLSv1.2" } as const;
 const IDENTITY = "pagewave standby";
-const HANDSHAKE_MS = 5000;
+const CONNECT_MS = 4000;
+/** Long, since a slow handshake that is begun again is only slower. */
+const HANDSHAKE_MS = 20_000;
 const RETRY_MS = 250;
 const MAX_HANDSHAKES = 16;
 const MAX_LINE_CHARACTERS = 1 << 20;
@@ -33,6 +35,8 @@ export interface PeerLink {
   readonly trouble?: string;
   start(listener: LinkListener): void;
   send(line: string): void;
+  /** Calls `done` once the listener has had all that has arrived by now. */
+  catchUp(done: () => void): void;
   /** Ends the present connection. Another is made when it can be. */
   drop(): void;
   close(): void;
@@ -93,6 +97,11 @@ class TlsLink implements PeerLink {
     this.socket?.write(`${line}\n`);
   }
 
+  catchUp(done: () => void): void {
+    // Sockets are polled between one turn's immediates and the next's.
+    setImmediate(() => setImmediate(done));
+  }
+
   drop(): void {
     const { socket } = this;
     if (!socket) return;
@@ -119,7 +128,9 @@ class TlsLink implements PeerLink {
       this.use(socket);
     });
     this.strangers.add(socket);
-    this.timer.set(HANDSHAKE_MS, () => socket.destroy(new Error(`${host} does not answer`)));
+    const giveUp = (): void => void socket.destroy(new Error(`${host} does not answer`));
+    this.timer.set(CONNECT_MS, giveUp);
+    socket.on("connect", () => this.timer.set(HANDSHAKE_MS, giveUp));
     socket.on("error", (error) => (this.trouble = explain(error)));
     socket.on("close", () => {
       this.strangers.delete(socket);

@@ -18,7 +18,7 @@ import type { StandbyConfig } from "./config.js";
 import { Heartbeat, type Stance } from "./heartbeat.js";
 import type { PeerLink } from "./link.js";
 import { SharedQueue } from "./shared-queue.js";
-import { BEAT_MS, FIRST_SILENCE_MS, PERMIT_MS, SILENCE_MS } from "./timing.js";
+import { BEAT_MS, PERMIT_MS, SILENCE_MS } from "./timing.js";
 
 /** A radio can open and then fail each time it is keyed. The secondary gets this long to send before the next try. */
 const RECOVERY_MS = 10_000;
@@ -49,8 +49,9 @@ export class Standby implements StandbyPort, AirGate {
   private link?: PeerLink;
   private heartbeat?: Heartbeat;
   private trouble?: string;
-  /** When the connection was made, or last brought a fresh beat. */
-  private workedMs = 0;
+  private connectedMs = 0;
+  private isCatchingUp = false;
+  /** When the last beat was sent, or would have been with a connection. The permit runs from then. */
   private tick = { monotonicMs: 0, unixMs: 0 };
   private switchedAtMs = 0;
   private faultedMs = -Infinity;
@@ -95,10 +96,10 @@ export class Standby implements StandbyPort, AirGate {
   }
 
   start(link: PeerLink): void {
-    const { events, clock } = this.parts;
+    const { events } = this.parts;
     this.link = link;
     this.arbiter.listenAfresh();
-    this.tick = { monotonicMs: clock.monotonicMs(), unixMs: clock.now() };
+    this.tick = this.readClocks();
     for (const name of ["status", "fault", "io"] as const) events.on(name, () => this.reviewSoon());
     link.start({ opened: () => this.onOpened(link), line: (text) => this.onLine(text), closed: () => this.onClosed() });
     this.beat();
@@ -161,6 +162,10 @@ export class Standby implements StandbyPort, AirGate {
     return this.parts.settings.current.transmitFaults[id] ?? isListed;
   }
 
+  private readClocks(): typeof this.tick {
+    return { monotonicMs: this.parts.clock.monotonicMs(), unixMs: this.parts.clock.now() };
+  }
+
   /** The monotonic clock stands still while a machine is suspended. */
   private sinceTickMs(): number {
     const { clock } = this.parts;
@@ -180,7 +185,7 @@ export class Standby implements StandbyPort, AirGate {
   private onOpened(link: PeerLink): void {
     const { clock } = this.parts;
     this.onClosed();
-    this.workedMs = clock.monotonicMs();
+    this.connectedMs = clock.monotonicMs();
     const heartbeat: Heartbeat = (this.heartbeat = new Heartbeat({
       clock,
       stance: () => this.stance(),
@@ -211,7 +216,6 @@ export class Standby implements StandbyPort, AirGate {
     if (heartbeat) this.arbiter.noteSignOfLife();
     if (heartbeat?.peer) {
       this.arbiter.heard(heartbeat.peer);
-      this.workedMs = this.parts.clock.monotonicMs();
       this.isPeerFound = true;
       this.trouble = undefined;
     }
@@ -219,46 +223,67 @@ export class Standby implements StandbyPort, AirGate {
   }
 
   private beat(): void {
-    const { clock, queue } = this.parts;
     this.noticeStall();
-    this.tick = { monotonicMs: clock.monotonicMs(), unixMs: clock.now() };
+    this.arbiter.noteOwnDelay(Math.max(0, this.sinceTickMs() - BEAT_MS));
     this.timers.beat.set(BEAT_MS, () => this.beat());
-    const patienceMs = this.arbiter.isPeerSilent ? SILENCE_MS : FIRST_SILENCE_MS;
-    if (this.heartbeat && this.tick.monotonicMs - this.workedMs >= patienceMs) this.link?.drop();
+    // The beat goes before the permit is renewed, and before anything that may wait for the disk.
+    const tick = this.readClocks();
+    this.heartbeat?.speak(true);
+    if (!this.noticeStall()) this.tick = tick;
     this.pages.storeCopies();
-    if (this.status().holder === this.peerRole) queue.withdraw(({ origin }) => origin === "periodic");
-    this.review(true);
+    if (this.status().holder === this.peerRole) this.parts.queue.withdraw(({ origin }) => origin === "periodic");
+    this.review();
   }
 
-  /** After a stall the other station may be on air, and all that we know of it is old. So we begin as at a start. */
-  private noticeStall(): void {
-    const { clock, report } = this.parts;
+  /**
+   * After a stall the other station may be on air, and all that we know of it is old. So we begin as at a start, but
+   * keep the connection: a machine that stalls is slow to make another, and meanwhile each would seem silent.
+   */
+  private noticeStall(): boolean {
+    const { report } = this.parts;
     const stalledMs = this.sinceTickMs();
-    if (stalledMs < PERMIT_MS) return;
-    this.tick = { monotonicMs: clock.monotonicMs(), unixMs: clock.now() };
+    if (stalledMs < PERMIT_MS) return false;
+    this.tick = this.readClocks();
     report(
       `warning: this station stood still for ${Math.round(stalledMs / 1000)} s, and asks the ${this.peerRole} again`,
     );
     this.state = "standby";
     this.parts.control()?.wake();
     this.arbiter.listenAfresh();
-    this.link?.drop();
+    this.heartbeat?.doubt();
+    return true;
+  }
+
+  private watchForSilence(link: PeerLink): void {
+    const { arbiter } = this;
+    const nowMs = this.parts.clock.monotonicMs();
+    if (arbiter.isPeerSilent) {
+      this.isPeerFound = false;
+      if (this.heartbeat && nowMs - this.connectedMs >= SILENCE_MS) link.drop();
+    } else if (arbiter.isPeerOverdue && !this.isCatchingUp) {
+      this.isCatchingUp = true;
+      link.catchUp(() => {
+        this.isCatchingUp = false;
+        arbiter.noteReadUntil(nowMs);
+        this.review();
+      });
+    }
   }
 
   private reviewSoon(): void {
     if (this.link) this.timers.review.set(0, () => this.review());
   }
 
-  private review(isBeatDue = false): void {
+  private review(): void {
     if (!this.link) return;
     this.noticeStall();
+    this.watchForSilence(this.link);
     const { arbiter, heartbeat } = this;
-    if (arbiter.isPeerSilent) this.isPeerFound = false;
     const stance = { ...this.stance(), holds: this.state === "active" };
     const isAgreed = heartbeat?.isAgreedOn(stance.claims) ?? false;
     if (!this.isStopping && arbiter.shouldHold(stance, heartbeat?.peer, isAgreed)) this.take();
     else if (this.state !== "standby") this.leave();
-    heartbeat?.speak(isBeatDue);
+    heartbeat?.speak();
     this.timers.review.set(Math.min(BEAT_MS, Math.ceil(arbiter.nextChangeInMs)), () => this.review());
     this.show();
   }
