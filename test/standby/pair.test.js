@@ -141,6 +141,28 @@ describe("a takeover", () => {
     expect(pair.holders()).toEqual(["secondary"]);
   });
 
+  it("ends after an underrun too, which no burst can disprove in standby", async () => {
+    const pair = await fakePair({ primary: { transmit_faults: ["underrun"] } });
+    pair.primary.core.faults.raise("underrun", "test");
+    await pair.pass(9000);
+    expect(pair.holders()).toEqual(["secondary"]);
+    await pair.pass(2000);
+    expect(pair.holders()).toEqual(["primary"]);
+  });
+
+  it("is undone when the secondary dies, if the primary's fault leaves it able to send", async () => {
+    const pair = await fakePair({ primary: { transmit_faults: ["samples-lost"] } });
+    pair.primary.core.faults.raise("samples-lost", "test");
+    await pair.pass(400);
+    pair.kill("secondary");
+    await pair.give("primary", alpha(8, "still sent"));
+    await pair.pass(6000);
+    expect(pair.aired("primary")).toEqual(["still sent"]);
+    await pair.start("secondary");
+    await pair.pass(1000);
+    expect([pair.holders(), pair.overlapMs]).toEqual([["secondary"], 0]);
+  });
+
   it("does not wait for silence when the primary is stopped", async () => {
     const pair = await fakePair();
     void pair.primary.core.stopSending(3000);

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { createSecretKey, randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
-import { connect, createServer } from "node:net";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { systemClock } from "../../src/common/clock.js";
@@ -14,23 +14,10 @@ import { ownStandIns } from "../radio/support.js";
 import { decodeAir, FILE_TRANSMITTER, serve, writeConfig } from "../station/serve.js";
 import { pagewave, scratchFolder } from "../support/command.js";
 import { FakeClock } from "../support/fake-clock.js";
+import { freeTcpPort, listening } from "./ports.js";
 
 const newKey = () => createSecretKey(randomBytes(32));
 const endpointAt = (port) => ({ scheme: "tcp", host: "127.0.0.1", port });
-
-async function listening(onSocket) {
-  const server = createServer(onSocket).listen(0, "127.0.0.1");
-  onTestFinished(() => void server.close());
-  await once(server, "listening");
-  return server;
-}
-
-async function freePort() {
-  const server = await listening();
-  const { port } = server.address();
-  server.close();
-  return port;
-}
 
 async function linkEnd(config, key) {
   const link = await openLink(config, key, systemClock);
@@ -42,7 +29,7 @@ async function linkEnd(config, key) {
 
 describe("the link", () => {
   it("hides what it carries, and takes nothing from a recording of itself", async () => {
-    const [key, port, recorded] = [newKey(), await freePort(), []];
+    const [key, port, recorded] = [newKey(), await freeTcpPort(), []];
     const secondary = await linkEnd({ listen: endpointAt(port) }, key);
     const tap = await listening((socket) => {
       const onward = connect(port, "127.0.0.1").on("error", () => {});
@@ -58,7 +45,7 @@ describe("the link", () => {
   });
 
   it("has read what arrived while the process was busy, once it has caught up", async () => {
-    const [key, endpoint] = [newKey(), endpointAt(await freePort())];
+    const [key, endpoint] = [newKey(), endpointAt(await freeTcpPort())];
     const [secondary, primary] = [await linkEnd({ listen: endpoint }, key), await linkEnd({ connect: endpoint }, key)];
     await eventually(() => [primary.heard, secondary.heard]).toEqual([["secret page"], ["secret page"]]);
     primary.link.send("waiting");
@@ -68,7 +55,7 @@ describe("the link", () => {
   });
 
   it("says so at both ends when the keys differ", async () => {
-    const endpoint = endpointAt(await freePort());
+    const endpoint = endpointAt(await freeTcpPort());
     const ends = [await linkEnd({ listen: endpoint }, newKey()), await linkEnd({ connect: endpoint }, newKey())];
     await eventually(() => ends.map(({ link }) => link.trouble)).toEqual(
       Array(2).fill("the two stations have different keys"),
@@ -111,7 +98,7 @@ describe("[standby]", () => {
 });
 
 it("has a real secondary send what only a killed primary was given", { timeout: 40_000 }, async () => {
-  const address = `tcp://127.0.0.1:${await freePort()}`;
+  const address = `tcp://127.0.0.1:${await freeTcpPort()}`;
   const key = randomBytes(32).toString("hex");
   const host = [{ protocol: "snpp", listen: "tcp://127.0.0.1:0" }];
   const folder = writeConfig(scratchFolder(), { standby: { role: "secondary", listen: address, key_file: "key" } });

@@ -177,7 +177,9 @@ export class Standby implements StandbyPort, AirGate {
     const nowMs = this.parts.clock.monotonicMs();
     if (hasTransmitFault) this.faultedMs = nowMs;
     const isRecovering = this.isPeerFound && this.state === "standby" && nowMs - this.faultedMs < RECOVERY_MS;
-    const isFit = !hasTransmitFault && !isRecovering && mayGoActive && inputAllows && !this.isStopping;
+    // With nobody to hand over to, a fault that leaves it able to send is no reason to stay silent.
+    const isUnfit = hasTransmitFault && (!this.arbiter.isPeerSilent || this.parts.faults.inhibitTransmit());
+    const isFit = !isUnfit && !isRecovering && mayGoActive && inputAllows && !this.isStopping;
     const holds = this.state !== "standby" || this.parts.control()?.isKeyed === true;
     return { run: this.run, claims: role === "primary" && isFit, holds };
   }
@@ -284,6 +286,8 @@ export class Standby implements StandbyPort, AirGate {
     if (!this.isStopping && arbiter.shouldHold(stance, heartbeat?.peer, isAgreed)) this.take();
     else if (this.state !== "standby") this.leave();
     heartbeat?.speak();
+    // Only a clean burst ends an underrun, and a station in standby sends none.
+    if (this.state === "standby") this.parts.faults.resolve("underrun");
     this.timers.review.set(Math.min(BEAT_MS, Math.ceil(arbiter.nextChangeInMs)), () => this.review());
     this.show();
   }
