@@ -4,7 +4,7 @@ type Range = [low: number, high: number];
 
 /** Reads the comma-separated whole numbers of a `*NAME=value` command, one for each range. */
 export function wholeNumbers(value: string, ...ranges: Range[]): number[] {
-  const numbers = value.split(",").map((part) => (/^\s*-?\d+\s*$/.test(part) ? Number(part) : NaN));
+  const numbers = value.split(",").map((part) => (/^\s*[-+]?\d+\s*$/.test(part) ? Number(part) : NaN));
   const inRange = ranges.every(([low, high], index) => numbers[index] >= low && numbers[index] <= high);
   if (numbers.length === ranges.length && inRange) return numbers;
   const allowed = ranges.map(([low, high]) => (high === Infinity ? `${low} or more` : `${low} to ${high}`));
@@ -16,8 +16,8 @@ export const wholeNumber = (value: string, low: number, high: number): number =>
 /** A number with up to `decimals` digits after the point. */
 export function decimal(value: string, low: number, high: number, decimals: number): number {
   if (decimals === 0) return wholeNumber(value, low, high);
-  const [, whole, fraction = ""] = /^\s*(\d+)(?:\.(\d+))?\s*$/.exec(value) ?? [];
-  if (whole && fraction.length <= decimals && Number(value) >= low && Number(value) <= high) return Number(value);
+  const [match, fraction = ""] = /^\s*\+?(?:\d+|\d*\.(\d+))\s*$/.exec(value) ?? [];
+  if (match && fraction.length <= decimals && Number(value) >= low && Number(value) <= high) return Number(value);
   throw new PagewaveError(`expected ${low} to ${high}, in steps of ${1 / 10 ** decimals}`);
 }
 

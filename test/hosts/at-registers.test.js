@@ -274,3 +274,12 @@ describe("an AT line", () => {
     );
   });
 });
+
+it("takes what a person types at a terminal", async () => {
+  const at = await atHost(STATION);
+  await at.write("P112=.5", "P92[1]=+200", "N3\b29=31\x7f00");
+  expect(await at.read("P112P92[1]N29")).toBe("0.500 200 300");
+  expect(await at.errorOf("I154=.001")).toBe(1);
+  await at.errorOf("N30?");
+  expect(await at.read("%15")).toMatch(/leave out the \?/);
+});

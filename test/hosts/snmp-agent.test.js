@@ -68,7 +68,7 @@ describe("the SNMP agent", () => {
     [{ community: "my secret" }, "snmp.community must be"],
     [{ user: [{ name: "a", auth_password: "secret" }] }, "8 to 128"],
     [{ user: [USER, USER] }, "repeat a name"],
-    [{ trap: [{ to: "udp://127.0.0.1:162", version: "3" }] }, "needs the user"],
+    [{ trap: [{ to: "udp://127.0.0.1:162", version: 3 }] }, "needs the user"],
   ])("refuses the configuration %j, and quotes no secret", (keys, message) => {
     expect(() => checkSection(snmpSchema, keys, "snmp")).toThrow(message);
     expect(() => checkSection(snmpSchema, keys, "snmp")).not.toThrow(/secret/);

@@ -29,6 +29,16 @@ function parseSelection(text: string): Selection {
   return selection;
 }
 
+/** A terminal sends each Backspace or Delete, where a person means to take back the character before. */
+export function withoutErasures(line: string): string {
+  const kept: string[] = [];
+  for (const character of line) {
+    if (character === "\b" || character === "\x7f") kept.pop();
+    else kept.push(character);
+  }
+  return kept.join("");
+}
+
 /** Its complaints never quote the line, which may be a password. */
 export function parseCommandLine(line: string): CommandLine {
   const [, commands, value] = /^ *AT([^=]*)(?:=(.*))?$/is.exec(line) ?? [];
@@ -38,6 +48,7 @@ export function parseCommandLine(line: string): CommandLine {
     const match = ITEM.exec(rest);
     if (!match) throw new PagewaveError("expected a register, such as S54 or P92[0]");
     const [whole, register, index] = match;
+    if (register === "?" && items.length > 0) throw new PagewaveError("to read a register, leave out the ?");
     items.push({ register: register.toUpperCase(), ...(index !== undefined && { selection: parseSelection(index) }) });
     if (items.length > MAX_CHAIN) throw new PagewaveError(`a chain can have at most ${MAX_CHAIN} registers`);
     rest = rest.slice(whole.length);

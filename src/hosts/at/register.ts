@@ -112,7 +112,7 @@ export type Guard = [
 export const guarded = (register: Register, ...guards: Guard[]): Register => ({
   ...register,
   write(values, text, index) {
-    const value = /^ *-?\d+(\.\d+)? *$/.test(text) ? Number(text) : NaN;
+    const value = /^ *[-+]?(\d+|\d*\.\d+) *$/.test(text) ? Number(text) : NaN;
     const guard = Number.isNaN(value) ? undefined : guards.find(([, , refuses]) => refuses(values, value, index));
     if (guard) throw new RegisterError(guard[0], guard[1]);
     return register.write?.(values, text, index);

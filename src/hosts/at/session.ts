@@ -10,7 +10,7 @@ import { liveConfig } from "../live-config.js";
 import { LoginGuard } from "../login.js";
 import { protocolRow } from "../protocol-row.js";
 import type { Link, Session, Step } from "../session.js";
-import { parseCommandLine } from "./command-line.js";
+import { parseCommandLine, withoutErasures } from "./command-line.js";
 import { runCommand } from "./commands.js";
 import { hashPassword, PASSWORD_FORM, PASSWORD_RULE } from "./password.js";
 import { type AtUnit, GENERAL_ERROR, RegisterError } from "./register.js";
@@ -68,7 +68,8 @@ function open(unit: AtUnit, currentConfig: () => AtConfig, guard: LoginGuard, li
 
   const lines = lineSession(timeout_s, {
     refuse,
-    line(line) {
+    line(typed) {
+      const line = withoutErasures(typed);
       // A line that echoes would otherwise have each result answered with ERROR for ever.
       if (line === ERROR || line === OK) return undefined;
       return isLoggedIn ? command(line) : logIn(line);

@@ -43,12 +43,15 @@ export const STANDBY_ROWS = {
   standbyTransmitFault: statusFlag("a fault that makes a primary hand over", "hasTransmitFault"),
   faultHandsOver: faultRow<boolean>(
     flagOf("handing over for a fault"),
-    ({ id }, { radio, station }) => station.standby && (radio.transmitFaults[id] ?? station.standby.isTransmitFault(id)),
+    ({ id }, { radio, station }) =>
+      station.standby && (radio.transmitFaults[id] ?? station.standby.isTransmitFault(id)),
     ({ id }, sources, value) => {
       pairOf(sources);
       sources.changeRadio({ transmitFaults: { ...sources.radio.transmitFaults, [id]: value } });
     },
   ),
   bitsConnected: reading(flagOf("the connection of an external encoder"), ({ bits }) => bits.isConnected),
-  bitsSinceDataMs: reading(countOf("the time since external data changed", "ms"), ({ bits }) => Math.round(bits.msSinceData)),
+  bitsSinceDataMs: reading(countOf("the time since external data changed", "ms"), ({ bits }) =>
+    Math.round(bits.msSinceData),
+  ),
 };

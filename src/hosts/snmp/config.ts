@@ -28,7 +28,10 @@ const user = table({
 
 const trap = table({
   to: address.refine(({ port }) => port > 0, "must have a port from 1 to 65535"),
-  version: oneOf(["1", "2c", "3"]).default("2c"),
+  version: z.preprocess(
+    (given) => (typeof given === "number" ? String(given) : given),
+    oneOf(["1", "2c", "3"]).default("2c"),
+  ),
   community: community.optional(),
   user: userName.optional(),
 });
