@@ -1,7 +1,7 @@
 import { Command, CommanderError } from "commander";
 import { messageOf, UsageError } from "../common/errors.js";
 import { packageVersion } from "../common/package-version.js";
-import { addSlipCures } from "./slips.js";
+import { addSlipCures, refuseKeyArgument } from "./slips.js";
 
 /** A command's code is loaded only when that command is asked for. */
 const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModule>]> = {
@@ -46,6 +46,7 @@ export async function main(args: string[]): Promise<void> {
     });
   }
   try {
+    refuseKeyArgument(args);
     await (await buildProgram(args)).parseAsync(args, { from: "user" });
   } catch (error) {
     if (error instanceof CommanderError) {

@@ -35,6 +35,12 @@ const STRAY_WORD_CURES: Record<string, ((word: string) => string) | undefined> =
   serve: (word) => `name the station's file as --config ${word}`,
 };
 
+/** Call before parsing, since an error about the arguments would quote the key. */
+export function refuseKeyArgument(args: string[]): void {
+  if (!/(^|\0)--(key|encrypt)[=\0][\da-f]{32}/i.test(args.join("\0"))) return;
+  throw new UsageError("others can read a command line, so no option takes a key: use PAGEWAVE_KEY or --key-file");
+}
+
 /** Call once the command has all its options. */
 export function addSlipCures(command: Command): void {
   const refuse = (problem: string): never => {

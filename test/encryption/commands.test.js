@@ -45,6 +45,8 @@ it.each([
   [SEND, {}, "--encrypt needs a key: set PAGEWAVE_KEY"],
   [SEND, { PAGEWAVE_KEY: "ab".repeat(31) }, "PAGEWAVE_KEY must hold 64 hex digits, but it has 62"],
   [[...SEND, "--key-file", env.PAGEWAVE_KEY], {}, "--key-file must name a file"],
+  [[...SEND, env.PAGEWAVE_KEY], env, "no option takes a key"],
+  [[...SEND, `--key=${env.PAGEWAVE_KEY}`], {}, "no option takes a key"],
   [["send", "--to", "8", "hi", "--key-file", "site.key"], {}, "--key-file needs --encrypt"],
 ])("refuses %j, and quotes no key", async (args, given, message) => {
   const { status, stderr } = await pagewave([...args, "--out", "page.s16"], { cwd: scratchFolder(), env: given });

@@ -11,8 +11,6 @@ import { ruleSettings } from "../../src/cli/options/rules.js";
 import { addSlipCures } from "../../src/cli/slips.js";
 import { UsageError } from "../../src/common/errors.js";
 import { openRadio } from "../../src/library/radio.js";
-import { decode } from "../flex/frames.js";
-import { listen, serve } from "../radio/support.js";
 import { pagewave, scratchFolder } from "../support/command.js";
 
 const COMMANDS = { decode, devices, listen, send, serve, survey };
