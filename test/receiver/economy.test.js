@@ -7,6 +7,7 @@ import { concatenate, silence } from "../../bench/simulator/modulation.js";
 import { Random } from "../../bench/simulator/random.js";
 import { transmissions } from "../../bench/simulator/traffic.js";
 import { PathBank } from "../../dsp/fsk/discriminator/path-bank.js";
+import { encode } from "../../src/index.js";
 import { SyncFinder } from "../../src/modem/receive/search/sync-finder.js";
 import { planStaffing, threadsFor } from "../../src/modem/receive/threads/staffing.js";
 import { expectExactly, expectHeard, receive, receiveIq, seedFor } from "./receive.js";
@@ -45,6 +46,14 @@ it("reads clean FLEX without the discriminator, and hardly searches the silence 
   expect(byLevels).not.toHaveBeenCalled();
   const seconds = searches.mock.calls.reduce((sum, [search]) => sum + search.toSeconds - search.fromSeconds, 0);
   expect(seconds / pages.length).toBeLessThan(0.45);
+});
+
+it("does not search the spurs that rounding leaves all over a span with no noise", async () => {
+  const searches = vi.spyOn(SyncFinder.prototype, "find");
+  const page = { mode: "pocsag2400", capcode: 1234560, type: "alpha", text: "No noise" };
+  const stream = { format: "cs8", sampleRateHz: 4e6 };
+  expectExactly([page], await receive([...encode([page], stream)], { ...stream, mayBlock: true }));
+  expect(searches.mock.calls.length).toBeLessThan(40);
 });
 
 it("finds a weak transmission that follows closely on a loud one", async () => {

@@ -28,7 +28,7 @@ import type { AnalogOrder, AnalogReport } from "../protocols/analog/messages.js"
 import type { ReceiverListeners, ReceiverOptions } from "../receiver-types.js";
 import type { ReceiverPlan } from "./plan.js";
 import { Reporter } from "./report/reporter.js";
-import { type SliceCells, withoutSilence } from "./search/energy-gate.js";
+import { couldReach, type SliceCells, withoutSilence } from "./search/energy-gate.js";
 import { ChannelPlanner, type SearchPlanner, SpanPlanner } from "./search/search-planner.js";
 import { type Slice, SLICES_PER_STEP } from "./threads/input-queue.js";
 import type { Lock, Round, Search, TrackReport } from "./threads/messages.js";
@@ -141,14 +141,17 @@ export class SignalPath {
     const { history, activity } = this;
     const searches = this.planner.plan(tracks, this.oldestSeconds, nowSeconds);
     // In audio, silence is the loudest thing there is.
-    if (isAudio(history.format)) return searches;
+    if (isAudio(history.format) || searches.length === 0) return searches;
     const slices: SliceCells = {
       firstSlice: Math.max(this.firstSlice, this.endSlice + SLICES_PER_STEP - history.historySlices),
       endSlice: this.endSlice,
       sliceSeconds: this.secondsAt(1),
       cellsOf: (slice) => this.cellsOf(slice),
     };
-    return searches.flatMap((search) => withoutSilence(activity, slices, search));
+    const { spurPower } = activity;
+    return searches
+      .filter((search) => couldReach(activity, slices, search, spurPower))
+      .flatMap((search) => withoutSilence(activity, slices, search));
   }
 
   /** Takes the radio's own faults out of a step's slices, and maps what is left. */

@@ -17,6 +17,8 @@ const PROBES_HZ = { near: [-32_000, -16_000, 0, 16_000, 32_000], far: [-80_000, 
 const MAX_DIP = 1.2;
 /** A loud signal wakes searches for this many slices after it has gone. */
 const LOUD_SLICES = 4;
+/** The shortest sync word, split between two slices, leaves a seventh of its power in each. */
+const MIN_SLICE_SHARE = 0.1;
 
 /** The slices that the history holds. */
 export interface SliceCells {
@@ -43,6 +45,25 @@ export function standsOut(activity: ActivityMap, band: SearchBand): boolean {
   const around = median(PROBES_HZ.near.map((hz) => activity.noiseDensityAt(band.centerHz + hz)));
   const noiseDensity = Math.min(around, MAX_DIP * activity.noiseDensityAt(band.centerHz));
   return prominence(activity, activity.power, band, noiseDensity) > PROMINENCE.step;
+}
+
+/**
+ * Whether a search could find a match as strong as `minPower`. In 8-bit samples with no noise, the spurs of rounding
+ * stand out all over the span, and the matches on them would only be thrown away.
+ */
+export function couldReach(activity: ActivityMap, history: SliceCells, search: Search, minPower: number): boolean {
+  // The matches of the extended modes have no amplitude to be judged by.
+  if (minPower === 0 || search.extended) return true;
+  const { firstSlice, endSlice, sliceSeconds } = history;
+  const [low, high] = [-1, 1].map((side) => activity.cellAt(search.centerHz + side * search.cutoffHz));
+  const first = Math.max(firstSlice, Math.floor(search.fromSeconds / sliceSeconds));
+  for (let slice = first; slice < endSlice; slice++) {
+    const cells = history.cellsOf(slice);
+    let power = 0;
+    for (let cell = low; cell <= high; cell++) power += cells[cell];
+    if (power >= MIN_SLICE_SHARE * minPower) return true;
+  }
+  return false;
 }
 
 /**
