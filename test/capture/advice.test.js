@@ -1,8 +1,10 @@
-import { describe, expect, it } from "vitest";
+import { afterEach, describe, expect, it, vi } from "vitest";
 import { Random } from "../../bench/simulator/random.js";
 import { symbolRuns } from "../../bench/simulator/traffic.js";
 import { toInt16 } from "../../bench/simulator/modulation.js";
+import { Adviser } from "../../src/capture/advice/adviser.js";
 import { Explainer } from "../../src/capture/advice/explainer.js";
+import { Trials } from "../../src/capture/advice/trial.js";
 import { decodeCapture } from "../../src/capture/decode.js";
 import { openCapture } from "../../src/capture/open-capture.js";
 import { fromFloat32, toFloat32 } from "../../src/capture/samples.js";
@@ -102,4 +104,69 @@ describe("advice on a stream", () => {
 it("names the rate of a file at the end", async () => {
   const path = saved("x.s16", fromFloat32(sound("pocsag1200", 48_000), "s16"));
   expect(await explain(path, {})).toEqual({ pages: 0, early: [], late: [expect.stringMatching(/try --rate 48000/)] });
+});
+
+describe("the work of advice", () => {
+  afterEach(() => vi.restoreAllMocks());
+
+  /** Square waves, as audio that is keyed but is not paging. */
+  const keyed = (samplesPerSymbol, samples) =>
+    fromFloat32(
+      Float32Array.from({ length: samples }, (_, i) => 0.5 * Math.sin((Math.PI * i) / samplesPerSymbol)),
+      "s16",
+    );
+
+  it("starts no trial on a stretch too short to hold a run", async () => {
+    const tries = vi.spyOn(Trials.prototype, "tryOut").mockResolvedValue(undefined);
+    for (const symbols of [200, 300]) {
+      const adviser = new Adviser({ format: "s16", sampleRateHz: 48_000 }, false);
+      adviser.add(keyed(10, 10 * symbols));
+      await adviser.end();
+    }
+    expect(tries.mock.calls.map(([bytes]) => bytes.length)).toEqual([6000]);
+  });
+
+  it("stops trying when its allowance is used up, and earns more from the input", async () => {
+    const tries = vi.spyOn(Trials.prototype, "tryOut").mockImplementation(async function () {
+      this.bytesTried += 224 * 2 ** 20 + 100_000;
+    });
+    const adviser = new Adviser({ format: "s16", sampleRateHz: 48_000 }, false);
+    const counts = [];
+    for (let second = 0; second < 7; second++) {
+      adviser.add(keyed(10, 48_000));
+      await adviser.settled();
+      counts.push(tries.mock.calls.length);
+    }
+    expect(counts).toEqual([1, 1, 1, 1, 2, 2, 2]);
+  });
+
+  it("keeps the input whole while it reuses its memory", async () => {
+    const tries = vi.spyOn(Trials.prototype, "tryOut").mockResolvedValue(undefined);
+    const adviser = new Adviser({ format: "s16", sampleRateHz: 48_000 }, false);
+    const input = Buffer.from(keyed(10.007, 16 * 48_000));
+    for (let at = 0; at < input.length; at += 96_000) {
+      adviser.add(input.subarray(at, at + 96_000));
+      await adviser.settled();
+    }
+    expect(tries.mock.lastCall[0].equals(input.subarray(-12 * 96_000))).toBe(true);
+  });
+
+  it("tries a reading once, however many signals suggest it", async () => {
+    const trials = new Trials({ format: "s16", sampleRateHz: 22_050, mayBlock: true });
+    const suspicion = { samplesPerSymbol: 40, interpretations: [{ format: "s16", sampleRateHz: 48_000 }] };
+    await trials.tryOut(new Uint8Array(1000), [suspicion, suspicion, suspicion]);
+    expect(trials.bytesTried).toBe(2000);
+  });
+
+  it("gives up at Ctrl-C, between one trial and the next", async () => {
+    const capture = await openCapture(saved("stopped.s16", fromFloat32(sound("pocsag1200", 48_000), "s16")), {});
+    const [stop, { tryOut }] = [new AbortController(), Trials.prototype];
+    const tries = vi.spyOn(Trials.prototype, "tryOut").mockImplementation(function (...args) {
+      setImmediate(() => stop.abort());
+      return tryOut.apply(this, args);
+    });
+    await new Explainer(capture, {}, () => {}).conclude(2, [], stop.signal);
+    await capture.close();
+    expect(tries.mock.contexts.map(({ bytesTried }) => bytesTried)).toEqual([0]);
+  });
 });

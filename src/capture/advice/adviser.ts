@@ -1,9 +1,9 @@
 // Watches an input from which no page has come, and works out why, while it is still being read.
-import { clamp } from "../../../dsp/math/statistics.js";
+import { clamp, sum } from "../../../dsp/math/statistics.js";
 import { BYTES_PER_SAMPLE } from "../../../dsp/sample-format.js";
 import type { ReceiverOptions } from "../../modem/receiver-types.js";
 import { suspect, type Suspicion } from "./suspicions.js";
-import { type Advice, tryOut } from "./trial.js";
+import { type Advice, isTestable, Trials } from "./trial.js";
 
 /** At the stated rate, which may be far from the true one; hence the limits in samples. */
 const LOOK = { seconds: 1, minSamples: 2 ** 15, maxSamples: 2 ** 20 };
@@ -14,6 +14,11 @@ const FRAME_BYTES = 8;
 const EAGER_TRIES = 4;
 /** Bounds the work on an input that never gives a page. */
 const MAX_LOOKS = 900;
+/**
+ * The bytes that trials may decode: enough for all the eager tries on one signal, and a share of the input, so that a
+ * signal that comes late still gets some. The trials of one look are always finished.
+ */
+const TRIAL_ALLOWANCE = { bytes: 14 * KEPT.maxBytes, shareOfInput: 0.25 };
 
 export class Adviser {
   /** The best so far. */
@@ -21,6 +26,7 @@ export class Adviser {
   /** Paging was read with the stated options, so nothing is wrong with them. */
   isFine = false;
   private readonly lookBytes: number;
+  private readonly trials: Trials;
   private kept: Uint8Array[] = [];
   private filling?: Uint8Array;
   private filled = 0;
@@ -39,6 +45,7 @@ export class Adviser {
   ) {
     const samples = clamp(LOOK.seconds * stated.sampleRateHz, LOOK.minSamples, LOOK.maxSamples);
     this.lookBytes = FRAME_BYTES * Math.ceil((samples * BYTES_PER_SAMPLE[stated.format]) / FRAME_BYTES);
+    this.trials = new Trials(stated);
   }
 
   /** Whether more input would change nothing. */
@@ -68,9 +75,10 @@ export class Adviser {
     await this.trying;
   }
 
-  /** Call it when a page has come. */
+  /** Call it when a page has come, or nobody wants to wait. */
   stop(): void {
     this.isStopped = true;
+    this.trials.stop();
     this.kept = [];
     this.filling = this.waiting = undefined;
   }
@@ -80,16 +88,30 @@ export class Adviser {
     [this.filling, this.filled] = [undefined, 0];
     if (!bytes?.length) return;
     this.looks++;
-    this.kept = [...this.kept, bytes].slice(-Math.min(KEPT.looks, Math.floor(KEPT.maxBytes / this.lookBytes)));
+    this.keep(bytes);
+    if (!this.mayTry) return;
     const { format, sampleRateHz } = this.stated;
     const seen = suspect(bytes, { format, sampleRateHz }, this.isRaw, (name) => this.isDue(name));
     // While a trial runs, what is seen meanwhile waits for one more, with all the input that has come by then.
     const isWorthTrying = ({ samplesPerSymbol }: Suspicion): boolean =>
       this.waiting !== undefined || this.isDue(`symbols ${Math.round(10 * Math.log(samplesPerSymbol))}`);
-    const suspicions = seen.filter(isWorthTrying);
+    const keptBytes = sum(this.kept.map(({ length }) => length));
+    const suspicions = seen.filter((each) => isTestable(each, keptBytes) && isWorthTrying(each));
     if (suspicions.length === 0) return;
     this.waiting = { pieces: this.kept, suspicions };
     this.trying ??= this.tryWaiting().finally(() => (this.trying = undefined));
+  }
+
+  private get mayTry(): boolean {
+    return this.trials.bytesTried < TRIAL_ALLOWANCE.bytes + TRIAL_ALLOWANCE.shareOfInput * this.looks * this.lookBytes;
+  }
+
+  private keep(bytes: Uint8Array): void {
+    this.kept = [...this.kept, bytes];
+    if (this.kept.length <= Math.min(KEPT.looks, KEPT.maxBytes / this.lookBytes)) return;
+    const oldest = this.kept.shift();
+    // Fresh memory costs more than the look at it.
+    if (oldest?.length === this.lookBytes && !this.waiting?.pieces.includes(oldest)) this.filling = oldest;
   }
 
   private isDue(name: string): boolean {
@@ -102,8 +124,9 @@ export class Adviser {
     while (this.waiting) {
       const { pieces, suspicions } = this.waiting;
       this.waiting = undefined;
+      if (!this.mayTry) return;
       // Advice is not worth failing for: a worker that cannot start must not end the decoding.
-      const outcome = await tryOut(Buffer.concat(pieces), suspicions, this.stated).catch(() => undefined);
+      const outcome = await this.trials.tryOut(Buffer.concat(pieces), suspicions).catch(() => undefined);
       if (this.isStopped || !outcome) continue;
       this.isFine = outcome === "fine";
       this.advice = outcome === "fine" ? undefined : outcome;

@@ -25,7 +25,8 @@ export class Explainer {
     private readonly early: (finding: string) => void,
   ) {
     const { channelsHz, modes } = asked;
-    this.adviser = new Adviser({ ...capture.info, channelsHz, modes }, capture.isRaw, (text) => this.say(text));
+    const stated = { ...capture.info, channelsHz, modes, mayBlock: capture.seekable };
+    this.adviser = new Adviser(stated, capture.isRaw, (text) => this.say(text));
     // Its trials look for symbols.
     if (modes?.every(isAnalogMode)) this.adviser.stop();
   }
@@ -52,14 +53,14 @@ export class Explainer {
   /** What has not been said yet, the likeliest cause first. `snippets` are short pieces from all over the input. */
   async conclude(seconds: number, snippets: Uint8Array[], signal?: AbortSignal): Promise<string[]> {
     const { capture, adviser, sync } = this;
-    if (capture.seekable) {
-      for await (const bytes of capture.read({ sampleCount: MAX_REREAD_SAMPLES, reuseBuffer: true })) {
-        if (adviser.isDone || signal?.aborted) break;
-        adviser.add(bytes);
-        await adviser.settled();
-      }
+    const stopTrying = (): void => adviser.stop();
+    signal?.addEventListener("abort", stopTrying);
+    try {
+      if (capture.seekable && !signal?.aborted) await this.reread();
+      await adviser.end();
+    } finally {
+      signal?.removeEventListener("abort", stopTrying);
     }
-    await adviser.end();
     if (this.isOver) return [];
     this.stop();
     if (sync.hasRead || adviser.isFine) return ["there is paging and it reads well, but it carried no page"];
@@ -71,6 +72,15 @@ export class Explainer {
     if (finding) return [finding];
     const hints = [...new Set(modes)].flatMap((mode) => HINTS[mode] ?? []);
     return [...diagnose({ info, seconds, snippets, isRaw, channelsHz }), ...hints];
+  }
+
+  private async reread(): Promise<void> {
+    const { capture, adviser } = this;
+    for await (const bytes of capture.read({ sampleCount: MAX_REREAD_SAMPLES, reuseBuffer: true })) {
+      if (adviser.isDone) break;
+      adviser.add(bytes);
+      await adviser.settled();
+    }
   }
 
   private say(finding?: string): void {
