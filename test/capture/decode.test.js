@@ -75,7 +75,7 @@ describe("pagewave decode", () => {
     expect(await decodeJson("- --format s16 --character-bits 8".split(" "), { input })).toMatchObject(expected);
     const read = (characterBits) => Readable.from(decode(input, { format: "s16", characterBits })).toArray();
     expect(await read(8)).toMatchObject(expected);
-    await expect(read(9)).rejects.toThrow(/must be 7 or 8/);
+    await expect(read(9)).rejects.toThrow(/characterBits must be one of 7, 8; got 9/);
   });
 
   it("names a wrong rate once, while the pipe is still open", async () => {
