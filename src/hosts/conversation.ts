@@ -7,7 +7,7 @@ import type { HostConfig } from "./protocol-table.js";
 import type { HeardPage, HostProtocol, HostServices, Link, Session, Step } from "./session.js";
 import type { Outcome, PageRequest, Submission } from "./station-port.js";
 
-/** The longest that one peer's input keeps the others waiting, in bytes. */
+/** The longest that one peer's input keeps the others waiting, in bytes taken or answered. */
 const BYTES_PER_TURN = 4096;
 const IDLE_MS = 5000;
 
@@ -30,6 +30,7 @@ export class Conversation {
   #running: Promise<void> | undefined;
   #quietSinceMs: number;
   #cancelTimer: (() => void) | undefined;
+  #answeredThisTurn = 0;
   #outcomesOwed = 0;
   /** Outcomes that wait their turn in the queue. */
   #outcomesDue: (() => void)[] = [];
@@ -109,6 +110,7 @@ export class Conversation {
       address,
       incoming,
       send: (bytes) => {
+        this.#answeredThisTurn += bytes.length;
         if (bytes && !this.#closed) this.wire.write(withParity(bytesOf(bytes), replyFraming));
       },
       hangUp: () => void (this.#hungUp = true),
@@ -173,9 +175,10 @@ export class Conversation {
     if (chunk.length === 0) return;
     let used = this.#leftOver.includes(String.fromCharCode(chunk[0] & 0x7f)) ? 1 : 0;
     this.#leftOver = "";
+    this.#answeredThisTurn = 0;
     let step: Step;
     try {
-      while (used < Math.min(chunk.length, BYTES_PER_TURN) && !step && !this.#hungUp) {
+      while (used < chunk.length && used + this.#answeredThisTurn < BYTES_PER_TURN && !step && !this.#hungUp) {
         step = this.#session.accept(chunk[used++]);
       }
     } finally {

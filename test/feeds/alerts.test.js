@@ -116,7 +116,7 @@ describe("a command", () => {
   it("runs one at a time, in order, and only for alerts if asked", async () => {
     const path = join(scratchFolder(), "runs");
     const exec = `echo "<$PAGEWAVE_TEXT" >> ${path}; sleep 0.02; echo ">" >> ${path}`;
-    const feeds = await site({ exec, alert: ["."], alertsOnly: true });
+    const feeds = await site({ exec: [exec], alert: ["."], alertsOnly: true });
     for (const text of ["a", "routine", "b\0\n"]) feeds.page(page({ text, alert: text !== "routine" }));
     await feeds.drained();
     expect(readFileSync(path, "utf8")).toBe("<a\n>\n<b<NUL><LF>\n>\n");
@@ -125,12 +125,12 @@ describe("a command", () => {
   it("is killed with its children when its time is up, and the next page still goes", async () => {
     const folder = scratchFolder();
     const exec = `cd ${folder}; [ $PAGEWAVE_TEXT = slow ] || exit 0; (while :; do touch alive; sleep 0.01; done) & wait`;
-    const feeds = await site({ exec, execTimeout: "1" });
+    const feeds = await site({ exec: [exec], execTimeout: "1" });
     for (const text of ["slow", "next"]) feeds.page(page({ text }));
     await feeds.drained();
     expect(feeds.reports[0]).toBe("exec: the command was stopped after 1 s; dropping the page to 1234");
     expect(await feeds.close()).toEqual(["exec: 1 delivered, 1 dropped"]);
-    const probe = await site({ exec: `rm ${folder}/alive && sleep 0.2` });
+    const probe = await site({ exec: [`rm ${folder}/alive && sleep 0.2`] });
     probe.page(page());
     await probe.drained();
     expect(await probe.close()).toEqual(["exec: 1 delivered, 0 dropped"]);
@@ -138,7 +138,7 @@ describe("a command", () => {
   });
 
   it("that fails is reported and not run again, even if it leaves a long page unread", async () => {
-    const feeds = await site({ exec: "exit 127" });
+    const feeds = await site({ exec: ["exit 127"] });
     feeds.page(page({ text: "x".repeat(200_000) }));
     await feeds.drained();
     expect(await feeds.close()).toEqual(["exec: 0 delivered, 1 dropped"]);

@@ -20,7 +20,8 @@ export interface Field {
   write(values: StationValues, text: string, index: number): void;
 }
 
-export type View = Setting<{ station: StationPort }>;
+/** A listing gives `values`, so that the station's settings are copied once and not for each line. */
+export type View = Setting<{ station: StationPort; values?: StationValues }>;
 
 /** Fields side by side. */
 export function joined(...fields: Field[]): Field {
@@ -41,7 +42,7 @@ export function joined(...fields: Field[]): Field {
 export function view(...fields: Field[]): View {
   const field = joined(...fields);
   return {
-    read: ({ station }, index) => field.read(new StationValues(station), index),
+    read: ({ station, values = new StationValues(station) }, index) => field.read(values, index),
     write: ({ station }, text, index) => changeValues(station, (values) => field.write(values, text, index)),
   };
 }

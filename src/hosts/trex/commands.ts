@@ -30,8 +30,10 @@ function listing(unit: TrexUnit, name: string, setting: PortSetting, only?: numb
   return numbers.map((number) => `*${name}=${number}:${setting.read(unit, number - 1)}`);
 }
 
-const listAll = (unit: TrexUnit, settings: Record<string, PortSetting>): string[] =>
-  Object.entries(settings).flatMap(([name, setting]) => listing(unit, name, setting));
+function listAll(unit: TrexUnit, settings: Record<string, PortSetting>): string[] {
+  const reading = { ...unit, values: new StationValues(unit.station) };
+  return Object.entries(settings).flatMap(([name, setting]) => listing(reading, name, setting));
+}
 
 /** Gives the index that was written. */
 function write(unit: TrexUnit, setting: PortSetting, value: string): number {
