@@ -7,6 +7,7 @@ export default defineConfig({
     // Only a guard against hangs: no test measures time.
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    maxWorkers: "100%",
+    // Many tests spend part of their time waiting on a radio or a socket.
+    maxWorkers: "150%",
   },
 });

@@ -19,7 +19,11 @@ export const STANDBY_REGISTERS: Record<string, Register> = {
   M17: listed("faultHandsOver"),
   M18: listed("standbyPeerFound"),
   M19: { read: () => 1 },
-  N10: locked(listed("pageSource", UNKNOWN), GENERAL_ERROR, "the sources of pages are the hosts of the configuration file"),
+  N10: locked(
+    listed("pageSource", UNKNOWN),
+    GENERAL_ERROR,
+    "the sources of pages are the hosts of the configuration file",
+  ),
   P94: wholeSeconds("bitsSinceDataMs"),
   P95: seconds("bitsIdleMs"),
   P96: listed("bitsIdleFault"),

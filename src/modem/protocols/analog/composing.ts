@@ -94,7 +94,10 @@ export function speechSegment(speech: Speech, profile: ModulationProfile): FskSe
     passband: PASSBAND,
     shelves: slope(profile.preEmphasisDb ?? 0),
   };
-  return soundSegment(speechSeconds(speech) + 2 * RINGING_SECONDS, limitHz, { ...SOUND_RATES, speech: shapedSpeech(speech, shape, profile) });
+  return soundSegment(speechSeconds(speech) + 2 * RINGING_SECONDS, limitHz, {
+    ...SOUND_RATES,
+    speech: shapedSpeech(speech, shape, profile),
+  });
 }
 
 /**
