@@ -24,6 +24,11 @@ import {
 const BEGUN = { bits: 4, ratio: 9, strength: 0.02, evidence: 7 };
 /** A fade takes many words to get this far (6 dB) under the signal's best, where a sender stops within a bit. */
 const MIN_STRENGTH = 0.25;
+/**
+ * Nor can a fade go from bits this sure to none within a word. A strong signal's last word can seem far under its best,
+ * when the stop falls in the same block and swells the demodulator's measure of noise.
+ */
+const UNFADED_RATIO = 40;
 const IDLE_BITS = airBits(IDLE_WORD, WORD_BITS);
 const PREAMBLE_WORDS = [0xaaaaaaaa, 0x55555555];
 /** Random bits come this near in one word of 400,000. Only signs count, since a new signal is not yet tracked. */
@@ -48,7 +53,7 @@ export function stopsDead(words: HeardWord[], last: number): boolean {
   const hasBegun =
     expected.slice(0, BEGUN.bits).every((bit, index) => (2 * bit - 1) * next.ratios[index] > sure) ||
     evidenceFor(expected, next.ratios, 0, WORD_BITS / 2) > BEGUN.evidence;
-  return !hasBegun && strengthOf(words[last]) > MIN_STRENGTH * usual;
+  return !hasBegun && strengthOf(words[last]) > Math.min(MIN_STRENGTH * usual, UNFADED_RATIO);
 }
 
 /**
