@@ -56,9 +56,6 @@ export function soxSines(notes, rateHz = RATE_HZ) {
   return sox(["-r", rateHz, "-n", "-c", 1, "-t", "f32", "-", ...chains.slice(1)]);
 }
 
-export const resampled = (audio, fromHz, toHz) =>
-  sox(["-r", fromHz, "-c", 1, "-t", "f32", "-", "-r", toHz, "-t", "f32", "-"], new Uint8Array(audio.buffer));
-
 /** From espeak-ng, with its peaks at full scale. */
 export function spoken(text, rateHz = RATE_HZ, voiceArgs = []) {
   const wav = execFileSync("espeak-ng", ["--stdout", ...voiceArgs.map(String), text], { maxBuffer: 2 ** 30 });

@@ -45,6 +45,17 @@ it.each([1, 2, 31, 32, 64])("never completes a page that has lost %i bits, where
   expect(received.filter(({ capcode }) => capcode === VALVE.capcode).length).toBeGreaterThan(20);
 });
 
+it("makes no tone page of garbage that ends a transmission and lies two bits from an address", async () => {
+  const [run] = symbolRuns([{ ...VALVE, mode: "pocsag2400", text: "Valve 7" }]);
+  const garbage = "0011101001100001101110111011010100011111001101001000010101110110";
+  const one = run.levels[0];
+  const levels = run.levels.toSpliced(-64, 64, ...[...garbage].map((bit) => (bit === "1" ? one : -one)));
+  const { iq, rateHz } = onAir("garbage", [{ ...run, levels }], "pocsag2400");
+  for (const received of [receiveIq({ iq, rateHz }), receiveAudio(discriminate(iq, rateHz), rateHz / 2)]) {
+    expect((await received).filter(({ complete }) => complete).map(({ text }) => text)).toEqual(["Valve 7"]);
+  }
+});
+
 it("takes up the transmission again at the sync word after a slip", async () => {
   const pages = [8000, 8008, 8016].map((capcode) => ({ ...VALVE, capcode, text: VALVE.text.slice(0, 39) }));
   for (const count of [1, 45, 96]) {

@@ -16,7 +16,7 @@ import {
   type OddEnding,
   stopsDead,
 } from "./endings.js";
-import { MismatchMeter } from "./mismatch.js";
+import { isForced, MismatchMeter } from "./mismatch.js";
 import { Presence, type WordVerdict } from "./presence.js";
 import { SlipDetector } from "./slip-detector.js";
 import {
@@ -191,7 +191,9 @@ export class BatchReader {
   private beginSignOff(sync: number): true {
     const { presence } = this;
     this.signOffSeconds = presence.words[sync].seconds;
-    this.release(presence.judge({ count: sync, firstUnsure: presence.words.findLastIndex(isInStep) + 1 }));
+    const firstUnsure = presence.words.findLastIndex(isInStep) + 1;
+    this.doubtForcedTail(firstUnsure);
+    this.release(presence.judge({ count: sync, firstUnsure }));
     presence.assumeAbsent();
     return true;
   }
@@ -206,6 +208,7 @@ export class BatchReader {
     const isAtStake = (word: HeardWord, index: number): boolean =>
       index >= firstUnsure && word.doubt < LOST_WORD_DOUBT && verdicts[index].present > 0.5;
     if (hasSlipped || words.some(isAtStake)) verdicts = presence.judge({ firstUnsure, hasSlipped });
+    this.doubtForcedTail(firstUnsure);
 
     const last = this.lastHeard(verdicts);
     const ending = last >= 0 && last + 1 < words.length && this.wasOnAir(words[last + 1]) && endingOf(words, last);
@@ -229,6 +232,12 @@ export class BatchReader {
 
   private doubtFrom(first: number): void {
     for (const word of this.presence.words.slice(first)) word.doubt = Math.max(word.doubt, MISPLACED_DOUBT);
+  }
+
+  /** A slip in a transmission's last words leaves too few after it to show the shift. */
+  private doubtForcedTail(firstUnsure: number): void {
+    const forced = this.presence.words.findIndex((word, index) => index >= firstUnsure && isForced(word));
+    if (forced >= 0) this.doubtFrom(forced);
   }
 
   private giveUp(): false {

@@ -4,7 +4,7 @@
  * ratios show how much garbage there is, and every other word is then doubted as far as it could be more of the same.
  */
 import { IDLE_WORD, SLOTS_PER_BATCH, SYNC_WORD } from "../../../codec/pocsag/words.js";
-import { CONTRADICTION, hardWord } from "../../../codec/soft-bch.js";
+import { CONTRADICTION, hardWord, MAX_RATIO } from "../../../codec/soft-bch.js";
 import { MISPLACED_DOUBT } from "./endings.js";
 import { CLEAR_EVIDENCE, type HeardWord, SYNC_SLOT, WORD_BITS } from "./word-reader.js";
 
@@ -29,9 +29,12 @@ function isRepeated(word: HeardWord, batch: HeardWord[]): boolean {
 }
 
 /** The bits, parity apart, that are sure and differ from `sent`. */
-function sureErrors({ ratios }: HeardWord, sent: number): number {
-  return ratios.slice(0, -1).filter((each, bit) => each * ((sent >>> (31 - bit)) & 1 ? 1 : -1) < -SURE_RATIO).length;
+function sureErrors({ ratios }: HeardWord, sent: number, sureRatio = SURE_RATIO): number {
+  return ratios.slice(0, -1).filter((each, bit) => each * ((sent >>> (31 - bit)) & 1 ? 1 : -1) < -sureRatio).length;
 }
+
+/** Noise does not overturn two bits that are as sure as can be, but one word in four of garbage looks like that. */
+export const isForced = (word: HeardWord): boolean => sureErrors(word, word.value, MAX_RATIO) >= 2;
 
 function contradictsRatios(word: HeardWord, batch: HeardWord[]): boolean {
   const { value, slot, evidence } = word;
