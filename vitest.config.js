@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
@@ -8,6 +9,6 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Many tests spend part of their time waiting on a radio or a socket.
-    maxWorkers: "150%",
+    maxWorkers: availableParallelism() + 1,
   },
 });
