@@ -32,7 +32,7 @@ function readStart(path: string): Buffer {
 }
 
 /** `setting` is the flag or key that named the file. The path is not quoted: it may be the key, in the wrong place. */
-export function readKeyFile(path: string, setting: string): KeyObject {
+function readKeyFile(path: string, setting: string): KeyObject {
   let text: string;
   try {
     text = decodeUserText(readStart(path));
@@ -44,8 +44,8 @@ export function readKeyFile(path: string, setting: string): KeyObject {
 }
 
 /** From the file if one is named, else from the environment, if it is there. */
-export function findPageKey(path: string | undefined, setting: string): KeyObject | undefined {
+export function findKey(path: string | undefined, setting: string, variable = KEY_VARIABLE): KeyObject | undefined {
   if (path !== undefined) return readKeyFile(path, setting);
-  const text = process.env[KEY_VARIABLE];
-  return text ? parseKey(text, KEY_VARIABLE) : undefined;
+  const text = process.env[variable];
+  return text ? parseKey(text, variable) : undefined;
 }

@@ -2,7 +2,7 @@
 import type { KeyObject } from "node:crypto";
 import type { Command } from "commander";
 import { UsageError } from "../../common/errors.js";
-import { findPageKey, KEY_VARIABLE } from "../../common/secret-key.js";
+import { findKey, KEY_VARIABLE } from "../../common/secret-key.js";
 
 export interface KeyFlags {
   keyFile?: string;
@@ -12,7 +12,7 @@ export function addKeyOption(command: Command): void {
   command.option("--key-file <file>", `holds the key for encrypted pages (default: the key in ${KEY_VARIABLE})`);
 }
 
-export const keyFromFlags = ({ keyFile }: KeyFlags): KeyObject | undefined => findPageKey(keyFile, "--key-file");
+export const keyFromFlags = ({ keyFile }: KeyFlags): KeyObject | undefined => findKey(keyFile, "--key-file");
 
 export function neededKey(flags: KeyFlags, neededBy: string): KeyObject {
   const key = keyFromFlags(flags);

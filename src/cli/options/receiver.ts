@@ -17,6 +17,7 @@ import { parseCapcodeRanges } from "../../outputs/capcode-filter.js";
 import type { AnalogOptions } from "../../modem/protocols/analog/receiver-types.js";
 import { repeatable } from "./repeatable.js";
 import { analogSettings, type SpeechFlags } from "./speech.js";
+import { parseWhole } from "./whole-number.js";
 
 const MAX_THREADS = 32;
 
@@ -54,11 +55,6 @@ function parseModes(text: string): readonly Mode[] {
   return protocol ? standardModesOf(protocol) : [parseMode(text)];
 }
 
-function parseThreads(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= MAX_THREADS) return Number(text);
-  throw new UsageError(`--threads must be a whole number from 1 to ${MAX_THREADS}; got "${text}"`);
-}
-
 function parseTypes(values: string[]): Pick<TextOptions, "type" | "typeByCapcode"> {
   const options: TextOptions = {};
   for (const value of values.filter((each) => each !== "auto")) {
@@ -85,7 +81,7 @@ export function receiverSettings(flags: ReceiverFlags, mayBeOffsets = true): Rec
     channelsHz: channel && [...new Set(channel.map((text) => parseFrequency(text, "--channel", mayBeOffsets)))],
     modes,
     text: { charset, characterBits: characterBits === "8" ? 8 : undefined, skyper, ...parseTypes(type) },
-    threads: threads === undefined ? undefined : parseThreads(threads),
+    threads: threads === undefined ? undefined : parseWhole(threads, "--threads", 1, MAX_THREADS),
     ...analogSettings(flags),
   };
 }

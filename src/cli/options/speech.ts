@@ -14,6 +14,7 @@ import type { AnalogListeners, AnalogOptions } from "../../modem/protocols/analo
 import { checkCaptureDestination } from "../destination.js";
 import { Lamps, LineOut } from "../line-out.js";
 import { addAnalogFormatOptions, type AnalogFormatFlags, analogFormats } from "./analog-formats.js";
+import { parseWhole } from "./whole-number.js";
 
 export interface SpeechFlags extends AnalogFormatFlags {
   mode?: string[];
@@ -91,18 +92,13 @@ function checkNeeds(flags: SpeechFlags): void {
   }
 }
 
-function wholeNumber(text: string, flag: string, low: number, high: number): number {
-  if (/^\d+$/.test(text) && Number(text) >= low && Number(text) <= high) return Number(text);
-  throw new UsageError(`${flag} must be a whole number from ${low} to ${high}; got "${printable(text)}"`);
-}
-
 export function analogSettings(flags: SpeechFlags): AnalogOptions {
   checkNeeds(flags);
   const { audioSeconds = `${DEFAULT_RECORDING_SECONDS}`, deEmphasis, address } = flags;
-  const maxSeconds = wholeNumber(audioSeconds, "--audio-seconds", 1, MAX_RECORDING_SECONDS);
+  const maxSeconds = parseWhole(audioSeconds, "--audio-seconds", 1, MAX_RECORDING_SECONDS);
   return {
     ...(keepsSpeech(flags) && { speech: { maxSeconds, deEmphasis } }),
-    ...(address !== undefined && { addressSwitch: wholeNumber(address, "--address", 0, MAX_SWITCH_SETTING) }),
+    ...(address !== undefined && { addressSwitch: parseWhole(address, "--address", 0, MAX_SWITCH_SETTING) }),
     ...analogFormats(flags),
   };
 }

@@ -7,7 +7,7 @@ import { isAnalogMode } from "../../codec/modes.js";
 import type { OutgoingPage } from "../../codec/page.js";
 import { flag, seconds, table, text } from "../../common/config-values.js";
 import { UsageError } from "../../common/errors.js";
-import { findPageKey, KEY_VARIABLE } from "../../common/secret-key.js";
+import { findKey, KEY_VARIABLE } from "../../common/secret-key.js";
 import { isInRanges } from "../page-rules.js";
 import { DAY_SECONDS, ranges } from "./values.js";
 
@@ -26,7 +26,7 @@ export interface EncryptionConfig extends Encryption, Pick<Section, "send" | "ra
 /** With a key in the environment but no section, a station reads encrypted pages and sends none. */
 export function resolveEncryption(section: Section | undefined, folder: string): EncryptionConfig | undefined {
   const { key_file, per_capcode, ...rest } = section ?? encryptionSchema.parse({ send: false });
-  const key = findPageKey(key_file && resolve(folder, key_file), "encryption.key_file");
+  const key = findKey(key_file && resolve(folder, key_file), "encryption.key_file");
   if (!key && section) {
     throw new UsageError(`[encryption] needs a key: set ${KEY_VARIABLE} or key_file; \`pagewave key\` makes one`);
   }

@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import { z } from "zod";
 import { oneOf, seconds, table, text, whole } from "../../common/config-values.js";
 import { UsageError } from "../../common/errors.js";
-import { parseKey, readKeyFile } from "../../common/secret-key.js";
+import { findKey } from "../../common/secret-key.js";
 import { EVERY_HOST } from "../../hosts/host-keys.js";
 import { DIGITAL_POINTS } from "../../hosts/io-port.js";
 import { list } from "../config/lists.js";
@@ -39,9 +39,8 @@ export const resolveStandby = (config: StandbyConfig | undefined, folder: string
   config && { ...config, key_file: config.key_file && resolve(folder, config.key_file) };
 
 export function standbyKey({ key_file }: StandbyConfig): KeyObject {
-  if (key_file !== undefined) return readKeyFile(key_file, "standby.key_file");
-  const digits = process.env[KEY_VARIABLE];
-  if (digits) return parseKey(digits, KEY_VARIABLE);
+  const key = findKey(key_file, "standby.key_file", KEY_VARIABLE);
+  if (key) return key;
   throw new UsageError(
     `[standby] needs the same key at both stations, in ${KEY_VARIABLE} or standby.key_file; \`pagewave key\` makes one`,
   );
