@@ -1,4 +1,3 @@
-import { spawn } from "node:child_process";
 import { createSecretKey, randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
@@ -12,7 +11,7 @@ import { openLink } from "../../src/station/standby/link.js";
 import { eventually } from "../hosts/client.js";
 import { ownStandIns } from "../radio/support.js";
 import { decodeAir, FILE_TRANSMITTER, serve, writeConfig } from "../station/serve.js";
-import { pagewave, scratchFolder } from "../support/command.js";
+import { pagewave, scratchFolder, start } from "../support/command.js";
 import { FakeClock } from "../support/fake-clock.js";
 import { freeTcpPort, listening } from "./ports.js";
 
@@ -128,11 +127,10 @@ it("has a radio's process unkey by itself while its parent is frozen", { timeout
     const sink = createBurstSink({ device: { kind: "hackrf" }, sampleRateHz: 2e6 });
     await sink.transmit(carrierBurst(60), { frequencyHz: 439987500, permittedMs: () => 1500 }).catch(({ name }) => console.log(name));
     await sink.close();`;
-  const parent = spawn(process.execPath, ["--input-type=module", "-e", program]);
-  onTestFinished(() => void parent.kill("SIGKILL"));
+  const { child: parent, done } = start(process.execPath, ["--input-type=module", "-e", program]);
   await eventually(() => radios.isKeyed()).toBe(true);
   parent.kill("SIGSTOP");
   await eventually(() => radios.isKeyed()).toBe(false);
   parent.kill("SIGCONT");
-  expect(String(await once(parent.stdout, "data"))).toBe("PermitLapse\n");
+  expect(await done).toMatchObject({ stdout: "PermitLapse\n", status: 0 });
 });

@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -39,6 +40,7 @@ export const jsonLines = (text) =>
 /** A folder that is removed when the current test ends. */
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), "pagewave-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  // A radio's process outlives its killed parent for a moment, and logs here as it closes the radio.
+  onTestFinished(() => rm(folder, { recursive: true, force: true, maxRetries: 10 }));
   return folder;
 }
