@@ -77,7 +77,7 @@ export class StationCore {
   private readonly lostPages = new LostPages(this);
   private readonly repeater: Repeater;
   private readonly supervision: Supervision;
-  private readonly keptInhibit: KeptInhibit;
+  readonly keptInhibit: KeptInhibit;
   private retention?: Retention;
   private stopClockWatch?: () => void;
   private isClosing = false;
@@ -139,7 +139,7 @@ export class StationCore {
     for (const { job } of queue.unfinished()) repeater.noteJob(job, undefined);
     settings.current = this.savedSettings();
     this.keptInhibit = new KeptInhibit(store, writer);
-    if (this.control) this.control.isInhibited = this.keptInhibit.wasOn;
+    if (this.control) this.control.isInhibited = this.keptInhibit.isOn;
     this.streams = new Streams(config.data_dir, store, writer, clock);
     events.on("page", () => this.streams.mark());
   }
@@ -210,17 +210,18 @@ export class StationCore {
     this.events.emit("status");
   }
 
-  setInhibit(isInhibited: boolean): void {
+  /** Unless it `isKept`, a restart undoes it. */
+  setInhibit(isInhibited: boolean, { isKept = true, by = "" } = {}): void {
     const { control } = this;
     if (!control) return;
     const line = isInhibited ? "transmit inhibited" : "transmit allowed";
     if (control.isInhibited !== isInhibited) {
       control.isInhibited = isInhibited;
       control.wake();
-      this.report(line);
+      this.report(by ? `${line} by ${by}` : line);
       this.events.emit("status");
     }
-    if (!this.keptInhibit.set(isInhibited)) throw notStored(line);
+    if (isKept && !this.keptInhibit.set(isInhibited)) throw notStored(line);
   }
 
   /** Takes no more pages, and lets the burst on air finish for up to `graceMs`. */

@@ -1,6 +1,7 @@
 /** Cuts the data of other encoders into bursts: a change of the data keys up, and data that stands still keys down. */
 import { fskModeInfo, type Mode } from "../codec/modes.js";
 import type { Clock } from "../common/clock.js";
+import { Timer } from "../common/timer.js";
 import type { BitInput, BitPort } from "../hosts/bit-port.js";
 import { unpackSymbols } from "../modem/transmit/packed-symbols.js";
 import { MAX_STREAM_SECONDS, SymbolStream } from "../modem/transmit/symbol-stream.js";
@@ -8,7 +9,6 @@ import type { StationConfig } from "./config/load.js";
 import type { Channel } from "./config/radios.js";
 import type { ChannelControl } from "./control/channel-control.js";
 import type { Faults } from "./faults.js";
-import { Timer } from "./io/timer.js";
 import type { Settings } from "./settings.js";
 
 export interface BitParts {

@@ -5,6 +5,7 @@ import { ALL_MODES, isAnalogMode, isModeOf, type Mode } from "../codec/modes.js"
 import type { OutgoingPage } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { UsageError } from "../common/errors.js";
+import { TICKET_COUNT, Tickets } from "../hosts/tickets.js";
 import { hasField, protocolOf } from "../modem/protocols/index.js";
 import {
   type BurstOptions,
@@ -21,7 +22,6 @@ import type { SentSpeech } from "./calls/sent-speech.js";
 import { isToBeEncrypted } from "./config/encryption.js";
 import type { StationConfig } from "./config/load.js";
 import type { Channel } from "./config/radios.js";
-import { ticketCounter, TICKETS } from "./io/air/tickets.js";
 import { formatReplyRequest, replyRequestIn } from "./io/air/wte-strings.js";
 import { isInRanges } from "./page-rules.js";
 import type { Settings } from "./settings.js";
@@ -39,7 +39,7 @@ type Content = Pick<Job, "page" | "stacked" | "speech" | "encrypted" | "airTime"
 
 export class JobMaker {
   /** A reply names only its ticket, so stations on one channel should not count from the same number. */
-  private readonly nextTicket = ticketCounter(randomInt(TICKETS));
+  private readonly tickets = new Tickets(randomInt(TICKET_COUNT));
 
   constructor(
     protected readonly config: StationConfig,
@@ -131,7 +131,7 @@ export class JobMaker {
 
   private withTicket({ type, text, acknowledge }: JobRequest): Pick<JobRequest, "type" | "text"> {
     if (!acknowledge || replyRequestIn(text)) return { type, text };
-    const ticket = formatReplyRequest(this.nextTicket(), acknowledge === true ? "acknowledge" : acknowledge);
+    const ticket = formatReplyRequest(this.tickets.take(), acknowledge === true ? "acknowledge" : acknowledge);
     return { type: type === "tone" ? "alpha" : type, text: text + ticket };
   }
 

@@ -3,15 +3,15 @@ import type { EventEmitter } from "node:events";
 import type { Page } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { messageOf } from "../common/errors.js";
+import { Timer } from "../common/timer.js";
 import type { IoPage } from "../hosts/io-port.js";
 import type { StationConfig } from "./config/load.js";
 import type { Faults } from "./faults.js";
-import type { StationIo } from "./io/station-io.js";
-import { Timer } from "./io/timer.js";
 import type { Intake } from "./intake.js";
+import type { StationIo } from "./io/station-io.js";
 import { isInRanges } from "./page-rules.js";
 import type { Queue } from "./queue.js";
-import { toRequest, type Settings } from "./settings.js";
+import { type Settings, toRequest } from "./settings.js";
 import type { JobRequest, StationEvents } from "./types.js";
 
 export interface SupervisionParts {

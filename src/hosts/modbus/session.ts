@@ -2,11 +2,12 @@
 import { oneOf, whole } from "../../common/config-values.js";
 import { type ConfigWith, control, DEFAULT_BAUD } from "../host-keys.js";
 import { protocolRow } from "../protocol-row.js";
-import { Tickets, withMacros } from "../protocols/wt-macros.js";
+import { withMacros } from "../protocols/wt-macros.js";
 import { parseWtLine } from "../protocols/wt.js";
 import type { HostServices, Link, Session, Step } from "../session.js";
 import { attempt } from "../setting-values.js";
 import type { Refusal } from "../station-port.js";
+import { Tickets } from "../tickets.js";
 import {
   BROADCAST_UNIT,
   type Frame,

@@ -5,12 +5,12 @@ import { LoginGuard } from "../login.js";
 import { protocolRow } from "../protocol-row.js";
 import { formatCustomLine, takeCustomLine } from "../protocols/custom.js";
 import { formatRaw, RawInput } from "../protocols/raw.js";
-import { Tickets } from "../protocols/wt-macros.js";
 import { formatWtLine, takeWtLine, WT_ERROR } from "../protocols/wt.js";
 import { DEFAULT_GAP_MS, type LinkAddress, SerialLink } from "../serial-link.js";
 import type { HeardPage, HostProtocol, HostServices, Link, Session, Step } from "../session.js";
 import { attempt } from "../setting-values.js";
 import { StationValues } from "../settings/station-values.js";
+import { Tickets } from "../tickets.js";
 import { powerUp, runCommand, versionBanner } from "./commands.js";
 import { factorySettings, TREX_KEYS, type TrexConfig, type TrexUnit } from "./unit.js";
 

@@ -3,10 +3,10 @@ import { PagewaveError } from "../../common/errors.js";
 import { textFromHost } from "../ascii.js";
 import { type ConfigWith, functionBits, login, mode, TWO_WAY } from "../host-keys.js";
 import { content } from "../pagers.js";
-import { Tickets } from "../protocols/wt-macros.js";
 import type { RateCode } from "../rate-codes.js";
 import type { HostServices } from "../session.js";
 import type { ChannelWidthHz, PageRequest } from "../station-port.js";
+import { Tickets } from "../tickets.js";
 import { z } from "zod";
 
 const COMMANDS = 'must be a list of * commands, such as ["*RAW_CONFIG=4,100,13"]';

@@ -1,11 +1,11 @@
 /** The sender's side of WTE acknowledgement: follows each job that asks for a reply, and sends it again until one comes. */
 import { messageOf } from "../../common/errors.js";
+import { Timer } from "../../common/timer.js";
 import { pageKey } from "../page-rules.js";
 import type { Acknowledgement, Job } from "../types.js";
 import { repliesIn } from "./air/wte-strings.js";
 import { CommandOrder } from "./command-order.js";
 import type { StationParts } from "./parts.js";
-import { Timer } from "./timer.js";
 import { IO_ORIGIN } from "./types.js";
 
 /** For how long after the last send an operator's acceptance is still taken. */

@@ -1,8 +1,8 @@
 /** Pages that call for attention until somebody acknowledges them. They outlast a restart. */
 import type { Page } from "../../codec/page.js";
+import { Timer } from "../../common/timer.js";
 import type { Outputs } from "./outputs.js";
 import type { IoParts } from "./parts.js";
-import { Timer } from "./timer.js";
 import type { Alert } from "./types.js";
 
 /** Past this the oldest gives way; it is still in the page log. */

@@ -1,6 +1,6 @@
 /** Records each change of a point, with its cause, for the operator and on disk. */
+import { Timer } from "../../common/timer.js";
 import type { StationParts } from "./parts.js";
-import { Timer } from "./timer.js";
 import type { IoEvent } from "./types.js";
 
 /** The wait for the disk must not come between an edge and its page, and changes that come together share one. */

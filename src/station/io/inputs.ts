@@ -1,9 +1,9 @@
 /** Turns readings into the states of inputs 1 to 11:  raw value -> scale -> thresholds -> debounce -> edge. */
 import { EventEmitter } from "node:events";
+import { Timer } from "../../common/timer.js";
 import { ALL_INPUTS, DIGITAL_POINTS, MAX_COUNTS, SUPPLY_INPUT } from "../../hosts/io-port.js";
-import { pagingInputs, type PagingConfig } from "./config.js";
+import { type PagingConfig, pagingInputs } from "./config.js";
 import type { IoParts } from "./parts.js";
-import { Timer } from "./timer.js";
 
 interface Input {
   config: PagingConfig;

@@ -1,10 +1,10 @@
 /** The state of every output. Each change goes through `set` or `setAnalog`, which tell the wires and the log. */
 import { EventEmitter } from "node:events";
 import { PagewaveError } from "../../common/errors.js";
+import { Timer } from "../../common/timer.js";
 import { ANALOG_POINTS, DIGITAL_POINTS, MAX_COUNTS, type OutputChange } from "../../hosts/io-port.js";
 import { clampCounts } from "./inputs.js";
 import type { IoParts } from "./parts.js";
-import { Timer } from "./timer.js";
 
 interface OutputEvents {
   change: [kind: "output" | "analog-output", number: number, cause: string];

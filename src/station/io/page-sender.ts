@@ -3,12 +3,12 @@
  * that however long the transmitter is stopped, they cannot fill the queue.
  */
 import { messageOf } from "../../common/errors.js";
+import { Timer } from "../../common/timer.js";
 import type { IoPage } from "../../hosts/io-port.js";
 import { type Job, type JobRequest, RefusalError } from "../types.js";
 import type { Acknowledgements } from "./acknowledgements.js";
 import { replyRequestIn } from "./air/wte-strings.js";
 import type { IoParts } from "./parts.js";
-import { Timer } from "./timer.js";
 import { IO_ORIGIN } from "./types.js";
 
 /** After the queue or the disk was too full to take a page. */

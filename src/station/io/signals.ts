@@ -1,8 +1,8 @@
 /** What outputs can follow, as the rest of the station reports it. */
+import { Timer } from "../../common/timer.js";
 import { isStanding } from "../faults.js";
 import type { Outputs } from "./outputs.js";
 import type { IoParts } from "./parts.js";
-import { Timer } from "./timer.js";
 
 /** Receivers report many times a second; one that has gone quiet for this long no longer counts as hearing anything. */
 const STALE_MS = 2000;

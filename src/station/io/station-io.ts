@@ -11,11 +11,11 @@ import {
   SUPPLY_INPUT,
   type UnitState,
 } from "../../hosts/io-port.js";
+import { Tickets } from "../../hosts/tickets.js";
 import type { Verdict } from "../../outputs/rules/page-rules.js";
 import { Acknowledgements } from "./acknowledgements.js";
 import { ControlGate } from "./air/control-gate.js";
 import { actOnRelayStrings } from "./air/salcom.js";
-import { ticketCounter } from "./air/tickets.js";
 import type { Unit } from "./air/unit.js";
 import { WteUnit } from "./air/wte.js";
 import { Alerts } from "./alerts.js";
@@ -44,7 +44,7 @@ export class StationIo implements IoPort, OperatorIo {
   private readonly gate: ControlGate;
   private readonly hostListeners = new Set<(text: string) => void>();
   private readonly restartListeners = new Set<() => void>();
-  private readonly nextTicket = ticketCounter();
+  private readonly tickets = new Tickets();
   private position?: string;
   private isRunning = false;
 
@@ -171,7 +171,7 @@ export class StationIo implements IoPort, OperatorIo {
 
   expandMacros(text: string, ticket?: string): string {
     return expandMacros(text, {
-      ticket: () => ticket ?? this.nextTicket(),
+      ticket: () => ticket ?? this.tickets.take(),
       now: new Date(this.unit.clock.now()),
       state: this.ownState(),
       thresholdStates: this.thresholdStates(),

@@ -1,10 +1,8 @@
 /** The station as AT, SNMP and the console's settings see it. */
-import { PagewaveError } from "../../common/errors.js";
 import { type ManagedFault, type ManagementPort, MAX_LOG_ENTRIES } from "../../hosts/management-port.js";
 import { shapeFor } from "../../modem/transmit/profile.js";
 import type { StationCore } from "../core.js";
 import { FIXED_RULES, isStanding } from "../faults.js";
-import { KeptInhibit } from "../store/kept-inhibit.js";
 import type { FaultId } from "../types.js";
 import { KeyingLog } from "./keying-log.js";
 import { RunRecord } from "./run-record.js";
@@ -35,7 +33,6 @@ export class Management implements ManagementPort {
   private readonly keyingLog: KeyingLog;
   private readonly runRecord: RunRecord;
   private readonly sensorBank: Sensors;
-  private hasUnsavedInhibit = false;
 
   constructor(private readonly core: StationCore) {
     const { config, events, settings, control } = core;
@@ -62,16 +59,14 @@ export class Management implements ManagementPort {
   }
 
   save(): void {
-    if (this.hasUnsavedInhibit) this.core.setInhibit(this.isInhibited());
-    this.hasUnsavedInhibit = false;
+    if (this.isInhibited() !== this.core.keptInhibit.isOn) this.core.setInhibit(this.isInhibited());
   }
 
   restart(): void {
-    const { store, writer, standby } = this.core;
+    const { keptInhibit, standby } = this.core;
     this.survey.reset();
     this.runRecord.restarted();
-    if (this.hasUnsavedInhibit) this.setInhibit(new KeptInhibit(store, writer).wasOn);
-    this.hasUnsavedInhibit = false;
+    this.setInhibit(keptInhibit.isOn);
     if (standby) standby.mayGoActive = true;
   }
 
@@ -80,6 +75,7 @@ export class Management implements ManagementPort {
   keying = (): ReturnType<ManagementPort["keying"]> => this.keyingLog.report();
   queueDepth = (): number => this.core.queue.depth;
   isInhibited = (): boolean => this.core.control?.isInhibited ?? false;
+  setInhibit = (isInhibited: boolean): void => this.core.setInhibit(isInhibited, { isKept: false, by: "a host" });
   clearFaults = (): void => this.core.faults.clear();
   sensors = (): ReturnType<ManagementPort["sensors"]> => this.sensorBank.sample();
   resetSensorExtremes = (): void => this.sensorBank.resetExtremes();
@@ -94,17 +90,6 @@ export class Management implements ManagementPort {
       configuredMode: mode,
       configuredOffsetHz: profile.carrierOffsetHz ?? 0,
     };
-  }
-
-  setInhibit(isInhibited: boolean): void {
-    const { control, report, events } = this.core;
-    if (!control) throw new PagewaveError("this station has no transmitter");
-    if (control.isInhibited === isInhibited) return;
-    control.isInhibited = isInhibited;
-    this.hasUnsavedInhibit = true;
-    control.wake();
-    report(`transmit ${isInhibited ? "inhibited" : "allowed"} by a host`);
-    events.emit("status");
   }
 
   faults(): ManagedFault[] {

@@ -1,7 +1,7 @@
 import { packageVersion } from "../../common/package-version.js";
+import { Timer } from "../../common/timer.js";
 import type { ManagementPort } from "../../hosts/management-port.js";
 import type { StationCore } from "../core.js";
-import { Timer } from "../io/timer.js";
 
 const KEPT_NAME = "run";
 /** The most of its lifetime that a station forgets in a crash. */

@@ -1,7 +1,7 @@
 import { messageOf, PagewaveError } from "../../common/errors.js";
+import { Timer } from "../../common/timer.js";
 import type { SurveyPort, TestPageSettings } from "../../hosts/management-port.js";
 import type { StationCore } from "../core.js";
-import { Timer } from "../io/timer.js";
 
 const DEFAULTS: TestPageSettings = {
   ...{ text: "Test page", type: "alpha", capcode: 8, mode: "pocsag512", suffix: "none" },

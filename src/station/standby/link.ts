@@ -8,9 +8,9 @@ import type { Socket } from "node:net";
 import { connect, createServer, type Server, type TLSSocket } from "node:tls";
 import type { Clock } from "../../common/clock.js";
 import { messageOf, PagewaveError } from "../../common/errors.js";
+import { Timer } from "../../common/timer.js";
 import { formatEndpoint, type NetworkEndpoint } from "../../hosts/endpoint.js";
 import { closeGently } from "../../hosts/transports/socket.js";
-import { Timer } from "../io/timer.js";
 import type { StandbyConfig } from "./config.js";
 
 /** TLS 1.3 would let a server with a certificate stand in for one with the key. This suite has no certificates. */

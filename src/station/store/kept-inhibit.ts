@@ -3,8 +3,8 @@ import type { Writer } from "./writer.js";
 
 /** The operator's inhibit on disk: in the database, and in the notes for when that cannot be written. */
 export class KeptInhibit {
-  /** As the last run left it. */
-  readonly wasOn: boolean;
+  /** As a restart would find it. */
+  isOn: boolean;
   private changes: number;
 
   constructor(
@@ -15,7 +15,7 @@ export class KeptInhibit {
     const stored = { isOn: kept.get<boolean>("inhibited") ?? false, changes: kept.get<number>("inhibit-changes") ?? 0 };
     const { inhibit: noted = stored } = notes.noted;
     const later = noted.changes > stored.changes ? noted : stored;
-    this.wasOn = later.isOn;
+    this.isOn = later.isOn;
     this.changes = later.changes;
     if (later !== stored) this.set(later.isOn);
   }
@@ -24,6 +24,7 @@ export class KeptInhibit {
   set(isOn: boolean): boolean {
     const { kept, notes } = this.store;
     const changes = ++this.changes;
+    this.isOn = isOn;
     let isWritten = false;
     const write = (): (() => void) => {
       kept.set("inhibited", isOn);

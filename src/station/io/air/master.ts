@@ -1,8 +1,8 @@
 /** A SCADA master: its copy of each slave's points, the commands that it sends them, and their link timers. */
 import { isDeepStrictEqual } from "node:util";
 import { PagewaveError } from "../../../common/errors.js";
+import { Timer } from "../../../common/timer.js";
 import { ANALOG_POINTS, DIGITAL_POINTS } from "../../../hosts/io-port.js";
-import { Timer } from "../timer.js";
 import type { SlaveState } from "../types.js";
 import { sendTelemetry, telemetryId } from "./reporter.js";
 import { Throttle } from "./throttle.js";

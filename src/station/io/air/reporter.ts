@@ -1,8 +1,8 @@
 /** Tells the far end of this station's points, on a change and at each refresh: as a mirror, or as a SCADA slave. */
+import { Timer } from "../../../common/timer.js";
 import { zeroPadded } from "../../../hosts/ascii.js";
 import { ANALOG_POINTS, DIGITAL_POINTS, type OutputChange, SUPPLY_INPUT } from "../../../hosts/io-port.js";
 import type { Repetition } from "../page-sender.js";
-import { Timer } from "../timer.js";
 import { Throttle } from "./throttle.js";
 import type { Unit } from "./unit.js";
 import { formatCommand, formatReport } from "./wte-strings.js";

@@ -1,8 +1,8 @@
 /** The receiver's side of WTE acknowledgement and confirmation. */
 import type { Page } from "../../../codec/page.js";
 import { RecentKeys } from "../../../common/recent-keys.js";
+import { Timer } from "../../../common/timer.js";
 import { REPLY_WINDOW_MS } from "../acknowledgements.js";
-import { Timer } from "../timer.js";
 import type { Prompt } from "../types.js";
 import { sendReply, type Unit } from "./unit.js";
 import { formatAcceptance, formatAcknowledgement, replyRequestIn, withoutReplyRequest } from "./wte-strings.js";

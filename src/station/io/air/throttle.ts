@@ -1,4 +1,4 @@
-import { Timer } from "../timer.js";
+import { Timer } from "../../../common/timer.js";
 import type { Unit } from "./unit.js";
 
 /** Beyond the purge timeout, so that a page gets its turn on air before a newer one replaces it. */

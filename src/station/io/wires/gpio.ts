@@ -1,7 +1,7 @@
 // gpio:17 or gpio:/dev/gpiochip4:17.  An input is on when its line is grounded; an output that is on is high.
 import type { GpioLine } from "../../../../native-bindings/gpio.js";
 import { messageOf } from "../../../common/errors.js";
-import { Timer } from "../timer.js";
+import { Timer } from "../../../common/timer.js";
 import { POLL_MS, type WireDriver } from "./driver.js";
 
 const DEFAULT_CHIP = "/dev/gpiochip0";

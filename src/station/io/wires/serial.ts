@@ -2,7 +2,7 @@
 import { promisify } from "node:util";
 import { messageOf, PagewaveError } from "../../../common/errors.js";
 import { serialCure } from "../../../common/serial-cure.js";
-import { Timer } from "../timer.js";
+import { Timer } from "../../../common/timer.js";
 import { POLL_MS, type WireDriver } from "./driver.js";
 
 const LINES: Record<string, string[] | undefined> = { input: ["cts", "dsr", "dcd"], output: ["rts", "dtr"] };

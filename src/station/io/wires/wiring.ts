@@ -1,9 +1,9 @@
 /** Joins points to their devices, and keeps those open. Every output reaches its driver through `write`. */
 import { Backoff } from "../../../common/backoff.js";
 import { messageOf, PagewaveError } from "../../../common/errors.js";
+import { Timer } from "../../../common/timer.js";
 import { SUPPLY_INPUT } from "../../../hosts/io-port.js";
 import type { Unit } from "../air/unit.js";
-import { Timer } from "../timer.js";
 import type { PointKind } from "../types.js";
 import type { OpenDevice, WireEnd } from "./driver.js";
 import { WIRE_DRIVERS } from "./index.js";

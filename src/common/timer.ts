@@ -1,4 +1,4 @@
-import type { Clock } from "../../common/clock.js";
+import type { Clock } from "./clock.js";
 
 /** One pending action: setting another replaces it. */
 export class Timer {
