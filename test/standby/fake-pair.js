@@ -1,7 +1,7 @@
 // Two stations, each on a fake clock of its own, joined by a link that a test can break.
+import { fakeStation } from "../station/fake-station.js";
 import { scratchFolder } from "../support/command.js";
 import { FakeClock } from "../support/fake-clock.js";
-import { fakeStation } from "../station/fake-station.js";
 
 const ADDRESS = "tcp://127.0.0.1:7400";
 const STEP_MS = 20;
@@ -43,6 +43,7 @@ class FakePair {
   async start(role) {
     const end = { inbox: [], caughtUp: [], clock: new FreezingClock(this.#nowMs) };
     const link = {
+      isApproached: false,
       start: (listener) => (end.listener = listener),
       send: (line) => !this.isLinkBroken && end.peer?.inbox.push(line),
       catchUp: (done) => end.caughtUp.push(done),
@@ -55,6 +56,7 @@ class FakePair {
       { folder: this.#folders[role], clock: end.clock, link },
     );
     this.#ends[role] = Object.assign(end, { station: this[role] });
+    this[role].link = link;
   }
 
   kill(role) {

@@ -284,6 +284,37 @@ describe("a busy machine", () => {
     expect(pair.holders()).toEqual(["secondary"]);
   });
 
+  it.each(BOTH)("lets a %s that is alone send between its stalls", async (role) => {
+    const pair = await fakePair();
+    pair.kill(BOTH.find((other) => other !== role));
+    await pair.give(role, alpha(8, "held", { notBefore: pair[role].clock.now() + 5000 }));
+    const stallAgain = async (times) => {
+      for (let turn = 0; turn < times; turn++) {
+        await holdUp(pair, role, 2600);
+        await pair.pass(3000);
+      }
+    };
+    await stallAgain(6);
+    await pair.give(role, alpha(8, "later"));
+    await stallAgain(1);
+    expect(pair.aired(role)).toEqual(["held", "later"]);
+  });
+
+  it.each([
+    ["a connection is being made", 3000, true],
+    ["it was long", 13_000, false],
+  ])("has one that was alone wait in full after a stall if %s", async (_, stallMs, isApproached) => {
+    const pair = await fakePair();
+    pair.kill("primary");
+    await pair.pass(4000);
+    pair.secondary.link.isApproached = isApproached;
+    await holdUp(pair, "secondary", stallMs);
+    await pair.pass(11_000);
+    expect(pair.holders()).toEqual([]);
+    await pair.pass(1600);
+    expect(pair.holders()).toEqual(["secondary"]);
+  });
+
   it("does not count its own delays against a station that it has yet to reach", async () => {
     const pair = await fakePair();
     pair.kill("primary");

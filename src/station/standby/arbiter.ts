@@ -7,7 +7,7 @@
 import type { Clock } from "../../common/clock.js";
 import type { StandbyRole } from "../../hosts/standby-port.js";
 import type { PeerView, Stance } from "./heartbeat.js";
-import { FIRST_SILENCE_MS, SILENCE_MS } from "./timing.js";
+import { FIRST_SILENCE_MS, SECOND_LOOK_MS, SILENCE_MS } from "./timing.js";
 
 export class Arbiter {
   private heardMs = -Infinity;
@@ -15,6 +15,8 @@ export class Arbiter {
   /** All that had arrived by then has been read. */
   private readUntilMs = -Infinity;
   private isFirstWait = true;
+  /** The present wait was begun before a stall, and is not a whole one. */
+  private isWaitResumed = false;
   private last?: Stance;
   /** Until then, the radio of a run of the other station that has died may still be draining. */
   private drainedAtMs = -Infinity;
@@ -45,10 +47,28 @@ export class Arbiter {
     return Math.min(...[this.silentAtMs, this.drainedAtMs].map((ms) => (ms > nowMs ? ms - nowMs : Infinity)));
   }
 
-  /** Silence counts only while we are listening: from our start, and from the end of a stall. */
+  /** Silence counts only while we are listening. */
   listenAfresh(): void {
     this.silentAtMs = this.clock.monotonicMs() + FIRST_SILENCE_MS;
     this.isFirstWait = true;
+    this.isWaitResumed = false;
+  }
+
+  /**
+   * A station that has heard nothing since it last began to listen takes up its wait where it was, or one that is alone
+   * and keeps stalling would never send. After a long stall, such as a suspension, its network may not be back yet.
+   */
+  noteStall(stalledMs: number): void {
+    if (stalledMs >= FIRST_SILENCE_MS || (!this.isFirstWait && !this.isPeerSilent)) return this.listenAfresh();
+    const nowMs = this.clock.monotonicMs();
+    const leftMs = this.isPeerSilent ? 0 : Math.min(FIRST_SILENCE_MS, this.silentAtMs + stalledMs - nowMs);
+    this.silentAtMs = nowMs + Math.max(SECOND_LOOK_MS, leftMs);
+    this.isFirstWait = this.isWaitResumed = true;
+  }
+
+  /** A connection is being made. The other station may be on air, and gets a whole wait in which to say so. */
+  noteApproach(): void {
+    if (this.isWaitResumed && !this.isPeerSilent) this.listenAfresh();
   }
 
   /** A connection cannot be made while this process is held up, and that is not the other station's silence. */
@@ -65,7 +85,7 @@ export class Arbiter {
     const { last } = this;
     if (last && last.run !== peer.run && (last.holds || last.claims)) this.drainedAtMs = this.heardMs + SILENCE_MS;
     this.last = peer;
-    this.isFirstWait = false;
+    this.isFirstWait = this.isWaitResumed = false;
     this.heardMs = this.clock.monotonicMs();
     this.silentAtMs = this.heardMs + SILENCE_MS;
   }

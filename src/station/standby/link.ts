@@ -33,6 +33,8 @@ export interface LinkListener {
 export interface PeerLink {
   /** Why the last attempt at a connection failed, if it did. */
   readonly trouble?: string;
+  /** Whether something is at the other end of a connection that is not yet secured. */
+  readonly isApproached: boolean;
   start(listener: LinkListener): void;
   send(line: string): void;
   /** Calls `done` once the listener has had all that has arrived by now. */
@@ -64,6 +66,10 @@ class TlsLink implements PeerLink {
   ) {
     this.timer = new Timer(clock);
     this.psk = Buffer.from(hkdfSync("sha256", key, "", IDENTITY, 32));
+  }
+
+  get isApproached(): boolean {
+    return [...this.strangers].some(({ connecting, destroyed }) => !connecting && !destroyed);
   }
 
   async listen(endpoint: NetworkEndpoint): Promise<void> {

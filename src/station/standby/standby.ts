@@ -187,6 +187,8 @@ export class Standby implements StandbyPort, AirGate {
   private onOpened(link: PeerLink): void {
     const { clock } = this.parts;
     this.onClosed();
+    this.noticeStall();
+    this.arbiter.noteApproach();
     this.connectedMs = clock.monotonicMs();
     const heartbeat: Heartbeat = (this.heartbeat = new Heartbeat({
       clock,
@@ -238,7 +240,7 @@ export class Standby implements StandbyPort, AirGate {
   }
 
   /**
-   * After a stall the other station may be on air, and all that we know of it is old. So we begin as at a start, but
+   * After a stall the other station may be on air, and all that we know of it is old. So we give up the antenna, but
    * keep the connection: a machine that stalls is slow to make another, and meanwhile each would seem silent.
    */
   private noticeStall(): boolean {
@@ -251,7 +253,7 @@ export class Standby implements StandbyPort, AirGate {
     );
     this.state = "standby";
     this.parts.control()?.wake();
-    this.arbiter.listenAfresh();
+    this.arbiter.noteStall(stalledMs);
     this.heartbeat?.doubt();
     return true;
   }
@@ -259,6 +261,7 @@ export class Standby implements StandbyPort, AirGate {
   private watchForSilence(link: PeerLink): void {
     const { arbiter } = this;
     const nowMs = this.parts.clock.monotonicMs();
+    if (link.isApproached) arbiter.noteApproach();
     if (arbiter.isPeerSilent) {
       this.isPeerFound = false;
       if (this.heartbeat && nowMs - this.connectedMs >= SILENCE_MS) link.drop();
@@ -266,6 +269,7 @@ export class Standby implements StandbyPort, AirGate {
       this.isCatchingUp = true;
       link.catchUp(() => {
         this.isCatchingUp = false;
+        if (link.isApproached) arbiter.noteApproach();
         arbiter.noteReadUntil(nowMs);
         this.review();
       });

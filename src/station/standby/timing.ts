@@ -20,3 +20,5 @@ export const SILENCE_MS = 3500;
  * station's event loop, each under PERMIT_MS if it is on air. Our own delays are not counted.
  */
 export const FIRST_SILENCE_MS = 12_000;
+/** After a stall, long enough for the primary to dial again, and so for a station that has come meanwhile to show. */
+export const SECOND_LOOK_MS = 1000;
