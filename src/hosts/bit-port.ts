@@ -10,8 +10,8 @@ export interface BitInput {
 }
 
 export interface BitPort {
-  /** What is left out comes from the station's default channel. */
-  open(format: { mode?: Mode; channel?: string }, warn: (reason: string) => void): BitInput;
+  /** `name` is the host's. What else is left out comes from the station's default channel. */
+  open(format: { name?: string; mode?: Mode; channel?: string }, warn: (reason: string) => void): BitInput;
   /** Whether any encoder has a connection, or a serial port is open for one. */
   readonly isConnected: boolean;
   /** Since the data last changed, or the station started. */

@@ -12,7 +12,7 @@ const BYTES_PER_TURN = 4096;
 const IDLE_MS = 5000;
 
 /** One peer as a transport offers it. */
-export interface Wire extends Pick<Link, "address" | "incoming"> {
+export interface Wire extends Pick<Link, "address" | "incoming" | "line"> {
   write(bytes: Buffer): void;
   /** The conversation is over: flush and close. */
   end(): void;
@@ -102,13 +102,14 @@ export class Conversation {
   }
 
   #openSession(): Session {
-    const { address, incoming } = this.wire;
+    const { address, incoming, line } = this.wire;
     const { station, config } = this.host;
     // A serial port adds the parity itself.
     const replyFraming = config.listen?.scheme === "serial" ? undefined : config.framing;
     return this.host.protocol.open({
       address,
       incoming,
+      line,
       send: (bytes) => {
         this.#answeredThisTurn += bytes.length;
         if (bytes && !this.#closed) this.wire.write(withParity(bytesOf(bytes), replyFraming));

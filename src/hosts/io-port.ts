@@ -6,6 +6,8 @@ export const ANALOG_POINTS = 2;
 /** Inputs 9, 10 and 11 are the supply and the two analogue inputs, as their thresholds judge them. */
 export const SUPPLY_INPUT = 9;
 export const ALL_INPUTS = SUPPLY_INPUT + ANALOG_POINTS;
+/** What stands for the temperature in a list of inputs. */
+export const TEMPERATURE_INPUT = ALL_INPUTS + 1;
 export const MAX_COUNTS = 1023;
 export const MAX_SLAVES = 10;
 
@@ -92,14 +94,28 @@ export interface UnitState {
   /** ANALOG_POINTS of each, 0 to MAX_COUNTS. */
   analogInputs: number[];
   analogOutputs: number[];
-  /** Left out until something has measured them. */
+  /** Left out until something has measured them, and while they are lost. */
   supplyVolts?: number;
   temperatureC?: number;
+  /**
+   * The inputs, and TEMPERATURE_INPUT, whose wire has failed, has gone silent or has yet to give a reading. What
+   * `inputs` and `analogInputs` hold for them is not a measurement.
+   */
+  lost: number[];
   /** Until the link counts as failed; 0 once it has, or if it is not watched. */
   linkSecondsLeft: number;
+  /** Of a slave: it has yet to report, or its link has failed. */
+  isSilent?: boolean;
   /** Of a slave's last report. Until its first, all of its points read as off and 0. */
   heardAt?: string;
 }
+
+/** Undefined while it is lost. `index` counts from 0. */
+export const analogReading = ({ analogInputs, lost }: UnitState, index: number): number | undefined =>
+  lost.includes(SUPPLY_INPUT + 1 + index) ? undefined : analogInputs[index];
+
+/** Bit 0 is input 1. */
+export const lostBits = (lost: number[]): number => lost.reduce((bits, number) => bits | (1 << (number - 1)), 0);
 
 /** Values by the number of their point. */
 export interface OutputChange {
@@ -124,7 +140,10 @@ export interface IoPort {
   drive(change: OutputChange, cause: string, unit?: number): void;
   /** Asks a slave to restart, or to report now. */
   commandSlave(unit: number, command: "restart" | "report"): void;
-  /** Acts on Salcom relay strings as if they had been heard, whatever `io.control` says. Throws if there is none. */
+  /**
+   * Acts on Salcom relay strings as if they had been heard, whatever `io.control` says. Throws if there is none, and
+   * also, having done the rest, if an output takes no commands.
+   */
   relay(text: string, cause: string): void;
   /** Fills in `**01` to `**07`. Without `ticket`, `**01` takes the next of the station's own. */
   expandMacros(text: string, ticket?: string): string;

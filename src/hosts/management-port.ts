@@ -1,7 +1,7 @@
 /** What AT, SNMP and the console's settings need from a station, beyond what sending pages does. */
-import type { CommonConfig } from "./host-keys.js";
 import type { Mode } from "../codec/modes.js";
-import type { FaultRule } from "./station-port.js";
+import type { CommonConfig } from "./host-keys.js";
+import type { FaultChange, FaultRule } from "./station-port.js";
 
 /** The size of STI's table of faults, whose numbers ours take. */
 export const FAULT_SLOTS = 77;
@@ -26,7 +26,9 @@ export interface ManagedFault {
   /** Before any change by a host. */
   configured: FaultRule;
   /** The parts of its rule that cannot be changed. */
-  fixed: Partial<FaultRule>;
+  fixed: FaultChange;
+  /** It only mirrors other faults. */
+  isDerived?: boolean;
 }
 
 export interface KeyingEntry {

@@ -1,6 +1,6 @@
 import type { Mode } from "../codec/modes.js";
 import type { Clock } from "../common/clock.js";
-import type { Outcome, PageRequest, StationPort, Submission } from "./station-port.js";
+import type { Outcome, PageRequest, SerialLine, StationPort, Submission } from "./station-port.js";
 
 export interface HostServices {
   station: StationPort;
@@ -20,6 +20,8 @@ export interface Link {
   address: string;
   /** The peer opened this connection and can open another. Other links stay up, so idleness on them is normal. */
   incoming: boolean;
+  /** Of a serial port. */
+  line?: SerialLine;
   send(bytes: string): void;
   /** Ends the session. A link that stays up starts a new one. */
   hangUp(): void;
@@ -45,12 +47,6 @@ export interface Session {
   /** Text of the station's own for its hosts, such as an acknowledgement that it has made. */
   announce?(text: string): void;
   closed?(): void;
-}
-
-export interface SerialLine {
-  baud: number;
-  /** Such as `8N1`. */
-  framing: string;
 }
 
 /** A protocol as configured for one host. It holds what that host's sessions share. */

@@ -3,8 +3,14 @@ import type { OutgoingPage, Page } from "../codec/page.js";
 import type { BitPort } from "./bit-port.js";
 import type { IoPage, IoPort } from "./io-port.js";
 import type { ManagementPort } from "./management-port.js";
-import type { Tally } from "./tally.js";
 import type { StandbyPort } from "./standby-port.js";
+import type { Tally } from "./tally.js";
+
+export interface SerialLine {
+  baud: number;
+  /** Such as `8N1`. */
+  framing: string;
+}
 
 export type ChannelWidthHz = 25000 | 12500 | 6250;
 export type Priority = "low" | "normal" | "high";
@@ -132,6 +138,10 @@ export interface RadioSettings {
   faultRules: Record<string, FaultChange | undefined>;
   /** Configuration keys that a host has changed, for every host of a protocol. */
   hostKeys: Record<string, Record<string, unknown> | undefined>;
+  /** The only one of STI's sources that may send. With null, or one that has no host, all may. */
+  pageSource: string | null;
+  /** By the path of the port: what a host has changed. */
+  serialLines: Record<string, Partial<SerialLine> | undefined>;
   /** Asked of each TCP or UDP client of an AT port. */
   devicePasswordHash: string | null;
   /** Whether external bits key the transmitter. Without it they are dropped. */
@@ -189,6 +199,7 @@ export interface StationPort {
   settings(): RadioSettings;
   /** A protocol's part of `hostKeys`. It is the same object until the settings change. */
   changedHostKeys(protocol: string): object | undefined;
+  changedSerialLine(path: string): Partial<SerialLine> | undefined;
   /** Applies all of the change or none. It acts at once, and is lost at a restart unless saved. */
   changeSettings(change: Partial<RadioSettings>): void;
   /** Keeps the changed radio and I/O settings over restarts. */

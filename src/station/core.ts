@@ -175,6 +175,8 @@ export class StationCore {
   async submit(requests: JobRequest[], origin: string, onDuplicate: OnDuplicate = "refuse"): Promise<Job[]> {
     try {
       if (this.isClosing) throw new RefusalError("unavailable", "the station is stopping");
+      const shutOut = this.settings.whyShutOut(origin);
+      if (shutOut) throw new RefusalError("unavailable", shutOut);
       const { jobs, skipped } = await this.intake.submit(requests, origin, onDuplicate);
       this.streams.mark();
       this.counters.duplicates += skipped;
@@ -197,7 +199,8 @@ export class StationCore {
       return this.settings.with(saved, this.settings.defaults);
     } catch (error) {
       this.report(`warning: the settings that a host saved no longer fit, and are ignored: ${messageOf(error)}`);
-      return this.settings.defaults;
+      // Else an edit of the file could leave the AT ports open to anyone.
+      return { ...this.settings.defaults, devicePasswordHash: saved.devicePasswordHash ?? null };
     }
   }
 

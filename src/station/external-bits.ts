@@ -101,6 +101,8 @@ class BitFeed implements BitInput {
     if (!control || control.isInStandby()) return undefined;
     if (control.isStopped()) return void this.drop("transmit is inhibited");
     if (!settings.current.bitsAutoKey) return void this.drop("keying on data is switched off");
+    const shutOut = settings.whyShutOut(this.format.name);
+    if (shutOut) return void this.drop(shutOut);
     this.lastWarning = undefined;
     const limits = { maxSeconds: MAX_STREAM_SECONDS, bufferMs: config.bits.buffer_ms };
     const stream = new SymbolStream({ ...settings.burstOptions(channel), mode, levels, ...limits });

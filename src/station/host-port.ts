@@ -107,6 +107,7 @@ export function createHostPort(core: StationCore): StationPort & { management: M
     },
     settings: () => structuredClone(settings.current),
     changedHostKeys: (protocol) => settings.current.hostKeys[protocol],
+    changedSerialLine: (path) => settings.current.serialLines[path],
     changeSettings(change) {
       const next = settings.with(change);
       const page = change.periodicPage;

@@ -8,7 +8,8 @@ import type { Queue } from "./queue.js";
 import type { Settings } from "./settings.js";
 import { type Job, type JobRequest, RefusalError } from "./types.js";
 
-export type OnDuplicate = "refuse" | "skip";
+/** `send` is for pages that are meant to repeat. */
+export type OnDuplicate = "refuse" | "skip" | "send";
 
 export class Intake extends JobMaker {
   private readonly duplicates: Duplicates;
@@ -36,7 +37,8 @@ export class Intake extends JobMaker {
     onDuplicate: OnDuplicate,
   ): Promise<{ jobs: Job[]; skipped: number }> {
     const { duplicateWindowMs } = this.settings.current;
-    if (duplicateWindowMs === 0) return { jobs: await this.enqueue(requests, origin), skipped: 0 };
+    if (duplicateWindowMs === 0 || onDuplicate === "send")
+      return { jobs: await this.enqueue(requests, origin), skipped: 0 };
     const isOwn = this.config.host.some(({ name, protocol }) => name === origin && protocol === "espa");
     const candidates = requests.map((request) => ({ request, job: this.prepare(request, origin), isOwn }));
     if (onDuplicate === "refuse" && candidates.some((candidate) => this.duplicates.includes(candidate))) {

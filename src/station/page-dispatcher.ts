@@ -67,7 +67,7 @@ export class PageDispatcher {
     if (!isEcho && !mayBeRecording(page)) {
       if (io.provesLink(page)) supervision.noteHeard(page);
       // Before the log, so that an output does not wait for the disk.
-      io.heard(page, verdict);
+      io.heard(page, verdict, isOurs !== undefined);
     }
     this.rules.take({ page: { ...page, time: page.time ?? new Date(clock.now()).toISOString() }, rawText: "" });
     if (isEcho || verdict === "drop" || mayBeRecording(page)) return;

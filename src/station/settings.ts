@@ -2,7 +2,10 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Mode, modeInfo } from "../codec/modes.js";
 import { PagewaveError } from "../common/errors.js";
+import { isSameJson } from "../common/same-json.js";
 import { formatHz } from "../common/units.js";
+import { sourcesOf } from "../hosts/page-sources.js";
+import { type HostConfig, rowOf } from "../hosts/protocol-table.js";
 import { checkValue } from "../hosts/settings/kinds.js";
 import { RADIO_KINDS } from "../hosts/settings/table.js";
 import { MAX_CHANNELS, modulationOf } from "../hosts/settings/transmitter-rows.js";
@@ -87,6 +90,8 @@ function configured(config: StationConfig): RadioSettings {
     customLevels: 2,
     faultRules: {},
     hostKeys: {},
+    pageSource: null,
+    serialLines: {},
     devicePasswordHash: null,
     bitsAutoKey: true,
     bitsHoldMs: config.bits.hold_ms,
@@ -94,6 +99,13 @@ function configured(config: StationConfig): RadioSettings {
     bitsIdleMs: 1000 * config.bits.idle_s,
     transmitFaults: {},
   };
+}
+
+/** A protocol's rules for its line hold whoever sets it. */
+function checkSerialLine(host: HostConfig, lines: RadioSettings["serialLines"]): void {
+  const line = host.listen?.scheme === "serial" && lines[host.listen.path];
+  const [conflict] = (line && rowOf(host).conflicts?.({ ...host, ...line })) || [];
+  if (conflict) throw new PagewaveError(`host "${host.name}": ${conflict.join(" ")}`);
 }
 
 export class Settings {
@@ -120,6 +132,7 @@ export class Settings {
     const stranger = change.channelTableHz?.find((frequencyHz) => !this.channelAt(frequencyHz));
     if (stranger !== undefined) throw new PagewaveError(`${formatHz(stranger)} is not a configured channel`);
     for (const [key, kind] of Object.entries(RADIO_KINDS)) checkValue(kind, next[key as keyof RadioSettings]);
+    for (const host of this.config.host) checkSerialLine(host, next.serialLines);
     if (this.config.receivers.length > 0) planReceiver(this.config, 0, next);
     else if (next.rxFrequencyHz !== 0 || next.rxEnabled) throw new PagewaveError("this station has no receiver");
     return next;
@@ -128,8 +141,7 @@ export class Settings {
   /** Only these are saved, so that the file still decides every setting that no host has touched. */
   changes(): Partial<RadioSettings> {
     const base = { ...this.defaults, ...settingsOf(this.defaultChannel()), txFrequencyHz: this.defaults.txFrequencyHz };
-    const differs = ([key, value]: [string, unknown]): boolean =>
-      !isDeepStrictEqual(value, base[key as keyof RadioSettings]);
+    const differs = ([key, value]: [string, unknown]): boolean => !isSameJson(value, base[key as keyof RadioSettings]);
     return Object.fromEntries(Object.entries(this.current).filter(differs));
   }
 
@@ -169,6 +181,14 @@ export class Settings {
     const { modulation } = this.profileOf(channel);
     if (modulation === null) return undefined;
     return modulation === "custom" ? this.current.customLevels : modeInfo(USUAL_MODES[modulation]).levels;
+  }
+
+  /** Why the host of this name may not send, if another source of pages is chosen. */
+  whyShutOut(hostName: string | undefined): string | undefined {
+    const { pageSource } = this.current;
+    if (pageSource === null || !sourcesOf(this.config.host).includes(pageSource)) return undefined;
+    const [source = pageSource] = sourcesOf(this.config.host.filter(({ name }) => name === hostName));
+    return source === pageSource ? undefined : `AT's N10 has chosen ${pageSource} as the source of pages`;
   }
 
   /** 0 for none. */

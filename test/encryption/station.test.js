@@ -101,6 +101,18 @@ it("lets only a fresh page that passes drive an output or reach a host, also acr
   expect(verdicts(restarted).at(-1)).toBe("replayed");
 });
 
+it("lets no plain page keep an output from its safe state, where commands must be encrypted", async () => {
+  const io = { unit_id: "Dam", control: ["wte"], encrypted_only: true, output: { number: 1, safe_on_link_fail: true } };
+  const station = await stationWith({ io, link_fail: { timeout_s: 10 } });
+  const states = [];
+  for (const text of ["[[Dam]1-]", "alive", undefined]) {
+    hear(station, text ? sealed(station, text) : heardPage(8, "alive"));
+    station.clock.advance(6000);
+    states.push(isOn(station, 1));
+  }
+  expect(states).toEqual([true, true, false]);
+});
+
 it("forwards each page as it was on air, and none that comes back", async () => {
   const station = await stationWith({ forward: {} });
   const secret = sealed(station, "secret");

@@ -2,16 +2,19 @@
 import { existsSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { parseCommandLine } from "../../src/hosts/at/command-line.js";
-import { REGISTERS } from "../../src/hosts/at/registers.js";
 import { PagewaveError } from "../../src/common/errors.js";
 import { packageVersion } from "../../src/common/package-version.js";
+import { parseCommandLine } from "../../src/hosts/at/command-line.js";
+import { REGISTERS } from "../../src/hosts/at/registers.js";
 import { atHost, CHANNELS } from "./at.js";
 
 const STATION = {
   name: "Hilltop",
   channel: CHANNELS,
-  host: [{ protocol: "tap", listen: "serial:/dev/ttyS9", baud: 1200 }],
+  host: [
+    { protocol: "tap", listen: "serial:/dev/ttyS9", baud: 1200 },
+    { protocol: "datagram", listen: "udp://127.0.0.1:0" },
+  ],
 };
 
 /** At the start, a value to write, and one to refuse. */
@@ -51,6 +54,11 @@ const SAVED = {
   N23: ["0", "65535", "65536"],
   N24: ["1", "0", "2"],
   N25: ["0", "1", "2"],
+  N10: ["N/A", "9", "5"],
+  "S100[0]": ["3", "11", "7"],
+  "S101[0]": ["1", "2", "3"],
+  "S102[0]": ["0", "1", "2"],
+  "S103[0]": ["0", "1", "2"],
   G48: ["0", "65535", "65536"],
   G96: ["600", "20", "19"],
   I172: ["2.000", "65.535", "65.536"],
@@ -76,9 +84,8 @@ const UNSAVED = {
 };
 /** The value, and the error for any other. */
 const LOCKED = {
-  ...{ N10: ["4", 255], N26: ["0", 1], N27: ["1", 1], N28: ["0", 1], M10: ["0", 1] },
+  ...{ N26: ["0", 1], N27: ["1", 1], N28: ["0", 1], M10: ["0", 1] },
   ...{ P97: ["0", 1], P99: ["0", 1], S180: ["0", 1] },
-  ...{ "S100[0]": ["3", 1], "S101[0]": ["1", 1], "S102[0]": ["0", 1], "S103[0]": ["0", 1] },
 };
 const COUNTERS = "accepted refused checksum errors";
 const READINGS = {
@@ -136,7 +143,7 @@ describe("the AT registers", () => {
 
   it("refuse what is left out", async () => {
     const at = await atHost();
-    for (const name of [...leftOut.filter((each) => each !== "%63"), "?", "%63=1"])
+    for (const name of [...leftOut.filter((each) => !documented.includes(each)), "?", "%63=1"])
       expect(await at.errorOf(name)).toBe(255);
   });
 

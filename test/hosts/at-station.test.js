@@ -1,12 +1,15 @@
 // What AT's registers do to a running station.
-import { describe, expect, it } from "vitest";
+import { execFileSync } from "node:child_process";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { crc16Arc } from "../../src/common/crc.js";
+import { startHost } from "../../src/hosts/start-host.js";
 import { fakePair } from "../standby/fake-pair.js";
 import { alpha, fakeStation } from "../station/fake-station.js";
 import { serve, writeConfig } from "../station/serve.js";
 import { jsonLines, pagewave, scratchFolder } from "../support/command.js";
+import { lacksProgram } from "../support/requirements.js";
 import { atHost, CHANNELS } from "./at.js";
-import { eventually } from "./client.js";
+import { eventually, pseudoTerminal } from "./client.js";
 import { wire } from "./peer.js";
 import { connectTo } from "./real-station.js";
 
@@ -94,7 +97,9 @@ describe("AT on a station", () => {
     faults.raise("link-fail", "silence");
     expect(await at.read("I165[71]I101P6")).toBe("3 None. Enabled");
     await at.pass(3500);
-    expect(await at.read("I165[71]I101I180I170[71]I156I157I158P6")).toBe("1 71 71:2:1 2 1 1 1 DISABLED:Fault");
+    expect(await at.read("I165[71]I101I180I170[71]I156I157I158P6")).toBe(
+      "1 71,73 71:2:1,73:2:1 2 2 2 1 DISABLED:Fault",
+    );
     expect([outputs(), await at.errorOf("I167[71]=0")]).toEqual([[true, true], 4]);
     await at.write("I169[71]=0");
     expect([outputs(), await at.read("I158")]).toEqual([[true, false], "0"]);
@@ -118,6 +123,74 @@ describe("AT on a station", () => {
     await at.write("P118=2", "P117=1", "P3");
     await at.pass(2500);
     expect(await at.read("P115I165[58]P6")).toBe("0 2 DISABLED:Fault");
+  });
+
+  it("shows as fault 73 that a fault stops transmit, on an output too", async () => {
+    const at = await atHost();
+    const { faults } = at.core;
+    const shown = async () => [await at.read("I165[73]I171[73]"), at.io.state().outputs[2]];
+    await at.write("I166[73]=2", "I167[71]=2", "I168[71]=1");
+    faults.raise("samples-lost", "it stops nothing");
+    expect(await shown()).toEqual(["0 0", false]);
+    faults.raise("link-fail", "silence");
+    expect(await shown()).toEqual(["1 1", true]);
+    faults.resolve("link-fail");
+    expect(await shown()).toEqual(["2 1", true]);
+    await at.write("I151");
+    expect([await shown(), await at.errorOf("I167[73]=0")]).toEqual([["0 1", false], 255]);
+  });
+
+  it("shuts out STI's other sources of pages once one is chosen, and no other host", async () => {
+    const protocols = ["tap", "bits", "snpp"];
+    const host = protocols.map((protocol) => ({ protocol, name: protocol, listen: "tcp://127.0.0.1:0" }));
+    const at = await atHost({ host });
+    const takes = async (name, { port } = at) => (await port.submit([alpha(8, name)], name)).accepted;
+    await at.write("N10=0");
+    expect([await takes("tap"), await takes("snpp")]).toEqual([false, true]);
+    await at.write("N10=5");
+    const warnings = [];
+    await at.port.bits.open({ name: "bits" }, (line) => warnings.push(line)).write(Buffer.alloc(9, 0xaa));
+    expect([await takes("tap"), warnings]).toEqual([true, [expect.stringContaining("has chosen tap-tcp")]]);
+    await at.write("N10=0", "&W", "N10=");
+    expect([await takes("tap"), await at.read("N10")]).toEqual([true, "N/A"]);
+    expect(await takes("tap", await at.restart({ host: [host[0]] }))).toBe(true);
+  });
+
+  it("changes no AT port's line, nor one to what its protocol cannot use", async () => {
+    const host = ["sti-at", "modbus"].map((protocol) => ({ protocol, listen: `serial:/dev/${protocol}` }));
+    const at = await atHost({ host });
+    await at.write("S100[0]=6", "S101[1]=1");
+    expect([await at.errorOf("S100[0]=8"), await at.errorOf("S102[1]=0")]).toEqual([1, 255]);
+    await at.write("S101[1]=0");
+    expect(at.core.settings.changes()).toEqual({});
+  });
+
+  it.skipIf(lacksProgram("socat"))("opens a real serial port again at its new rate", async () => {
+    const terminal = await pseudoTerminal(scratchFolder());
+    const at = await atHost({ host: [{ protocol: "salcom", listen: `serial:${terminal.path}` }] });
+    const host = await startHost(at.core.config.host[0], { station: at.port, clock: at.clock, log() {} });
+    onTestFinished(() => host.close());
+    await at.write("S100[0]=8", "S103[0]=1");
+    await eventually(host.clients).toBe(0);
+    await eventually(() => (at.clock.advance(500), host.clients())).toBe(1);
+    expect(execFileSync("stty", ["-a", "-F", terminal.path], { encoding: "utf8" })).toMatch(/19200 baud.* cstopb/s);
+    terminal.say("*PSD_BAUDRATE?<CR>*PSD_BAUDRATE=1200<CR>");
+    await eventually(terminal.heard).toBe("19200,N,8,2<CR><LF>ERROR<CR><LF>");
+  });
+
+  it("sends every page of a survey, whatever the duplicate window", async () => {
+    const at = await atHost({ queue: { duplicate_window_s: 60 } });
+    await at.write("G175=2", "G177=2", "G180");
+    await at.pass(3900);
+    expect(at.texts()).toEqual(["Test page", "Test page"]);
+  });
+
+  it("keeps its password when the other saved settings no longer fit the file", async () => {
+    const at = await atHost({ channel: CHANNELS });
+    await at.write("S54=2", "%23=opensesame", "&W");
+    const next = await atHost(await at.restart({}));
+    expect(next.lines.join()).toContain("no longer fit");
+    expect(await next.peer.say("ATN30<CR>")).toBe("Password: ERROR<CR><LF>");
   });
 
   it("keeps the extremes of a sensor", async () => {

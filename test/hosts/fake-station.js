@@ -61,7 +61,9 @@ class FakeIo {
 export class FakeStation {
   io = new FakeIo();
   tally = new Tally();
+  management = { onChange: () => () => {} };
   changedHostKeys = () => undefined;
+  changedSerialLine = () => undefined;
   pages = [];
   calls = [];
   lost = [];

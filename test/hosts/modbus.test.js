@@ -1,8 +1,10 @@
 import fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { hostSchema } from "../../src/hosts/config.js";
 import { isBrowserTraffic } from "../../src/hosts/transports/browser-traffic.js";
-import { heardPage, RECEIVER } from "../station/fake-station.js";
+import { WIRE_DRIVERS } from "../../src/station/io/wires/index.js";
+import { shareChannel } from "../io/support.js";
+import { fakeStation, heardPage, RECEIVER } from "../station/fake-station.js";
 import { bytes, pageRequest, rtu, tcp } from "./modbus.js";
 import { createHost, wire, written } from "./peer.js";
 import { connectTo } from "./real-station.js";
@@ -31,6 +33,59 @@ async function connect(station, entry) {
 }
 
 const sayRtu = async (peer, input, waitMs) => (await peer.say(input)) + (await peer.wait(waitMs));
+
+describe("a sensor that is lost", () => {
+  const wired = (topic, more) => ({ wire: `mqtt:${topic}`, stale_after_s: 5, ...more });
+  const io = {
+    mqtt_url: "mqtt://127.0.0.1",
+    ...{ input: wired("door", { number: 2 }), analog_input: wired("level", { number: 1 }) },
+    ...{ supply: wired("volts"), temperature: wired("heat") },
+  };
+  const READS = { "02 0001 0001": "02 01 01", "04 0000 0001": "04 02 0001" };
+  Object.assign(READS, { "04 0200 0001": "04 02 000a", "04 0400 0001": "04 02 000a" });
+
+  /** Gives what makes every sensor read 1. */
+  async function attach({ core }) {
+    const ends = [];
+    const open = vi.spyOn(WIRE_DRIVERS.mqtt, "open").mockImplementation(async (_, given) => void ends.push(...given));
+    await core.io.wiring.open();
+    open.mockRestore();
+    return () => ends.forEach(({ onValue }) => onValue(1));
+  }
+
+  it("gives exception 4 and shows in the status word, until it has a reading", async () => {
+    const host = await connect({ io });
+    const read = await attach(host);
+    for (let round = 0; round < 2; round++) {
+      for (const request of Object.keys(READS)) await host.check(request, `8${request[1]} 04`);
+      await host.check("04 0300 0001", "04 02 0b02");
+      await host.check("02 0002 0006", "02 01 00");
+      read();
+      for (const [request, reply] of Object.entries(READS)) await host.check(request, reply);
+      await host.check("04 0300 0001", "04 02 0000");
+      host.clock.advance(5000);
+    }
+    await (await connect(host, { serve_lost: true })).check("04 0000 0001", "04 02 0001");
+    expect(host.io.expandMacros("**03 **04 **05")).toBe("I:0?000000??- O:00000000 ADC:?,0 DAC:0,0 ?");
+    const at = await connectTo({ protocol: "sti-at" }, host);
+    expect(await at.ask("ATI100")).toEqual(["N/A,N/A,0.00,N/A", "OK"]);
+  });
+
+  it("is reported by a slave, so that its master does the same", async () => {
+    const master = await connect(MASTER);
+    const telemetry = { role: "slave", local_id: 2, refresh_s: 0 };
+    const slave = await fakeStation({ io: { ...MASTER.io, ...io, telemetry } }, { clock: master.clock });
+    shareChannel(master, slave);
+    (await attach(slave))();
+    await master.pass(4000);
+    await master.check("04 0001 0001", "04 02 0001");
+    await master.pass(5000);
+    await master.check("04 0001 0001", "84 04");
+    await master.check("04 0301 0002", "04 04 0b02 8000");
+    master.clock.advance(100_000);
+    await master.check("04 0301 0001", "04 02 8b02");
+  });
+});
 
 describe("the Modbus map", () => {
   it("reads and writes the digital points", async () => {

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { checkValue } from "../../src/hosts/settings/kinds.js";
+import { openSnapshot, takeSnapshot } from "../../src/hosts/settings/snapshot.js";
 import { changeValues, StationValues } from "../../src/hosts/settings/station-values.js";
 import { COMPOUND_SETTINGS, RADIO_KINDS, SETTINGS } from "../../src/hosts/settings/table.js";
 import { fakeStation, RECEIVER } from "../station/fake-station.js";
@@ -24,7 +25,7 @@ describe("the table of settings and readings", () => {
   it("takes each number to the ends of its range and no further, and saves it", async () => {
     const station = await fakeStation();
     // These depend on the configuration or on another row, and are tested through AT and SNMP.
-    const needsMore = /^(.xFrequencyHz|replyCapcode|channel|faultOutput|sensor)/;
+    const needsMore = /^(.xFrequencyHz|replyCapcode|channel|faultOutput|sensor|serial)/;
     const numbers = ROWS.filter(([name, { type, saved }]) => type === "number" && saved && !needsMore.test(name));
     for (const [name, { min, max }] of numbers) {
       const set = (value) => () => changeValues(station.port, (values) => values.set(name, value));
@@ -47,6 +48,19 @@ describe("the table of settings and readings", () => {
     expect(() => changeValues(port, change)).toThrow(/not both/);
     expect(port.settings()).toEqual(before);
     expect(() => new StationValues(port).set("supplyVolts", 12)).toThrow("the supply can only be read");
+  });
+
+  it("leaves the file's pages to the file after a roll-back and a save", async () => {
+    const withText = (text) => ({
+      io: { input: { number: 1, on: { capcode: 8, text } } },
+      periodic: { interval_s: 60, capcode: 8, text },
+    });
+    const station = await fakeStation(withText("old"));
+    takeSnapshot(station.port);
+    openSnapshot(station.port).values.apply();
+    station.port.saveSettings();
+    const values = new StationValues((await station.restart(withText("new"))).port);
+    expect([values.get("on.page").text, values.get("periodicPage").text]).toEqual(["new", "new"]);
   });
 
   it("shows what one protocol sets to the other", async () => {

@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from "vitest";
-import { FakeClock } from "../support/fake-clock.js";
 import { alpha, heardPage } from "../station/fake-station.js";
+import { FakeClock } from "../support/fake-clock.js";
 import { CAPCODE, ioStation, numbersOn, REPLY_TO, shareChannel } from "./support.js";
 
 const DAM = { unit_id: "Dam", control: ["wte"] };
@@ -126,6 +126,17 @@ describe("WTE, at the receiver", () => {
     expect(station.hostTexts).toEqual(["ACK[042]"]);
   });
 
+  it("acknowledges a command to several outputs only if each is then as asked", async () => {
+    const station = await ioStation({ ...DAM, output: { number: 5, enabled: false } });
+    station.hear("[[Dam]15-]-[041-1]");
+    station.hear("[[Dam]U1[9]5-]-[042-1]");
+    station.hear("[[Dam]2-5]-[043-1]");
+    await station.pass(200);
+    expect([station.hostTexts, station.outputsOn()]).toEqual([["ACK[043]"], [1, 2]]);
+    expect(station.lines).toContain("warning: a page to 1200000 is not acknowledged: output 5 is disabled");
+    expect(() => station.io.relay("003509", "a host")).toThrow("output 5 is disabled");
+  });
+
   it("asks the operator once, and sends an acceptance but no refusal", async () => {
     const station = await ioStation(DAM);
     for (const text of ["Fire-[042-2-Attend?]", "Fire-[042-2-Attend?]", "Drill-[043-3]"]) station.hear(text);
@@ -150,6 +161,50 @@ describe("WTE, at the receiver", () => {
       await station.pass(110);
     }
     expect([station.core.queue.depth, station.io.report().prompts.length]).toEqual([20, 50]);
+  });
+});
+
+describe("a command that comes again through a repeater", () => {
+  const [ON, OFF] = ["[[Dam]1-]", "[[Dam]-1]"];
+  const changes = ({ io }) =>
+    io
+      .history(99)
+      .map(({ value }) => Number(value))
+      .reverse()
+      .join("");
+  async function hearInTurn(station, ...texts) {
+    for (const text of texts) {
+      station.hear(text);
+      await station.pass(1500);
+    }
+  }
+
+  it("is answered again if it has a ticket, and gives a timed output one pulse", async () => {
+    const station = await ioStation({ ...DAM, output: { number: 1, hold_s: 1 } });
+    await hearInTurn(station, `${ON}-[001-1]`, `${ON}-[001-1]`);
+    expect([changes(station), station.hostTexts]).toEqual(["10", ["ACK[001]", "ACK[001]"]]);
+    await hearInTurn(station, `${ON}-[002-1]`);
+    station.clock.advance(30_000);
+    await hearInTurn(station, `${ON}-[002-1]`);
+    expect(changes(station)).toBe("101010");
+  });
+
+  it("neither undoes a newer one, nor is then acknowledged", async () => {
+    const station = await ioStation(DAM);
+    await hearInTurn(station, `${ON}-[001-1]`, `${OFF}-[002-1]`, `${ON}-[001-1]`);
+    expect([changes(station), station.hostTexts]).toEqual(["10", ["ACK[001]", "ACK[002]"]]);
+  });
+
+  it.each([
+    [undefined, [ON, OFF, ON], "101"],
+    [{}, [ON, OFF, ON, OFF], "10"],
+    [{}, [ON, ON, OFF, OFF, ON, ON], "101"],
+    [{ count: 2 }, [ON, OFF, ON, ON, OFF, OFF], "10"],
+    [{ within_s: 2 }, [ON, OFF, ON], "101"],
+  ])("with no ticket is counted by io.repeater = %j: %j", async (repeater, texts, expected) => {
+    const station = await ioStation({ ...DAM, repeater });
+    await hearInTurn(station, ...texts);
+    expect(changes(station)).toBe(expected);
   });
 });
 

@@ -39,7 +39,7 @@ describe("WTE strings", () => {
     const text = "[[02]U3[5]U4[129]U5[310]U6[0]U7[215]U8[136]]";
     const report = {
       ...{ outputs: bits("10100000"), inputs: bits("10000001"), analogInputs: [310, 0], analogOutputs: [0, 0] },
-      ...{ temperatureC: 21.5, supplyVolts: 13.6 },
+      ...{ temperatureC: 21.5, supplyVolts: 13.6, lost: [] },
     };
     expect(controlStringsIn(text)).toEqual([{ id: "02", report }]);
     expect(formatReport("02", report)).toBe(text);
@@ -52,8 +52,9 @@ describe("WTE strings", () => {
       expect(controlStringsIn(formatCommand("7", command))).toEqual([{ id: "7", command }]);
     });
     const [pair, tenths] = [fc.tuple(counts, counts), fc.integer({ min: -400, max: 999 }).map((value) => value / 10)];
+    const lost = fc.subarray(Array.from({ length: 12 }, (_, index) => index + 1));
     const points = { inputs: states, outputs: states, analogInputs: pair, analogOutputs: pair };
-    holds(fc.record({ ...points, temperatureC: tenths, supplyVolts: tenths }), (report) => {
+    holds(fc.record({ ...points, temperatureC: tenths, supplyVolts: tenths, lost }), (report) => {
       expect(controlStringsIn(formatReport("7", report))).toEqual([{ id: "7", report }]);
     });
   });
@@ -109,7 +110,7 @@ describe("macros", () => {
     now: new Date(2026, 2, 27, 8, 15),
     state: {
       ...{ inputs: bits("10000001"), outputs: bits("00000100"), analogInputs: [310, 0], analogOutputs: [512, 0] },
-      ...{ supplyVolts: 13.6, temperatureC: 31 },
+      ...{ supplyVolts: 13.6, lost: [], temperatureC: 31 },
     },
     thresholdStates: [null, null, null],
   };

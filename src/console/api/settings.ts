@@ -1,5 +1,6 @@
 // The table of settings and readings, and its snapshot.
 import { isDeepStrictEqual } from "node:util";
+import { throughJson } from "../../common/same-json.js";
 import { attempt } from "../../hosts/setting-values.js";
 import type { Row } from "../../hosts/settings/row.js";
 import { openSnapshot, takeSnapshot } from "../../hosts/settings/snapshot.js";
@@ -18,9 +19,7 @@ function reportOf(port: StationPort): SettingsReport {
   const describe = (group: string, name: SettingName, row: Row<unknown>): SettingReport => {
     const { entries, write, ...description } = row;
     const indexed = entries !== undefined;
-    // A snapshot has been through JSON, which drops what is undefined.
-    const valueIn = (values: StationValues): unknown =>
-      JSON.parse(JSON.stringify(indexed ? allOf(values, name) : values.get(name)));
+    const valueIn = (values: StationValues): unknown => throughJson(indexed ? allOf(values, name) : values.get(name));
     const value = valueIn(now);
     const then = snapshot && write && row.saved ? valueIn(snapshot.values) : value;
     const snapshotValue = isDeepStrictEqual(then, value) ? undefined : then;

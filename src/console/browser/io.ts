@@ -75,13 +75,15 @@ class PointRow {
   }
 }
 
-function slaveRow({ id, inputs, outputs, analogInputs, analogOutputs, heardAt }: IoReport["slaves"][number]) {
+function slaveRow(slave: IoReport["slaves"][number]): HTMLElement {
+  const { id, inputs, outputs, analogInputs, analogOutputs, heardAt, lost, isSilent } = slave;
   const numbersOn = (states: boolean[]): string => states.flatMap((on, at) => (on ? [at + 1] : [])).join(" ") || "none";
   const facts = [
     `inputs on: ${numbersOn(inputs)}`,
     `outputs on: ${numbersOn(outputs)}`,
     `analogue in ${analogInputs.join(", ")}, out ${analogOutputs.join(", ")}`,
-    heardAt && `heard ${clockTime(heardAt)}`,
+    ...(lost.length > 0 ? [`inputs with no reading: ${lost.join(" ")}`] : []),
+    heardAt && `${isSilent ? "silent since" : "heard"} ${clockTime(heardAt)}`,
   ];
   const detail = create("span", "detail", heardAt ? facts.join(" · ") : "not heard yet");
   return create("li", "", create("span", "", `Slave ${id}`), detail);

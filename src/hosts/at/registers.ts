@@ -2,7 +2,9 @@
 import { POCSAG_MODES } from "../../codec/modes.js";
 import { PagewaveError } from "../../common/errors.js";
 import { DIGITAL_POINTS } from "../io-port.js";
+import { wholeNumber } from "../setting-values.js";
 import { faultAt, standingFaults } from "../settings/fault-rows.js";
+import { serialHosts } from "../settings/host-rows.js";
 import type { StationValues } from "../settings/station-values.js";
 import { allOf } from "../settings/views.js";
 import type { Tallied } from "../tally.js";
@@ -158,11 +160,31 @@ const ENCODER: Record<string, Register> = {
 /** One of the three characters of a framing such as `8N1`, by its place in `codes`. */
 const framingPart = (position: number, codes: string): Register => ({
   entriesOf: "serialFraming",
-  read: (values, index) => codes.indexOf((values.get("serialFraming", index) ?? "8N1")[position]),
+  read: (values, index) => codes.indexOf(values.get("serialFraming", index)[position]),
+  write(values, text, index) {
+    const character = codes[wholeNumber(text, 0, codes.length - 1)];
+    values.set("serialFraming", [...values.get("serialFraming", index)].with(position, character).join(""), index);
+  },
 });
-const lockedPort = (register: Register): Register => locked(register, 1, "the port is set by the configuration file");
+
+/** As on the hardware, the port for commands is locked, so that there is always a way in. */
+const ofPort = (register: Register): Register => ({
+  ...register,
+  write(values, text, index) {
+    const isLocked = serialHosts(values)[index].host.protocol === "sti-at";
+    const chosen = isLocked ? locked(register, 1, "an AT port is set by the configuration file") : register;
+    return chosen.write?.(values, text, index);
+  },
+});
+
+const source = listed("pageSource", UNKNOWN);
 
 const PORTS: Record<string, Register> = {
+  N10: {
+    ...source,
+    write: (values, text) =>
+      ["", UNKNOWN].includes(text.trim()) ? values.set("pageSource", null) : source.write?.(values, text, 0),
+  },
   N19: coded("tapMode", POCSAG_MODES),
   N15: listed("tapLineEnd"),
   N16: fraction("tapCharacterTimeoutS", 1),
@@ -182,10 +204,10 @@ const PORTS: Record<string, Register> = {
   N20: textOf("tnppCounterName"),
   N21: amount("tnppCounter"),
   N22: resetOf("tnpp"),
-  S100: lockedPort(coded("serialBaud", BAUDS)),
-  S101: lockedPort(framingPart(1, "NEO")),
-  S102: lockedPort(framingPart(0, "78")),
-  S103: lockedPort(framingPart(2, "12")),
+  S100: ofPort(coded("serialBaud", BAUDS)),
+  S101: ofPort(framingPart(1, "NEO")),
+  S102: ofPort(framingPart(0, "78")),
+  S103: ofPort(framingPart(2, "12")),
   G48: amount("atTcpIdleS"),
   G96: amount("atUdpIdleS"),
 };

@@ -1,5 +1,5 @@
 /** The registers of hot standby and of the input for external bits. */
-import { GENERAL_ERROR, listed, locked, type Register, seconds, UNKNOWN, wholeSeconds } from "./register.js";
+import { listed, locked, type Register, seconds, wholeSeconds } from "./register.js";
 
 const SOFTWARE_STANDBY = 2;
 const noLine = (what: string): Register => locked({ read: () => 0 }, 1, `there is no ${what} line`);
@@ -8,7 +8,7 @@ export const STANDBY_REGISTERS: Record<string, Register> = {
   M10: locked(
     { read: (values) => (values.get("standbyState") === "none" ? 0 : SOFTWARE_STANDBY) },
     1,
-    "hot standby is set by [standby] in the configuration file",
+    "hot standby is set by [standby] in the configuration file; M12=0 makes a primary hand over",
   ),
   M11: listed("standbyInputAllows"),
   M12: listed("mayGoActive", 1),
@@ -19,11 +19,6 @@ export const STANDBY_REGISTERS: Record<string, Register> = {
   M17: listed("faultHandsOver"),
   M18: listed("standbyPeerFound"),
   M19: { read: () => 1 },
-  N10: locked(
-    listed("pageSource", UNKNOWN),
-    GENERAL_ERROR,
-    "the sources of pages are the hosts of the configuration file",
-  ),
   P94: wholeSeconds("bitsSinceDataMs"),
   P95: seconds("bitsIdleMs"),
   P96: listed("bitsIdleFault"),

@@ -3,7 +3,15 @@
 //   bits        8u + point
 //   registers   256 × row + u
 import { PagewaveError } from "../../common/errors.js";
-import { DIGITAL_POINTS, MAX_COUNTS, MAX_SLAVES, type UnitState } from "../io-port.js";
+import {
+  DIGITAL_POINTS,
+  lostBits,
+  MAX_COUNTS,
+  MAX_SLAVES,
+  SUPPLY_INPUT,
+  TEMPERATURE_INPUT,
+  type UnitState,
+} from "../io-port.js";
 import type { StationPort } from "../station-port.js";
 
 export const EXCEPTION = { function: 1, address: 2, value: 3, failure: 4, busy: 6, noSuchUnit: 11 } as const;
@@ -22,22 +30,28 @@ const ROW_SIZE = 0x100;
 const COMMAND_ROW = 2;
 const COMMANDS: Record<number, "restart" | "report" | undefined> = { 1: "restart", 2: "report" };
 
-type RegisterRow = (state: UnitState) => number;
+/** In the status word, above the bits of the inputs. */
+const SILENT_BIT = 0x8000;
+
+interface RegisterRow {
+  read(state: UnitState): number;
+  /** The input that it gives the reading of. */
+  input?: number;
+}
 
 const signedTenths = (value = 0): number => Math.max(-0x8000, Math.min(0x7fff, Math.round(10 * value))) & 0xffff;
 
-const REGISTERS = {
-  holding: [({ analogOutputs }) => analogOutputs[0], ({ analogOutputs }) => analogOutputs[1]],
+const REGISTERS: Record<"holding" | "input", RegisterRow[]> = {
+  holding: [{ read: ({ analogOutputs }) => analogOutputs[0] }, { read: ({ analogOutputs }) => analogOutputs[1] }],
   input: [
-    ({ analogInputs }) => analogInputs[0],
-    ({ analogInputs }) => analogInputs[1],
-    ({ temperatureC }) => signedTenths(temperatureC),
-    // Reserved.
-    () => 0,
-    ({ supplyVolts }) => signedTenths(supplyVolts),
-    ({ linkSecondsLeft }) => Math.min(0xffff, Math.ceil(linkSecondsLeft)),
+    { read: ({ analogInputs }) => analogInputs[0], input: SUPPLY_INPUT + 1 },
+    { read: ({ analogInputs }) => analogInputs[1], input: SUPPLY_INPUT + 2 },
+    { read: ({ temperatureC }) => signedTenths(temperatureC), input: TEMPERATURE_INPUT },
+    { read: ({ lost, isSilent }) => lostBits(lost) | (isSilent ? SILENT_BIT : 0) },
+    { read: ({ supplyVolts }) => signedTenths(supplyVolts), input: SUPPLY_INPUT },
+    { read: ({ linkSecondsLeft }) => Math.min(0xffff, Math.ceil(linkSecondsLeft)) },
   ],
-} satisfies Record<string, RegisterRow[]>;
+};
 
 const hex = (address: number): string => `0x${address.toString(16).padStart(4, "0")}`;
 const notMapped = (address: number): ModbusException => new ModbusException("address", `${hex(address)} is not mapped`);
@@ -47,16 +61,21 @@ export class RegisterMap {
   constructor(
     private readonly station: StationPort,
     private readonly cause: string,
+    private readonly servesLost: boolean,
   ) {}
 
   bit(kind: "inputs" | "outputs", address: number): boolean {
-    return this.#state(Math.floor(address / DIGITAL_POINTS), address)[kind][address % DIGITAL_POINTS];
+    const [state, index] = [this.#state(Math.floor(address / DIGITAL_POINTS), address), address % DIGITAL_POINTS];
+    if (kind === "inputs") this.#checkMeasured(state, index + 1, address);
+    return state[kind][index];
   }
 
   register(kind: keyof typeof REGISTERS, address: number): number {
     const row: RegisterRow | undefined = REGISTERS[kind].at(Math.floor(address / ROW_SIZE));
     if (!row) throw notMapped(address);
-    return row(this.#state(address % ROW_SIZE, address));
+    const state = this.#state(address % ROW_SIZE, address);
+    if (row.input) this.#checkMeasured(state, row.input, address);
+    return row.read(state);
   }
 
   /** Each unit gets one command, and so each slave one page. */
@@ -85,6 +104,12 @@ export class RegisterMap {
     if (!command) throw new ModbusException("value", "the commands are 1 to restart and 2 to fetch");
     if (unit > 0) this.station.io.commandSlave(unit, command);
     else if (command === "restart") this.station.restart(this.cause);
+  }
+
+  /** A value has no mark of its quality, so only an exception keeps a master from acting on an old one. */
+  #checkMeasured({ lost }: UnitState, input: number, address: number): void {
+    if (this.servesLost || !lost.includes(input)) return;
+    throw new ModbusException("failure", `the input at ${hex(address)} has no reading from its wire`);
   }
 
   #state(unit: number, address: number): UnitState {

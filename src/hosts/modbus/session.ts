@@ -1,5 +1,5 @@
 // A Modbus server, over TCP or RTU.
-import { oneOf, whole } from "../../common/config-values.js";
+import { flag, oneOf, whole } from "../../common/config-values.js";
 import { type ConfigWith, control, DEFAULT_BAUD } from "../host-keys.js";
 import { protocolRow } from "../protocol-row.js";
 import { withMacros } from "../protocols/wt-macros.js";
@@ -21,7 +21,12 @@ import {
 import { answer, type Device, exceptionTo } from "./functions.js";
 import { ModbusException, RegisterMap } from "./register-map.js";
 
-const KEYS = { unit: whole(0, 247).default(1), frames: oneOf(["tcp", "rtu"]).optional(), control };
+const KEYS = {
+  unit: whole(0, 247).default(1),
+  frames: oneOf(["tcp", "rtu"]).optional(),
+  control,
+  serve_lost: flag(false),
+};
 type ModbusConfig = ConfigWith<typeof KEYS>;
 
 const TCP_TIMEOUT_MS = 2000;
@@ -49,7 +54,8 @@ class ModbusSession implements Session {
     private readonly link: Link,
   ) {
     this.#reader = isRtu(config) ? new RtuFrames(config.unit) : new TcpFrames();
-    this.#gapMs = isSerial(config) ? Math.max(MIN_GAP_MS, (1000 * GAP_BITS) / (config.baud ?? DEFAULT_BAUD)) : 0;
+    const baud = link.line?.baud ?? config.baud ?? DEFAULT_BAUD;
+    this.#gapMs = isSerial(config) ? Math.max(MIN_GAP_MS, (1000 * GAP_BITS) / baud) : 0;
   }
 
   accept(byte: number): Step {
@@ -119,7 +125,7 @@ export const modbus = protocolRow({
     if (config.framing?.startsWith("7")) yield ["framing", 'must have 8 data bits for Modbus, such as "8E1"'];
   },
   create(config, services) {
-    const map = new RegisterMap(services.station, config.name);
+    const map = new RegisterMap(services.station, config.name, config.serve_lost);
     const tickets = new Tickets();
     const deviceFor = (link: Link): Device => ({
       map,

@@ -85,7 +85,7 @@ class EspaSession implements Session {
     }
     this.#block =
       character === SOH
-        ? { bytes: "", parity: new BlockParity(byte, framingOf(this.config, USUAL_FRAMING)) }
+        ? { bytes: "", parity: new BlockParity(byte, this.link.line?.framing ?? framingOf(this.config, USUAL_FRAMING)) }
         : undefined;
     if (character === SOH) this.#turn = undefined;
     else if (character === EOT) this.#rest();

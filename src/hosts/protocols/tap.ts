@@ -129,7 +129,11 @@ class TapSession implements Session {
     if (character === STX && this.#impliedLogin !== "off") this.#service ??= this.#impliedLogin;
     if (character === STX && this.#service) {
       this.#lines.take();
-      this.#block = { parity: new BlockParity(byte, framingOf(this.config, USUAL_FRAMING)), data: "", checksum: "" };
+      this.#block = {
+        parity: new BlockParity(byte, this.link.line?.framing ?? framingOf(this.config, USUAL_FRAMING)),
+        data: "",
+        checksum: "",
+      };
       return undefined;
     }
     if (this.#block) return this.#blockCharacter(this.#block, character, byte);

@@ -5,6 +5,7 @@ import { choice, wholeNumbers } from "../setting-values.js";
 import { changeValues, StationValues } from "../settings/station-values.js";
 import { REPEATER_MODES } from "../settings/table.js";
 import { bit, type Field, numbered, scaled, type Setting, view } from "../settings/views.js";
+import type { SerialLine } from "../station-port.js";
 import { formatSalcomLine, parseStoredLine } from "./page-line.js";
 import { type SalcomUnit, sentResponseOf } from "./unit.js";
 
@@ -31,15 +32,19 @@ const fixed = (only: string, otherwise: string): Setting<SalcomUnit> => ({
   },
 });
 
+const lineSetByAt = ({ station, config: { listen } }: SalcomUnit): Partial<SerialLine> | undefined =>
+  listen?.scheme === "serial" ? station.changedSerialLine(listen.path) : undefined;
+
 export const SERIAL_LINE: Setting<SalcomUnit> = {
-  read({ port, config }) {
-    const { baud, framing } = port.serialLine ?? {
-      baud: config.baud ?? DEFAULT_BAUD,
-      framing: framingOf(config) ?? "8N1",
-    };
+  read(unit) {
+    const { port, config } = unit;
+    const configured = { baud: config.baud ?? DEFAULT_BAUD, framing: framingOf(config) ?? "8N1" };
+    const { baud, framing } = { ...configured, ...port.serialLine, ...lineSetByAt(unit) };
     return [baud, framing[1], framing[0], framing[2]].join(",");
   },
-  write({ port, config }, value) {
+  write(unit, value) {
+    const { port, config } = unit;
+    if (lineSetByAt(unit)) throw new PagewaveError("AT has set this port's line; change it with S100 to S103");
     if (config.listen?.scheme !== "serial") throw new PagewaveError("this host is not on a serial port");
     const [baud, ...rest] = value.split(",");
     if (rest.length !== 0 && rest.length !== 3) throw new PagewaveError("expected a rate, or as in 9600,N,8,1");

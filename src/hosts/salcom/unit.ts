@@ -1,7 +1,6 @@
 import { flag, oneOf } from "../../common/config-values.js";
 import { type ConfigWith, TWO_WAY } from "../host-keys.js";
-import type { SerialLine } from "../session.js";
-import type { StationPort } from "../station-port.js";
+import type { SerialLine, StationPort } from "../station-port.js";
 
 export const SALCOM_KEYS = {
   ...TWO_WAY,
@@ -31,7 +30,7 @@ export interface SalcomUnit {
 export const sentResponseOf = ({ port, config }: SalcomUnit): string =>
   port.sentResponse ?? config.sent_response ?? "Page Sent";
 
-export function savedPort(station: StationPort, { name }: SalcomConfig): PortChanges {
+export function savedPort(station: StationPort, { name }: { name: string }): PortChanges {
   const { version, salcom } = JSON.parse(station.savedHostSettings(name) ?? "{}") as {
     version?: number;
     salcom?: PortChanges;

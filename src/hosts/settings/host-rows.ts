@@ -2,18 +2,19 @@
 import { type Mode, MODES } from "../../codec/modes.js";
 import { PagewaveError } from "../../common/errors.js";
 import { type CommonConfig, DEFAULT_BAUD, framingOf } from "../host-keys.js";
-import type { StationPort } from "../station-port.js";
-import { TALLIED, type Tallied, TAP_STATES } from "../tally.js";
+import { PAGE_SOURCES, sourcesOf } from "../page-sources.js";
+import { savedPort } from "../salcom/unit.js";
+import type { SerialLine, StationPort } from "../station-port.js";
+import { type Tallied, TALLIED, TAP_STATES } from "../tally.js";
 import { choiceOf, countOf, type Description, flagOf, number, orNull, textOf } from "./kinds.js";
 import { reading, type Row, type Sources } from "./row.js";
 
-/** In the order of STI's numbers. */
-const PAGE_SOURCES = [
-  "bits",
-  ...["tnpp", "tap", "datagram"].flatMap((protocol) => ["serial", "tcp", "udp"].map((link) => `${protocol}-${link}`)),
-];
 /** For the protocols whose serial line is not 8N1. */
 const USUAL_FRAMINGS: Record<string, string | undefined> = { tap: "7E1", espa: "7E2" };
+
+const FRAMINGS = [..."78"].flatMap((bits) =>
+  [..."NEO"].flatMap((parity) => [1, 2].map((stops) => bits + parity + stops)),
+);
 
 type Keys = Record<string, unknown>;
 
@@ -62,26 +63,57 @@ const counter = (part: Tallied, label: string): Row<number | null> =>
 const counterName = (part: Tallied, label: string): Row<string | null> =>
   reading(textOf(label, 32), (_, index) => TALLIED[part][index], TALLIED[part].length);
 
-/** Those of STI's sources that the station has a port for. They all run at once. */
-const pageSources = ({ management }: StationPort): string[] =>
-  management.hosts
-    .map(({ protocol, listen }) => (protocol === "bits" ? protocol : `${protocol}-${listen?.scheme ?? "tcp"}`))
-    .filter((source) => PAGE_SOURCES.includes(source));
+/** Null while several are in use. */
+const pageSource: Row<string | null> = {
+  ...orNull(choiceOf("the source of pages", PAGE_SOURCES)),
+  saved: true,
+  read({ radio, station }) {
+    const sources = sourcesOf(station.management.hosts);
+    return sources.length === 1 ? sources[0] : (sources.find((source) => source === radio.pageSource) ?? null);
+  },
+  write(sources, value) {
+    const present = sourcesOf(sources.station.management.hosts);
+    if (value !== null && !present.includes(value))
+      throw new PagewaveError(`the configuration has no [[host]] for ${value}`);
+    // A source that is the only one is not chosen over those that the file may gain.
+    sources.changeRadio({ pageSource: present.length > 1 ? value : null });
+  },
+};
 
-const serialHosts = ({ station }: Sources): CommonConfig[] =>
-  station.management.hosts.filter(({ listen }) => listen?.scheme === "serial");
-
-const serialRow = <Value>(kind: Description, read: (host: CommonConfig) => Value | undefined): Row<Value | null> =>
-  reading(
-    kind,
-    (_, index, sources) => read(serialHosts(sources)[index]),
-    (sources) => serialHosts(sources).length,
+/** In the order of the file. */
+export const serialHosts = ({ station }: Sources): { host: CommonConfig; path: string }[] =>
+  station.management.hosts.flatMap((host) =>
+    host.listen?.scheme === "serial" ? { host, path: host.listen.path } : [],
   );
 
+/** Before any change by AT. */
+function ownLine(station: StationPort, host: CommonConfig): SerialLine {
+  const saved = host.protocol === "salcom" ? savedPort(station, host).serialLine : undefined;
+  return saved ?? { baud: host.baud ?? DEFAULT_BAUD, framing: framingOf(host, USUAL_FRAMINGS[host.protocol]) ?? "" };
+}
+
+function serialRow<Key extends keyof SerialLine>(kind: Description, key: Key): Row<SerialLine[Key]> {
+  return {
+    ...{ ...kind, saved: true },
+    entries: (sources) => serialHosts(sources).length,
+    read(sources, index) {
+      const { host, path } = serialHosts(sources)[index];
+      return { ...ownLine(sources.station, host), ...sources.radio.serialLines[path] }[key];
+    },
+    write(sources, value, index) {
+      const [{ serialLines }, { host, path }] = [sources.radio, serialHosts(sources)[index]];
+      const own = ownLine(sources.station, host);
+      const changed = Object.entries({ ...serialLines[path], [key]: value }).filter(
+        ([part, given]) => given !== own[part as keyof SerialLine],
+      );
+      const line = changed.length > 0 ? Object.fromEntries(changed) : undefined;
+      sources.changeRadio({ serialLines: { ...serialLines, [path]: line } });
+    },
+  };
+}
+
 export const HOST_ROWS = {
-  pageSource: reading(orNull(choiceOf("the first source of pages", PAGE_SOURCES)), (station) =>
-    pageSources(station).at(0),
-  ),
+  pageSource,
   tapMode: hostKey<Mode>("tap", "mode", choiceOf("TAP's mode", MODES), (_, station) => station.defaultMode()),
   tapLineEnd: hostChoice("tap", "line_end", "TAP's line end", ["cr", "crlf"]),
   tapCharacterTimeoutS: hostKey(
@@ -112,8 +144,6 @@ export const HOST_ROWS = {
   encoderCounter: counter("encoder", "an encoder counter"),
   atTcpIdleS: hostKey("sti-at", "tcp_idle_s", number("AT's idle timeout on TCP", "s", 0, 65_535, 1), () => 0),
   atUdpIdleS: hostKey("sti-at", "udp_idle_s", number("AT's idle timeout on UDP", "s", 20, 600, 1), () => 600),
-  serialBaud: serialRow(countOf("a serial port's rate", "baud"), ({ baud }) => baud ?? DEFAULT_BAUD),
-  serialFraming: serialRow(textOf("a serial port's framing", 3), (host) =>
-    framingOf(host, USUAL_FRAMINGS[host.protocol]),
-  ),
+  serialBaud: serialRow(number("a serial port's rate", "baud", 50, 921_600, 1), "baud"),
+  serialFraming: serialRow(choiceOf("a serial port's framing", FRAMINGS), "framing"),
 };

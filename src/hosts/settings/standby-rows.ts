@@ -45,8 +45,9 @@ export const STANDBY_ROWS = {
     flagOf("handing over for a fault"),
     ({ id }, { radio, station }) =>
       station.standby && (radio.transmitFaults[id] ?? station.standby.isTransmitFault(id)),
-    ({ id }, sources, value) => {
+    ({ id, isDerived }, sources, value) => {
       pairOf(sources);
+      if (isDerived && value) throw new PagewaveError(`${id} only mirrors other faults; mark those`);
       sources.changeRadio({ transmitFaults: { ...sources.radio.transmitFaults, [id]: value } });
     },
   ),

@@ -31,10 +31,11 @@ const cutoff = (end: keyof Limits): Row<number | null> => ({
 export const MAX_SUPPLY_VOLTS = 1000;
 const widest = (index: number): Limits => ({ low: 0, high: index === 0 ? MAX_SUPPLY_VOLTS : MAX_COUNTS });
 
-function sensorState(_: StationPort, index: number, sources: Sources): string {
+function sensorState(_: StationPort, index: number, sources: Sources): string | undefined {
   const { value } = sources.once(readSensors)[index];
   const limits = sources.io.thresholds.at(index);
-  if (value === undefined || !limits) return "normal";
+  if (value === undefined) return undefined;
+  if (!limits) return "normal";
   return value < limits.low ? "low" : value > limits.high ? "high" : "normal";
 }
 

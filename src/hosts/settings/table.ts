@@ -5,6 +5,7 @@ import { CHANNEL_WIDTHS_HZ } from "../../modem/transmit/profile.js";
 import {
   ALL_INPUTS,
   ANALOG_POINTS,
+  analogReading,
   DIGITAL_POINTS,
   type EdgeSettings,
   type IoSettings,
@@ -35,6 +36,8 @@ export const COMPOUND_SETTINGS = [
   "profiles",
   "faultRules",
   "hostKeys",
+  "pageSource",
+  "serialLines",
   "devicePasswordHash",
   "transmitFaults",
 ] as const;
@@ -232,7 +235,10 @@ const READINGS = {
   output: reading(flagOf("an output"), (station, index) => here(station)?.outputs[index], DIGITAL_POINTS),
   analogInput: reading(
     counts("an analogue input"),
-    (station, index) => here(station)?.analogInputs[index],
+    (station, index) => {
+      const state = here(station);
+      return state && analogReading(state, index);
+    },
     ANALOG_POINTS,
   ),
   analogOutput: reading(

@@ -3,6 +3,7 @@ import { Backoff } from "../../common/backoff.js";
 import { messageOf } from "../../common/errors.js";
 import type { Conversation, Host } from "../conversation.js";
 import type { Endpoint } from "../endpoint.js";
+import type { SerialLine } from "../station-port.js";
 import { converseOver } from "./stream.js";
 import type { Transport } from "./transport.js";
 
@@ -13,22 +14,36 @@ export interface Dialler<Stream extends Duplex> {
   address: string;
   open(signal: AbortSignal): Promise<Stream>;
   close(stream: Stream): void;
+  lineOf?(stream: Stream): SerialLine | undefined;
 }
 
 /** A single link that this end opens, and opens again with back-off whenever it is lost. */
-export function keepOpen<Stream extends Duplex>(host: Host, dialler: Dialler<Stream>, opened?: Stream): Transport {
+export function keepOpen<Stream extends Duplex>(
+  host: Host,
+  dialler: Dialler<Stream>,
+  opened?: Stream,
+): Transport & { reopen(why: string): void } {
   const { endpoint, address } = dialler;
   const stopping = new AbortController();
   let current: Conversation | undefined;
   const backoff = new Backoff(MAX_RETRY_MS);
   let cancelRetry: (() => void) | undefined;
   let lastProblem: string | undefined;
+  let whyReopened: string | undefined;
 
   const retry = (problem: string, lastedMs?: number): void => {
     if (stopping.signal.aborted) return;
     if (problem !== lastProblem) host.log(`${problem}; trying again until it works`);
     lastProblem = problem;
     cancelRetry = host.clock.after(backoff.nextMs(lastedMs), dial);
+  };
+
+  /** The wait lets the old link close. */
+  const reopenSoon = (why: string): void => {
+    whyReopened = undefined;
+    if (stopping.signal.aborted) return;
+    host.log(why);
+    cancelRetry = host.clock.after(backoff.nextMs(Infinity), dial);
   };
 
   const attach = (stream: Stream): void => {
@@ -41,10 +56,12 @@ export function keepOpen<Stream extends Duplex>(host: Host, dialler: Dialler<Str
     const { conversation, feed } = converseOver(host, stream, {
       address,
       incoming: false,
+      line: dialler.lineOf?.(stream),
       end() {
         current = undefined;
         dialler.close(stream);
-        retry("the link was lost", host.clock.monotonicMs() - sinceMs);
+        if (whyReopened) reopenSoon(whyReopened);
+        else retry("the link was lost", host.clock.monotonicMs() - sinceMs);
       },
     });
     current = conversation;
@@ -62,6 +79,10 @@ export function keepOpen<Stream extends Duplex>(host: Host, dialler: Dialler<Str
     endpoint,
     audience: () => (current ? [current] : []),
     clients: () => (current ? 1 : 0),
+    reopen(why) {
+      if (current) whyReopened = why;
+      void current?.finish();
+    },
     async close() {
       stopping.abort();
       cancelRetry?.();

@@ -114,7 +114,8 @@ export function ioReport(values: StationValues): string {
     allOf(values, name)
       .map((on) => (on === null ? "-" : Number(on)))
       .join("");
-  return `IO=I:${digits("input")} O:${digits("output")} ADC:${allOf(values, "analogInput")} DAC:${allOf(values, "analogOutput")}`;
+  const counts = allOf(values, "analogInput").map((value) => value ?? "?");
+  return `IO=I:${digits("input")} O:${digits("output")} ADC:${counts} DAC:${allOf(values, "analogOutput")}`;
 }
 
 /** The station has one sensor, which stands for both of a TReX's. */

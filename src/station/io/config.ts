@@ -9,7 +9,16 @@ import { FAULT_IDS, MAX_RETRIES, REPLY_KINDS } from "../types.js";
 import { wireSchema } from "./wires/index.js";
 
 export const CONTROL_PROTOCOLS = ["wte", "salcom", "ranges"] as const;
-export const SIGNALS = ["alert", "busy", "heat", "fault", "antenna", "standby", ...FAULT_IDS] as const;
+export const SIGNALS = [
+  "alert",
+  "busy",
+  "heat",
+  "fault",
+  "transmit-disabled",
+  "antenna",
+  "standby",
+  ...FAULT_IDS,
+] as const;
 export const ROLES = ["off", "mirror", "slave", "master"] as const;
 export const UNIT_ID = /^[ -Z\\^-~]{1,12}$/;
 export const MAX_SENDS = 9;
@@ -18,6 +27,7 @@ export const MAX_TELEMETRY_ID = 255;
 /** A Salcom unit has four IDs, and 96 to 99 are for broadcasts. */
 export const BROADCAST_BASE_ID = 96;
 const SALCOM_CHANNELS = 32;
+const MAX_REPEATERS = 8;
 const MAX_RAW = 1e9;
 const BROKER = `must be ${URL_FORMS.mqtt}`;
 
@@ -124,6 +134,7 @@ export const ioSchema = table({
     .optional(),
   alert_repeat_s: seconds(0, 3600).default(0),
   acknowledge: table({ timeout_s: seconds(1, 3600).default(10), retries: retries.default(0) }).prefault({}),
+  repeater: table({ count: whole(1, MAX_REPEATERS).default(1), within_s: seconds(1, 120).default(10) }).optional(),
   salcom: table({
     base_id: whole(0, BROADCAST_BASE_ID - 1).default(0),
     ids: list(whole(0, 3), "[0, 3]", 4).default([0, 1, 2, 3]),

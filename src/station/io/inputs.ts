@@ -1,7 +1,7 @@
 /** Turns readings into the states of inputs 1 to 11:  raw value -> scale -> thresholds -> debounce -> edge. */
 import { EventEmitter } from "node:events";
 import { Timer } from "../../common/timer.js";
-import { ALL_INPUTS, DIGITAL_POINTS, MAX_COUNTS, SUPPLY_INPUT } from "../../hosts/io-port.js";
+import { ALL_INPUTS, DIGITAL_POINTS, MAX_COUNTS, SUPPLY_INPUT, TEMPERATURE_INPUT } from "../../hosts/io-port.js";
 import { type PagingConfig, pagingInputs } from "./config.js";
 import type { IoParts } from "./parts.js";
 
@@ -24,7 +24,7 @@ interface InputEvents {
   edge: [number: number, on: boolean];
   /** The state that it was found in at start. */
   found: [number: number, on: boolean];
-  /** A supply or analogue value has moved, or a wire has come back. */
+  /** A supply, analogue or temperature value has moved, or a wire has failed or come back. */
   reading: [];
 }
 
@@ -32,6 +32,7 @@ export const clampCounts = (value: number): number => Math.min(MAX_COUNTS, Math.
 
 export class Inputs extends EventEmitter<InputEvents> {
   temperatureC?: number;
+  private isTemperatureStale = false;
   private readonly inputs: Input[];
   private isRunning = false;
 
@@ -83,8 +84,16 @@ export class Inputs extends EventEmitter<InputEvents> {
     return isUnread || isStale ? undefined : on;
   }
 
-  isStale(number: number): boolean {
-    return this.inputs[number - 1].isStale;
+  /** Those with a wire that has given no reading since the start, or since it last failed. */
+  lost(): number[] {
+    const temperature = {
+      config: this.parts.config.io.temperature,
+      raw: this.temperatureC,
+      isStale: this.isTemperatureStale,
+    };
+    return [...this.inputs, temperature].flatMap(({ config, raw, isStale }, index) =>
+      isStale || (config.wire && raw === undefined) ? [index + 1] : [],
+    );
   }
 
   /** Volts for the supply, and counts for the analogue inputs. */
@@ -108,14 +117,22 @@ export class Inputs extends EventEmitter<InputEvents> {
   take(number: number, raw: number, cause: string): void {
     const input = this.inputs[number - 1];
     if (input.raw === raw && !input.isStale) return;
-    const isNews = input.isStale || number > DIGITAL_POINTS;
+    const isNews = input.isStale || input.raw === undefined || number > DIGITAL_POINTS;
     Object.assign(input, { raw, isStale: false });
     this.judge(number, number > DIGITAL_POINTS ? `${this.value(number)} from ${cause}` : cause);
     if (isNews && this.isRunning) this.emit("reading");
   }
 
+  takeTemperature(temperatureC: number): void {
+    this.temperatureC = temperatureC;
+    this.isTemperatureStale = false;
+    this.emit("reading");
+  }
+
   markStale(number: number): void {
-    this.inputs[number - 1].isStale = true;
+    if (number === TEMPERATURE_INPUT) this.isTemperatureStale = true;
+    else this.inputs[number - 1].isStale = true;
+    this.emit("reading");
   }
 
   /** Call when the thresholds or the scales have changed. */

@@ -1,6 +1,6 @@
 /** The TReX macros `**01` to `**06`, and `**07` for the position. */
 import { zeroPadded } from "../../hosts/ascii.js";
-import type { UnitState } from "../../hosts/io-port.js";
+import { analogReading, type UnitState } from "../../hosts/io-port.js";
 import { MAX_TEXT_LENGTH } from "../../hosts/line-reader.js";
 
 export interface MacroValues {
@@ -13,7 +13,10 @@ export interface MacroValues {
 
 const UNKNOWN = "?";
 const two = (value: number): string => zeroPadded(value, 2);
-const digits = (states: (boolean | null)[]): string => states.map((on) => (on === null ? "-" : Number(on))).join("");
+const digits = (states: (boolean | null)[], lost: number[] = []): string =>
+  states.map((on, index) => (lost.includes(index + 1) ? UNKNOWN : on === null ? "-" : Number(on))).join("");
+const counts = (state: UnitState): string =>
+  state.analogInputs.map((_, index) => analogReading(state, index) ?? UNKNOWN).join();
 export const oneDecimal = (value?: number): string => value?.toFixed(1) ?? UNKNOWN;
 
 const MACROS: Record<string, (values: MacroValues) => string> = {
@@ -21,8 +24,8 @@ const MACROS: Record<string, (values: MacroValues) => string> = {
   "**02": ({ now }) =>
     `${two(now.getHours())}:${two(now.getMinutes())} ${two(now.getDate())}/${two(now.getMonth() + 1)}`,
   "**03": ({ state, thresholdStates }) =>
-    `I:${digits([...state.inputs, ...thresholdStates])} O:${digits(state.outputs)}`,
-  "**04": ({ state }) => `ADC:${state.analogInputs.join()} DAC:${state.analogOutputs.join()}`,
+    `I:${digits([...state.inputs, ...thresholdStates], state.lost)} O:${digits(state.outputs)}`,
+  "**04": ({ state }) => `ADC:${counts(state)} DAC:${state.analogOutputs.join()}`,
   "**05": ({ state }) => oneDecimal(state.supplyVolts),
   // A TReX has a second sensor on its amplifier. Here one reading stands for both.
   "**06": ({ state }) => `${oneDecimal(state.temperatureC)}, ${oneDecimal(state.temperatureC)}`,
@@ -35,7 +38,7 @@ export const SAMPLE_VALUES: MacroValues = {
   now: new Date(0),
   state: {
     ...{ inputs: [], outputs: [], analogInputs: [0], analogOutputs: [0] },
-    ...{ supplyVolts: 0, temperatureC: 0, linkSecondsLeft: 0 },
+    ...{ supplyVolts: 0, temperatureC: 0, lost: [], linkSecondsLeft: 0 },
   },
   thresholdStates: [],
 };

@@ -8,8 +8,12 @@ import type { IoParts } from "./parts.js";
 
 interface OutputEvents {
   change: [kind: "output" | "analog-output", number: number, cause: string];
-  /** Whether or not it changes anything. */
-  command: [change: OutputChange];
+}
+
+/** What commands asked of the outputs, whether or not that changed anything. */
+export interface Commanded extends Required<OutputChange> {
+  /** Why some were left in another state than was asked. */
+  refusals: string[];
 }
 
 export const entriesOf = <Value>(values: Record<number, Value> = {}): [number, Value][] =>
@@ -30,8 +34,10 @@ export class Outputs extends EventEmitter<OutputEvents> {
   readonly digital: boolean[];
   readonly analog: number[];
   private readonly holds: Timer[];
+  private readonly runOut = new Set<number>();
   private readonly signals = new Set<string>();
   private isRunning = false;
+  private tracked?: Commanded;
 
   constructor(private readonly parts: IoParts) {
     super();
@@ -64,6 +70,11 @@ export class Outputs extends EventEmitter<OutputEvents> {
     return this.holds[number - 1].leftMs;
   }
 
+  /** Whether the end of its time is the last thing to have moved it. */
+  hasRunOut(number: number): boolean {
+    return this.runOut.has(number);
+  }
+
   /** What an analogue output's wire carries. */
   rawValue(number: number, counts = this.analog[number - 1]): number {
     const { low, high } = this.parts.current().analogOutputScales[number - 1];
@@ -71,17 +82,38 @@ export class Outputs extends EventEmitter<OutputEvents> {
   }
 
   /** Why an output takes no commands, if it does not. */
-  refusal(number: number): string | undefined {
+  private refusal(number: number): string | undefined {
     const { enabled, follows } = this.parts.current().outputs[number - 1];
     if (!this.isRunning) return "the station is starting or stopping";
     if (!enabled) return `output ${number} is disabled`;
     return follows.length > 0 ? `output ${number} follows ${follows.join(" and ")}, and takes no commands` : undefined;
   }
 
+  /** An output that takes no commands is no reason to refuse one that asks for the state that it is in. */
+  refusalsOf({ digital }: OutputChange): string[] {
+    return entriesOf(digital).flatMap(
+      ([number, on]) => (on !== this.digital[number - 1] && this.refusal(number)) || [],
+    );
+  }
+
+  /** Runs `action`, and gives its result with all that it drove. */
+  track<Result>(action: () => Result): [Result, Commanded] {
+    const commanded = (this.tracked = { digital: {}, analog: {}, refusals: [] });
+    try {
+      return [action(), commanded];
+    } finally {
+      this.tracked = undefined;
+    }
+  }
+
   /** Passes over those that take no commands. */
   drive({ digital, analog }: OutputChange, cause: string): void {
     if (!this.isRunning) return;
-    this.emit("command", { digital, analog });
+    if (this.tracked) {
+      Object.assign(this.tracked.digital, digital);
+      Object.assign(this.tracked.analog, analog);
+      this.tracked.refusals.push(...this.refusalsOf({ digital }));
+    }
     for (const [number, on] of entriesOf(digital)) if (!this.refusal(number)) this.set(number, on, cause);
     for (const [number, value] of entriesOf(analog)) this.setAnalog(number, clampCounts(value), cause);
   }
@@ -137,8 +169,12 @@ export class Outputs extends EventEmitter<OutputEvents> {
     const hold = this.holds[number - 1];
     const wasTimed = hold.isSet;
     hold.clear();
+    this.runOut.delete(number);
     if (holdMs > 0 && on !== this.safeState(number)) {
-      hold.set(holdMs, () => this.set(number, !on, `its ${holdMs / 1000} s ran out`));
+      hold.set(holdMs, () => {
+        this.set(number, !on, `its ${holdMs / 1000} s ran out`);
+        this.runOut.add(number);
+      });
     }
     if (this.digital[number - 1] === on) {
       // The console shows when its time runs out.

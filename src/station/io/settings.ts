@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { oneOf, text, whole } from "../../common/config-values.js";
 import { messageOf, PagewaveError } from "../../common/errors.js";
+import { isSameJson } from "../../common/same-json.js";
 import {
   ALL_INPUTS,
   ANALOG_POINTS,
@@ -138,7 +139,7 @@ type Tree = Record<string, unknown>;
 type Difference = [path: string[], value: unknown];
 
 function differences(base: unknown, value: unknown, path: string[] = []): Difference[] {
-  if (isDeepStrictEqual(base, value)) return [];
+  if (isSameJson(base, value)) return [];
   if (typeof value !== "object" || WHOLE_VALUES.includes(path.at(-1) ?? "")) return [[path, value]];
   return Object.keys(base as Tree).flatMap((key) =>
     differences((base as Tree)[key], (value as Tree)[key], [...path, key]),

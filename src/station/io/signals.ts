@@ -63,6 +63,7 @@ export class Signals {
     const faults = this.parts.faults.all();
     for (const fault of faults) this.outputs.setSignal(fault.id, isStanding(fault));
     this.outputs.setSignal("fault", this.parts.faults.combinedAlarm());
+    this.outputs.setSignal("transmit-disabled", this.parts.faults.inhibitTransmit());
   }
 
   private setBusy(receiver: string, isBusy: boolean): void {

@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Page } from "../../codec/page.js";
 import { PagewaveError } from "../../common/errors.js";
+import { isSameJson } from "../../common/same-json.js";
 import {
   ANALOG_POINTS,
   DIGITAL_POINTS,
@@ -9,6 +10,7 @@ import {
   type IoSettings,
   type OutputChange,
   SUPPLY_INPUT,
+  TEMPERATURE_INPUT,
   type UnitState,
 } from "../../hosts/io-port.js";
 import { Tickets } from "../../hosts/tickets.js";
@@ -23,7 +25,7 @@ import { ChangeLog } from "./change-log.js";
 import { InputPages } from "./input-pages.js";
 import { Inputs } from "./inputs.js";
 import { expandMacros } from "./macros.js";
-import { checkChange, entriesOf, Outputs } from "./outputs.js";
+import { checkChange, Outputs } from "./outputs.js";
 import { PageSender } from "./page-sender.js";
 import type { StationParts } from "./parts.js";
 import { describePoints } from "./point-report.js";
@@ -107,18 +109,19 @@ export class StationIo implements IoPort, OperatorIo {
   }
 
   /**
-   * Our own page, back from a repeater, cannot be told from a far station's that is just the same. Where an output's
-   * safety rests on the link, it proves nothing.
+   * Where an output's safety rests on the link, two kinds of page prove nothing: one just like our own, which may be
+   * back from a repeater, and one that anybody could have made where commands must be encrypted.
    */
   provesLink(page: Page): boolean {
-    const { output, analog_output } = this.unit.config.io;
-    return !this.gate.isOwn(page) || ![...output, ...analog_output].some((point) => point.safe_on_link_fail);
+    const { output, analog_output, encrypted_only } = this.unit.config.io;
+    const isDoubtful = this.gate.isOwn(page) || (encrypted_only && page.encryption !== "ok");
+    return !isDoubtful || ![...output, ...analog_output].some((point) => point.safe_on_link_fail);
   }
 
   /** Any page from a receiver or a host but an echo of our own transmitter. */
-  heard(page: Page, verdict: Verdict): void {
+  heard(page: Page, verdict: Verdict, isFromAir: boolean): void {
     if (!this.isRunning) return;
-    this.gate.heard(page);
+    this.gate.heard(page, isFromAir);
     if (page.complete && verdict !== "drop") this.alerts.heard(page, verdict === "alert");
   }
 
@@ -135,7 +138,9 @@ export class StationIo implements IoPort, OperatorIo {
   }
 
   thresholdStates(): (boolean | null)[] {
-    return upTo(1 + ANALOG_POINTS, SUPPLY_INPUT).map((number) => this.unit.inputs.level(number));
+    const { inputs } = this.unit;
+    const lost = inputs.lost();
+    return upTo(1 + ANALOG_POINTS, SUPPLY_INPUT).map((number) => (lost.includes(number) ? null : inputs.level(number)));
   }
 
   drive(change: OutputChange, cause: string, unit = 0): void {
@@ -143,10 +148,8 @@ export class StationIo implements IoPort, OperatorIo {
     checkChange(change);
     this.checkRunning();
     if (unit !== 0) return this.wte.master.tell(unit, change, cause);
-    for (const [number, on] of entriesOf(change.digital)) {
-      const refusal = on !== outputs.digital[number - 1] && outputs.refusal(number);
-      if (refusal) throw new PagewaveError(refusal);
-    }
+    const [refusal] = outputs.refusalsOf(change);
+    if (refusal) throw new PagewaveError(refusal);
     outputs.drive(change, cause);
   }
 
@@ -157,7 +160,9 @@ export class StationIo implements IoPort, OperatorIo {
 
   relay(text: string, cause: string): void {
     this.checkRunning();
-    if (actOnRelayStrings(this.unit, { text, cause })) return;
+    const [isFound, { refusals }] = this.unit.outputs.track(() => actOnRelayStrings(this.unit, { text, cause }));
+    if (refusals.length > 0) throw new PagewaveError(`not all of the relay string was carried out: ${refusals[0]}`);
+    if (isFound) return;
     const example = this.unit.config.io.salcom.check_digit ? "41250396, with its check digit" : "4125039";
     throw new PagewaveError(`expected a relay string such as ${example}`);
   }
@@ -265,13 +270,15 @@ export class StationIo implements IoPort, OperatorIo {
 
   private ownState(): UnitState {
     const { inputs, outputs, linkLeftMs } = this.unit;
+    const lost = inputs.lost();
     return {
       inputs: upTo(DIGITAL_POINTS).map((number) => inputs.isOn(number) ?? false),
       outputs: [...outputs.digital],
       analogInputs: upTo(ANALOG_POINTS, SUPPLY_INPUT + 1).map((number) => inputs.value(number) ?? 0),
       analogOutputs: [...outputs.analog],
-      supplyVolts: inputs.value(SUPPLY_INPUT),
-      temperatureC: inputs.temperatureC,
+      supplyVolts: lost.includes(SUPPLY_INPUT) ? undefined : inputs.value(SUPPLY_INPUT),
+      temperatureC: lost.includes(TEMPERATURE_INPUT) ? undefined : inputs.temperatureC,
+      lost,
       linkSecondsLeft: Math.ceil(linkLeftMs() / 1000),
     };
   }
@@ -282,7 +289,7 @@ export class StationIo implements IoPort, OperatorIo {
     this.pointSettings.current = next;
     if (!this.isRunning) return;
     const changedIn = (key: "inputs" | "outputs"): number[] =>
-      upTo(next[key].length).filter((number) => !isDeepStrictEqual(before[key][number - 1], next[key][number - 1]));
+      upTo(next[key].length).filter((number) => !isSameJson(before[key][number - 1], next[key][number - 1]));
     outputs.followSettings(changedIn("outputs"), (number) => before.outputs[number - 1].follows.length > 0);
     for (const number of changedIn("inputs")) inputPages.stopRepeats(number);
     inputs.judgeAll("its settings changed");

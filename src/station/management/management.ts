@@ -8,6 +8,7 @@ import { KeyingLog } from "./keying-log.js";
 import { RunRecord } from "./run-record.js";
 import { Sensors } from "./sensors.js";
 import { Survey } from "./survey.js";
+import { TRANSMIT_DISABLED, TransmitDisabled } from "./transmit-disabled.js";
 
 /** STI's number where it has such a fault, else one that it leaves unused. Managers rely on these: never change one. */
 const FAULT_INDEXES: Record<FaultId, number> = {
@@ -33,6 +34,7 @@ export class Management implements ManagementPort {
   private readonly keyingLog: KeyingLog;
   private readonly runRecord: RunRecord;
   private readonly sensorBank: Sensors;
+  private readonly transmitDisabled: TransmitDisabled;
 
   constructor(private readonly core: StationCore) {
     const { config, events, settings, control } = core;
@@ -42,6 +44,9 @@ export class Management implements ManagementPort {
     this.keyingLog = new KeyingLog(core.clock);
     this.runRecord = new RunRecord(core);
     this.sensorBank = new Sensors(core.io);
+    this.transmitDisabled = new TransmitDisabled(core.faults);
+    this.transmitDisabled.read();
+    events.on("fault", () => this.transmitDisabled.read());
     events.on("keying", (change, plannedMs = Infinity) =>
       this.keyingLog.keyed(change, plannedMs - settings.current.leadOutMs),
     );
@@ -100,7 +105,7 @@ export class Management implements ManagementPort {
       const rules = { configured: faults.configuredRule(id), fixed: FIXED_RULES[id] ?? {} };
       return { id, index: FAULT_INDEXES[id], state, detail, count, standingMs, ...rules };
     });
-    return all.sort((a, b) => a.index - b.index);
+    return [...all, this.transmitDisabled.read()].sort((a, b) => a.index - b.index);
   }
 
   faultHistory(): ReturnType<ManagementPort["faultHistory"]> {
@@ -120,6 +125,7 @@ export class Management implements ManagementPort {
   setFaultCount(index: number, count: number): void {
     const { faults } = this.core;
     for (const { id } of faults.all()) if (FAULT_INDEXES[id] === index) faults.setCount(id, count);
+    if (index === TRANSMIT_DISABLED.index) this.transmitDisabled.count = count;
   }
 
   onChange(listener: () => void): () => void {

@@ -1,11 +1,11 @@
-import type { IoPort, UnitState } from "../../hosts/io-port.js";
+import { analogReading, type IoPort, type UnitState } from "../../hosts/io-port.js";
 import type { Sensor } from "../../hosts/management-port.js";
 
 /** The first three are in the order of the I/O settings' thresholds. */
 const SENSORS: [name: string, read: (state: UnitState) => number | null | undefined][] = [
   ["Supply (V)", ({ supplyVolts }) => supplyVolts],
-  ["Analogue input 1", ({ analogInputs }) => analogInputs[0]],
-  ["Analogue input 2", ({ analogInputs }) => analogInputs[1]],
+  ["Analogue input 1", (state) => analogReading(state, 0)],
+  ["Analogue input 2", (state) => analogReading(state, 1)],
   ["Temperature (C)", ({ temperatureC }) => temperatureC],
 ];
 

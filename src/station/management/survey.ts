@@ -27,7 +27,7 @@ export class Survey implements SurveyPort {
     const parts = [text];
     if (suffix === "count" || suffix === "both") parts.push(String(this.count + 1));
     if (suffix === "time" || suffix === "both") parts.push(type === "numeric" ? time.replaceAll(":", "-") : time);
-    const [job] = await this.core.submit([{ capcode, type, mode, text: parts.join(" ") }], source, "skip");
+    const [job] = await this.core.submit([{ capcode, type, mode, text: parts.join(" ") }], source, "send");
     this.lastJobId = job.id;
     this.count++;
   }

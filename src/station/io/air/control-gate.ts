@@ -1,18 +1,16 @@
 /** The one way by which a page from the air reaches the inputs and outputs. */
 import type { Page } from "../../../codec/page.js";
 import { RecentKeys } from "../../../common/recent-keys.js";
-import type { OutputChange } from "../../../hosts/io-port.js";
 import { isInRanges, pageKey } from "../../page-rules.js";
 import { echoKeysOf, rapidKey } from "../../repeater.js";
 import type { Acknowledgements } from "../acknowledgements.js";
 import type { CONTROL_PROTOCOLS } from "../config.js";
-import { entriesOf } from "../outputs.js";
+import { type Commanded, entriesOf } from "../outputs.js";
+import { Copies, REPEATED_WITHIN_MS } from "./copies.js";
 import { actOnRelayStrings, triggerChannel } from "./salcom.js";
 import type { Unit } from "./unit.js";
+import { replyRequestIn } from "./wte-strings.js";
 import type { WteUnit } from "./wte.js";
-
-/** How long a page of our own may take to come back through a repeater, whose delay can be 24 s. */
-const OWN_PAGE_MS = 30_000;
 
 /** True if the page is to be answered, should it ask. */
 type Handler = (page: Page, cause: string, unit: Unit, wte: WteUnit) => boolean;
@@ -39,6 +37,7 @@ const HANDLERS: Record<(typeof CONTROL_PROTOCOLS)[number], Handler> = {
 
 export class ControlGate {
   private readonly ownPages: RecentKeys;
+  private readonly copies: Copies;
 
   constructor(
     private readonly unit: Unit,
@@ -46,9 +45,10 @@ export class ControlGate {
     private readonly acknowledgements: Acknowledgements,
   ) {
     this.ownPages = new RecentKeys(unit.clock);
+    this.copies = new Copies(unit.config.io.repeater, unit.clock);
     unit.events.on("job", ({ page, rapid, origin, attempts }) => {
       if (attempts === 0 || origin === "forward") return;
-      this.ownPages.remember(rapid ? rapidKey(page) : pageKey(page), OWN_PAGE_MS);
+      this.ownPages.remember(rapid ? rapidKey(page) : pageKey(page), REPEATED_WITHIN_MS);
     });
   }
 
@@ -57,33 +57,54 @@ export class ControlGate {
     return echoKeysOf(page).some((key) => this.ownPages.has(key));
   }
 
-  /** Takes any page but an echo of our own transmitter. */
-  heard(page: Page): void {
+  /** Takes any page but an echo of our own transmitter. What a host injects has passed no repeater. */
+  heard(page: Page, isFromAir: boolean): void {
     if (!this.mayAct(page) || this.isOwn(page)) return;
     // A reply drives nothing, so it needs no entry in `io.control`.
     this.acknowledgements.heard(page.text);
-    const { config, outputs, signals } = this.unit;
-    const commands: OutputChange[] = [];
-    const onCommand = (command: OutputChange): void => void commands.push(command);
-    const onChange = (): void => signals.noteDrivenFromAir();
-    outputs.on("command", onCommand).on("change", onChange);
-    const answers = [...new Set(config.io.control)].map((protocol) =>
-      HANDLERS[protocol](page, `a page to ${page.capcode}`, this.unit, this.wte),
-    );
-    outputs.off("command", onCommand).off("change", onChange);
-    const wasCarriedOut = (): boolean => commands.every((command) => this.wasCarriedOut(command));
-    if (answers.includes(true) && wasCarriedOut()) this.wte.responder.heard(page, wasCarriedOut);
+    const earlier = isFromAir ? this.copies.earlierRequest(page) : undefined;
+    if (earlier) {
+      if (this.stillStands(earlier)) this.answer(page, earlier);
+    } else if (!isFromAir || !this.copies.isCopy(page)) this.obey(page);
   }
 
-  /** False if the wire of an output has failed, or none of those named takes commands. */
-  private wasCarriedOut(command: OutputChange): boolean {
-    const { outputs, hasWireProblem } = this.unit;
-    const [digital, analog] = [entriesOf(command.digital), entriesOf(command.analog)];
-    const isRefused = digital.length > 0 && analog.length === 0 && digital.every(([number]) => outputs.refusal(number));
+  private obey(page: Page): void {
+    const { config, outputs, signals, report } = this.unit;
+    const cause = `a page to ${page.capcode}`;
+    const onChange = (): void => signals.noteDrivenFromAir();
+    outputs.on("change", onChange);
+    const [answers, commanded] = outputs.track(() =>
+      [...new Set(config.io.control)].map((protocol) => HANDLERS[protocol](page, cause, this.unit, this.wte)),
+    );
+    outputs.off("change", onChange);
+    if (!answers.includes(true)) return;
+    const [refusal] = commanded.refusals;
+    if (refusal) {
+      if (replyRequestIn(page.text)) report(`warning: ${cause} is not acknowledged: ${refusal}`);
+      return;
+    }
+    if (this.areWiresSound(commanded)) this.copies.noteRequest(page, commanded);
+    this.answer(page, commanded);
+  }
+
+  private answer(page: Page, commanded: Commanded): void {
+    if (this.areWiresSound(commanded)) this.wte.responder.heard(page, () => this.areWiresSound(commanded));
+  }
+
+  private areWiresSound({ digital, analog }: Commanded): boolean {
+    const { hasWireProblem } = this.unit;
     return (
-      !isRefused &&
-      !digital.some(([number]) => hasWireProblem("output", number)) &&
-      !analog.some(([number]) => hasWireProblem("analog-output", number))
+      !entriesOf(digital).some(([number]) => hasWireProblem("output", number)) &&
+      !entriesOf(analog).some(([number]) => hasWireProblem("analog-output", number))
+    );
+  }
+
+  /** Whether nothing has undone a command, but the running out of a timed output. */
+  private stillStands({ digital, analog }: Commanded): boolean {
+    const { outputs } = this.unit;
+    return (
+      entriesOf(digital).every(([number, on]) => outputs.digital[number - 1] === on || outputs.hasRunOut(number)) &&
+      entriesOf(analog).every(([number, counts]) => outputs.analog[number - 1] === counts)
     );
   }
 

@@ -25,6 +25,7 @@ const unheard = (): Report => ({
   outputs: new Array<boolean>(DIGITAL_POINTS).fill(false),
   analogInputs: new Array<number>(ANALOG_POINTS).fill(0),
   analogOutputs: new Array<number>(ANALOG_POINTS).fill(0),
+  lost: [],
 });
 
 export class Master {
@@ -51,6 +52,7 @@ export class Master {
     return this.slaves.map(({ id, copy, link }) => ({
       id,
       ...structuredClone(copy),
+      isSilent: !copy.heardAt || (this.unit.config.link_fail !== undefined && !link.isSet),
       linkSecondsLeft: Math.ceil(link.leftMs / 1000),
     }));
   }

@@ -1,7 +1,7 @@
 /** Tells the far end of this station's points, on a change and at each refresh: as a mirror, or as a SCADA slave. */
 import { Timer } from "../../../common/timer.js";
 import { zeroPadded } from "../../../hosts/ascii.js";
-import { ANALOG_POINTS, DIGITAL_POINTS, type OutputChange, SUPPLY_INPUT } from "../../../hosts/io-port.js";
+import { ANALOG_POINTS, DIGITAL_POINTS, lostBits, type OutputChange, SUPPLY_INPUT } from "../../../hosts/io-port.js";
 import type { Repetition } from "../page-sender.js";
 import { Throttle } from "./throttle.js";
 import type { Unit } from "./unit.js";
@@ -28,6 +28,7 @@ export class Reporter {
   private readonly throttle: Throttle;
   private readonly refresh: Timer;
   private reportedCounts: (number | undefined)[] = [];
+  private reportedLost = 0;
   /** Set by a change, which is worth more trouble than a refresh. */
   private repetition?: Repetition;
   private isRunning = false;
@@ -77,7 +78,7 @@ export class Reporter {
   private counts(): (number | undefined)[] {
     const { inputs } = this.unit;
     return Array.from({ length: ANALOG_POINTS }, (_, index) => SUPPLY_INPUT + 1 + index).map((number) =>
-      this.isIncluded(number) && !inputs.isStale(number) ? inputs.value(number) : undefined,
+      this.isIncluded(number) && !inputs.lost().includes(number) ? inputs.value(number) : undefined,
     );
   }
 
@@ -85,7 +86,8 @@ export class Reporter {
     const { analog_step } = this.unit.config.io.telemetry;
     const isFar = (value: number | undefined, index: number): boolean =>
       value !== undefined && Math.abs(value - (this.reportedCounts[index] ?? Infinity)) >= analog_step;
-    return this.counts().some(isFar);
+    const hasOtherLosses = this.role === "slave" && lostBits(this.unit.inputs.lost()) !== this.reportedLost;
+    return hasOtherLosses || this.counts().some(isFar);
   }
 
   /** Inputs that cannot be read are left out. */
@@ -107,6 +109,7 @@ export class Reporter {
     // The change before is still being sent, and says the same.
     if (!repetition && unit.sender.isInUse(SLOT)) return;
     this.reportedCounts = this.counts();
+    this.reportedLost = lostBits(unit.inputs.lost());
     const text =
       role === "mirror"
         ? formatCommand(telemetryId(remoteId), this.mirrored())

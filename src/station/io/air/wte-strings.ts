@@ -3,7 +3,14 @@
 //   output control   [[ID] Un[value]… on - off ]         [[Dam]U1[640]14-2]
 //   reply request    -[ticket - mode - title]            -[042-2-Attend?]
 //   replies          ACK[ticket,…]   ACC[ticket-ID]      ACK[042,043]   ACC[042-Dam]
-import { ANALOG_POINTS, DIGITAL_POINTS, type OutputChange, type UnitState } from "../../../hosts/io-port.js";
+import {
+  ANALOG_POINTS,
+  DIGITAL_POINTS,
+  lostBits,
+  type OutputChange,
+  TEMPERATURE_INPUT,
+  type UnitState,
+} from "../../../hosts/io-port.js";
 import { REPLY_KINDS, type ReplyKind } from "../../types.js";
 import { clampCounts } from "../inputs.js";
 import { entriesOf } from "../outputs.js";
@@ -23,6 +30,8 @@ const COMMAND_ITEM = 4;
 const ANALOG_INPUT_ITEMS = [5, 6];
 const TEMPERATURE_ITEM = 7;
 const SUPPLY_ITEM = 8;
+/** Our own addition, which only a report has. */
+const LOST_ITEM = 9;
 const SLAVE_COMMANDS = ["restart", "report"] as const;
 
 export type SlaveCommand = (typeof SLAVE_COMMANDS)[number];
@@ -42,8 +51,8 @@ export interface ReplyRequest {
 }
 
 export const toBitmap = (states: boolean[]): number => states.reduce((sum, on, bit) => sum + (on ? 2 ** bit : 0), 0);
-const fromBitmap = (bits: number): boolean[] =>
-  Array.from({ length: DIGITAL_POINTS }, (_, bit) => ((bits >> bit) & 1) === 1);
+const fromBitmap = (bits: number, length = DIGITAL_POINTS): boolean[] =>
+  Array.from({ length }, (_, bit) => ((bits >> bit) & 1) === 1);
 const item = (number: number, value: number): string => `U${number}[${Math.round(value)}]`;
 
 function toReport(items: Map<number, number>): Report {
@@ -57,6 +66,7 @@ function toReport(items: Map<number, number>): Report {
     analogOutputs: [1, 2].map(counts),
     temperatureC: tenths(TEMPERATURE_ITEM),
     supplyVolts: tenths(SUPPLY_ITEM),
+    lost: fromBitmap(items.get(LOST_ITEM) ?? 0, TEMPERATURE_INPUT).flatMap((isLost, bit) => (isLost ? [bit + 1] : [])),
   };
 }
 
@@ -92,7 +102,8 @@ const isMeaningless = ([, number, value]: string[]): boolean =>
 
 /** Strings that open as output control for a unit, and cannot be carried out as they stand. */
 export function flawedStringsIn(text: string): { id: string; text: string }[] {
-  const wellFormed = [...text.matchAll(CONTROL)].filter(([, , items]) => [...items.matchAll(ITEM)].some(isMeaningless));
+  const commands = [...text.matchAll(CONTROL)].filter(([, , items]) => !items.includes(`U${ANALOG_INPUT_ITEMS[0]}[`));
+  const wellFormed = commands.filter(([, , items]) => [...items.matchAll(ITEM)].some(isMeaningless));
   return [...wellFormed, ...text.replace(CONTROL, " ").matchAll(OPENING)].map(([text, id]) => ({ id, text }));
 }
 
@@ -109,7 +120,7 @@ export function formatCommand(id: string, { digital, analog, toSlave }: Command)
 
 /** Analogue outputs at 0, and what has not been measured, are left out. */
 export function formatReport(id: string, report: Report): string {
-  const { inputs, outputs, analogInputs, analogOutputs, temperatureC, supplyVolts } = report;
+  const { inputs, outputs, analogInputs, analogOutputs, temperatureC, supplyVolts, lost } = report;
   const items = [
     ...analogOutputs.map((value, index) => value > 0 && item(index + 1, value)),
     item(OUTPUTS_ITEM, toBitmap(outputs)),
@@ -117,6 +128,7 @@ export function formatReport(id: string, report: Report): string {
     ...analogInputs.map((value, index) => item(ANALOG_INPUT_ITEMS[index], value)),
     temperatureC !== undefined && item(TEMPERATURE_ITEM, 10 * temperatureC),
     supplyVolts !== undefined && item(SUPPLY_ITEM, 10 * supplyVolts),
+    lost.length > 0 && item(LOST_ITEM, lostBits(lost)),
   ];
   return `[[${id}]${items.filter(Boolean).join("")}]`;
 }

@@ -2,7 +2,7 @@
 import { Backoff } from "../../../common/backoff.js";
 import { messageOf, PagewaveError } from "../../../common/errors.js";
 import { Timer } from "../../../common/timer.js";
-import { SUPPLY_INPUT } from "../../../hosts/io-port.js";
+import { SUPPLY_INPUT, TEMPERATURE_INPUT } from "../../../hosts/io-port.js";
 import type { Unit } from "../air/unit.js";
 import type { PointKind } from "../types.js";
 import type { OpenDevice, WireEnd } from "./driver.js";
@@ -93,12 +93,11 @@ export class Wiring {
 
   /** Gives the model a reading, from a wire or in place of one. */
   deliver(point: PointId, value: number, cause: string): void {
-    const { inputs, signals, events } = this.unit;
+    const { inputs, signals } = this.unit;
     const number = inputNumber(point);
     if (number) return inputs.take(number, value, cause);
-    inputs.temperatureC = value;
+    inputs.takeTemperature(value);
     signals.followTemperature(value);
-    events.emit("io");
   }
 
   writeAll(): void {
@@ -187,6 +186,7 @@ export class Wiring {
       // An input that shares its pin tells whether the output has really closed.
       if (kind === "output") inputs.judge(number, `the wire of output ${number}`);
       const input = inputNumber(point);
+      if (problem && kind === "temperature") inputs.markStale(TEMPERATURE_INPUT);
       if (!problem || !input) continue;
       inputs.markStale(input);
       inputPages.releaseHeld(input);
