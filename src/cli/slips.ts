@@ -1,6 +1,6 @@
-// What people type out of habit from other programs, each answered with its cure. `send` has more of its own.
+// What people type out of habit from other programs, each answered with its cure.
 import { type Command, Option } from "commander";
-import { modeInfo, STANDARD_MODES } from "../codec/modes.js";
+import { type Mode, modeInfo, STANDARD_MODES } from "../codec/modes.js";
 import { UsageError } from "../common/errors.js";
 import { printable } from "../common/printable.js";
 
@@ -11,14 +11,29 @@ interface Slip {
   cure(value?: string): string;
 }
 
-function speedCure(baud?: string): string {
-  const fitting = STANDARD_MODES.find((mode) => String(modeInfo(mode).bitRate) === baud) ?? "pocsag1200";
-  return `every speed is tried; to take only one, write --mode ${fitting}`;
-}
+const modeAt = (baud?: string): Mode | undefined =>
+  STANDARD_MODES.find((mode) => String(modeInfo(mode).bitRate) === baud);
 
+/** The first row that fits a command is its cure. Only `send` has --to. */
 const SLIPS: Slip[] = [
+  {
+    flags: "--json",
+    needs: "--to",
+    cure: () =>
+      "to send pages that are written as JSON, one a line, use --pages FILE. It prints no JSON; decode and listen do, with --output json",
+  },
   { flags: "--json", needs: "--output", cure: () => "write --output json" },
-  { flags: "--baud [rate]", needs: "--mode", cure: speedCure },
+  {
+    flags: "--baud [rate]",
+    needs: "--to",
+    cure: (baud) => `the mode sets the speed, so use --mode ${modeAt(baud) ?? "pocsag512, pocsag1200 or pocsag2400"}`,
+  },
+  {
+    flags: "--baud [rate]",
+    needs: "--mode",
+    cure: (baud) => `every speed is tried; to take only one, write --mode ${modeAt(baud) ?? "pocsag1200"}`,
+  },
+  { flags: "--channel [frequency]", needs: "--to", cure: (hz = "439.9875M") => `give the channel as --freq ${hz}` },
   {
     flags: "-f, --freq [frequency]",
     needs: "--center",

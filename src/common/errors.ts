@@ -11,3 +11,12 @@ export class UsageError extends PagewaveError {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** Runs a check from a lower layer, and puts the name of the option or key before its complaint. */
+export function checkNamed<Result>(name: string, check: () => Result, separator = ": "): Result {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof PagewaveError ? new UsageError(name + separator + error.message) : error;
+  }
+}

@@ -1,6 +1,6 @@
 // Reads and writes the names of radios, as in `--device`.
 import { alternatives } from "../common/alternatives.js";
-import { UsageError } from "../common/errors.js";
+import { checkNamed, UsageError } from "../common/errors.js";
 import type { Driver } from "./devices/driver-types.js";
 import {
   type DeviceSpec,
@@ -11,13 +11,8 @@ import {
   type SourceSpec,
 } from "./devices/index.js";
 
-function parseWith<Spec>(drivers: Driver<Spec>[], text: string, what: string): Spec | undefined {
-  try {
-    return drivers.map((driver) => driver.parse(text)).find((spec) => spec !== undefined);
-  } catch (error) {
-    throw error instanceof UsageError ? new UsageError(`${what}: ${error.message}`) : error;
-  }
-}
+const parseWith = <Spec>(drivers: Driver<Spec>[], text: string, what: string): Spec | undefined =>
+  checkNamed(what, () => drivers.map((driver) => driver.parse(text)).find((spec) => spec !== undefined));
 
 export const sourceForms = (): string[] => sourceDrivers().flatMap(({ forms }) => forms);
 export const sinkForms = (): string[] => sinkDrivers().flatMap(({ forms }) => forms);

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { Writable } from "node:stream";
 import { setImmediate as settle } from "node:timers/promises";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { PausableOutput } from "../../src/cli/listen/pausable-output.js";
+import { UnblockedOutput } from "../../src/cli/unblocked-output.js";
 import { BIN, scratchFolder, start } from "../support/command.js";
 import { lacksProgram } from "../support/requirements.js";
 import { audioOf, freeUdpPort, pageOf, sendAsGqrx, until } from "./support.js";
@@ -13,7 +13,10 @@ describe("a reader that pauses", () => {
   it("gets all that fits, in order, and the rest is counted and announced", async () => {
     const [read, changes, held] = [[], [], []];
     const stream = new Writable({ write: (chunk, _, done) => held.push(() => read.push(`${chunk}`) && done()) });
-    const output = new PausableOutput(stream, (isDropping) => changes.push(isDropping), 3);
+    const output = new UnblockedOutput(stream, {
+      changed: (isDropping) => changes.push(isDropping),
+      maxWaitingBytes: 3,
+    });
     for (const line of "abcde") stream.write(line);
     expect([changes, output.droppedLines, output.waitingLines]).toEqual([[true], 2, 3]);
     for (; held.length > 0; await settle()) held.shift()();

@@ -15,10 +15,10 @@ import { addRadioOptions, parseDecimal, parseSeconds } from "../options/radio.js
 import { addReceiverOptions } from "../options/receiver.js";
 import { addWebOptions, startListenConsole, type WebFlags } from "../options/web.js";
 import { untilStopped } from "../stop-signal.js";
-import { PausableOutput } from "./pausable-output.js";
+import { UnblockedOutput } from "../unblocked-output.js";
 import { Screen } from "./screen.js";
 import { type ListenPlan, ListenSession, type Outlets } from "./session.js";
-import { planSource, type SourceFlags } from "./source-plan.js";
+import { planSource, readSourceFlags, type SourceFlags, type SourceRequest } from "./source-plan.js";
 
 interface ListenFlags extends SourceFlags, OutputFlags, FeedFlags, WebFlags {
   duration?: string;
@@ -28,7 +28,8 @@ interface ListenFlags extends SourceFlags, OutputFlags, FeedFlags, WebFlags {
 }
 
 const CHECK_EVERY_MS = 50;
-const EXIT_GRACE_MS = 1000;
+/** About 50,000 pages as JSON. */
+const MAX_WAITING_PAGE_BYTES = 16 * 2 ** 20;
 
 const EXAMPLES = `
 Examples:
@@ -45,9 +46,9 @@ function busyOptions(text: string | undefined): BusyOptions {
   return levelDb > 0 ? { marginDb: levelDb } : { thresholdDb: levelDb };
 }
 
-async function planListening(flags: ListenFlags, screen: Screen): Promise<ListenPlan> {
+async function planListening(flags: ListenFlags, request: SourceRequest, screen: Screen): Promise<ListenPlan> {
   if (flags.recordMode && flags.record === undefined) throw new UsageError("--record-mode needs --record NAME");
-  const { source, decoding, warnings } = await planSource(flags);
+  const { source, decoding, warnings } = await planSource(request);
   for (const warning of warnings) screen.warn(warning);
   if (flags.record) checkCaptureDestination("--record", `${recordingStem(flags.record)}.sigmf-data`, "sigmf-data");
   const record =
@@ -90,7 +91,7 @@ async function run(plan: ListenPlan, outlets: Outlets, seconds: number, stop: Ab
 }
 
 /** Ends the output, and fails if its reader did not get all of it. */
-async function finishOutput(output: PageOutput, stdout: PausableOutput, stop: AbortSignal): Promise<void> {
+async function finishOutput(output: PageOutput, stdout: UnblockedOutput, stop: AbortSignal): Promise<void> {
   const ending = output.end();
   await Promise.race([ending, stdout.abandoned(stop)]);
   const lostLines = stdout.droppedLines + stdout.waitingLines;
@@ -100,26 +101,29 @@ async function finishOutput(output: PageOutput, stdout: PausableOutput, stop: Ab
 
 async function listen(flags: ListenFlags): Promise<void> {
   const screen = new Screen(flags.quiet === true, systemClock);
-  const stderr = new PausableOutput(process.stderr);
-  const stdout: PausableOutput = new PausableOutput(process.stdout, (isDropping) =>
-    screen.say(
-      isDropping
-        ? "warning: nothing is reading the output, so pages are now left out of it; feeds and the console still get them"
-        : `warning: the output is read again; ${counted(stdout.droppedLines, "line")} left out so far`,
-    ),
-  );
+  const stderr = new UnblockedOutput(process.stderr);
+  const stdout: UnblockedOutput = new UnblockedOutput(process.stdout, {
+    maxWaitingBytes: MAX_WAITING_PAGE_BYTES,
+    changed: (isDropping) =>
+      screen.say(
+        isDropping
+          ? "warning: nothing is reading the output, so pages are now left out of it; feeds and the console still get them"
+          : `warning: the output is read again; ${counted(stdout.droppedLines, "line")} left out so far`,
+      ),
+  });
   try {
     await listenTo(flags, screen, stdout);
   } finally {
     // Node would wait for ever for a reader that stays paused.
-    if (stdout.waitingLines + stderr.waitingLines > 0) setTimeout(() => process.exit(), EXIT_GRACE_MS).unref();
+    if (stdout.waitingLines + stderr.waitingLines > 0) stderr.exitSoon();
   }
 }
 
-async function listenTo(flags: ListenFlags, screen: Screen, stdout: PausableOutput): Promise<void> {
+async function listenTo(flags: ListenFlags, screen: Screen, stdout: UnblockedOutput): Promise<void> {
   const seconds = flags.duration === undefined ? Infinity : parseSeconds(flags.duration, "--duration");
+  const request = readSourceFlags(flags);
   const output = new PageOutput(flags);
-  const plan = await planListening(flags, screen);
+  const plan = await planListening(flags, request, screen);
   await untilStopped(async (stop) => {
     const { channelsHz } = plan.decoding;
     const feeds = await startFeedsFromFlags(flags, (line) => screen.say(line));

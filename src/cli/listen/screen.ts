@@ -16,8 +16,6 @@ export class Screen {
     private readonly clock: Clock,
   ) {
     this.hasStatus = process.stderr.isTTY && !isQuiet && process.env.TERM !== "dumb";
-    // With nobody left to read them, messages are no reason to stop decoding.
-    process.stderr.on("error", () => {});
   }
 
   note(message: string): void {

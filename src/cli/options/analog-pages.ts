@@ -6,7 +6,7 @@ import { ALL_MODES, isAnalogMode, type Mode } from "../../codec/modes.js";
 import { alternatives } from "../../common/alternatives.js";
 import { UsageError } from "../../common/errors.js";
 import { parseHz } from "../../common/units.js";
-import { MAX_SPEECH_SECONDS } from "../../modem/protocols/analog/composing.js";
+import { MAX_SPEECH_SECONDS, MAX_STACKED_CALLS } from "../../modem/protocols/analog/composing.js";
 import { analogProtocolOf, hasField } from "../../modem/protocols/index.js";
 import type { BurstPage } from "../../modem/transmit/transmitter.js";
 import { addAnalogFormatOptions } from "./analog-formats.js";
@@ -20,9 +20,6 @@ export interface AnalogPageFlags {
   tones?: string[];
   audio?: string;
 }
-
-/** One keying should not hold a channel for long. */
-const MAX_STACKED_PAGES = 32;
 
 const isDigital = (mode: Mode): boolean => !isAnalogMode(mode);
 /** The 210-01 has its own deviation and pre-emphasis, and no channel width. */
@@ -115,8 +112,8 @@ export async function analogPagesFromFlags(
     throw new UsageError(`a ${mode} page carries no text; record what is to be said, and give it with --audio FILE`);
   }
   const pages = addressees(mode, flags);
-  if (pages.length > MAX_STACKED_PAGES) {
-    throw new UsageError(`at most ${MAX_STACKED_PAGES} pages can be stacked; send the others separately`);
+  if (pages.length > MAX_STACKED_CALLS) {
+    throw new UsageError(`at most ${MAX_STACKED_CALLS} pages can be stacked; send the others separately`);
   }
   if (audio === undefined && analogProtocolOf(mode).needsSpeech) {
     throw new UsageError(`--mode ${mode} needs --audio FILE, with what is to be said`);

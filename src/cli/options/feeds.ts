@@ -2,7 +2,7 @@
 import { hostname } from "node:os";
 import { type Command, Option } from "commander";
 import { systemClock } from "../../common/clock.js";
-import { UsageError } from "../../common/errors.js";
+import { checkNamed, UsageError } from "../../common/errors.js";
 import {
   type BodyTemplate,
   compileTemplate,
@@ -22,9 +22,10 @@ import {
 import { type FeedStatus, URL_FEED_TYPES } from "../../outputs/feeds/feed-types.js";
 import { MemoryLog } from "../../outputs/feeds/memory-log.js";
 import type { RuledPage } from "../../outputs/ruled-page.js";
+import { checkNeeds, type Need } from "./needs.js";
 import { parseSeconds } from "./radio.js";
 import { repeatable } from "./repeatable.js";
-import { forOption, type RuleFlags } from "./rules.js";
+import type { RuleFlags } from "./rules.js";
 
 const DEFAULT_BUFFER_PAGES = "10000";
 const MAX_BUFFER_PAGES = 100_000;
@@ -98,28 +99,25 @@ export function addFeedOptions(command: Command): void {
   }
 }
 
-/** An option that would do nothing is a mistake, which may cost somebody an alert. */
-function checkCompanions(flags: FeedFlags): void {
-  const anyFeed = flags.exec ?? flags.mqtt ?? flags.webhook ?? flags.pagermon;
-  const needs: [option: string, given: unknown, companion: string, present: unknown][] = [
-    ["--exec-timeout", flags.execTimeout, "--exec", flags.exec],
-    ["--home-assistant", flags.homeAssistant, "--mqtt", flags.mqtt],
-    ["--webhook-body", flags.webhookBody, "--webhook", flags.webhook],
-    ["--webhook-type", flags.webhookType, "--webhook-body", flags.webhookBody],
-    ["--pagermon-function", flags.pagermonFunction, "--pagermon", flags.pagermon],
-    ["--alerts-only", flags.alertsOnly, "--alert or --alert-capcode", flags.alert ?? flags.alertCapcode],
-    ["--alerts-only", flags.alertsOnly, "--exec or another feed; to print only some pages, use --match", anyFeed],
+function feedNeeds(flags: FeedFlags): Need[] {
+  const has = (...names: (keyof FeedFlags)[]): boolean => names.some((name) => flags[name] !== undefined);
+  const hasFeed = has("exec", ...URL_FEED_TYPES);
+  return [
+    ["--exec-timeout", flags.execTimeout, "--exec", has("exec")],
+    ["--home-assistant", flags.homeAssistant, "--mqtt", has("mqtt")],
+    ["--webhook-body", flags.webhookBody, "--webhook", has("webhook")],
+    ["--webhook-type", flags.webhookType, "--webhook-body", has("webhookBody")],
+    ["--pagermon-function", flags.pagermonFunction, "--pagermon", has("pagermon")],
+    ["--alerts-only", flags.alertsOnly, "--alert or --alert-capcode", has("alert", "alertCapcode")],
+    ["--alerts-only", flags.alertsOnly, "--exec or another feed; to print only some pages, use --match", hasFeed],
   ];
-  for (const [option, given, companion, present] of needs) {
-    if (given !== undefined && present === undefined) throw new UsageError(`${option} needs ${companion}`);
-  }
 }
 
 function templateOf({ webhookBody, webhookType }: FeedFlags): BodyTemplate | undefined {
   if (webhookBody === undefined) return undefined;
   const kind = readContentType(webhookType);
   if (!kind) throw new UsageError(`--webhook-type must be ${CONTENT_TYPE_FORMS}; got "${webhookType}"`);
-  return forOption("--webhook-body", () => compileTemplate(webhookBody, kind));
+  return checkNamed("--webhook-body", () => compileTemplate(webhookBody, kind), " ");
 }
 
 function discoveryPrefixOf({ homeAssistant }: FeedFlags): string | undefined {
@@ -137,7 +135,7 @@ function execSettings({ exec: commands = [], execTimeout = String(DEFAULT_EXEC_S
 }
 
 function feedSettings(flags: FeedFlags): FeedSettings[] {
-  checkCompanions(flags);
+  checkNeeds(feedNeeds(flags));
   const own = {
     mqtt: { key: undefined, discoveryPrefix: discoveryPrefixOf(flags) },
     webhook: { key: flags.webhookToken, template: templateOf(flags) },

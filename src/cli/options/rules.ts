@@ -1,6 +1,6 @@
 // The options that say which pages come out.
 import type { Command } from "commander";
-import { UsageError } from "../../common/errors.js";
+import { checkNamed } from "../../common/errors.js";
 import { type CapcodeRange, parseAddressRanges } from "../../outputs/capcode-filter.js";
 import type { RuleSettings } from "../../outputs/rules/page-rules.js";
 import { compilePatterns, type Pattern } from "../../outputs/rules/pattern.js";
@@ -44,17 +44,8 @@ export function addRuleOptions(command: Command): void {
 const ranges = (what: string, lists: string[] = []): CapcodeRange[] =>
   lists.flatMap((list) => parseAddressRanges(list, what));
 
-/** Runs a reader whose complaints read on from the name of an option. */
-export function forOption<Result>(option: string, read: () => Result): Result {
-  try {
-    return read();
-  } catch (error) {
-    throw error instanceof UsageError ? new UsageError(`${option} ${error.message}`) : error;
-  }
-}
-
 const patterns = (option: string, sources: string[] = []): Pattern[] =>
-  forOption(option, () => compilePatterns(sources));
+  checkNamed(option, () => compilePatterns(sources), " ");
 
 export function ruleSettings(flags: RuleFlags): RuleSettings {
   const selection = {

@@ -14,6 +14,7 @@ import type { AnalogListeners, AnalogOptions } from "../../modem/protocols/analo
 import { checkCaptureDestination } from "../destination.js";
 import { Lamps, LineOut } from "../line-out.js";
 import { addAnalogFormatOptions, type AnalogFormatFlags, analogFormats } from "./analog-formats.js";
+import { checkNeeds, type Need } from "./needs.js";
 import { parseWhole } from "./whole-number.js";
 
 export interface SpeechFlags extends AnalogFormatFlags {
@@ -68,32 +69,29 @@ function checkLineOut({ lineOut, localAudio, channel = [] }: SpeechFlags, inputs
   }
 }
 
-/** Refuses an option that would be ignored. */
-function checkNeeds(flags: SpeechFlags): void {
+function speechNeeds(flags: SpeechFlags): Need[] {
   const modes = analogModesOf(flags);
-  const mode = (...wanted: Mode[]): [boolean, string] => [
-    wanted.some((each) => modes.includes(each)),
+  const mode = (...wanted: Mode[]): [string, boolean] => [
     `--mode ${alternatives(wanted)}`,
+    wanted.some((each) => modes.includes(each)),
   ];
-  const needs: [flag: string, given: unknown, [isMet: boolean, cure: string]][] = [
-    ["--audio-dir", flags.audioDir, mode(...ANALOG_MODES)],
-    ["--audio-seconds", flags.audioSeconds, [keepsSpeech(flags), "--audio-dir"]],
-    ["--de-emphasis", flags.deEmphasis, [keepsSpeech(flags), "--audio-dir"]],
-    ["--tone-lengths", flags.toneLengths, mode("two-tone")],
-    ["--cross210", flags.cross210, mode("cross210")],
-    ["--address", flags.address, mode("cross210")],
-    ["--line-out", flags.lineOut, mode("cross210")],
-    ["--local-audio", flags.localAudio, [flags.lineOut !== undefined, "--line-out"]],
+  return [
+    ["--audio-dir", flags.audioDir, ...mode(...ANALOG_MODES)],
+    ["--audio-seconds", flags.audioSeconds, "--audio-dir", keepsSpeech(flags)],
+    ["--de-emphasis", flags.deEmphasis, "--audio-dir", keepsSpeech(flags)],
+    ["--tone-lengths", flags.toneLengths, ...mode("two-tone")],
+    ["--cross210", flags.cross210, ...mode("cross210")],
+    ["--address", flags.address, ...mode("cross210")],
+    ["--line-out", flags.lineOut, ...mode("cross210")],
+    ["--local-audio", flags.localAudio, "--line-out", flags.lineOut !== undefined],
   ];
-  for (const [flag, given, [isMet, cure]] of needs)
-    if (given !== undefined && !isMet) throw new UsageError(`${flag} needs ${cure}`);
-  if (flags.redact && (flags.audioDir ?? flags.lineOut) !== undefined) {
-    throw new UsageError("--redact leaves out what pages say, so no speech can be saved; leave out one or the other");
-  }
 }
 
 export function analogSettings(flags: SpeechFlags): AnalogOptions {
-  checkNeeds(flags);
+  checkNeeds(speechNeeds(flags));
+  if (flags.redact && (flags.audioDir ?? flags.lineOut) !== undefined) {
+    throw new UsageError("--redact leaves out what pages say, so no speech can be saved; leave out one or the other");
+  }
   const { audioSeconds = `${DEFAULT_RECORDING_SECONDS}`, deEmphasis, address } = flags;
   const maxSeconds = parseWhole(audioSeconds, "--audio-seconds", 1, MAX_RECORDING_SECONDS);
   return {
@@ -110,10 +108,9 @@ export class SpeechOutput {
   readonly #line?: LineOut;
   #hasFailed = false;
 
+  /** Makes the folder, so the flags must have passed `analogSettings`. */
   constructor(flags: SpeechFlags) {
     const { audioDir, lineOut, localAudio, quiet } = flags;
-    // No folder is made for a command that will be refused.
-    analogSettings(flags);
     // Pages matter more than their speech, so a full disk stops nothing.
     const failed = ({ message }: Error): void => {
       this.#hasFailed = true;

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { isAudio } from "../../../dsp/sample-format.js";
-import { isAnalogMode } from "../../codec/modes.js";
+import { isAnalogMode, type Mode } from "../../codec/modes.js";
 import { UsageError } from "../../common/errors.js";
 import { formatHz, kilohertz } from "../../common/units.js";
 import { analogProtocolOf } from "../../modem/protocols/index.js";
@@ -9,11 +9,11 @@ import { BANDWIDTH_LIMITS_HZ, PROFILE_DEFAULTS } from "../../modem/transmit/prof
 import { EXAMPLE_TRANSMITTER } from "../../radio/devices/index.js";
 import { addAnalogPageOptions } from "../options/analog-pages.js";
 import { addBurstOptions, burstOptionsFromFlags } from "../options/burst.js";
+import { quoted } from "../options/page-fields.js";
 import { addPageOptions } from "../options/pages.js";
 import { addQuietOption, note } from "../options/quiet.js";
 import { addEncryptOptions } from "./encrypting.js";
 import { addSignalOptions, modeToSend, scheduleFromFlags, type SignalFlags } from "./signals.js";
-import { addSlipOptions, readWords } from "./slips.js";
 import { addDeviceOptions, type DeviceFlags, sendToDevice, transmitterFromFlags } from "./to-device.js";
 import { addFileOptions, type SendFileFlags, writeBurst } from "./to-file.js";
 
@@ -52,6 +52,13 @@ async function sendToFile(path: string, text: string | undefined, flags: SendFla
   warnIfTooWide(bandwidthHz, flags);
 }
 
+/** The text is one argument. An analogue page has none, so there further numbers after --to are further addresses. */
+function readWords(words: string[], mode: Mode, to?: string[]): { text?: string; to?: string[] } {
+  if (isAnalogMode(mode) && to && words.every((word) => /^\d+$/.test(word))) return { to: [...to, ...words] };
+  if (words.length <= 1 || isAnalogMode(mode)) return { text: words.at(0), to };
+  throw new UsageError(`the text came as ${words.length} separate words; put it in quotes: ${quoted(words.join(" "))}`);
+}
+
 async function send(words: string[], given: SendFlags): Promise<void> {
   const { text, to } = readWords(words, modeToSend(given), given.to);
   const flags = { ...given, to };
@@ -74,6 +81,6 @@ export function configure(command: Command): void {
   addBurstOptions(command);
   addAnalogPageOptions(command);
   addEncryptOptions(command);
-  addSlipOptions(command);
+  command.allowExcessArguments();
   command.addHelpText("after", EXAMPLES).action((_, flags: SendFlags) => send(command.args, flags));
 }

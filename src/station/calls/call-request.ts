@@ -2,13 +2,11 @@
 import { ANALOG_MODES, isAnalogMode, type Mode } from "../../codec/modes.js";
 import type { OutgoingPage } from "../../codec/page.js";
 import { alternatives } from "../../common/alternatives.js";
-import { speechSeconds } from "../../modem/protocols/analog/composing.js";
+import { MAX_STACKED_CALLS, speechSeconds } from "../../modem/protocols/analog/composing.js";
 import { hasField } from "../../modem/protocols/index.js";
 import { type JobRequest, RefusalError } from "../types.js";
 import type { SentSpeech } from "./sent-speech.js";
 import type { Call, CallParts, StoredSpeech } from "./types.js";
-
-export const MAX_CALLS = 32;
 
 const isStackable = (mode: Mode): boolean => hasField(mode, "tones") || hasField(mode, "digits");
 
@@ -54,8 +52,8 @@ export function callJobOf(
   stored: SentSpeech | undefined,
 ): { page: OutgoingPage } & CallParts {
   const { type, text, members, stacked = [], speech } = request;
-  if (stacked.length >= MAX_CALLS) {
-    throw new RefusalError("too-long", `at most ${MAX_CALLS} calls can be stacked; send the others separately`);
+  if (stacked.length >= MAX_STACKED_CALLS) {
+    throw new RefusalError("too-long", `at most ${MAX_STACKED_CALLS} calls can be stacked; send the others separately`);
   }
   if (members && !hasField(mode, "members")) throw new RefusalError("unsupported", `a ${mode} page has no members`);
   return {

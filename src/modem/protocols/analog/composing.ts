@@ -8,6 +8,8 @@ import type { ModulationProfile } from "../../transmit/profile.js";
 import type { AnalogProtocol, Composition } from "./analog-protocol.js";
 
 export const MAX_SPEECH_SECONDS = 180;
+/** One keying should not hold a channel for long. */
+export const MAX_STACKED_CALLS = 32;
 export const [MIN_SPEECH_RATE_HZ, MAX_SPEECH_RATE_HZ] = [4000, 192_000];
 
 /** By channel width. The deviation is that of tones, and of a 1 kHz sine at full scale. */

@@ -1,9 +1,9 @@
+import { formatHostPort, type HostPort, parseHostPort } from "../../../common/host-port.js";
 import type { SourceDriver } from "../driver-types.js";
-import { type Endpoint, parseEndpoint, printEndpoint } from "../endpoint.js";
 import { NETWORK_LINK } from "../links.js";
 import { RTL_SDR, type RTL_SDR_FORMAT } from "../rtlsdr/driver.js";
 
-export interface RtlTcpSpec extends Endpoint {
+export interface RtlTcpSpec extends HostPort {
   kind: "rtl_tcp";
 }
 
@@ -14,10 +14,10 @@ export const rtlTcpDriver: SourceDriver<RtlTcpSpec, typeof RTL_SDR_FORMAT> = {
   forms: ["rtl_tcp://HOST:PORT"],
   usage: "rtl_tcp://HOST:PORT",
   parse(text) {
-    const endpoint = parseEndpoint(text, "rtl[_-]?tcp", { port: DEFAULT_PORT });
+    const endpoint = parseHostPort(text, "rtl[_-]?tcp", { port: DEFAULT_PORT });
     return endpoint && { kind: "rtl_tcp", ...endpoint };
   },
-  print: (spec) => `rtl_tcp://${printEndpoint(spec)}`,
+  print: (spec) => `rtl_tcp://${formatHostPort(spec)}`,
   receive: {
     ...RTL_SDR,
     link: NETWORK_LINK,

@@ -1,10 +1,10 @@
+import { formatHostPort, type HostPort, parseHostPort } from "../../../common/host-port.js";
 import type { SourceDriver } from "../driver-types.js";
-import { type Endpoint, parseEndpoint, printEndpoint } from "../endpoint.js";
 import { NETWORK_LINK } from "../links.js";
 import { UNTUNABLE, USUAL_AUDIO_ENDPOINT } from "../untunable.js";
 
 /** The server to connect to. */
-export interface TcpSpec extends Endpoint {
+export interface TcpSpec extends HostPort {
   kind: "tcp";
 }
 
@@ -13,10 +13,10 @@ export const tcpDriver: SourceDriver<TcpSpec> = {
   forms: ["tcp://HOST:PORT"],
   usage: "tcp://HOST:PORT",
   parse(text) {
-    const endpoint = parseEndpoint(text, "tcp", USUAL_AUDIO_ENDPOINT);
+    const endpoint = parseHostPort(text, "tcp", USUAL_AUDIO_ENDPOINT);
     return endpoint && { kind: "tcp", ...endpoint };
   },
-  print: (spec) => `tcp://${printEndpoint(spec)}`,
+  print: (spec) => `tcp://${formatHostPort(spec)}`,
   receive: {
     ...UNTUNABLE,
     name: "a TCP stream",

@@ -1,10 +1,10 @@
+import { formatHostPort, type HostPort, parseHostPort } from "../../../common/host-port.js";
 import type { SourceDriver } from "../driver-types.js";
-import { type Endpoint, parseEndpoint, printEndpoint } from "../endpoint.js";
 import { NETWORK_LINK } from "../links.js";
 import { UNTUNABLE, USUAL_AUDIO_ENDPOINT } from "../untunable.js";
 
 /** The address of this computer at which datagrams are taken. */
-export interface UdpSpec extends Endpoint {
+export interface UdpSpec extends HostPort {
   kind: "udp";
 }
 
@@ -13,10 +13,10 @@ export const udpDriver: SourceDriver<UdpSpec> = {
   forms: ["udp://ADDRESS:PORT"],
   usage: "udp://ADDRESS:PORT",
   parse(text) {
-    const endpoint = parseEndpoint(text, "udp", USUAL_AUDIO_ENDPOINT);
+    const endpoint = parseHostPort(text, "udp", USUAL_AUDIO_ENDPOINT);
     return endpoint && { kind: "udp", ...endpoint };
   },
-  print: (spec) => `udp://${printEndpoint(spec)}`,
+  print: (spec) => `udp://${formatHostPort(spec)}`,
   receive: {
     ...UNTUNABLE,
     name: "a UDP stream",
