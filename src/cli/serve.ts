@@ -3,10 +3,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Option, type Command } from "commander";
 import { counted } from "../common/counted.js";
+import { checkNamed } from "../common/errors.js";
 import { printable } from "../common/printable.js";
 import { formatHz } from "../common/units.js";
 import { checkStation } from "../station/check-station.js";
-import { checkKey } from "../station/config/errors.js";
 import { loadConfig, parseConfig, type StationConfig } from "../station/config/load.js";
 import { startStation, type StationOptions } from "../station/start-station.js";
 import type { Alias, StationStatus } from "../station/types.js";
@@ -83,7 +83,7 @@ async function check(flags: Flags, report: Report): Promise<void> {
   const config = loadConfig(flags.config);
   await planStationConsole(config.console, flags, report);
   readAliases(flags, report);
-  for (const warning of checkKey(flags.config, () => checkStation(config))) report(`warning: ${warning}`);
+  for (const warning of checkNamed(flags.config, () => checkStation(config))) report(`warning: ${warning}`);
   const parts = [
     config.transmitter ? "a transmitter" : "no transmitter",
     counted(config.receivers.length, "receiver"),

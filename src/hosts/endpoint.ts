@@ -1,9 +1,8 @@
 import { BlockList, isIP } from "node:net";
+import { formatHostPort, type HostPort, parseHostPort } from "../common/host-port.js";
 
-export interface NetworkEndpoint {
+export interface NetworkEndpoint extends HostPort {
   scheme: "tcp" | "udp";
-  host: string;
-  port: number;
 }
 export type Endpoint = NetworkEndpoint | { scheme: "serial"; path: string };
 
@@ -11,16 +10,14 @@ export type Endpoint = NetworkEndpoint | { scheme: "serial"; path: string };
 export function parseEndpoint(text: string): Endpoint | undefined {
   const serial = /^serial:(?:\/\/)?([^?]+)$/i.exec(text.trim());
   if (serial) return { scheme: "serial", path: serial[1] };
-  const match = /^(tcp|udp):\/\/(?:\[([\da-f:.]+)\]|([\w.-]*)):(\d{1,5})\/?$/i.exec(text.trim());
-  if (!match || Number(match[4]) > 65535) return undefined;
-  const host = (match[2] ?? match[3]).toLowerCase() || "127.0.0.1";
-  return { scheme: match[1].toLowerCase() === "tcp" ? "tcp" : "udp", host, port: Number(match[4]) };
+  const scheme = /^tcp/i.test(text.trim()) ? "tcp" : "udp";
+  const address = parseHostPort(text, scheme, { host: "127.0.0.1" }, 0);
+  return address && { scheme, host: address.host.toLowerCase(), port: address.port };
 }
 
 export function formatEndpoint(endpoint: Endpoint): string {
   if (endpoint.scheme === "serial") return `serial:${endpoint.path}`;
-  const { scheme, host, port } = endpoint;
-  return `${scheme}://${isIP(host) === 6 ? `[${host}]` : host}:${port}`;
+  return `${endpoint.scheme}://${formatHostPort(endpoint)}`;
 }
 
 const familyOf = (address: string): "ipv4" | "ipv6" => (isIP(address) === 6 ? "ipv6" : "ipv4");

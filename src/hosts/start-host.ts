@@ -1,9 +1,10 @@
 import type { Page } from "../codec/page.js";
 import { UsageError } from "../common/errors.js";
+import { checkHostPages } from "./check-pages.js";
 import type { Host } from "./conversation.js";
 import { formatEndpoint } from "./endpoint.js";
 import { hostLog } from "./host-log.js";
-import { createProtocol, type HostConfig, type ProtocolName, rowOf } from "./protocol-table.js";
+import { createProtocol, type HostConfig, type ProtocolName } from "./protocol-table.js";
 import type { HeardPage, HostServices } from "./session.js";
 import type { StationPort } from "./station-port.js";
 import { openSerial } from "./transports/serial.js";
@@ -19,20 +20,6 @@ export interface RunningHost {
   address: string;
   clients(): number;
   close(): Promise<void>;
-}
-
-/** Finds at start what would otherwise refuse pages later, perhaps on a protocol with no way to say so. */
-function checkAgainstStation(config: HostConfig, station: StationPort): void {
-  const check = (key: string, page: Parameters<StationPort["check"]>[0]): void => {
-    const refused = station.check({ ...page, channel: config.channel });
-    if (refused && refused.refusal !== "unavailable") {
-      throw new UsageError(`host "${config.name}": ${key}: ${refused.message}`);
-    }
-  };
-  const anyPage = { capcode: 8, type: "tone", text: "" } as const;
-  if (config.channel) check("channel", anyPage);
-  if ("mode" in config && config.mode) check("mode", { ...anyPage, mode: config.mode });
-  for (const [key, page] of rowOf(config).ownPages?.(config) ?? []) check(key, page);
 }
 
 /** No host protocol can mark a page as damaged or binary, so hosts get only what they can trust as text. */
@@ -54,7 +41,7 @@ async function openTransport(host: Host): Promise<Transport> {
 
 /** Serves one `[[host]]` entry. Rejects with a PagewaveError if its port cannot be opened. */
 export async function startHost(config: HostConfig, { station, clock, log }: HostServices): Promise<RunningHost> {
-  checkAgainstStation(config, station);
+  checkHostPages(config, (page) => station.check(page));
   const services = { station, clock, log: hostLog(config.name, clock, log) };
   const protocol = createProtocol(config, services);
   const transport = await openTransport({ ...services, config, protocol });

@@ -1,6 +1,6 @@
 import { systemClock } from "../common/clock.js";
+import { checkNamed } from "../common/errors.js";
 import { checkOwnPages } from "./check-pages.js";
-import { checkKey } from "./config/errors.js";
 import type { StationConfig } from "./config/load.js";
 import { checkFeedNames } from "./feeds/start-feeds.js";
 import { planReceiver } from "./receiver-plan.js";
@@ -14,7 +14,7 @@ export function checkStation(config: StationConfig): string[] {
   checkFeedNames(config.feed);
   if (config.standby) standbyKey(config.standby);
   return config.receivers.flatMap(({ name }, index) => {
-    const { warnings } = checkKey(`receiver[${index + 1}]`, () => planReceiver(config, index, settings));
+    const { warnings } = checkNamed(`receiver[${index + 1}]`, () => planReceiver(config, index, settings));
     return warnings.map((warning) => `${name}: ${warning}`);
   });
 }

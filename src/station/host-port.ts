@@ -1,20 +1,15 @@
 /** The station as the host protocols see it. */
-import { messageOf, PagewaveError } from "../common/errors.js";
-import type { Call, Outcome, Refused, StationPort } from "../hosts/station-port.js";
+import { PagewaveError } from "../common/errors.js";
+import type { Call, Outcome, StationPort } from "../hosts/station-port.js";
 import { Tally } from "../hosts/tally.js";
 import { carrierBurst, randomBurst } from "../modem/transmit/transmitter.js";
 import type { StationCore } from "./core.js";
 import { Management } from "./management/management.js";
 import type { QueueEntry } from "./queue.js";
-import { type Job, RefusalError } from "./types.js";
+import { type Job, toRefused } from "./types.js";
 
 /** Leaves room for the power ramp and the simulcast delay inside the maximum on air. */
 const TEST_SIGNAL_MARGIN_MS = 50;
-
-function toRefused(error: unknown): Refused {
-  const refusal = error instanceof RefusalError ? error.refusal : "unavailable";
-  return { accepted: false, refusal, message: messageOf(error) };
-}
 
 const asGiven = ({ page, originalText }: Job): Call => ({ text: originalText ?? page.text, function: page.function });
 
@@ -56,14 +51,7 @@ export function createHostPort(core: StationCore): StationPort & { management: M
       }
     },
     recordLost: (pages, source, reason) => core.recordLost(pages, source, reason),
-    check(page) {
-      try {
-        intake.prepare(page, "");
-        return undefined;
-      } catch (error) {
-        return toRefused(error);
-      }
-    },
+    check: (page) => intake.refusalOf(page),
     defaultMode() {
       const channel = settings.defaultChannel();
       return channel ? settings.modeOf(channel) : "pocsag1200";

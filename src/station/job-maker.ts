@@ -5,6 +5,7 @@ import { ALL_MODES, isAnalogMode, isModeOf, type Mode } from "../codec/modes.js"
 import type { OutgoingPage } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { UsageError } from "../common/errors.js";
+import type { Refused } from "../hosts/station-port.js";
 import { TICKET_COUNT, Tickets } from "../hosts/tickets.js";
 import { hasField, protocolOf } from "../modem/protocols/index.js";
 import {
@@ -26,7 +27,7 @@ import { formatReplyRequest, replyRequestIn } from "./io/air/wte-strings.js";
 import { isInRanges } from "./page-rules.js";
 import type { Settings } from "./settings.js";
 import type { NewJob } from "./store/job-table.js";
-import { type Acknowledgement, type Job, type JobRequest, MAX_RETRIES, RefusalError } from "./types.js";
+import { type Acknowledgement, type Job, type JobRequest, MAX_RETRIES, RefusalError, toRefused } from "./types.js";
 
 const MAX_REPEATS = 9;
 /** For repeats that a host asks for and no rule covers. */
@@ -94,6 +95,15 @@ export class JobMaker {
       ...this.repeatsFor(request, origin),
       acknowledgement: origin === "forward" ? undefined : this.acknowledgementFor(request, page.text),
     };
+  }
+
+  refusalOf(request: JobRequest): Refused | undefined {
+    try {
+      this.prepare(request, "");
+      return undefined;
+    } catch (error) {
+      return toRefused(error);
+    }
   }
 
   /** The record of a page that was refused. Undefined in a station that only listens. */

@@ -1,6 +1,6 @@
 import { RadioError } from "../../native-bindings/radio-error.js";
 import { type Clock, systemClock } from "../common/clock.js";
-import { messageOf, PagewaveError } from "../common/errors.js";
+import { checkNamed, messageOf, PagewaveError } from "../common/errors.js";
 import { type RunningHost, startHost } from "../hosts/start-host.js";
 import type { StationPort } from "../hosts/station-port.js";
 import { formatSpec } from "../radio/device-spec.js";
@@ -8,7 +8,6 @@ import { transmittingOf } from "../radio/devices/index.js";
 import { createBurstSink } from "../radio/open-sink.js";
 import type { BurstSink, SinkSettings } from "../radio/sink-types.js";
 import type { OpenSource } from "../radio/source-types.js";
-import { checkKey } from "./config/errors.js";
 import type { StationConfig } from "./config/load.js";
 import { StationCore } from "./core.js";
 import { startFeeds, type StationFeeds } from "./feeds/start-feeds.js";
@@ -127,7 +126,7 @@ async function openStandbyLink({ standby }: StationConfig, clock: Clock): Promis
 export async function startStation(config: StationConfig, options: StationOptions): Promise<Station> {
   const { clock = systemClock, report, openSource, openSink = (sink) => createBurstSink(sink, clock) } = options;
   const { transmitter } = config;
-  const sink = transmitter && checkKey("transmitter.device", () => openSink(transmitter.sink));
+  const sink = transmitter && checkNamed("transmitter.device", () => openSink(transmitter.sink));
   const store = await openStore(config.data_dir, report);
   /** Run last to first. */
   const closers: (() => unknown)[] = [() => store.close()];
@@ -157,7 +156,7 @@ export async function startStation(config: StationConfig, options: StationOption
     const parts = { ...core, openSource, onPage: core.reception.heard.bind(core.reception) };
     for (const index of config.receivers.keys()) {
       const { StationReceiver } = await import("./receivers.js");
-      receivers.push(checkKey(`receiver[${index + 1}]`, () => new StationReceiver(index, parts)));
+      receivers.push(checkNamed(`receiver[${index + 1}]`, () => new StationReceiver(index, parts)));
     }
     core.events.on("status", () => receivers.forEach((receiver) => receiver.followSettings()));
 

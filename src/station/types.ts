@@ -2,9 +2,17 @@ import type { EventEmitter } from "node:events";
 import type { StreamInfo } from "../../dsp/sample-format.js";
 import type { Mode } from "../codec/modes.js";
 import type { OutgoingPage } from "../codec/page.js";
-import { PagewaveError } from "../common/errors.js";
+import { messageOf, PagewaveError } from "../common/errors.js";
 import type { StandbyStatus } from "../hosts/standby-port.js";
-import type { ChannelWidthHz, Outcome, PageRequest, Priority, Refusal, StationPort } from "../hosts/station-port.js";
+import type {
+  ChannelWidthHz,
+  Outcome,
+  PageRequest,
+  Priority,
+  Refusal,
+  Refused,
+  StationPort,
+} from "../hosts/station-port.js";
 import type { ChannelStatus, SignalTrace } from "../modem/receiver-types.js";
 import type { Alias, AliasBook } from "../outputs/aliases/alias-book.js";
 import type { StationSpeech } from "./calls/station-speech.js";
@@ -104,6 +112,11 @@ export class RefusalError extends PagewaveError {
   ) {
     super(message);
   }
+}
+
+export function toRefused(error: unknown): Refused {
+  const refusal = error instanceof RefusalError ? error.refusal : "unavailable";
+  return { accepted: false, refusal, message: messageOf(error) };
 }
 
 /** For what is in force, but would be undone by a restart. */

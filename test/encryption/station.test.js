@@ -75,6 +75,9 @@ it("fails a queued page rather than send it in the clear once the key is gone", 
 it("refuses Rapid, which loses the capcode", async () => {
   const station = await stationWith();
   await expect(station.submit(alpha(9, "go", { rapid: true }))).rejects.toThrow("Rapid page cannot be encrypted");
+  const rapid = { ranges: [[800, 807]] };
+  await expect(async () => stationWith({ rapid })).rejects.toThrow("rapid.ranges has capcodes that are encrypted");
+  await stationWith({ rapid, encryption: { ranges: [[808, 900]] } });
 });
 
 it("lets only a fresh page that passes drive an output or reach a host, also across a restart", async () => {

@@ -19,6 +19,12 @@ describe("Match", () => {
     expect(summary(peer)).toEqual(["8 alpha Fire alarm", "16 alpha ZONE 2 FAULT", "24 tone "]);
   });
 
+  it("sees through padding and a printer's codes, unless a rule names them", async () => {
+    const peer = connect({ rules: [...rules.slice(0, 2), { starts: "\x07", capcode: 32, text: "Bell" }] });
+    await peer.say("<00>ZONE 3 FAULT   <CR><ESC>[1m  FIRE<CR><07>hello<CR>");
+    expect(summary(peer)).toEqual(["16 alpha ZONE 3 FAULT", "8 alpha Fire alarm", "32 alpha Bell"]);
+  });
+
   it("starts a line after 50 ms of silence", async () => {
     const peer = connect();
     for (const [text, pauseMs] of [
@@ -45,7 +51,7 @@ describe("Match", () => {
         const peer = connect({ rules: rules.slice(0, 1) });
         const input = Buffer.from(lines.map((line) => `${line}\r`).join(""));
         for (const part of [input.subarray(0, cut), input.subarray(cut)]) await peer.say(part);
-        expect(peer.pages).toHaveLength(lines.filter((line) => line.startsWith("FIRE")).length);
+        expect(peer.pages).toHaveLength(lines.filter((line) => line.trim().startsWith("FIRE")).length);
       }),
     ));
 });

@@ -4,11 +4,14 @@ import fc from "fast-check";
 import { parse } from "smol-toml";
 import { expect, it } from "vitest";
 import { UsageError } from "../../src/common/errors.js";
+import { checkStation } from "../../src/station/check-station.js";
 import { loadConfig, parseConfig } from "../../src/station/config/load.js";
 import { scratchFolder } from "../support/command.js";
 
 const EXAMPLE = readFileSync(new URL("../../examples/station.toml", import.meta.url), "utf8");
 const TRANSMITTER = 'data_dir = "state"\n[transmitter]\ndevice = "file:air.cs8"\nfrequency = 439987500\n';
+
+const serialHost = (protocol) => `[[host]]\nprotocol = "${protocol}"\nlisten = "serial:/dev/ttyS9"\n`;
 
 function load(contents, folder = scratchFolder()) {
   writeFileSync(join(folder, "station.toml"), contents);
@@ -70,6 +73,9 @@ it.each([
     `${TRANSMITTER}[[host]]\nprotocol = "tap"\nlisten = "tcp://127.0.0.1:1"\nchannel = "b"`,
     /host\[1\]\.channel .*\(main\)/,
   ],
+  [TRANSMITTER + serialHost("tap") + serialHost("gps"), /host\[2\]\.listen must differ from that of host\[1\]/],
+  [`${TRANSMITTER}${serialHost("bits")}baud = 1200`, /host\[1\]\.baud must be at least 1500 .* pocsag1200/],
+  [`${TRANSMITTER}${serialHost("bits")}baud = 4800\nmode = "flex6400"`, /host\[1\]\.baud must be at least 8000/],
   [`${TRANSMITTER}[forward]`, /forward needs a \[\[receiver\]\]/],
   [`${TRANSMITTER}[filter]\nranges = [[9, 8]]`, /filter\.ranges\[1\] must be .* low first/],
   [
@@ -82,6 +88,11 @@ it.each([
   ],
 ])("names the key and what is allowed: case %#", (contents, message) => {
   expect(() => load(contents)).toThrow(message);
+});
+
+it("finds a host's page that cannot be sent, with nothing started", () => {
+  const config = load(`${TRANSMITTER}${serialHost("match")}rules = [{ capcode = 2007664 }]`);
+  expect(() => checkStation(config)).toThrow(/host "match .*": rules: /);
 });
 
 it("does not repeat a password in a complaint", () => {

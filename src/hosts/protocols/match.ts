@@ -1,4 +1,5 @@
 // The Match input of the Salcom 12-62: a line that starts or ends in a set way sends a preset page. There are no replies.
+import { stripVTControlCharacters } from "node:util";
 import { z } from "zod";
 import { quantity, table, text } from "../../common/config-values.js";
 import { isControl, textFromHost } from "../ascii.js";
@@ -37,12 +38,14 @@ function open(config: MatchConfig, station: StationPort, link: Link): Session {
     refuse: (reason) => void link.warn(reason),
     async line(bytes) {
       const line = textFromHost(bytes);
-      const shown = [...line]
+      const shown = [...stripVTControlCharacters(line)]
         .map((character) => (isControl(character) ? " " : character))
         .join("")
         .trim();
       for (const each of config.rules) {
-        if (!line.startsWith(each.starts ?? "") || !line.endsWith(each.ends ?? "")) continue;
+        // A printer's lines come padded, and with codes for the printer, which whoever wrote the rule could not see.
+        if (![line, shown].some((form) => form.startsWith(each.starts ?? "") && form.endsWith(each.ends ?? "")))
+          continue;
         // A stray control character, as from a cable being plugged in, is no line to match on.
         if (shown === "" && each.starts === undefined && each.ends === undefined) continue;
         const page = pageOf(config, each, shown.slice(0, MAX_TEXT_LENGTH));

@@ -38,3 +38,8 @@ export function isToBeEncrypted(page: OutgoingPage, config: EncryptionConfig | u
   if (!config?.send || isAnalogMode(page.mode)) return false;
   return config.ranges.length === 0 || isInRanges(page, config.ranges);
 }
+
+export function encryptsAnyOf(range: { low: number; high: number }, config: EncryptionConfig | undefined): boolean {
+  if (!config?.send) return false;
+  return config.ranges.length === 0 || config.ranges.some(({ low, high }) => range.low <= high && range.high >= low);
+}

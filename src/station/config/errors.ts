@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { PagewaveError, UsageError } from "../../common/errors.js";
+import { UsageError } from "../../common/errors.js";
 
 const MAX_MISTAKES_SHOWN = 10;
 const MAX_VALUE_SHOWN = 60;
@@ -40,13 +40,4 @@ export function checkSection<Schema extends z.ZodType>(schema: Schema, raw: unkn
   if (mistakes.length === 1) throw new UsageError(mistakes[0]);
   const lines = mistakes.slice(0, MAX_MISTAKES_SHOWN).map((mistake) => `\n  ${mistake}`);
   throw new UsageError(`${mistakes.length} mistakes:${lines.join("")}`);
-}
-
-/** Runs a check from a lower layer, and names the key in its complaint. */
-export function checkKey<Result>(key: string, check: () => Result): Result {
-  try {
-    return check();
-  } catch (error) {
-    throw error instanceof PagewaveError ? new UsageError(`${key}: ${error.message}`) : error;
-  }
 }

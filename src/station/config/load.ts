@@ -3,13 +3,14 @@ import { readFileSync, statSync } from "node:fs";
 import { hostname } from "node:os";
 import { dirname, resolve } from "node:path";
 import { parse, TomlError } from "smol-toml";
-import { messageOf, UsageError } from "../../common/errors.js";
+import { checkNamed, messageOf, UsageError } from "../../common/errors.js";
 import { decodeUserText } from "../../common/user-text.js";
+import { type HostConfig, rowOf } from "../../hosts/protocol-table.js";
 import { checkIo } from "../io/config-rules.js";
 import { resolveStandby } from "../standby/config.js";
 import { STATION_ORIGINS } from "../types.js";
-import { type EncryptionConfig, resolveEncryption } from "./encryption.js";
-import { checkKey, checkSection } from "./errors.js";
+import { type EncryptionConfig, encryptsAnyOf, resolveEncryption } from "./encryption.js";
+import { checkSection } from "./errors.js";
 import { checkDistinct, type Radios, resolveRadios } from "./radios.js";
 import { type ConfigFile, stationSchema } from "./schema.js";
 
@@ -34,6 +35,14 @@ function checkReferences(file: ConfigFile, { transmitter, receivers, channels }:
   for (const [key, name] of references) {
     if (name === undefined || sendable.includes(name)) continue;
     throw new UsageError(`${key} must be a channel that transmits (${sendable.join(", ") || "none"}); got "${name}"`);
+  }
+  for (const [index, host] of file.host.entries()) {
+    // Its own check cannot know a mode that comes from the channel.
+    const { mode } =
+      channels.find(({ name }) => name === host.channel) ?? channels.find(({ transmit }) => transmit) ?? {};
+    const [conflict] =
+      (host.protocol === "bits" && rowOf(host).conflicts?.({ ...host, mode: host.mode ?? mode } as HostConfig)) || [];
+    if (conflict) throw new UsageError(`host[${index + 1}].${conflict.join(" ")}`);
   }
   const sending = {
     forward: file.forward.enabled,
@@ -64,6 +73,8 @@ function checkConflicts({ busy, forward, host }: ConfigFile): void {
     "name",
     host.map(({ name }, index) => (name.endsWith(":0") ? index : name)),
   );
+  const ports = host.map(({ listen }, index) => (listen?.scheme === "serial" ? listen.path : index));
+  checkDistinct("host", "listen", ports);
   const index = host.findIndex(({ name }) => STATION_ORIGINS.includes(name));
   if (index >= 0) throw new UsageError(`host[${index + 1}].name must not be any of ${STATION_ORIGINS.join(", ")}`);
 }
@@ -78,6 +89,11 @@ export function parseConfig(raw: unknown, folder: string): StationConfig {
   const standby = resolveStandby(file.standby, folder);
   const encryption = resolveEncryption(file.encryption, folder);
   if (file.io.encrypted_only && !encryption) throw new UsageError("io.encrypted_only needs [encryption]");
+  if (file.rapid.ranges.some((range) => encryptsAnyOf(range, encryption))) {
+    throw new UsageError(
+      "rapid.ranges has capcodes that are encrypted, which a Rapid page cannot be; keep them out of encryption.ranges",
+    );
+  }
   // Speech has no symbols to decode, so only its level can show that a channel is busy.
   if (file.decode.analogModes.length > 0) file.busy.level ??= true;
   return {
@@ -128,5 +144,5 @@ function parseToml(text: string): unknown {
 }
 
 export function loadConfig(path: string): StationConfig {
-  return checkKey(path, () => parseConfig(parseToml(toText(readBytes(path))), dirname(resolve(path))));
+  return checkNamed(path, () => parseConfig(parseToml(toText(readBytes(path))), dirname(resolve(path))));
 }

@@ -1,7 +1,7 @@
 /** Works out the channel table, the transmitter and the receivers from what a configuration says of them. */
 import { isAudio } from "../../../dsp/sample-format.js";
 import type { Mode } from "../../codec/modes.js";
-import { UsageError } from "../../common/errors.js";
+import { checkNamed, UsageError } from "../../common/errors.js";
 import { formatHz } from "../../common/units.js";
 import type { ChannelWidthHz } from "../../hosts/station-port.js";
 import type { ModulationProfile } from "../../modem/transmit/profile.js";
@@ -17,7 +17,6 @@ import {
 import type { SinkSettings } from "../../radio/sink-types.js";
 import type { SourceSettings } from "../../radio/source-types.js";
 import { planTuning, type TuningRequest } from "../../radio/tuning-plan.js";
-import { checkKey } from "./errors.js";
 import type { ConfigFile } from "./schema.js";
 
 export interface Channel {
@@ -110,10 +109,10 @@ function resolveTransmitter({ transmitter }: ConfigFile, channels: Channel[], fo
   const { radio, inFolder } = transmittingOf(named);
   const device = inFolder?.(named, folder) ?? named;
   if (radio) {
-    if (rate !== undefined) checkKey("transmitter.rate", () => checkRate(radio, rate));
-    if (gain !== undefined) checkKey("transmitter.gain", () => checkTransmitGain(radio, gain));
+    if (rate !== undefined) checkNamed("transmitter.rate", () => checkRate(radio, rate));
+    if (gain !== undefined) checkNamed("transmitter.gain", () => checkTransmitGain(radio, gain));
     for (const { name, frequency } of channels.filter(({ transmit }) => transmit)) {
-      checkKey(`the frequency of channel ${name}`, () => checkFrequency(radio, frequency));
+      checkNamed(`the frequency of channel ${name}`, () => checkFrequency(radio, frequency));
     }
   }
   return { sink: { device, sampleRateHz: rate, gainDb: gain, amplifier, biasTee: bias_tee, ppm }, charset };
@@ -137,15 +136,15 @@ function resolveReceivers(file: ConfigFile, channels: Channel[]): ReceiverConfig
     const key = `receiver[${index + 1}]`;
     const { center, rate, format, gain, ppm, bias_tee, amplifier } = receiver;
     const device = parseSourceSpec(receiver.device, `${key}.device`);
-    if (format !== undefined) checkKey(`${key}.format`, () => checkFormat(device, format));
+    if (format !== undefined) checkNamed(`${key}.format`, () => checkFormat(device, format));
     const channelsHz = channelsHeard(receiver, channels, key);
     if (channelsHz.length === 0 && center === undefined && !isAudio(formatOf({ device, format }))) {
       throw new UsageError(`${key}.frequency is missing; give it, or a center, or add a [[channel]] that receives`);
     }
     const source = { device, ...(format && { format }), gainDb: gain, ppm, biasTee: bias_tee, amplifier };
     const tuning = { device, ...(format && { format }), channelsHz, centerHz: center, sampleRateHz: rate };
-    if (rate !== undefined) checkKey(`${key}.rate`, () => checkRate(receivingOf(device), rate));
-    checkKey(key, () => checkSourceSettings({ ...source, ...planTuning(tuning) }));
+    if (rate !== undefined) checkNamed(`${key}.rate`, () => checkRate(receivingOf(device), rate));
+    checkNamed(key, () => checkSourceSettings({ ...source, ...planTuning(tuning) }));
     const wholeSpan = receiver.whole_span || channelsHz.length === 0;
     return {
       name: receiver.name ?? formatSpec(device),

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { oneOf, text, whole } from "../../common/config-values.js";
-import { messageOf, PagewaveError } from "../../common/errors.js";
+import { checkNamed, messageOf, PagewaveError } from "../../common/errors.js";
 import { isSameJson } from "../../common/same-json.js";
 import {
   ALL_INPUTS,
@@ -12,7 +12,7 @@ import {
   type IoSettings,
   MAX_SLAVES,
 } from "../../hosts/io-port.js";
-import { checkKey, checkSection } from "../config/errors.js";
+import { checkSection } from "../config/errors.js";
 import type { StationConfig } from "../config/load.js";
 import { DAY_SECONDS, milliseconds } from "../config/values.js";
 import type { JobMaker } from "../job-maker.js";
@@ -127,12 +127,12 @@ export function checkIoPages(
         text: expandMacros(page.text, SAMPLE_VALUES),
         rapid: rapid || whileHeld || undefined,
       };
-      checkKey(`${key}: ${side}`, () => maker.prepare(request, IO_ORIGIN));
+      checkNamed(`${key}: ${side}`, () => maker.prepare(request, IO_ORIGIN));
     }
   });
   const { capcode } = replyTo;
   if (!capcode || !config.transmitter || isDeepStrictEqual(replyTo, checked?.replyTo)) return;
-  checkKey("io.reply_to", () => maker.prepare({ ...replyTo, capcode, type: "alpha", text: "ACK" }, IO_ORIGIN));
+  checkNamed("io.reply_to", () => maker.prepare({ ...replyTo, capcode, type: "alpha", text: "ACK" }, IO_ORIGIN));
 }
 
 type Tree = Record<string, unknown>;
