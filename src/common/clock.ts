@@ -25,14 +25,27 @@ const BOOT_ID_FILE = "/proc/sys/kernel/random/boot_id";
 const SIGNS_OF_A_SET_CLOCK = ["/sys/class/rtc/rtc0", "/run/systemd/timesync/synchronized"];
 const STEP_CHECK_MS = 1000;
 const MIN_STEP_MS = 1000;
+const MAX_UPTIME_AGE_MS = 250;
 
+let lastUptime: { id: string; uptimeMs: number; readMs: number } | undefined;
+
+/** Every stored page asks, so the files are read only now and then. */
 function systemBoot(): Boot | undefined {
+  const nowMs = performance.now();
   try {
-    const id = readFileSync(BOOT_ID_FILE, "latin1").trim();
-    return { id, uptimeMs: 1000 * uptime(), isClockSet: SIGNS_OF_A_SET_CLOCK.some((path) => existsSync(path)) };
+    if (!lastUptime || nowMs - lastUptime.readMs > MAX_UPTIME_AGE_MS) {
+      lastUptime = { id: readFileSync(BOOT_ID_FILE, "latin1").trim(), uptimeMs: 1000 * uptime(), readMs: nowMs };
+    }
   } catch {
     return undefined;
   }
+  return {
+    id: lastUptime.id,
+    uptimeMs: lastUptime.uptimeMs + Math.round(nowMs - lastUptime.readMs),
+    get isClockSet() {
+      return SIGNS_OF_A_SET_CLOCK.some((path) => existsSync(path));
+    },
+  };
 }
 
 export const systemClock: Clock = {

@@ -155,6 +155,8 @@ export interface IoPort {
   onRestart(listener: () => void): () => void;
   acknowledgeAlerts(cause: string): void;
   settings(): IoSettings;
+  /** Cheap enough to ask for every line, as a copy of the settings is not. */
+  telemetryRole(): TelemetrySettings["role"];
   /** Applies all of the change or none. It acts at once, and is lost at a restart unless saved. */
   changeSettings(change: Partial<IoSettings>): void;
   saveSettings(): void;

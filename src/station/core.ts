@@ -178,7 +178,7 @@ export class StationCore {
       const shutOut = this.settings.whyShutOut(origin);
       if (shutOut) throw new RefusalError("unavailable", shutOut);
       const { jobs, skipped } = await this.intake.submit(requests, origin, onDuplicate);
-      this.streams.mark();
+      this.streams.markJobs(jobs);
       this.counters.duplicates += skipped;
       if (this.standby) await this.standby.copied();
       return jobs;

@@ -49,6 +49,7 @@ class FakeIo {
   };
 
   settings = () => structuredClone(this.#settings);
+  telemetryRole = () => this.#settings.telemetry.role;
   changeSettings = (change) => Object.assign(this.#settings, change);
   saveSettings = () => {};
   expandMacros = (text) => text;

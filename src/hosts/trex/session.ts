@@ -9,7 +9,6 @@ import { formatWtLine, takeWtLine, WT_ERROR } from "../protocols/wt.js";
 import { DEFAULT_GAP_MS, type LinkAddress, SerialLink } from "../serial-link.js";
 import type { HeardPage, HostProtocol, HostServices, Link, Session, Step } from "../session.js";
 import { attempt } from "../setting-values.js";
-import { StationValues } from "../settings/station-values.js";
 import { Tickets } from "../tickets.js";
 import { powerUp, runCommand, versionBanner } from "./commands.js";
 import { factorySettings, TREX_KEYS, type TrexConfig, type TrexUnit } from "./unit.js";
@@ -23,7 +22,6 @@ class TrexSession implements Session {
   #data: ReturnType<SerialLink["open"]>;
   /** What could follow as the second half of the line ending just seen. */
   #restOfEnding = "";
-  #role: string | undefined;
 
   constructor(
     private readonly unit: TrexUnit,
@@ -89,11 +87,8 @@ class TrexSession implements Session {
     if (!this.#isSerialLink) this.link.send(textToHost(text, "latin1") + CR);
   }
 
-  /** Asked at the start of every line, so the answer is kept for the rest of a run of input. */
   get #isSerialLink(): boolean {
-    if (this.#role === undefined) queueMicrotask(() => (this.#role = undefined));
-    this.#role ??= new StationValues(this.unit.station).get("telemetryRole");
-    return this.#role === "serial-link";
+    return this.unit.station.io.telemetryRole() === "serial-link";
   }
 
   get #timeoutSeconds(): number {
@@ -113,7 +108,6 @@ class TrexSession implements Session {
         link.warn(`command refused: ${reason}`);
         return ["ERROR"];
       };
-      this.#role = undefined;
       // A command may wait for the disk, so a run of them takes turns with the timers of the outputs.
       return Promise.resolve(this.#reply(attempt(() => runCommand(unit, line), refuse)));
     }

@@ -227,6 +227,10 @@ export class StationIo implements IoPort, OperatorIo {
     return structuredClone(this.pointSettings.current);
   }
 
+  telemetryRole(): IoSettings["telemetry"]["role"] {
+    return this.pointSettings.current.telemetry.role;
+  }
+
   changeSettings(change: Partial<IoSettings>): void {
     this.apply(this.pointSettings.with(change));
   }

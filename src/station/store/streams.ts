@@ -46,6 +46,7 @@ export class Streams {
   private readonly streams: Stream[];
   private readonly path: string;
   private isStored = true;
+  private markedJobId = 0;
 
   constructor(
     folder: string,
@@ -85,6 +86,11 @@ export class Streams {
     return (this.streams.findLast(({ afterId }) => afterId < id) ?? this.streams[0]).stream;
   }
 
+  /** Jobs that were stored together share one mark. */
+  markJobs(jobs: { id: number }[]): void {
+    if (jobs.some(({ id }) => id > this.markedJobId)) this.mark();
+  }
+
   /** Call when an id has been given, before it is passed on. */
   mark(): void {
     if (!this.isStored) return;
@@ -95,6 +101,7 @@ export class Streams {
       // The real clock, since that is the one which stamps the file.
       const mark: Mark = { ...ids, inode: fstatSync(file).ino, writtenMs: Date.now() };
       writeSync(file, JSON.stringify(mark).padEnd(MARK_BYTES), 0);
+      this.markedJobId = ids.lastJobId;
     } catch {
       // With no mark the next start takes a new stream, which does no harm.
     } finally {
