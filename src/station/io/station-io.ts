@@ -175,6 +175,7 @@ export class StationIo implements IoPort, OperatorIo {
   }
 
   expandMacros(text: string, ticket?: string): string {
+    if (!text.includes("**")) return text;
     return expandMacros(text, {
       ticket: () => ticket ?? this.tickets.take(),
       now: new Date(this.unit.clock.now()),
