@@ -21,9 +21,10 @@ function valueText(setting: SettingReport, value: unknown): string {
   if (!setting.indexed) return entryText(value, unit);
   // A fault goes by its own number, and other entries count from 1.
   const first = setting.name.startsWith("fault") && !setting.name.startsWith("faultHistory") ? 0 : 1;
-  const entries = (value as unknown[]).flatMap((each, index) =>
-    each === null ? [] : `${first + index}: ${entryText(each, unit)}`,
-  );
+  const all = value as unknown[];
+  if (all.length > 2 && all[0] !== null && all.every((each) => each === all[0]))
+    return `all ${entryText(all[0], unit)}`;
+  const entries = all.flatMap((each, index) => (each === null ? [] : `${first + index}: ${entryText(each, unit)}`));
   return entries.join(" · ") || "none";
 }
 

@@ -110,7 +110,7 @@ function ioRow<Holder, Key extends keyof Holder>(
 }
 
 const EDGE_KINDS: Record<keyof EdgeSettings, Description> = {
-  enabled: flagOf("an input's page"),
+  enabled: flagOf("the use of an input's page"),
   page: pageOf("an input's page"),
   sends: number("the count of sends", "", 0, 9, 1),
   gapMs: number("the gap between sends", "ms", 0, HOUR_MS),
@@ -153,7 +153,7 @@ const limits = (label: string, unit: string, max: number): Description => ({
   type: "limits",
 });
 
-const SCALE: Description = { ...number("a scale", "", -MAX_RAW, MAX_RAW), type: "limits" };
+const scaleOf = (label: string): Description => ({ ...number(label, "", -MAX_RAW, MAX_RAW), type: "limits" });
 
 const follower = (signal: string): Row<number> => ({
   ...number(`the ${signal} output`, "", 0, DIGITAL_POINTS, 1),
@@ -198,9 +198,9 @@ const IO_ROWS = {
     1,
     ANALOG_POINTS,
   ),
-  analogInputScale: limitsRow(SCALE, (io) => io.analogInputScales, 0, ANALOG_POINTS),
-  analogOutputScale: limitsRow(SCALE, (io) => io.analogOutputScales, 0, ANALOG_POINTS),
-  outputEnabled: ioRow(flagOf("an output"), output, "enabled", DIGITAL_POINTS),
+  analogInputScale: limitsRow(scaleOf("an analogue input's scale"), (io) => io.analogInputScales, 0, ANALOG_POINTS),
+  analogOutputScale: limitsRow(scaleOf("an analogue output's scale"), (io) => io.analogOutputScales, 0, ANALOG_POINTS),
+  outputEnabled: ioRow(flagOf("the use of an output"), output, "enabled", DIGITAL_POINTS),
   outputHoldMs: ioRow(number("an output's hold time", "ms", 0, DAY_MS), output, "holdMs", DIGITAL_POINTS),
   busyOutput: follower("busy"),
   combinedAlarmOutput: follower("fault"),
