@@ -1,10 +1,10 @@
 #!/usr/bin/env node
-import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
 
-const entry = new URL("../dist/command/main.js", import.meta.url);
-if (existsSync(entry)) {
-  const { main } = await import(entry.href);
-  await main(process.argv.slice(2));
+const require = createRequire(import.meta.url);
+const entry = new URL("../dist/command/main.cjs", import.meta.url);
+if (require("node:fs").existsSync(entry)) {
+  await require("../dist/command/main.cjs").main(process.argv.slice(2));
 } else {
   console.error("pagewave: this checkout is not built yet. Run `npm install` in it first.");
   process.exitCode = 1;

@@ -13,6 +13,14 @@ export default [
   {
     ...shared,
     input: "./dist/src/cli/main.js",
-    output: { dir: "dist/command", chunkFileNames: "[name].js", comments: false },
+    output: {
+      dir: "dist/command",
+      format: "cjs",
+      entryFileNames: "[name].cjs",
+      chunkFileNames: "[name].cjs",
+      dynamicImportInCjs: false,
+      cleanDir: true,
+      comments: false,
+    },
   },
 ];
