@@ -130,7 +130,15 @@ export function sliceCells(buffer: SharedArrayBuffer, history: SpectrumHistory, 
   return new Float32Array(buffer, history.cells + 4 * count * (slice % history.historySlices), count);
 }
 
-/** Adds a block's power to its slice's cells, from `first` up to `end`. Both are multiples of 4. */
+/** The first cell whose power depends on the bins from `fromBin` up to `toBin`, and the one after the last. */
+function cellsOver({ lowBin, binCount }: Geometry, fromBin: number, toBin: number): [number, number] {
+  return [
+    Math.max(EDGE_CELLS, Math.floor((fromBin - 1 - lowBin) / BINS_PER_CELL)),
+    Math.min(binCount / BINS_PER_CELL - EDGE_CELLS, Math.ceil((toBin + 1 - lowBin) / BINS_PER_CELL)),
+  ];
+}
+
+/** Adds a block's power to its slice's cells, from `first` up to `end`. */
 function addPower({ kernels }: Workspace, history: SpectrumHistory, block: number, first: number, end: number): void {
   const { fftSize, lowBin, binCount, historySlices } = history;
   // A Hann window passes 3/8 of the power, and the kernel's window is twice as high.
@@ -149,9 +157,7 @@ export function measureCells(
   fromBin: number,
   toBin: number,
 ): void {
-  const { lowBin, binCount } = history;
-  const first = Math.max(EDGE_CELLS, 4 * Math.floor((fromBin - 1 - lowBin) / BINS_PER_CELL / 4));
-  const end = Math.min(binCount / BINS_PER_CELL - EDGE_CELLS, 4 * Math.ceil((toBin + 1 - lowBin) / BINS_PER_CELL / 4));
+  const [first, end] = cellsOver(history, fromBin, toBin);
   if (!(first < end)) return;
   for (let slice = slices[0]; slice < slices[1]; slice++)
     sliceCells(workspace.buffer, history, slice).fill(0, first, end);
@@ -159,10 +165,22 @@ export function measureCells(
     addPower(workspace, history, block, first, end);
 }
 
-/** The first and the number of the bins that lie both in a history and in the span. */
-function keptBinsOf({ fftSize, lowBin, binCount }: Geometry): [number, number] {
-  const first = Math.max(lowBin, -fftSize / 2);
-  return [first, Math.min(lowBin + binCount, fftSize / 2) - first];
+/** The bins that lie both in a history and in the span, and their cells. */
+interface KeptBand {
+  history: SpectrumHistory;
+  firstBin: number;
+  keptBins: number;
+  firstCell: number;
+  endCell: number;
+}
+
+function keptBandOf(history: SpectrumHistory): KeptBand {
+  const { fftSize, lowBin, binCount } = history;
+  const firstBin = Math.max(lowBin, -fftSize / 2);
+  const keptBins = Math.min(lowBin + binCount, fftSize / 2) - firstBin;
+  checkInteger("the bins kept of the span", keptBins, 0, fftSize);
+  const [firstCell, endCell] = cellsOver(history, firstBin, firstBin + keptBins);
+  return { history, firstBin, keptBins, firstCell, endCell };
 }
 
 export class Channelizer {
@@ -171,15 +189,14 @@ export class Channelizer {
   private readonly re: number;
   private readonly im: number;
   /** The history, and its mirror band if it has one. */
-  private readonly bands: SpectrumHistory[];
+  private readonly bands: KeptBand[];
 
   constructor(
     private readonly workspace: Workspace,
     private readonly history: SpectrumHistory,
   ) {
     const { fftSize, mirror } = history;
-    checkInteger("the bins kept of the span", keptBinsOf(history)[1], 0, fftSize);
-    this.bands = mirror ? [history, mirror] : [history];
+    this.bands = (mirror ? [history, mirror] : [history]).map(keptBandOf);
     this.quads = workspace.reserve(8 * fftSize).start;
     this.runStats = workspace.reserve(fftSize).start;
     this.re = workspace.reserve(4 * fftSize).start;
@@ -194,12 +211,13 @@ export class Channelizer {
     const sliceBytes = (history.sliceSamples + history.overlapSamples) * history.bytesPerSample;
     checkInteger("a slice's number", slice, 0, Number.MAX_SAFE_INTEGER);
     checkInteger("the address of a slice's samples", samples, 0, buffer.byteLength - sliceBytes);
-    for (const band of bands) sliceCells(buffer, band, slice).fill(0);
+    for (const band of bands) sliceCells(buffer, band.history, slice).fill(0);
 
     for (let part = 0; part < BLOCKS_PER_SLICE; part++) {
       const block = slice * BLOCKS_PER_SLICE + part;
       if (samples === 0) {
-        for (const band of bands) new Float32Array(buffer, binAddress(band, block, band.lowBin), 2 * binCount).fill(0);
+        for (const { history: band } of bands)
+          new Float32Array(buffer, binAddress(band, block, band.lowBin), 2 * binCount).fill(0);
         continue;
       }
       const from = samples + ((part * history.sliceSamples) / BLOCKS_PER_SLICE) * history.bytesPerSample;
@@ -209,23 +227,25 @@ export class Channelizer {
         kernels.blankImpulses(this.quads, fftSize, runLength, IMPULSE_POWER_RATIO, this.runStats);
       }
       this.store(block);
-      for (const band of bands) addPower(workspace, band, block, EDGE_CELLS, binCount / BINS_PER_CELL - EDGE_CELLS);
     }
   }
 
   private store(block: number): void {
-    const { history, bands } = this;
-    const { kernels } = this.workspace;
+    const { history, bands, workspace } = this;
+    const { kernels } = workspace;
     const { fftSize, binCount } = history;
-    const isWhole = keptBinsOf(history)[1] === fftSize;
+    const isWhole = bands[0].keptBins === fftSize;
     const re = isWhole ? binAddress(history, block, -fftSize / 2) : this.re;
     const im = isWhole ? re + 4 * binCount : this.im;
     kernels.fft(history.plan, this.quads, re, im, true);
-    for (let index = isWhole ? 1 : 0; index < bands.length; index++) {
-      const [first, count] = keptBinsOf(bands[index]);
-      const kept = binAddress(bands[index], block, first);
-      kernels.copyBytes(re + 4 * (first + fftSize / 2), 4 * count, kept);
-      kernels.copyBytes(im + 4 * (first + fftSize / 2), 4 * count, kept + 4 * binCount);
+    for (let index = 0; index < bands.length; index++) {
+      const { history: band, firstBin, keptBins, firstCell, endCell } = bands[index];
+      if (index > 0 || !isWhole) {
+        const kept = binAddress(band, block, firstBin);
+        kernels.copyBytes(re + 4 * (firstBin + fftSize / 2), 4 * keptBins, kept);
+        kernels.copyBytes(im + 4 * (firstBin + fftSize / 2), 4 * keptBins, kept + 4 * binCount);
+      }
+      addPower(workspace, band, block, firstCell, endCell);
     }
   }
 }

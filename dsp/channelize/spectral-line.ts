@@ -87,6 +87,7 @@ export class SpectralLine {
   private heights: Complex[] = [];
 
   constructor(
+    private readonly kernels: Kernels,
     private readonly floats: Float32Array,
     private readonly history: SpectrumHistory,
     /** At `firstBlock`. */
@@ -113,7 +114,7 @@ export class SpectralLine {
 
     const peakBin = lowBin + Math.round(found);
     const { re, im } = turned({ re: 1, im: 0 }, 2 * Math.PI * found - RADIANS_PER_BIN * peakBin);
-    const line = new SpectralLine(floats, history, peakBin + Math.atan2(im, re) / RADIANS_PER_BIN, firstBlock);
+    const line = new SpectralLine(kernels, floats, history, peakBin + Math.atan2(im, re) / RADIANS_PER_BIN, firstBlock);
     line.measure(firstBlock, endBlock);
     line.retune();
     const level = line.levelled();
@@ -248,19 +249,26 @@ export class SpectralLine {
   }
 
   private subtractFrom(block: number): void {
-    const { floats, history } = this;
-    const { re, im } = this.height;
-    const row = binAddress(history, block, history.lowBin) / 4;
-    const bin = this.binAt(block);
-    const scale = Math.sin(Math.PI * bin) / Math.PI;
-    const reach = Math.min(SUBTRACTED_BINS, history.fftSize / 2);
-    for (let near = Math.ceil(bin - reach); near < bin + reach; near++) {
-      const column = this.columnOf(near);
-      if (column < 0) continue;
-      const taper = 1 - ((bin - near) * (bin - near)) / (reach * reach);
-      const shape = (scale * taper * taper * taper) / (bin - near);
-      floats[row + column] -= shape * re;
-      floats[row + column + history.binCount] -= shape * im;
+    const { history, height } = this;
+    const { fftSize, lowBin, binCount } = history;
+    const scale = Math.sin(Math.PI * this.binAt(block)) / Math.PI;
+    const reach = Math.min(SUBTRACTED_BINS, fftSize / 2);
+    // The spectrum wraps round at the edges of the span.
+    for (let wraps = -1; wraps <= 1; wraps++) {
+      const bin = this.binAt(block) + wraps * fftSize;
+      const first = Math.max(Math.ceil(bin - reach), -fftSize / 2, lowBin);
+      const end = Math.min(Math.ceil(bin + reach), fftSize / 2, lowBin + binCount);
+      if (end <= first) continue;
+      const bins = binAddress(history, block, first);
+      this.kernels.subtractTone(
+        bins,
+        4 * binCount,
+        end - first,
+        bin - first,
+        reach,
+        scale * height.re,
+        scale * height.im,
+      );
     }
   }
 }

@@ -1,25 +1,20 @@
 // Work on the spectra of the overlap-save channelizer.
 // In: unscaled FFT bins, real and imaginary parts in two arrays. Out: power in cells, or one band in quads.
-import { add, mul, power, productIm, productRe, QUAD, storeQuad, sub } from "./simd";
+import { add, mul, power, productIm, productRe, QUAD, storeQuad, sub, sumLanes } from "./simd";
 
 /** Twice the bins that a Hann window would have given. */
 export function hann(at: usize): v128 {
-  return sub(v128.load(at), mul(add(v128.load(at - 4), v128.load(at + 4)), f32x4.splat(0.5)));
+  const before = at - 4;
+  return sub(v128.load(before, 4), mul(add(v128.load(before), v128.load(before, 8)), f32x4.splat(0.5)));
 }
 
 /** Adds the windowed power of each eight bins, times `scale`, to one cell. Reads one bin past each end. */
 export function addHannPower(re: usize, im: usize, cellCount: i32, scale: f32, cells: usize): void {
-  for (const end = cells + <usize>cellCount * 4; cells < end; cells += 16, re += 128, im += 128) {
-    const a = cellPower(re, im),
-      b = cellPower(re + 32, im + 32),
-      c = cellPower(re + 64, im + 64),
-      d = cellPower(re + 96, im + 96);
-    v128.store(cells, add(v128.load(cells), mul(addPairs(addPairs(a, b), addPairs(c, d)), f32x4.splat(scale))));
+  // One cell at a time: the engine loads all that a store needs before it computes, and more would not fit its registers.
+  for (const end = cells + <usize>cellCount * 4; cells < end; cells += 4, re += 32, im += 32) {
+    const powers = add(power(hann(re), hann(im)), power(hann(re + 16), hann(im + 16)));
+    store<f32>(cells, load<f32>(cells) + scale * sumLanes(powers));
   }
-}
-
-function cellPower(re: usize, im: usize): v128 {
-  return add(power(hann(re), hann(im)), power(hann(re + 16), hann(im + 16)));
 }
 
 export function addPairs(a: v128, b: v128): v128 {
@@ -35,7 +30,7 @@ export function selectBand(re: usize, im: usize, response: usize, count: i32, co
     turnRe = f32x4.splat(cos),
     turnIm = f32x4.splat(sin);
   for (let at: usize = 0, to = quads + bytes; at < bytes; at += 16, to += QUAD) {
-    if (at === bytes / 2) to = quads;
+    to = select(quads, to, at === bytes / 2);
     const gain = v128.load(response + at),
       binRe = mul(v128.load(re + at), gain),
       binIm = mul(v128.load(im + at), gain);

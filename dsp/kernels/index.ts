@@ -13,7 +13,7 @@ export { addState, observeStates, startKalman, varianceOfStates, weighStates } f
 export { fitLevels, readLevels, rewindReader, setReaderBaud, startReader } from "./levels/reader";
 export { correlateLevels, differenceLevels, nextSummit, screenEdges } from "./levels/search";
 export { integrateLevels, meanLevel, meanLevels } from "./levels/signal";
-export { steadyBin } from "./lines";
+export { steadyBin, subtractTone } from "./lines";
 export { buildRamp, buildTemplates, followPath } from "./tones/path";
 export { nextPromising, patternContrast, symbolSpectra } from "./tones/patterns";
 export { blankImpulses, convertSamples } from "./samples";

@@ -9,6 +9,8 @@ const SHARED = [
   "path/look",
   "path/learn",
   "/laneFft",
+  "/runPasses",
+  "fft/split",
 ];
 
 export default class InlineHelpers {

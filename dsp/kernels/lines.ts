@@ -1,4 +1,4 @@
-// The first look for a steady carrier in the history of spectra.
+// Steady carriers in the history of spectra: the first look for one, and its subtraction.
 import { hann } from "./bands";
 import { square, TWO_PI } from "./scalar";
 import { add, angleOf, matchIm, matchRe, power } from "./simd";
@@ -53,4 +53,27 @@ export function steadyBin(
     }
   }
   return found;
+}
+
+/**
+ * Subtracts a tone from `count` bins, the first of which lies `distance` bins below it. Its height, times the sine that
+ * its shape has in every bin, is (re, im). It tapers off to nothing at `reach`.
+ */
+export function subtractTone(
+  bins: usize,
+  imaginary: usize,
+  count: i32,
+  distance: f64,
+  reach: f64,
+  re: f64,
+  im: f64,
+): void {
+  const byReach = 1 / square(reach);
+  for (let index = 0; index < count; index++, bins += 4) {
+    const away = distance - <f64>index,
+      taper = 1 - square(away) * byReach,
+      shape = (taper * taper * taper) / away;
+    store<f32>(bins, <f32>(<f64>load<f32>(bins) - shape * re));
+    store<f32>(bins + imaginary, <f32>(<f64>load<f32>(bins + imaginary) - shape * im));
+  }
 }

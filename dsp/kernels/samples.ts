@@ -63,21 +63,26 @@ export function convertSamples(format: i32, from: usize, count: i32, to: usize):
 
 /**
  * Zeroes each sample whose power is over `ratio` times the median power of the five runs of `runLength` samples around
- * it. A median follows the start of a strong signal, where a mean would blank it. `stats` holds two floats a run.
+ * it. A median follows the start of a strong signal, where a mean would blank it. `runLength` is a multiple of 16, and
+ * `stats` holds two floats a run.
  */
 export function blankImpulses(quads: usize, count: i32, runLength: i32, ratio: f32, stats: usize): void {
   const runs = count / runLength,
-    runBytes = <usize>runLength * 8;
+    runBytes = <usize>runLength * 8,
+    scale = ratio / <f32>runLength;
   for (let run = 0, at = quads; run < runs; run++) {
     let sum = f32x4.splat(0),
       peak = sum;
-    for (const end = at + runBytes; at < end; at += QUAD) {
-      const powers = power(v128.load(at), v128.load(at, 16));
-      sum = add(sum, powers);
-      peak = f32x4.pmax(peak, powers);
+    for (const end = at + runBytes; at < end; at += 4 * QUAD) {
+      const a = power(v128.load(at), v128.load(at, 16)),
+        b = power(v128.load(at, 32), v128.load(at, 48)),
+        c = power(v128.load(at, 64), v128.load(at, 80)),
+        d = power(v128.load(at, 96), v128.load(at, 112));
+      sum = add(sum, add(add(a, b), add(c, d)));
+      peak = f32x4.pmax(peak, f32x4.pmax(f32x4.pmax(a, b), f32x4.pmax(c, d)));
     }
     peak = f32x4.pmax(peak, highHalves(peak, peak));
-    store<f32>(stats + run * 8, (sumLanes(sum) * ratio) / <f32>runLength);
+    store<f32>(stats + run * 8, sumLanes(sum) * scale);
     store<f32>(stats + run * 8, f32x4.extract_lane(f32x4.pmax(peak, oddLanes(peak, peak)), 0), 4);
   }
   for (let run = 0; run < runs; run++) {

@@ -19,6 +19,7 @@ export interface Kernels {
   listOver(values: ByteAddress, floors: ByteAddress, first: number, end: number, ratio: number, least: number, list: ByteAddress): number;
   openCells(values: ByteAddress, count: number, reach: number, work: ByteAddress, opened: ByteAddress): void;
   steadyBin(bins: ByteAddress, rowBytes: number, rows: number, firstRow: number, blocks: number, count: number, minShare: number): number;
+  subtractTone(bins: ByteAddress, imaginary: number, count: number, distance: number, reach: number, re: number, im: number): void;
   addMirrorSums(own: ByteAddress, opposite: ByteAddress, imaginary: number, cellCount: number, sums: ByteAddress): void;
   imageShare(own: ByteAddress, opposite: ByteAddress, imaginary: number, cellCount: number, gains: ByteAddress): number;
   subtractImage(own: ByteAddress, opposite: ByteAddress, imaginary: number, cellCount: number, gains: ByteAddress): void;
