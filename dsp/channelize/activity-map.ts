@@ -25,6 +25,8 @@ const DYNAMIC_RANGE = 1e-9;
 const ROUNDING_POWER = 2 / 12 / 128 ** 2;
 /** A floor under this many times the rounding is mostly rounding. A judgement. */
 const MIN_DITHER = 1.5;
+/** The places across the span, most of which must show that. */
+const FLOOR_PROBES = 31;
 /** The sidebands of FSK are lines up to a symbol rate apart. The width is a judgement. */
 const RIPPLE_HZ = 2000;
 /** A skirt that rises by more than this ratio has met another signal. A judgement: noise must not end it. */
@@ -128,12 +130,12 @@ export class ActivityMap {
   get spurPower(): number {
     const { format, sampleRateHz } = this.geometry;
     if (format !== "cu8" && format !== "cs8") return 0;
-    // The median of the floor at 31 places across the span.
-    const floors = new Float32Array(31).map(
-      (_, index) => this.floor[this.firstCell + Math.floor(((index + 0.5) * (this.endCell - this.firstCell)) / 31)],
-    );
-    const noisePower = (FLOOR_BIAS * floors.sort()[15] * sampleRateHz) / this.cellHz;
-    return noisePower < MIN_DITHER * ROUNDING_POWER ? ROUNDING_POWER : 0;
+    const { floor, firstCell, endCell } = this;
+    const minFloor = (MIN_DITHER * ROUNDING_POWER * this.cellHz) / (FLOOR_BIAS * sampleRateHz);
+    let quietProbes = 0;
+    for (let probe = 0.5; probe < FLOOR_PROBES; probe++)
+      if (floor[firstCell + Math.floor((probe * (endCell - firstCell)) / FLOOR_PROBES)] < minFloor) quietProbes++;
+    return quietProbes > FLOOR_PROBES / 2 ? ROUNDING_POWER : 0;
   }
 
   /** The last cell, going from `edge` in `direction` (±1), that belongs to the falling skirt of the signal at `edge`. */

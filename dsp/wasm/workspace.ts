@@ -87,9 +87,12 @@ export class Workspace {
   }
 }
 
-/** The first values of a kernel's output. `Array.from` takes many times as long. */
+const blank = [NaN];
+
+/** The first values of a kernel's output. `Array.from` takes many times as long, and `push` grows the array by copies. */
 export function toArray(values: Float64Array, count: number): number[] {
-  const array: number[] = [];
-  for (let index = 0; index < count; index++) array.push(values[index]);
+  while (blank.length < count) blank.push(NaN);
+  const array = blank.slice(0, count);
+  for (let index = 0; index < count; index++) array[index] = values[index];
   return array;
 }

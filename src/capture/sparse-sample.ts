@@ -8,6 +8,7 @@ export class SparseSample {
   byteCount = 0;
   #strideBytes = SNIPPET_BYTES;
   #filled = SNIPPET_BYTES;
+  #spare: Uint8Array[] = [];
 
   add(bytes: Uint8Array): void {
     const start = this.byteCount;
@@ -29,10 +30,11 @@ export class SparseSample {
 
   #startSnippet(): void {
     if (this.snippets.length === MAX_SNIPPETS) {
+      this.#spare = this.snippets.filter((_, index) => index % 2 === 1);
       this.snippets = this.snippets.filter((_, index) => index % 2 === 0);
       this.#strideBytes *= 2;
     }
-    this.snippets.push(new Uint8Array(SNIPPET_BYTES));
+    this.snippets.push(this.#spare.pop() ?? new Uint8Array(SNIPPET_BYTES));
     this.#filled = 0;
   }
 }

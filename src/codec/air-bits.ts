@@ -2,7 +2,9 @@
 
 /** Most significant bit first. */
 export function airBits(value: number, count: number): number[] {
-  return Array.from({ length: count }, (_, index) => (value >>> (count - 1 - index)) & 1);
+  const bits: number[] = [];
+  for (let place = count - 1; place >= 0; place--) bits.push((value >>> place) & 1);
+  return bits;
 }
 
 /** Symbols in units of the outer deviation. Of two bits, the first is the sign and the second picks the inner level. */
@@ -16,5 +18,7 @@ export function levelsOf(bits: number[], levels: 2 | 4): number[] {
 
 /** Symbols that swing between the outer tones, starting on `first`. */
 export function dotting(count: number, first: number): number[] {
-  return Array.from({ length: count }, (_, index) => (index % 2 ? -first : first));
+  const levels: number[] = [];
+  while (levels.length < count) levels.push(levels.length % 2 ? -first : first);
+  return levels;
 }

@@ -8,6 +8,7 @@ import type { ReceivedWord } from "./received-word.js";
 
 /** No bit is surer than this (1 in 8000), so that a glitch in a strong signal can still be corrected. */
 export const MAX_RATIO = 9;
+const MIN_ODDS = Math.exp(-MAX_RATIO);
 /** Where the bits' odds of being wrong add up to this, hundreds of codewords fit and none is worth finding. */
 const HOPELESS_ODDS = 13;
 /** The weakest bits to try both ways. With two more errors corrected by table, this is past the distance of 6. */
@@ -128,7 +129,7 @@ export function decodeSoftWord(
     hard = (hard << 1) | Number(ratios[at] > 0);
     const size = Math.abs(ratios[at]) || 0;
     sureness[bit] = Math.min(size, MAX_RATIO);
-    odds[bit] = size < MAX_RATIO ? Math.exp(-size) : Math.exp(-MAX_RATIO);
+    odds[bit] = size < MAX_RATIO ? Math.exp(-size) : MIN_ODDS;
     oddsSum += odds[bit];
     everyWord *= 1 + odds[bit];
   }
@@ -138,7 +139,8 @@ export function decodeSoftWord(
 
   let errors = 0;
   let best = 1;
-  let codewords = 1 + NEAREST_RIVALS * oddsSum ** 6;
+  const oddsCubed = oddsSum * oddsSum * oddsSum;
+  let codewords = 1 + NEAREST_RIVALS * oddsCubed * oddsCubed;
   if (oddsSum > HOPELESS_ODDS) [best, codewords] = [0, everyWord / COSETS];
   else if (favoured < 1e5 * everyWord && (hardSyndrome !== 0 || oddsSum > 0.5)) {
     errors = hardSyndrome === 0 ? 0 : likeliestErrors(hardSyndrome);

@@ -36,8 +36,8 @@ interface Model {
 
 function makeStyle(alphabet: string, share: number, kinds: Kind[]): Style {
   const kindOf = [...alphabet].map((character) => kinds.find(({ members }) => members.test(character)));
-  const entries = kindOf.map((kind) => kind && { kind, weight: 1 / kindOf.filter((other) => other === kind).length });
-  return { share, entries };
+  const entries = kinds.map((kind) => ({ kind, weight: 1 / kindOf.filter((other) => other === kind).length }));
+  return { share, entries: kindOf.map((kind) => kind && entries[kinds.indexOf(kind)]) };
 }
 
 const BYTES = String.fromCharCode(...Array.from({ length: 256 }, (_, code) => code));

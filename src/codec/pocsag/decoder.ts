@@ -65,14 +65,10 @@ export class PocsagDecoder {
   push(word: ReceivedWord, slot: number, reception: () => Reception): void {
     const { value, doubt, correctedBits } = word;
     const isLost = !(doubt <= LOST_WORD_DOUBT) || value === SYNC_WORD;
-    const addressed = (): OpenPage => ({
-      ...readAddress(value, slot),
-      payloads: [],
-      doubts: [],
-      reception: reception(),
-      doubt,
-      correctedBits,
-    });
+    const addressed = (): OpenPage => {
+      const { capcode, function: bits } = readAddress(value, slot);
+      return { capcode, function: bits, payloads: [], doubts: [], reception: reception(), doubt, correctedBits };
+    };
     this.settleZeros(!isLost && !isSteady(value));
     this.lastSlot = slot;
     // Noise all but never lands on the idle word, so even a doubtful one is taken as the end of the message.

@@ -71,14 +71,18 @@ export function totalDoubt(words: Word[]): number {
   return sum(words.map((word) => word.doubt));
 }
 
-/** Cuts words into as many whole values as they hold. A value is undefined if any of its bits lies in a lost word. */
+/**
+ * Cuts words into as many whole values, no wider than a word, as they hold. A value is undefined if any of its bits lies
+ * in a lost word.
+ */
 export function regroupReceived(words: MaybeData[], toWidth: number, skipBits = 0): MaybeData[] {
-  const bits = words.flatMap((data) =>
-    Array.from({ length: DATA_BITS }, (_, bit) => (data === undefined ? NaN : field(data, bit, 1))),
-  );
-  return Array.from({ length: Math.floor((bits.length - skipBits) / toWidth) }, (_, index) => {
-    const first = skipBits + index * toWidth;
-    const value = sum(bits.slice(first, first + toWidth).map((bit, place) => bit * 2 ** place));
-    return Number.isNaN(value) ? undefined : value;
-  });
+  const values: MaybeData[] = [];
+  for (let first = skipBits; first + toWidth <= words.length * DATA_BITS; first += toWidth) {
+    const low = words[Math.floor(first / DATA_BITS)];
+    const high = words[Math.floor((first + toWidth - 1) / DATA_BITS)];
+    const shift = first % DATA_BITS;
+    const isLost = low === undefined || high === undefined;
+    values.push(isLost ? undefined : field((low >>> shift) | (high << (DATA_BITS - shift)), 0, toWidth));
+  }
+  return values;
 }

@@ -86,8 +86,9 @@ function decodeBlock(track: Track<FlexEvent>, mode: FlexMode, ratios: number[], 
 
 function* readBlock(track: Track<FlexEvent>, mode: FlexMode, isFirst = false): Suspendable<FlexEvent> {
   const { baud, levels } = modeInfo(mode);
-  let ratios: number[] = [];
-  for (let piece = 0; piece < 4; piece++) ratios = ratios.concat(yield* track.read((baud * BLOCK_SECONDS) / 4));
+  const pieces: number[][] = [];
+  while (pieces.length < 4) pieces.push(yield* track.read((baud * BLOCK_SECONDS) / 4));
+  const ratios = pieces[0].concat(...pieces.slice(1));
   return decodeBlock(track, mode, upright(track, ratios, levels), isFirst);
 }
 

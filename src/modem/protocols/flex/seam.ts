@@ -17,6 +17,7 @@ const MIN_CONTRADICTIONS = 2;
 /** `words[index]` was decoded from `ratios[index]` and every `words.length`th ratio after it. */
 export function findSeam(words: SoftWord[], ratios: number[]): Seam | undefined {
   if (words.filter(({ evidence }) => evidence < CONTRADICTION).length >= MIN_CONTRADICTIONS) return "splice";
+  if (words.every(({ correctedBits }) => correctedBits === 0)) return undefined;
   const errors = words.map(({ value, correctedBits }, index) => {
     let wrong = 0;
     for (let bit = 0; bit < 32 && correctedBits > 0; bit++) {

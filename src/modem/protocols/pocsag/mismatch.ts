@@ -30,7 +30,10 @@ function isRepeated(word: HeardWord, batch: HeardWord[]): boolean {
 
 /** The bits, parity apart, that are sure and differ from `sent`. */
 function sureErrors({ ratios }: HeardWord, sent: number, sureRatio = SURE_RATIO): number {
-  return ratios.slice(0, -1).filter((each, bit) => each * ((sent >>> (31 - bit)) & 1 ? 1 : -1) < -sureRatio).length;
+  let errors = 0;
+  for (let bit = 0; bit < WORD_BITS - 1; bit++)
+    if (ratios[bit] * ((sent >>> (31 - bit)) & 1 ? 1 : -1) < -sureRatio) errors++;
+  return errors;
 }
 
 /** Noise does not overturn two bits that are as sure as can be, but one word in four of garbage looks like that. */

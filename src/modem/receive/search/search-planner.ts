@@ -8,6 +8,7 @@ import type { Search } from "../threads/messages.js";
 import type { TrackRecord } from "../track/track-record.js";
 import { standsOut } from "./energy-gate.js";
 import {
+  type Band,
   bandsBesideStrongest,
   bandsFor,
   CELL,
@@ -48,24 +49,25 @@ export class ChannelPlanner implements SearchPlanner {
       const own = tracks.filter((track) => track.namedHz === centerHz);
       for (const track of own) if (track.hasNewClaim) this.searchedSeconds[index] = resumeSeconds(track);
       if (own.some((track) => track.holdsChannel)) return [];
-      const times = {
-        fromSeconds: Math.max(this.searchedSeconds[index], oldestSeconds),
-        toSeconds: nowSeconds - SYNC_SECONDS,
-      };
-      if (times.toSeconds <= times.fromSeconds) return [];
-      this.searchedSeconds[index] = times.toSeconds;
-      const whole = { centerHz, cutoffHz: MAX_SEARCH_HZ / 2, extended: true, ...times };
-      return [whole, ...this.besideNeighbour(centerHz).map((band) => ({ ...band, ...times }))];
+      const fromSeconds = Math.max(this.searchedSeconds[index], oldestSeconds);
+      const toSeconds = nowSeconds - SYNC_SECONDS;
+      if (toSeconds <= fromSeconds) return [];
+      this.searchedSeconds[index] = toSeconds;
+      const beside = this.besideNeighbour(centerHz);
+      return [
+        { centerHz, cutoffHz: MAX_SEARCH_HZ / 2, fromSeconds, toSeconds, extended: true },
+        ...beside.map((band) => ({ centerHz: band.centerHz, cutoffHz: band.cutoffHz, fromSeconds, toSeconds })),
+      ];
     });
   }
 
-  private besideNeighbour(offsetHz: number): Pick<Search, "centerHz" | "cutoffHz">[] {
+  private besideNeighbour(offsetHz: number): Band[] {
     const { activity, marks } = this;
     if (this.isAudio) return [];
     const cells: Cells = [activity.cellAt(offsetHz - MAX_SEARCH_HZ / 2), activity.cellAt(offsetHz + MAX_SEARCH_HZ / 2)];
     for (let cell = cells[0]; cell <= cells[1]; cell++)
       marks[cell] = activity.isActive(cell) ? CELL.wanted : CELL.quiet;
-    return bandsBesideStrongest(activity, marks, cells).map(({ centerHz, cutoffHz }) => ({ centerHz, cutoffHz }));
+    return bandsBesideStrongest(activity, marks, cells);
   }
 }
 
@@ -83,46 +85,63 @@ export class SpanPlanner implements SearchPlanner {
   }
 
   plan(tracks: TrackRecord[], oldestSeconds: number, nowSeconds: number): Search[] {
-    const { activity, marks, searchedSeconds, activeSeconds } = this;
-    marks.fill(CELL.quiet);
-    for (const track of tracks.filter((track) => track.hasNewClaim)) {
-      const core: Cells = [
-        activity.cellAt(track.carrierHz - track.halfWidthHz),
-        activity.cellAt(track.carrierHz + track.halfWidthHz),
-      ];
-      const [first, last] = track.holdsChannel ? withSkirts(activity, core) : core;
-      searchedSeconds.fill(resumeSeconds(track), first, last + 1);
-      if (track.holdsChannel) marks.fill(CELL.taken, first, last + 1);
-    }
+    this.marks.fill(CELL.quiet);
+    for (const track of tracks) if (track.hasNewClaim) this.claim(track);
     this.wake(nowSeconds);
+    if (!this.markWanted(oldestSeconds, nowSeconds)) return [];
+    const bands = bandsFor(this.activity, this.marks);
+    const searches = bands.map((band) => this.searchOf(band, oldestSeconds, nowSeconds));
+    for (const { cells } of bands) this.searchedSeconds.fill(nowSeconds - SYNC_SECONDS, cells[0], cells[1] + 1);
+    this.forgetWanted(nowSeconds - 2 * WAKING_SECONDS);
+    return searches.filter((search) => search.toSeconds > search.fromSeconds);
+  }
+
+  private claim(track: TrackRecord): void {
+    const { activity } = this;
+    const { carrierHz, halfWidthHz, holdsChannel } = track;
+    const core: Cells = [activity.cellAt(carrierHz - halfWidthHz), activity.cellAt(carrierHz + halfWidthHz)];
+    const [first, last] = holdsChannel ? withSkirts(activity, core) : core;
+    this.searchedSeconds.fill(resumeSeconds(track), first, last + 1);
+    if (holdsChannel) this.marks.fill(CELL.taken, first, last + 1);
+  }
+
+  /** Marks the cells that have been active since their last search, and returns whether there are any. */
+  private markWanted(oldestSeconds: number, nowSeconds: number): boolean {
+    const { marks, searchedSeconds, activeSeconds } = this;
+    const quietSeconds = nowSeconds - WAKING_SECONDS;
+    let isAnyWanted = false;
     for (let cell = 0; cell < marks.length; cell++) {
       if (marks[cell] === CELL.taken) continue;
-      if (activeSeconds[cell] > Math.max(searchedSeconds[cell], oldestSeconds)) marks[cell] = CELL.wanted;
-      else searchedSeconds[cell] = Math.max(searchedSeconds[cell], nowSeconds - WAKING_SECONDS);
+      if (activeSeconds[cell] > oldestSeconds && activeSeconds[cell] > searchedSeconds[cell]) {
+        marks[cell] = CELL.wanted;
+        isAnyWanted = true;
+      } else if (searchedSeconds[cell] < quietSeconds) searchedSeconds[cell] = quietSeconds;
     }
+    return isAnyWanted;
+  }
 
-    const bands = bandsFor(activity, marks);
-    const searches = bands.map(({ cells: [first, last], centerHz, cutoffHz }) => {
-      let [fromSeconds, toSeconds] = [Infinity, -Infinity];
-      for (let cell = first; cell <= last; cell++) {
-        if (activeSeconds[cell] <= searchedSeconds[cell]) continue;
-        fromSeconds = Math.min(fromSeconds, searchedSeconds[cell]);
-        toSeconds = Math.max(toSeconds, activeSeconds[cell]);
-      }
-      return {
-        centerHz,
-        cutoffHz,
-        fromSeconds: Math.max(fromSeconds, oldestSeconds),
-        toSeconds: Math.min(toSeconds, nowSeconds - SYNC_SECONDS),
-      };
-    });
-    for (const { cells } of bands) searchedSeconds.fill(nowSeconds - SYNC_SECONDS, cells[0], cells[1] + 1);
-    // A lone cell is never searched, and must not pull a later search far back.
-    for (let cell = 0; cell < marks.length; cell++) {
-      if (marks[cell] === CELL.wanted)
-        searchedSeconds[cell] = Math.max(searchedSeconds[cell], nowSeconds - 2 * WAKING_SECONDS);
+  private searchOf({ cells, centerHz, cutoffHz }: Band, oldestSeconds: number, nowSeconds: number): Search {
+    const { searchedSeconds, activeSeconds } = this;
+    let [fromSeconds, toSeconds] = [Infinity, -Infinity];
+    for (let cell = cells[0]; cell <= cells[1]; cell++) {
+      if (activeSeconds[cell] <= searchedSeconds[cell]) continue;
+      fromSeconds = Math.min(fromSeconds, searchedSeconds[cell]);
+      toSeconds = Math.max(toSeconds, activeSeconds[cell]);
     }
-    return searches.filter((search) => search.toSeconds > search.fromSeconds);
+    return {
+      centerHz,
+      cutoffHz,
+      fromSeconds: Math.max(fromSeconds, oldestSeconds),
+      toSeconds: Math.min(toSeconds, nowSeconds - SYNC_SECONDS),
+    };
+  }
+
+  /** A lone cell is never searched, and must not pull a later search far back. */
+  private forgetWanted(beforeSeconds: number): void {
+    const { marks, searchedSeconds } = this;
+    for (let cell = 0; cell < marks.length; cell++) {
+      if (marks[cell] === CELL.wanted && searchedSeconds[cell] < beforeSeconds) searchedSeconds[cell] = beforeSeconds;
+    }
   }
 
   /** Notes the time in the active cells, but for those that noise alone could have lifted. */

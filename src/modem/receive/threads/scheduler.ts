@@ -16,6 +16,8 @@ import { WorkerGroup } from "./worker-group.js";
 const WORKER_BYTES = 6e6;
 
 const sizeOf = (search: Search): number => (search.toSeconds - search.fromSeconds) * search.cutoffHz;
+/** `flat` and `flatMap` take several times as long. */
+const joined = <Item>(lists: Item[][]): Item[] => ([] as Item[]).concat(...lists);
 
 export class Scheduler implements HeavyBlocks {
   readonly queue: InputQueue;
@@ -72,11 +74,11 @@ export class Scheduler implements HeavyBlocks {
 
   async follow(orders: Round["tracks"][]): Promise<TrackReport[]> {
     const results = await this.round(orders, []);
-    return results.flatMap((result) => result.reports).sort((a, b) => a.id - b.id);
+    return joined(results.map((result) => result.reports)).sort((a, b) => a.id - b.id);
   }
 
   async search(searches: Search[], meanwhile: () => void): Promise<Lock[]> {
-    if (searches.length > 0) return (await this.round([], searches, meanwhile)).flatMap((result) => result.locks);
+    if (searches.length > 0) return joined((await this.round([], searches, meanwhile)).map((result) => result.locks));
     meanwhile();
     return [];
   }
@@ -100,12 +102,7 @@ export class Scheduler implements HeavyBlocks {
     const transforms = slices.map(({ index, address }) => ({ slice: index, address }));
     // The longest first, so that the workers finish together.
     searches.sort((a, b) => sizeOf(b) - sizeOf(a));
-    const shared = {
-      oldestSlice: Math.max(firstSlice, endSlice + SLICES_PER_STEP - HISTORY_SLICES),
-      endSlice,
-      searches,
-      transforms,
-    };
+    const oldestSlice = Math.max(firstSlice, endSlice + SLICES_PER_STEP - HISTORY_SLICES);
     const { staffing } = this.plan;
     // A thread that has had tracks costs nothing more to use.
     this.engaged = Math.max(
@@ -114,9 +111,11 @@ export class Scheduler implements HeavyBlocks {
       threadsFor(staffing, "searches", searches.length),
     );
     const helpers = Math.min(searches.length + transforms.length, this.engaged);
-    const rounds = Array.from({ length: staffing.maxThreads }, (_, worker) =>
-      orders[worker] || worker < helpers ? { ...shared, tracks: orders[worker] } : undefined,
-    );
+    const rounds: (Round | undefined)[] = [];
+    for (let worker = 0; worker < staffing.maxThreads; worker++) {
+      const tracks = orders[worker];
+      rounds.push(tracks || worker < helpers ? { oldestSlice, endSlice, tracks, searches, transforms } : undefined);
+    }
     const results = await this.workers.work(rounds, meanwhile);
     this.queue.release(slices.length);
     for (const slice of slices) {

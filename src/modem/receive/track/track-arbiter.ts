@@ -100,19 +100,15 @@ export class TrackArbiter {
   }
 
   /** What each worker must do to its tracks in the next round; undefined for a worker that has none. */
-  takeOrders(input: InputState): Round["tracks"][] {
+  takeOrders({ finish, inputEndSeconds }: InputState): Round["tracks"][] {
     const { starting, stopping, running } = this;
     this.starting = [];
     this.stopping = [];
-    return Array.from({ length: this.staffing.maxThreads }, (_, worker) => {
-      const own = (track: TrackRecord): boolean => track.worker === worker;
-      if (!running.some(own)) return undefined;
-      return {
-        start: starting.filter(own).map(({ id, lock }) => ({ id, lock })),
-        stop: stopping.map(({ id }) => id),
-        ...input,
-      };
-    });
+    const stop = stopping.map(({ id }) => id);
+    const orders: Round["tracks"][] = [];
+    for (const { worker } of running) orders[worker] ??= { start: [], stop, finish, inputEndSeconds };
+    for (const { worker, id, lock } of starting) orders[worker]?.start.push({ id, lock });
+    return orders;
   }
 
   /** Takes a round's reports and returns their tracks. A track that turns out to double another loses its events. */
