@@ -19,6 +19,11 @@ export const choiceOf = (values: readonly unknown[]): Kind => ({
   fits: (value) => values.includes(value),
 });
 
+export const within = ({ wanted, fits }: Kind, low: number, high: number): Kind => ({
+  wanted: `${wanted} from ${low} to ${high}`,
+  fits: (value) => fits(value) && Number(value) >= low && Number(value) <= high,
+});
+
 export const arrayOf = ({ wanted, fits }: Kind): Kind => ({
   wanted: `an array, each item ${wanted}`,
   fits: (value) => Array.isArray(value) && Array.from(value).every((item) => fits(item)),

@@ -2,10 +2,12 @@ import { Readable } from "node:stream";
 import type { InputOptions } from "../capture/capture-types.js";
 import { decodeCapture } from "../capture/decode.js";
 import { openCaptures } from "../capture/open-capture.js";
+import { MAX_SWITCH_SETTING } from "../codec/cross210/format.js";
 import { type Mode, parseMode } from "../codec/modes.js";
 import type { DecodedPage, Page, Speech, TextOptions } from "../codec/page.js";
 import { alphaCharset } from "../codec/pocsag/charsets.js";
-import { ANALOG_FORMAT_KINDS, type AnalogFormats } from "./analog-options.js";
+import { MAX_RECORDING_SECONDS } from "../modem/protocols/analog/analog-path.js";
+import { ANALOG_FORMAT_KINDS, type AnalogFormats, checkedFormats } from "./analog-options.js";
 import {
   arrayOf,
   BOOLEAN,
@@ -18,6 +20,7 @@ import {
   NUMBER,
   rethrowInLibraryTerms,
   TEXT,
+  within,
 } from "./arguments.js";
 import { type DecodeInput, toCaptureInput } from "./decode-input.js";
 
@@ -70,9 +73,9 @@ const OPTION_KINDS = {
   signal: { wanted: "an AbortSignal", fits: (value) => FUNCTION.fits(Object(value).addEventListener) },
   onWarning: FUNCTION,
   onSpeech: FUNCTION,
-  speechSeconds: NUMBER,
+  speechSeconds: within(NUMBER, 1, MAX_RECORDING_SECONDS),
   deEmphasis: BOOLEAN,
-  addressSwitch: INTEGER,
+  addressSwitch: within(INTEGER, 0, MAX_SWITCH_SETTING),
   ...ANALOG_FORMAT_KINDS,
 } satisfies Record<keyof DecodeOptions, Kind>;
 
@@ -87,7 +90,8 @@ export async function* decode(input: DecodeInput, options: DecodeOptions = {}): 
 
 async function* pagesIn(input: DecodeInput, options: DecodeOptions): AsyncGenerator<Page, void> {
   const { channelsHz, threads, charset, characterBits, skyper, type, onWarning } = options;
-  const { onSpeech, speechSeconds = USUAL_SPEECH_SECONDS, deEmphasis, addressSwitch, toneLengths, cross210 } = options;
+  const { onSpeech, speechSeconds = USUAL_SPEECH_SECONDS, deEmphasis, addressSwitch } = options;
+  const formats = checkedFormats(options);
   const modes = options.modes?.map(parseMode);
   alphaCharset(charset, characterBits);
   const captures = await openCaptures(toCaptureInput(input, options.format), options);
@@ -124,7 +128,8 @@ async function* pagesIn(input: DecodeInput, options: DecodeOptions): AsyncGenera
       modes,
       threads,
       text: { charset, characterBits, skyper, type },
-      ...{ toneLengths, cross210, addressSwitch },
+      ...formats,
+      addressSwitch,
       speech: onSpeech && { maxSeconds: speechSeconds, deEmphasis },
       signal: stop.signal,
     };

@@ -5,7 +5,7 @@ import type { OutgoingPage } from "../codec/page.js";
 import { UsageError } from "../common/errors.js";
 import { CHANNEL_WIDTHS_HZ, MAPPINGS, type ModulationProfile } from "../modem/transmit/profile.js";
 import { modulateAudio, modulateIq, planBurst } from "../modem/transmit/transmitter.js";
-import { ANALOG_FORMAT_KINDS, type AnalogFormats } from "./analog-options.js";
+import { ANALOG_FORMAT_KINDS, type AnalogFormats, checkedFormats } from "./analog-options.js";
 import { arrayOf, checked, choiceOf, INTEGER, NUMBER, rethrowInLibraryTerms, shown, TEXT } from "./arguments.js";
 
 /** A tone page needs no `text`, and one with `members`, `tones`, `digits` or `speech` no `capcode`. */
@@ -87,7 +87,7 @@ export function encode(pages: readonly PageToSend[], options: EncodeOptions): Ge
 
 function samplesOf(pages: OutgoingPage[], options: EncodeOptions): Generator<Uint8Array, void> {
   const { format, sampleRateHz, ...profile } = options;
-  const burst = planBurst(pages, profile);
+  const burst = planBurst(pages, { ...profile, ...checkedFormats(options) });
   const modulator = isAudio(format) ? modulateAudio(burst, sampleRateHz) : modulateIq(burst, sampleRateHz);
   const valuesPerSample = isAudio(format) ? 1 : 2;
   const values = new Float32Array(CHUNK_SAMPLES * valuesPerSample);

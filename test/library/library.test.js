@@ -141,3 +141,13 @@ it.skipIf(lacksStandIns())("decodes from a radio, and lets the program end", asy
   writeFileSync(program, script);
   expect(await run(process.execPath, [program], { env })).toMatchObject({ status: 0, stdout: "439987500 Hello\n" });
 });
+
+it.each([
+  [{ toneLengths: { aSeconds: "1" } }, "toneLengths.aSeconds must be a finite number"],
+  [{ toneLengths: { a: 0.4 } }, "toneLengths has no a; it takes aSeconds"],
+  [{ cross210: { preEmphasisUs: 75n } }, "cross210.preEmphasisUs must be"],
+])("refuses the setting %o in both directions", async (settings, complaint) => {
+  const refusal = expect.objectContaining({ name: "UsageError", message: expect.stringContaining(complaint) });
+  expect(() => encode([PAGE], { ...STREAM, ...settings })).toThrow(refusal);
+  await expect(decode(new Uint8Array(8), { ...STREAM, ...settings }).next()).rejects.toEqual(refusal);
+});
