@@ -1,13 +1,13 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { toInt16 } from "../../bench/simulator/modulation.js";
 import { fitSine, SETS, sines } from "../../bench/tones/scenes.js";
 import { readSpeech, speechAsWav } from "../../src/capture/speech-file.js";
 import { SpeechFolder } from "../../src/capture/speech-folder.js";
 import { analogPagesFromFlags, checkAnalogFlags } from "../../src/cli/options/analog-pages.js";
 import { analogSettings } from "../../src/cli/options/speech.js";
 import { modulateAudio, planBurst } from "../../src/modem/transmit/transmitter.js";
-import { toInt16 } from "../../bench/simulator/modulation.js";
 import { CHANNEL_HZ, hearWithMultimon, pager, standIns, until } from "../radio/support.js";
 import { lacksStandIns } from "../stand-ins/stand-ins.js";
 import { jsonLines, pagewave, run, scratchFolder, startPagewave } from "../support/command.js";
@@ -48,14 +48,14 @@ describe("send and decode", () => {
     const path = join(scratchFolder(), "short.wav");
     const notes = [
       [0, 0.3],
-      [600.9, 0.4],
-      [788.5, 0.8],
+      [600.9, 0.6],
+      [788.5, 0.6],
       [0, 0.5],
     ];
     writeFileSync(path, speechAsWav(speechOf(sines(notes, 8000), 8000)));
     const { stdout, stderr } = await pagewave(["decode", path, "--mode", "two-tone"]);
     expect(stdout).toBe("");
-    expect(stderr).toMatch(/600\.9\+788\.5 lasted .* give --tone-lengths 0\.4,0\.8\n/);
+    expect(stderr).toMatch(/600\.9\+788\.5 lasted .* give --tone-lengths 0\.6,0\.6\n/);
   });
 
   it("carry a two-tone call-out, and save its speech", async () => {

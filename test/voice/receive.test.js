@@ -124,48 +124,100 @@ describe("two-tone", () => {
     expect(pages.map((page) => page.tones)).toEqual(sent.map(near));
   });
 
-  it("looks for the lengths that it is given", async () => {
-    const audio = sines([[600.9, 0.4], [788.5, 0.8], [0, 0.5], ...pair(900, 1000)], 8000);
-    const heard = async (toneLengths) =>
-      (await hear(audio, asAudio(["two-tone"], { toneLengths }))).map(({ tones }) => tones);
-    expect([await heard(), await heard({ aSeconds: 0.4, bSeconds: 0.8 })]).toEqual([
-      [near([900, 1000])],
-      [near([600.9, 788.5])],
+  const timed = (aSeconds, bSeconds, [a, b] = [600.9, 788.5]) => [
+    [a, aSeconds],
+    [b, bSeconds],
+  ];
+  const tonesIn = async (runs, options) => {
+    const audio = sines([...runs.flatMap((run) => [[0, 0.5], ...run]), [0, 0.5]], 8000);
+    return (await hear(audio, asAudio(["two-tone"], options))).map(({ tones }) => tones);
+  };
+
+  it("finds the short timings in noise without being told them", async () => {
+    const random = randomFor("short");
+    const sent = [
+      [1, 1.5],
+      [0.4, 0.8],
+      [2.7, 0.8],
+    ].map((lengths) => [...lengths, randomPair(random)]);
+    const audio = sines(
+      sent.flatMap((page) => [[0, 0.4], ...timed(...page)]),
+      RATE_HZ,
+    );
+    const pages = await hear(keyed(audio, 6, random, { deviationHz: 1500 }), asIq(["two-tone"]));
+    expect(pages.map(({ tones }) => tones)).toEqual(sent.map((page) => near(page[2])));
+  });
+
+  it("looks for the lengths that it is given, beside the common ones", async () => {
+    const runs = [timed(0.6, 0.6), pair(900, 1000)];
+    expect(await tonesIn(runs)).toEqual([near([900, 1000])]);
+    expect(await tonesIn(runs, { toneLengths: { aSeconds: 0.6, bSeconds: 0.6 } })).toEqual([
+      near([600.9, 788.5]),
+      near([900, 1000]),
     ]);
   });
 
+  it.each([
+    [2, 0],
+    [2, 0.1],
+    [4, 0],
+  ])("parts %d pages that are stacked %d s apart, and gives each the speech", async (count, gap) => {
+    const sent = [
+      [600.9, 788.5],
+      [330.5, 1122.5],
+      [900, 600.9],
+      [2468.2, 1000],
+    ].slice(0, count);
+    const tones = sines([[0, 0.4], ...sent.flatMap((hz) => [...pair(...hz), [0, gap]]), [0, 0.5]], 8000);
+    const audio = concatenate([
+      tones,
+      softly(
+        [
+          [440, 0.3],
+          [500, 0.3],
+          [400, 0.3],
+        ],
+        8000,
+      ),
+    ]);
+    const pages = await hear(audio, asAudio(["two-tone"], { speech: SPEECH }));
+    expect(pages.map(({ tones }) => tones)).toEqual(sent.map(near));
+    expect(pages.map(({ position }) => position)).toEqual(
+      sent.map((_, index) => expect.closeTo(0.4 + index * (4 + gap), 0.8)),
+    );
+    expect(new Set(pages.map(({ speech }) => speech)).size).toBe(1);
+    expect(secondsOf(pages[0].speech)).toBeCloseTo(1.4 + gap, 0.3);
+  });
+
   it("tells, once each, of the lengths that would have given a page", async () => {
-    const short = [
-      [600.9, 0.4],
-      [788.5, 0.8],
-      [0, 0.5],
-    ];
+    const short = [...timed(0.6, 0.6), [0, 0.5]];
     const tune = [
       [523, 0.5],
       [659, 0.5],
       [784, 0.5],
       [0, 0.5],
     ];
-    const audio = sines([[0, 0.3], ...short, ...short, ...tune, [900, 2.7], [1000, 0.8], [0, 0.5]], 8000);
+    const audio = sines([[0, 0.3], ...short, ...short, ...tune, [900, 2], [1000, 0.5], [0, 0.5]], 8000);
     const told = [];
     expect(await hear(audio, asAudio(["two-tone"]), { otherLengths: (heard) => told.push(heard) })).toEqual([]);
     expect(told).toEqual([
-      { tones: [600.9, 788.5], aSeconds: 0.4, bSeconds: 0.8 },
-      { tones: [900, 1000], aSeconds: 2.7, bSeconds: 0.8 },
+      { tones: [600.9, 788.5], aSeconds: 0.6, bSeconds: 0.6 },
+      { tones: [900, 1000], aSeconds: 2, bSeconds: 0.5 },
     ]);
   });
 
   it("takes no pair out of a tune, and no test tone", async () => {
-    const tunes = [[[523, 1], ...pair(659, 784)], [...pair(659, 784), [523, 1]], [[1000, 11]]];
-    expect(
-      await hear(
-        sines(
-          tunes.flatMap((notes) => [...notes, [0, 0.6]]),
-          8000,
-        ),
-        asAudio(["two-tone"]),
-      ),
-    ).toEqual([]);
+    const tunes = [
+      [[523, 1], ...pair(659, 784)],
+      [...pair(659, 784), [523, 1]],
+      [...pair(659, 784), ...pair(523, 587), [523, 1]],
+      [...timed(0.4, 0.8), ...timed(0.4, 0.8)],
+      // These notes are under the lowest tone of a page.
+      [[220, 0.4], ...timed(0.4, 0.8, [330, 392])],
+      timed(0.4, 0.8, [262, 330]),
+      [[1000, 11]],
+    ];
+    expect(await tonesIn(tunes)).toEqual([]);
   });
 });
 
@@ -292,7 +344,6 @@ describe("a span", () => {
   const options = {
     sampleRateHz: rateHz,
     centerHz: 154e6,
-    toneLengths: { aSeconds: 0.4, bSeconds: 0.8 },
     fullScale: 60_000,
   };
   const modes = ["pocsag1200", ...TONE_MODES];
@@ -357,6 +408,42 @@ describe("the 210-01 receiver", () => {
         .filter((state, index) => index > 0 || state[0] === "C")
         .filter((state, index) => index === 0 || !/^C-/.test(state)),
     ).toEqual(lamps);
+  });
+
+  it("is found anywhere in a span, once, and keeps its line to the centre", async () => {
+    const rateHz = 960_000;
+    const random = randomFor("wide");
+    const sent = [
+      [-310_000, 5],
+      [0, 6],
+      [300_000, 7],
+    ];
+    const alone = (carrierHz, address) => {
+      const own = iqOf([page([address], 1000)], {}, rateHz);
+      return own.map((value, index) => {
+        const angle = (2 * Math.PI * carrierHz * (index >> 1)) / rateHz;
+        return value * Math.cos(angle) + (index & 1 ? own[index - 1] : -own[index + 1]) * Math.sin(angle);
+      });
+    };
+    const signals = sent.map((each) => alone(...each));
+    const together = signals[0].map((value, index) => value + signals[1][index] + signals[2][index]);
+    const span = random.addNoise(
+      concatenate([silence(0.1, rateHz), together, silence(0.3, rateHz), alone(40_000, 8)]),
+      0.01,
+    );
+    const lines = new Set();
+    const pages = await hear(
+      span,
+      { ...options, sampleRateHz: rateHz },
+      { lineOutput: ({ frequency }) => lines.add(frequency) },
+    );
+    pages.sort((a, b) => a.capcode - b.capcode);
+    expect(pages.map(({ frequency, capcode }) => [1000 * Math.round(frequency / 1000) + 0, capcode])).toEqual([
+      ...sent,
+      [40_000, 8],
+    ]);
+    for (const heard of pages) expect(toneIn(heard, 1000).restShare).toBeLessThan(1e-3);
+    expect([...lines]).toEqual([0]);
   });
 
   it("reads another format only when it is told of it", async () => {

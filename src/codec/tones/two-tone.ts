@@ -7,7 +7,18 @@ export interface ToneLengths {
   allCallSeconds: number;
 }
 
-const USUAL_LENGTHS: ToneLengths = { aSeconds: 1, bSeconds: 3, allCallSeconds: 8 };
+export type PairLengths = Pick<ToneLengths, "aSeconds" | "bSeconds">;
+
+export const USUAL_LENGTHS: ToneLengths = { aSeconds: 1, bSeconds: 3, allCallSeconds: 8 };
+/**
+ * The shorter timings that a receiver takes without being told. The choice is our own. Equal lengths are left
+ * out, since bench/tones.js found pages in tunes with them.
+ */
+export const SHORT_LENGTHS: PairLengths[] = [
+  { aSeconds: 1, bSeconds: 1.5 },
+  { aSeconds: 0.4, bSeconds: 0.8 },
+  { aSeconds: 2.7, bSeconds: 0.8 },
+];
 export const [MIN_TONE_SECONDS, MAX_TONE_SECONDS] = [0.3, 15];
 /** Above CTCSS, which ends at 254 Hz, and inside the passband of a voice channel. */
 export const [MIN_TONE_HZ, MAX_TONE_HZ] = [280, 3100];

@@ -20,10 +20,8 @@ import type { FmBand } from "./fm-channel.js";
 import type { AnalogOrder, AnalogReport } from "./messages.js";
 
 export const MAX_RECORDING_SECONDS = 600;
-/** Bounds the work in a span. The strongest carriers are taken first. */
-const MAX_FOUND_CHANNELS = 64;
-/** A carrier this near to an open channel is heard well by it. */
-const SAME_CHANNEL_HZ = 2000;
+/** A carrier further out than this share of the filter's half width is a neighbour's. */
+const MAX_OFF_CHANNEL_SHARE = 0.65;
 /** How long a found channel stays open after its carrier has gone: longer than any detector takes. */
 const AWAKE_SECONDS = 1.5;
 /** For the skirt of the channel's filter. */
@@ -52,6 +50,7 @@ export interface AnalogSetup {
 }
 
 interface OpenChannel extends HeardChannel {
+  band: FmBand;
   worker: number;
   /** When its carrier was last seen, or its speech recorded. */
   activeSeconds: number;
@@ -96,8 +95,7 @@ export class AnalogPath {
     checkOptions(modes, options);
     for (const mode of modes) this.modesByBand.set(bandOf(mode), [...(this.modesByBand.get(bandOf(mode)) ?? []), mode]);
     this.reporter = new CallReporter(options, listeners);
-    if (!namedHz && modes.some((mode) => bandOf(mode).isFoundInSpan))
-      this.finder = new CarrierFinder(workspace, history);
+    if (!namedHz) this.finder = new CarrierFinder(workspace, history);
   }
 
   async step(step: AnalogStep): Promise<void> {
@@ -126,16 +124,20 @@ export class AnalogPath {
   }
 
   private openChannels(step: AnalogStep, nowSeconds: number, orderOf: (worker: number) => AnalogOrder): void {
-    const { channels, earlierSlice } = this;
+    const { channels, earlierSlice, finder } = this;
     const { namedHz, threads, listeners } = this.setup;
     const { speech, toneLengths, cross210, addressSwitch } = this.setup.options;
-    for (const [{ halfWidthHz, isFoundInSpan }, modes] of this.modesByBand) {
+    finder?.update(step.firstSlice, step.endSlice);
+    for (const [band, modes] of this.modesByBand) {
+      const { sameChannelHz, maxChannels, holdsCenter } = band.search;
+      const maxErrorHz = (finder && band.search.maxErrorHz) ?? MAX_OFF_CHANNEL_SHARE * band.halfWidthHz;
       const open = (offsetHz: number, isNamed: boolean): void => {
         const channel = this.opened++;
         const worker = channel % threads;
         channels.set(channel, {
           offsetHz,
-          halfWidthHz,
+          band,
+          maxErrorHz,
           isNamed,
           promised: new Map(),
           worker,
@@ -146,21 +148,17 @@ export class AnalogPath {
           offsetHz,
           modes,
           options: { speech, toneLengths, cross210, addressSwitch },
-          wantsLine: listeners.lineOutput !== undefined,
+          wantsLine: isNamed && listeners.lineOutput !== undefined,
           // A signal that starts late in a step may be too diluted to show until the next.
           firstBlock: BLOCKS_PER_SLICE * (earlierSlice ?? step.firstSlice),
         });
       };
-      if (!this.finder || !isFoundInSpan) {
-        if (earlierSlice === undefined) for (const offsetHz of namedHz ?? [0]) open(offsetHz, true);
-        continue;
-      }
-      for (const hz of this.finder.find(step.firstSlice, step.endSlice)) {
-        const near = [...channels.values()].filter(
-          ({ isNamed, offsetHz }) => !isNamed && Math.abs(offsetHz - hz) < SAME_CHANNEL_HZ,
-        );
+      if (earlierSlice === undefined) for (const offsetHz of namedHz ?? (holdsCenter ? [0] : [])) open(offsetHz, true);
+      for (const hz of finder?.find(band) ?? []) {
+        const own = [...channels.values()].filter((channel) => channel.band === band);
+        const near = own.filter(({ offsetHz }) => Math.abs(offsetHz - hz) < sameChannelHz);
         for (const channel of near) channel.activeSeconds = nowSeconds;
-        if (near.length === 0 && channels.size < MAX_FOUND_CHANNELS) open(hz, false);
+        if (near.length === 0 && own.filter(({ isNamed }) => !isNamed).length < maxChannels) open(hz, false);
       }
     }
   }

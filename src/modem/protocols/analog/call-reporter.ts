@@ -14,7 +14,8 @@ import type { OtherLengths } from "./receiver-types.js";
 export interface HeardChannel {
   /** From the centre of the span. */
   offsetHz: number;
-  halfWidthHz: number;
+  /** A carrier that is further off is not its own. */
+  maxErrorHz: number;
   isNamed: boolean;
   /** The speech that pages are waiting for, by recording. */
   promised: Map<number, { speech: Promise<Speech>; resolve(speech: Speech): void }>;
@@ -35,8 +36,6 @@ const MIN_CLIPPED_POWER = 0.35;
 const MIRROR_TOLERANCE_HZ = 1500;
 /** Two channels that measure carriers this near have heard one signal. */
 const SAME_CARRIER_HZ = 3000;
-/** A carrier further out than this share of the filter's half width is a neighbour's. */
-const MAX_OFF_CHANNEL_SHARE = 0.65;
 const SAME_MOMENT_SECONDS = 0.25;
 const WAITING_STEPS = 1;
 const REMEMBERED_STEPS = 12;
@@ -93,7 +92,7 @@ export class CallReporter {
     }
     const speech = recording === undefined ? undefined : promised.get(recording)?.speech;
     const entry = { call, channel, measures, speech, offsetSeconds, step: this.step };
-    if (!measures || errorHz(entry) <= MAX_OFF_CHANNEL_SHARE * channel.halfWidthHz) this.waiting.push(entry);
+    if (!measures || errorHz(entry) <= channel.maxErrorHz) this.waiting.push(entry);
   }
 
   /** Reports what is due, in order of position. */

@@ -21,8 +21,18 @@ export interface FmBand {
   compositeTopHz: number;
   /** The least that an input must have. */
   minRateHz: { iq: number; audio: number };
-  /** Whether its carriers stand out in a span, so that they need not be named. */
-  isFoundInSpan: boolean;
+  /** How its signals are found in a span, when no channel is named. */
+  search: {
+    width: "narrow" | "wide";
+    /** A carrier this near to an open channel is heard well by it. */
+    sameChannelHz: number;
+    /** A page from further off than this is left to another channel. */
+    maxErrorHz?: number;
+    /** Bounds the work. The strongest carriers are taken first. */
+    maxChannels: number;
+    /** Whether the centre is always listened to as well, as by a receiver that is tuned there. */
+    holdsCenter?: boolean;
+  };
   audioRateHz: number;
   passband: Passband;
   /** The deviation that the tape shows as 1, and the filter that the audio goes through. */

@@ -1,11 +1,11 @@
 /** What the analogue modes add to a receiver's options and listeners. */
 import type { Cross210Format } from "../../../codec/cross210/format.js";
-import type { ToneLengths } from "../../../codec/tones/two-tone.js";
+import type { PairLengths, ToneLengths } from "../../../codec/tones/two-tone.js";
 
 export interface AnalogOptions {
   /** Keep the speech after each page, for `DecodedPage.speech`. `deEmphasis` undoes a rise of 6 dB an octave in it. */
   speech?: { maxSeconds: number; deEmphasis?: boolean };
-  /** Two-tone: the lengths to look for. */
+  /** Two-tone: lengths to look for, as well as the common ones. */
   toneLengths?: Partial<ToneLengths>;
   cross210?: Partial<Cross210Format>;
   /** The 210-01's switch, 0 to 99; by default 0, which plays every page. */
@@ -25,7 +25,7 @@ export interface LineOutput {
   samples: Float32Array;
 }
 
-export interface OtherLengths extends Pick<ToneLengths, "aSeconds" | "bSeconds"> {
+export interface OtherLengths extends PairLengths {
   tones: number[];
 }
 

@@ -6,7 +6,7 @@ export const VOICE_BAND: FmBand = {
   halfWidthHz: 7500,
   compositeTopHz: 6000,
   minRateHz: { iq: 8000, audio: 6000 },
-  isFoundInSpan: true,
+  search: { width: "narrow", sameChannelHz: 2000, maxChannels: 64 },
   audioRateHz: 8000,
   passband: { passHz: 3200, stopHz: 4400 },
   // A little over the usual limiter.

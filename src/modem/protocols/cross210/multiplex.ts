@@ -18,7 +18,7 @@ export const WIDE_BAND: FmBand = {
   halfWidthHz: 135_000,
   compositeTopHz: 40_000,
   minRateHz: { iq: 200_000, audio: 72_000 },
-  isFoundInSpan: false,
+  search: { width: "wide", sameChannelHz: 10_000, maxErrorHz: 20_000, maxChannels: 4, holdsCenter: true },
   audioRateHz: 32_000,
   passband: { passHz: 12_000, stopHz: 16_500 },
   audioPath({ cross210 }) {
