@@ -91,9 +91,22 @@ export const recipientsOf = (page: Addressed): Address[] => (page.members?.lengt
 export const isInRanges = (page: Addressed, ranges: readonly CapcodeRange[]): boolean =>
   [page, ...membersOf(page)].some((address) => isIn(address, ranges));
 
+function isWanted(recipient: Address, page: Addressed, { include = [], exclude = [] }: CapcodeSelection): boolean {
+  return (include.length === 0 || isIn(page, include) || isIn(recipient, include)) && !isIn(recipient, exclude);
+}
+
 /** A group call passes if its own address or any member is included, unless all of those members are excluded. */
-export function isSelected(page: Addressed, { include = [], exclude = [] }: CapcodeSelection): boolean {
-  if (isIn(page, exclude)) return false;
-  const isIncludedWhole = include.length === 0 || isIn(page, include);
-  return recipientsOf(page).some((each) => (isIncludedWhole || isIn(each, include)) && !isIn(each, exclude));
+export const isSelected = (page: Addressed, selection: CapcodeSelection): boolean =>
+  !isIn(page, selection.exclude ?? []) && recipientsOf(page).some((each) => isWanted(each, page, selection));
+
+/** For an output that makes a page of each member: the call with only those who pass. Undefined if none does. */
+export function withWantedMembers<Whole extends Addressed>(
+  page: Whole,
+  selections: CapcodeSelection[],
+): Whole | undefined {
+  if (!page.members?.length) return page;
+  const wanted = membersOf(page).map((member) => selections.every((each) => isWanted(member, page, each)));
+  const kept = (values?: number[]): number[] | undefined => values?.filter((_, index) => wanted[index]);
+  if (!wanted.includes(true)) return undefined;
+  return { ...page, members: kept(page.members), memberFunctions: kept(page.memberFunctions) };
 }

@@ -76,7 +76,17 @@ describe("one set of rules", () => {
     const [text, csv, multimon] = await Promise.all([
       decode([...RULES, "--local-time", "--start-time", "2026-07-01T23:00:00Z"], { TZ: "Australia/Adelaide" }),
       decode([...RULES, "--output", "csv", "--redact"]),
-      decode([...RULES, "--output", "multimon", "--match", "barn", "--capcode", "1000021/2"]),
+      decode([
+        ...RULES,
+        "--output",
+        "multimon",
+        "--match",
+        "barn",
+        "--capcode",
+        "1000021/2,1000000,1000008",
+        "--exclude-capcode",
+        "1000008",
+      ]),
     ]);
     expect(text.stdout).toMatch(/^2026-07-02 08:30:00\+09:30 .* \[ALERT\] \(Duty <ESC>\[2Jcrew\) Fire/);
     expect(text.stdout).toContain("[group: 1000000/0 1000008/1 (Engine 2) 1000021/2] Barn alight");
@@ -88,7 +98,6 @@ describe("one set of rules", () => {
     ]);
     expect(multimon.stdout.match(/\d+ {2}Function: \d {2}Alpha: {3}Barn/g).map((line) => line.slice(0, 20))).toEqual([
       "1000000  Function: 0",
-      "1000008  Function: 1",
       "1000021  Function: 2",
     ]);
   });

@@ -187,3 +187,12 @@ describe("call-outs", () => {
     expect(told(rulesFor({ ...flags, capcode: ["8/2"] }).hear(...run))).toEqual([]);
   });
 });
+
+it("takes a call that comes again with new speech for no repeat", () => {
+  const { rules, out } = rulesFor({ dedupe: "60" });
+  const [first, second] = [Promise.resolve(), Promise.resolve()];
+  [first, first, second, undefined].forEach((speech, seconds) =>
+    rules.take({ page: page({ mode: "zvei1", digits: "21334", type: "tone", text: "", seconds }), speech }),
+  );
+  expect(out.map(({ position }) => position)).toEqual([0, 2]);
+});

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { expect, it, vi } from "vitest";
+import { expect, it } from "vitest";
 import * as decode from "../../src/cli/decode.js";
 import * as devices from "../../src/cli/devices.js";
 import * as listen from "../../src/cli/listen/command.js";
@@ -62,19 +62,3 @@ it("takes --dedupe 0s as off, and says that a folder is no alias file", () => {
 
 it("tells a program that gave megahertz which number to write", () =>
   expect(openRadio({ device: "rtlsdr", centerHz: 439.9875, sampleRateHz: 1e6 })).rejects.toThrow("write 439987500)"));
-
-it("warns that a second webhook replaces the first", () => {
-  const command = new Command("listen");
-  listen.configure(command);
-  const warn = vi.spyOn(console, "error").mockImplementation(() => {});
-  command.parseOptions([
-    "--webhook",
-    "http://127.0.0.1/a",
-    "--mqtt",
-    "mqtt://127.0.0.1",
-    "--webhook",
-    "http://127.0.0.1/b",
-  ]);
-  expect(warn.mock.calls).toEqual([[expect.stringContaining("only the last --webhook")]]);
-  warn.mockRestore();
-});

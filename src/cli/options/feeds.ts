@@ -1,5 +1,6 @@
 // The options that pass pages on to other systems. `listen` has them all, and `decode` has --exec.
 import { hostname } from "node:os";
+import { isDeepStrictEqual } from "node:util";
 import { type Command, Option } from "commander";
 import { systemClock } from "../../common/clock.js";
 import { checkNamed, UsageError } from "../../common/errors.js";
@@ -19,19 +20,19 @@ import {
   MAX_EXEC_SECONDS,
   URL_FORMS,
 } from "../../outputs/feeds/feed-settings.js";
-import { type FeedStatus, URL_FEED_TYPES } from "../../outputs/feeds/feed-types.js";
+import { type FeedStatus, URL_FEED_TYPES, type UrlFeedType } from "../../outputs/feeds/feed-types.js";
 import { MemoryLog } from "../../outputs/feeds/memory-log.js";
 import type { RuledPage } from "../../outputs/ruled-page.js";
 import { checkNeeds, type Need } from "./needs.js";
 import { parseSeconds } from "./radio.js";
 import { repeatable } from "./repeatable.js";
-import type { RuleFlags } from "./rules.js";
+import { capcodeSelection, type RuleFlags } from "./rules.js";
 
 const DEFAULT_BUFFER_PAGES = "10000";
 const MAX_BUFFER_PAGES = 100_000;
 const CLOSING_GRACE_MS = 3000;
 
-export interface FeedFlags extends Pick<RuleFlags, "alert" | "alertCapcode"> {
+export interface FeedFlags extends RuleFlags {
   exec?: string[];
   execTimeout?: string;
   alertsOnly?: boolean;
@@ -46,7 +47,16 @@ export interface FeedFlags extends Pick<RuleFlags, "alert" | "alertCapcode"> {
   pagermonFunction?: boolean;
   site?: string;
   feedBuffer?: string;
+  /** The flags of `OWN_FLAGS` in the order of the command line, which says whose each is. */
+  feedOrder?: [keyof FeedFlags, unknown][];
 }
+
+/** What each feed of a type has for itself. */
+const OWN_FLAGS: Record<UrlFeedType, (keyof FeedFlags)[]> = {
+  mqtt: ["mqtt", "homeAssistant"],
+  webhook: ["webhook", "webhookToken", "webhookBody", "webhookType"],
+  pagermon: ["pagermon", "pagermonKey", "pagermonFunction"],
+};
 
 export interface RunningFeeds {
   page(page: RuledPage): void;
@@ -77,7 +87,13 @@ export function addFeedOptions(command: Command): void {
       secret("--mqtt <url>", "publish pages and status to mqtt://[USER:PASSWORD@]HOST[/PREFIX]", "PAGEWAVE_MQTT"),
     )
     .option("--home-assistant [prefix]", "announce this receiver by Home Assistant's MQTT discovery")
-    .addOption(secret("--webhook <url>", "post each page as JSON", "PAGEWAVE_WEBHOOK"))
+    .addOption(
+      secret(
+        "--webhook <url>",
+        "post each page as JSON; repeat for more, each followed by its own options",
+        "PAGEWAVE_WEBHOOK",
+      ),
+    )
     .addOption(secret("--webhook-token <token>", "a bearer token for the webhook", "PAGEWAVE_WEBHOOK_TOKEN"))
     .addOption(
       secret("--webhook-body <template>", 'post this instead, such as {"text":"{{message}}"}', "PAGEWAVE_WEBHOOK_BODY"),
@@ -88,15 +104,31 @@ export function addFeedOptions(command: Command): void {
     .option("--pagermon-function", "append the function bits to each address, as PagerMon's sendFunctionCode does")
     .option("--site <name>", "this receiver's name in feeds (default: the host name)")
     .option("--feed-buffer <pages>", "how many pages wait for a feed that is down", DEFAULT_BUFFER_PAGES);
-  for (const name of ["mqtt", "webhook", "pagermon"]) {
-    let count = 0;
-    command.on(`option:${name}`, () => {
-      if (++count !== 2) return;
-      console.error(
-        `pagewave: warning: only the last --${name} is used; a station's [[feed]] can be given several times`,
-      );
+  for (const option of command.options) {
+    const name = option.attributeName() as keyof FeedFlags;
+    if (!Object.values(OWN_FLAGS).flat().includes(name)) continue;
+    command.on(`option:${option.name()}`, () => {
+      const { feedOrder = [], [name]: value } = command.opts();
+      command.setOptionValue("feedOrder", [...feedOrder, [name, value]]);
     });
   }
+}
+
+/**
+ * The flags as each feed of a type sees them. An option belongs to the address before it, so that one service is not sent
+ * another's token. One that comes before any address, or from the environment, holds for all.
+ */
+function flagsOfEach(type: UrlFeedType, flags: FeedFlags): FeedFlags[] {
+  const given = (flags.feedOrder ?? []).filter(([name]) => OWN_FLAGS[type].includes(name));
+  if (!given.some(([name]) => name === type)) return flags[type] === undefined ? [] : [flags];
+  const shared = { ...flags, ...Object.fromEntries(given.map(([name]) => [name, undefined])) };
+  const feeds: FeedFlags[] = [];
+  for (const [name, value] of given) {
+    if (name === type) feeds.push({ ...shared });
+    Object.assign(feeds.at(-1) ?? shared, { [name]: value });
+  }
+  // The same feed twice would get every page twice.
+  return feeds.filter((feed, index) => !feeds.slice(0, index).some((other) => isDeepStrictEqual(other, feed)));
 }
 
 function feedNeeds(flags: FeedFlags): Need[] {
@@ -134,23 +166,26 @@ function execSettings({ exec: commands = [], execTimeout = String(DEFAULT_EXEC_S
   });
 }
 
-function feedSettings(flags: FeedFlags): FeedSettings[] {
+function urlSettings(type: UrlFeedType, flags: FeedFlags): FeedSettings {
   checkNeeds(feedNeeds(flags));
   const own = {
-    mqtt: { key: undefined, discoveryPrefix: discoveryPrefixOf(flags) },
-    webhook: { key: flags.webhookToken, template: templateOf(flags) },
-    pagermon: { key: flags.pagermonKey, appendFunction: flags.pagermonFunction },
-  };
-  const remote = URL_FEED_TYPES.flatMap((type) => {
-    const [url, { key }] = [flags[type], own[type]];
-    if (url === undefined) return [];
-    if (!isFeedUrl(type, url)) throw new UsageError(`--${type} must be ${URL_FORMS[type]}`);
-    if (type === "pagermon" && !key) {
-      throw new UsageError("--pagermon needs the server's API key: give --pagermon-key, or set PAGEWAVE_PAGERMON_KEY");
-    }
-    if (key && !KEY_PATTERN.test(key)) throw new UsageError(`the key for --${type} must be ASCII, with no spaces`);
-    return [{ type, url, ...own[type] }];
-  });
+    mqtt: () => ({ key: undefined, discoveryPrefix: discoveryPrefixOf(flags) }),
+    webhook: () => ({ key: flags.webhookToken, template: templateOf(flags) }),
+    pagermon: () => ({ key: flags.pagermonKey, appendFunction: flags.pagermonFunction }),
+  }[type]();
+  const url = flags[type] ?? "";
+  if (!isFeedUrl(type, url)) throw new UsageError(`--${type} must be ${URL_FORMS[type]}`);
+  if (type === "pagermon" && !own.key) {
+    throw new UsageError("--pagermon needs the server's API key: give --pagermon-key, or set PAGEWAVE_PAGERMON_KEY");
+  }
+  if (own.key && !KEY_PATTERN.test(own.key))
+    throw new UsageError(`the key for --${type} must be ASCII, with no spaces`);
+  return { type, url, ...own };
+}
+
+function feedSettings(flags: FeedFlags): FeedSettings[] {
+  checkNeeds(feedNeeds(flags));
+  const remote = URL_FEED_TYPES.flatMap((type) => flagsOfEach(type, flags).map((own) => urlSettings(type, own)));
   return [...remote, ...execSettings(flags)];
 }
 
@@ -167,7 +202,14 @@ export async function startFeedsFromFlags(flags: FeedFlags, report: (line: strin
     throw new UsageError(`--feed-buffer must be a whole number from 1 to ${MAX_BUFFER_PAGES}; got "${feedBuffer}"`);
   }
   const log = new MemoryLog(Number(feedBuffer));
-  const services = { log, origin: { site, stream: systemClock.now() }, clock: systemClock, report };
+  const selection = capcodeSelection(flags);
+  const services = {
+    log,
+    capcodes: () => selection,
+    origin: { site, stream: systemClock.now() },
+    clock: systemClock,
+    report,
+  };
   const feeds =
     settings.length > 0 ? await (await import("../../outputs/feeds/open-feeds.js")).openFeeds(settings, services) : [];
   const status = (): FeedStatus[] => feeds.map((feed) => feed.status());

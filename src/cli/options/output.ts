@@ -6,6 +6,7 @@ import { type Clock, systemClock } from "../../common/clock.js";
 import { counted } from "../../common/counted.js";
 import { printable } from "../../common/printable.js";
 import { AliasBook } from "../../outputs/aliases/alias-book.js";
+import { withWantedMembers } from "../../outputs/capcode-filter.js";
 import { CoverageCounter } from "../../outputs/coverage.js";
 import {
   ALIAS_COLUMNS,
@@ -140,9 +141,11 @@ export class PageOutput {
     if (!decoded.page.complete) this.counts.incomplete++;
     this.#coverage?.add(decoded.page);
     const allowed = this.speech.save(this.flags.redact ? { page: redacted(decoded.page), rawText: "" } : decoded);
-    const page = this.aliasBook.name(allowed.page);
+    const page: RuledPage = this.aliasBook.name(allowed.page);
     this.#follower?.beforePrint();
-    this.printer.page({ ...allowed, page });
+    // multimon's format gives each member of a call-out a line, which must pass the rules as a page of its own would.
+    const hasLineEach = this.flags.output === "multimon" && page.memberFunctions;
+    this.printer.page({ ...allowed, page: (hasLineEach && withWantedMembers(page, [this.#rules.capcodes()])) || page });
     this.#follower?.shown?.(page, decoded.rawText.length);
   }
 }

@@ -1,7 +1,7 @@
 // The options that say which pages come out.
 import type { Command } from "commander";
 import { checkNamed } from "../../common/errors.js";
-import { type CapcodeRange, parseAddressRanges } from "../../outputs/capcode-filter.js";
+import { type CapcodeRange, type CapcodeSelection, parseAddressRanges } from "../../outputs/capcode-filter.js";
 import type { RuleSettings } from "../../outputs/rules/page-rules.js";
 import { compilePatterns, type Pattern } from "../../outputs/rules/pattern.js";
 import { MAX_REPEAT_WINDOW_SECONDS } from "../../outputs/rules/repeats.js";
@@ -47,10 +47,14 @@ const ranges = (what: string, lists: string[] = []): CapcodeRange[] =>
 const patterns = (option: string, sources: string[] = []): Pattern[] =>
   checkNamed(option, () => compilePatterns(sources), " ");
 
+export const capcodeSelection = (flags: RuleFlags): CapcodeSelection => ({
+  include: ranges("--capcode", flags.capcode),
+  exclude: ranges("--exclude-capcode", flags.excludeCapcode),
+});
+
 export function ruleSettings(flags: RuleFlags): RuleSettings {
   const selection = {
-    include: ranges("--capcode", flags.capcode),
-    exclude: ranges("--exclude-capcode", flags.excludeCapcode),
+    ...capcodeSelection(flags),
     completeOnly: flags.completeOnly,
     match: patterns("--match", flags.match),
     ignore: patterns("--ignore", flags.ignore),

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import type { AliasBook } from "../aliases/alias-book.js";
+import { type CapcodeSelection, withWantedMembers } from "../capcode-filter.js";
 import { redacted, screenPage } from "../rules/screen.js";
 import { exec } from "./exec.js";
 import type { FeedSettings } from "./feed-settings.js";
@@ -15,6 +16,8 @@ export interface FeedServices extends Pick<FeedParts, "log" | "holdMs" | "clock"
   origin: Origin;
   /** For a log whose pages have no names yet. */
   aliasBook?: AliasBook;
+  /** The capcodes that the rules keep. A group call in the log still names the members that they leave out. */
+  capcodes?(): CapcodeSelection;
 }
 
 /** Only the host is shown, as the rest of an address, or a command, may be a secret. */
@@ -36,10 +39,13 @@ export function cursorKey(feed: FeedSettings): string {
   return `feed:${feed.name ?? `${feed.type}:${createHash("sha256").update(identityOf(feed)).digest("hex").slice(0, 16)}`}`;
 }
 
-function selector({ selection = {} }: FeedSettings, aliasBook?: AliasBook): FeedParts["select"] {
+function selector({ type, selection = {} }: FeedSettings, { aliasBook, capcodes }: FeedServices): FeedParts["select"] {
   return (page) => {
     if ((selection.alertsOnly && !page.alert) || screenPage(page, selection) === "drop") return undefined;
-    const named = aliasBook?.name(page) ?? page;
+    // PagerMon is sent a page for each member.
+    const own = type === "pagermon" ? withWantedMembers(page, [capcodes?.() ?? {}, selection]) : page;
+    if (!own) return undefined;
+    const named = aliasBook?.name(own) ?? own;
     return selection.redact ? redacted(named) : named;
   };
 }
@@ -72,15 +78,12 @@ async function destinationOf(
 }
 
 /** Does not wait for any destination: one that is down is reported and tried again. */
-export async function openFeeds(
-  settings: FeedSettings[],
-  { origin, aliasBook, ...services }: FeedServices,
-): Promise<Feed[]> {
+export async function openFeeds(settings: FeedSettings[], services: FeedServices): Promise<Feed[]> {
   const names = namesOf(settings);
   const feeds: Feed[] = [];
   for (const [index, feed] of settings.entries()) {
-    const parts = { ...services, name: names[index], key: cursorKey(feed), select: selector(feed, aliasBook) };
-    feeds.push(new Feed({ ...parts, destination: await destinationOf(feed, parts, origin) }));
+    const parts = { ...services, name: names[index], key: cursorKey(feed), select: selector(feed, services) };
+    feeds.push(new Feed({ ...parts, destination: await destinationOf(feed, parts, services.origin) }));
   }
   return feeds;
 }

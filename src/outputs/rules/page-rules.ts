@@ -2,7 +2,7 @@
 //   call-outs -> capcodes -> patterns -> repeats -> out
 import type { DecodedPage } from "../../codec/page.js";
 import type { Clock } from "../../common/clock.js";
-import type { CapcodeRange } from "../capcode-filter.js";
+import type { CapcodeRange, CapcodeSelection } from "../capcode-filter.js";
 import type { RuledPage } from "../ruled-page.js";
 import { CallOutJoiner, type RuledDecodedPage } from "./call-outs.js";
 import { RepeatFilter } from "./repeats.js";
@@ -38,6 +38,11 @@ export class PageRules {
     if (callOutRanges.length > 0) this.#callOuts = new CallOutJoiner(callOutRanges, clock, (page) => this.#judge(page));
   }
 
+  /** The capcodes that pass, as they are now. */
+  capcodes(): CapcodeSelection {
+    return this.settings.selection();
+  }
+
   /** Judges a page on its own, and remembers nothing of it. */
   screen(page: RuledPage): Verdict {
     return screenPage(page, this.settings.selection());
@@ -60,7 +65,7 @@ export class PageRules {
     const verdict = this.screen(heard);
     if (verdict === "drop") return this.outlet.dropped("filtered");
     const page = { ...heard, ...(verdict === "alert" && { alert: true }) };
-    if (this.#repeats?.admits(page) === false) return this.outlet.dropped("repeats");
+    if (this.#repeats?.admits(page, decoded.speech) === false) return this.outlet.dropped("repeats");
     this.outlet.passed({ ...decoded, page });
   }
 }

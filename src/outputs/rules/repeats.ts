@@ -1,6 +1,6 @@
 // Networks send a page several times, and on several channels. Only a copy that tells nothing new is held back.
 import { isAnalogMode } from "../../codec/modes.js";
-import type { Page } from "../../codec/page.js";
+import type { DecodedPage, Page } from "../../codec/page.js";
 import { formatAddress, membersOf } from "../capcode-filter.js";
 import type { RuledPage } from "../ruled-page.js";
 import { isSameTones } from "../tone-address.js";
@@ -55,14 +55,21 @@ export class RepeatFilter {
   /** The pages that came out, oldest first. */
   readonly #all = new Set<RuledPage>();
   readonly #byAddress = new Map<string, RuledPage[]>();
+  /** Held weakly, since a day's speech would fill the memory. */
+  readonly #speech = new WeakMap<RuledPage, WeakRef<object>>();
 
   constructor(private readonly windowMs: number) {}
 
   /** The window runs from the copy that came out, so a page that is sent for ever comes out once in each. */
-  admits(page: RuledPage): boolean {
+  admits(page: RuledPage, speech?: DecodedPage["speech"]): boolean {
     const isNear = (other: RuledPage): boolean => Math.abs(momentMs(page) - momentMs(other)) <= this.windowMs;
     const key = addressKey(page);
-    if (this.#byAddress.get(key)?.some((earlier) => isRepeatOf(page, earlier) && isNear(earlier))) return false;
+    // The same tones may be followed by other words, which have no file yet.
+    const hasSameWords = (other: RuledPage): boolean => !speech || this.#speech.get(other)?.deref() === speech;
+    const repeats = (earlier: RuledPage): boolean =>
+      isRepeatOf(page, earlier) && isNear(earlier) && hasSameWords(earlier);
+    if (this.#byAddress.get(key)?.some(repeats)) return false;
+    if (speech) this.#speech.set(page, new WeakRef(speech));
     for (const oldest of this.#all) {
       if (momentMs(page) - momentMs(oldest) <= this.windowMs && this.#all.size < MAX_REMEMBERED) break;
       this.#forget(oldest);
