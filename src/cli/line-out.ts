@@ -2,6 +2,7 @@
 import { Resampler } from "../../dsp/analog/resampler.js";
 import { readSpeech } from "../capture/speech-file.js";
 import { CaptureWriter } from "../capture/writer.js";
+import type { Page } from "../codec/page.js";
 import { PagewaveError } from "../common/errors.js";
 import { formatHz } from "../common/units.js";
 import type { LineOutput } from "../modem/protocols/analog/receiver-types.js";
@@ -48,6 +49,8 @@ export class LineOut {
   private work: Promise<void> = Promise.resolve();
   private waitingSamples = 0;
   private hasFailed = false;
+  private frequencyHz?: number;
+  private hasWarned = false;
 
   /** `failed` is called at most once. */
   constructor(
@@ -56,7 +59,18 @@ export class LineOut {
     private readonly failed: (error: Error) => void,
   ) {}
 
-  write({ samples, paging }: LineOutput): void {
+  /** Warns once of a page that was found away from the channel which this carries. */
+  check({ mode, frequency }: Page): void {
+    if (mode !== "cross210" || frequency === undefined || frequency === this.frequencyHz || this.hasWarned) return;
+    this.hasWarned = true;
+    const channel = formatHz(frequency).replace(" ", "");
+    console.error(
+      `pagewave: warning: --line-out carries only the centre; to hear this page, give --channel ${channel}`,
+    );
+  }
+
+  write({ samples, paging, frequency }: LineOutput): void {
+    this.frequencyHz = frequency;
     if (this.hasFailed) return;
     this.waitingSamples += samples.length;
     if (this.waitingSamples > MAX_WAITING_SECONDS * RATE_HZ) {

@@ -39,8 +39,13 @@ export function readRange(text: string): CapcodeRange | undefined {
   return undefined;
 }
 
+/** As --tones has it. Read as two all-calls, it would miss every page to that pager. */
+const PAIR_WITH_COMMA = /(?:^|,)(\d{3,4}\.\d+),(\d{3,4}\.\d+)(?:,|$)/;
+
 /** Reads a list such as `1234567/3,2000-2999`. `what` names the option in errors. */
 export function parseAddressRanges(text: string, what: string): CapcodeRange[] {
+  const [, a, b] = PAIR_WITH_COMMA.exec(text.replace(/\s/g, "")) ?? [];
+  if (a) throw new UsageError(`${what} takes a pair of tones as ${a}+${b}; for two all-calls, write ${a}Hz,${b}Hz`);
   return text.split(",").map((item) => {
     const range = readRange(item);
     const tones = readTones(item.trim());

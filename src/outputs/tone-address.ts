@@ -1,9 +1,10 @@
 // A two-tone pager has no capcode. Its address is its tones in Hz: `600.9+788.5`, or `600.9` for an all-call.
+// Pager programming sheets write `600.9/788.5`, which is read too.
 
 /** Under half the step between neighbouring tones of the usual plans. */
 const TOLERANCE = 0.015;
 const MIN_TONE_HZ = 100;
-const TONES = /^(\d{3,4}(?:\.\d\d?)?)(?:\s*\+\s*(\d{3,4}(?:\.\d\d?)?))?\s*(?:hz)?$/i;
+const TONES = /^(\d{3,4}(?:\.\d\d?)?)(?:\s*[+/]\s*(\d{3,4}(?:\.\d\d?)?))?\s*(?:hz)?$/i;
 
 /** Bare digits are a capcode, so they give nothing. */
 export function readTones(text: string): number[] | undefined {

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { ruleSettings } from "../../src/cli/options/rules.js";
 import { UsageError } from "../../src/common/errors.js";
+import { parseAddress } from "../../src/outputs/aliases/alias-file.js";
 import { formatAddress, parseAddressRanges, parseCapcodeRanges } from "../../src/outputs/capcode-filter.js";
 import { PageRules } from "../../src/outputs/rules/page-rules.js";
 import { compilePatterns } from "../../src/outputs/rules/pattern.js";
@@ -195,4 +196,12 @@ it("takes a call that comes again with new speech for no repeat", () => {
     rules.take({ page: page({ mode: "zvei1", digits: "21334", type: "tone", text: "", seconds }), speech }),
   );
   expect(out.map(({ position }) => position)).toEqual([0, 2]);
+});
+
+it("reads a pair of tones as people write it, and refuses a list that is one by a slip", () => {
+  for (const cell of ["600.9/788.5", "600.9, 788.5", "600,9+788,5", "600,9 / 788,5 Hz"])
+    expect(parseAddress(cell), cell).toBe("600.9+788.5");
+  expect(["1122,5", "600,788", "600/3"].map(parseAddress)).toEqual(["1122.5", "600788", "600/3"]);
+  expect(() => ruleSettings({ alertCapcode: ["8,600.9,788.5"] })).toThrow("as 600.9+788.5");
+  expect(verdict({ capcode: ["600.9Hz,788.5Hz"] }, { capcode: 0, tones: [788.5] })).toBe("accept");
 });

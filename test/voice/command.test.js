@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { toInt16 } from "../../bench/simulator/modulation.js";
 import { fitSine, SETS, sines } from "../../bench/tones/scenes.js";
 import { readSpeech, speechAsWav } from "../../src/capture/speech-file.js";
 import { SpeechFolder } from "../../src/capture/speech-folder.js";
 import { analogPagesFromFlags, checkAnalogFlags } from "../../src/cli/options/analog-pages.js";
-import { analogSettings } from "../../src/cli/options/speech.js";
+import { analogSettings, SpeechOutput } from "../../src/cli/options/speech.js";
 import { modulateAudio, planBurst } from "../../src/modem/transmit/transmitter.js";
 import { CHANNEL_HZ, hearWithMultimon, pager, standIns, until } from "../radio/support.js";
 import { lacksStandIns } from "../stand-ins/stand-ins.js";
@@ -189,4 +189,14 @@ describe("usual slips", () => {
     await expect(analogPagesFromFlags("voice", {})).rejects.toThrow("needs --audio FILE");
     await expect(analogPagesFromFlags("zvei1", { to: ["12345"] }, "Fire")).rejects.toThrow("carries no text");
   });
+});
+
+it("says once which --channel would put a 210-01 that was found off centre on --line-out", async () => {
+  const warn = vi.spyOn(console, "error").mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  const output = new SpeechOutput({ mode: ["cross210"], lineOut: join(scratchFolder(), "line.wav"), quiet: true });
+  output.lineOutput({ frequency: 152.1e6, samples: new Float32Array(320) });
+  for (const frequency of [152.1e6, 152.5e6, 152.5e6]) output.save({ page: { mode: "cross210", frequency } });
+  await output.end();
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/--channel 152.5MHz$/)]]);
 });

@@ -128,6 +128,7 @@ export class SpeechOutput {
 
   /** The page, with the name of the file that its speech will be saved in. */
   save(decoded: DecodedPage): DecodedPage {
+    this.#line?.check(decoded.page);
     return this.#folder?.save(decoded) ?? decoded;
   }
 

@@ -45,7 +45,8 @@ export function parseAddress(text: string): string {
   const digits = isGrouped ? cell.replace(/\D/g, "") : cell.replace(/[.,]0+$/, "");
   const address = digits.replace(/^0+(?=.)/, "");
   if (/^[\d_]{1,10}$/.test(address)) return symbol === undefined ? address : `${address}/${functionOf(symbol)}`;
-  const tones = readTones(whole);
+  // A comma is a spreadsheet's decimal mark, or parts the tones as in --tones.
+  const tones = readTones(whole.replace(/,(?=\d\d?(?!\d))/g, ".").replace(",", "+"));
   // Without its unit, 600.0 would be read back as a capcode.
   if (tones) return formatTones(tones).replace(/^\d+\.0$/, "$&Hz");
   const hint = /\de[+-]?\d/i.test(cell)
