@@ -41,12 +41,17 @@ const SLIPS: Slip[] = [
   },
 ];
 
+const LISTEN_WORDS: [form: RegExp, cure: (word: string) => string][] = [
+  [/^\d[\d.]*[kMG](Hz)?$/i, (word) => `write --channel ${word}`],
+  [/^(-|rtlsdr|hackrf|sound)$|^(rtlsdr|hackrf|sound|soapy|rtl_tcp|udp|tcp):/i, (word) => `write --device ${word}`],
+  [/\.(wav|s16|c[usf]\d+|sigmf-\w+)$/i, (word) => `to read a recording, run pagewave decode ${word}`],
+];
+
 /** By command, for a word that follows no option. */
 const STRAY_WORD_CURES: Record<string, ((word: string) => string) | undefined> = {
   listen: (word) =>
-    /^\d[\d.]*[kMG](Hz)?$/i.test(word)
-      ? `write --channel ${word}`
-      : "put a pattern or a command that has spaces in quotes, and repeat an option for each of its values",
+    LISTEN_WORDS.find(([form]) => form.test(word))?.[1](word) ??
+    "put a pattern or a command that has spaces in quotes, and repeat an option for each of its values",
   serve: (word) => `name the station's file as --config ${word}`,
 };
 

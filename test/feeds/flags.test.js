@@ -48,3 +48,6 @@ it("posts to PagerMon only the members that the rules keep, and tells a webhook 
   );
   expect(requests.map(({ body }) => body.address ?? body.members)).toEqual(["0001001", members]);
 });
+
+it("refuses a body whose field has single braces, which would send no page's text", () =>
+  expect(requestsFor('--webhook ~ --webhook-body {"text":"{message}"}')).rejects.toThrow("as {{message}}"));

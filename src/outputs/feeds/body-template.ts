@@ -57,6 +57,8 @@ function checkFields(source: string): void {
     [...source.matchAll(FIELD)].find(([, name]) => !FIELD_NAMES.includes(name as FieldName))?.[0] ??
     /\{\{[^{}"]{0,30}\}{0,2}/.exec(source.replace(FIELD, "_"))?.[0];
   if (unknown) throw new UsageError(`has no field ${printable(unknown)}; the fields are ${FIELD_NAMES.join(", ")}`);
+  const single = FIELD_NAMES.find((name) => source.replace(FIELD, "_").includes(`{${name}}`));
+  if (single) throw new UsageError(`would send {${single}} as it stands; write the field as {{${single}}}`);
 }
 
 /** Outside quotes, received text could add keys of its own. */
