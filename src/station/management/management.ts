@@ -1,15 +1,14 @@
 /** The station as AT, SNMP and the console's settings see it. */
-import { PagewaveError } from "../../common/errors.js";
 import { type ManagedFault, type ManagementPort, MAX_LOG_ENTRIES } from "../../hosts/management-port.js";
 import { shapeFor } from "../../modem/transmit/profile.js";
 import type { StationCore } from "../core.js";
 import { FIXED_RULES, isStanding } from "../faults.js";
-import { KeptInhibit } from "../store/kept-inhibit.js";
 import type { FaultId } from "../types.js";
 import { KeyingLog } from "./keying-log.js";
 import { RunRecord } from "./run-record.js";
 import { Sensors } from "./sensors.js";
 import { Survey } from "./survey.js";
+import { TRANSMIT_DISABLED, TransmitDisabled } from "./transmit-disabled.js";
 
 /** STI's number where it has such a fault, else one that it leaves unused. Managers rely on these: never change one. */
 const FAULT_INDEXES: Record<FaultId, number> = {
@@ -35,7 +34,7 @@ export class Management implements ManagementPort {
   private readonly keyingLog: KeyingLog;
   private readonly runRecord: RunRecord;
   private readonly sensorBank: Sensors;
-  private hasUnsavedInhibit = false;
+  private readonly transmitDisabled: TransmitDisabled;
 
   constructor(private readonly core: StationCore) {
     const { config, events, settings, control } = core;
@@ -45,6 +44,9 @@ export class Management implements ManagementPort {
     this.keyingLog = new KeyingLog(core.clock);
     this.runRecord = new RunRecord(core);
     this.sensorBank = new Sensors(core.io);
+    this.transmitDisabled = new TransmitDisabled(core.faults);
+    this.transmitDisabled.read();
+    events.on("fault", () => this.transmitDisabled.read());
     events.on("keying", (change, plannedMs = Infinity) =>
       this.keyingLog.keyed(change, plannedMs - settings.current.leadOutMs),
     );
@@ -62,16 +64,14 @@ export class Management implements ManagementPort {
   }
 
   save(): void {
-    if (this.hasUnsavedInhibit) this.core.setInhibit(this.isInhibited());
-    this.hasUnsavedInhibit = false;
+    if (this.isInhibited() !== this.core.keptInhibit.isOn) this.core.setInhibit(this.isInhibited());
   }
 
   restart(): void {
-    const { store, writer, standby } = this.core;
+    const { keptInhibit, standby } = this.core;
     this.survey.reset();
     this.runRecord.restarted();
-    if (this.hasUnsavedInhibit) this.setInhibit(new KeptInhibit(store, writer).wasOn);
-    this.hasUnsavedInhibit = false;
+    this.setInhibit(keptInhibit.isOn);
     if (standby) standby.mayGoActive = true;
   }
 
@@ -80,6 +80,7 @@ export class Management implements ManagementPort {
   keying = (): ReturnType<ManagementPort["keying"]> => this.keyingLog.report();
   queueDepth = (): number => this.core.queue.depth;
   isInhibited = (): boolean => this.core.control?.isInhibited ?? false;
+  setInhibit = (isInhibited: boolean): void => this.core.setInhibit(isInhibited, { isKept: false, by: "a host" });
   clearFaults = (): void => this.core.faults.clear();
   sensors = (): ReturnType<ManagementPort["sensors"]> => this.sensorBank.sample();
   resetSensorExtremes = (): void => this.sensorBank.resetExtremes();
@@ -96,17 +97,6 @@ export class Management implements ManagementPort {
     };
   }
 
-  setInhibit(isInhibited: boolean): void {
-    const { control, report, events } = this.core;
-    if (!control) throw new PagewaveError("this station has no transmitter");
-    if (control.isInhibited === isInhibited) return;
-    control.isInhibited = isInhibited;
-    this.hasUnsavedInhibit = true;
-    control.wake();
-    report(`transmit ${isInhibited ? "inhibited" : "allowed"} by a host`);
-    events.emit("status");
-  }
-
   faults(): ManagedFault[] {
     const { faults } = this.core;
     const all = faults.all().map((fault): ManagedFault => {
@@ -115,7 +105,7 @@ export class Management implements ManagementPort {
       const rules = { configured: faults.configuredRule(id), fixed: FIXED_RULES[id] ?? {} };
       return { id, index: FAULT_INDEXES[id], state, detail, count, standingMs, ...rules };
     });
-    return all.sort((a, b) => a.index - b.index);
+    return [...all, this.transmitDisabled.read()].sort((a, b) => a.index - b.index);
   }
 
   faultHistory(): ReturnType<ManagementPort["faultHistory"]> {
@@ -135,6 +125,7 @@ export class Management implements ManagementPort {
   setFaultCount(index: number, count: number): void {
     const { faults } = this.core;
     for (const { id } of faults.all()) if (FAULT_INDEXES[id] === index) faults.setCount(id, count);
+    if (index === TRANSMIT_DISABLED.index) this.transmitDisabled.count = count;
   }
 
   onChange(listener: () => void): () => void {

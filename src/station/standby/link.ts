@@ -8,9 +8,9 @@ import type { Socket } from "node:net";
 import { connect, createServer, type Server, type TLSSocket } from "node:tls";
 import type { Clock } from "../../common/clock.js";
 import { messageOf, PagewaveError } from "../../common/errors.js";
+import { Timer } from "../../common/timer.js";
 import { formatEndpoint, type NetworkEndpoint } from "../../hosts/endpoint.js";
 import { closeGently } from "../../hosts/transports/socket.js";
-import { Timer } from "../io/timer.js";
 import type { StandbyConfig } from "./config.js";
 
 /** TLS 1.3 would let a server with a certificate stand in for one with the key. This suite has no certificates. */
@@ -33,6 +33,8 @@ export interface LinkListener {
 export interface PeerLink {
   /** Why the last attempt at a connection failed, if it did. */
   readonly trouble?: string;
+  /** Whether something is at the other end of a connection that is not yet secured. */
+  readonly isApproached: boolean;
   start(listener: LinkListener): void;
   send(line: string): void;
   /** Calls `done` once the listener has had all that has arrived by now. */
@@ -64,6 +66,10 @@ class TlsLink implements PeerLink {
   ) {
     this.timer = new Timer(clock);
     this.psk = Buffer.from(hkdfSync("sha256", key, "", IDENTITY, 32));
+  }
+
+  get isApproached(): boolean {
+    return [...this.strangers].some(({ connecting, destroyed }) => !connecting && !destroyed);
   }
 
   async listen(endpoint: NetworkEndpoint): Promise<void> {
