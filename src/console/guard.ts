@@ -3,8 +3,9 @@ import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { isIP } from "node:net";
 import { hostname } from "node:os";
+import { isLoopback } from "../hosts/endpoint.js";
 import { HttpError } from "./http.js";
-import { isLoopback, type ConsoleSettings } from "./settings.js";
+import type { ConsoleSettings } from "./settings.js";
 
 const withoutPort = (host: string): string => host.replace(/:\d+$/, "");
 

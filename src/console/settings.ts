@@ -1,5 +1,6 @@
 import { BlockList, isIP } from "node:net";
 import { UsageError } from "../common/errors.js";
+import { isLoopback } from "../hosts/endpoint.js";
 
 const DEFAULT_HOST = "127.0.0.1";
 const DEFAULT_PORT = 8073;
@@ -21,14 +22,6 @@ export interface ConsoleSettings {
 interface Given<T> {
   value: T | undefined;
   name: string;
-}
-
-const LOOPBACK = new BlockList();
-LOOPBACK.addSubnet("127.0.0.0", 8);
-LOOPBACK.addAddress("::1", "ipv6");
-
-export function isLoopback(host: string): boolean {
-  return host === "localhost" || (isIP(host) !== 0 && LOOPBACK.check(host, isIP(host) === 6 ? "ipv6" : "ipv4"));
 }
 
 function parseAddress(text: string, what: string): { host: string; port: number } {

@@ -41,8 +41,11 @@ export function addressMatcher(networks: string[]): (address: string) => boolean
 
 const isLoopbackAddress = addressMatcher(["127.0.0.0/8", "::1"]);
 
+export const isLoopback = (host: string): boolean =>
+  host === "localhost" || (isIP(host) !== 0 && isLoopbackAddress(host));
+
 /** Whether other machines could reach a listener at this endpoint. */
 export function isBeyondLoopback(endpoint: Endpoint | undefined): boolean {
   if (!endpoint || endpoint.scheme === "serial") return false;
-  return endpoint.host !== "localhost" && !isLoopbackAddress(endpoint.host);
+  return !isLoopback(endpoint.host);
 }

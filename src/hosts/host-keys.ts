@@ -4,6 +4,7 @@ import { MODES } from "../codec/modes.js";
 import { flag, oneOf, seconds, table, text, whole } from "../common/config-values.js";
 import { type Endpoint, isNetwork, parseEndpoint } from "./endpoint.js";
 import { LOGIN_FORM, NO_LOGIN } from "./login.js";
+import type { SerialLine } from "./station-port.js";
 
 export const endpoint = <Scheme extends Endpoint["scheme"]>(
   schemes: Scheme[],
@@ -86,3 +87,8 @@ export type ConfigWith<Keys extends z.ZodRawShape> = CommonConfig & Values<Keys>
 export function framingOf({ framing, listen }: CommonConfig, usual = "8N1"): string | undefined {
   return (framing ?? (listen?.scheme === "serial" ? usual : undefined))?.toUpperCase();
 }
+
+export const configuredLine = (config: CommonConfig, usualFraming = "8N1"): SerialLine => ({
+  baud: config.baud ?? DEFAULT_BAUD,
+  framing: framingOf(config, usualFraming) ?? usualFraming,
+});

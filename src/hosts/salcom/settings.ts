@@ -1,6 +1,6 @@
 // The `*PSD_NAME=value` settings of a Salcom 12-62 for its radio and its port.
 import { PagewaveError } from "../../common/errors.js";
-import { DEFAULT_BAUD, framingOf } from "../host-keys.js";
+import { configuredLine } from "../host-keys.js";
 import { choice, wholeNumbers } from "../setting-values.js";
 import { changeValues, StationValues } from "../settings/station-values.js";
 import { REPEATER_MODES } from "../settings/table.js";
@@ -38,8 +38,7 @@ const lineSetByAt = ({ station, config: { listen } }: SalcomUnit): Partial<Seria
 export const SERIAL_LINE: Setting<SalcomUnit> = {
   read(unit) {
     const { port, config } = unit;
-    const configured = { baud: config.baud ?? DEFAULT_BAUD, framing: framingOf(config) ?? "8N1" };
-    const { baud, framing } = { ...configured, ...port.serialLine, ...lineSetByAt(unit) };
+    const { baud, framing } = { ...configuredLine(config), ...port.serialLine, ...lineSetByAt(unit) };
     return [baud, framing[1], framing[0], framing[2]].join(",");
   },
   write(unit, value) {

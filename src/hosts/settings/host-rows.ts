@@ -1,7 +1,7 @@
 /** The rows for host ports. A key reads as the first host of its protocol has it, and is written to all of them. */
 import { type Mode, MODES } from "../../codec/modes.js";
 import { PagewaveError } from "../../common/errors.js";
-import { type CommonConfig, DEFAULT_BAUD, framingOf } from "../host-keys.js";
+import { type CommonConfig, configuredLine } from "../host-keys.js";
 import { PAGE_SOURCES, sourcesOf } from "../page-sources.js";
 import { savedPort } from "../salcom/unit.js";
 import type { SerialLine, StationPort } from "../station-port.js";
@@ -89,7 +89,7 @@ export const serialHosts = ({ station }: Sources): { host: CommonConfig; path: s
 /** Before any change by AT. */
 function ownLine(station: StationPort, host: CommonConfig): SerialLine {
   const saved = host.protocol === "salcom" ? savedPort(station, host).serialLine : undefined;
-  return saved ?? { baud: host.baud ?? DEFAULT_BAUD, framing: framingOf(host, USUAL_FRAMINGS[host.protocol]) ?? "" };
+  return saved ?? configuredLine(host, USUAL_FRAMINGS[host.protocol]);
 }
 
 function serialRow<Key extends keyof SerialLine>(kind: Description, key: Key): Row<SerialLine[Key]> {

@@ -3,7 +3,7 @@ import type { SerialPort } from "serialport";
 import { PagewaveError } from "../../common/errors.js";
 import { serialCure } from "../../common/serial-cure.js";
 import type { Host } from "../conversation.js";
-import { DEFAULT_BAUD, framingOf } from "../host-keys.js";
+import { configuredLine } from "../host-keys.js";
 import { rowOf } from "../protocol-table.js";
 import type { SerialLine } from "../station-port.js";
 import { keepOpen } from "./kept-open.js";
@@ -11,10 +11,7 @@ import type { Transport } from "./transport.js";
 
 /** The file's, then what the protocol's own command has saved, then what AT has set. */
 function wantedLine({ config, protocol, station }: Host, path: string): SerialLine {
-  const configured = {
-    baud: config.baud ?? DEFAULT_BAUD,
-    framing: framingOf(config, rowOf(config).sevenBitFraming) ?? "",
-  };
+  const configured = configuredLine(config, rowOf(config).sevenBitFraming);
   return { ...configured, ...protocol.serialLine, ...station.changedSerialLine(path) };
 }
 

@@ -106,6 +106,7 @@ export async function startFeeds(core: StationCore, report: (line: string) => vo
     origin: { site: config.name, stream },
     holdMs,
     aliasBook,
+    capcodes: () => core.reception.rules.capcodes(),
     clock,
     report,
   });
