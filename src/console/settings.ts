@@ -1,4 +1,3 @@
-import { BlockList, isIP } from "node:net";
 import { UsageError } from "../common/errors.js";
 import { isLoopback } from "../hosts/endpoint.js";
 

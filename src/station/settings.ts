@@ -1,5 +1,4 @@
 /** The radio settings that hosts may change while the station runs, over those of the configuration file. */
-import { isDeepStrictEqual } from "node:util";
 import { type Mode, modeInfo } from "../codec/modes.js";
 import { PagewaveError } from "../common/errors.js";
 import { isSameJson } from "../common/same-json.js";
