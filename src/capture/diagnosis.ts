@@ -44,7 +44,9 @@ function railMeans(values: Float32Array): number[] {
 /** The variation about the means, so that a DC offset is not taken for sound. */
 function powerOf(values: Float32Array): number {
   const means = railMeans(values);
-  return values.reduce((sum, value, index) => sum + (value - means[index % 2]) ** 2, 0) / values.length;
+  let sum = 0;
+  for (let at = 0; at < values.length; at++) sum += (values[at] - means[at % 2]) ** 2;
+  return sum / values.length;
 }
 
 /** Sums each bin with its neighbours over about one channel. */

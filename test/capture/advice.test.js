@@ -11,6 +11,7 @@ import { fromFloat32, toFloat32 } from "../../src/capture/samples.js";
 import { encode } from "../../src/index.js";
 import { onAir, seedFor } from "../receiver/receive.js";
 import { inPieces, saved } from "./files.js";
+import { FakeClock } from "../support/fake-clock.js";
 
 const pageIn = (mode) => ({ mode, capcode: 1234567, type: "alpha", text: "Lift 4 stopped between floors" });
 const random = new Random(seedFor("advice"));
@@ -138,6 +139,20 @@ describe("the work of advice", () => {
       counts.push(tries.mock.calls.length);
     }
     expect(counts).toEqual([1, 1, 1, 1, 2, 2, 2]);
+  });
+
+  it("leaves a stream's first seconds to the receiver, and then looks though no more comes", () => {
+    const tries = vi.spyOn(Trials.prototype, "tryOut").mockResolvedValue(undefined);
+    const clock = new FakeClock();
+    const [answered, stalled] = [0, 1].map(
+      () => new Adviser({ format: "s16", sampleRateHz: 48_000 }, false, undefined, clock),
+    );
+    for (const adviser of [answered, stalled]) adviser.add(keyed(10, 48_000));
+    clock.advance(3900);
+    answered.stop();
+    expect(tries).not.toHaveBeenCalled();
+    clock.advance(200);
+    expect(tries).toHaveBeenCalledTimes(1);
   });
 
   it("keeps the input whole while it reuses its memory", async () => {

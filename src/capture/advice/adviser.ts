@@ -1,6 +1,7 @@
 // Watches an input from which no page has come, and works out why, while it is still being read.
 import { clamp, sum } from "../../../dsp/math/statistics.js";
 import { BYTES_PER_SAMPLE } from "../../../dsp/sample-format.js";
+import { type Clock, systemClock } from "../../common/clock.js";
 import type { ReceiverOptions } from "../../modem/receiver-types.js";
 import { suspect, type Suspicion } from "./suspicions.js";
 import { type Advice, isTestable, Trials } from "./trial.js";
@@ -8,6 +9,8 @@ import { type Advice, isTestable, Trials } from "./trial.js";
 /** At the stated rate, which may be far from the true one; hence the limits in samples. */
 const LOOK = { seconds: 1, minSamples: 2 ** 15, maxSamples: 2 ** 20 };
 const KEPT = { looks: 12, maxBytes: 2 ** 24 };
+/** A look waits this long, unless its bytes are about to go, since a page from the receiver makes it needless. */
+const PATIENCE_MS = 4000;
 /** A whole frame of any format, in stereo too. */
 const FRAME_BYTES = 8;
 /** A signal that is not paging is looked at this often at first, and from then on ever more seldom. */
@@ -28,6 +31,8 @@ export class Adviser {
   private readonly lookBytes: number;
   private readonly trials: Trials;
   private kept: Uint8Array[] = [];
+  /** The last of those, which have yet to be looked at. */
+  private unseen: { bytes: Uint8Array; cancel(): void }[] = [];
   private filling?: Uint8Array;
   private filled = 0;
   private looks = 0;
@@ -42,6 +47,7 @@ export class Adviser {
     private readonly stated: ReceiverOptions,
     private readonly isRaw: boolean,
     private readonly found: (text: string) => void = () => {},
+    private readonly clock: Clock = systemClock,
   ) {
     const samples = clamp(LOOK.seconds * stated.sampleRateHz, LOOK.minSamples, LOOK.maxSamples);
     this.lookBytes = FRAME_BYTES * Math.ceil((samples * BYTES_PER_SAMPLE[stated.format]) / FRAME_BYTES);
@@ -60,35 +66,52 @@ export class Adviser {
       (this.filling ??= new Uint8Array(this.lookBytes)).set(piece, this.filled);
       this.filled += piece.length;
       bytes = bytes.subarray(piece.length);
-      if (this.filled === this.lookBytes) this.look();
+      if (this.filled === this.lookBytes) this.keepFilled();
     }
   }
 
-  /** Resolves when no trial is running. */
+  /** Takes the looks that are waiting, and resolves when no trial is running. */
   async settled(): Promise<void> {
+    while (this.unseen.length > 0) this.look();
     await this.trying;
   }
 
   /** Looks at the last of the input too. */
   async end(): Promise<void> {
-    if (!this.isDone) this.look();
-    await this.trying;
+    if (!this.isDone) this.keepFilled();
+    await this.settled();
   }
 
   /** Call it when a page has come, or nobody wants to wait. */
   stop(): void {
     this.isStopped = true;
     this.trials.stop();
+    for (const { cancel } of this.unseen.splice(0)) cancel();
     this.kept = [];
     this.filling = this.waiting = undefined;
   }
 
-  private look(): void {
+  private keepFilled(): void {
     const bytes = this.filling?.subarray(0, this.filled - (this.filled % FRAME_BYTES));
     [this.filling, this.filled] = [undefined, 0];
     if (!bytes?.length) return;
     this.looks++;
-    this.keep(bytes);
+    this.kept = [...this.kept, bytes];
+    this.unseen.push({ bytes, cancel: this.clock.after(PATIENCE_MS, () => this.look()) });
+    const maxKept = Math.floor(Math.min(KEPT.looks, KEPT.maxBytes / this.lookBytes));
+    if (this.kept.length > maxKept) this.dropOldest();
+    if (this.unseen.length === maxKept) this.look();
+  }
+
+  private dropOldest(): void {
+    const oldest = this.kept.shift();
+    // Fresh memory costs more than the look at it.
+    if (oldest?.length === this.lookBytes && !this.waiting?.pieces.includes(oldest)) this.filling = oldest;
+  }
+
+  private look(): void {
+    const [{ bytes, cancel }] = this.unseen.splice(0, 1);
+    cancel();
     if (!this.mayTry) return;
     const { format, sampleRateHz } = this.stated;
     const seen = suspect(bytes, { format, sampleRateHz }, this.isRaw, (name) => this.isDue(name));
@@ -104,14 +127,6 @@ export class Adviser {
 
   private get mayTry(): boolean {
     return this.trials.bytesTried < TRIAL_ALLOWANCE.bytes + TRIAL_ALLOWANCE.shareOfInput * this.looks * this.lookBytes;
-  }
-
-  private keep(bytes: Uint8Array): void {
-    this.kept = [...this.kept, bytes];
-    if (this.kept.length <= Math.min(KEPT.looks, KEPT.maxBytes / this.lookBytes)) return;
-    const oldest = this.kept.shift();
-    // Fresh memory costs more than the look at it.
-    if (oldest?.length === this.lookBytes && !this.waiting?.pieces.includes(oldest)) this.filling = oldest;
   }
 
   private isDue(name: string): boolean {
