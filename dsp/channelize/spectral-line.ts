@@ -31,11 +31,9 @@ interface Complex {
 
 const powerOf = ({ re, im }: Complex): number => re * re + im * im;
 
-function turned({ re, im }: Complex, angle: number): Complex {
-  const cos = Math.cos(angle);
-  const sin = Math.sin(angle);
-  return { re: re * cos - im * sin, im: re * sin + im * cos };
-}
+const ONE: Complex = { re: 1, im: 0 };
+const times = (a: Complex, b: Complex): Complex => ({ re: a.re * b.re - a.im * b.im, im: a.re * b.im + a.im * b.re });
+const turned = (value: Complex, angle: number): Complex => times(value, { re: Math.cos(angle), im: Math.sin(angle) });
 
 function sumOf(values: Complex[], from: number, to: number): Complex {
   const total = { re: 0, im: 0 };
@@ -113,7 +111,7 @@ export class SpectralLine {
     if (Number.isNaN(found)) return undefined;
 
     const peakBin = lowBin + Math.round(found);
-    const { re, im } = turned({ re: 1, im: 0 }, 2 * Math.PI * found - RADIANS_PER_BIN * peakBin);
+    const { re, im } = turned(ONE, 2 * Math.PI * found - RADIANS_PER_BIN * peakBin);
     const line = new SpectralLine(kernels, floats, history, peakBin + Math.atan2(im, re) / RADIANS_PER_BIN, firstBlock);
     line.measure(firstBlock, endBlock);
     line.retune();
@@ -174,7 +172,16 @@ export class SpectralLine {
 
   /** The heights with the line's turning taken out. */
   private levelled(): Complex[] {
-    return this.heights.map((height, index) => turned(height, -this.phaseAt(this.firstBlock + index)));
+    // The phase is a parabola, so each turn follows from the last by two products.
+    const bend = turned(ONE, -RADIANS_PER_BIN * this.binsPerBlock);
+    let step = turned(ONE, -this.phaseAt(this.firstBlock + 1));
+    let turn = ONE;
+    return this.heights.map((height) => {
+      const level = times(height, turn);
+      turn = times(turn, step);
+      step = times(step, bend);
+      return level;
+    });
   }
 
   /** Where a bin lies in a block's row, or -1 if it is not kept. The spectrum wraps round at the edges of the span. */
