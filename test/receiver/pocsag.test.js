@@ -2,7 +2,7 @@
 import { describe, expect, it } from "vitest";
 import { bandScene } from "../../bench/simulator/band.js";
 import { channelScene } from "../../bench/simulator/channel.js";
-import { toInt16 } from "../../bench/simulator/modulation.js";
+import { concatenate, toInt16 } from "../../bench/simulator/modulation.js";
 import { symbolRuns } from "../../bench/simulator/traffic.js";
 import { POCSAG_MODES } from "../../src/codec/modes.js";
 import { chunksOf, expectExactly, expectHeard, onAir, receive, receiveBand, receiveIq, seedFor } from "./receive.js";
@@ -134,4 +134,16 @@ it("measures each page's position, carrier, SNR and polarity", async () => {
   expect(Math.abs(Date.parse(received.time) - 1000 * received.position)).toBeLessThan(2);
   expect(Math.abs(received.frequencyError - 1234)).toBeLessThan(50);
   expect(Math.abs(received.snrDb - 17)).toBeLessThan(1.5);
+});
+
+it("leaves the noise after a transmission out of its last page's level, wherever the reads fall", async () => {
+  const rateHz = 48_000;
+  const [run] = symbolRuns([page(8000, 40)]);
+  const keyings = Array.from({ length: 8 }, (_, index) =>
+    onAir(`level ${index}`, cut([run], 8 * index), "pocsag1200", { ebn0Db: 20, rateHz }),
+  );
+  const received = await receiveIq({ iq: concatenate(keyings.map(({ iq }) => iq)), rateHz });
+  const levels = received.map(({ rssiDbfs }) => rssiDbfs);
+  expect(levels).toHaveLength(8);
+  expect(Math.max(...levels) - Math.min(...levels)).toBeLessThan(0.35);
 });
