@@ -1,3 +1,4 @@
+import { peakIndex, quantile } from "../../../dsp/math/statistics.js";
 import { powerToDb } from "../../../dsp/spectrum/power-spectrum.js";
 import { palette } from "../../common/plot-scale.js";
 import type { Axis } from "./axis.js";
@@ -8,6 +9,8 @@ import { pngDataUrl } from "./png.js";
 const MAX_COLUMNS = 1024;
 const MAX_ROWS = 720;
 const SHADES = 64;
+/** The cells that the noise floor is read from. A prime, so that they spread over the columns. */
+const FLOOR_PROBES = 10_007;
 const MIN_RANGE_DB = 20;
 const MAX_RANGE_DB = 80;
 /** Brightness rises all the way, so the picture also reads in a black-and-white print. */
@@ -55,13 +58,18 @@ export class Waterfall {
   /** Time runs downward. Gives nothing if no spectrum was added. */
   plot({ x, seconds, startSeconds = 0, levelLabel, offsetDb = 0, boxes }: WaterfallView): Html | undefined {
     if (this.rows.length === 0) return undefined;
-    const sorted = Float32Array.from(this.rows.flatMap((row) => Array.from(row))).sort();
-    const peakDb = powerToDb(sorted[sorted.length - 1]);
-    const lowDb = Math.max(powerToDb(sorted[Math.floor(sorted.length / 5)]) - 2, peakDb - MAX_RANGE_DB);
+    const columns = this.rows[0].length;
+    const cells = new Float32Array(this.rows.length * columns);
+    this.rows.forEach((row, index) => cells.set(row, index * columns));
+    const probes = new Float32Array(FLOOR_PROBES).map(
+      (_, probe) => cells[Math.floor(((probe + 0.5) * cells.length) / FLOOR_PROBES)],
+    );
+    const peakDb = powerToDb(cells[peakIndex(cells)]);
+    const lowDb = Math.max(powerToDb(quantile(probes, 0.2)) - 2, peakDb - MAX_RANGE_DB);
     const highDb = Math.max(peakDb, lowDb + MIN_RANGE_DB);
     const shade = (power: number): number =>
       Math.max(0, Math.round(((powerToDb(power) - lowDb) / (highDb - lowDb)) * (SHADES - 1)));
-    const pixels = this.rows.map((row) => Uint8Array.from(row, shade));
+    const pixels = this.rows.map((row) => new Uint8Array(row.map(shade)));
     const scale = Array.from({ length: SHADES }, (_, index) => Uint8Array.of(SHADES - 1 - index));
     return plot({
       title: "Waterfall",
