@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { fromFloat32 } from "../../src/capture/samples.js";
-import { planSource } from "../../src/cli/listen/source-plan.js";
+import { planSource, readSourceFlags } from "../../src/cli/listen/source-plan.js";
 import { UsageError } from "../../src/common/errors.js";
 import { planBurst } from "../../src/modem/transmit/transmitter.js";
 import { deliverWholeSamples } from "../../src/radio/devices/byte-stream.js";
@@ -206,7 +206,7 @@ it.each([
   [{ device: "rtlsdr", channel: ["153M"], format: "cs16" }, /format of an RTL-SDR is cu8/],
   [{ device: "soapy:driver=toy", channel: ["153M"], format: "s16" }, /is cs8, cs16 or cf32; got "s16"/],
 ])("listen with %j is told its cure", async (flags, message) => {
-  await expect(planSource(flags)).rejects.toSatisfy(
+  await expect(async () => planSource(readSourceFlags(flags))).rejects.toSatisfy(
     (error) => error instanceof UsageError && message.test(error.message),
   );
 });

@@ -134,7 +134,7 @@ describe("one set of rules", () => {
       data_dir = "state"
       receiver = { device = "-", format = "s16" }
       [filter]
-      exclude_ranges = ["1234560/2"]
+      exclude_ranges = ["1234560/2", 1000000]
       ignore = '\btest\b'
       alert_match = ['^fire']
       dedupe_s = 30
@@ -151,10 +151,10 @@ describe("one set of rules", () => {
     writeFileSync(join(cwd, "station.toml"), config);
     const { url, child } = await startWithConsole(["serve", "--web", 0, "--aliases", "names.csv"], { cwd });
     child.stdin.write(LIVE_AUDIO);
-    await until(async () => (await get(url, "/api/status")).feeds[0].delivered === 4 && server.accepted.length === 3);
+    await until(async () => (await get(url, "/api/status")).feeds[0].delivered === 4 && server.accepted.length === 2);
     expect((await get(url, "/api/pages")).pages.reverse()).toMatchObject(WANTED);
     expect(jsonLines(read("pages"))).toMatchObject(WANTED);
-    expect(server.accepted.map(({ address }) => address)).toEqual(["10000000", "10000081", "10000212"]);
+    expect(server.accepted.map(({ address }) => address)).toEqual(["10000081", "10000212"]);
     const found = async (query) => (await get(url, `/api/pages?${query}`)).pages.map(({ capcode }) => capcode);
     const queries = [
       "capcode=1000008/1",
