@@ -77,7 +77,7 @@ export class StationCore {
   private readonly lostPages = new LostPages(this);
   private readonly repeater: Repeater;
   private readonly supervision: Supervision;
-  private readonly keptInhibit: KeptInhibit;
+  readonly keptInhibit: KeptInhibit;
   private retention?: Retention;
   private stopClockWatch?: () => void;
   private isClosing = false;
@@ -139,7 +139,7 @@ export class StationCore {
     for (const { job } of queue.unfinished()) repeater.noteJob(job, undefined);
     settings.current = this.savedSettings();
     this.keptInhibit = new KeptInhibit(store, writer);
-    if (this.control) this.control.isInhibited = this.keptInhibit.wasOn;
+    if (this.control) this.control.isInhibited = this.keptInhibit.isOn;
     this.streams = new Streams(config.data_dir, store, writer, clock);
     events.on("page", () => this.streams.mark());
   }
@@ -175,8 +175,10 @@ export class StationCore {
   async submit(requests: JobRequest[], origin: string, onDuplicate: OnDuplicate = "refuse"): Promise<Job[]> {
     try {
       if (this.isClosing) throw new RefusalError("unavailable", "the station is stopping");
+      const shutOut = this.settings.whyShutOut(origin);
+      if (shutOut) throw new RefusalError("unavailable", shutOut);
       const { jobs, skipped } = await this.intake.submit(requests, origin, onDuplicate);
-      this.streams.mark();
+      this.streams.markJobs(jobs);
       this.counters.duplicates += skipped;
       if (this.standby) await this.standby.copied();
       return jobs;
@@ -197,7 +199,8 @@ export class StationCore {
       return this.settings.with(saved, this.settings.defaults);
     } catch (error) {
       this.report(`warning: the settings that a host saved no longer fit, and are ignored: ${messageOf(error)}`);
-      return this.settings.defaults;
+      // Else an edit of the file could leave the AT ports open to anyone.
+      return { ...this.settings.defaults, devicePasswordHash: saved.devicePasswordHash ?? null };
     }
   }
 
@@ -210,17 +213,18 @@ export class StationCore {
     this.events.emit("status");
   }
 
-  setInhibit(isInhibited: boolean): void {
+  /** Unless it `isKept`, a restart undoes it. */
+  setInhibit(isInhibited: boolean, { isKept = true, by = "" } = {}): void {
     const { control } = this;
     if (!control) return;
     const line = isInhibited ? "transmit inhibited" : "transmit allowed";
     if (control.isInhibited !== isInhibited) {
       control.isInhibited = isInhibited;
       control.wake();
-      this.report(line);
+      this.report(by ? `${line} by ${by}` : line);
       this.events.emit("status");
     }
-    if (!this.keptInhibit.set(isInhibited)) throw notStored(line);
+    if (isKept && !this.keptInhibit.set(isInhibited)) throw notStored(line);
   }
 
   /** Takes no more pages, and lets the burst on air finish for up to `graceMs`. */

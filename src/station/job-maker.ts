@@ -5,6 +5,8 @@ import { ALL_MODES, isAnalogMode, isModeOf, type Mode } from "../codec/modes.js"
 import type { OutgoingPage } from "../codec/page.js";
 import type { Clock } from "../common/clock.js";
 import { UsageError } from "../common/errors.js";
+import type { Refused } from "../hosts/station-port.js";
+import { TICKET_COUNT, Tickets } from "../hosts/tickets.js";
 import { hasField, protocolOf } from "../modem/protocols/index.js";
 import {
   type BurstOptions,
@@ -21,12 +23,11 @@ import type { SentSpeech } from "./calls/sent-speech.js";
 import { isToBeEncrypted } from "./config/encryption.js";
 import type { StationConfig } from "./config/load.js";
 import type { Channel } from "./config/radios.js";
-import { ticketCounter, TICKETS } from "./io/air/tickets.js";
 import { formatReplyRequest, replyRequestIn } from "./io/air/wte-strings.js";
 import { isInRanges } from "./page-rules.js";
 import type { Settings } from "./settings.js";
 import type { NewJob } from "./store/job-table.js";
-import { type Acknowledgement, type Job, type JobRequest, MAX_RETRIES, RefusalError } from "./types.js";
+import { type Acknowledgement, type Job, type JobRequest, MAX_RETRIES, RefusalError, toRefused } from "./types.js";
 
 const MAX_REPEATS = 9;
 /** For repeats that a host asks for and no rule covers. */
@@ -39,7 +40,7 @@ type Content = Pick<Job, "page" | "stacked" | "speech" | "encrypted" | "airTime"
 
 export class JobMaker {
   /** A reply names only its ticket, so stations on one channel should not count from the same number. */
-  private readonly nextTicket = ticketCounter(randomInt(TICKETS));
+  private readonly tickets = new Tickets(randomInt(TICKET_COUNT));
 
   constructor(
     protected readonly config: StationConfig,
@@ -96,6 +97,15 @@ export class JobMaker {
     };
   }
 
+  refusalOf(request: JobRequest): Refused | undefined {
+    try {
+      this.prepare(request, "");
+      return undefined;
+    } catch (error) {
+      return toRefused(error);
+    }
+  }
+
   /** The record of a page that was refused. Undefined in a station that only listens. */
   failedJob(request: JobRequest, origin: string, reason: string): NewJob | undefined {
     const usual = this.settings.defaultChannel();
@@ -131,7 +141,7 @@ export class JobMaker {
 
   private withTicket({ type, text, acknowledge }: JobRequest): Pick<JobRequest, "type" | "text"> {
     if (!acknowledge || replyRequestIn(text)) return { type, text };
-    const ticket = formatReplyRequest(this.nextTicket(), acknowledge === true ? "acknowledge" : acknowledge);
+    const ticket = formatReplyRequest(this.tickets.take(), acknowledge === true ? "acknowledge" : acknowledge);
     return { type: type === "tone" ? "alpha" : type, text: text + ticket };
   }
 

@@ -75,6 +75,9 @@ it("fails a queued page rather than send it in the clear once the key is gone", 
 it("refuses Rapid, which loses the capcode", async () => {
   const station = await stationWith();
   await expect(station.submit(alpha(9, "go", { rapid: true }))).rejects.toThrow("Rapid page cannot be encrypted");
+  const rapid = { ranges: [[800, 807]] };
+  await expect(async () => stationWith({ rapid })).rejects.toThrow("rapid.ranges has capcodes that are encrypted");
+  await stationWith({ rapid, encryption: { ranges: [[808, 900]] } });
 });
 
 it("lets only a fresh page that passes drive an output or reach a host, also across a restart", async () => {
@@ -99,6 +102,18 @@ it("lets only a fresh page that passes drive an output or reach a host, also acr
   hear(restarted, on);
   expect(isOn(restarted, 1)).toBe(false);
   expect(verdicts(restarted).at(-1)).toBe("replayed");
+});
+
+it("lets no plain page keep an output from its safe state, where commands must be encrypted", async () => {
+  const io = { unit_id: "Dam", control: ["wte"], encrypted_only: true, output: { number: 1, safe_on_link_fail: true } };
+  const station = await stationWith({ io, link_fail: { timeout_s: 10 } });
+  const states = [];
+  for (const text of ["[[Dam]1-]", "alive", undefined]) {
+    hear(station, text ? sealed(station, text) : heardPage(8, "alive"));
+    station.clock.advance(6000);
+    states.push(isOn(station, 1));
+  }
+  expect(states).toEqual([true, true, false]);
 });
 
 it("forwards each page as it was on air, and none that comes back", async () => {

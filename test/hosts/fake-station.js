@@ -49,6 +49,7 @@ class FakeIo {
   };
 
   settings = () => structuredClone(this.#settings);
+  telemetryRole = () => this.#settings.telemetry.role;
   changeSettings = (change) => Object.assign(this.#settings, change);
   saveSettings = () => {};
   expandMacros = (text) => text;
@@ -61,7 +62,9 @@ class FakeIo {
 export class FakeStation {
   io = new FakeIo();
   tally = new Tally();
+  management = { onChange: () => () => {} };
   changedHostKeys = () => undefined;
+  changedSerialLine = () => undefined;
   pages = [];
   calls = [];
   lost = [];

@@ -76,7 +76,17 @@ describe("one set of rules", () => {
     const [text, csv, multimon] = await Promise.all([
       decode([...RULES, "--local-time", "--start-time", "2026-07-01T23:00:00Z"], { TZ: "Australia/Adelaide" }),
       decode([...RULES, "--output", "csv", "--redact"]),
-      decode([...RULES, "--output", "multimon", "--match", "barn", "--capcode", "1000021/2"]),
+      decode([
+        ...RULES,
+        "--output",
+        "multimon",
+        "--match",
+        "barn",
+        "--capcode",
+        "1000021/2,1000000,1000008",
+        "--exclude-capcode",
+        "1000008",
+      ]),
     ]);
     expect(text.stdout).toMatch(/^2026-07-02 08:30:00\+09:30 .* \[ALERT\] \(Duty <ESC>\[2Jcrew\) Fire/);
     expect(text.stdout).toContain("[group: 1000000/0 1000008/1 (Engine 2) 1000021/2] Barn alight");
@@ -88,7 +98,6 @@ describe("one set of rules", () => {
     ]);
     expect(multimon.stdout.match(/\d+ {2}Function: \d {2}Alpha: {3}Barn/g).map((line) => line.slice(0, 20))).toEqual([
       "1000000  Function: 0",
-      "1000008  Function: 1",
       "1000021  Function: 2",
     ]);
   });
@@ -125,7 +134,7 @@ describe("one set of rules", () => {
       data_dir = "state"
       receiver = { device = "-", format = "s16" }
       [filter]
-      exclude_ranges = ["1234560/2"]
+      exclude_ranges = ["1234560/2", 1000000]
       ignore = '\btest\b'
       alert_match = ['^fire']
       dedupe_s = 30
@@ -142,10 +151,10 @@ describe("one set of rules", () => {
     writeFileSync(join(cwd, "station.toml"), config);
     const { url, child } = await startWithConsole(["serve", "--web", 0, "--aliases", "names.csv"], { cwd });
     child.stdin.write(LIVE_AUDIO);
-    await until(async () => (await get(url, "/api/status")).feeds[0].delivered === 4 && server.accepted.length === 3);
+    await until(async () => (await get(url, "/api/status")).feeds[0].delivered === 4 && server.accepted.length === 2);
     expect((await get(url, "/api/pages")).pages.reverse()).toMatchObject(WANTED);
     expect(jsonLines(read("pages"))).toMatchObject(WANTED);
-    expect(server.accepted.map(({ address }) => address)).toEqual(["10000000", "10000081", "10000212"]);
+    expect(server.accepted.map(({ address }) => address)).toEqual(["10000081", "10000212"]);
     const found = async (query) => (await get(url, `/api/pages?${query}`)).pages.map(({ capcode }) => capcode);
     const queries = [
       "capcode=1000008/1",

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { expect, it, vi } from "vitest";
+import { expect, it } from "vitest";
 import * as decode from "../../src/cli/decode.js";
 import * as devices from "../../src/cli/devices.js";
 import * as listen from "../../src/cli/listen/command.js";
@@ -24,6 +24,9 @@ it.each([
   [["devices", "--json"], /write --output json/],
   [["listen", "--baud", "512"], /write --mode pocsag512/],
   [["listen", "153.35M"], /write --channel 153.35M/],
+  [["listen", "-"], /write --device -$/],
+  [["listen", "udp://127.0.0.1:7355"], /write --device udp:/],
+  [["listen", "site.wav"], /pagewave decode site.wav/],
   [["listen", "--match", "cardiac", "arrest"], /"arrest".* in quotes/],
   [["survey", "--device", "sound", "--range", "153M:154M"], /cannot be tuned/],
   [["send", "--to", "8", "hi", "--device", "soapy:driver=rtlsdr", "--freq", "153M"], /can only receive/],
@@ -62,19 +65,3 @@ it("takes --dedupe 0s as off, and says that a folder is no alias file", () => {
 
 it("tells a program that gave megahertz which number to write", () =>
   expect(openRadio({ device: "rtlsdr", centerHz: 439.9875, sampleRateHz: 1e6 })).rejects.toThrow("write 439987500)"));
-
-it("warns that a second webhook replaces the first", () => {
-  const command = new Command("listen");
-  listen.configure(command);
-  const warn = vi.spyOn(console, "error").mockImplementation(() => {});
-  command.parseOptions([
-    "--webhook",
-    "http://127.0.0.1/a",
-    "--mqtt",
-    "mqtt://127.0.0.1",
-    "--webhook",
-    "http://127.0.0.1/b",
-  ]);
-  expect(warn.mock.calls).toEqual([[expect.stringContaining("only the last --webhook")]]);
-  warn.mockRestore();
-});

@@ -1,7 +1,7 @@
 // The options that say which pages come out.
 import type { Command } from "commander";
-import { UsageError } from "../../common/errors.js";
-import { type CapcodeRange, parseAddressRanges } from "../../outputs/capcode-filter.js";
+import { checkNamed } from "../../common/errors.js";
+import { type CapcodeRange, type CapcodeSelection, parseAddressRanges } from "../../outputs/capcode-filter.js";
 import type { RuleSettings } from "../../outputs/rules/page-rules.js";
 import { compilePatterns, type Pattern } from "../../outputs/rules/pattern.js";
 import { MAX_REPEAT_WINDOW_SECONDS } from "../../outputs/rules/repeats.js";
@@ -44,22 +44,17 @@ export function addRuleOptions(command: Command): void {
 const ranges = (what: string, lists: string[] = []): CapcodeRange[] =>
   lists.flatMap((list) => parseAddressRanges(list, what));
 
-/** Runs a reader whose complaints read on from the name of an option. */
-export function forOption<Result>(option: string, read: () => Result): Result {
-  try {
-    return read();
-  } catch (error) {
-    throw error instanceof UsageError ? new UsageError(`${option} ${error.message}`) : error;
-  }
-}
-
 const patterns = (option: string, sources: string[] = []): Pattern[] =>
-  forOption(option, () => compilePatterns(sources));
+  checkNamed(option, () => compilePatterns(sources), " ");
+
+export const capcodeSelection = (flags: RuleFlags): CapcodeSelection => ({
+  include: ranges("--capcode", flags.capcode),
+  exclude: ranges("--exclude-capcode", flags.excludeCapcode),
+});
 
 export function ruleSettings(flags: RuleFlags): RuleSettings {
   const selection = {
-    include: ranges("--capcode", flags.capcode),
-    exclude: ranges("--exclude-capcode", flags.excludeCapcode),
+    ...capcodeSelection(flags),
     completeOnly: flags.completeOnly,
     match: patterns("--match", flags.match),
     ignore: patterns("--ignore", flags.ignore),

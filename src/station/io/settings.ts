@@ -2,7 +2,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { oneOf, text, whole } from "../../common/config-values.js";
-import { messageOf, PagewaveError } from "../../common/errors.js";
+import { checkNamed, messageOf, PagewaveError } from "../../common/errors.js";
+import { isSameJson } from "../../common/same-json.js";
 import {
   ALL_INPUTS,
   ANALOG_POINTS,
@@ -11,7 +12,7 @@ import {
   type IoSettings,
   MAX_SLAVES,
 } from "../../hosts/io-port.js";
-import { checkKey, checkSection } from "../config/errors.js";
+import { checkSection } from "../config/errors.js";
 import type { StationConfig } from "../config/load.js";
 import { DAY_SECONDS, milliseconds } from "../config/values.js";
 import type { JobMaker } from "../job-maker.js";
@@ -126,19 +127,19 @@ export function checkIoPages(
         text: expandMacros(page.text, SAMPLE_VALUES),
         rapid: rapid || whileHeld || undefined,
       };
-      checkKey(`${key}: ${side}`, () => maker.prepare(request, IO_ORIGIN));
+      checkNamed(`${key}: ${side}`, () => maker.prepare(request, IO_ORIGIN));
     }
   });
   const { capcode } = replyTo;
   if (!capcode || !config.transmitter || isDeepStrictEqual(replyTo, checked?.replyTo)) return;
-  checkKey("io.reply_to", () => maker.prepare({ ...replyTo, capcode, type: "alpha", text: "ACK" }, IO_ORIGIN));
+  checkNamed("io.reply_to", () => maker.prepare({ ...replyTo, capcode, type: "alpha", text: "ACK" }, IO_ORIGIN));
 }
 
 type Tree = Record<string, unknown>;
 type Difference = [path: string[], value: unknown];
 
 function differences(base: unknown, value: unknown, path: string[] = []): Difference[] {
-  if (isDeepStrictEqual(base, value)) return [];
+  if (isSameJson(base, value)) return [];
   if (typeof value !== "object" || WHOLE_VALUES.includes(path.at(-1) ?? "")) return [[path, value]];
   return Object.keys(base as Tree).flatMap((key) =>
     differences((base as Tree)[key], (value as Tree)[key], [...path, key]),

@@ -1,8 +1,8 @@
 /** A SCADA master: its copy of each slave's points, the commands that it sends them, and their link timers. */
 import { isDeepStrictEqual } from "node:util";
 import { PagewaveError } from "../../../common/errors.js";
+import { Timer } from "../../../common/timer.js";
 import { ANALOG_POINTS, DIGITAL_POINTS } from "../../../hosts/io-port.js";
-import { Timer } from "../timer.js";
 import type { SlaveState } from "../types.js";
 import { sendTelemetry, telemetryId } from "./reporter.js";
 import { Throttle } from "./throttle.js";
@@ -25,6 +25,7 @@ const unheard = (): Report => ({
   outputs: new Array<boolean>(DIGITAL_POINTS).fill(false),
   analogInputs: new Array<number>(ANALOG_POINTS).fill(0),
   analogOutputs: new Array<number>(ANALOG_POINTS).fill(0),
+  lost: [],
 });
 
 export class Master {
@@ -51,6 +52,7 @@ export class Master {
     return this.slaves.map(({ id, copy, link }) => ({
       id,
       ...structuredClone(copy),
+      isSilent: !copy.heardAt || (this.unit.config.link_fail !== undefined && !link.isSet),
       linkSecondsLeft: Math.ceil(link.leftMs / 1000),
     }));
   }
