@@ -9,8 +9,9 @@ import { SyncWatch } from "./sync-watch.js";
 /** Half a minute of the widest span of an RTL-SDR. */
 const MAX_REREAD_SAMPLES = 72e6;
 const HINTS: Partial<Record<Mode, string>> = {
-  "two-tone": "two-tone pages are found by their lengths; give --tone-lengths if they are not 1 s and 3 s",
-  cross210: "a 210-01 is heard only at the centre or on --channel, and gives only the pages that --address plays",
+  "two-tone":
+    "two-tone pages are found by their lengths; give --tone-lengths if they are not a common pair, such as 1 s and 3 s",
+  cross210: "a 210-01 gives only the pages that --address plays, and only if --cross210 matches its sender",
 };
 
 export class Explainer {
