@@ -1,7 +1,7 @@
 // CPU time and memory of `pagewave decode`, beside `rtl_fm -s 22050` alone playing a file through a stand-in
 // RTL-SDR. Every run's pages are counted, so that speed cannot come from missing them.
 //   node bench/speed.js [--case one|audio|noise|14|72|wide|memory]... [--seconds 60] [--runs 3]
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { appendFileSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { STANDARD_MODES } from "../dist/src/codec/modes.js";
 import { attachRadios, lacksStandIns } from "../test/stand-ins/stand-ins.js";
@@ -120,6 +120,21 @@ async function timeDecode({ path, pages, flags, seconds }, { cores = 1, copies, 
   return { ...result, seconds, sent: sent.length, ...score(sent, jsonPages(result.stdout)) };
 }
 
+/** The capture several times over in one file, as long as the peer's, so that start-up weighs alike in both. */
+async function timeLongDecode(capture) {
+  const copies = LENGTHS.oneChannel;
+  const folder = mkdtempSync(join(CACHE, "long-"));
+  const path = join(folder, "long.cu8");
+  try {
+    const bytes = readFileSync(capture.path);
+    for (let copy = 0; copy < copies; copy++) appendFileSync(path, bytes);
+    const pages = new Array(copies).fill(capture.pages).flat();
+    return await timeDecode({ ...capture, path, pages, seconds: copies * capture.seconds });
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
 const peer = await timePeer();
 const pagesCell = ({ exact, sent, wrong }) => `${exact} of ${sent}${wrong.length > 0 ? `, ${wrong.length} wrong` : ""}`;
 const rows = [];
@@ -148,8 +163,12 @@ if (cases.includes("audio")) {
   const audio = { ...peer, path: PEER_AUDIO, flags: ["--format", "s16", "--rate", 22_050] };
   addRow("rtl_fm's own audio, one core", 1, await timeDecode(audio));
 }
-if (cases.includes("noise"))
-  addRow("Plain noise at 2.4 MS/s, one core", 1, await timeDecode(await captureOf("noise", busySpan(0))));
+if (cases.includes("noise")) {
+  const capture = await captureOf("noise", busySpan(0));
+  for (const time of [timeLongDecode, timeDecode]) addRow("Plain noise at 2.4 MS/s, one core", 1, await time(capture));
+}
+if (cases.includes("14"))
+  addRow("14 busy channels at 2.4 MS/s, one core", 14, await timeLongDecode(await captureOf("span14", busySpan(14))));
 const speedUps = [];
 for (const count of [14, 72].filter((channels) => cases.includes(String(channels)))) {
   const onCores = async (cores, label) =>
