@@ -9,7 +9,7 @@ export default [
     input: "./dist/src/modem/receive/threads/worker.js",
     output: { file: "dist/dsp-worker.js", comments: false },
   },
-  // Each command is a chunk of its own, which is loaded only when it runs.
+  // Each command is a chunk of its own, which is loaded only when it runs. CommonJS loads sooner than modules do.
   {
     ...shared,
     input: "./dist/src/cli/main.js",

@@ -2,8 +2,8 @@
  * Respells text in the characters that a pager has. The library spells letters, digits and punctuation. It would run
  * 1½ together as 11/2 and drop the sign of −5, so symbols and all that touches a number follow the rules here.
  */
-import { createRequire } from "node:module";
 import type * as Library from "transliteration";
+import { onDemand } from "../common/on-demand.js";
 
 export interface Respelling {
   /** With a question mark for each character that has no safe spelling. */
@@ -63,12 +63,10 @@ const MICRO_UNIT = /^(?:[a-zA-Z]|[γλΩ](?!\p{L}))/u;
 const isInGreekWord = (before: string, after: string): boolean =>
   /\p{Script=Greek}/u.test(before.slice(-1) + after.slice(0, 1));
 
-let library: typeof Library | undefined;
+const library = onDemand<typeof Library>("transliteration");
 
 function fromLibrary(character: string): string | undefined {
-  // Its tables take a tenth of a second to load, and most text never needs them.
-  library ??= createRequire(import.meta.url)("transliteration") as typeof Library;
-  const spelling = library.transliterate(character, { unknown: "\0" });
+  const spelling = library().transliterate(character, { unknown: "\0" });
   if (spelling === "" || spelling.includes("\0")) return /\p{M}/u.test(character) ? "" : undefined;
   return /\d/.test(spelling) === /\p{Nd}/u.test(character) ? spelling : undefined;
 }

@@ -1,6 +1,8 @@
 /** Reads CSV as spreadsheets save it: split by commas, semicolons or tabs, perhaps under a `sep=` line. */
-import { CsvError, parse } from "csv-parse/sync";
 import { UsageError } from "./errors.js";
+import { onDemand } from "./on-demand.js";
+
+const csvParse = onDemand<typeof import("csv-parse/sync")>("csv-parse/sync");
 
 const DELIMITERS = [",", ";", "\t"];
 /** Thrown to stop the parser, whose own limit does not count the rows that we keep. */
@@ -35,6 +37,7 @@ function endOfContent(text: string): number | undefined {
  * UsageError that names the line.
  */
 export function readCsv(text: string, maxRows = Infinity): CsvRow[] {
+  const { CsvError, parse } = csvParse();
   const declared = /^"?sep=(.)"?[,;\t]*\n/i.exec(text);
   const rows: CsvRow[] = [];
   /** Not counting the empty lines that the parser has skipped. */

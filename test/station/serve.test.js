@@ -1,6 +1,5 @@
 import { existsSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { describe, expect, it } from "vitest";
 import { eventually } from "../hosts/client.js";
 import { CHANNEL_HZ, hearWithMultimon, pageOf, pager, standIns, until } from "../radio/support.js";
@@ -41,12 +40,13 @@ describe("with a file for a radio", () => {
 
   it("says what to install when better-sqlite3 is missing", async () => {
     const folder = writeConfig(scratchFolder());
-    const hook = join(folder, "hook.mjs");
+    const hook = join(folder, "hook.cjs");
     writeFileSync(
       hook,
-      'export const resolve = (name, at, next) => next(name.replace("better-sqlite3", "absent"), at);',
+      `const { prototype } = require("node:module"), load = prototype.require;
+      prototype.require = function (name) { return load.call(this, name.replace("better-sqlite3", "absent")); };`,
     );
-    const env = { NODE_OPTIONS: `--no-warnings --loader ${pathToFileURL(hook)}` };
+    const env = { NODE_OPTIONS: `--require "${hook}"` };
     const { status, stderr } = await pagewave(["serve"], { cwd: folder, env });
     expect([status, existsSync(join(folder, "state"))]).toEqual([1, false]);
     expect(stderr).toMatch(/^pagewave: .*better-sqlite3 is missing.*\n$/);

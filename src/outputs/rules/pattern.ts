@@ -1,7 +1,9 @@
 // Patterns run on the thread that feeds the receiver, over text that anyone can put on the air. RegExp can take years
 // over `(a+)+$`; RE2 takes at most one step for each instruction of the pattern and each character of the text.
-import { createRequire } from "node:module";
 import { messageOf, UsageError } from "../../common/errors.js";
+import { onDemand } from "../../common/on-demand.js";
+
+const re2js = onDemand<typeof import("re2js")>("re2js");
 
 const MAX_PATTERN_CHARACTERS = 2000;
 /** For all the patterns of one list together. */
@@ -43,8 +45,7 @@ function compile(source: string): Pattern & { instructions: number } {
       `has the pattern ${JSON.stringify(source)}, whose slashes would be searched for; leave them out, or write \\/ for one`,
     );
   }
-  // Loaded only by a run that has a pattern.
-  const { RE2JS } = createRequire(import.meta.url)("re2js") as typeof import("re2js");
+  const { RE2JS } = re2js();
   try {
     const compiled = RE2JS.compile(source, RE2JS.CASE_INSENSITIVE | RE2JS.DOTALL);
     return {

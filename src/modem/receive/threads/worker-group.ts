@@ -1,7 +1,8 @@
 /** One receiver's threads, which work in rounds. This is the only place that starts DSP workers. */
 import type { Worker } from "node:worker_threads";
-import Pool from "worker-threads-pool";
+import type Pool from "worker-threads-pool";
 import { PagewaveError } from "../../../common/errors.js";
+import { onDemand } from "../../../common/on-demand.js";
 import { packagePath } from "../../../common/package-path.js";
 import type { Round, RoundResult, WorkerSetup } from "./messages.js";
 import { RoundRunner } from "./round-runner.js";
@@ -9,8 +10,9 @@ import type { Staffing } from "./staffing.js";
 
 /** For the whole process. */
 export const MAX_WORKERS = 64;
+const poolClass = onDemand<typeof Pool>("worker-threads-pool");
 // A request past the cap would wait silently and `destroy` would start it, so we refuse first and end workers singly.
-const pool = new Pool({ max: MAX_WORKERS });
+let pool: Pool | undefined;
 /** Workers that are running, or that a receiver may yet start. */
 let promisedWorkers = 0;
 
@@ -81,6 +83,7 @@ export class WorkerGroup {
     // The parent's flags, such as --input-type, may not suit a worker.
     const options = { workerData, execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 12 } };
     return new Promise((resolve, reject) => {
+      pool ??= new (poolClass())({ max: MAX_WORKERS });
       pool.acquire(packagePath("dist/dsp-worker.js"), options, (error, worker) => {
         if (error) return reject(error);
         worker.on("message", (result: RoundResult) => this.replies[index](result));
