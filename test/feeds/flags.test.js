@@ -40,6 +40,22 @@ it("shares a key from the environment, and takes an address from there only if n
   ]);
 });
 
+it("keeps the key from the environment for a feed with none, though another has its own", async () => {
+  onTestFinished(() => vi.unstubAllEnvs());
+  vi.stubEnv("PAGEWAVE_PAGERMON_KEY", "usual");
+  const requests = await requestsFor("--pagermon ~/a --pagermon ~/b --pagermon-key own --pagermon ~/c");
+  expect(requests.map(({ headers }) => headers.apikey)).toEqual(["usual", "own", "usual"]);
+});
+
+it.each([
+  ["--webhook-token", "--webhook"],
+  ["--pagermon-key", "--pagermon"],
+])("refuses each %s before its address, where each service would get the other's", async (key, feed) => {
+  await expect(requestsFor(`${key} forA ${feed} ~/a ${key} forB ${feed} ~/b`)).rejects.toThrow(
+    `${key} stands both before and after a ${feed}; put each after its own address`,
+  );
+});
+
 it("posts to PagerMon only the members that the rules keep, and tells a webhook of them all", async () => {
   const members = [1001, 1002, 1003];
   const requests = await requestsFor(

@@ -49,6 +49,8 @@ export interface FeedFlags extends RuleFlags {
   feedBuffer?: string;
   /** The flags of `OWN_FLAGS` in the order of the command line, which says whose each is. */
   feedOrder?: [keyof FeedFlags, unknown][];
+  /** What the environment says for those flags, since the parser drops it for any that is given. */
+  feedEnvironment?: FeedFlags;
 }
 
 /** What each feed of a type has for itself. */
@@ -56,6 +58,11 @@ const OWN_FLAGS: Record<UrlFeedType, (keyof FeedFlags)[]> = {
   mqtt: ["mqtt", "homeAssistant"],
   webhook: ["webhook", "webhookToken", "webhookBody", "webhookType"],
   pagermon: ["pagermon", "pagermonKey", "pagermonFunction"],
+};
+
+const KEY_FLAGS: Partial<Record<keyof FeedFlags, string>> = {
+  webhookToken: "--webhook-token",
+  pagermonKey: "--pagermon-key",
 };
 
 export interface RunningFeeds {
@@ -108,10 +115,21 @@ export function addFeedOptions(command: Command): void {
     const name = option.attributeName() as keyof FeedFlags;
     if (!Object.values(OWN_FLAGS).flat().includes(name)) continue;
     command.on(`option:${option.name()}`, () => {
-      const { feedOrder = [], [name]: value } = command.opts();
+      const { feedOrder = [], feedEnvironment, [name]: value } = command.opts();
       command.setOptionValue("feedOrder", [...feedOrder, [name, value]]);
+      const usual = option.envVar && process.env[option.envVar];
+      command.setOptionValue("feedEnvironment", { ...feedEnvironment, [name]: usual });
     });
   }
+}
+
+/** Keys that were each meant for the address after them would each go to the wrong service. */
+function checkKeyOrder(type: UrlFeedType, names: (keyof FeedFlags)[]): void {
+  const first = names.indexOf(type);
+  if (first === names.lastIndexOf(type)) return;
+  const key = names.slice(0, first).find((name) => KEY_FLAGS[name] && names.includes(name, first));
+  if (!key) return;
+  throw new UsageError(`${KEY_FLAGS[key]} stands both before and after a --${type}; put each after its own address`);
 }
 
 /**
@@ -120,8 +138,10 @@ export function addFeedOptions(command: Command): void {
  */
 function flagsOfEach(type: UrlFeedType, flags: FeedFlags): FeedFlags[] {
   const given = (flags.feedOrder ?? []).filter(([name]) => OWN_FLAGS[type].includes(name));
-  if (!given.some(([name]) => name === type)) return flags[type] === undefined ? [] : [flags];
-  const shared = { ...flags, ...Object.fromEntries(given.map(([name]) => [name, undefined])) };
+  const names = given.map(([name]) => name);
+  if (!names.includes(type)) return flags[type] === undefined ? [] : [flags];
+  checkKeyOrder(type, names);
+  const shared = { ...flags, ...Object.fromEntries(names.map((name) => [name, flags.feedEnvironment?.[name]])) };
   const feeds: FeedFlags[] = [];
   for (const [name, value] of given) {
     if (name === type) feeds.push({ ...shared });
