@@ -9,6 +9,8 @@ import type { LineOutput } from "../modem/protocols/analog/receiver-types.js";
 import { WIDE_BAND } from "../modem/protocols/cross210/multiplex.js";
 
 const RATE_HZ = WIDE_BAND.audioRateHz;
+/** A radio's own error may put a signal this far from the centre, where it still plays well. */
+const HEARD_WITHIN_HZ = WIDE_BAND.search.maxErrorHz ?? 0;
 const MAX_LOCAL_SECONDS = 1800;
 /** A reader that has stopped must not fill the memory. */
 const MAX_WAITING_SECONDS = 600;
@@ -61,7 +63,8 @@ export class LineOut {
 
   /** Warns once of a page that was found away from the channel which this carries. */
   check({ mode, frequency }: Page): void {
-    if (mode !== "cross210" || frequency === undefined || frequency === this.frequencyHz || this.hasWarned) return;
+    if (mode !== "cross210" || frequency === undefined || this.hasWarned) return;
+    if (Math.abs(frequency - (this.frequencyHz ?? Infinity)) <= HEARD_WITHIN_HZ) return;
     this.hasWarned = true;
     const channel = formatHz(frequency).replace(" ", "");
     console.error(

@@ -196,7 +196,8 @@ it("says once which --channel would put a 210-01 that was found off centre on --
   onTestFinished(() => warn.mockRestore());
   const output = new SpeechOutput({ mode: ["cross210"], lineOut: join(scratchFolder(), "line.wav"), quiet: true });
   output.lineOutput({ frequency: 152.1e6, samples: new Float32Array(320) });
-  for (const frequency of [152.1e6, 152.5e6, 152.5e6]) output.save({ page: { mode: "cross210", frequency } });
+  for (const frequency of [152.1e6, 152.115e6, 152.5e6, 152.5e6])
+    output.save({ page: { mode: "cross210", frequency } });
   await output.end();
   expect(warn.mock.calls).toEqual([[expect.stringMatching(/--channel 152.5MHz$/)]]);
 });
