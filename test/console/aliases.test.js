@@ -245,6 +245,17 @@ describe("aliases over HTTP", () => {
     expect(text).toBe("\uFEFFcapcode,name,agency,color\r\n80/3,'=Day,Works,\r\n12__,Wards,,\r\n");
   });
 
+  it("take an address in any form that a file may have, and say plainly what is wrong", async () => {
+    const { url } = await startMonitor();
+    const put = async (path, name = "Crew") =>
+      (await call(url, "PUT", `/api/aliases/${path}`, { body: { name } })).json;
+    const typed = { "600,9+788,5": "600.9+788.5", "700.1,900.2": "700.1+900.2", "1,234,567": "1234567" };
+    for (const [text, address] of Object.entries(typed))
+      expect(await put(encodeURIComponent(text))).toMatchObject({ address });
+    expect((await put("50%")).error).toMatch(/^"50%" is not a capcode/);
+    expect((await put("50", " ")).error).toBe("name: must not be blank");
+  });
+
   it("move to another capcode whole, but never onto another alias", async () => {
     const { url } = await startMonitor();
     const put = (address, body) => call(url, "PUT", `/api/aliases/${address}`, { body });

@@ -1,3 +1,4 @@
+import { unescape } from "node:querystring";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { z } from "zod";
 import type { Alias, AliasBook } from "../../outputs/aliases/alias-book.js";
@@ -24,15 +25,15 @@ export interface AliasList {
 const text = z.string().trim().max(MAX_NAME_LENGTH);
 /** A field that is left out stays as it is. `from` is the address that the alias had until now. */
 const aliasBody = z.strictObject({
-  name: text.min(1),
+  name: text.min(1, "must not be blank"),
   agency: text.nullish(),
   color: text.nullish(),
   from: text.optional(),
 });
 const listQuery = z.object({ q: text.optional(), limit: z.coerce.number().int().min(1).optional() });
 
-const addressIn = (id: string): string =>
-  parseAddress(id.replace(/%2f/i, "/").replace(/%2b/i, "+").replaceAll("%20", " "));
+/** Unlike `decodeURIComponent`, this leaves a stray % for the error to show. */
+const addressIn = (id: string): string => parseAddress(unescape(id));
 
 async function* exportCsv(aliases: Alias[]): AsyncGenerator<string> {
   let batch = [CSV_START];
