@@ -96,6 +96,10 @@ describe("tone and voice pages in the queue", () => {
     [call("eea", { digits: "12345", stacked: new Array(32).fill({ capcode: 1 }) }), /at most 32/],
     [call("eea", { digits: "12345", acknowledge: true }), /cannot ask for a reply/],
     [call("voice"), /needs speech/],
+    [call("voice", { capcode: 54321 }), /leave out the capcode .* everyone on the channel hears it/],
+    [call("two-tone", { tones: [600, 700], capcode: 8 }), /the tones say whom to call/],
+    [call("eea", { digits: "12345", stacked: [{ digits: "12346", capcode: 54321 }] }), /differs from the digits/],
+    [call("cross210", { members: [3, 17], capcode: 5 }), /not one of the members/],
     [call("voice", { speech: "../station.db" }), /upload it again/],
   ])("refuses bad request %#", async (request, reason) => {
     const station = await fakeStation();

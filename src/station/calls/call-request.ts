@@ -17,6 +17,15 @@ const TAKES: Record<"tones" | "digits" | "stacked" | "speech", (mode: Mode) => b
   speech: isAnalogMode,
 };
 
+/** Why the call would not reach the capcode that it gives. A capcode of 0 stands for none. */
+function strayCapcode(mode: Mode, { capcode, tones, digits }: Call, members?: number[]): string | undefined {
+  if (!isAnalogMode(mode) || !capcode) return undefined;
+  if (hasField(mode, "tones")) return tones && "the tones say whom to call";
+  if (hasField(mode, "digits")) return digits && Number(digits) !== capcode ? "it differs from the digits" : undefined;
+  if (!hasField(mode, "members")) return "everyone on the channel hears it";
+  return members?.length && !members.includes(capcode) ? "it is not one of the members" : undefined;
+}
+
 /** A field that the mode would ignore may be all that says who is to be called. */
 export function checkCallFields(mode: Mode, request: JobRequest): void {
   for (const given of [request, ...(request.stacked ?? [])]) {
@@ -24,6 +33,8 @@ export function checkCallFields(mode: Mode, request: JobRequest): void {
       if (takes(mode) || given[name as keyof Call] === undefined) continue;
       throw new RefusalError("unsupported", `${name} needs the mode ${alternatives(ANALOG_MODES.filter(takes))}`);
     }
+    const why = strayCapcode(mode, given, request.members);
+    if (why) throw new RefusalError("unsupported", `leave out the capcode of this ${mode} page: ${why}`);
   }
   if (isAnalogMode(mode) && request.acknowledge) {
     throw new RefusalError("unsupported", `a ${mode} page has no text, so it cannot ask for a reply`);
