@@ -16,6 +16,7 @@ export default [
     output: {
       dir: "dist/command",
       format: "cjs",
+      strict: true,
       entryFileNames: "[name].cjs",
       chunkFileNames: "[name].cjs",
       dynamicImportInCjs: false,

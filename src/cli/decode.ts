@@ -126,6 +126,9 @@ async function decodeOne(capture: Capture, settings: DecodeSettings, outlets: Ou
         if (!output.isLive) await feedsDone(feeds, settings.signal);
       },
     });
+  } catch (error) {
+    explainer.stop();
+    throw error;
   } finally {
     output.endInput();
     progress?.clear();
