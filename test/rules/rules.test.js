@@ -201,6 +201,7 @@ it("takes a call that comes again with new speech for no repeat", () => {
 it("reads a pair of tones as people write it, and refuses a list that is one by a slip", () => {
   for (const cell of ["600.9/788.5", "600.9, 788.5", "600,9+788,5", "600,9 / 788,5 Hz"])
     expect(parseAddress(cell), cell).toBe("600.9+788.5");
+  for (const cell of ["1000,2000", "1000 / 2000"]) expect(() => parseAddress(cell), cell).toThrow(/its own row/);
   expect(["1122,5", "600,788", "600/3"].map(parseAddress)).toEqual(["1122.5", "600788", "600/3"]);
   expect(() => ruleSettings({ alertCapcode: ["8,600.9,788.5"] })).toThrow("as 600.9+788.5");
   expect(verdict({ capcode: ["600.9Hz,788.5Hz"] }, { capcode: 0, tones: [788.5] })).toBe("accept");

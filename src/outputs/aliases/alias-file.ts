@@ -35,6 +35,9 @@ export interface AliasFile {
   warning?: string;
 }
 
+/** As likely to be two capcodes as two tones. */
+const TWO_NUMBERS = /^\d{3,}\s*[,/]\s*\d{3,}$/;
+
 type Columns = Partial<Record<Column, number>>;
 
 /** Takes the ways in which spreadsheets dress up a whole number. Leading zeros carry nothing, and are dropped. */
@@ -46,12 +49,16 @@ export function parseAddress(text: string): string {
   const address = digits.replace(/^0+(?=.)/, "");
   if (/^[\d_]{1,10}$/.test(address)) return symbol === undefined ? address : `${address}/${functionOf(symbol)}`;
   // A comma is a spreadsheet's decimal mark, or parts the tones as in --tones.
-  const tones = readTones(whole.replace(/,(?=\d\d?(?!\d))/g, ".").replace(",", "+"));
+  const tones = TWO_NUMBERS.test(whole)
+    ? undefined
+    : readTones(whole.replace(/,(?=\d\d?(?!\d))/g, ".").replace(",", "+"));
   // Without its unit, 600.0 would be read back as a capcode.
   if (tones) return formatTones(tones).replace(/^\d+\.0$/, "$&Hz");
   const hint = /\de[+-]?\d/i.test(cell)
     ? "format that column as text"
-    : "use digits, with _ for any digit, and /0 to /3 or A to D for a function";
+    : TWO_NUMBERS.test(whole)
+      ? "give each capcode its own row, or join two tones with +"
+      : "use digits, with _ for any digit, and /0 to /3 or A to D for a function";
   throw new UsageError(`${JSON.stringify(whole.slice(0, 40))} is not a capcode; ${hint}`);
 }
 
