@@ -1,12 +1,15 @@
 import { setFlagsFromString } from "node:v8";
 
+const LESS_INLINING = "--max-inlined-bytecode-size=100 --max-inlined-bytecode-size-cumulative=120";
 /**
  * By the version of V8, since each names its flags otherwise. On a capture of a minute the optimising compiler takes a
  * quarter of the CPU time. The hot loops are WebAssembly, so making it less eager costs next to nothing later.
  */
 const COMPILER_FLAGS: Record<string, string | undefined> = {
   // Node 20
-  "11.3": "--interrupt-budget=600000 --max-inlined-bytecode-size=100 --max-inlined-bytecode-size-cumulative=120",
+  "11.3": `--interrupt-budget=600000 ${LESS_INLINING}`,
+  // Node 22
+  "12.4": `--invocation-count-for-turbofan=15000 ${LESS_INLINING}`,
   // Node 24
   "13.6": "--invocation-count-for-turbofan=100000",
 };
