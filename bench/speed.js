@@ -36,24 +36,23 @@ if (lacksStandIns()) {
   process.exit(1);
 }
 
-/** The run with the median CPU time, user and system, of all the threads and processes of a shell command. */
-async function timed(command, args, options, count = runs) {
+/** The CPU time, user and system, of all the threads and processes of a shell command. */
+async function timed(command, args, env) {
+  const script = `set -o pipefail; TIMEFORMAT="seconds %U %S %R"; time { ${command}; }`;
+  const { stdout, stderr } = await run("bash", ["-c", script, "bash", ...args], { env: { LC_ALL: "C", ...env } });
+  const [user, system, wallSeconds] = /seconds (\S+) (\S+) (\S+)\n$/.exec(stderr).slice(1).map(Number);
+  return { stdout, cpuSeconds: user + system, wallSeconds, peakMb: /peak kB (\d+)/.exec(stderr)?.[1] * 0.001024 };
+}
+
+/** The run with the median ratio. The peer runs before and after each, since a shared machine's speed drifts. */
+async function timedBesidePeer(command, args) {
   const results = [];
-  while (results.length < count) {
-    const script = `set -o pipefail; TIMEFORMAT="seconds %U %S %R"; time { ${command}; }`;
-    const { stdout, stderr } = await run("bash", ["-c", script, "bash", ...args], {
-      ...options,
-      env: { LC_ALL: "C", ...options?.env },
-    });
-    const [user, system, wallSeconds] = /seconds (\S+) (\S+) (\S+)\n$/.exec(stderr).slice(1).map(Number);
-    results.push({
-      stdout,
-      cpuSeconds: user + system,
-      wallSeconds,
-      peakMb: /peak kB (\d+)/.exec(stderr)?.[1] * 0.001024,
-    });
+  for (let before = await runPeer(); results.length < runs;) {
+    const [result, after] = [await timed(command, args), await runPeer()];
+    results.push({ ...result, overPeer: (2 * result.cpuSeconds) / (before.cpuSeconds + after.cpuSeconds) });
+    before = after;
   }
-  return results.sort((one, other) => one.cpuSeconds - other.cpuSeconds)[results.length >> 1];
+  return results.sort((one, other) => one.overPeer - other.overPeer)[results.length >> 1];
 }
 
 const oneChannel = (rateHz) => ({
@@ -80,19 +79,28 @@ function busySpan(count, rateHz = 2_400_000, length = 1) {
   return { seed: count, seconds: Math.round(length * seconds), rateHz, channels };
 }
 
-async function timePeer() {
-  const scene = oneChannel(PEER_RATE_HZ);
-  const { path, pages } = await cachedBand("peer", scene);
+const peerScene = oneChannel(PEER_RATE_HZ);
+const peerBand = await cachedBand("peer", peerScene);
+
+async function runPeer() {
   const folder = mkdtempSync(join(CACHE, "radio-"));
   try {
-    const { env } = attachRadios(folder, { file: path });
-    const result = await timed(`rtl_fm -f ${CENTER_HZ} -s 22050 - >"$1"`, [PEER_AUDIO], { env });
-    // Untimed: it only shows that rtl_fm did its work.
-    const { stdout } = await run("multimon-ng", MULTIMON_ARGS, { input: [readFileSync(PEER_AUDIO)] });
-    return { ...result, pages, seconds: scene.seconds, sent: pages.length, ...score(pages, multimonPages(stdout)) };
+    const { env } = attachRadios(folder, { file: peerBand.path });
+    return await timed(`rtl_fm -f ${CENTER_HZ} -s 22050 - >"$1"`, [PEER_AUDIO], env);
   } finally {
     rmSync(folder, { recursive: true });
   }
+}
+
+async function timePeer() {
+  const { pages } = peerBand;
+  // The first run brings the capture into memory.
+  await runPeer();
+  const result = await runPeer();
+  // Untimed: it only shows that rtl_fm did its work.
+  const { stdout } = await run("multimon-ng", MULTIMON_ARGS, { input: [readFileSync(PEER_AUDIO)] });
+  const counts = { sent: pages.length, ...score(pages, multimonPages(stdout)) };
+  return { ...result, overPeer: 1, pages, seconds: peerScene.seconds, ...counts };
 }
 
 const allowedCores = /Cpus_allowed_list:\s*(\S+)/
@@ -114,8 +122,8 @@ async function timeDecode({ path, pages, flags, seconds }, { cores = 1, copies, 
   const command = [process.execPath, "--import", REPORT_MEMORY, BIN, "decode", copies ? "-" : path];
   const args = [...pin, ...command, ...flags, ...extra, "--output", "json"];
   const result = copies
-    ? await timed(`for _ in $(seq ${copies}); do cat "$CAPTURE"; done | "$@"`, args, { env: { CAPTURE: path } }, 1)
-    : await timed('"$@"', args);
+    ? await timed(`for _ in $(seq ${copies}); do cat "$CAPTURE"; done | "$@"`, args, { CAPTURE: path })
+    : await timedBesidePeer('"$@"', args);
   const sent = new Array(copies ?? 1).fill(pages).flat();
   return { ...result, seconds, sent: sent.length, ...score(sent, jsonPages(result.stdout)) };
 }
@@ -139,8 +147,8 @@ const peer = await timePeer();
 const pagesCell = ({ exact, sent, wrong }) => `${exact} of ${sent}${wrong.length > 0 ? `, ${wrong.length} wrong` : ""}`;
 const rows = [];
 function addRow(label, channels, result) {
-  const { seconds, cpuSeconds, wallSeconds, peakMb } = result;
-  const ratio = cpuSeconds / seconds / ((channels * peer.cpuSeconds) / peer.seconds);
+  const { seconds, cpuSeconds, wallSeconds, peakMb, overPeer } = result;
+  const ratio = (overPeer * peer.seconds) / seconds / channels;
   rows.push([
     label,
     seconds,
