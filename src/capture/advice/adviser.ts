@@ -87,6 +87,8 @@ export class Adviser {
     this.isStopped = true;
     this.trials.stop();
     for (const { cancel } of this.unseen.splice(0)) cancel();
+    // Handing the memory to nobody frees it now. The collector would leave it for a long time.
+    structuredClone(undefined, { transfer: this.kept.map(({ buffer }) => buffer as ArrayBuffer) });
     this.kept = [];
     this.filling = this.waiting = undefined;
   }
