@@ -1,4 +1,4 @@
-import { crc32, deflateSync } from "node:zlib";
+import { constants, crc32, deflateSync } from "node:zlib";
 
 const SIGNATURE = Buffer.from([0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a]);
 const BIT_DEPTH = 8;
@@ -23,7 +23,7 @@ export function pngDataUrl(rows: Uint8Array[], palette: Uint8Array): string {
     SIGNATURE,
     chunk("IHDR", Buffer.concat([uint32(rows[0].length), uint32(rows.length), format])),
     chunk("PLTE", palette),
-    chunk("IDAT", deflateSync(Buffer.concat(rows.flatMap((row) => [noFilter, row])))),
+    chunk("IDAT", deflateSync(Buffer.concat(rows.flatMap((row) => [noFilter, row])), { strategy: constants.Z_RLE })),
     chunk("IEND", Buffer.alloc(0)),
   ]);
   return `data:image/png;base64,${file.toString("base64")}`;
