@@ -34,7 +34,7 @@ export class SparseSample {
       this.snippets = this.snippets.filter((_, index) => index % 2 === 0);
       this.#strideBytes *= 2;
     }
-    this.snippets.push(this.#spare.pop() ?? new Uint8Array(SNIPPET_BYTES));
+    this.snippets.push(this.#spare.pop()?.fill(0) ?? new Uint8Array(SNIPPET_BYTES));
     this.#filled = 0;
   }
 }
