@@ -137,6 +137,8 @@ describe.skipIf(lacksProgram("chromium"))("the console in Chromium", () => {
 
     const found = await asked("/api/pages?q=volunteer");
     await page.goto(found.pages.at(-1).audioUrl);
+    // A page that nobody has touched may not start sound, so its reader presses the player's own button.
+    await page.locator(".linked-speech audio").evaluate((audio) => audio.play());
     expect(await playedSeconds(page.locator(".linked-speech"))).toBe(calledOutSeconds);
     expect(problems).toEqual([]);
   });
