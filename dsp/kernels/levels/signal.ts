@@ -70,32 +70,6 @@ export function meanLevels(
   const first = (middleSeconds - signal.originSeconds) * signal.rateHz,
     step = stepSeconds * signal.rateHz,
     width = widthSeconds * signal.rateHz;
-  const one = f64x2.splat(1),
-    last = f64x2.splat(signal.samples - 2),
-    sixth = f64x2.splat(1.0 / 6),
-    ends = f64x2(-0.5 * width, 0.5 * width),
-    points = changetype<usize>(signal.integral) - 8,
-    byWidth = 1 / width;
-  // `integralAt`, with a lane for each end of the stretch.
-  for (let index = 0; index < count; index++, means += 4) {
-    const positions = f64x2.add(f64x2.splat(first + <f64>index * step), ends),
-      wholes = f64x2.floor(f64x2.pmin(f64x2.pmax(positions, one), last)),
-      share = f64x2.sub(positions, wholes),
-      // Adding 2^52 leaves a whole number in the low bits, far sooner than a conversion does.
-      indexes = f64x2.add(wholes, f64x2.splat(4503599627370496.0)),
-      early = points + 8 * i32x4.extract_lane(indexes, 0),
-      late = points + 8 * i32x4.extract_lane(indexes, 2),
-      before = v128.shuffle<f64>(v128.load(early), v128.load(late), 0, 2),
-      at = v128.shuffle<f64>(v128.load(early), v128.load(late), 1, 3),
-      next = v128.shuffle<f64>(v128.load(early, 16), v128.load(late, 16), 0, 2),
-      after = v128.shuffle<f64>(v128.load(early, 16), v128.load(late, 16), 1, 3),
-      rise = f64x2.sub(next, at),
-      rest = f64x2.sub(one, share),
-      bend = f64x2.add(
-        f64x2.mul(f64x2.add(one, rest), f64x2.sub(rise, f64x2.sub(at, before))),
-        f64x2.mul(f64x2.add(one, share), f64x2.sub(f64x2.sub(after, next), rise)),
-      ),
-      integrals = f64x2.add(at, f64x2.mul(share, f64x2.sub(rise, f64x2.mul(f64x2.mul(rest, sixth), bend))));
-    store<f32>(means, <f32>((f64x2.extract_lane(integrals, 1) - f64x2.extract_lane(integrals, 0)) * byWidth));
-  }
+  for (let index = 0; index < count; index++)
+    store<f32>(means + index * 4, <f32>signal.meanAround(first + <f64>index * step, width));
 }

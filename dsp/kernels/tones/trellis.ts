@@ -53,8 +53,7 @@ export function correlateBranches(
 /**
  * One Viterbi step: extends each path in `from` over a branch, and keeps the best into each level. A path carries a
  * phase reference, the complex sum of its correlations. At each symbol edge the share `memory` of that is kept, and the
- * magnitude of the rest is banked. The path's score is the bank plus the magnitude of the reference. `forgets` says
- * that the share is 0, as for all strong signals, and then the second root need not wait for the first.
+ * magnitude of the rest is banked. The path's score is the bank plus the magnitude of the reference.
  */
 function extend(
   from: usize,
@@ -64,7 +63,6 @@ function extend(
   turnStride: usize,
   levels: i32,
   memory: v128,
-  forgets: bool,
   backward: bool,
 ): void {
   let best = f32x4.splat(-1),
@@ -81,9 +79,9 @@ function extend(
     const edgeRe = add(backward ? matchRe(pathRe, pathIm, cos, sin) : pathRe, v128.load(near));
     const edgeIm = add(backward ? matchIm(pathRe, pathIm, cos, sin) : pathIm, v128.load(near, 16));
     const length = magnitude(edgeRe, edgeIm),
-      behind = add(splatAt(from + 32), forgets ? length : sub(length, mul(length, memory)));
-    const re = forgets ? v128.load(far) : add(mul(edgeRe, memory), v128.load(far)),
-      im = forgets ? v128.load(far, 16) : add(mul(edgeIm, memory), v128.load(far, 16));
+      behind = add(splatAt(from + 32), sub(length, mul(length, memory)));
+    const re = add(mul(edgeRe, memory), v128.load(far)),
+      im = add(mul(edgeIm, memory), v128.load(far, 16));
     const score = add(behind, magnitude(re, im)),
       better = f32x4.gt(score, best);
     best = f32x4.pmax(best, score);
@@ -113,8 +111,7 @@ export function scoreSymbols(
   const share = f32x4.splat(memoryShare),
     turnStride = <usize>(samples + 1) * QUAD,
     turns = templates + turnStride - QUAD;
-  const ahead = states + count * STATE,
-    forgets = memoryShare === 0;
+  const ahead = states + count * STATE;
   memory.fill(states, 0, STATE);
   for (let symbol = 0; symbol < count - 1; symbol++) {
     extend(
@@ -125,7 +122,6 @@ export function scoreSymbols(
       turnStride,
       levels,
       share,
-      forgets,
       false,
     );
   }
@@ -147,6 +143,6 @@ export function scoreSymbols(
     // spent at each level, so they are symmetric.
     const rows = branches + (symbol - 1) * BRANCH;
     for (let part = rows; part < rows + ROW; part += 16) transpose(part, part, ROW);
-    extend(ahead, ahead, rows, turns, turnStride, levels, share, forgets, true);
+    extend(ahead, ahead, rows, turns, turnStride, levels, share, true);
   }
 }
