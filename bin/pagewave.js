@@ -2,9 +2,9 @@
 import { createRequire } from "node:module";
 
 const require = createRequire(import.meta.url);
-const entry = new URL("../dist/command/main.cjs", import.meta.url);
-if (require("node:fs").existsSync(entry)) {
-  await require("../dist/command/main.cjs").main(process.argv.slice(2));
+const ENTRY = "../dist/command/main.cjs";
+if (require("node:fs").existsSync(new URL(ENTRY, import.meta.url))) {
+  await require(ENTRY).main(process.argv.slice(2));
 } else {
   console.error("pagewave: this checkout is not built yet. Run `npm install` in it first.");
   process.exitCode = 1;

@@ -77,8 +77,9 @@ export class Reporter {
 
   private counts(): (number | undefined)[] {
     const { inputs } = this.unit;
+    const lost = inputs.lost();
     return Array.from({ length: ANALOG_POINTS }, (_, index) => SUPPLY_INPUT + 1 + index).map((number) =>
-      this.isIncluded(number) && !inputs.lost().includes(number) ? inputs.value(number) : undefined,
+      this.isIncluded(number) && !lost.includes(number) ? inputs.value(number) : undefined,
     );
   }
 
